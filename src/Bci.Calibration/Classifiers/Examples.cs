@@ -1,0 +1,15 @@
+namespace Bci.Calibration.Classifiers;
+
+/// <summary>What a classifier learns from: one row of features per window, in order of time.</summary>
+/// <param name="Features">[window][feature].</param>
+/// <param name="Labels">[window], the class index.</param>
+/// <param name="Trials">[window], the trial it was cut from. Windows of a trial overlap, so every split keeps them together.</param>
+internal sealed record Examples(float[][] Features, int[] Labels, int[] Trials, int ClassCount)
+{
+    public int Count => Labels.Length;
+
+    public int FeatureCount => Features[0].Length;
+
+    public Examples Subset(IReadOnlyList<int> rows) =>
+        new([.. rows.Select(i => Features[i])], [.. rows.Select(i => Labels[i])], [.. rows.Select(i => Trials[i])], ClassCount);
+}

@@ -1,0 +1,20 @@
+using Bci.Cli.Shell;
+
+namespace Bci.Cli.Commands;
+
+internal static class CommandTable
+{
+    /// <summary>In the order that help lists them: a session first, then files, then analysis.</summary>
+    public static BciCommand[] All() =>
+    [
+        // A session
+
+        // Models
+
+        // Recordings
+
+        // Analysis
+
+        // This machine
+    ];
+}

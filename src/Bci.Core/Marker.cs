@@ -1,0 +1,12 @@
+namespace Bci.Core;
+
+/// <summary>An event in a signal, such as a cue.</summary>
+/// <param name="Sample">Counted from 0.</param>
+public sealed record Marker(long Sample, string Label, long DurationSamples = 0)
+{
+    /// <summary>The label of a break in time: the marked sample does not follow the one before it.</summary>
+    public const string GapLabel = "Gap";
+
+    /// <summary>No filter, window or trial may span a gap.</summary>
+    public bool IsGap => Label == GapLabel;
+}
