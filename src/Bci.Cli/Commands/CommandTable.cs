@@ -12,6 +12,8 @@ internal static class CommandTable
         // Models
 
         // Recordings
+        new InfoCommand(),
+        new ConvertCommand(),
 
         // Analysis
 

@@ -1,0 +1,98 @@
+using System.CommandLine;
+using System.Text;
+using System.Text.Json.Nodes;
+using Bci.Cli.Shell;
+using Bci.Core;
+using Bci.Formats.Text;
+
+namespace Bci.Cli.Commands;
+
+internal sealed class InfoCommand : BciCommand
+{
+    private const int MostLabels = 40;
+    private readonly Argument<string> _file = new("FILE") { Description = "A recording: EDF, BDF, BrainVision, GDF, XDF, EEGLAB, BCI2000, CSV, or a BIDS folder." };
+    private readonly RecordingOptions _reading;
+
+    public InfoCommand()
+        : base("info", "Show a recording's rate, length, channels and events.", "bci info run1.vhdr")
+    {
+        Add(_file);
+        _reading = new RecordingOptions(this);
+    }
+
+    public override ExitStatus Run(Invocation call)
+    {
+        using IRecording recording = _reading.Open(call, call.Get(_file));
+        Invocation.Warn(recording.Warnings);
+        call.Print(call.Json ? ToJson(recording) : [], call.Json ? "" : ToText(recording));
+        return ExitStatus.Done;
+    }
+
+    private static JsonObject ToJson(IRecording recording) => new()
+    {
+        ["format"] = recording.Format,
+        ["rate"] = recording.Signal.SampleRateHz,
+        ["samples"] = recording.SampleCount,
+        ["seconds"] = recording.SampleCount / recording.Signal.SampleRateHz,
+        ["channels"] = recording.Signal.Channels.ToJson(c => new JsonObject { ["name"] = c.Name, ["unit"] = c.Unit, ["kind"] = KindName(c.Kind).ToLowerInvariant() }),
+        ["events"] = recording.Markers.ToJson(m => new JsonObject { ["sample"] = m.Sample, ["label"] = m.Label, ["duration"] = m.DurationSamples }),
+        ["warnings"] = recording.Warnings.ToJson(),
+    };
+
+    private static string ToText(IRecording recording)
+    {
+        double rateHz = recording.Signal.SampleRateHz;
+        List<string> lines =
+        [
+            $"File      {OneLine(recording.Name)}",
+            $"Format    {recording.Format}",
+            $"Rate      {rateHz:G9} Hz",
+            $"Length    {recording.SampleCount} samples, {recording.SampleCount / rateHz:0.###} s",
+            $"Channels  {recording.Signal.Channels.Count}",
+        ];
+        foreach (IGrouping<string, ChannelInfo> group in recording.Signal.Channels.GroupBy(c => KindName(c.Kind) + (c.Unit.Length > 0 ? $" in {OneLine(c.Unit)}" : "")))
+        {
+            lines.Add(Wrap($"  {group.Count()} {group.Key}:", group.Select(channel => OneLine(channel.Name))));
+        }
+
+        lines.Add($"Events    {recording.Markers.Count}");
+        IGrouping<string, Marker>[] labels = [.. recording.Markers.GroupBy(marker => marker.Label)];
+        lines.AddRange(labels.Take(MostLabels).Select(label => $"  {label.Count(),5} × {OneLine(Phrases.Short(label.Key, 60)),-24} first at {label.First().Sample / rateHz:0.###} s"));
+        if (labels.Length > MostLabels)
+        {
+            lines.Add($"  and {labels.Length - MostLabels} more labels; --json lists every event");
+        }
+
+        return string.Join('\n', lines);
+    }
+
+    private static string Wrap(string start, IEnumerable<string> names)
+    {
+        var text = new StringBuilder(start);
+        int lineStart = 0;
+        foreach (string name in names)
+        {
+            if (text.Length - lineStart + name.Length > 98)
+            {
+                lineStart = text.Length + 1;
+                text.Append("\n   ");
+            }
+
+            text.Append(' ').Append(name).Append(',');
+        }
+
+        return text.ToString(0, text.Length - 1);
+    }
+
+    private static string OneLine(string text) => ControlPictures.Encode(text);
+
+    private static string KindName(ChannelKind kind) => kind switch
+    {
+        ChannelKind.Eeg => "EEG",
+        ChannelKind.Eog => "EOG",
+        ChannelKind.Emg => "EMG",
+        ChannelKind.Ecg => "ECG",
+        ChannelKind.Trigger => "trigger",
+        _ => "other",
+    };
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using Bci.Cli.Shell;
+using Bci.Core;
+using Bci.Formats;
+
+namespace Bci.Cli.Commands;
+
+/// <summary>The options of every command that opens a recording.</summary>
+internal sealed class RecordingOptions
+{
+    private readonly Option<string[]> _events = new("--events")
+    {
+        Description = "Events or class labels kept apart from the signal. With several recordings, give it once for each, in their order.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<string> _stream = new("--stream") { Description = "The stream to read from an XDF file, by name or number.", HelpName = "NAME" };
+    private readonly Option<double?> _rate = new("--file-rate") { Description = "The sampling rate of a text file that does not state it.", HelpName = "HZ" };
+
+    public RecordingOptions(Command command)
+    {
+        command.Add(Unit);
+        command.Add(_events);
+        command.Add(_stream);
+        command.Add(_rate);
+    }
+
+    public Option<string> Unit { get; } = new("--unit") { Description = "The true unit of the signal, where it states none or a wrong one.", HelpName = "V|mV|uV" };
+
+    /// <summary>Opens one recording. The caller shows its warnings.</summary>
+    public IRecording Open(Invocation call, string path) => Recordings.Open(path, For(call, 0, 1));
+
+    /// <summary>Opens several recordings, or none if one is refused. The caller shows their warnings and disposes them.</summary>
+    public IRecording[] OpenAll(Invocation call, IReadOnlyList<string> paths)
+    {
+        List<IRecording> opened = [];
+        try
+        {
+            opened.AddRange(paths.Select((path, i) => Recordings.Open(path, For(call, i, paths.Count))));
+            return [.. opened];
+        }
+        catch
+        {
+            opened.ForEach(recording => recording.Dispose());
+            throw;
+        }
+    }
+
+    /// <summary>How to read recording number <paramref name="index"/>, from 0, of <paramref name="count"/>.</summary>
+    public ReadOptions For(Invocation call, int index, int count)
+    {
+        string[] events = call.Get(_events) ?? [];
+        return events.Length == 0 || events.Length == count
+            ? new ReadOptions { Unit = call.Get(Unit), EventsPath = events.ElementAtOrDefault(index), Stream = call.Get(_stream), SampleRateHz = call.Get(_rate), Stop = call.Stop }
+            : throw new BadInputException($"--events is given {events.Length} times for {count} recordings. Give it once for each, in their order.");
+    }
+}

@@ -1,0 +1,59 @@
+using Bci.Core;
+
+namespace Bci.Formats.Channels;
+
+/// <summary>Tells EEG from everything else that amplifiers record beside it.</summary>
+internal static class ChannelKinds
+{
+    private static readonly string[] TriggerNames =
+        ["STATUS", "TRIG", "TRIGGER", "TRIGGERS", "TRG", "STI", "STIM", "MARKER", "MARKERS", "EVENT", "EVENTS", "TRIGGERSTREAM", "DEVICETRIGGER", "STETRIGGERIN", "DIGDTRIG", "DTRIG", "MARKERCHANNEL"];
+
+    private static readonly string[] OtherPrefixes =
+    [
+        "ACC", "GYR", "AUX", "RIGHTAUX", "EXG", "ERG", "GSR", "EDA", "RESP", "TEMP", "PLET", "PPG", "SPO", "SAO", "PULSE", "PHOTO", "MISC", "BATTERY", "COUNTER",
+        "SAMPLE", "PACKAGE", "PACKET", "TIME", "VALIDATION", "MKIDX", "STESYNC", "ANALOG", "DIGITAL", "OTHER", "NOTUSED", "REFEEG",
+    ];
+
+    /// <summary>A name that is clear wins over the stated type, because many connectors call every channel EEG.</summary>
+    /// <param name="type">The type that the file or stream states, if any.</param>
+    /// <param name="unit">The stated unit, if any.</param>
+    public static ChannelKind Guess(string name, string? type = null, string? unit = null)
+    {
+        string letters = string.Concat(name.Where(char.IsLetter)).ToUpperInvariant();
+        ChannelKind? stated = FromType(type);
+        return letters switch
+        {
+            _ when TriggerNames.Contains(letters) => ChannelKind.Trigger,
+            "MKIDX" => ChannelKind.Other, // It numbers the markers of another stream.
+            _ when stated is { } kind and not ChannelKind.Eeg => kind,
+            _ when letters.Contains("EOG", StringComparison.Ordinal) => ChannelKind.Eog,
+            _ when letters.Contains("EMG", StringComparison.Ordinal) => ChannelKind.Emg,
+            _ when letters.Contains("ECG", StringComparison.Ordinal) || letters.Contains("EKG", StringComparison.Ordinal) => ChannelKind.Ecg,
+            "EXGCHANNEL" => ChannelKind.Eeg, // OpenBCI's name for its EEG inputs; BioSemi's EXG1 is a loose electrode.
+            "EX" => ChannelKind.Other,
+            _ when Array.Exists(OtherPrefixes, prefix => letters.StartsWith(prefix, StringComparison.Ordinal)) => ChannelKind.Other,
+            _ when stated is null && !Units.IsBlank(unit) && Units.MicrovoltsPer(unit) is null => ChannelKind.Other,
+            _ => ChannelKind.Eeg,
+        };
+    }
+
+    /// <summary>The kind that a type of LSL, BIDS or EEGLAB stands for; null if it says nothing.</summary>
+    public static ChannelKind? FromType(string? type) => type?.Trim().ToUpperInvariant() switch
+    {
+        null or "" or "N/A" or "DATA" or "SIGNAL" or "UNKNOWN" or "EXG" => null,
+        "EEG" or "ECOG" or "SEEG" => ChannelKind.Eeg,
+        "EOG" or "HEOG" or "VEOG" => ChannelKind.Eog,
+        "EMG" => ChannelKind.Emg,
+        "ECG" or "EKG" => ChannelKind.Ecg,
+        "TRIG" or "TRIGGER" or "TRG" or "STIM" or "MARKER" or "MARKERS" => ChannelKind.Trigger,
+        _ => ChannelKind.Other,
+    };
+
+    /// <summary>The type that BIDS and XDF files give a kind.</summary>
+    public static string TypeName(ChannelKind kind) => kind switch
+    {
+        ChannelKind.Trigger => "TRIG",
+        ChannelKind.Other => "MISC",
+        _ => kind.ToString().ToUpperInvariant(),
+    };
+}

@@ -1,0 +1,127 @@
+using Bci.Core;
+using Bci.Formats.Channels;
+using Bci.Formats.Text;
+
+namespace Bci.Formats.Reading;
+
+/// <summary>Makes what any reader found into a recording: microvolts, unique names, trigger events, ordered markers.</summary>
+internal sealed class FileRecording : IRecording
+{
+    private readonly ReadContext _context;
+    private readonly ISampleSource _source;
+    private readonly RawChannel[] _channels;
+    private long _position;
+
+    public FileRecording(RawRecording raw, ReadContext context)
+    {
+        (_context, _source, Format) = (context, raw.Source, raw.Format);
+        context.RequireChannelCount(raw.Channels.Length);
+        context.RequireRate(raw.SampleRateHz);
+        if (SampleCount <= 0)
+        {
+            throw context.Refuse("it holds no samples. The recording was stopped before it began, or the file is cut short.");
+        }
+
+        _channels = ChannelResolver.Resolve(raw.Channels, context);
+        Signal = new SignalInfo(raw.SampleRateHz, Array.ConvertAll(_channels, c => new ChannelInfo(c.Name, c.Unit, c.Kind ?? ChannelKind.Eeg)));
+        CheckAmplitude();
+        AddTriggerEvents();
+        Markers = OrderedMarkers();
+    }
+
+    public string Name => _context.Path;
+
+    public string Format { get; }
+
+    public SignalInfo Signal { get; }
+
+    public long SampleCount => _source.SampleCount;
+
+    public IReadOnlyList<Marker> Markers { get; }
+
+    public IReadOnlyList<string> Warnings => _context.Warnings;
+
+    public IReadOnlyList<string> Sources => _context.Sources;
+
+    public int Read(Span<float> block)
+    {
+        int count = (int)Math.Min(block.Length / _channels.Length, SampleCount - _position);
+        _source.Read(_position, block[..(count * _channels.Length)], _channels);
+        _position += count;
+        return count;
+    }
+
+    public void Rewind() => _position = 0;
+
+    public void Dispose() => _context.Dispose();
+
+    private void CheckAmplitude()
+    {
+        // The middle, because amplifiers settle and files are padded at the start.
+        int count = (int)Math.Min(SampleCount, Math.Min(1024, (1 << 16) / _channels.Length));
+        float[] block = new float[count * _channels.Length];
+        _source.Read((SampleCount - count) / 2, block, _channels);
+        if (Units.DoubtAbout(block, Signal) is { } doubt)
+        {
+            _context.Warn(doubt);
+        }
+    }
+
+    private void AddTriggerEvents()
+    {
+        int[] triggers = Signal.IndicesOf(ChannelKind.Trigger);
+        if (triggers.Length == 0)
+        {
+            return;
+        }
+
+        RawChannel?[] wanted = Array.ConvertAll(_channels, channel => channel.Kind == ChannelKind.Trigger ? channel : null);
+        TriggerEdges[] detectors = Array.ConvertAll(triggers, channel => new TriggerEdges(channel, _channels.Length));
+        List<Marker>[] found = Array.ConvertAll(triggers, _ => new List<Marker>());
+        int blockSamples = (1 << 16) / _channels.Length, total = 0;
+        float[] block = new float[blockSamples * _channels.Length];
+        for (long first = 0; first < SampleCount && total <= Limits.Events; first += blockSamples)
+        {
+            _context.Options.Stop.ThrowIfCancellationRequested();
+            Span<float> filled = block.AsSpan(0, (int)Math.Min(blockSamples, SampleCount - first) * _channels.Length);
+            _source.Read(first, filled, wanted);
+            for (int t = 0; t < triggers.Length; t++)
+            {
+                // A channel that changes on most samples is an analogue input or a counter, whatever its name.
+                for (ReadOnlySpan<float> rest = filled; !IsSignal(found[t]) && detectors[t].TryNext(ref rest, out long sample, out int code); total++)
+                {
+                    found[t].Add(new Marker(sample, code.ToString(System.Globalization.CultureInfo.InvariantCulture)));
+                }
+            }
+        }
+
+        _context.RequireEventCount(total);
+
+        // A converted file holds its triggers twice, as a channel and as markers.
+        HashSet<(long, string)> known = [.. _context.Markers.Select(marker => (marker.Sample, marker.Label))];
+        for (int t = 0; t < triggers.Length; t++)
+        {
+            if (IsSignal(found[t]))
+            {
+                _context.Warn($"The trigger channel {_channels[triggers[t]].Name} changes on most samples, so no events are taken from it.");
+                continue;
+            }
+
+            _context.Markers.AddRange(found[t].Where(marker => known.Add((marker.Sample, marker.Label))));
+        }
+
+        static bool IsSignal(List<Marker> edges) => edges.Count >= 1000 && edges[^1].Sample < 2L * edges.Count;
+    }
+
+    private Marker[] OrderedMarkers()
+    {
+        Marker[] outside = [.. _context.Markers.Where(marker => !marker.IsGap && (marker.Sample < 0 || marker.Sample >= SampleCount))];
+        if (outside.Length > 0)
+        {
+            _context.Warn($"Events outside the signal are left out ({outside.Length}): {Phrases.Some(outside.Select(marker => marker.Label).Distinct())}.");
+        }
+
+        // A break before the first sample breaks nothing.
+        return [.. _context.Markers.Where(marker => marker.Sample >= (marker.IsGap ? 1 : 0) && marker.Sample < SampleCount).OrderBy(marker => marker.Sample)];
+    }
+}

@@ -1,0 +1,70 @@
+using Bci.Core;
+
+namespace Bci.Formats.Reading;
+
+/// <summary>One opening of a recording: what was asked for, the files it holds, and the events and warnings found so far.</summary>
+internal sealed class ReadContext(string path, ReadOptions options) : IDisposable
+{
+    private readonly List<InputFile> _open = [];
+
+    public string Path => path;
+
+    public ReadOptions Options => options;
+
+    public List<Marker> Markers { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>Every file that the recording was read from, so that a writer can leave them alone.</summary>
+    public List<string> Sources { get; } = [];
+
+    /// <param name="cause">Completes "Cannot read 'x': ", and says what to do.</param>
+    public BadInputException Refuse(string cause) => new($"Cannot read '{path}': {cause}");
+
+    public void Warn(string warning)
+    {
+        if (!Warnings.Contains(warning))
+        {
+            Warnings.Add(warning);
+        }
+    }
+
+    public void AddMarker(long sample, string label, long durationSamples = 0)
+    {
+        RequireEventCount(Markers.Count + 1);
+        Markers.Add(new Marker(sample, label, Math.Max(0, durationSamples)));
+    }
+
+    public void RequireEventCount(long count)
+    {
+        if (count > Limits.Events)
+        {
+            throw Refuse($"it holds more than the limit of {Limits.Events} events. Check that its events are not a signal, or split it.");
+        }
+    }
+
+    public int RequireChannelCount(double count) => count is >= 1 and <= Limits.Channels && double.IsInteger(count)
+        ? (int)count
+        : throw Refuse($"it states {count} channels, where 1 to {Limits.Channels} are possible. The header is damaged; export the recording again.");
+
+    public double RequireRate(double rateHz) => rateHz is >= Limits.LowestRateHz and <= Limits.HighestRateHz
+        ? rateHz
+        : throw Refuse($"its sampling rate comes to {rateHz} Hz, where {Limits.LowestRateHz} to {Limits.HighestRateHz} Hz are possible. Export the recording again.");
+
+    public InputFile Open(string file)
+    {
+        Sources.Add(file);
+        return Keep(InputFile.Open(file));
+    }
+
+    /// <summary>Unpacks text or compressed data into a temporary file, so that memory does not grow with the recording.</summary>
+    public InputFile Spool(Action<Stream> write) => Keep(InputFile.Spool(path, write));
+
+    public void Dispose() => _open.ForEach(file => file.Dispose());
+
+    private InputFile Keep(InputFile file)
+    {
+        _open.Add(file);
+        return file;
+    }
+}

@@ -1,0 +1,92 @@
+using Bci.Core;
+using Bci.Formats.Files;
+using Bci.Formats.Reading;
+
+namespace Bci.Formats.Writing;
+
+/// <summary>One writing of a recording. Its files appear together at <see cref="Commit"/>, or not at all.</summary>
+internal sealed class WriteContext(IRecording recording, string path, WriteOptions options) : IDisposable
+{
+    private readonly List<AtomicFile> _files = [];
+
+    public IRecording Recording => recording;
+
+    public string Path => path;
+
+    /// <summary>What the format could not keep.</summary>
+    public List<string> Warnings { get; } = [];
+
+    public Stream Create(string file)
+    {
+        if (File.Exists(file) && recording is FileRecording input && input.Sources.Any(source => SameFile(source, file)))
+        {
+            throw new BadInputException($"Writing '{file}' would destroy the recording that is being read. Choose another name.");
+        }
+
+        if (File.Exists(file) && !options.Overwrite)
+        {
+            throw new BadInputException($"'{file}' exists. Choose another name, or give --overwrite to replace it.");
+        }
+
+        _files.Add(new AtomicFile(file));
+        return _files[^1].Stream;
+    }
+
+    /// <summary>The samples of <paramref name="source"/> in blocks, [sample, channel], each valid until the next.</summary>
+    /// <param name="from">The share of the work that is done before this pass.</param>
+    /// <param name="to">The share that is done after it.</param>
+    public IEnumerable<ArraySegment<float>> Blocks(IRecording source, int blockSamples = 0, double from = 0, double to = 1)
+    {
+        int channels = source.Signal.Channels.Count;
+        float[] block = new float[(blockSamples > 0 ? blockSamples : Math.Max(1, (1 << 16) / channels)) * channels];
+        for (long done = 0; source.Read(block) is > 0 and var count; done += count)
+        {
+            options.Stop.ThrowIfCancellationRequested();
+            options.Progress?.Report(from + ((to - from) * done / source.SampleCount));
+            yield return new ArraySegment<float>(block, 0, count * channels);
+        }
+    }
+
+    public void Commit()
+    {
+        _files.ForEach(file => file.Close());
+        options.Stop.ThrowIfCancellationRequested();
+
+        // The file that users open was created first, and appears last.
+        foreach (AtomicFile file in Enumerable.Reverse(_files))
+        {
+            file.Commit();
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (AtomicFile file in _files)
+        {
+            try
+            {
+                file.Dispose();
+            }
+            catch (IOException)
+            {
+                // The disk is full, which is being reported already; the other parts must go too.
+            }
+        }
+    }
+
+    private static bool SameFile(string a, string b) =>
+        string.Equals(RealPath(a), RealPath(b), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The path with every link in it followed.</summary>
+    private static string RealPath(string file)
+    {
+        string full = System.IO.Path.GetFullPath(file);
+        if (System.IO.Path.GetDirectoryName(full) is not { } folder)
+        {
+            return full;
+        }
+
+        var entry = new FileInfo(System.IO.Path.Combine(RealPath(folder), System.IO.Path.GetFileName(full)));
+        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
+}
