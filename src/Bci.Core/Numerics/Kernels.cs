@@ -1,0 +1,107 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Bci.Core.Numerics;
+
+/// <summary>Vectorised operations on row-major matrices of float or double. No output may overlap an input.</summary>
+internal static class Kernels
+{
+    // Panels of this many rows and columns of B stay in the first two cache levels.
+    private const int Panel = 256;
+
+    /// <summary>c [rows, columns] = scale · a [rows, inner] · b [inner, columns] + keep · c. Fastest when columns is a multiple of 32.</summary>
+    public static void Multiply<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, Span<T> c, int rows, int inner, int columns, double scale = 1, double keep = 0)
+        where T : unmanaged, INumberBase<T> =>
+        MultiplyStrided(a, (inner, 1), b, columns, c, columns, rows, inner, columns, scale, keep);
+
+    /// <summary>c [rows, columns] = scale · aᵀ · b + keep · c, with a [inner, rows] and b [inner, columns].</summary>
+    public static void MultiplyTransposed<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, Span<T> c, int rows, int inner, int columns, double scale = 1, double keep = 0)
+        where T : unmanaged, INumberBase<T> =>
+        MultiplyStrided(a, (1, rows), b, columns, c, columns, rows, inner, columns, scale, keep);
+
+    /// <summary>The same product on parts of larger matrices. Rows of a or b may overlap, which makes it a convolution.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static unsafe void MultiplyStrided<T>(
+        ReadOnlySpan<T> a, (int Row, int Inner) aStride, ReadOnlySpan<T> b, int bStride, Span<T> c, int cStride, int rows, int inner, int columns, double scale = 1, double keep = 0)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (rows <= 0 || inner <= 0 || columns <= 0 || (aStride.Row | aStride.Inner | bStride | cStride) < 0
+            || ((rows - 1L) * aStride.Row) + ((inner - 1L) * aStride.Inner) >= a.Length
+            || ((inner - 1L) * bStride) + columns > b.Length
+            || ((rows - 1L) * cStride) + columns > c.Length)
+        {
+            ThrowShape(rows, inner, columns);
+        }
+
+        fixed (T* aFirst = a, bFirst = b, cFirst = c)
+        {
+            var kernel = new ProductKernel<T>
+            {
+                C = cFirst,
+                ARowStride = aStride.Row,
+                AInnerStride = aStride.Inner,
+                BStride = bStride,
+                CStride = cStride,
+                Rows = rows,
+                Scale = T.CreateTruncating(scale),
+            };
+            for (int column = 0; column < columns; column += Panel)
+            {
+                for (int k = 0; k < inner; k += Panel)
+                {
+                    kernel.A = aFirst + (k * kernel.AInnerStride);
+                    kernel.B = bFirst + (k * kernel.BStride);
+                    kernel.Inner = Math.Min(Panel, inner - k);
+                    kernel.Keep = k == 0 ? T.CreateTruncating(keep) : T.One;
+                    Simd.Run<T, ProductKernel<T>>(ref kernel, column, Math.Min(column + Panel, columns));
+                }
+            }
+        }
+    }
+
+    /// <summary>destination [columns, rows] = source [rows, columns]ᵀ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Transpose<T>(ReadOnlySpan<T> source, Span<T> destination, int rows, int columns)
+    {
+        for (int row = 0; row < rows; row++)
+        {
+            ReadOnlySpan<T> values = source.Slice(row * columns, columns);
+            for (int column = 0, at = row; column < values.Length; column++, at += rows)
+            {
+                destination[at] = values[column];
+            }
+        }
+    }
+
+    public static void AddToDiagonal<T>(Span<T> square, int size, T value)
+        where T : INumberBase<T>
+    {
+        for (int i = 0; i < size * size; i += size + 1)
+        {
+            square[i] += value;
+        }
+    }
+
+    public static T Trace<T>(ReadOnlySpan<T> square, int size)
+        where T : INumberBase<T>
+    {
+        T sum = T.Zero;
+        for (int i = 0; i < size * size; i += size + 1)
+        {
+            sum += square[i];
+        }
+
+        return sum;
+    }
+
+    public static T[] Identity<T>(int size)
+        where T : INumberBase<T>
+    {
+        var identity = new T[size * size];
+        AddToDiagonal<T>(identity, size, T.One);
+        return identity;
+    }
+
+    private static void ThrowShape(int rows, int inner, int columns) =>
+        throw new ArgumentException($"The matrices do not hold a {rows} × {inner} by {inner} × {columns} product.");
+}

@@ -1,0 +1,49 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Bci.Core.Numerics;
+
+/// <summary>Work on independent columns, written once for every vector width.</summary>
+internal interface IColumnKernel<T>
+    where T : unmanaged
+{
+    /// <summary>Does as many of the columns from <paramref name="first"/> to <paramref name="end"/> as suit this width.</summary>
+    /// <returns>The first column left undone.</returns>
+    int Run<TLanes, TVector>(int first, int end)
+        where TLanes : ILanes<TVector, T>
+        where TVector : struct;
+}
+
+internal static class Simd
+{
+    /// <summary>The widest vector that this processor runs well; 0 without vector hardware.</summary>
+    public static int WidthBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0;
+
+    /// <summary>Runs a kernel at the widest width, and the columns that remain at ever narrower ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Run<T, TKernel>(ref TKernel kernel, int first, int end)
+        where T : unmanaged, INumberBase<T>
+        where TKernel : struct, IColumnKernel<T>
+    {
+        if (Vector512.IsHardwareAccelerated && end - first >= Vector512<T>.Count)
+        {
+            first = kernel.Run<Lanes512<T>, Vector512<T>>(first, end);
+        }
+
+        if (Vector256.IsHardwareAccelerated && end - first >= Vector256<T>.Count)
+        {
+            first = kernel.Run<Lanes256<T>, Vector256<T>>(first, end);
+        }
+
+        if (Vector128.IsHardwareAccelerated && end - first >= Vector128<T>.Count)
+        {
+            first = kernel.Run<Lanes128<T>, Vector128<T>>(first, end);
+        }
+
+        if (first < end)
+        {
+            kernel.Run<OneLane<T>, T>(first, end);
+        }
+    }
+}
