@@ -1,0 +1,66 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Bci.Core.Signals;
+
+namespace Bci.Core.Decoding;
+
+/// <summary>Finds hops whose power above 7 Hz stands far above the recent level: pops, steps, movement and strong muscle bursts.</summary>
+/// <remarks>It has no fitted setting and no absolute threshold, so it works at any gain and needs no calibration.</remarks>
+internal sealed class BurstDetector(int channels)
+{
+    // Natural logs of power ratios. Bursts of a healthy rhythm stay below both.
+    private const float OneChannelLimit = 5.0f;
+    private const float AllChannelsLimit = 3.5f;
+    private const float LargestStep = 2;
+    private const int MemoryHops = 10 * Hop.PerSecond;
+    private const int LearningHops = 4;
+
+    private readonly IirFilter _highPass = new(Butterworth.HighPass(4, 7, Hop.RateHz), channels);
+    private readonly double[] _squares = new double[Hop.Samples * channels];
+    private readonly float[] _logPower = new float[channels];
+    private readonly float[] _level = new float[channels];
+    private readonly int[] _hopsSeen = new int[channels];
+
+    public void Restart() => _highPass.Reset();
+
+    /// <param name="hop">[sample, channel], free of offsets.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool IsBurst(ReadOnlySpan<double> hop, ReadOnlySpan<bool> dead)
+    {
+        hop.CopyTo(_squares);
+        _highPass.Process(_squares);
+        TensorPrimitives.Multiply<double>(_squares, _squares, _squares);
+        for (int half = _squares.Length / 2; half >= channels; half /= 2)
+        {
+            TensorPrimitives.Add<double>(_squares.AsSpan(0, half), _squares.AsSpan(half, half), _squares.AsSpan(0, half));
+        }
+
+        TensorPrimitives.ConvertTruncating<double, float>(_squares.AsSpan(0, channels), _logPower);
+        TensorPrimitives.Add(_logPower, 1e-30f, _logPower);
+        TensorPrimitives.Log<float>(_logPower, _logPower);
+
+        float largest = 0, total = 0;
+        for (int channel = 0; channel < channels; channel++)
+        {
+            if (dead[channel])
+            {
+                continue;
+            }
+
+            // The first hops only set the level, since the filters are still filling.
+            int seen = _hopsSeen[channel] = Math.Min(_hopsSeen[channel] + 1, MemoryHops);
+            float excess = _logPower[channel] - _level[channel];
+            if (seen <= LearningHops)
+            {
+                _level[channel] += seen == 1 || excess > 0 ? excess : 0;
+                continue;
+            }
+
+            _level[channel] += float.MaxNative(-LargestStep, float.MinNative(excess, LargestStep)) / seen;
+            largest = float.MaxNative(largest, excess);
+            total += excess;
+        }
+
+        return largest > OneChannelLimit || total > AllChannelsLimit * channels;
+    }
+}

@@ -1,0 +1,124 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Bci.Core.Signals;
+
+namespace Bci.Core.Decoding;
+
+/// <summary>Cuts any input into hops of 1 to 45 Hz signal without mains, and says which hops and channels are faulty.</summary>
+/// <remarks>It has no fitted setting, so calibration runs it once for all folds.</remarks>
+internal sealed class FrontEnd
+{
+    public const double LowestRateHz = 80;
+    public const double HighestRateHz = 100_000;
+
+    private readonly int _inputChannels;
+    private readonly int _channels;
+    private readonly ChannelPicker _picker;
+    private readonly Resampler _resampler;
+    private readonly IirFilter _driftAndMains;
+    private readonly BurstDetector _bursts;
+    private readonly double[] _picked;
+    private readonly double[] _hop;
+    private readonly float[] _samples;
+    private readonly bool[] _dead;
+    private int _filled;
+    private bool _primed;
+
+    /// <param name="inputName">What messages call the input, such as "Stream 'BrainAmp'".</param>
+    public FrontEnd(IReadOnlyList<string> channels, SignalInfo input, string inputName)
+    {
+        if (input.SampleRateHz is not (>= LowestRateHz and <= HighestRateHz))
+        {
+            throw new BadInputException(
+                $"{inputName} has a sampling rate of {input.SampleRateHz:G6} Hz, but decoding the mu and beta bands needs {LowestRateHz} to {HighestRateHz} Hz. Set the amplifier to 250 Hz or more.");
+        }
+
+        (_inputChannels, _channels) = (input.Channels.Count, channels.Count);
+        _picker = new ChannelPicker(ChannelNames.Locate(channels, input, inputName), _inputChannels);
+        _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
+
+        // Both mains frequencies lie above the band, so notching both costs nothing and spares a setting.
+        _driftAndMains = new IirFilter([.. Butterworth.HighPass(2, 1, Hop.RateHz), Biquad.Notch(50, 4, Hop.RateHz), Biquad.Notch(60, 4, Hop.RateHz)], _channels);
+        _bursts = new BurstDetector(_channels);
+        _picked = new double[((int)(input.SampleRateHz / Hop.RateHz) + 2) * _channels];
+        _hop = new double[Hop.Samples * _channels];
+        _samples = new float[_hop.Length];
+        _dead = new bool[_channels];
+    }
+
+    /// <summary>The last hop: [sample, channel], µV.</summary>
+    public ReadOnlySpan<float> Samples => _samples;
+
+    /// <summary>[channel]: constant or missing all through the last hop.</summary>
+    public ReadOnlySpan<bool> Dead => _dead;
+
+    /// <summary>Whether the last hop held a burst, missing values, or a channel that died or came back.</summary>
+    public bool Faulty { get; private set; }
+
+    /// <summary>Input samples consumed or skipped.</summary>
+    public long Position { get; private set; }
+
+    public double DelaySeconds(double frequencyHz) => _resampler.DelaySeconds(frequencyHz) + _driftAndMains.GroupDelaySeconds(frequencyHz, Hop.RateHz);
+
+    /// <summary>Starts afresh after a break in time in which <paramref name="samples"/> input samples went by.</summary>
+    public void Skip(long samples)
+    {
+        Position += samples;
+        (_filled, _primed) = (0, false);
+        _resampler.Restart();
+        _bursts.Restart();
+        _picker.ClearFlags();
+    }
+
+    /// <summary>Consumes <paramref name="input"/> up to the sample that completes a hop, or to its end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryNextHop(ref ReadOnlySpan<float> input)
+    {
+        while (_filled < _hop.Length)
+        {
+            int needed = _resampler.Needed, count = Math.Min(needed, input.Length / _inputChannels);
+            if (count > 0)
+            {
+                Span<double> picked = _picked.AsSpan(0, count * _channels);
+                _picker.Pick(input[..(count * _inputChannels)], picked);
+                _resampler.Write(picked);
+                input = input[(count * _inputChannels)..];
+                Position += count;
+            }
+
+            if (count < needed)
+            {
+                return false;
+            }
+
+            _resampler.Read(_hop.AsSpan(_filled, _channels));
+            _filled += _channels;
+        }
+
+        FinishHop();
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FinishHop()
+    {
+        if (!_primed)
+        {
+            _driftAndMains.Prime(_hop);
+        }
+
+        bool faulty = false;
+        for (int channel = 0; channel < _channels; channel++)
+        {
+            bool dead = !_picker.Changed(channel);
+            faulty |= (_primed && dead != _dead[channel]) || (!dead && _picker.HadMissingValues(channel));
+            _dead[channel] = dead;
+        }
+
+        _driftAndMains.Process(_hop);
+        Faulty = _bursts.IsBurst(_hop, _dead) || faulty;
+        TensorPrimitives.ConvertTruncating<double, float>(_hop, _samples);
+        _picker.ClearFlags();
+        (_filled, _primed) = (0, true);
+    }
+}

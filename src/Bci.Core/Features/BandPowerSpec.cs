@@ -1,0 +1,38 @@
+using System.Numerics.Tensors;
+using Bci.Core.Decoding;
+
+namespace Bci.Core.Features;
+
+/// <summary>From <paramref name="LowHz"/> up to, but without, <paramref name="HighHz"/>.</summary>
+internal readonly record struct Band(double LowHz, double HighHz)
+{
+    public static Band Mu => new(8, 13);
+
+    public static Band Beta => new(13, 30);
+}
+
+/// <summary>The natural log of each channel's Welch power in each band: [band, channel].</summary>
+internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : FeatureSpec
+{
+    public static BandPowerSpec MuAndBeta => new([Band.Mu, Band.Beta]);
+
+    public override FeatureExtractor Create(int channels, int windowHops)
+    {
+        double binHz = (double)Hop.RateHz / SegmentSamples;
+        int first = (int)Math.Ceiling(Bands.Min(band => band.LowHz) / binHz), end = (int)Math.Ceiling(Bands.Max(band => band.HighHz) / binHz);
+        float[] weights = [.. Bands.SelectMany(band => Enumerable.Range(first, end - first).Select(bin => bin * binHz >= band.LowHz && bin * binHz < band.HighHz ? (float)binHz : 0))];
+        return new Extractor(new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, weights), Bands.Length * channels);
+    }
+
+    private sealed class Extractor(SlidingWelch welch, int count) : FeatureExtractor(count)
+    {
+        public override void Push(ReadOnlySpan<float> hop, SignalHealth health) => welch.Push(hop);
+
+        public override void Compute(Span<float> features)
+        {
+            welch.Estimate(features);
+            TensorPrimitives.Add(features, 1e-30f, features);
+            TensorPrimitives.Log<float>(features, features);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using System.Text.Json.Serialization;
+using Bci.Core.Decoding;
+
+namespace Bci.Core;
+
+/// <summary>A class that a model tells apart, and the marker that cued it in calibration.</summary>
+public sealed record ClassCue(string Name, string Cue);
+
+/// <summary>How well a model did in cross-validation.</summary>
+/// <param name="Chance">The accuracy that guessing stays under 95% of the time with this many trials.</param>
+/// <param name="Usable">Whether the accuracy is above <paramref name="Chance"/>.</param>
+/// <param name="Recordings">File names, without their folders.</param>
+public sealed record CalibrationSummary(int Trials, double Accuracy, double Kappa, double Chance, bool Usable, int Seed, IReadOnlyList<string> Recordings);
+
+/// <summary>All that a decoder needs besides the classifier. It is stored as JSON in the metadata of the model's ONNX file.</summary>
+public sealed record ModelDescription
+{
+    internal const int CurrentVersion = 1;
+
+    [JsonConstructor]
+    internal ModelDescription(
+        string pipeline, IReadOnlyList<string> channels, double sampleRateHz, IReadOnlyList<ClassCue> classes, ChainSpec chain, DecisionSpec decision,
+        string? restCue = null, CalibrationSummary? calibration = null)
+    {
+        (Pipeline, Channels, SampleRateHz, Classes) = (pipeline, channels, sampleRateHz, classes);
+        (Chain, Decision, RestCue, Calibration) = (chain, decision, restCue, calibration);
+    }
+
+    /// <summary>The version of the model format.</summary>
+    public int Version { get; } = CurrentVersion;
+
+    public string Pipeline { get; }
+
+    public IReadOnlyList<string> Channels { get; }
+
+    /// <summary>The rate of the calibration recordings. Other rates are resampled.</summary>
+    public double SampleRateHz { get; }
+
+    public IReadOnlyList<ClassCue> Classes { get; }
+
+    /// <summary>The marker that began rest in calibration, if there was one.</summary>
+    public string? RestCue { get; internal init; }
+
+    /// <summary>Null for a network that was trained elsewhere.</summary>
+    public CalibrationSummary? Calibration { get; internal init; }
+
+    [JsonIgnore]
+    public double WindowSeconds => Chain.WindowSeconds;
+
+    [JsonInclude]
+    internal DecisionSpec Decision { get; init; }
+
+    [JsonInclude]
+    internal ChainSpec Chain { get; init; }
+}

@@ -1,0 +1,197 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Bci.Core.Decoding;
+using Bci.Core.Numerics;
+
+namespace Bci.Core.Stages;
+
+/// <summary>Online recursive ICA, y = W·M·x, with RLS whitening M and an orthogonal rotation W.</summary>
+/// <param name="MemorySeconds">The forgetting factor never falls below one over this many seconds of samples.</param>
+/// <param name="SubGaussianSources">The first sources are taken to be sub-Gaussian, such as mains; the rest super-Gaussian.</param>
+/// <param name="Whitening">Mᵀ to start from, [channel, component]. Null starts cold, on input of any scale but without offsets.</param>
+/// <param name="Rotation">Wᵀ to start from; null for the identity.</param>
+internal sealed record OricaSpec(double MemorySeconds = 60, int SubGaussianSources = 0, float[]? Whitening = null, float[]? Rotation = null) : StageSpec
+{
+    /// <summary>Starts warm behind a spatial filter that already gives independent sources of unit variance.</summary>
+    public static OricaSpec Warm(int sources, double memorySeconds = 60, int subGaussianSources = 0) => new(memorySeconds, subGaussianSources, Kernels.Identity<float>(sources));
+
+    public override SignalStage Create(int channels) => new Orica(this, channels);
+}
+
+/// <remarks>
+/// Hsu et al. (2014) as given by Viana, §3.7, in blocks of 8 samples. With v = M·x and forgetting factor λ = λ₀ / n^γ:
+/// <code>
+/// M ← (I − Σ v·vᵀ / ((1 − λ)/λ + vᵀ·v)) · M / (1 − λ)      eq. 3.112
+/// W ← (I − Σ y·fᵀ / ((1 − λ)/λ + fᵀ·y)) · W, orthogonalised  eq. 3.105, its denominator corrected
+/// </code>
+/// Samples are rows here, so the transposes of M and W are stored. Our guards: λ is capped where a denominator could
+/// reach zero, outlying blocks are skipped, a ridge bounds M on rank-deficient input, and a non-finite state is rolled back.
+/// </remarks>
+internal sealed class Orica : SignalStage
+{
+    private const int Block = Hop.Samples;
+    private const double InitialForgetting = 0.995;
+    private const double ForgettingDecay = 0.6;
+    private const float OutlierMeanSquare = 10;
+    private const double MisfitMeanSquare = 8;
+    private const double Ridge = 1e-4;
+    private const int BlocksPerCheckpoint = 16;
+
+    private readonly OricaSpec _spec;
+    private readonly int _size;
+    private readonly float[] _whitening, _rotation, _goodWhitening, _goodRotation;
+    private readonly float[] _white, _score, _columns, _product, _gram, _square;
+    private double _inputPower;
+    private double _logMeanSquare;
+    private double _forgottenSinceCheckpoint;
+    private long _updates;
+
+    public Orica(OricaSpec spec, int channels)
+        : base(channels)
+    {
+        (_spec, _size) = (spec, channels);
+        _whitening = spec.Whitening?.ToArray() ?? Kernels.Identity<float>(channels);
+        _rotation = spec.Rotation?.ToArray() ?? Kernels.Identity<float>(channels);
+        if (_whitening.Length != channels * channels || _rotation.Length != _whitening.Length || !(spec.MemorySeconds > 0) || (uint)spec.SubGaussianSources > channels)
+        {
+            throw new ArgumentException($"The ORICA settings do not fit {channels} channels.");
+        }
+
+        (_goodWhitening, _goodRotation) = ([.. _whitening], [.. _rotation]);
+        (_white, _score, _columns, _product) = (new float[Output.Length], new float[Output.Length], new float[Output.Length], new float[Output.Length]);
+        (_gram, _square) = (new float[_rotation.Length], new float[_rotation.Length]);
+        _inputPower = spec.Whitening is null ? 0 : 1;
+    }
+
+    /// <summary>Writes (W·M)ᵀ, [channel, source].</summary>
+    public void GetUnmixing(Span<float> unmixing) => Kernels.Multiply<float>(_whitening, _rotation, unmixing, _size, _size, _size);
+
+    public override StageSpec Snapshot() => _spec with { Whitening = [.. _whitening], Rotation = [.. _rotation] };
+
+    public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
+    {
+        ReadOnlySpan<float> sources = Unmix(hop, health.MayLearnFromHop);
+        if (Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare))
+        {
+            health.ReportDoubt();
+        }
+
+        return sources;
+    }
+
+    /// <summary>Unmixes one block, [8, channel], with the matrices as they were before it, and then learns from it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ReadOnlySpan<float> Unmix(ReadOnlySpan<float> block, bool learn = true)
+    {
+        if (_inputPower == 0 && learn)
+        {
+            AdoptScaleOf(block);
+        }
+
+        Kernels.Multiply<float>(block, _whitening, _white, Block, _size, _size);
+        Kernels.Multiply<float>(_white, _rotation, Output, Block, _size, _size);
+        float meanSquare = TensorPrimitives.SumOfSquares<float>(_white) / _white.Length;
+        if (!learn || !float.IsNormal(meanSquare))
+        {
+            return Output;
+        }
+
+        // The limit follows the last second's level, so that a lasting change of gain is learned and a pop is not.
+        _logMeanSquare += Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / Hop.PerSecond;
+        if (meanSquare < OutlierMeanSquare * Math.Exp(Math.Max(0, _logMeanSquare)))
+        {
+            double forgetting = NextForgetting();
+            UpdateWhitening(forgetting);
+            UpdateRotation(forgetting);
+            _forgottenSinceCheckpoint += Block * forgetting;
+            if (_updates % BlocksPerCheckpoint == 0 || !float.IsFinite(_whitening[0] + _rotation[0]))
+            {
+                Checkpoint();
+            }
+        }
+
+        return Output;
+    }
+
+    private void AdoptScaleOf(ReadOnlySpan<float> block)
+    {
+        float power = TensorPrimitives.SumOfSquares(block) / block.Length;
+        if (float.IsNormal(power))
+        {
+            _inputPower = power;
+            TensorPrimitives.Divide(_whitening, MathF.Sqrt(power), _whitening);
+            _whitening.CopyTo(_goodWhitening, 0);
+        }
+    }
+
+    private double NextForgetting()
+    {
+        _updates++;
+        double cold = _spec.Whitening is null ? InitialForgetting / Math.Pow(_updates * Block, ForgettingDecay) : 0;
+        return Math.Min(Math.Max(cold, 1 / (_spec.MemorySeconds * Hop.RateHz)), 0.125 / Math.Max(_size, Block));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateWhitening(double forgetting)
+    {
+        // The block shares one denominator, so that its eight steps together cannot turn M inside out.
+        double growth = Math.Pow(1 - forgetting, -Block);
+        double denominator = (Block / (growth - 1)) + (TensorPrimitives.SumOfSquares<float>(_white) / _size * Math.Min(_size, Block) / Block);
+        Kernels.Transpose<float>(_white, _columns, Block, _size);
+        Kernels.Multiply<float>(_whitening, _columns, _product, _size, _size, Block);
+        Kernels.Multiply<float>(_product, _white, _whitening, _size, Block, _size, scale: -growth / denominator, keep: growth);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateRotation(double forgetting)
+    {
+        double memory = (1 - forgetting) / forgetting;
+        TensorPrimitives.Tanh<float>(Output, _score);
+        for (int row = 0; row < Output.Length; row += _size)
+        {
+            // f is −2·tanh y for super-Gaussian sources and tanh y − y for sub-Gaussian ones; it is held here as f / −2.
+            Span<float> y = Output.AsSpan(row, _size), f = _score.AsSpan(row, _size);
+            for (int source = 0; source < _spec.SubGaussianSources; source++)
+            {
+                f[source] = (y[source] - f[source]) / 2;
+            }
+
+            TensorPrimitives.Multiply(f, (float)(2 / Math.Max(memory / 2, memory - (2 * TensorPrimitives.Dot<float>(f, y)))), f);
+        }
+
+        Kernels.Transpose<float>(_score, _columns, Block, _size);
+        Kernels.Multiply<float>(_rotation, _columns, _product, _size, _size, Block);
+        Kernels.Multiply<float>(_product, Output, _rotation, _size, Block, _size, keep: 1);
+        Orthogonalise();
+    }
+
+    // Newton-Schulz: W ← W·(3I − WᵀW)/2. One step does when λ is small; a cold start takes a few.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Orthogonalise()
+    {
+        float error = 1;
+        for (int step = 0; step < 20 && error > 0.1f; step++)
+        {
+            Kernels.MultiplyTransposed<float>(_rotation, _rotation, _gram, _size, _size, _size);
+            Kernels.AddToDiagonal<float>(_gram, _size, -1);
+            error = TensorPrimitives.Norm<float>(_gram);
+            double shrink = error > 1 ? 1 / Math.Sqrt(1 + error) : 1, cube = shrink * shrink * shrink;
+            _rotation.CopyTo(_square, 0);
+            Kernels.Multiply<float>(_square, _gram, _rotation, _size, _size, _size, scale: -cube / 2, keep: (1.5 * shrink) - (cube / 2));
+        }
+    }
+
+    private void Checkpoint()
+    {
+        // As if faint white noise were added to the input: M stops growing in directions that hold no signal.
+        Kernels.MultiplyTransposed<float>(_whitening, _whitening, _gram, _size, _size, _size, scale: Ridge * _inputPower);
+        double step = Math.Min(_forgottenSinceCheckpoint, 0.5 / TensorPrimitives.Norm<float>(_gram));
+        _whitening.CopyTo(_square, 0);
+        Kernels.Multiply<float>(_square, _gram, _whitening, _size, _size, _size, scale: -step, keep: 1);
+        _forgottenSinceCheckpoint = 0;
+
+        bool finite = TensorPrimitives.IsFiniteAll<float>(_whitening) && TensorPrimitives.IsFiniteAll<float>(_rotation);
+        (finite ? _whitening : _goodWhitening).CopyTo(finite ? _goodWhitening : _whitening, 0);
+        (finite ? _rotation : _goodRotation).CopyTo(finite ? _goodRotation : _rotation, 0);
+    }
+}
