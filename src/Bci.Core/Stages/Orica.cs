@@ -175,7 +175,9 @@ internal sealed class Orica : SignalStage
             Kernels.MultiplyTransposed<float>(_rotation, _rotation, _gram, _size, _size, _size);
             Kernels.AddToDiagonal<float>(_gram, _size, -1);
             error = TensorPrimitives.Norm<float>(_gram);
-            double shrink = error > 1 ? 1 / Math.Sqrt(1 + error) : 1, cube = shrink * shrink * shrink;
+
+            // Only the first step may need scaling down: after it no singular value exceeds 1, and scaling again would collapse W.
+            double shrink = step == 0 && error > 1 ? 1 / Math.Sqrt(1 + error) : 1, cube = shrink * shrink * shrink;
             _rotation.CopyTo(_square, 0);
             Kernels.Multiply<float>(_square, _gram, _rotation, _size, _size, _size, scale: -cube / 2, keep: (1.5 * shrink) - (cube / 2));
         }
