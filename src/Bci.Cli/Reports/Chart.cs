@@ -1,0 +1,46 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Bci.Core;
+using Bci.Formats.Files;
+using ScottPlot;
+
+namespace Bci.Cli.Reports;
+
+/// <summary>A finished plot and its size in pixels, for a report or an image file.</summary>
+/// <param name="Plot">Open to further marks, such as a line at chance level.</param>
+internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, int Height = 380)
+{
+    /// <summary>Replaces the characters that XML cannot hold.</summary>
+    public static string Printable(string text) => string.Concat(text.Select(c => (char.IsControl(c) && c != '\n') || c >= '\uFFFE' ? '\uFFFD' : c));
+
+    /// <param name="idPrefix">Keeps this chart's clip paths and images apart from those of others on the same page.</param>
+    public string ToSvg(string idPrefix = "")
+    {
+        string svg = Plot.GetSvgXml(Width, Height);
+        svg = $"<svg viewBox=\"0 0 {Width} {Height}\"{svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]}";
+
+        // Skia numbers its ids by a counter of the whole process; numbering them anew makes equal charts equal text.
+        var ids = new Dictionary<string, int>();
+        svg = IdOrReference().Replace(svg, match =>
+        {
+            ids.TryAdd(match.Value, ids.Count);
+            return $"{idPrefix}i{ids[match.Value]}";
+        });
+        return FontFamily().Replace(svg, "$1, Verdana, sans-serif\"");
+    }
+
+    /// <summary>Writes a PNG or an SVG file, by the extension of <paramref name="path"/>.</summary>
+    public void Save(string path) => AtomicFile.WriteBytes(path, Path.GetExtension(path).ToUpperInvariant() switch
+    {
+        ".PNG" => Plot.GetImageBytes(Width, Height, ImageFormat.Png),
+        ".SVG" => Encoding.UTF8.GetBytes(ToSvg()),
+        _ => throw new BadInputException($"Cannot draw '{path}': a picture's name must end in .png or .svg."),
+    });
+
+    // Quotation marks in text are escaped, so these match attributes only.
+    [GeneratedRegex("""(?<= id="|="url\(#|href="#)[^")]+""")]
+    private static partial Regex IdOrReference();
+
+    [GeneratedRegex("( font-family=\"[^\"]+)\"")]
+    private static partial Regex FontFamily();
+}
