@@ -16,6 +16,7 @@ internal static class CommandTable
         new ConvertCommand(),
 
         // Analysis
+        new IcaCommand(),
 
         // This machine
     ];

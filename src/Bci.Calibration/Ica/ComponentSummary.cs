@@ -1,0 +1,54 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MathNet.Numerics;
+using MathNet.Numerics.IntegralTransforms;
+using MathNet.Numerics.Statistics;
+
+namespace Bci.Calibration.Ica;
+
+/// <summary>What helps a person to tell a brain source from a blink or a muscle.</summary>
+/// <param name="Map">[channel], µV.</param>
+/// <param name="VarianceShare">Of all the channels' variance.</param>
+/// <param name="Kurtosis">Excess kurtosis: 0 for a Gaussian, large for blinks, negative for mains.</param>
+/// <param name="Density">Welch's estimate for the source at unit variance, 1/Hz; bin k lies at (k + 1)·<paramref name="BinHz"/>.</param>
+internal sealed record ComponentSummary(double[] Map, double VarianceShare, double Kurtosis, double BinHz, double[] Density)
+{
+    private const int MostSegments = 400;
+
+    public double PeakHz => (TensorPrimitives.IndexOfMax<double>(Density) + 1) * BinHz;
+
+    public static ComponentSummary[] Of(IcaResult result, IcaInput input)
+    {
+        int channels = input.Channels.Length;
+        double variance = IcaInput.Variance(input.Samples, channels);
+        return [.. Enumerable.Range(0, result.Unmixing.GetLength(0)).Select(k =>
+        {
+            double[] map = [.. Enumerable.Range(0, channels).Select(channel => result.Mixing[channel, k])];
+            float[] filter = [.. Enumerable.Range(0, channels).Select(channel => (float)result.Unmixing[k, channel])];
+            double[] source = [.. Enumerable.Range(0, input.Samples.Length / channels)
+                .Select(sample => (double)TensorPrimitives.Dot(filter, input.Samples.AsSpan(sample * channels, channels))).Where(double.IsFinite)];
+            int length = Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, input.SampleRateHz)), source.Length);
+            return new ComponentSummary(map, TensorPrimitives.SumOfSquares<double>(map) / variance, source.PopulationKurtosis(), input.SampleRateHz / length, Welch(source, length, input.SampleRateHz));
+        })];
+    }
+
+    // Hann segments of a second or so, each without its mean, overlapping by half or spread over a long recording.
+    private static double[] Welch(double[] source, int length, double sampleRateHz)
+    {
+        double[] taper = Window.HannPeriodic(length), density = new double[length / 2];
+        int step = Math.Max(length / 2, source.Length / MostSegments), segments = ((source.Length - length) / step) + 1;
+        double scale = 2 / (segments * sampleRateHz * TensorPrimitives.SumOfSquares<double>(taper));
+        for (int start = 0; start + length <= source.Length; start += step)
+        {
+            double mean = TensorPrimitives.Average<double>(source.AsSpan(start, length));
+            Complex[] spectrum = [.. taper.Select((weight, n) => weight * (source[start + n] - mean))];
+            Fourier.Forward(spectrum, FourierOptions.NoScaling);
+            for (int bin = 0; bin < density.Length; bin++)
+            {
+                density[bin] += scale * spectrum[bin + 1].MagnitudeSquared();
+            }
+        }
+
+        return density;
+    }
+}

@@ -1,0 +1,29 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Bci.Calibration.Ica;
+
+/// <summary>Symmetric FastICA (Hyvärinen 1999; Viana §3.3.1): W ← E[tanh(y)·zᵀ] − diag(E[tanh′ y])·W, then orthogonalised.</summary>
+/// <param name="Tolerance">On the largest 1 − |cos| between a row and its successor.</param>
+internal sealed record FastIca(double Tolerance = 1e-6, int MaxIterations = 1000) : IIcaMethod
+{
+    public Separation Separate(WhitenedSignal signal, FitContext context) => Separate(signal, Matrices.RandomRotation(signal.Components, context.Seed), context);
+
+    public Separation Separate(WhitenedSignal signal, Matrix<double> unmixing, FitContext context)
+    {
+        for (int iteration = 1; iteration <= MaxIterations; iteration++)
+        {
+            context.Cancellation.ThrowIfCancellationRequested();
+            context.Progress?.Report((double)iteration / MaxIterations);
+            var moments = new ScoreMoments(signal, unmixing);
+            Matrix<double> next = (moments.ScoreBySignal - unmixing.MapIndexed((i, _, weight) => moments.Slope[i] * weight)).Orthogonalised();
+            double turn = 1 - next.PointwiseMultiply(unmixing).RowSums().AbsoluteMinimum();
+            unmixing = next;
+            if (turn < Tolerance)
+            {
+                return new Separation(unmixing, iteration, Converged: true);
+            }
+        }
+
+        return new Separation(unmixing, MaxIterations, Converged: false);
+    }
+}

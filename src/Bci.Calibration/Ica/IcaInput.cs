@@ -1,0 +1,98 @@
+using System.Numerics.Tensors;
+using Bci.Core;
+using Bci.Core.Signals;
+
+namespace Bci.Calibration.Ica;
+
+/// <summary>The chosen channels of a whole recording, ready for ICA.</summary>
+/// <param name="Samples">[sample, channel], µV.</param>
+/// <param name="DriftShare">The share of the variance that lies below 1 Hz and was not removed.</param>
+internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] Samples, double DriftShare)
+{
+    private const long MostValues = 500_000_000;
+    private const double DriftHz = 1;
+
+    /// <param name="channelNames">Empty for every EEG channel.</param>
+    /// <param name="highPassHz">The edge of a causal fourth-order filter, if any.</param>
+    public static IcaInput Read(IRecording recording, IReadOnlyList<string> channelNames, double? highPassHz, CancellationToken cancellation)
+    {
+        SignalInfo signal = recording.Signal;
+        int[] picked = channelNames.Count > 0 ? ChannelNames.Locate(channelNames, signal, $"'{recording.Name}'") : signal.IndicesOf(ChannelKind.Eeg);
+        if (picked.Length == 0 || recording.SampleCount * picked.Length > MostValues)
+        {
+            throw new BadInputException(picked.Length == 0
+                ? $"'{recording.Name}' has no EEG channel. Name the channels to decompose with --channels."
+                : $"'{recording.Name}' holds {recording.SampleCount * picked.Length} values, and ICA takes {MostValues} at most. Use fewer channels or a shorter recording.");
+        }
+
+        if (highPassHz is { } edge && !(edge > 0 && edge < signal.SampleRateHz / 2))
+        {
+            throw new BadInputException($"A high-pass at {edge} Hz does not fit '{recording.Name}'. Choose between 0 and {signal.SampleRateHz / 2:G6} Hz; 1 Hz is usual.");
+        }
+
+        float[] samples = ReadChannels(recording, picked, cancellation), filtered = highPassHz is null ? [.. samples] : samples;
+        HighPass(filtered, picked.Length, highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100), recording);
+        double driftShare = 1 - (Variance(filtered, picked.Length) / Variance(samples, picked.Length));
+        return new IcaInput([.. picked.Select(i => signal.Channels[i].Name)], signal.SampleRateHz, samples, driftShare);
+    }
+
+    /// <summary>Summed over the channels, µV².</summary>
+    public static double Variance(float[] samples, int channels)
+    {
+        double[] sums = new double[channels], row = new double[channels];
+        double squares = 0, count = 0;
+        for (int start = 0; start < samples.Length; start += channels)
+        {
+            TensorPrimitives.ConvertTruncating<float, double>(samples.AsSpan(start, channels), row);
+            if (TensorPrimitives.SumOfSquares<double>(row) is var square && double.IsFinite(square))
+            {
+                (squares, count) = (squares + square, count + 1);
+                TensorPrimitives.Add<double>(sums, row, sums);
+            }
+        }
+
+        return (squares - (TensorPrimitives.SumOfSquares<double>(sums) / count)) / count;
+    }
+
+    private static float[] ReadChannels(IRecording recording, int[] picked, CancellationToken cancellation)
+    {
+        int width = recording.Signal.Channels.Count;
+        var samples = new List<float>((int)(recording.SampleCount * picked.Length));
+        float[] block = new float[1024 * width];
+        for (int count; (count = recording.Read(block)) > 0;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (int start = 0; start < count * width; start += width)
+            {
+                foreach (int channel in picked)
+                {
+                    samples.Add(block[start + channel]);
+                }
+            }
+        }
+
+        return [.. samples];
+    }
+
+    // The filter starts afresh after a gap or a missing value.
+    private static void HighPass(float[] samples, int channels, double edgeHz, IRecording recording)
+    {
+        var filter = new IirFilter(Butterworth.HighPass(4, edgeHz, recording.Signal.SampleRateHz), channels);
+        HashSet<long> gaps = [.. recording.Markers.Where(marker => marker.IsGap).Select(marker => marker.Sample)];
+        double[] row = new double[channels];
+        bool running = false;
+        for (int sample = 0; sample < samples.Length / channels; sample++)
+        {
+            Span<float> values = samples.AsSpan(sample * channels, channels);
+            TensorPrimitives.ConvertTruncating<float, double>(values, row);
+            if (!running || gaps.Contains(sample))
+            {
+                filter.Prime(row);
+            }
+
+            running = TensorPrimitives.IsFiniteAll<float>(values);
+            filter.Process(row);
+            TensorPrimitives.ConvertTruncating<double, float>(row, values);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics.Tensors;
+using Bci.Core;
+using Bci.Core.Numerics;
+
+namespace Bci.Calibration.Ica;
+
+/// <summary>Joint approximate diagonalisation of fourth-order cumulant matrices (Cardoso and Souloumiac 1993; Viana §3.5).</summary>
+/// <remarks>
+/// It uses all n(n+1)/2 matrices, not the n leading eigenmatrices, so the criterion is exact even where the ICA model is not.
+/// For a white signal, cum(i, j, k, l) = E[zᵢzⱼzₖzₗ] − δᵢⱼδₖₗ − δᵢₖδⱼₗ − δᵢₗδⱼₖ.
+/// </remarks>
+internal sealed record Jade : IIcaMethod
+{
+    private const int Tile = WhitenedSignal.TileSamples;
+
+    // Memory grows with the fourth power of the components: 100 MB here.
+    private const int MaxComponents = 100;
+
+    public Separation Separate(WhitenedSignal signal, FitContext context)
+    {
+        int n = signal.Components;
+        if (n > MaxComponents)
+        {
+            throw new BadInputException($"JADE can separate {MaxComponents} components at most, and this signal has {n}. Ask for fewer components, or use picard.");
+        }
+
+        (int I, int J)[] pairs = [.. Enumerable.Range(0, n).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j)))];
+        var cumulants = new JointDiagonaliser(n, pairs.Length);
+        SumFourthMoments(signal, pairs, cumulants.Entries, context.Cancellation);
+        foreach ((int row, (int i, int j)) in pairs.Index())
+        {
+            Span<float> entry = cumulants.Entry(i, j);
+            foreach ((int column, (int k, int l)) in pairs.Index())
+            {
+                // The matrix for k ≠ l stands for (l, k) too, and so counts twice in the sum of squares.
+                int gaussian = (i == j && k == l ? 1 : 0) + (row != column ? 0 : i == j ? 2 : 1);
+                entry[column] = ((entry[column] / signal.Samples) - gaussian) * (k == l ? 1 : MathF.Sqrt(2));
+            }
+        }
+
+        return cumulants.Solve(signal.Samples, context);
+    }
+
+    private static void SumFourthMoments(WhitenedSignal signal, (int I, int J)[] pairs, float[] sums, CancellationToken cancellation)
+    {
+        int stride = Wide.RoundUp(pairs.Length);
+        float[] products = new float[pairs.Length * Tile], transposed = new float[Tile * stride];
+        for (int tile = 0; tile < signal.Tiles; tile++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            ReadOnlySpan<float> z = signal.ByComponent(tile);
+            foreach ((int pair, (int i, int j)) in pairs.Index())
+            {
+                TensorPrimitives.Multiply(z.Slice(i * Tile, Tile), z.Slice(j * Tile, Tile), products.AsSpan(pair * Tile, Tile));
+            }
+
+            Matrices.Transpose(products, pairs.Length, Tile, transposed, stride);
+            Kernels.Multiply<float>(products, transposed, sums, pairs.Length, Tile, stride, keep: 1);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Bci.Core.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Bci.Calibration.Ica;
+
+/// <summary>The means that tanh-based ICA needs of the sources y = W·z, from one pass over the signal.</summary>
+/// <remarks>Tiles are computed in float and summed in double. The zeros that fill the last tile add nothing to any sum.</remarks>
+internal sealed class ScoreMoments
+{
+    private const int Tile = WhitenedSignal.TileSamples;
+
+    public ScoreMoments(WhitenedSignal signal, Matrix<double> unmixing)
+    {
+        int n = signal.Components, stride = signal.Stride;
+        (LogCosh, Slope, Curvature) = (new double[n], new double[n], new double[n]);
+        float[] weights = unmixing.ToFloats(), scores = new float[n * Tile], product = new float[n * stride];
+        double[] widened = new double[product.Length], sums = new double[product.Length];
+        for (int tile = 0; tile < signal.Tiles; tile++)
+        {
+            Kernels.Multiply<float>(weights, signal.ByComponent(tile), scores, n, n, Tile);
+            ReplaceByTanh(scores);
+            Kernels.Multiply<float>(scores, signal.BySample(tile * Tile, Tile), product, n, Tile, stride);
+            TensorPrimitives.ConvertTruncating<float, double>(product, widened);
+            TensorPrimitives.Add<double>(sums, widened, sums);
+        }
+
+        ScoreBySignal = CreateMatrix.Dense(n, n, (i, j) => sums[(i * stride) + j] / signal.Samples);
+        for (int i = 0; i < n; i++)
+        {
+            (LogCosh[i], Slope[i], Curvature[i]) = (LogCosh[i] / signal.Samples, 1 - (Slope[i] / signal.Samples), Curvature[i] / signal.Samples);
+        }
+    }
+
+    /// <summary>E[tanh(yᵢ)·zⱼ].</summary>
+    public Matrix<double> ScoreBySignal { get; }
+
+    /// <summary>E[log cosh yᵢ].</summary>
+    public double[] LogCosh { get; }
+
+    /// <summary>E[tanh′ yᵢ].</summary>
+    public double[] Slope { get; }
+
+    /// <summary>E[tanh′(yᵢ)·yᵢ²].</summary>
+    public double[] Curvature { get; }
+
+    /// <summary>+1 for each super-Gaussian source and −1 for each sub-Gaussian one: the sign of E[tanh′ y]·E[y²] − E[y·tanh y].</summary>
+    public double[] Signs(Matrix<double> unmixing) =>
+        [.. unmixing.EnumerateRows().Select((row, i) => Math.CopySign(1, (Slope[i] * (row * row)) - (ScoreBySignal.Row(i) * row)))];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ReplaceByTanh(float[] sources)
+    {
+        for (int i = 0; i < LogCosh.Length; i++)
+        {
+            // log cosh y = |y| + log((1 + exp(−2|y|)) / 2). Multiplying first leaves one logarithm for the whole row.
+            Vector512<float> magnitude = default, squares = default, curvature = default, factors = Vector512<float>.One;
+            foreach (ref Vector512<float> y in Wide.Of(sources.AsSpan(i * Tile, Tile)))
+            {
+                Vector512<float> tanh = Wide.Tanh(y, out Vector512<float> decay), square = tanh * tanh;
+                magnitude += Vector512.Abs(y);
+                factors *= (decay + Vector512<float>.One) * 0.5f;
+                squares += square;
+                curvature += (Vector512<float>.One - square) * y * y;
+                y = tanh;
+            }
+
+            Vector256<float> eight = factors.GetLower() * factors.GetUpper();
+            Vector128<float> four = eight.GetLower() * eight.GetUpper();
+            LogCosh[i] += Vector512.Sum(magnitude) + Math.Log((double)four[0] * four[1] * four[2] * four[3]);
+            Slope[i] += Vector512.Sum(squares);
+            Curvature[i] += Vector512.Sum(curvature);
+        }
+    }
+}
