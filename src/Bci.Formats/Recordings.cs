@@ -1,5 +1,8 @@
 using Bci.Core;
+using Bci.Formats.Bids;
+using Bci.Formats.Events;
 using Bci.Formats.Reading;
+using Bci.Formats.Text;
 using Bci.Formats.Writing;
 
 namespace Bci.Formats;
@@ -11,10 +14,23 @@ public static class Recordings
     /// <exception cref="BadInputException">The file is missing, damaged or of an unknown format.</exception>
     public static IRecording Open(string path, ReadOptions? options = null)
     {
-        var context = new ReadContext(path, options ?? new ReadOptions());
+        IReadOnlyList<string> files = Find(path);
+        var context = files.Count == 1 ? new ReadContext(files[0], options ?? new ReadOptions()) : throw new BadInputException(
+            $"The folder '{path}' holds {files.Count} recordings. Name one of them: {Phrases.Some(files)}.");
         try
         {
-            return new FileRecording(FormatTable.Read(context), context);
+            RawRecording raw = BidsReader.ApplySidecars(FormatTable.Read(context), context);
+            if (context.Options.SampleRateHz is { } rateHz && rateHz != raw.SampleRateHz)
+            {
+                context.Warn($"--file-rate is for text files. This file states {raw.SampleRateHz} Hz, which is kept.");
+            }
+
+            if (context.Options.EventsPath is { } events)
+            {
+                EventsFile.Read(events, raw.SampleRateHz, context);
+            }
+
+            return new FileRecording(raw, context);
         }
         catch
         {
@@ -23,12 +39,23 @@ public static class Recordings
         }
     }
 
+    /// <summary>The recordings that a path stands for: a file itself, or those in a folder or BIDS data set, in order of their names.</summary>
+    public static IReadOnlyList<string> Find(string path) => Directory.Exists(path) ? BidsFolder.RecordingsIn(path) : [path];
+
     /// <summary>Writes a recording that has not been read from, whole or not at all, in the format that the extension names.</summary>
+    /// <param name="path">A file; or, for BIDS, a folder, a name that ends in .bids, or the recording's full name in a data set.</param>
     /// <returns>Warnings about what the format could not keep.</returns>
     public static IReadOnlyList<string> Write(IRecording recording, string path, WriteOptions? options = null)
     {
-        using var context = new WriteContext(recording, path, options ?? new WriteOptions());
-        BrainVision.BrainVisionExport.Write(context);
+        string file = BidsFolder.IsFolder(path) ? BidsFolder.PlaceFor(recording.Name, path) : path;
+        Action<WriteContext> write = FormatTable.WriterOf(file);
+        using var context = new WriteContext(recording, file, options ?? new WriteOptions());
+        if (file != path || BidsName.RootOf(file) is not null)
+        {
+            BidsFolder.Prepare(context);
+        }
+
+        write(context);
         context.Commit();
         return context.Warnings;
     }

@@ -30,9 +30,10 @@ internal sealed class RecordingOptions
     /// <summary>Opens one recording. The caller shows its warnings.</summary>
     public IRecording Open(Invocation call, string path) => Recordings.Open(path, For(call, 0, 1));
 
-    /// <summary>Opens several recordings, or none if one is refused. The caller shows their warnings and disposes them.</summary>
+    /// <summary>Opens several recordings, or none if one is refused; a folder stands for all that it holds. The caller shows their warnings and disposes them.</summary>
     public IRecording[] OpenAll(Invocation call, IReadOnlyList<string> paths)
     {
+        paths = [.. paths.SelectMany(Recordings.Find)];
         List<IRecording> opened = [];
         try
         {

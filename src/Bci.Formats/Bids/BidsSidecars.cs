@@ -45,8 +45,7 @@ internal static class BidsSidecars
         }
     }
 
-    // Quotes tell the label "n/a" from a missing value.
-    private static string Cell(string text) => text == "n/a" ? "\"n/a\"" : CsvText.Cell(ControlPictures.Encode(text), '\t');
+    private static string Cell(string text) => CsvText.Cell(ControlPictures.Encode(text), '\t');
 
     private static string Table(string header, IEnumerable<string> rows) => string.Join('\n', rows.Prepend(header)) + "\n";
 

@@ -6,12 +6,12 @@ namespace Bci.Formats.Channels;
 internal static class ChannelKinds
 {
     private static readonly string[] TriggerNames =
-        ["STATUS", "TRIG", "TRIGGER", "TRIGGERS", "TRG", "STI", "STIM", "MARKER", "MARKERS", "EVENT", "EVENTS", "TRIGGERSTREAM", "DEVICETRIGGER", "STETRIGGERIN", "DIGDTRIG", "DTRIG", "MARKERCHANNEL"];
+        ["STATUS", "TRIG", "TRIGGER", "TRIGGERS", "TRG", "STI", "STIM", "MARKER", "MARKERS", "EVENT", "EVENTS", "TRIGGERSTREAM", "DEVICETRIGGER", "STETRIGGERIN", "MARKERCHANNEL"];
 
     private static readonly string[] OtherPrefixes =
     [
         "ACC", "GYR", "AUX", "RIGHTAUX", "EXG", "ERG", "GSR", "EDA", "RESP", "TEMP", "PLET", "PPG", "SPO", "SAO", "PULSE", "PHOTO", "MISC", "BATTERY", "COUNTER",
-        "SAMPLE", "PACKAGE", "PACKET", "TIME", "VALIDATION", "MKIDX", "STESYNC", "ANALOG", "DIGITAL", "OTHER", "NOTUSED", "REFEEG",
+        "SAMPLE", "PACKAGE", "PACKET", "TIME", "VALIDATION", "MKIDX", "STESYNC", "ANALOG", "DIG", "OTHER", "NOTUSED", "REFEEG",
     ];
 
     /// <summary>A name that is clear wins over the stated type, because many connectors call every channel EEG.</summary>

@@ -5,7 +5,8 @@ namespace Bci.Formats.Channels;
 /// Block size never changes the result, and nothing is allocated. The first sample is no event, because ports idle at
 /// any level. NaN keeps the last code, and -1, which LSL connectors send between triggers, counts as 0.
 /// </remarks>
-internal sealed class TriggerEdges(int channel, int channelCount)
+/// <param name="truncate">For a channel whose steps are coarser than 1, and so cannot come near a code: cuts off the fraction, as MNE does.</param>
+internal sealed class TriggerEdges(int channel, int channelCount, bool truncate = false)
 {
     private long _next;
     private int _code = -1;
@@ -23,7 +24,7 @@ internal sealed class TriggerEdges(int channel, int channelCount)
                 continue;
             }
 
-            long word = (long)MathF.Round(value);
+            long word = (long)(truncate ? value : MathF.Round(value));
             int before = _code;
             _code = code = word == -1 ? 0 : (int)(word & 0xFFFF);
             if (code != before && code != 0 && before >= 0)

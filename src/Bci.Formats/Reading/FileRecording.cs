@@ -76,7 +76,7 @@ internal sealed class FileRecording : IRecording
         }
 
         RawChannel?[] wanted = Array.ConvertAll(_channels, channel => channel.Kind == ChannelKind.Trigger ? channel : null);
-        TriggerEdges[] detectors = Array.ConvertAll(triggers, channel => new TriggerEdges(channel, _channels.Length));
+        TriggerEdges[] detectors = Array.ConvertAll(triggers, channel => new TriggerEdges(channel, _channels.Length, truncate: Math.Abs(_channels[channel].Gain) > 2));
         List<Marker>[] found = Array.ConvertAll(triggers, _ => new List<Marker>());
         int blockSamples = (1 << 16) / _channels.Length, total = 0;
         float[] block = new float[blockSamples * _channels.Length];
@@ -121,7 +121,8 @@ internal sealed class FileRecording : IRecording
             _context.Warn($"Events outside the signal are left out ({outside.Length}): {Phrases.Some(outside.Select(marker => marker.Label).Distinct())}.");
         }
 
-        // A break before the first sample breaks nothing.
-        return [.. _context.Markers.Where(marker => marker.Sample >= (marker.IsGap ? 1 : 0) && marker.Sample < SampleCount).OrderBy(marker => marker.Sample)];
+        // A break before the first sample breaks nothing, and one that two sources report is one.
+        HashSet<long> gaps = [0];
+        return [.. _context.Markers.Where(marker => marker.Sample >= 0 && marker.Sample < SampleCount && (!marker.IsGap || gaps.Add(marker.Sample))).OrderBy(marker => marker.Sample)];
     }
 }

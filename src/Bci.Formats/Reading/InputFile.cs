@@ -6,7 +6,8 @@ namespace Bci.Formats.Reading;
 /// <summary>Random access to a file's bytes. Nothing is allocated for bytes that the file does not hold.</summary>
 internal sealed class InputFile(string name, FileStream stream) : IDisposable
 {
-    private const int ReadAheadBytes = 8192;
+    private const int ReadAheadBytes = 1 << 12;
+    private const int SequentialReadAheadBytes = 1 << 17;
     private readonly Microsoft.Win32.SafeHandles.SafeFileHandle _handle = stream.SafeFileHandle;
     private byte[] _window = [];
     private long _windowStart;
@@ -74,7 +75,8 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
 
         if (offset < _windowStart || offset + count > _windowStart + _windowLength)
         {
-            int length = (int)Math.Min(Math.Max(count, ReadAheadBytes), Length - offset);
+            bool sequential = _windowLength > 0 && offset >= _windowStart && offset < _windowStart + _windowLength + ReadAheadBytes;
+            int length = (int)Math.Min(Math.Max(count, sequential ? SequentialReadAheadBytes : ReadAheadBytes), Length - offset);
             _window = _window.Length < length ? new byte[length] : _window;
             Fill(offset, _window.AsSpan(0, length));
             (_windowStart, _windowLength) = (offset, length);

@@ -5,7 +5,7 @@ namespace Bci.Formats.Reading;
 /// <summary>Samples of one type in one run of bytes, either instant after instant or channel after channel.</summary>
 internal sealed class MatrixSource(InputFile file, SampleType type, int channelCount, long sampleCount) : ISampleSource
 {
-    private const int ChunkBytes = 1 << 15; // Stays in the first-level cache while each channel is picked from it.
+    private const int VectorSamples = 2048;
     private byte[] _stored = [];
 
     public long SampleCount => sampleCount;
@@ -23,23 +23,28 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
     public void Read(long first, Span<float> block, RawChannel?[] channels)
     {
         int width = type.Bytes(), frameBytes = (channelCount * width) + TrailerBytes, count = block.Length / channelCount;
-        if (type == SampleType.Float32 && ChannelSamples == 0 && TrailerBytes == 0 && !BigEndian && Array.TrueForAll(channels, c => c is { Gain: 1, Offset: 0 }))
+        if (ChannelSamples == 0 && TrailerBytes == 0 && !BigEndian && type.IsUnscaledFloat(channels))
         {
             file.Fill(StartByte + (first * frameBytes), MemoryMarshal.AsBytes(block));
             return;
         }
 
-        int chunkSamples = ChannelSamples > 0 ? 4096 : Math.Max(16, ChunkBytes / frameBytes);
+        int chunkSamples = ChannelSamples > 0 ? VectorSamples : Math.Max(16, SampleCodec.ChunkBytes / frameBytes);
         for (int done = 0; done < count; done += chunkSamples)
         {
             int length = Math.Min(chunkSamples, count - done);
-            Span<byte> frames = ChannelSamples > 0 ? [] : Load((first + done) * frameBytes, length * frameBytes);
+            Span<float> values = block[(done * channelCount)..];
+            if (ChannelSamples == 0)
+            {
+                type.DecodeFrames(channels, Load((first + done) * frameBytes, length * frameBytes), frameBytes, values, length);
+                continue;
+            }
+
             for (int c = 0; c < channelCount; c++)
             {
                 if (channels[c] is { } channel)
                 {
-                    Span<byte> stored = ChannelSamples > 0 ? Load(((c * ChannelSamples) + first + done) * width, length * width) : frames[(c * width)..];
-                    type.Decode(channel, stored, ChannelSamples > 0 ? width : frameBytes, block[((done * channelCount) + c)..], channelCount, length);
+                    type.Decode(channel, Load(((c * ChannelSamples) + first + done) * width, length * width), width, values[c..], channelCount, length);
                 }
             }
         }

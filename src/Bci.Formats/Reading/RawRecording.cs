@@ -8,9 +8,6 @@ internal sealed record RawChannel(string Name, string Unit, double Gain = 1, dou
 {
     /// <summary>A stored value that stands for a missing sample.</summary>
     public double Missing { get; init; } = double.NaN;
-
-    /// <summary>A second such value.</summary>
-    public double AlsoMissing { get; init; } = double.NaN;
 }
 
 /// <summary>What a format's reader finds. <see cref="FileRecording"/> then does what all formats share.</summary>

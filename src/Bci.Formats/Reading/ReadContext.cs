@@ -60,6 +60,26 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
     /// <summary>Unpacks text or compressed data into a temporary file, so that memory does not grow with the recording.</summary>
     public InputFile Spool(Action<Stream> write) => Keep(InputFile.Spool(path, write));
 
+    /// <summary>Copies what a decompressor gives, and says whether its input was sound and within <paramref name="mostBytes"/>.</summary>
+    public bool TryInflate(Stream decompressor, Stream output, long mostBytes)
+    {
+        byte[] buffer = new byte[1 << 16];
+        try
+        {
+            for (int count; mostBytes >= 0 && (count = decompressor.Read(buffer)) > 0; mostBytes -= count)
+            {
+                options.Stop.ThrowIfCancellationRequested();
+                output.Write(buffer, 0, count);
+            }
+
+            return mostBytes >= 0;
+        }
+        catch (Exception failure) when (failure is InvalidDataException || failure.GetType().Name == "ZLibException")
+        {
+            return false;
+        }
+    }
+
     public void Dispose() => _open.ForEach(file => file.Dispose());
 
     private InputFile Keep(InputFile file)

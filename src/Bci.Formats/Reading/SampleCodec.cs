@@ -27,6 +27,9 @@ internal enum SampleType
 /// <summary>Turns stored little-endian numbers into scaled floats.</summary>
 internal static class SampleCodec
 {
+    /// <summary>So many stored bytes stay in the first-level cache while each channel is picked from them.</summary>
+    public const int ChunkBytes = 1 << 14;
+
     public static int Bytes(this SampleType type) => type switch
     {
         SampleType.Int8 or SampleType.UInt8 => 1,
@@ -52,6 +55,22 @@ internal static class SampleCodec
         SampleType.Float32 => MemoryMarshal.Read<float>(bytes),
         _ => MemoryMarshal.Read<double>(bytes),
     };
+
+    /// <summary>Whether the stored bytes are the wanted floats already.</summary>
+    public static bool IsUnscaledFloat(this SampleType type, RawChannel?[] channels) =>
+        type == SampleType.Float32 && Array.TrueForAll(channels, channel => channel is { Gain: 1, Offset: 0 });
+
+    /// <summary>Decodes <paramref name="count"/> instants, each of which begins with the value of every channel.</summary>
+    public static void DecodeFrames(this SampleType type, RawChannel?[] channels, ReadOnlySpan<byte> frames, int frameBytes, Span<float> block, int count)
+    {
+        for (int c = 0; c < channels.Length; c++)
+        {
+            if (channels[c] is { } channel)
+            {
+                type.Decode(channel, frames[(c * type.Bytes())..], frameBytes, block[c..], channels.Length, count);
+            }
+        }
+    }
 
     /// <summary>Decodes <paramref name="count"/> values of one channel, which lie a stride apart on either side.</summary>
     public static void Decode(this SampleType type, RawChannel channel, ReadOnlySpan<byte> stored, int storedStride, Span<float> values, int valueStride, int count)
@@ -124,8 +143,7 @@ internal static class SampleCodec
     {
         for (int i = 0; i < count; i++)
         {
-            double value = type.Value(stored[(i * storedStride)..]);
-            if (value == channel.Missing || value == channel.AlsoMissing)
+            if (type.Value(stored[(i * storedStride)..]) == channel.Missing)
             {
                 values[i * valueStride] = float.NaN;
             }

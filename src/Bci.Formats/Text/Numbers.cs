@@ -5,10 +5,12 @@ namespace Bci.Formats.Text;
 /// <summary>Numbers in files, read and written alike in every locale.</summary>
 internal static class Numbers
 {
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
     /// <summary>Takes a point or a comma as the decimal mark, and the minus sign of word processors.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
-        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        if (TryParsePlain(text, out value) || double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
         {
             return true;
         }
@@ -46,5 +48,37 @@ internal static class Numbers
         }
 
         return rateHz;
+    }
+
+    /// <summary>The usual cell, several times faster. Up to 15 digits and their power of ten are exact, so the quotient rounds correctly (Clinger 1990).</summary>
+    private static bool TryParsePlain(ReadOnlySpan<char> text, out double value)
+    {
+        value = 0;
+        ReadOnlySpan<char> unsigned = text is ['-', ..] ? text[1..] : text;
+        if (unsigned.Length is 0 or > 15)
+        {
+            return false;
+        }
+
+        long digits = 0;
+        int mark = -1;
+        for (int i = 0; i < unsigned.Length; i++)
+        {
+            if (char.IsAsciiDigit(unsigned[i]))
+            {
+                digits = (10 * digits) + (unsigned[i] - '0');
+            }
+            else if (mark < 0 && i > 0 && unsigned[i] is '.' or ',')
+            {
+                mark = i;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        value = digits / PowersOfTen[mark < 0 ? 0 : unsigned.Length - 1 - mark] * (text[0] == '-' ? -1 : 1);
+        return true;
     }
 }

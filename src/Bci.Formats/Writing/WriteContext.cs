@@ -1,6 +1,8 @@
+using System.Runtime.InteropServices;
 using Bci.Core;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
+using Bci.Formats.Text;
 
 namespace Bci.Formats.Writing;
 
@@ -8,6 +10,8 @@ namespace Bci.Formats.Writing;
 internal sealed class WriteContext(IRecording recording, string path, WriteOptions options) : IDisposable
 {
     private readonly List<AtomicFile> _files = [];
+    private readonly Stack<string> _newFolders = [];
+    private FileRecording? _copy;
 
     public IRecording Recording => recording;
 
@@ -15,6 +19,32 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
 
     /// <summary>What the format could not keep.</summary>
     public List<string> Warnings { get; } = [];
+
+    /// <summary>Further advice for when a file exists.</summary>
+    public string TakenHint { get; set; } = "";
+
+    public void WarnAbout(string[] names, string what) => Warnings.AddRange(names.Length == 0 ? [] : [$"{what}: {Phrases.Some(names)}."]);
+
+    public void WarnOfLostDurations(string format) =>
+        Warnings.AddRange(recording.Markers.Any(marker => marker.DurationSamples > 1) ? [$"{format} keeps the onsets of events, but not their durations."] : []);
+
+    /// <summary>The recording at its first sample, for a writer that needs two passes. One that cannot rewind is copied to a temporary file.</summary>
+    public IRecording FromStart()
+    {
+        FileRecording file = recording as FileRecording ?? (_copy ??= Copy());
+        file.Rewind();
+        return file;
+    }
+
+    /// <summary>Makes a folder and those above it. They go again unless files are committed into them.</summary>
+    public void CreateFolder(string folder)
+    {
+        if (!Directory.Exists(folder))
+        {
+            CreateFolder(System.IO.Path.GetDirectoryName(folder) ?? throw new BadInputException($"Cannot write '{path}': '{folder}' does not exist."));
+            _newFolders.Push(Directory.CreateDirectory(folder).FullName);
+        }
+    }
 
     public Stream Create(string file)
     {
@@ -25,7 +55,7 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
 
         if (File.Exists(file) && !options.Overwrite)
         {
-            throw new BadInputException($"'{file}' exists. Choose another name, or give --overwrite to replace it.");
+            throw new BadInputException($"'{file}' exists. Choose another name, or give --overwrite to replace it.{TakenHint}");
         }
 
         _files.Add(new AtomicFile(file));
@@ -52,11 +82,13 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
         _files.ForEach(file => file.Close());
         options.Stop.ThrowIfCancellationRequested();
 
-        // The file that users open was created first, and appears last.
-        foreach (AtomicFile file in Enumerable.Reverse(_files))
+        // The file that users open appears last.
+        foreach (AtomicFile file in _files.OrderBy(file => file.Path == path))
         {
             file.Commit();
         }
+
+        _newFolders.Clear();
     }
 
     public void Dispose()
@@ -72,6 +104,27 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
                 // The disk is full, which is being reported already; the other parts must go too.
             }
         }
+
+        _copy?.Dispose();
+        foreach (string folder in _newFolders.Where(folder => !Directory.EnumerateFileSystemEntries(folder).Any()))
+        {
+            Directory.Delete(folder);
+        }
+    }
+
+    private FileRecording Copy()
+    {
+        var context = new ReadContext(recording.Name, new ReadOptions());
+        InputFile spool = context.Spool(stream =>
+        {
+            foreach (ArraySegment<float> block in Blocks(recording, to: 0))
+            {
+                stream.Write(MemoryMarshal.AsBytes(block.AsSpan()));
+            }
+        });
+        RawChannel[] channels = [.. recording.Signal.Channels.Select(channel => new RawChannel(channel.Name, "as delivered", Kind: channel.Kind))];
+        var source = new MatrixSource(spool, SampleType.Float32, channels.Length, recording.SampleCount);
+        return new FileRecording(new RawRecording(recording.Format, recording.Signal.SampleRateHz, channels, source), context);
     }
 
     private static bool SameFile(string a, string b) =>

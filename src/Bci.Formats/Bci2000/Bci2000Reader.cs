@@ -1,0 +1,108 @@
+using Bci.Core;
+using Bci.Formats.Channels;
+using Bci.Formats.Reading;
+using Bci.Formats.Text;
+
+namespace Bci.Formats.Bci2000;
+
+/// <summary>Reads BCI2000's .dat (Schalk et al. 2004): a text header, then for each instant its channels and a vector of states.</summary>
+internal static class Bci2000Reader
+{
+    public static RawRecording Read(ReadContext context)
+    {
+        InputFile file = context.Open(context.Path);
+        string[] first = Words(TextFile.Decode(file.View(0, (int)Math.Min(file.Length, 256))).Split('\n')[0].Replace("=", "= ", StringComparison.Ordinal));
+        long headerBytes = Numbers.Round(Numbers.Finite(Setting("HeaderLen"))
+            ?? throw context.Refuse("it does not begin with a BCI2000 header, and no .vhdr of its name lies beside it. It is damaged or of another format."));
+        int count = context.RequireChannelCount(Numbers.Finite(Setting("SourceCh")) ?? 0);
+        long stateBytes = Numbers.Round(Numbers.Finite(Setting("StatevectorLen")) ?? -1);
+        if (headerBytes < 0 || headerBytes > Math.Min(file.Length, Limits.HeaderBytes) || stateBytes is < 0 or > ushort.MaxValue)
+        {
+            throw context.Refuse($"it states a header of {headerBytes} bytes and states of {stateBytes} in a file of {file.Length}. It is cut short or damaged; copy it again.");
+        }
+
+        SampleType type = Setting("DataFormat") switch
+        {
+            null or "int16" => SampleType.Int16,
+            "int32" => SampleType.Int32,
+            "float32" => SampleType.Float32,
+            var other => throw context.Refuse($"its DataFormat is '{other}', where int16, int32 or float32 is expected. The header is damaged; copy it again."),
+        };
+        (List<string[]> states, Dictionary<string, string[]> parameters) = Sections(TextFile.Decode(file.View(0, (int)headerBytes)));
+        (double rate, string rateUnit) = Quantity(parameters.GetValueOrDefault("SamplingRate")?.FirstOrDefault() ?? "");
+        double rateHz = context.RequireRate(rateUnit == "kHz" ? 1000 * rate : rate);
+        int frameBytes = (count * type.Bytes()) + (int)stateBytes;
+        (long samples, long spareBytes) = Math.DivRem(file.Length - headerBytes, frameBytes);
+        if (spareBytes > 0)
+        {
+            context.Warn($"The file is cut inside a sample. Its {samples} whole samples are read.");
+        }
+
+        var events = new Bci2000States(states, (int)stateBytes, rateHz, context);
+        for (long sample = 0; sample < samples; sample++)
+        {
+            events.Add(file.View(headerBytes + ((sample + 1) * frameBytes) - stateBytes, (int)stateBytes));
+        }
+
+        events.Finish();
+        string[] names = List("ChannelNames"), gains = List("SourceChGain"), offsets = List("SourceChOffset");
+        var source = new MatrixSource(file, type, count, samples) { StartByte = headerBytes, TrailerBytes = (int)stateBytes };
+        return new RawRecording("BCI2000", rateHz, [.. Enumerable.Range(0, count).Select(Describe)], source);
+
+        string? Setting(string key) => first.SkipWhile(word => !word.Equals($"{key}=", StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(1);
+
+        string[] List(string name) => Entries(parameters.GetValueOrDefault(name) ?? []);
+
+        RawChannel Describe(int c)
+        {
+            // value = (stored - offset) × gain, in µV unless the gain names a unit. Without a gain, the unit is unknown.
+            (double gain, string unit) = Quantity(gains.ElementAtOrDefault(c) ?? "");
+            (gain, unit) = double.IsNaN(gain) ? (1, "") : (gain, Units.IsBlank(unit) ? ChannelInfo.Microvolts : unit);
+            string name = names.ElementAtOrDefault(c) is { } given and not "%" ? Uri.UnescapeDataString(given) : "";
+            return new RawChannel(name, unit, gain, -gain * (Numbers.Finite(offsets.ElementAtOrDefault(c)) ?? 0));
+        }
+    }
+
+    private static (List<string[]> States, Dictionary<string, string[]> Parameters) Sections(string header)
+    {
+        List<string[]> states = [];
+        Dictionary<string, string[]> parameters = new(StringComparer.OrdinalIgnoreCase);
+        bool inStates = false;
+        foreach (string line in header.Split('\n').Skip(1))
+        {
+            // A parameter reads: section type Name= values default low high // comment
+            string[] words = Words(line);
+            if (line.StartsWith('['))
+            {
+                inStates = line.Contains("State Vector", StringComparison.OrdinalIgnoreCase);
+            }
+            else if (inStates)
+            {
+                states.Add(words);
+            }
+            else if (words is [_, _, [.., '='] name, .. var values])
+            {
+                parameters[name[..^1]] = values;
+            }
+        }
+
+        return (states, parameters);
+    }
+
+    /// <summary>A list begins with its length, or with a label for each entry in braces.</summary>
+    private static string[] Entries(string[] words)
+    {
+        int close = words is ["{" or "[", ..] ? Array.FindIndex(words, word => word is "}" or "]") : 0;
+        int count = close > 0 ? close - 1 : (int)Math.Clamp(Numbers.Finite(words.FirstOrDefault()) ?? 0, 0, Limits.Channels);
+        return [.. words.Skip(close + 1).TakeWhile(word => !word.StartsWith("//", StringComparison.Ordinal)).Take(count)];
+    }
+
+    /// <summary>Splits "256Hz" or "0.1muV".</summary>
+    private static (double Value, string Unit) Quantity(string text)
+    {
+        int end = text.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
+        return (Numbers.Finite(text.AsSpan(0, end)) ?? double.NaN, text[end..].TrimStart('.'));
+    }
+
+    private static string[] Words(string line) => line.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries);
+}

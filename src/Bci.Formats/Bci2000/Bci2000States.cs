@@ -1,0 +1,106 @@
+using Bci.Core;
+using Bci.Formats.Reading;
+using Bci.Formats.Text;
+
+namespace Bci.Formats.Bci2000;
+
+/// <summary>Makes an event, such as "TargetCode 2", of each run of samples in which a state holds one value other than 0.</summary>
+internal sealed class Bci2000States
+{
+    // Clocks and cursor positions change with every block of samples, which no cue does.
+    private const int ChangesBeforeJudging = 200;
+    private const double MostChangesPerSecond = 10;
+
+    private readonly ReadContext _context;
+    private readonly double _rateHz;
+    private readonly List<State> _states = [];
+    private readonly List<string> _signals = [];
+    private readonly byte[] _previous;
+    private long _sample;
+
+    /// <param name="definitions">For each state: name, length in bits, first value, byte, bit.</param>
+    public Bci2000States(List<string[]> definitions, int vectorBytes, double rateHz, ReadContext context)
+    {
+        (_context, _rateHz, _previous) = (context, rateHz, new byte[vectorBytes]);
+        foreach (string[] words in definitions.Take(Limits.Channels))
+        {
+            if (words is [var name, var length, _, var atByte, var atBit, ..] && !IsBookkeeping(name) && Numbers.Finite(length) is >= 1 and <= 32 and var bits
+                && (8 * Numbers.Finite(atByte)) + Numbers.Finite(atBit) is >= 0 and var firstBit && firstBit + bits <= 8 * vectorBytes)
+            {
+                _states.Add(new State(name, (int)firstBit, (int)bits));
+            }
+        }
+    }
+
+    public void Add(ReadOnlySpan<byte> vector)
+    {
+        if (!vector.SequenceEqual(_previous))
+        {
+            _context.Options.Stop.ThrowIfCancellationRequested();
+            vector.CopyTo(_previous);
+            for (int i = _states.Count - 1; i >= 0; i--)
+            {
+                State state = _states[i];
+                state.Set(state.ValueIn(vector), _sample);
+                _context.RequireEventCount(state.Runs.Count);
+                if (state.Runs.Count > ChangesBeforeJudging && (_sample - state.Runs[^ChangesBeforeJudging].Sample) / _rateHz < ChangesBeforeJudging / MostChangesPerSecond)
+                {
+                    _signals.Add(state.Name);
+                    _states.RemoveAt(i);
+                }
+            }
+        }
+
+        _sample++;
+    }
+
+    public void Finish()
+    {
+        _states.ForEach(state => state.Set(0, _sample));
+        _context.RequireEventCount(_states.Sum(state => (long)state.Runs.Count));
+        _context.Markers.AddRange(_states.SelectMany(state => state.Runs));
+        if (_signals.Count > 0)
+        {
+            _context.Warn($"These states change too often to be events and are left out: {Phrases.Some(_signals)}.");
+        }
+    }
+
+    private static bool IsBookkeeping(string name) =>
+        name is "Running" or "Recording" or "SourceTime" or "StimulusTime" || name.StartsWith("__", StringComparison.Ordinal) || name.StartsWith("CursorPos", StringComparison.Ordinal);
+
+    private sealed class State(string name, int firstBit, int bits)
+    {
+        private ulong _value;
+        private long _since;
+
+        public string Name => name;
+
+        public List<Marker> Runs { get; } = [];
+
+        public ulong ValueIn(ReadOnlySpan<byte> vector)
+        {
+            ulong word = 0;
+            for (int at = (firstBit + bits - 1) / 8; at >= firstBit / 8; at--)
+            {
+                word = (word << 8) | vector[at];
+            }
+
+            return (word >> (firstBit % 8)) & ((1UL << bits) - 1);
+        }
+
+        public void Set(ulong value, long sample)
+        {
+            if (value == _value)
+            {
+                return;
+            }
+
+            if (_value != 0)
+            {
+                Runs.Add(new Marker(_since, $"{name} {Numbers.Format(_value)}", sample - _since));
+            }
+
+            (_value, _since) = (value, sample);
+        }
+    }
+}

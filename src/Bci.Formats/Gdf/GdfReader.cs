@@ -1,0 +1,146 @@
+using Bci.Core;
+using Bci.Formats.Reading;
+using Bci.Formats.Text;
+
+namespace Bci.Formats.Gdf;
+
+/// <summary>Reads GDF 1 and 2 (Schlögl 2006, arXiv:cs/0608052), the format of BioSig and the BCI Competitions.</summary>
+internal static class GdfReader
+{
+    private const int BlockBytes = 256;
+
+    public static RawRecording Read(ReadContext context)
+    {
+        InputFile file = context.Open(context.Path);
+        double version = (file.StartsWith("GDF "u8) && file.Length >= BlockBytes ? Numbers.Finite(TextFile.Field(file.View(4, 4))) : null)
+            ?? throw context.Refuse("it does not begin with a GDF header. It is damaged or of another format; copy or export it again.");
+        if (version >= 3)
+        {
+            throw context.Refuse($"it is GDF {version}, and versions 1 and 2 are read. Save it as GDF 2.");
+        }
+
+        bool second = version >= 1.9;
+        int count = context.RequireChannelCount(second ? file.Number<ushort>(252) : file.Number<uint>(252));
+        long headerBytes = second ? file.Number<ushort>(184) * (long)BlockBytes : file.Number<long>(184);
+        if (headerBytes < BlockBytes * (count + 1) || headerBytes > Math.Min(file.Length, Limits.HeaderBytes))
+        {
+            throw context.Refuse($"its header states a length of {headerBytes} bytes for {count} channels in a file of {file.Length}. It is cut short or damaged; copy it again.");
+        }
+
+        List<RawChannel> channels = [];
+        List<RecordField> fields = [];
+        List<double> lowest = [];
+        long bytes = 0;
+        for (int c = 0; c < count; c++)
+        {
+            long At(int start, int width) => BlockBytes + (start * count) + (c * width);
+            double Digital(int start) => second ? file.Number<double>(At(start, 8)) : file.Number<long>(At(start, 8));
+            long samples = file.Number<uint>(At(216, 4));
+            if (samples == 0)
+            {
+                continue; // Its few values are kept in the event table.
+            }
+
+            SampleType type = TypeOf(file.Number<uint>(At(220, 4)), context);
+            string name = TextFile.Field(file.View(At(0, 16), 16)), unitText = TextFile.Field(second ? file.View(At(96, 6), 6) : file.View(At(96, 8), 8));
+            double physicalMin = file.Number<double>(At(104, 8)), gain = (file.Number<double>(At(112, 8)) - physicalMin) / (Digital(128) - Digital(120));
+            if (!double.IsNormal(gain))
+            {
+                context.Warn($"The digital or physical range is empty for {name}. The stored values are given unscaled, and not as EEG.");
+            }
+
+            channels.Add(double.IsNormal(gain)
+                ? new RawChannel(name, (second ? UnitOf(file.Number<ushort>(At(102, 2))) : null) ?? unitText, gain, physicalMin - (Digital(120) * gain))
+                : new RawChannel(name, "", Kind: ChannelKind.Other));
+            lowest.Add(Digital(120));
+            fields.Add(new RecordField((int)bytes, (int)samples, type));
+            bytes = RecordSource.RequireRecordBytes(context, bytes + (samples * type.Bytes()));
+        }
+
+        // Events follow the last record, so the stated count holds wherever the file is long enough for it.
+        int recordBytes = RecordSource.RequireRecordBytes(context, bytes);
+        long stated = file.Number<long>(236), dataBytes = file.Length - headerBytes;
+        bool whole = stated >= 0 && stated <= dataBytes / recordBytes;
+        long records = whole ? stated : RecordSource.CountRecords(context, stated, dataBytes, recordBytes);
+        var source = new RecordSource(file, headerBytes, recordBytes, records, [.. fields]);
+        double rateHz = context.RequireRate(Numbers.SnapRate(source.RecordSamples / RecordSeconds(file, version)));
+        source.WarnOfMixedRates(context, [.. channels], rateHz);
+        if (whole)
+        {
+            GdfEvents.Read(file, headerBytes + (records * recordBytes), version, rateHz, GdfEvents.UserLabels(file, BlockBytes * (count + 1), headerBytes), context);
+        }
+        else
+        {
+            context.Warn("The events, which GDF keeps at the end of the file, are lost.");
+        }
+
+        return new RawRecording("GDF", rateHz, [.. channels], new MissingInstants(source, [.. lowest]));
+    }
+
+    private static double RecordSeconds(InputFile file, double version)
+    {
+        // Version 2.21 made it one double. Some writers kept the fraction, whose bytes make an absurdly small one.
+        double single = file.Number<double>(244);
+        return version >= 2.21 && single > 1e-9 ? single : (double)file.Number<uint>(244) / file.Number<uint>(248);
+    }
+
+    /// <summary>The unit codes of ISO 11073: a base unit, plus a decimal prefix in the low five bits.</summary>
+    private static string? UnitOf(int code) => code switch
+    {
+        0 or 512 => null,
+        4256 => "V",
+        4274 => "mV",
+        4275 => "uV",
+        4276 => "nV",
+        _ => $"unit {code}",
+    };
+
+    private static SampleType TypeOf(uint code, ReadContext context) => code switch
+    {
+        1 => SampleType.Int8,
+        2 => SampleType.UInt8,
+        3 => SampleType.Int16,
+        4 => SampleType.UInt16,
+        5 => SampleType.Int32,
+        6 => SampleType.UInt32,
+        7 => SampleType.Int64,
+        8 => SampleType.UInt64,
+        16 => SampleType.Float32,
+        17 => SampleType.Float64,
+        279 => SampleType.Int24,
+        535 => SampleType.UInt24,
+        _ => throw context.Refuse($"a channel has the data type {code}, which is not read. Save it with 16-bit, 32-bit or float samples."),
+    };
+
+    /// <summary>GDF stores a missing sample as the digital minimum. One channel there is clipped; all of them at once are missing.</summary>
+    private sealed class MissingInstants(ISampleSource stored, double[] digitalMinima) : ISampleSource
+    {
+        public long SampleCount => stored.SampleCount;
+
+        public void Read(long first, Span<float> block, RawChannel?[] channels)
+        {
+            stored.Read(first, block, channels);
+            for (; !block.IsEmpty; block = block[channels.Length..])
+            {
+                int atMinimum = 0, c = 0;
+                for (; c < channels.Length; c++)
+                {
+                    if (channels[c] is { Kind: not (ChannelKind.Trigger or ChannelKind.Other) } channel)
+                    {
+                        if ((block[c] - (float)((digitalMinima[c] * channel.Gain) + channel.Offset)) * channel.Gain > 0)
+                        {
+                            break;
+                        }
+
+                        atMinimum++;
+                    }
+                }
+
+                if (c == channels.Length && atMinimum > 0)
+                {
+                    block[..channels.Length].Fill(float.NaN);
+                }
+            }
+        }
+    }
+}

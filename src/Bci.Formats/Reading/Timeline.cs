@@ -1,0 +1,179 @@
+using Bci.Core;
+using Bci.Formats.Text;
+
+namespace Bci.Formats.Reading;
+
+/// <summary>Turns the jittery time stamps of a regular signal into straight stretches, and maps times to samples.</summary>
+/// <remarks>
+/// A stamp can be late but not early, so the least delay within about two seconds is the clock itself. A jump is a
+/// gap only if it moves that least delay: a late burst that catches up is none. Memory does not grow with the signal.
+/// </remarks>
+internal sealed class Timeline
+{
+    private const double SmallestJitteryGapSeconds = 0.1;
+    private readonly ReadContext _context;
+    private readonly double? _nominalHz;
+    private readonly int _reach;
+    private readonly double[] _ring;
+    private readonly List<Stretch> _stretches = [];
+    private double _period = double.NaN;
+    private long _added;
+    private long _judged;
+    private long _lastUneven = long.MinValue / 2;
+
+    public Timeline(ReadContext context, double? nominalHz)
+    {
+        (_context, _nominalHz) = (context, nominalHz);
+        _reach = (int)Math.Clamp(2 * nominalHz ?? 1024, 16, 4096);
+        _ring = new double[(2 * _reach) + 1];
+    }
+
+    /// <summary>The rate that the stamps show, with no more digits than they support; NaN if they show none.</summary>
+    public double MeasuredRateHz => _stretches.MaxBy(stretch => stretch.Count) is { Slope: > 0 } longest
+        ? Numbers.SnapRate(1 / longest.Slope, Math.Clamp(4 * longest.Scatter / (longest.Slope * longest.Count), 1e-9, 0.01))
+        : double.NaN;
+
+    public void Add(double seconds)
+    {
+        _ring[_added % _ring.Length] = double.IsFinite(seconds) || _added == 0 ? seconds : At(_added - 1) + (double.IsNaN(_period) ? 0 : _period);
+        for (_added++; _added >= _ring.Length && _judged < _added - _reach;)
+        {
+            Judge();
+        }
+    }
+
+    /// <summary>Call once, after the last stamp. Marks each gap.</summary>
+    public void Finish()
+    {
+        while (_judged < _added)
+        {
+            Judge();
+        }
+
+        _context.Markers.AddRange(_stretches.Skip(1).Select(stretch => new Marker(stretch.First, Marker.GapLabel)));
+        if (_stretches.Count > 1)
+        {
+            _context.Warn($"The time stamps show gaps ({_stretches.Count - 1}), each marked '{Marker.GapLabel}'.");
+        }
+    }
+
+    /// <summary>The sample nearest to a time, or -1 for a time outside the signal or inside a gap.</summary>
+    public long SampleAt(double seconds)
+    {
+        int low = 0;
+        for (int high = _stretches.Count - 1; low < high;)
+        {
+            int middle = (low + high + 1) / 2;
+            (low, high) = Offset(_stretches[middle]) >= -0.5 ? (middle, high) : (low, middle - 1);
+        }
+
+        // After a clock was set back the stretches are out of order, and the search above may miss.
+        Stretch? found = _stretches.Count > 0 && Holds(_stretches[low]) ? _stretches[low] : _stretches.Take(1000).FirstOrDefault(Holds);
+        return found is null ? -1 : found.First + Math.Clamp(Numbers.Round(Offset(found)), 0, found.Count - 1);
+
+        double Offset(Stretch stretch) => stretch.IndexAt(seconds, stretch.Slope > 0 ? stretch.Slope : _period);
+
+        bool Holds(Stretch stretch) => Offset(stretch) is var offset && offset > -1 && offset < stretch.Count;
+    }
+
+    private double At(long sample) => _ring[sample % _ring.Length];
+
+    private void Judge()
+    {
+        long n = _judged++;
+        if (n == 0)
+        {
+            _period = FirstPeriod();
+        }
+
+        if (n == 0 || IsGap(n))
+        {
+            _context.RequireEventCount(_stretches.Count);
+            _stretches.Add(new Stretch(n, At(n)));
+        }
+
+        Stretch current = _stretches[^1];
+        current.Add(At(n));
+        _period = current.Count % _ring.Length == 0 && current.Slope > 0 ? current.Slope : _period;
+    }
+
+    /// <summary>The median over long spans, which neither repeated stamps nor one gap mislead.</summary>
+    private double FirstPeriod()
+    {
+        int span = Math.Max(1, (int)_added / 4);
+        double[] periods = [.. Enumerable.Range(0, (int)_added - span).Select(i => (At(i + span) - At(i)) / span).Order()];
+        double[] steps = [.. Enumerable.Range(1, (int)_added - 1).Select(i => At(i) - At(i - 1)).Order()];
+        bool even = steps.Length > 0 && steps[steps.Length / 10] > 0 && steps[steps.Length * 9 / 10] < 1.01 * steps[steps.Length / 10];
+        double measured = even ? steps[steps.Length / 2] : periods.Length > 0 ? periods[periods.Length / 2] : double.NaN;
+        return _nominalHz is { } hz && !(measured > 0 && Math.Abs((measured * hz) - 1) > 0.02) ? 1 / hz : measured;
+    }
+
+    private bool IsGap(long n)
+    {
+        if (!IsUneven(n))
+        {
+            return false;
+        }
+
+        long end = Math.Min(_added, n + _reach), start = Math.Max(_stretches[^1].First, n - _reach);
+        bool evenBefore = n - _lastUneven > _reach;
+        double jump = At(n) - At(n - 1) - _period, smallest = Math.Max(SmallestJitteryGapSeconds, 2 * _period);
+        bool isGap = Math.Abs(jump) > smallest
+            ? Math.Abs(LeastDelay(n, end) - LeastDelay(start, n)) > smallest
+            : evenBefore && jump > 0.9 * _period && EvenAfter(); // Among even stamps, one lost sample shows.
+        _lastUneven = isGap ? _lastUneven : n;
+        return isGap;
+
+        bool EvenAfter()
+        {
+            int uneven = 0;
+            for (long i = n + 1; i < end; i++)
+            {
+                uneven += !IsUneven(i) ? 0 : At(i) - At(i - 1) < _period ? _reach : 1;
+            }
+
+            return uneven <= (end - n) / 50;
+        }
+
+        double LeastDelay(long from, long to)
+        {
+            double least = double.PositiveInfinity;
+            for (long i = from; i < to && (i == from || i < n || Math.Abs(At(i) - At(i - 1)) < 1e3 * smallest); i++)
+            {
+                least = Math.Min(least, At(i) - At(n) - ((i - n) * _period));
+            }
+
+            return least;
+        }
+    }
+
+    private bool IsUneven(long n) => Math.Abs(At(n) - At(n - 1) - _period) > 0.5 * _period;
+
+    /// <summary>A least-squares line of time against sample, updated as Welford's variance is.</summary>
+    private sealed class Stretch(long first, double originSeconds)
+    {
+        private double _meanSeconds;
+        private double _products;
+        private double _squares;
+
+        public long First => first;
+
+        public long Count { get; private set; }
+
+        /// <summary>Seconds per sample.</summary>
+        public double Slope => _products / (Count * (((double)Count * Count) - 1) / 12);
+
+        /// <summary>The stamps' standard deviation about the line, in seconds.</summary>
+        public double Scatter => Math.Sqrt(Math.Max(0, _squares - (Slope * _products)) / Count);
+
+        public void Add(double seconds)
+        {
+            double time = seconds - originSeconds, step = time - _meanSeconds;
+            _meanSeconds += step / ++Count;
+            _products += Count / 2.0 * (time - _meanSeconds);
+            _squares += step * (time - _meanSeconds);
+        }
+
+        public double IndexAt(double seconds, double period) => ((Count - 1) / 2.0) + ((seconds - originSeconds - _meanSeconds) / period);
+    }
+}
