@@ -66,7 +66,7 @@ internal sealed class OnnxGraph
         _ => throw new ArgumentException($"The attribute '{name}' cannot be a {value.GetType().Name}.", nameof(value)),
     };
 
-    private static ValueInfoProto Batch(string name, int width) => new()
+    public static ValueInfoProto Batch(string name, int width) => new()
     {
         Name = name,
         Type = new TypeProto

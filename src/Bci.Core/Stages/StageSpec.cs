@@ -9,6 +9,7 @@ namespace Bci.Core.Stages;
 [JsonDerivedType(typeof(ChannelRepairSpec), "repair")]
 [JsonDerivedType(typeof(OricaSpec), "orica")]
 [JsonDerivedType(typeof(SpatialFilterSpec), "spatial")]
+[JsonDerivedType(typeof(StandardiserSpec), "standardise")]
 internal abstract record StageSpec
 {
     /// <exception cref="ArgumentException">The settings do not fit that many channels.</exception>

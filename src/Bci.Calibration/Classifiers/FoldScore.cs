@@ -1,0 +1,47 @@
+using System.Numerics.Tensors;
+
+namespace Bci.Calibration.Classifiers;
+
+/// <summary>The thesis's measure for every choice made while fitting: Cohen's kappa, averaged over four folds of the training trials.</summary>
+internal sealed class FoldScore
+{
+    private const int FoldCount = 4;
+
+    // Further overlapping windows would cost time and tell the candidates no further apart.
+    private const int MaxRows = 720;
+
+    private readonly (Examples Train, Examples Test)[] _folds;
+
+    public FoldScore(Examples examples)
+    {
+        Examples few = examples.Thinned(MaxRows);
+        _folds = [.. TrialRows.Folds(few, FoldCount).Select(fold => (few.Subset(fold.Train), few.Subset(fold.Test)))];
+    }
+
+    /// <param name="view">What the trainer sees of each fold, such as some of its features.</param>
+    /// <returns>0 where there are too few trials for folds.</returns>
+    public double Kappa(IClassifierTrainer trainer, FitContext context, Func<Examples, Examples>? view = null)
+    {
+        context.Cancellation.ThrowIfCancellationRequested();
+        view ??= examples => examples;
+        return _folds.Sum(fold => Kappa(trainer.Fit(view(fold.Train), context with { Progress = null }), view(fold.Test)) / _folds.Length);
+    }
+
+    private static double Kappa(ITrainedClassifier classifier, Examples test)
+    {
+        float[] probabilities = new float[test.ClassCount];
+        double[] predicted = new double[test.ClassCount], actual = new double[test.ClassCount];
+        double right = 0;
+        for (int row = 0; row < test.Count; row++)
+        {
+            classifier.Predict(test.Features[row], probabilities);
+            int guess = TensorPrimitives.IndexOfMax(probabilities);
+            predicted[guess]++;
+            actual[test.Labels[row]]++;
+            right += guess == test.Labels[row] ? 1 : 0;
+        }
+
+        double byChance = TensorPrimitives.Dot<double>(predicted, actual) / test.Count;
+        return byChance < test.Count ? (right - byChance) / (test.Count - byChance) : 0;
+    }
+}

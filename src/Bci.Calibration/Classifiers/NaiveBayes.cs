@@ -1,0 +1,61 @@
+using System.Numerics.Tensors;
+using Bci.Calibration.Export;
+using MathNet.Numerics.Statistics;
+
+namespace Bci.Calibration.Classifiers;
+
+/// <summary>Gaussian naive Bayes (Viana §4.5): within a class, each feature is normal and independent of the others.</summary>
+internal sealed record NaiveBayes : IClassifierTrainer
+{
+    // Added to every variance, as a share of the largest, so that a constant feature divides nothing by zero.
+    private const double Smoothing = 1e-9;
+
+    public ITrainedClassifier Fit(Examples examples, FitContext context)
+    {
+        int width = examples.FeatureCount;
+        double floor = Smoothing * Math.Max(1e-20, Enumerable.Range(0, width).Max(j => examples.Features.Select(row => (double)row[j]).PopulationVariance()));
+        double[] means = new double[examples.ClassCount * width], weights = new double[means.Length], offsets = new double[examples.ClassCount];
+        for (int k = 0; k < examples.ClassCount; k++)
+        {
+            float[][] rows = [.. examples.Features.Where((_, row) => examples.Labels[row] == k)];
+            offsets[k] = Math.Log((double)rows.Length / examples.Count);
+            for (int j = 0; rows.Length > 0 && j < width; j++)
+            {
+                double[] values = [.. rows.Select(row => (double)row[j])];
+                double variance = values.PopulationVariance() + floor;
+                (means[(k * width) + j], weights[(k * width) + j]) = (values.Mean(), -0.5 / variance);
+                offsets[k] -= 0.5 * Math.Log(variance);
+            }
+        }
+
+        return new Trained(means, weights, offsets);
+    }
+
+    /// <summary>score[k] = offset[k] + Σⱼ weight[k, j]·(x[j] − mean[k, j])², in double because the sum grows with the features.</summary>
+    private sealed class Trained(double[] means, double[] weights, double[] offsets) : ITrainedClassifier
+    {
+        public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
+        {
+            Span<double> scores = stackalloc double[offsets.Length];
+            offsets.CopyTo(scores);
+            for (int i = 0; i < means.Length; i++)
+            {
+                double deviation = features[i % features.Length] - means[i];
+                scores[i / features.Length] += weights[i] * deviation * deviation;
+            }
+
+            TensorPrimitives.Subtract(scores, TensorPrimitives.Max<double>(scores), scores);
+            TensorPrimitives.SoftMax<double>(scores, scores);
+            TensorPrimitives.ConvertTruncating<double, float>(scores, probabilities);
+        }
+
+        public string Export(OnnxGraph graph, string features)
+        {
+            long classes = offsets.Length, width = means.Length / classes;
+            string deviations = graph.Node("Sub", [graph.Node("Unsqueeze", [graph.ToDouble(features), graph.Integers(1)]), graph.Constant(means, classes, width)]);
+            string terms = graph.Node("Mul", [graph.Node("Mul", [deviations, deviations]), graph.Constant(weights, classes, width)]);
+            string scores = graph.Node("Add", [graph.Node("ReduceSum", [terms, graph.Integers(2)], ("keepdims", 0)), graph.Constant(offsets, classes)]);
+            return graph.ToFloat(graph.Node("Softmax", [scores]));
+        }
+    }
+}

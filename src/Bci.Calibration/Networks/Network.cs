@@ -1,0 +1,115 @@
+using Bci.Calibration.Classifiers;
+using Bci.Core;
+
+namespace Bci.Calibration.Networks;
+
+/// <summary>Layers in a row, ending in a softmax and trained on its cross-entropy. One thread at a time.</summary>
+internal sealed class Network : IClassifier
+{
+    public const int MaxBatch = 64;
+
+    private readonly Layer[] _layers;
+    private readonly float[][] _values;
+    private readonly float[][] _gradients;
+    private readonly int _classCount;
+
+    public Network(int inputs, params Layer[] layers)
+    {
+        (_layers, _classCount) = (layers, layers[^1].Outputs);
+        _values = [new float[MaxBatch * inputs], .. layers.Select(layer => new float[MaxBatch * layer.Outputs])];
+        _gradients = [.. layers.Select(layer => new float[MaxBatch * layer.Outputs])];
+        Parameters = [.. layers.SelectMany(layer => layer.Parameters)];
+        State = [.. layers.SelectMany(layer => layer.State)];
+        Array.ForEach(Parameters, parameter => parameter.Constrain());
+    }
+
+    public Parameter[] Parameters { get; }
+
+    public float[][] State { get; }
+
+    public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
+    {
+        features.CopyTo(_values[0]);
+        Forward(1, training: null);
+        Softmax(_values[^1].AsSpan(0, _classCount), probabilities);
+    }
+
+    /// <summary>The mean cross-entropy of up to <see cref="MaxBatch"/> rows.</summary>
+    /// <param name="training">The source of dropout, which also selects the batch's own statistics; null as in a prediction.</param>
+    public double Loss(Examples examples, ReadOnlySpan<int> rows, Random? training)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            examples.Features[rows[i]].CopyTo(_values[0], i * examples.FeatureCount);
+        }
+
+        Forward(rows.Length, training);
+        double loss = 0;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            int label = examples.Labels[rows[i]];
+            Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount), errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
+            loss += Softmax(scores, errors) - scores[label];
+            for (int k = 0; k < errors.Length; k++)
+            {
+                errors[k] = (errors[k] - (k == label ? 1 : 0)) / rows.Length;
+            }
+        }
+
+        return loss / rows.Length;
+    }
+
+    /// <summary>Adds the gradient of the last training <see cref="Loss"/> to every parameter's.</summary>
+    public void Backward(int batch)
+    {
+        for (int i = _layers.Length - 1; i >= 0; i--)
+        {
+            _layers[i].Backward(_values[i], _values[i + 1], _gradients[i], i > 0 ? _gradients[i - 1] : null, batch);
+        }
+    }
+
+    /// <summary>One step of Adam on each batch of <paramref name="rows"/>, in order.</summary>
+    public void Train(Examples examples, ReadOnlySpan<int> rows, int batch, float rate, Random random)
+    {
+        for (int first = 0; first < rows.Length; first += batch)
+        {
+            int count = Math.Min(batch, rows.Length - first);
+            Loss(examples, rows.Slice(first, count), random);
+            Backward(count);
+            foreach (Parameter parameter in Parameters)
+            {
+                parameter.Step(rate);
+            }
+        }
+    }
+
+    /// <returns>log Σ exp(score).</returns>
+    private static float Softmax(ReadOnlySpan<float> scores, Span<float> probabilities)
+    {
+        float top = float.MinValue, sum = 0;
+        foreach (float score in scores)
+        {
+            top = Math.Max(top, score);
+        }
+
+        for (int k = 0; k < scores.Length; k++)
+        {
+            sum += probabilities[k] = MathF.Exp(scores[k] - top);
+        }
+
+        for (int k = 0; k < scores.Length; k++)
+        {
+            probabilities[k] /= sum;
+        }
+
+        return top + MathF.Log(sum);
+    }
+
+    private void Forward(int batch, Random? training)
+    {
+        for (int i = 0; i < _layers.Length; i++)
+        {
+            _layers[i].Forward(_values[i], _values[i + 1], batch, training);
+        }
+    }
+}

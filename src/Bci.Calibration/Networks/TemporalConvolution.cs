@@ -1,0 +1,109 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Bci.Calibration.Networks;
+
+/// <summary>Filters rows of a time series, with zeros beyond both ends so that the length stays.</summary>
+/// <remarks>Output row r filters input row r mod <c>inputRows</c>; consecutive output rows share a kernel.</remarks>
+/// <param name="kernels">[kernel, tap].</param>
+internal sealed class TemporalConvolution(Parameter kernels, int taps, int inputRows, int outputRows, int length) : Layer(outputRows * length)
+{
+    private readonly float[] _padded = new float[length + taps];
+    private readonly float[] _result = new float[Math.Max(length, taps)];
+    private readonly float[] _reversed = new float[taps];
+
+    public int Taps => taps;
+
+    public override IEnumerable<Parameter> Parameters => [kernels];
+
+    /// <summary>The zeros before the first sample. An even kernel has one more after the last, as in PyTorch and Keras.</summary>
+    public int Lead => (taps - 1) / 2;
+
+    public Span<float> KernelOf(int outputRow) => Shared(kernels.Values, outputRow);
+
+    public override void Forward(float[] input, float[] output, int batch, Random? training)
+    {
+        for (int row = 0; row < batch * outputRows; row++)
+        {
+            Correlate(Pad(InputRow(input, row), Lead), KernelOf(row), output.AsSpan(row * length, length));
+        }
+    }
+
+    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    {
+        inputGradient?.AsSpan(0, batch * inputRows * length).Clear();
+        for (int row = 0; row < batch * outputRows; row++)
+        {
+            ReadOnlySpan<float> errors = outputGradient.AsSpan(row * length, length);
+            AddCorrelation(Pad(InputRow(input, row), Lead), errors, Shared(kernels.Gradients, row));
+            if (inputGradient is not null)
+            {
+                KernelOf(row).CopyTo(_reversed);
+                _reversed.AsSpan().Reverse();
+                AddCorrelation(Pad(errors, taps - 1 - Lead), _reversed, InputRow(inputGradient, row));
+            }
+        }
+    }
+
+    /// <summary>result[t] = Σₖ weights[k]·signal[t + k]. The forward pass and both gradients all have this form.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Correlate(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, Span<float> result)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(signal.Length, result.Length + weights.Length - 1);
+        ref float start = ref MemoryMarshal.GetReference(signal);
+        int t = 0;
+        for (; t + (4 * Wide.Count) <= result.Length; t += 4 * Wide.Count)
+        {
+            Vector512<float> a = default, b = default, c = default, d = default;
+            for (int k = 0; k < weights.Length; k++)
+            {
+                var weight = Vector512.Create(weights[k]);
+                ref float at = ref Unsafe.Add(ref start, t + k);
+                a = Vector512.MultiplyAddEstimate(weight, Vector512.LoadUnsafe(ref at), a);
+                b = Vector512.MultiplyAddEstimate(weight, Vector512.LoadUnsafe(ref at, Wide.Count), b);
+                c = Vector512.MultiplyAddEstimate(weight, Vector512.LoadUnsafe(ref at, 2 * Wide.Count), c);
+                d = Vector512.MultiplyAddEstimate(weight, Vector512.LoadUnsafe(ref at, 3 * Wide.Count), d);
+            }
+
+            Span<Vector512<float>> sums = Wide.Of(result[t..]);
+            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
+        }
+
+        for (; t + Wide.Count <= result.Length; t += Wide.Count)
+        {
+            Vector512<float> sum = default;
+            for (int k = 0; k < weights.Length; k++)
+            {
+                sum = Vector512.MultiplyAddEstimate(Vector512.Create(weights[k]), Vector512.LoadUnsafe(ref start, (nuint)(t + k)), sum);
+            }
+
+            sum.CopyTo(result[t..]);
+        }
+
+        for (; t < result.Length; t++)
+        {
+            result[t] = TensorPrimitives.Dot(weights, signal.Slice(t, weights.Length));
+        }
+    }
+
+    private void AddCorrelation(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, Span<float> sums)
+    {
+        Span<float> result = _result.AsSpan(0, sums.Length);
+        Correlate(signal, weights, result);
+        TensorPrimitives.Add(sums, result, sums);
+    }
+
+    private float[] Pad(ReadOnlySpan<float> row, int lead)
+    {
+        _padded.AsSpan(0, lead).Clear();
+        row.CopyTo(_padded.AsSpan(lead));
+        _padded.AsSpan(lead + length).Clear();
+        return _padded;
+    }
+
+    private Span<float> InputRow(float[] values, int row) => values.AsSpan(((row / outputRows * inputRows) + (row % inputRows)) * length, length);
+
+    private Span<float> Shared(float[] values, int row) => values.AsSpan(row % outputRows * (values.Length / taps) / outputRows * taps, taps);
+}
