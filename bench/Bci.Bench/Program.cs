@@ -1,0 +1,18 @@
+using System.Text.Json;
+using Bci.Bench;
+
+// Each benchmark takes its arguments from a script in bench/ and answers with one JSON object.
+var benchmarks = new Dictionary<string, Func<string[], object>>
+{
+    ["ica"] = IcaBenchmark.Run,
+    ["eegnet-speed"] = EegNetSpeedBenchmark.Run,
+};
+
+if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Func<string[], object>? run))
+{
+    Console.Error.WriteLine($"Name a benchmark: {string.Join(", ", benchmarks.Keys)}. The scripts in bench/ give each its arguments.");
+    return 2;
+}
+
+Console.WriteLine(JsonSerializer.Serialize(run(args[1..]), JsonSerializerOptions.Web));
+return 0;
