@@ -17,7 +17,7 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
         (24, 1, 8, [250]), // Cyton
         (32, 1, 16, [125, 250]), // Cyton with Daisy; the synthetic board
         (15, 1, 4, [200]), // Ganglion
-        (8, 1, 4, [256]), // Muse
+        (8, 1, 4, [250, 256]), // BrainBit; Muse
         (19, 0, 8, [250]), // Unicorn
     ];
 

@@ -48,7 +48,7 @@ internal sealed class CsvReader
     private double Rate()
     {
         double measured = _timeline.MeasuredRateHz;
-        double rateHz = _statedHz ?? _layout.Dialect.RatesHz.Where(hz => Math.Abs((measured / hz) - 1) < NotableRateError).DefaultIfEmpty(measured).First();
+        double rateHz = _statedHz ?? _layout.Dialect.RatesHz.Where(hz => Math.Abs((measured / hz) - 1) < NotableRateError).DefaultIfEmpty(measured).MinBy(hz => Math.Abs(measured - hz));
         if (Math.Abs((measured / rateHz) - 1) > NotableRateError)
         {
             _context.Warn($"The rate is taken as {rateHz} Hz, but the time column shows {measured:G5} Hz.");

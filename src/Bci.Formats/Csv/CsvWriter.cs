@@ -35,8 +35,8 @@ internal static class CsvWriter
                 row[length++] = (byte)separator;
                 output.Write(row, 0, length);
 
-                // A closing '|' keeps a cell from reading as the one above it, held, or "1.0" from reading as the code 1.
-                above = cells.TryGetValue(sample, out string? cell) && (cell == above || (cell.EndsWith('0') && cell.AsSpan().ContainsAny('.', ','))) ? $"{cell}|" : cell;
+                // A closing '|' keeps a cell from reading as the one above it, held.
+                above = cells.TryGetValue(sample, out string? cell) && cell == above ? $"{cell}|" : cell;
                 output.Write(above is null ? [] : TextFile.Utf8NoBom.GetBytes(CsvText.Cell(above, separator)));
                 output.WriteByte((byte)'\n');
             }

@@ -6,38 +6,36 @@ namespace Bci.Formats.Csv;
 /// <summary>The cell of a marker column: the labels of one sample, with '|' between them. An empty cell or 0 is no event.</summary>
 internal static class MarkerCells
 {
-    public static string Join(IEnumerable<string> labels) => string.Join('|', labels.Select(label =>
-        (IsNothing(label) ? "\\" : "") + label.Replace("\\", @"\\", StringComparison.Ordinal).Replace("|", @"\|", StringComparison.Ordinal)));
+    /// <summary>A closing '|' keeps a label such as "0" or "1.0" from being taken for no event, or for the code 1.</summary>
+    public static string Join(IEnumerable<string> labels)
+    {
+        string cell = string.Join('|', labels.Select(label => label.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("|", @"\|", StringComparison.Ordinal)));
+        return IsNothing(cell) || WholeCode(cell) is not null ? $"{cell}|" : cell;
+    }
 
     public static bool IsNothing(ReadOnlySpan<char> cell) => cell is "" or "n/a" or "NA" or "NaN" or "nan" || (Numbers.TryParse(cell, out double code) && code == 0);
 
     public static List<string> Split(string cell)
     {
-        // BrainFlow and pandas write the code 1 as 1.000000.
-        if (cell.Length > 2 && cell.TrimEnd('0') is [_, .., '.' or ','] number && number.Length < cell.Length && Numbers.Finite(cell) is not null)
-        {
-            return [number[..^1]];
-        }
-
-        cell = CsvText.Unguard(cell);
+        cell = WholeCode(cell) ?? CsvText.Unguard(cell);
         List<string> labels = [];
         var label = new StringBuilder();
         for (int i = 0; i <= cell.Length; i++)
         {
-            if (i == cell.Length || cell[i] == '|')
+            if (i < cell.Length && cell[i] != '|')
             {
-                string text = label.ToString();
-                labels.AddRange(text.Length == 0 ? [] : [text is ['\\', ..] && cell[i - text.Length] == '\\' && IsEscapedNothing(i - text.Length, text) ? text[1..] : text]);
-                label.Clear();
+                label.Append(cell.AsSpan(i) is ['\\', '\\' or '|', ..] ? cell[++i] : cell[i]);
             }
-            else
+            else if (label.Length > 0)
             {
-                label.Append(cell[i] == '\\' && i + 1 < cell.Length && cell[i + 1] is '\\' or '|' ? cell[++i] : cell[i]);
+                labels.Add(label.ToString());
+                label.Clear();
             }
         }
 
         return labels;
-
-        bool IsEscapedNothing(int start, string text) => IsNothing(text.AsSpan(1)) && (start == 0 || cell[start - 1] == '|');
     }
+
+    /// <summary>BrainFlow and pandas write the code 1 as 1.000000.</summary>
+    private static string? WholeCode(string cell) => cell.EndsWith('0') && cell.TrimEnd('0') is [_, .., '.' or ','] number && Numbers.Finite(cell) is not null ? number[..^1] : null;
 }

@@ -61,7 +61,9 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
         foreach ((double onset, double duration, string text) in _events)
         {
             int found = _startSeconds.BinarySearch(onset + (0.5 / rateHz)), stretch = Math.Max(0, found >= 0 ? found : ~found - 1);
-            long sample = _startSamples[stretch] + Numbers.Round((onset - _startSeconds[stretch]) * rateHz);
+
+            // Whole microseconds, as in MNE, so that an onset half-way between two samples goes to the same one.
+            long sample = _startSamples[stretch] + Numbers.Round(Math.Round(onset - _startSeconds[stretch], 6) * rateHz);
             if (stretch + 1 < _startSamples.Count && sample >= _startSamples[stretch + 1])
             {
                 lost++;

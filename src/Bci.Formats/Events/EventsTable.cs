@@ -25,6 +25,7 @@ internal static class EventsTable
         }
 
         List<Marker> markers = [];
+        HashSet<string> ownLabels = [.. context.Markers.Select(marker => marker.Label)];
         foreach (TextTable.Row row in table.Rows)
         {
             double? sample = (Number(SecondColumns) * rateHz) ?? (Number(MillisecondColumns) * rateHz / 1000) ?? Number(SampleColumns) ?? (Number("latency") - 1);
@@ -36,7 +37,8 @@ internal static class EventsTable
 
             string label = row.Text(LabelColumns) ?? "n/a";
             double duration = (Number("duration", "durations") ?? 0) * (row.Text(SecondColumns) is null ? 1 : rateHz);
-            markers.Add(new Marker(Numbers.Round(sample.Value), label is "boundary" or "New Segment/" ? Marker.GapLabel : label, Math.Max(0, Numbers.Round(duration))));
+            bool isBreak = label is "boundary" or "New Segment/" && !ownLabels.Contains(label); // As EEGLAB and MNE export a break in time.
+            markers.Add(new Marker(Numbers.Round(sample.Value), isBreak ? Marker.GapLabel : label, Math.Max(0, Numbers.Round(duration))));
 
             double? Number(params string[] columns) => row.Text(columns) is not { } text || text.Equals("nan", StringComparison.OrdinalIgnoreCase) ? null
                 : Numbers.Finite(text) ?? throw new BadInputException($"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number is expected. Correct it.");

@@ -6,7 +6,7 @@ namespace Bci.Formats.Reading;
 /// <summary>Turns the jittery time stamps of a regular signal into straight stretches, and maps times to samples.</summary>
 /// <remarks>
 /// A stamp can be late but not early, so the least delay within about two seconds is the clock itself. A jump is a
-/// gap only if it moves that least delay: a late burst that catches up is none. Memory does not grow with the signal.
+/// gap only if it moves that least delay: a late burst that catches up is none. Stamps are not kept.
 /// </remarks>
 internal sealed class Timeline
 {
@@ -15,7 +15,10 @@ internal sealed class Timeline
     private readonly double? _nominalHz;
     private readonly int _reach;
     private readonly double[] _ring;
-    private readonly List<Stretch> _stretches = [];
+    private readonly List<Line> _stretches = [];
+
+    // Clocks wander, so events are placed by lines through pieces of some 16 s, and not by the line of a whole stretch.
+    private readonly List<Line> _pieces = [];
     private double _period = double.NaN;
     private long _added;
     private long _judged;
@@ -61,19 +64,22 @@ internal sealed class Timeline
     public long SampleAt(double seconds)
     {
         int low = 0;
-        for (int high = _stretches.Count - 1; low < high;)
+        for (int high = _pieces.Count - 1; low < high;)
         {
             int middle = (low + high + 1) / 2;
-            (low, high) = Offset(_stretches[middle]) >= -0.5 ? (middle, high) : (low, middle - 1);
+            (low, high) = Offset(_pieces[middle]) >= -0.5 ? (middle, high) : (low, middle - 1);
         }
 
-        // After a clock was set back the stretches are out of order, and the search above may miss.
-        Stretch? found = _stretches.Count > 0 && Holds(_stretches[low]) ? _stretches[low] : _stretches.Take(1000).FirstOrDefault(Holds);
+        // Two pieces of one stretch need not meet exactly, so a time between them belongs to the first.
+        bool continues = low + 1 < _pieces.Count && !_pieces[low + 1].FollowsGap && Offset(_pieces[low]) >= 0;
+
+        // After a clock was set back the pieces are out of order, and the search above may miss.
+        Line? found = _pieces.Count > 0 && (continues || Holds(_pieces[low])) ? _pieces[low] : _pieces.Take(1000).FirstOrDefault(Holds);
         return found is null ? -1 : found.First + Math.Clamp(Numbers.Round(Offset(found)), 0, found.Count - 1);
 
-        double Offset(Stretch stretch) => stretch.IndexAt(seconds, stretch.Slope > 0 ? stretch.Slope : _period);
+        double Offset(Line line) => line.IndexAt(seconds, line.Slope > 0 && (line.Count >= _reach || _pieces.Count == 1) ? line.Slope : _period);
 
-        bool Holds(Stretch stretch) => Offset(stretch) is var offset && offset > -1 && offset < stretch.Count;
+        bool Holds(Line line) => Offset(line) is var offset && offset > -1 && offset < line.Count;
     }
 
     private double At(long sample) => _ring[sample % _ring.Length];
@@ -89,10 +95,16 @@ internal sealed class Timeline
         if (n == 0 || IsGap(n))
         {
             _context.RequireEventCount(_stretches.Count);
-            _stretches.Add(new Stretch(n, At(n)));
+            _stretches.Add(new Line(n, At(n)));
+            _pieces.Add(new Line(n, At(n)) { FollowsGap = true });
+        }
+        else if (_pieces[^1].Count >= 8 * _reach && n + _reach < _added)
+        {
+            _pieces.Add(new Line(n, At(n)));
         }
 
-        Stretch current = _stretches[^1];
+        _pieces[^1].Add(At(n));
+        Line current = _stretches[^1];
         current.Add(At(n));
         _period = current.Count % _ring.Length == 0 && current.Slope > 0 ? current.Slope : _period;
     }
@@ -100,8 +112,11 @@ internal sealed class Timeline
     /// <summary>The median over long spans, which neither repeated stamps nor one gap mislead.</summary>
     private double FirstPeriod()
     {
-        int span = Math.Max(1, (int)_added / 4);
-        double[] periods = [.. Enumerable.Range(0, (int)_added - span).Select(i => (At(i + span) - At(i)) / span).Order()];
+        // Where samples come in bursts, only the last of each is stamped on time.
+        double mean = (At(_added - 1) - At(0)) / _added;
+        int[] all = [.. Enumerable.Range(0, (int)_added)], ends = [.. all.SkipLast(1).Where(i => At(i + 1) - At(i) > mean / 2)];
+        ends = ends.Length >= 4 ? ends : all;
+        double[] periods = [.. ends.Zip(ends.Skip(Math.Max(1, ends.Length / 4)), (early, late) => (At(late) - At(early)) / (late - early)).Order()];
         double[] steps = [.. Enumerable.Range(1, (int)_added - 1).Select(i => At(i) - At(i - 1)).Order()];
         bool even = steps.Length > 0 && steps[steps.Length / 10] > 0 && steps[steps.Length * 9 / 10] < 1.01 * steps[steps.Length / 10];
         double measured = even ? steps[steps.Length / 2] : periods.Length > 0 ? periods[periods.Length / 2] : double.NaN;
@@ -150,13 +165,15 @@ internal sealed class Timeline
     private bool IsUneven(long n) => Math.Abs(At(n) - At(n - 1) - _period) > 0.5 * _period;
 
     /// <summary>A least-squares line of time against sample, updated as Welford's variance is.</summary>
-    private sealed class Stretch(long first, double originSeconds)
+    private sealed class Line(long first, double originSeconds)
     {
         private double _meanSeconds;
         private double _products;
         private double _squares;
 
         public long First => first;
+
+        public bool FollowsGap { get; init; }
 
         public long Count { get; private set; }
 

@@ -74,7 +74,7 @@ internal sealed class DelimitedText : IDisposable
         lines = lines[(lines.Length / 2)..];
         foreach (char candidate in "\t;,| ")
         {
-            if (2 * lines.Count(line => (candidate == ' ' ? line.Trim() : line).Contains(candidate, StringComparison.Ordinal)) > lines.Length)
+            if (2 * lines.Count(line => candidate == ' ' ? HasSpacedNumbers(line) : line.Contains(candidate, StringComparison.Ordinal)) > lines.Length)
             {
                 return candidate;
             }
@@ -82,6 +82,8 @@ internal sealed class DelimitedText : IDisposable
 
         return '\t';
     }
+
+    private static bool HasSpacedNumbers(string line) => line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, ..] words && Array.Exists(words, word => Numbers.Finite(word) is not null);
 
     /// <returns>The number of characters in the row's cells.</returns>
     private int ReadRow()

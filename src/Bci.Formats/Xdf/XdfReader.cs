@@ -43,7 +43,11 @@ internal static class XdfReader
                 }
 
                 string[] texts = samples.Texts();
-                events.AddRange(Labels(stream, (samples.Stamp, texts), previous.GetValueOrDefault(stream.Id)).Select(label => (seconds, label)));
+                foreach (string label in Labels(stream, (samples.Stamp, texts), previous.GetValueOrDefault(stream.Id)))
+                {
+                    events.Add((seconds, label));
+                }
+
                 previous[stream.Id] = (samples.Stamp, texts);
                 context.RequireEventCount(events.Count);
             }
