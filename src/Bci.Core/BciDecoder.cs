@@ -64,7 +64,8 @@ public sealed class BciDecoder
             _classifier.Predict(_features, _probabilities);
         }
 
-        decision = _rule.Decide(Position, full ? _probabilities : [], _chain.Health);
+        decision = _rule.Decide(Position, full ? _probabilities : [], _chain.Health.Quality);
+        _chain.Health.Holding = _rule.Holding;
         return true;
     }
 
@@ -76,6 +77,9 @@ public sealed class BciDecoder
         _frontEnd.Skip(samples);
         _chain.Restart();
     }
+
+    /// <summary>The model with every adaptive stage starting where it now stands, for the next recording.</summary>
+    internal ModelDescription Snapshot() => Model with { Chain = _chain.Snapshot() };
 
     /// <summary>The decision to publish while no signal arrives. It changes nothing in the decoder.</summary>
     public Decision Stale()

@@ -49,11 +49,7 @@ internal sealed class FeatureChain
     {
         Health.Restart();
         Array.ForEach(_common, static stage => stage.Restart());
-        foreach ((SignalStage[] stages, FeatureExtractor features) in _branches)
-        {
-            Array.ForEach(stages, static stage => stage.Restart());
-            features.Restart();
-        }
+        Array.ForEach(_branches, static branch => Array.ForEach(branch.Stages, static stage => stage.Restart()));
     }
 
     /// <summary>Takes one hop from the front end and returns what the common stages made of it.</summary>
@@ -64,7 +60,7 @@ internal sealed class FeatureChain
         ReadOnlySpan<float> common = Through(_common, hop);
         foreach ((SignalStage[] stages, FeatureExtractor features) in _branches)
         {
-            features.Push(Through(stages, common), Health);
+            features.Push(Through(stages, common));
         }
 
         return common;
@@ -84,7 +80,7 @@ internal sealed class FeatureChain
     public ChainSpec Snapshot() => _spec with
     {
         Stages = Snapshot(_common, _spec.Stages),
-        Branches = [.. _branches.Zip(_spec.Branches, (branch, spec) => new BranchSpec(Snapshot(branch.Stages, spec.Stages), branch.Features.Snapshot() ?? spec.Features))],
+        Branches = [.. _branches.Zip(_spec.Branches, (branch, spec) => spec with { Stages = Snapshot(branch.Stages, spec.Stages) })],
     };
 
     private static StageSpec[] Snapshot(SignalStage[] stages, IReadOnlyList<StageSpec> specs) => [.. stages.Zip(specs, (stage, spec) => stage.Snapshot() ?? spec)];

@@ -18,14 +18,11 @@ internal sealed class SignalHealth(int channels, int windowHops)
 
     public bool WindowIsFull => _sinceStart >= windowHops;
 
-    public bool IsSettled => _sinceStart >= windowHops + RingingHops;
-
-    /// <summary>Neither a fault nor a doubt touches the window.</summary>
-    public bool WindowIsTrusted => Math.Min(_sinceFault, _sinceDoubt) >= windowHops + RingingHops;
+    /// <summary>The best state that a decision on this window can have: idle if neither a start, a fault nor a doubt touches it.</summary>
+    public DecisionState Quality => _sinceStart < windowHops + RingingHops ? DecisionState.Settling
+        : Math.Min(_sinceFault, _sinceDoubt) < windowHops + RingingHops ? DecisionState.Artifact : DecisionState.Idle;
 
     public bool MayLearnFromHop => _sinceFault >= RingingHops && !Holding;
-
-    public bool MayLearnFromWindow => _sinceFault >= windowHops + RingingHops && !Holding;
 
     public void Restart() => _sinceStart = _sinceFault = _sinceDoubt = 0;
 

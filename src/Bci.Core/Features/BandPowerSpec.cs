@@ -26,7 +26,7 @@ internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : Fe
 
     private sealed class Extractor(SlidingWelch welch, int count) : FeatureExtractor(count)
     {
-        public override void Push(ReadOnlySpan<float> hop, SignalHealth health) => welch.Push(hop);
+        public override void Push(ReadOnlySpan<float> hop) => welch.Push(hop);
 
         public override void Compute(Span<float> features)
         {

@@ -14,7 +14,7 @@ internal sealed record RawWindowSpec(bool ChannelsFirst = true) : FeatureSpec
     {
         private readonly SampleRing<float> _window = new(samples, channels);
 
-        public override void Push(ReadOnlySpan<float> hop, SignalHealth health) => _window.Append(hop);
+        public override void Push(ReadOnlySpan<float> hop) => _window.Append(hop);
 
         public override void Compute(Span<float> features)
         {

@@ -12,6 +12,8 @@ internal static class ModelJson
 
     public static string Write(ModelDescription model) => JsonSerializer.Serialize(model, ModelJsonContext.Default.ModelDescription);
 
+    public static string Write(ChainSpec chain) => JsonSerializer.Serialize(chain, ModelJsonContext.Default.ChainSpec);
+
     /// <param name="name">What messages call the model, usually its path.</param>
     public static ModelDescription Read(string json, string name)
     {

@@ -8,6 +8,7 @@ namespace Bci.Core.Stages;
 [JsonDerivedType(typeof(BandPassSpec), "band-pass")]
 [JsonDerivedType(typeof(ChannelRepairSpec), "repair")]
 [JsonDerivedType(typeof(OricaSpec), "orica")]
+[JsonDerivedType(typeof(RecentreSpec), "recentre")]
 [JsonDerivedType(typeof(SpatialFilterSpec), "spatial")]
 [JsonDerivedType(typeof(StandardiserSpec), "standardise")]
 internal abstract record StageSpec

@@ -1,0 +1,37 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Bci.Core.Numerics;
+
+namespace Bci.Core.Features;
+
+/// <summary>The window's covariance in the Riemannian tangent space at the identity, where a recentred signal has its mean.</summary>
+/// <remarks>The features are the upper triangle of log C, row by row, with √2 off the diagonal so that lengths are kept.</remarks>
+internal sealed record TangentSpec(double Shrinkage) : FeatureSpec
+{
+    /// <summary>The two channels behind each feature.</summary>
+    public static (int Row, int Column)[] Pairs(int channels) =>
+        [.. Enumerable.Range(0, channels).SelectMany(row => Enumerable.Range(row, channels - row).Select(column => (row, column)))];
+
+    public override FeatureExtractor Create(int channels, int windowHops) => new Extractor(new SlidingCovariance(channels, windowHops, Shrinkage), channels, Shrinkage);
+
+    private sealed class Extractor(SlidingCovariance covariance, int channels, double shrinkage) : FeatureExtractor(channels * (channels + 1) / 2)
+    {
+        private readonly MatrixLog _log = new(channels);
+        private readonly float[] _logarithm = new float[channels * channels];
+
+        public override void Push(ReadOnlySpan<float> hop) => covariance.Push(hop);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Compute(Span<float> features)
+        {
+            _log.Compute(covariance.Estimate(), shrinkage, _logarithm);
+            for (int row = 0, at = 0; row < channels; at += channels - row, row++)
+            {
+                _logarithm[row * (channels + 1)] /= MathF.Sqrt(2);
+                _logarithm.AsSpan(row * (channels + 1), channels - row).CopyTo(features[at..]);
+            }
+
+            TensorPrimitives.Multiply(features, MathF.Sqrt(2), features);
+        }
+    }
+}

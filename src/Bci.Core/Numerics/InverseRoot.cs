@@ -1,0 +1,67 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Bci.Core.Numerics;
+
+/// <summary>Finds (A + ridge·mean eigenvalue·I)^(−1/2) one matrix product at a time, so that no hop pays for all of it.</summary>
+/// <remarks>The coupled Newton-Schulz iteration, scaled at each step for the known lower bound of the spectrum.</remarks>
+internal sealed class InverseRoot(int size, double ridge)
+{
+    private readonly float[] _step = new float[size * size];
+    private float[] _root = new float[size * size];
+    private float[] _inverse = new float[size * size];
+    private float[] _spare = new float[size * size];
+    private double _norm;
+    private double _lowest = 1;
+    private int _product;
+
+    public bool IsBusy => _lowest < 0.9999;
+
+    /// <param name="matrix">Symmetric, positive semidefinite and not zero.</param>
+    public void Start(ReadOnlySpan<float> matrix)
+    {
+        double trace = Kernels.Trace(matrix, size), floor = ridge * trace / size;
+        _norm = 1.01 * (trace + floor);
+        TensorPrimitives.Multiply(matrix, (float)(1 / _norm), _root);
+        Kernels.AddToDiagonal<float>(_root, size, (float)(floor / _norm));
+        Array.Clear(_inverse);
+        Kernels.AddToDiagonal<float>(_inverse, size, 1);
+        (_lowest, _product) = (0.9 * Math.Sqrt(floor / _norm), 0);
+    }
+
+    /// <summary>Does one product. After the last one it writes <paramref name="result"/>, unless that would not be finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Advance(Span<float> result)
+    {
+        double gain = Math.Sqrt(3 / (1 + _lowest + (_lowest * _lowest)));
+        switch (_product++ % 3)
+        {
+            case 0:
+                Kernels.Multiply<float>(_inverse, _root, _step, size, size, size, scale: -0.5 * gain * gain * gain);
+                Kernels.AddToDiagonal<float>(_step, size, (float)(1.5 * gain));
+                break;
+            case 1:
+                Kernels.Multiply<float>(_root, _step, _spare, size, size, size);
+                (_root, _spare) = (_spare, _root);
+                break;
+            default:
+                Kernels.Multiply<float>(_step, _inverse, _spare, size, size, size);
+                (_inverse, _spare) = (_spare, _inverse);
+                _lowest *= gain * (3 - (gain * gain * _lowest * _lowest)) / 2;
+                break;
+        }
+
+        if (!IsBusy && TensorPrimitives.IsFiniteAll<float>(_inverse))
+        {
+            TensorPrimitives.Multiply(_inverse, (float)(1 / Math.Sqrt(_norm)), result);
+        }
+    }
+
+    public void Compute(ReadOnlySpan<float> matrix, Span<float> result)
+    {
+        for (Start(matrix); IsBusy;)
+        {
+            Advance(result);
+        }
+    }
+}

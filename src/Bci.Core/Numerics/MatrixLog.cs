@@ -1,0 +1,93 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Bci.Core.Numerics;
+
+/// <summary>The logarithm of symmetric positive definite matrices of one size, from about ten products and no eigenvectors.</summary>
+/// <remarks>
+/// With the spectrum [a, b] mapped to x in [−1, 1] and r = (√b − √a)/(√b + √a), the Chebyshev series is
+/// <code>log S = 2·log((√a + √b)/2) − 2·Σ (−r)ᵏ·T_k(x)/k</code>
+/// It is summed as a series in T₈ whose coefficients are sums of T₀ to T₇ (Paterson and Stockmeyer), by Clenshaw's recurrence.
+/// </remarks>
+internal sealed class MatrixLog(int size)
+{
+    /// <summary>The error in each eigenvalue's logarithm, for condition numbers up to about 4000.</summary>
+    public const double Tolerance = 1e-3;
+
+    private const int Low = 8;
+    private const int MostHigh = 24;
+
+    private readonly int _area = size * size;
+    private readonly float[] _chebyshev = new float[(Low + 1) * size * size];
+    private readonly float[] _sums = new float[MostHigh * size * size];
+    private readonly double[] _series = new double[Low * MostHigh];
+    private readonly float[] _coefficients = new float[Low * MostHigh];
+
+    /// <param name="smallest">A lower bound on the eigenvalues, above 0.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Compute(ReadOnlySpan<float> matrix, double smallest, Span<float> logarithm)
+    {
+        // The fourth root of the sum of the eigenvalues' fourth powers bounds the largest closely.
+        Kernels.Multiply(matrix, matrix, Term(2), size, size, size);
+        double largest = Math.Max(1.001 * Math.Sqrt(TensorPrimitives.Norm<float>(Term(2))), 2 * smallest);
+        float scale = (float)(2 / (largest - smallest)), shift = (float)(-(largest + smallest) / (largest - smallest));
+
+        Term(0).Clear();
+        Kernels.AddToDiagonal(Term(0), size, 1);
+        TensorPrimitives.Multiply(matrix, scale, Term(1));
+        Kernels.AddToDiagonal(Term(1), size, shift);
+        TensorPrimitives.Multiply(Term(2), 2 * scale * scale, Term(2));
+        TensorPrimitives.MultiplyAdd(matrix, 4 * scale * shift, Term(2), Term(2));
+        Kernels.AddToDiagonal(Term(2), size, (2 * shift * shift) - 1);
+        for (int k = 3; k <= Low; k++)
+        {
+            Term(k - 2).CopyTo(Term(k));
+            Kernels.Multiply<float>(Term(1), Term(k - 1), Term(k), size, size, size, scale: 2, keep: -1);
+        }
+
+        int high = FillCoefficients(Math.Sqrt(smallest), Math.Sqrt(largest));
+        Kernels.Multiply<float>(_coefficients, _chebyshev, _sums, high, Low, _area);
+        for (int j = high - 2; j >= 0; j--)
+        {
+            if (j + 2 < high)
+            {
+                TensorPrimitives.Subtract(Sum(j), Sum(j + 2), Sum(j));
+            }
+
+            Kernels.Multiply<float>(Term(Low), Sum(j + 1), Sum(j), size, size, size, scale: j == 0 ? 1 : 2, keep: 1);
+        }
+
+        Sum(0).CopyTo(logarithm);
+    }
+
+    private Span<float> Term(int k) => _chebyshev.AsSpan(k * _area, _area);
+
+    private Span<float> Sum(int j) => _sums.AsSpan(j * _area, _area);
+
+    // Returns how many powers of T₈ are needed; the coefficient of T_i·T_8j is left at [j, i].
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int FillCoefficients(double rootSmallest, double rootLargest)
+    {
+        double ratio = (rootLargest - rootSmallest) / (rootLargest + rootSmallest), power = 1;
+        _series[0] = 2 * Math.Log((rootSmallest + rootLargest) / 2);
+        int terms = 1;
+        for (; terms < _series.Length && (terms % Low != 0 || 2 * Math.Abs(power) * ratio > Tolerance * terms * (1 - ratio)); terms++)
+        {
+            power *= -ratio;
+            _series[terms] = -2 * power / terms;
+        }
+
+        // T_(8j+i) = 2·T_i·T_8j − T_(8j−i).
+        for (int k = terms - 1; k >= 0; k--)
+        {
+            bool mixed = k > Low && k % Low != 0;
+            _coefficients[k] = (float)(mixed ? 2 * _series[k] : _series[k]);
+            if (mixed)
+            {
+                _series[k - (2 * (k % Low))] -= _series[k];
+            }
+        }
+
+        return terms / Low;
+    }
+}

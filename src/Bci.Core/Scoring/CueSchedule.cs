@@ -1,0 +1,52 @@
+using Bci.Core.Signals;
+
+namespace Bci.Core.Scoring;
+
+/// <summary>One cued trial. Its imagery is taken to last from 0.5 to 3.5 s after the cue.</summary>
+internal sealed record Trial(long Sample, int Label)
+{
+    public const double StartSeconds = 0.5;
+    public const double EndSeconds = 3.5;
+}
+
+/// <summary>A stretch of rest, in input samples.</summary>
+internal sealed record RestPeriod(long Start, long End);
+
+/// <summary>The trials and rest periods that a recording's markers describe.</summary>
+/// <param name="VoidTrials">Trials left out because a gap or the end of the recording cuts them.</param>
+internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Trials, IReadOnlyList<RestPeriod> Rests, int VoidTrials)
+{
+    // The rhythms need about a second to come back after imagery.
+    private const double RestLeadSeconds = 1;
+
+    public static CueSchedule From(IReadOnlyList<Marker> markers, double sampleRateHz, long sampleCount, IReadOnlyList<ClassCue> classes, string? restCue)
+    {
+        long length = (long)(Trial.EndSeconds * sampleRateHz);
+        long[] gaps = [.. markers.Where(marker => marker.IsGap).Select(marker => marker.Sample)];
+        Trial[] cued = [.. markers.Select(marker => new Trial(marker.Sample, ClassOf(marker.Label, classes))).Where(trial => trial.Label >= 0).Distinct()];
+        Trial[] whole = [.. cued.Where(trial => trial.Sample + length <= sampleCount && !gaps.Any(gap => gap > trial.Sample && gap < trial.Sample + length))];
+
+        Marker[] restCues = [.. markers.Where(marker => restCue is not null && CueLabels.Matches(marker.Label, restCue))];
+        long[] starts = [.. cued.Select(trial => trial.Sample), .. restCues.Select(marker => marker.Sample), sampleCount];
+        IEnumerable<RestPeriod> rests = restCues.DistinctBy(marker => marker.Sample).Select(marker =>
+        {
+            long next = starts.Where(start => start > marker.Sample).DefaultIfEmpty(sampleCount).Min();
+            return new RestPeriod(marker.Sample + (long)(RestLeadSeconds * sampleRateHz), marker.DurationSamples > sampleRateHz ? Math.Min(next, marker.Sample + marker.DurationSamples) : next);
+        });
+        return new CueSchedule(sampleRateHz, whole, [.. rests.Where(rest => rest.End > rest.Start)], cued.Length - whole.Length);
+    }
+
+    /// <summary>The class that a marker cues, or -1.</summary>
+    public static int ClassOf(string label, IReadOnlyList<ClassCue> classes)
+    {
+        ClassCue[] all = [.. classes];
+        int exact = Array.FindIndex(all, candidate => candidate.Cue == label);
+        return exact >= 0 ? exact : Array.FindIndex(all, candidate => CueLabels.Matches(label, candidate.Cue));
+    }
+
+    /// <summary>The first and last <see cref="Decision.Sample"/> whose window lies within the trial's imagery.</summary>
+    public (long First, long Last) Scored(Trial trial, double windowSeconds) =>
+        (trial.Sample + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), trial.Sample + (long)(Trial.EndSeconds * SampleRateHz));
+
+    public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) => (rest.Start + (long)Math.Ceiling(windowSeconds * SampleRateHz), rest.End);
+}

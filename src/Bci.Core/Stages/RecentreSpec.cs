@@ -1,0 +1,88 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using Bci.Core.Decoding;
+using Bci.Core.Numerics;
+
+namespace Bci.Core.Stages;
+
+/// <summary>Euclidean recentring: multiplies the signal by R^(−1/2), where R is the running mean of its own covariance.</summary>
+/// <remarks>
+/// The root is the symmetric one, so each output stays near its electrode and people and days become comparable. R is
+/// a plain mean at first and then forgets slowly: a new day is learned in seconds, and a held command does not fade.
+/// </remarks>
+/// <param name="Covariance">R to start from, [channel, channel]; null starts from the first signal.</param>
+/// <param name="PriorSeconds">How much new signal the stored R is worth.</param>
+/// <param name="Ridge">Added to R as a share of its mean eigenvalue, for rank-deficient data.</param>
+internal sealed record RecentreSpec(float[]? Covariance = null, double PriorSeconds = 10, double MemorySeconds = 200, double Ridge = 0.003) : StageSpec
+{
+    public override SignalStage Create(int channels) => (Covariance?.Length ?? channels * channels) == channels * channels && PriorSeconds >= 0 && MemorySeconds >= 1 && Ridge >= 1e-5
+        ? new Stage(this, channels)
+        : throw new ArgumentException($"The recentring does not fit {channels} channels.");
+
+    private sealed class Stage : SignalStage
+    {
+        private const double LargestMeanSquare = 6;
+        private const double MisfitMeanSquare = 8;
+
+        private readonly RecentreSpec _spec;
+        private readonly float[] _covariance, _whitening;
+        private readonly InverseRoot _root;
+        private double _weightHops;
+        private double _logMeanSquare;
+
+        public Stage(RecentreSpec spec, int channels)
+            : base(channels)
+        {
+            (_spec, _root) = (spec, new InverseRoot(channels, spec.Ridge));
+            (_covariance, _whitening) = (spec.Covariance?.ToArray() ?? new float[channels * channels], new float[channels * channels]);
+            if (spec.Covariance is not null)
+            {
+                _weightHops = spec.PriorSeconds * Hop.PerSecond;
+                _root.Compute(_covariance, _whitening);
+            }
+        }
+
+        public override StageSpec Snapshot() => _weightHops > 0 ? _spec with { Covariance = [.. _covariance] } : _spec;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
+        {
+            int size = OutputChannels;
+            Kernels.Multiply<float>(hop, _whitening, Output, Hop.Samples, size, size);
+            double meanSquare = TensorPrimitives.SumOfSquares<float>(Output) / Output.Length;
+            if (health.MayLearnFromHop)
+            {
+                Learn(hop, meanSquare);
+            }
+
+            if (Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare))
+            {
+                health.ReportDoubt();
+            }
+
+            if (_root.IsBusy)
+            {
+                _root.Advance(_whitening);
+            }
+            else if (_weightHops > 0)
+            {
+                _root.Start(_covariance);
+            }
+
+            return Output;
+        }
+
+        private void Learn(ReadOnlySpan<float> hop, double meanSquare)
+        {
+            // A loud hop is scaled down to a limit that follows the last seconds, so a lasting change is still learned.
+            double limit = LargestMeanSquare * Math.Exp(Math.Max(0, _logMeanSquare));
+            _logMeanSquare += meanSquare > 0 ? Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / (2 * Hop.PerSecond) : 0;
+
+            // A signal far weaker than R would take minutes to pull the mean down, so a lasting misfit makes R forget faster.
+            double kept = Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare) ? Math.Max(Hop.PerSecond, 0.95 * _weightHops) : _weightHops;
+            _weightHops = Math.Min(kept + 1, _spec.MemorySeconds * Hop.PerSecond);
+            double share = 1 / _weightHops;
+            Kernels.MultiplyTransposed<float>(hop, hop, _covariance, OutputChannels, Hop.Samples, OutputChannels, share * Math.Min(1, limit / meanSquare) / Hop.Samples, keep: 1 - share);
+        }
+    }
+}
