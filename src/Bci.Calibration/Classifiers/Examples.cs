@@ -6,10 +6,16 @@ namespace Bci.Calibration.Classifiers;
 /// <param name="Trials">[window], the trial it was cut from. Windows of a trial overlap, so every split keeps them together.</param>
 internal sealed record Examples(float[][] Features, int[] Labels, int[] Trials, int ClassCount)
 {
+    /// <summary>[window]: below 1 for pooled recordings. Null when all count the same.</summary>
+    public float[]? Weights { get; init; }
+
     public int Count => Labels.Length;
 
     public int FeatureCount => Features[0].Length;
 
     public Examples Subset(IReadOnlyList<int> rows) =>
-        new([.. rows.Select(i => Features[i])], [.. rows.Select(i => Labels[i])], [.. rows.Select(i => Trials[i])], ClassCount);
+        new([.. rows.Select(i => Features[i])], [.. rows.Select(i => Labels[i])], [.. rows.Select(i => Trials[i])], ClassCount)
+        {
+            Weights = Weights is null ? null : [.. rows.Select(i => Weights[i])],
+        };
 }

@@ -10,6 +10,9 @@ internal static class CommandTable
         // A session
 
         // Models
+        new CalibrateCommand(),
+        new EvaluateCommand(),
+        new PipelinesCommand(),
 
         // Recordings
         new InfoCommand(),

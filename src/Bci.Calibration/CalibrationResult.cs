@@ -1,0 +1,32 @@
+using Bci.Calibration.Training;
+using Bci.Calibration.Validation;
+using Bci.Core;
+using Bci.Core.Scoring;
+
+namespace Bci.Calibration;
+
+/// <summary>A calibrated model and how well it did on trials that it had not seen.</summary>
+public sealed class CalibrationResult
+{
+    internal CalibrationResult()
+    {
+    }
+
+    /// <summary>The ONNX file.</summary>
+    public ReadOnlyMemory<byte> ModelBytes { get; internal init; }
+
+    /// <summary>Its <see cref="ModelDescription.Calibration"/> holds the verdict.</summary>
+    public ModelDescription Description { get; internal init; } = null!;
+
+    /// <summary>The held-out trials of all folds.</summary>
+    public Scorecard CrossValidation { get; internal init; } = null!;
+
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>The exported graph's function in managed code.</summary>
+    internal IClassifier Classifier { get; init; } = null!;
+
+    internal TrainingSet Data { get; init; } = null!;
+
+    internal IReadOnlyList<HeldOutFold> Folds { get; init; } = [];
+}

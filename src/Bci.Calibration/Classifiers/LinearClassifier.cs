@@ -1,0 +1,63 @@
+using System.Numerics.Tensors;
+using Bci.Calibration.Export;
+
+namespace Bci.Calibration.Classifiers;
+
+/// <summary>softmax(Weights · features + Bias).</summary>
+/// <param name="Weights">[class, feature].</param>
+internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrainedClassifier
+{
+    public int FeatureCount => Weights.Length / Bias.Length;
+
+    /// <param name="logits">Overwritten.</param>
+    public static void Softmax(Span<double> logits, Span<float> probabilities)
+    {
+        double top = double.NegativeInfinity, total = 0;
+        foreach (double logit in logits)
+        {
+            top = Math.Max(top, logit);
+        }
+
+        foreach (ref double logit in logits)
+        {
+            total += logit = Math.Exp(logit - top);
+        }
+
+        for (int k = 0; k < logits.Length; k++)
+        {
+            probabilities[k] = (float)(logits[k] /= total);
+        }
+    }
+
+    public LinearClassifier Scaled(double factor) => new(Array.ConvertAll(Weights, weight => weight * factor), Array.ConvertAll(Bias, bias => bias * factor));
+
+    public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
+    {
+        Span<double> logits = stackalloc double[Bias.Length];
+        GetLogits(features, logits);
+        Softmax(logits, probabilities);
+    }
+
+    public void GetLogits(ReadOnlySpan<float> features, Span<double> logits)
+    {
+        const int Piece = 256;
+        Span<double> wide = stackalloc double[Piece];
+        Bias.CopyTo(logits);
+        for (int at = 0; at < features.Length; at += Piece)
+        {
+            int count = Math.Min(Piece, features.Length - at);
+            TensorPrimitives.ConvertTruncating(features.Slice(at, count), wide);
+            for (int k = 0; k < logits.Length; k++)
+            {
+                logits[k] += TensorPrimitives.Dot(Weights.AsSpan((k * features.Length) + at, count), wide[..count]);
+            }
+        }
+    }
+
+    public string Export(OnnxGraph graph, string features)
+    {
+        string weights = graph.Constant(Array.ConvertAll(Weights, weight => (float)weight), Bias.Length, FeatureCount);
+        string bias = graph.Constant(Array.ConvertAll(Bias, value => (float)value), Bias.Length);
+        return graph.Node("Softmax", [graph.Node("Gemm", [features, weights, bias], ("transB", 1))]);
+    }
+}

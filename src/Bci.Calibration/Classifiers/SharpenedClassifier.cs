@@ -1,0 +1,35 @@
+using Bci.Calibration.Export;
+
+namespace Bci.Calibration.Classifiers;
+
+/// <summary>Multiplies a classifier's log-probabilities by one factor, which calibrates them and keeps their order.</summary>
+internal sealed class SharpenedClassifier(ITrainedClassifier inner, double sharpness) : ITrainedClassifier
+{
+    private const float Floor = 1e-30f;
+
+    public static ITrainedClassifier Of(ITrainedClassifier classifier, double sharpness) =>
+        sharpness == 1 ? classifier : classifier is LinearClassifier linear ? linear.Scaled(sharpness) : new SharpenedClassifier(classifier, sharpness);
+
+    public static void Sharpen(ReadOnlySpan<float> probabilities, double sharpness, Span<float> result)
+    {
+        Span<double> logits = stackalloc double[probabilities.Length];
+        for (int k = 0; k < logits.Length; k++)
+        {
+            logits[k] = sharpness * Math.Log(probabilities[k] + Floor);
+        }
+
+        LinearClassifier.Softmax(logits, result);
+    }
+
+    public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
+    {
+        inner.Predict(features, probabilities);
+        Sharpen(probabilities, sharpness, probabilities);
+    }
+
+    public string Export(OnnxGraph graph, string features)
+    {
+        string logs = graph.Node("Log", [graph.Node("Add", [inner.Export(graph, features), graph.Constant([Floor])])]);
+        return graph.Node("Softmax", [graph.Node("Mul", [logs, graph.Constant([(float)sharpness])])]);
+    }
+}

@@ -1,0 +1,91 @@
+using Bci.Calibration.Classifiers;
+using Bci.Calibration.Training;
+using Bci.Core.Decoding;
+using Bci.Core.Features;
+using Bci.Core.Stages;
+
+namespace Bci.Calibration.Pipelines;
+
+/// <summary>A pipeline while its steps are being fitted, each on the output of those before it.</summary>
+internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options, FitContext context)
+{
+    private const int FewestChannelsForAverageReference = 8;
+    private bool _referenced;
+    private bool _bandPassed;
+
+    public TrainingSet Data => data;
+
+    public CalibrationOptions Options => options;
+
+    public FitContext Context => context;
+
+    /// <summary>The stages in common so far.</summary>
+    public List<StageSpec> Stages { get; } = [];
+
+    public List<BranchSpec> Branches { get; } = [];
+
+    /// <summary>The channels that the stages so far put out.</summary>
+    public int Width => Stages.OfType<SpatialFilterSpec>().LastOrDefault()?.Outputs ?? data.Channels.Count;
+
+    /// <summary>Whether those channels still stand for the electrodes; an unmixing ends that.</summary>
+    public bool AtElectrodes { get; set; } = true;
+
+    /// <summary>The pipeline's own choice, which the user's overrides.</summary>
+    public double WindowSeconds { get => options.WindowSeconds ?? field; set; } = 2;
+
+    /// <summary>The hops between the windows that the classifier learns from.</summary>
+    public int StrideHops { get; set; } = 4;
+
+    public IClassifierTrainer? Trainer { get; set; }
+
+    /// <summary>Set by a selection step, to wrap the classifier that follows it.</summary>
+    public Func<IClassifierTrainer, IClassifierTrainer> WrapTrainer { get; set; } = trainer => trainer;
+
+    public DecisionSpec Decision { get; set; } = new();
+
+    public List<string> Warnings { get; } = [];
+
+    public ChainSpec Chain => new(WindowSeconds, [.. Stages], [.. Branches]);
+
+    /// <summary>Adds the reference, once.</summary>
+    public void Reference()
+    {
+        if (!_referenced && (options.AverageReference ?? Width >= FewestChannelsForAverageReference))
+        {
+            Stages.Add(SpatialFilterSpec.AverageReference(Width));
+        }
+
+        _referenced = true;
+    }
+
+    /// <summary>Adds the reference and the band-pass, once. Every step that works in the band begins with this.</summary>
+    public void BandPass()
+    {
+        Reference();
+        if (!_bandPassed)
+        {
+            _bandPassed = true;
+            Stages.Add(new BandPassSpec(options.Band.LowHz, options.Band.HighHz));
+            if (data.Runs.Any(run => run.Pooled))
+            {
+                Recentre();
+            }
+        }
+    }
+
+    public void Recentre()
+    {
+        BandPass();
+        if (Stages[^1] is not RecentreSpec)
+        {
+            Stages.Add(new RecentreSpec());
+        }
+    }
+
+    /// <summary>Those of a filter bank's bands that overlap the user's band, cut to it.</summary>
+    public Band[] Within(IEnumerable<Band> bank)
+    {
+        Band[] bands = [.. bank.Select(band => new Band(Math.Max(band.LowHz, options.Band.LowHz), Math.Min(band.HighHz, options.Band.HighHz))).Where(band => band.HighHz - band.LowHz >= 2).Distinct()];
+        return bands.Length > 0 ? bands : [new Band(options.Band.LowHz, options.Band.HighHz)];
+    }
+}

@@ -1,0 +1,46 @@
+using Bci.Calibration.Spatial;
+using Bci.Core.Decoding;
+using Bci.Core.Features;
+using Bci.Core.Stages;
+
+namespace Bci.Calibration.Pipelines;
+
+/// <summary>Steps whose features are the power of channels, components or spatial patterns.</summary>
+internal static class PowerSteps
+{
+    private static readonly Band[] FilterBank = [new(8, 12), new(12, 16), new(16, 20), new(20, 24), new(24, 30)];
+
+    public static void Welch(PipelineDraft draft)
+    {
+        draft.BandPass();
+        draft.Branches.Add(new BranchSpec([], new BandPowerSpec(draft.Within([Band.Mu, Band.Beta]))));
+    }
+
+    public static void LogVariance(PipelineDraft draft)
+    {
+        draft.BandPass();
+        draft.Branches.Add(new BranchSpec([], new LogVarianceSpec()));
+    }
+
+    public static void Csp(PipelineDraft draft)
+    {
+        draft.BandPass();
+        AddPatterns(draft, [], filtersPerEnd: 3);
+    }
+
+    public static void FilterBankCsp(PipelineDraft draft)
+    {
+        draft.BandPass();
+        foreach (Band band in draft.Within(FilterBank))
+        {
+            AddPatterns(draft, [new BandPassSpec(band.LowHz, band.HighHz, Order: 2)], filtersPerEnd: 2);
+        }
+    }
+
+    private static void AddPatterns(PipelineDraft draft, StageSpec[] before, int filtersPerEnd)
+    {
+        var trials = draft.Data.Covariances([.. draft.Stages, .. before]).Select(trial => (trial.Trial.Label, (double)draft.Data.WeightOf(trial.Trial), trial.Covariance));
+        double[,] filters = CommonSpatialPatterns.Fit([.. trials], draft.Width, draft.Data.Classes.Count, filtersPerEnd);
+        draft.Branches.Add(new BranchSpec([.. before, SpatialFilterSpec.From(filters)], new LogVarianceSpec()));
+    }
+}

@@ -1,0 +1,67 @@
+using System.Numerics;
+using Bci.Calibration.Ica;
+using Bci.Core;
+using Bci.Core.Signals;
+using Bci.Core.Stages;
+
+namespace Bci.Calibration.Pipelines;
+
+/// <summary>Steps that mix channels without looking at labels.</summary>
+internal static class SpatialSteps
+{
+    private const double MostIcaSeconds = 300;
+    private const int Neighbours = 4;
+
+    public static void Unmix(PipelineDraft draft, IIcaMethod method)
+    {
+        draft.BandPass();
+        IcaResult ica = method.Fit(draft.Data.Samples(draft.Stages, MostIcaSeconds), draft.Width, draft.Options.Components, draft.Context);
+        if (!ica.Converged)
+        {
+            draft.Warnings.Add($"ICA had not converged after {ica.Iterations} iterations. Its components are used as they stand.");
+        }
+
+        draft.Stages.Add(SpatialFilterSpec.From(ica.Unmixing));
+        draft.AtElectrodes = false;
+    }
+
+    public static void Orica(PipelineDraft draft, int subGaussianSources)
+    {
+        if (draft.AtElectrodes)
+        {
+            // ORICA goes on from wherever this ends, so a rough start is enough.
+            Unmix(draft, new Picard(Orthogonal: false, Tolerance: 1e-3));
+        }
+
+        draft.Stages.Add(OricaSpec.Warm(draft.Width, subGaussianSources: Math.Min(subGaussianSources, draft.Width)));
+    }
+
+    /// <summary>Hjorth's Laplacian, with the neighbours weighted by the inverse of their distance.</summary>
+    public static void Laplacian(PipelineDraft draft)
+    {
+        IReadOnlyList<string> channels = draft.Data.Channels;
+        Vector3?[] positions = [.. channels.Select(Montage.PositionOf)];
+        string[] unplaced = [.. channels.Where((_, i) => positions[i] is null)];
+        if (!draft.AtElectrodes || channels.Count < 3 || unplaced.Length > 0)
+        {
+            throw new BadInputException(unplaced.Length > 0
+                ? $"A Laplacian needs electrode positions, but {string.Join(", ", unplaced)} are not 10-05 names. Leave them out with --channels, or choose another pipeline."
+                : "A Laplacian needs at least 3 electrodes and must come before any ICA. Choose another pipeline.");
+        }
+
+        double[,] filters = new double[channels.Count, channels.Count];
+        for (int centre = 0; centre < channels.Count; centre++)
+        {
+            double Distance(int other) => Math.Max(0.01, Vector3.Distance(positions[centre]!.Value, positions[other]!.Value));
+            int[] nearest = [.. Enumerable.Range(0, channels.Count).Where(other => other != centre).OrderBy(Distance).Take(Neighbours)];
+            filters[centre, centre] = 1;
+            foreach (int other in nearest)
+            {
+                filters[centre, other] = -1 / Distance(other) / nearest.Sum(neighbour => 1 / Distance(neighbour));
+            }
+        }
+
+        draft.BandPass();
+        draft.Stages.Add(SpatialFilterSpec.From(filters));
+    }
+}

@@ -1,0 +1,131 @@
+using Bci.Calibration.Classifiers;
+using Bci.Core;
+using Bci.Core.Decoding;
+using Bci.Core.Models;
+using Bci.Core.Numerics;
+using Bci.Core.Scoring;
+using Bci.Core.Stages;
+
+namespace Bci.Calibration.Training;
+
+/// <summary>A trial and the run that holds it.</summary>
+internal sealed record RunTrial(int Run, Trial Trial)
+{
+    public int Label => Trial.Label;
+}
+
+/// <summary>All that a fit may see. In a fold, the held-out trials give neither labels nor samples to fit on.</summary>
+internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList<ClassCue> Classes, IReadOnlyList<Run> Runs, CancellationToken Cancellation)
+{
+    private const float PooledWeight = 0.1f;
+
+    // Features are kept from this long before the first scored decision, so that the smoothing is as it would be live.
+    private const double LeadSeconds = 1.5;
+
+    private readonly RecentResults _traces = new(capacity: 4);
+    private readonly RecentResults _covariances = new(capacity: 16);
+
+    /// <summary>The trials to learn from, in order of time.</summary>
+    public IReadOnlyList<RunTrial> Trials { get; init; } = [.. Runs.SelectMany((run, r) => run.Schedule.Trials.Select(trial => new RunTrial(r, trial)))];
+
+    public IReadOnlyList<RunTrial> HeldOut { get; init; } = [];
+
+    /// <summary>The features of the windows around every trial and in rest, or of all windows.</summary>
+    public ChainTrace Trace(ChainSpec chain, bool everyHop = false) => _traces.Get(
+        $"{everyHop}{ModelJson.Write(chain)}",
+        () => new ChainTrace(chain, Runs, Channels.Count, run => everyHop ? Enumerable.Repeat(true, run.Hops.Length).ToArray() : Wanted(run, chain.WindowSeconds), Cancellation));
+
+    /// <summary>The output of some stages, for every hop.</summary>
+    public ChainTrace Signal(IEnumerable<StageSpec> stages) => Trace(new ChainSpec(Hop.Seconds, [.. stages], []), everyHop: true);
+
+    /// <summary>The person's signal after some stages, without faults and held-out trials: [sample, channel], in order of time.</summary>
+    /// <param name="mostSeconds">Above this, evenly spread pieces of two seconds are taken.</param>
+    public float[] Samples(IEnumerable<StageSpec> stages, double mostSeconds = double.PositiveInfinity)
+    {
+        ChainTrace signal = Signal(stages);
+        List<float[]> hops = [];
+        for (int r = 0; r < Runs.Count; r++)
+        {
+            bool[] heldOut = Mark(Runs[r], HeldOut.Where(held => held.Run == r).Select(held => Runs[r].HopsAfter(held.Trial, 0, Trial.EndSeconds)));
+            bool own = !Runs[r].Pooled || Runs.All(run => run.Pooled);
+            hops.AddRange(signal.Rows[r].Where((_, h) => own && !heldOut[h] && signal.Quality[r][h] == DecisionState.Idle)!);
+        }
+
+        double share = Math.Min(1, mostSeconds * Hop.PerSecond / hops.Count);
+        float[][] kept = [.. hops.Chunk(2 * Hop.PerSecond).Where((_, i) => (int)((i + 1) * share) > (int)(i * share)).SelectMany(piece => piece)];
+        float[] samples = new float[kept.Length * Hop.Samples * signal.Width];
+        for (int i = 0; i < kept.Length; i++)
+        {
+            kept[i].CopyTo(samples, i * kept[i].Length);
+        }
+
+        return samples;
+    }
+
+    /// <summary>The covariance of each training trial's imagery after some stages, [channel, channel]. Spoiled trials are left out.</summary>
+    public (RunTrial Trial, double[] Covariance)[] Covariances(IReadOnlyList<StageSpec> stages)
+    {
+        var all = _covariances.Get(ModelJson.Write(new ChainSpec(0, stages, [])), () =>
+        {
+            ChainTrace signal = Signal(stages);
+            return Runs.SelectMany((run, r) => run.Schedule.Trials.Select(trial => new RunTrial(r, trial))).ToDictionary(trial => trial, trial => Covariance(signal, trial));
+        });
+        return [.. Trials.Where(trial => all[trial] is not null).Select(trial => (trial, all[trial]!))];
+    }
+
+    /// <summary>The trusted windows within the training trials' imagery.</summary>
+    public Examples Examples(ChainSpec chain, int strideHops = 4, bool everyHop = false)
+    {
+        ChainTrace trace = Trace(chain, everyHop);
+        var rows = Trials.SelectMany((trial, index) => TrustedHops(trace, trial, chain.WindowSeconds, strideHops).Select(h => (trial, index, features: trace.Rows[trial.Run][h]!))).ToArray();
+        if (Classes.Where((_, label) => rows.Where(row => row.trial.Label == label).DistinctBy(row => row.index).Count() < 2).FirstOrDefault() is { } spoiled)
+        {
+            throw new BadInputException(
+                $"Almost every trial of class '{spoiled.Name}' is spoiled by artifacts, dead channels or missing values. Run 'bci check' on the recording, and leave bad channels out with --channels.");
+        }
+
+        return new Examples([.. rows.Select(row => row.features)], [.. rows.Select(row => row.trial.Label)], [.. rows.Select(row => row.index)], Classes.Count)
+        {
+            Weights = Runs.Any(run => run.Pooled) ? [.. rows.Select(row => WeightOf(row.trial))] : null,
+        };
+    }
+
+    public float WeightOf(RunTrial trial) => Runs[trial.Run].Pooled ? PooledWeight : 1;
+
+    public IEnumerable<int> TrustedHops(ChainTrace trace, RunTrial trial, double windowSeconds, int strideHops = 1)
+    {
+        (int first, int end) = Runs[trial.Run].HopsBetween(Runs[trial.Run].Schedule.Scored(trial.Trial, windowSeconds));
+        return Enumerable.Range(first, end - first).Where(h => (h - first) % strideHops == 0 && trace.Quality[trial.Run][h] == DecisionState.Idle);
+    }
+
+    private static bool[] Wanted(Run run, double windowSeconds)
+    {
+        long lead = (long)(LeadSeconds * run.Schedule.SampleRateHz);
+        return Mark(run, run.Schedule.Trials.Select(trial => run.Schedule.Scored(trial, windowSeconds))
+            .Concat(run.Schedule.Rests.Select(rest => run.Schedule.Scored(rest, windowSeconds)))
+            .Select(scored => run.HopsBetween((scored.First - lead, scored.Last))));
+    }
+
+    private static bool[] Mark(Run run, IEnumerable<(int First, int End)> ranges)
+    {
+        bool[] marked = new bool[run.Hops.Length];
+        foreach ((int first, int end) in ranges)
+        {
+            marked.AsSpan(first..end).Fill(true);
+        }
+
+        return marked;
+    }
+
+    private double[]? Covariance(ChainTrace signal, RunTrial trial)
+    {
+        float[][] hops = [.. TrustedHops(signal, trial, Hop.Seconds).Select(h => signal.Rows[trial.Run][h]!)];
+        float[] covariance = new float[signal.Width * signal.Width];
+        foreach (float[] hop in hops)
+        {
+            Kernels.MultiplyTransposed<float>(hop, hop, covariance, signal.Width, Hop.Samples, signal.Width, 1.0 / (hops.Length * Hop.Samples), keep: 1);
+        }
+
+        return hops.Length >= Hop.PerSecond ? Array.ConvertAll(covariance, value => (double)value) : null;
+    }
+}

@@ -1,0 +1,59 @@
+using System.CommandLine;
+using Bci.Calibration;
+using Bci.Cli.Shell;
+using Bci.Core;
+using Bci.Formats.Files;
+
+namespace Bci.Cli.Commands;
+
+internal sealed class CalibrateCommand : BciCommand
+{
+    private readonly Argument<string[]> _files = new("FILE") { Description = "The person's cued recordings, in order of time.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Option<string> _output = new("--output", "-o") { Description = "The model to write.", HelpName = "M.onnx", Required = true };
+    private readonly Option<string[]> _pool = new("--pool")
+    {
+        Description = "Recordings of earlier days or other people to learn from as well. They are aligned and never scored.",
+        HelpName = "FILE...",
+        AllowMultipleArgumentsPerToken = true,
+    };
+
+    private readonly ClassOptions _classes;
+    private readonly TrainingOptions _training;
+    private readonly RecordingOptions _reading;
+
+    public CalibrateCommand()
+        : base("calibrate", "Train a model on cued recordings and say whether it is usable.", "bci calibrate run1.vhdr run2.vhdr --classes left,right --rest rest -o model.onnx")
+    {
+        Add(_files);
+        Add(_output);
+        _classes = new ClassOptions(this);
+        _training = new TrainingOptions(this);
+        Add(_pool);
+        _reading = new RecordingOptions(this);
+    }
+
+    public override ExitStatus Run(Invocation call)
+    {
+        string output = call.Get(_output)!;
+        string[] files = call.Get(_files), pooled = call.Get(_pool) ?? [];
+        if (!output.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new BadInputException($"'{output}' does not end in .onnx. A model is written only under such a name, so that it never replaces a recording.");
+        }
+
+        AtomicFile.RequireWritable(output);
+        CalibrationOptions options = _training.Read(call, _classes.Classes(call) ?? [new("left", "left"), new("right", "right")], _classes.Rest(call));
+
+        CalibrationResult result;
+        using (var opened = new OpenRecordings())
+        using (var progress = new ProgressBar("Calibrating"))
+        {
+            result = Calibrator.Calibrate(opened.Add(_reading.OpenAll(call, files)), options with { Pool = opened.Add(_reading.OpenAll(call, pooled)) }, _training.Context(call, progress));
+        }
+
+        AtomicFile.WriteBytes(output, result.ModelBytes.ToArray());
+        Invocation.Warn(result.Warnings);
+        call.Print(ScoreText.ToJson(result), string.Join('\n', [.. ScoreText.Lines(result), $"Model      {output}"]));
+        return ExitStatus.Done;
+    }
+}

@@ -1,0 +1,17 @@
+using Bci.Core;
+
+namespace Bci.Cli.Commands;
+
+/// <summary>Closes several recordings together.</summary>
+internal sealed class OpenRecordings : IDisposable
+{
+    private readonly List<IRecording> _recordings = [];
+
+    public IRecording[] Add(IRecording[] recordings)
+    {
+        _recordings.AddRange(recordings);
+        return recordings;
+    }
+
+    public void Dispose() => _recordings.ForEach(recording => recording.Dispose());
+}

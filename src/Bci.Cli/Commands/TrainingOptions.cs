@@ -1,0 +1,70 @@
+using System.CommandLine;
+using System.Globalization;
+using Bci.Calibration;
+using Bci.Cli.Shell;
+using Bci.Core;
+
+namespace Bci.Cli.Commands;
+
+/// <summary>The options that say how a model is trained, for every command that calibrates.</summary>
+internal sealed class TrainingOptions
+{
+    private readonly Option<string> _pipeline = new("--pipeline") { Description = "Steps joined by '+', such as orica+psd+lr; see 'bci pipelines'. [default: auto]", HelpName = "NAME" };
+    private readonly Option<int> _seed = new("--seed") { Description = "The same seed gives the same model, byte for byte.", HelpName = "N" };
+    private readonly Option<string> _channels = new("--channels") { Description = "The channels to use, instead of the pipeline's choice.", HelpName = "C3,Cz,C4" };
+    private readonly Option<string> _components = new("--components") { Description = "The most components that an ICA step keeps; 'auto' counts them. [default: 24]", HelpName = "N|auto" };
+    private readonly Option<string> _band = new("--band") { Description = "The band to decode, in Hz. Below 7 Hz, gaze passes for imagery. [default: 7-30]", HelpName = "LOW-HIGH" };
+    private readonly Option<string> _reference = new("--reference") { Description = "[default: average from 8 channels on]", HelpName = "average|none" };
+    private readonly Option<double?> _window = new("--window") { Description = "The length of a window, instead of the pipeline's choice.", HelpName = "SECONDS" };
+    private readonly Option<double?> _falseActivations = new("--false-activations") { Description = "The rate at rest that the threshold is fitted to. More gives more hits. [default: 2]", HelpName = "PER-MINUTE" };
+    private readonly Option<double?> _threshold = new("--threshold") { Description = "The probability from which a class is a command, instead of a fitted one.", HelpName = "P" };
+    private readonly Option<string> _from = new("--from") { Description = "A model to refine instead of starting afresh, or 'starter'.", HelpName = "MODEL" };
+
+    public TrainingOptions(Command command)
+    {
+        _reference.AcceptOnlyFromAmong("average", "none");
+        foreach (Option option in new Option[] { _pipeline, _seed, _channels, _components, _band, _reference, _window, _falseActivations, _threshold, _from })
+        {
+            command.Add(option);
+        }
+    }
+
+    public FitContext Context(Invocation call, IProgress<double>? progress) => new(call.Get(_seed), progress, call.Stop);
+
+    public CalibrationOptions Read(Invocation call, IReadOnlyList<ClassCue> classes, string? restCue)
+    {
+        var defaults = new CalibrationOptions(classes);
+        return defaults with
+        {
+            Pipeline = call.Get(_pipeline) ?? defaults.Pipeline,
+            RestCue = restCue,
+            Channels = call.Get(_channels)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
+            Components = call.Get(_components) is { } components ? Components(components) : defaults.Components,
+            Band = call.Get(_band) is { } band ? Band(band) : defaults.Band,
+            AverageReference = call.Get(_reference) is { } reference ? reference == "average" : null,
+            WindowSeconds = call.Get(_window),
+            FalseActivationsPerMinute = call.Get(_falseActivations) ?? defaults.FalseActivationsPerMinute,
+            Threshold = call.Get(_threshold),
+            From = call.Get(_from) is { } from ? Refined(call, from) : default,
+        };
+    }
+
+    private static int? Components(string text) => text == "auto" ? null
+        : int.TryParse(text, out int count) ? count : throw new BadInputException($"--components '{text}' is neither a whole number nor 'auto'.");
+
+    private static (double, double) Band(string text) =>
+        text.Split('-') is [var from, var to] && double.TryParse(from, NumberStyles.Float, null, out double low) && double.TryParse(to, NumberStyles.Float, null, out double high)
+            ? (low, high)
+            : throw new BadInputException($"--band '{text}' is not two frequencies. Write it as in --band 8-30.");
+
+    private ReadOnlyMemory<byte> Refined(Invocation call, string path)
+    {
+        if (new[] { _pipeline, _channels, _components, _band, _reference }.FirstOrDefault(option => call.Get(option) is not null) is { } clash)
+        {
+            throw new BadInputException($"--from keeps the pipeline and channels of '{path}', so {clash.Name} cannot apply. Leave out one of the two.");
+        }
+
+        using Runtime.Model model = Runtime.Model.Load(path);
+        return model.Bytes;
+    }
+}
