@@ -1,3 +1,4 @@
+using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Export;
 using Bci.Calibration.Pipelines;
@@ -20,7 +21,9 @@ public static class Calibrator
     {
         context ??= new FitContext();
         Check(recordings, options);
-        Pipeline pipeline = Pipeline.Parse(options.Pipeline);
+        Refinement? refined = options.From.IsEmpty ? null : Refinement.From(options.From, options.Classes);
+        Pipeline pipeline = refined?.ToPipeline() ?? Pipeline.Parse(options.Pipeline);
+        options = options with { Channels = refined?.Model.Channels ?? options.Channels };
         List<string> warnings = [];
         try
         {

@@ -44,7 +44,7 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
         bool everyHop = draft.Decision.BiasMemorySeconds > 0;
         ChainSpec chain = draft.Chain;
         ChainTrace trace = data.Trace(chain, everyHop);
-        ITrainedClassifier classifier = draft.WrapTrainer(draft.Trainer!).Fit(data.Examples(chain, draft.StrideHops, everyHop), context);
+        ITrainedClassifier classifier = draft.WrapTrainer(draft.Trainer!).Fit(draft.Data.Examples(chain, draft.StrideHops, everyHop), context);
         context.Progress?.Report(1);
         return new FittedPipeline(chain, trace, classifier, draft.Decision, draft.Warnings);
     }

@@ -13,7 +13,8 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     private bool _referenced;
     private bool _bandPassed;
 
-    public TrainingSet Data => data;
+    /// <summary>A step may narrow the trials that the classifier learns from.</summary>
+    public TrainingSet Data { get; set; } = data;
 
     public CalibrationOptions Options => options;
 
@@ -25,7 +26,7 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     public List<BranchSpec> Branches { get; } = [];
 
     /// <summary>The channels that the stages so far put out.</summary>
-    public int Width => Stages.OfType<SpatialFilterSpec>().LastOrDefault()?.Outputs ?? data.Channels.Count;
+    public int Width => Stages.OfType<SpatialFilterSpec>().LastOrDefault()?.Outputs ?? Data.Channels.Count;
 
     /// <summary>Whether those channels still stand for the electrodes; an unmixing ends that.</summary>
     public bool AtElectrodes { get; set; } = true;
@@ -66,7 +67,7 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
         {
             _bandPassed = true;
             Stages.Add(new BandPassSpec(options.Band.LowHz, options.Band.HighHz));
-            if (data.Runs.Any(run => run.Pooled))
+            if (Data.Runs.Any(run => run.Pooled))
             {
                 Recentre();
             }

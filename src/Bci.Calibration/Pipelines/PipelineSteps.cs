@@ -1,3 +1,4 @@
+using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Ica;
 
@@ -24,6 +25,7 @@ internal static class PipelineSteps
         Classifier("lda", "linear discriminant analysis with shrinkage", new Lda()),
         Classifier("lr", "logistic regression with a fixed L2 penalty", new LogisticRegression()),
 
+        new("auto", StepKind.Complete, "the default: a recentred filter-bank tangent space with priors for the motor strip", AutoStep.Fit) { ChooseChannels = MotorPriors.ChooseChannels },
         new("mdm", StepKind.Complete, "minimum Riemannian distance to the class means, recentred", RiemannSteps.MinimumDistance),
 
         new("bias", StepKind.Rule, "removes a lasting lean towards one class, without labels", draft => draft.Decision = draft.Decision with { BiasMemorySeconds = 120 }),

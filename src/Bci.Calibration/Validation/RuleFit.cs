@@ -11,7 +11,7 @@ internal sealed class RuleFit(IReadOnlyList<HeldOutFold> folds, int classCount)
     private const double LeastSharpness = 0.01, MostSharpness = 30;
 
     // Rest on another run is less quiet than the rest that the threshold was fitted on.
-    private const double Margin = 0.7;
+    private const double Margin = 0.9;
 
     /// <summary>The factor on log-probabilities with which a decision's probability is the share of such decisions that are right.</summary>
     public double Sharpness(DecisionSpec spec)
@@ -87,14 +87,8 @@ internal sealed class RuleFit(IReadOnlyList<HeldOutFold> folds, int classCount)
     private int Activations((int Class, double Probability)[] stretch, double threshold)
     {
         double release = DecisionRule.ReleaseBelow(threshold, classCount);
-        int count = 0, command = -1;
-        foreach ((int leader, double probability) in stretch)
-        {
-            int next = probability >= (leader == command ? release : threshold) ? leader : -1;
-            (count, command) = (count + (next >= 0 && next != command ? 1 : 0), next);
-        }
-
-        return count;
+        int command = -1;
+        return Scorecard.CountActivations(Array.ConvertAll(stretch, leader => command = leader.Probability >= (leader.Class == command ? release : threshold) ? leader.Class : -1));
     }
 
     private IEnumerable<(int Label, double[][] Evidence)> TrialEvidence(DecisionSpec spec, double sharpness) => folds.SelectMany(fold =>

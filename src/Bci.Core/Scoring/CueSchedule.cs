@@ -16,9 +16,6 @@ internal sealed record RestPeriod(long Start, long End);
 /// <param name="VoidTrials">Trials left out because a gap or the end of the recording cuts them.</param>
 internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Trials, IReadOnlyList<RestPeriod> Rests, int VoidTrials)
 {
-    // The rhythms need about a second to come back after imagery.
-    private const double RestLeadSeconds = 1;
-
     public static CueSchedule From(IReadOnlyList<Marker> markers, double sampleRateHz, long sampleCount, IReadOnlyList<ClassCue> classes, string? restCue)
     {
         long length = (long)(Trial.EndSeconds * sampleRateHz);
@@ -31,7 +28,7 @@ internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Tri
         IEnumerable<RestPeriod> rests = restCues.DistinctBy(marker => marker.Sample).Select(marker =>
         {
             long next = starts.Where(start => start > marker.Sample).DefaultIfEmpty(sampleCount).Min();
-            return new RestPeriod(marker.Sample + (long)(RestLeadSeconds * sampleRateHz), marker.DurationSamples > sampleRateHz ? Math.Min(next, marker.Sample + marker.DurationSamples) : next);
+            return new RestPeriod(marker.Sample, marker.DurationSamples > sampleRateHz ? Math.Min(next, marker.Sample + marker.DurationSamples) : next);
         });
         return new CueSchedule(sampleRateHz, whole, [.. rests.Where(rest => rest.End > rest.Start)], cued.Length - whole.Length);
     }

@@ -42,7 +42,7 @@ public sealed class Scorecard
 
     public double RestMinutes { get; private set; }
 
-    /// <summary>Commands that begin in rest or last into it; null if no rest was marked.</summary>
+    /// <summary>Commands that begin in rest, or outlast their trial by far; null if no rest was marked.</summary>
     public double? FalseActivationsPerMinute => RestMinutes > 0 ? _falseActivations / RestMinutes : null;
 
     /// <summary>Wolpaw's information transfer rate at the trial accuracy, with one choice per 3.5 s and no pause between trials.</summary>
@@ -67,9 +67,23 @@ public sealed class Scorecard
         foreach (RestPeriod rest in schedule.Rests)
         {
             Decision[] resting = Within(decisions, schedule.Scored(rest, windowSeconds));
-            _falseActivations += resting.Where((decision, i) => decision.ClassIndex >= 0 && (i == 0 || resting[i - 1].ClassIndex != decision.ClassIndex)).Count();
+            _falseActivations += CountActivations([.. resting.Select(decision => decision.ClassIndex)]);
             RestMinutes += resting.Length * Hop.Seconds / 60;
         }
+    }
+
+    /// <param name="commands">The class of each decision of one rest period, or -1 where it is no command.</param>
+    internal static int CountActivations(ReadOnlySpan<int> commands)
+    {
+        // A command that is on when rest begins belongs to the trial before, unless it goes on for this long.
+        const int LongestCarryOverHops = 3 * Hop.PerSecond / 2;
+        int count = commands.Length > LongestCarryOverHops && commands[0] >= 0 && !commands[..LongestCarryOverHops].ContainsAnyExcept(commands[0]) ? 1 : 0;
+        for (int i = 1; i < commands.Length; i++)
+        {
+            count += commands[i] >= 0 && commands[i] != commands[i - 1] ? 1 : 0;
+        }
+
+        return count;
     }
 
     internal static Decision[] Within(IReadOnlyList<Decision> decisions, (long First, long Last) samples)
