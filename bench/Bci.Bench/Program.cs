@@ -5,6 +5,7 @@ using Bci.Bench;
 var benchmarks = new Dictionary<string, Func<string[], object>>
 {
     ["ica"] = IcaBenchmark.Run,
+    ["reading"] = ReadingBenchmark.Run,
     ["eegnet-speed"] = EegNetSpeedBenchmark.Run,
 };
 

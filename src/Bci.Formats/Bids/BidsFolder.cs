@@ -10,7 +10,7 @@ internal static class BidsFolder
     public const string Extension = ".bids";
 
     public static bool IsFolder(string path) =>
-        Path.EndsInDirectorySeparator(path) || Directory.Exists(path) || path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
+        Path.EndsInDirectorySeparator(path) || (Directory.Exists(path) && !FormatTable.IsRecording(path)) || path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The raw recordings of a data set or a part of one; of any other folder, the recordings directly in it.</summary>
     public static string[] RecordingsIn(string folder)

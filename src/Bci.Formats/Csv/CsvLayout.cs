@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Signals;
 using Bci.Formats.Channels;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
@@ -38,6 +39,10 @@ internal sealed class CsvLayout
         string[][] above = [.. rows[..start].Select(row => row.Cells).Reverse()], data = [.. rows[start..].Select(row => row.Cells)];
         string[]? units = above is [var last, _, ..] && 2 * last.Count(cell => Units.MicrovoltsPer(cell.Trim('(', ')', '[', ']')) is not null) >= width ? last : null;
         Header = above.Where(cells => cells != units && cells.Count(cell => cell.Length > 0) >= Math.Max(1, width - 1)).MaxBy(cells => Array.Exists(cells, IsTimeName));
+
+        // A row under the names that holds any number is a sample, so that a fault in it is reported and not taken for a title.
+        int named = Header is null ? start : rows.FindIndex(row => row.Cells == Header);
+        FirstLine = rows.Skip(named + 1).Where(row => row.Cells != units && Array.Exists(row.Cells, cell => Value(cell) is not null)).Select(row => row.Line).Append(FirstLine).Min();
         Dialect = CsvDialect.Recognise(notes, Header, data[0], context);
         Assign([.. Dialect.Names.Select((name, i) => units?.ElementAtOrDefault(i)?.Trim('(', ')', '[', ']') is { Length: > 0 } unit && !IsMarkerName(name) ? $"{name} [{unit}]" : name)], data, context);
     }
@@ -90,7 +95,7 @@ internal sealed class CsvLayout
         {
             (string name, string? unit) = SplitUnit(CsvText.Unguard(heading));
             string[] cells = [.. data.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => cell.Length > 0)];
-            bool isText = 2 * cells.Count(cell => Value(cell) is null) > cells.Length;
+            bool isText = 2 * cells.Count(cell => Value(cell) is null) > cells.Length && Montage.PositionOf(name) is null;
             if (TimeColumn < 0 && IsTimeName(heading))
             {
                 // Seconds since 1970 pass 1e11 in the year 5138; milliseconds did so in 1973.

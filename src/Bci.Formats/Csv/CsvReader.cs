@@ -68,7 +68,7 @@ internal sealed class CsvReader
         while (text.NextRow())
         {
             _context.Options.Stop.ThrowIfCancellationRequested();
-            if (text.Line < _layout.FirstLine || (text.IsComment && text[0] is not "#N/A") || IsRepeatedHeader(text))
+            if (text.Line < _layout.FirstLine || text.IsComment || IsRepeatedHeader(text))
             {
                 continue;
             }
@@ -117,7 +117,7 @@ internal sealed class CsvReader
         double value = cell.IsEmpty ? double.NaN : CsvLayout.Value(cell) ?? throw Unreadable(text, column, "is not a number");
 
         // With both marks in one file, one of them groups thousands, and 1,234 could be either.
-        if (cell.IndexOfAny('.', ',') is >= 0 and var at && cell[at] != _decimalMark)
+        if (cell.LastIndexOfAny('.', ',') is >= 0 and var at && cell[at] != _decimalMark)
         {
             _decimalMark = _decimalMark == 0 ? cell[at] : throw Unreadable(text, column, $"has another decimal mark than the '{_decimalMark}' before it");
         }

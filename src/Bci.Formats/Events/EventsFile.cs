@@ -39,6 +39,11 @@ internal static class EventsFile
     private static void ReadText(string path, double rateHz, ReadContext context)
     {
         string[][] rows = [.. TextTable.Lines(path).Select(line => line.Cells)];
+        if (rows.Length == 0)
+        {
+            throw new BadInputException($"Cannot read '{path}': it is empty. Give a table of events or a list of classes.");
+        }
+
         if (rows.Any(row => row.Length > 1 && row.Select(TextTable.Key).Intersect(EventsTable.TimeColumns).Any()))
         {
             context.Markers.AddRange(EventsTable.Read(path, rateHz, context));

@@ -26,7 +26,7 @@ internal static class EventsTable
 
         List<Marker> markers = [];
         HashSet<string> ownLabels = [.. context.Markers.Select(marker => marker.Label)];
-        foreach (TextTable.Row row in table.Rows)
+        foreach (TextTable.Row row in table.Rows.SkipWhile((row, i) => i == 0 && Array.TrueForAll(row.Cells, IsUnit)))
         {
             double? sample = (Number(SecondColumns) * rateHz) ?? (Number(MillisecondColumns) * rateHz / 1000) ?? Number(SampleColumns) ?? (Number("latency") - 1);
             if (sample is null)
@@ -46,4 +46,6 @@ internal static class EventsTable
 
         return markers;
     }
+
+    private static bool IsUnit(string cell) => TextTable.Key(cell) is "" or "s" or "ms" or "sec" or "seconds" or "samples";
 }

@@ -38,7 +38,15 @@ internal sealed class Timeline
 
     public void Add(double seconds)
     {
-        _ring[_added % _ring.Length] = double.IsFinite(seconds) || _added == 0 ? seconds : At(_added - 1) + (double.IsNaN(_period) ? 0 : _period);
+        // A missing stamp continues the two before it; those missing at the start are counted back from the first two.
+        _ring[_added % _ring.Length] = double.IsFinite(seconds) ? seconds
+            : _added < 2 ? double.NaN
+            : At(_added - 1) + (double.IsNaN(_period) ? At(_added - 1) - At(_added - 2) : _period);
+        for (long i = _added - 2; _judged == 0 && i >= 0 && double.IsNaN(At(i)) && !double.IsNaN(At(i + 1)); i--)
+        {
+            _ring[i] = (2 * At(i + 1)) - At(i + 2);
+        }
+
         for (_added++; _added >= _ring.Length && _judged < _added - _reach;)
         {
             Judge();

@@ -39,7 +39,8 @@ internal sealed class DelimitedText : IDisposable
     /// <summary>A cell without its quotes or the blanks around it; empty beyond the row's end.</summary>
     public ReadOnlySpan<char> this[int column] => column < _cells.Count ? _row.AsSpan(_cells[column]) : [];
 
-    public bool IsComment => this[0] is ['#' or '%', ..];
+    /// <summary>A spreadsheet's error, such as #DIV/0!, is no comment.</summary>
+    public bool IsComment => this[0] is ['#' or '%', ..] and not ("#N/A" or ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?']);
 
     public string[] Cells() => [.. _cells.Select(cell => _row.AsSpan(cell).ToString())];
 

@@ -7,7 +7,7 @@ internal static class Numbers
 {
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-    /// <summary>Takes a point or a comma as the decimal mark, and the minus sign of word processors.</summary>
+    /// <summary>Takes a point or a comma as the decimal mark, grouped thousands where they are clear, and the minus sign of word processors.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
         if (TryParsePlain(text, out value) || double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
@@ -21,10 +21,21 @@ internal static class Numbers
             return false;
         }
 
+        // A blank or an apostrophe groups thousands, and so does a point or comma that the other follows. Three digits follow each.
+        int mark = text.LastIndexOfAny('.', ','), length = 0;
         Span<char> plain = stackalloc char[text.Length];
-        text.Replace(plain, ',', '.');
-        plain.Replace('\u2212', '-');
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        for (int i = 0; i < text.Length; i++)
+        {
+            bool groups = (text[i] is ' ' or '\u00A0' or '\u202F' or '\'' || (text[i] is '.' or ',' && text[i] != text[mark]))
+                && i > 0 && char.IsAsciiDigit(text[i - 1]) && (mark < 0 || i < mark)
+                && (text[(i + 1)..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var digits ? digits : text.Length - i - 1) == 3;
+            if (!groups)
+            {
+                plain[length++] = text[i] switch { ',' => '.', '\u2212' => '-', var other => other };
+            }
+        }
+
+        return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value);
     }
 
     /// <summary>Null for anything but a finite number.</summary>

@@ -14,7 +14,7 @@ public sealed class CsvReaderTests : FileTests
         Utf8(Clean.ReplaceLineEndings("\r\n")), Utf8(Clean.ReplaceLineEndings("\r")), Utf8(Clean.ReplaceLineEndings("\n\n,,,\n")), Utf8(Clean.TrimEnd()),
         Utf8("Subject 3, day 2\nExported,2024\n\n" + Clean), Utf8("sep=;\n# a comment\n" + Clean.Replace(',', ';')), Utf8(Edit(",", " , ")),
         Utf8(Edit("time,C3,C4,marker", "TIME,C3,C4,Marker")), Utf8(Edit("time,C3,C4,marker", "\"Time (s)\",C3 (µV),C4 [uV],marker")),
-        Utf8(Edit("marker\n", "marker\ns,uV,uV,\n")), Utf8(Edit("0.008", "time,C3,C4,marker\n0.008")),
+        Utf8(Edit("\n0,", "\nNaN,")), Utf8(Edit("0.008", "")), Utf8(Edit("marker\n", "marker\ns,uV,uV,\n")), Utf8(Edit("0.008", "time,C3,C4,marker\n0.008")),
     ];
 
     [Theory, MemberData(nameof(Variants))]
@@ -30,7 +30,12 @@ public sealed class CsvReaderTests : FileTests
     [Theory]
     [InlineData("3.5,", "oops,", "line 4, column 2, holds 'oops'"), InlineData("3.5,", "\"1,234\",", "another decimal mark"), InlineData("3.5,4,", "3.5", "line 4 has 2 cells")]
     [InlineData("3.5,4,", "3,5,4,5,", "6 cells under 4 names"), InlineData("time,", "clock,", "--file-rate"), InlineData("zurück", "\"open", "never closed")]
+    [InlineData("0.004", "#DIV/0!", "line 3, column 1"), InlineData("1.5,-2", "x,y", "line 2, column 2")]
     public void Open_FaultyOrAmbiguous_NamesThePlace(string part, string replacement, string cause) => Assert.Contains(cause, Refusal(Save("a.csv", Edit(part, replacement))));
+
+    [Theory]
+    [InlineData("\"1,234.5\""), InlineData("1.234,5"), InlineData("1 234,5"), InlineData("1'234.5")]
+    public void Open_GroupedThousands_AreRead(string cell) => Assert.Equal([1234.5f, 7], Loaded.From(Save("a.csv", $"time;C3\n0;{cell}\n1;7\n")).Samples);
 
     [Fact]
     public void Open_EmptyCellAndCutLastRow_GiveNaNAndAWarning()
