@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using Bci.Core;
 
 namespace Bci.Formats.Edf;
@@ -46,5 +47,6 @@ internal sealed record EdfScale(double PhysicalMin, double PhysicalMax, int Digi
         return Math.Round(value, decimals, direction);
     }
 
-    public int Digital(float value) => float.IsFinite(value) ? DigitalMin + (int)Math.Clamp(((value - PhysicalMin) / Step) + 0.5, 0, DigitalMax - DigitalMin) : DigitalMin - 1;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Digital(float value) => float.IsFinite(value) ? DigitalMin + Math.Min(Math.Max((int)(((value - PhysicalMin) / Step) + 0.5), 0), DigitalMax - DigitalMin) : DigitalMin - 1;
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Bci.Core;
@@ -38,6 +39,7 @@ internal static class EdfWriter
     }
 
     /// <summary>A short last block is filled up with its last value, which leaves no step in the signal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Encode(ReadOnlySpan<float> values, int stride, EdfScale scale, Span<byte> bytes, int count, int width)
     {
         for (int i = 0, digital = 0; i < count; i++)

@@ -7,6 +7,7 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
 {
     private const int VectorSamples = 2048;
     private byte[] _stored = [];
+    private IntegerScaler? _scaler;
 
     public long SampleCount => sampleCount;
 
@@ -29,11 +30,20 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
             return;
         }
 
-        int chunkSamples = ChannelSamples > 0 ? VectorSamples : Math.Max(16, SampleCodec.ChunkBytes / frameBytes);
+        bool widens = type == SampleType.Int16 && ChannelSamples == 0 && TrailerBytes == 0;
+        _scaler = !widens || _scaler?.Channels == channels ? _scaler : new IntegerScaler(channels);
+        int chunkSamples = ChannelSamples > 0 ? VectorSamples : Math.Max(16, (widens ? 4 : 1) * SampleCodec.ChunkBytes / frameBytes);
         for (int done = 0; done < count; done += chunkSamples)
         {
             int length = Math.Min(chunkSamples, count - done);
-            Span<float> values = block[(done * channelCount)..];
+            Span<float> values = block.Slice(done * channelCount, length * channelCount);
+            if (widens)
+            {
+                IntegerScaler.Widen(MemoryMarshal.Cast<byte, short>(Load((first + done) * frameBytes, length * frameBytes)), MemoryMarshal.Cast<float, int>(values));
+                _scaler!.Scale(values);
+                continue;
+            }
+
             if (ChannelSamples == 0)
             {
                 type.DecodeFrames(channels, Load((first + done) * frameBytes, length * frameBytes), frameBytes, values, length);

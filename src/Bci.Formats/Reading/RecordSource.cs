@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Bci.Core;
 
 namespace Bci.Formats.Reading;
@@ -13,6 +15,8 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
     private const int TileValues = 1 << 12; // The part of the block being filled stays in the first-level cache.
     private readonly int _recordSamples = fields.Max(field => field.Samples);
     private readonly bool _mixedRates = Array.Exists(fields, field => field.Samples != fields[0].Samples);
+    private readonly bool _smallIntegers = Array.TrueForAll(fields, field => IntegerScaler.Takes(field.Type));
+    private IntegerScaler? _scaler;
 
     public long SampleCount => (recordCount * _recordSamples) - PaddingSamples;
 
@@ -50,6 +54,7 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
 
     public void Read(long first, Span<float> block, RawChannel?[] channels)
     {
+        _scaler = !_smallIntegers || _recordSamples == 1 || channels.Contains(null) ? null : _scaler?.Channels == channels ? _scaler : new IntegerScaler(channels);
         int stride = fields.Length, windowRecords = Math.Max(1, WindowBytes / recordBytes), margin = _mixedRates ? 2 : 0;
         while (!block.IsEmpty)
         {
@@ -61,26 +66,43 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
             // With one sample in a record, a channel's run steps from record to record.
             long run = _recordSamples == 1 ? windowEnd - record : _recordSamples - within;
             int count = (int)Math.Min(run, Math.Min(block.Length / stride, Math.Max(16, TileValues / stride)));
-            for (int c = 0; c < stride; c++)
-            {
-                if (channels[c] is not { } channel)
-                {
-                    continue;
-                }
-
-                RecordField field = fields[c];
-                if (field.Samples < _recordSamples)
-                {
-                    Interpolate(field, channel, records, first - (loadedStart * _recordSamples), block[c..], count);
-                    continue;
-                }
-
-                int width = field.Type.Bytes(), at = (int)(((record - loadedStart) * recordBytes) + field.StartByte + (within * width));
-                field.Type.Decode(channel, records[at..], _recordSamples == 1 ? recordBytes : width, block[c..], stride, count);
-            }
-
+            FillTile(records, first - (loadedStart * _recordSamples), block[..(count * stride)], channels);
             first += count;
             block = block[(count * stride)..];
+        }
+    }
+
+    /// <param name="first">Counted from the start of <paramref name="records"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FillTile(ReadOnlySpan<byte> records, long first, Span<float> tile, RawChannel?[] channels)
+    {
+        (int record, int within) = Math.DivRem((int)first, _recordSamples);
+        int stride = fields.Length, count = tile.Length / stride;
+        for (int c = 0; c < stride; c++)
+        {
+            if (channels[c] is not { } channel || fields[c] is var field && field.Samples < _recordSamples)
+            {
+                continue;
+            }
+
+            ReadOnlySpan<byte> stored = records[((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..];
+            if (_scaler is not null)
+            {
+                IntegerScaler.Spread(field.Type, stored, MemoryMarshal.Cast<float, int>(tile[c..]), stride, count);
+            }
+            else
+            {
+                field.Type.Decode(channel, stored, _recordSamples == 1 ? recordBytes : field.Type.Bytes(), tile[c..], stride, count);
+            }
+        }
+
+        _scaler?.Scale(tile);
+        for (int c = 0; c < stride && _mixedRates; c++)
+        {
+            if (channels[c] is { } channel && fields[c].Samples < _recordSamples)
+            {
+                Interpolate(fields[c], channel, records, first, tile[c..], count);
+            }
         }
     }
 

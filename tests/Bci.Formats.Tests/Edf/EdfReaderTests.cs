@@ -41,6 +41,20 @@ public sealed class EdfReaderTests : FileTests
         Assert.Contains("C4 (40 Hz)", read.Warnings);
     }
 
+    [Theory]
+    [InlineData(false, 1), InlineData(false, 7), InlineData(true, 7), InlineData(true, 5000)]
+    public void Read_AnyBlockSizeAndChannelCount_GivesTheNearestFloat(bool isBdf, int blockSamples)
+    {
+        int top = isBdf ? 8388607 : 32767;
+        int Stored(int n, int c) => (int)(((n * 7919L) + (c * 104729L)) * 257 % (2 * top)) - top;
+        var file = new EdfFile([.. Enumerable.Range(0, 19).Select(c => new EdfChannel($"E{c}", 250, n => Stored(n, c), "uV", 100 + c, top))], 40, IsBdf: isBdf);
+
+        var read = Loaded.From(Save("a.edf", file.ToBytes()), blockSamples: blockSamples);
+
+        // Half the spacing of floats between 64 and 128.
+        Assert.True(read.Samples.Select((value, i) => Math.Abs(value - (Stored(i / 19, i % 19) * (100.0 + (i % 19)) / top))).Max() <= 3.82e-6);
+    }
+
     [Fact]
     public void Open_PlaceholderWithEmptyDigitalRange_IsFiniteAndNotEeg()
     {

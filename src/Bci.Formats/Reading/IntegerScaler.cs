@@ -1,0 +1,98 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Bci.Formats.Reading;
+
+/// <summary>The fast way for integers of up to 24 bits: they are first laid out as [sample, channel], then scaled a vector at a time.</summary>
+/// <remarks>The arithmetic is that of <see cref="SampleCodec"/>, in doubles, so both ways give the same bits.</remarks>
+internal sealed class IntegerScaler
+{
+    // Repeated for as many instants as a vector has lanes, so that any channel count fills whole vectors.
+    private readonly double[] _gains;
+    private readonly double[] _offsets;
+    private readonly int[] _missing;
+
+    public IntegerScaler(RawChannel?[] channels)
+    {
+        Channels = channels;
+        int period = channels.Length * Vector<int>.Count;
+        (_gains, _offsets, _missing) = (new double[period], new double[period], new int[period]);
+        for (int i = 0; i < period; i++)
+        {
+            RawChannel? channel = channels[i % channels.Length];
+            (_gains[i], _offsets[i]) = (channel?.Gain ?? 0, 0 - (channel?.Offset ?? 0));
+            _missing[i] = channel is not null && double.IsInteger(channel.Missing) ? (int)channel.Missing : int.MinValue;
+        }
+    }
+
+    public RawChannel?[] Channels { get; }
+
+    public static bool Takes(SampleType type) => type is SampleType.Int16 or SampleType.Int24 or SampleType.StatusWord;
+
+    /// <summary>Lays out 16-bit values that are interleaved already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Widen(ReadOnlySpan<short> stored, Span<int> values)
+    {
+        int i = 0;
+        for (; i <= stored.Length - Vector<short>.Count; i += Vector<short>.Count)
+        {
+            Vector.Widen(new Vector<short>(stored[i..]), out Vector<int> low, out Vector<int> high);
+            low.CopyTo(values[i..]);
+            high.CopyTo(values[(i + Vector<int>.Count)..]);
+        }
+
+        for (; i < stored.Length; i++)
+        {
+            values[i] = stored[i];
+        }
+    }
+
+    /// <summary>Lays out <paramref name="count"/> consecutive values of one channel, <paramref name="stride"/> apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Spread(SampleType type, ReadOnlySpan<byte> stored, Span<int> values, nint stride, int count)
+    {
+        // The loops run without bounds checks, so the last element of each side is checked here.
+        _ = stored[(count * type.Bytes()) - 1];
+        _ = values[(count - 1) * (int)stride];
+        ref byte from = ref MemoryMarshal.GetReference(stored);
+        ref int to = ref MemoryMarshal.GetReference(values);
+        if (type == SampleType.Int16)
+        {
+            for (nint i = 0, at = 0; i < count; i++, at += stride)
+            {
+                Unsafe.Add(ref to, at) = Unsafe.ReadUnaligned<short>(ref Unsafe.Add(ref from, 2 * i));
+            }
+
+            return;
+        }
+
+        int mask = type == SampleType.StatusWord ? 0xFFFF : -1;
+        for (nint i = 0, at = 0; i < 3 * count; i += 3, at += stride)
+        {
+            Unsafe.Add(ref to, at) = (Unsafe.ReadUnaligned<ushort>(ref Unsafe.Add(ref from, i)) | ((sbyte)Unsafe.Add(ref from, i + 2) << 16)) & mask;
+        }
+    }
+
+    /// <summary>Replaces the integers that were laid out in <paramref name="block"/> by their physical values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Scale(Span<float> block)
+    {
+        ReadOnlySpan<Vector<double>> gains = MemoryMarshal.Cast<double, Vector<double>>(_gains), offsets = MemoryMarshal.Cast<double, Vector<double>>(_offsets);
+        ReadOnlySpan<Vector<int>> missing = MemoryMarshal.Cast<int, Vector<int>>(_missing);
+        Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(block);
+        for (int v = 0, k = 0; v < vectors.Length; v++, k = k + 1 < missing.Length ? k + 1 : 0)
+        {
+            Vector<int> stored = Vector.AsVectorInt32(vectors[v]);
+            Vector.Widen(Vector.ConvertToSingle(stored), out Vector<double> low, out Vector<double> high); // A float holds 24 bits exactly.
+            Vector<float> scaled = Vector.Narrow((low * gains[2 * k]) - offsets[2 * k], (high * gains[(2 * k) + 1]) - offsets[(2 * k) + 1]);
+            vectors[v] = Vector.ConditionalSelect(Vector.Equals(stored, missing[k]), new Vector<float>(float.NaN), scaled);
+        }
+
+        for (int i = vectors.Length * Vector<float>.Count; i < block.Length; i++)
+        {
+            (int stored, int k) = (BitConverter.SingleToInt32Bits(block[i]), i % _gains.Length);
+            block[i] = stored == _missing[k] ? float.NaN : (float)((stored * _gains[k]) - _offsets[k]);
+        }
+    }
+}
