@@ -34,15 +34,14 @@ internal sealed class IntegerScaler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Widen(ReadOnlySpan<short> stored, Span<int> values)
     {
-        int i = 0;
-        for (; i <= stored.Length - Vector<short>.Count; i += Vector<short>.Count)
+        ReadOnlySpan<Vector<short>> narrow = MemoryMarshal.Cast<short, Vector<short>>(stored);
+        Span<Vector<int>> wide = MemoryMarshal.Cast<int, Vector<int>>(values);
+        for (int v = 0; v < narrow.Length; v++)
         {
-            Vector.Widen(new Vector<short>(stored[i..]), out Vector<int> low, out Vector<int> high);
-            low.CopyTo(values[i..]);
-            high.CopyTo(values[(i + Vector<int>.Count)..]);
+            (wide[2 * v], wide[(2 * v) + 1]) = (Vector.WidenLower(narrow[v]), Vector.WidenUpper(narrow[v]));
         }
 
-        for (; i < stored.Length; i++)
+        for (int i = narrow.Length * Vector<short>.Count; i < stored.Length; i++)
         {
             values[i] = stored[i];
         }
@@ -78,14 +77,15 @@ internal sealed class IntegerScaler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Scale(Span<float> block)
     {
-        ReadOnlySpan<Vector<double>> gains = MemoryMarshal.Cast<double, Vector<double>>(_gains), offsets = MemoryMarshal.Cast<double, Vector<double>>(_offsets);
+        ref Vector<double> gains = ref Unsafe.As<double, Vector<double>>(ref _gains[0]), offsets = ref Unsafe.As<double, Vector<double>>(ref _offsets[0]);
         ReadOnlySpan<Vector<int>> missing = MemoryMarshal.Cast<int, Vector<int>>(_missing);
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(block);
         for (int v = 0, k = 0; v < vectors.Length; v++, k = k + 1 < missing.Length ? k + 1 : 0)
         {
             Vector<int> stored = Vector.AsVectorInt32(vectors[v]);
             Vector.Widen(Vector.ConvertToSingle(stored), out Vector<double> low, out Vector<double> high); // A float holds 24 bits exactly.
-            Vector<float> scaled = Vector.Narrow((low * gains[2 * k]) - offsets[2 * k], (high * gains[(2 * k) + 1]) - offsets[(2 * k) + 1]);
+            ref Vector<double> gain = ref Unsafe.Add(ref gains, 2 * k), offset = ref Unsafe.Add(ref offsets, 2 * k);
+            Vector<float> scaled = Vector.Narrow((low * gain) - offset, (high * Unsafe.Add(ref gain, 1)) - Unsafe.Add(ref offset, 1));
             vectors[v] = Vector.ConditionalSelect(Vector.Equals(stored, missing[k]), new Vector<float>(float.NaN), scaled);
         }
 

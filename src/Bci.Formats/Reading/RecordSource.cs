@@ -16,6 +16,9 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
     private readonly int _recordSamples = fields.Max(field => field.Samples);
     private readonly bool _mixedRates = Array.Exists(fields, field => field.Samples != fields[0].Samples);
     private readonly bool _smallIntegers = Array.TrueForAll(fields, field => IntegerScaler.Takes(field.Type));
+    private readonly bool _evenShorts = ShortTransposer.IsSupported
+        && fields.Select((field, c) => field == fields[0] with { StartByte = fields[0].StartByte + (2 * c * field.Samples), Type = SampleType.Int16 }).All(even => even);
+
     private IntegerScaler? _scaler;
 
     public long SampleCount => (recordCount * _recordSamples) - PaddingSamples;
@@ -86,7 +89,12 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
             }
 
             ReadOnlySpan<byte> stored = records[((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..];
-            if (_scaler is not null)
+            if (_scaler is not null && _evenShorts && c + ShortTransposer.Side <= stride && count >= ShortTransposer.Side)
+            {
+                ShortTransposer.Spread(MemoryMarshal.Cast<byte, short>(stored), _recordSamples, MemoryMarshal.Cast<float, int>(tile[c..]), stride, count);
+                c += ShortTransposer.Side - 1;
+            }
+            else if (_scaler is not null)
             {
                 IntegerScaler.Spread(field.Type, stored, MemoryMarshal.Cast<float, int>(tile[c..]), stride, count);
             }

@@ -42,7 +42,7 @@ public sealed class EdfReaderTests : FileTests
     }
 
     [Theory]
-    [InlineData(false, 1), InlineData(false, 7), InlineData(true, 7), InlineData(true, 5000)]
+    [InlineData(false, 1), InlineData(false, 13), InlineData(false, 5000), InlineData(true, 7), InlineData(true, 5000)]
     public void Read_AnyBlockSizeAndChannelCount_GivesTheNearestFloat(bool isBdf, int blockSamples)
     {
         int top = isBdf ? 8388607 : 32767;
