@@ -128,9 +128,24 @@ internal sealed class DelimitedText : IDisposable
                 }
 
                 _row[length++] = (char)next;
+                length += char.IsAsciiDigit((char)next) ? CopyDigits(_row.AsSpan(length)) : 0;
                 kept = quoted || !IsBlank(next) ? length : kept;
             }
         }
+    }
+
+    /// <summary>Most of a recording is digits, which need none of the checks above.</summary>
+    private int CopyDigits(Span<char> cell)
+    {
+        ReadOnlySpan<char> input = _input.AsSpan(_next.._end);
+        int count = 0;
+        for (; count < input.Length && count < cell.Length && char.IsAsciiDigit(input[count]); count++)
+        {
+            cell[count] = input[count];
+        }
+
+        _next += count;
+        return count;
     }
 
     private static bool IsBlank(int c) => c is ' ' or '\r' or '\t' or '\u00A0' or '\uFEFF' or '\0' or '\x1A';
