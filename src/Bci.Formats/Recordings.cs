@@ -1,6 +1,7 @@
 using Bci.Core;
 using Bci.Formats.Bids;
 using Bci.Formats.Events;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 using Bci.Formats.Writing;
@@ -55,8 +56,15 @@ public static class Recordings
             BidsFolder.Prepare(context);
         }
 
-        write(context);
-        context.Commit();
-        return context.Warnings;
+        try
+        {
+            write(context);
+            context.Commit();
+            return context.Warnings;
+        }
+        catch (Exception failure) when (AtomicFile.IsOutOfRoom(failure))
+        {
+            throw new BadInputException($"Cannot write '{path}': {failure.Message} Check the free space, and the largest file that the disk can hold.", failure);
+        }
     }
 }

@@ -85,11 +85,17 @@ internal sealed class AtomicFile : IDisposable
         {
             _stream.Dispose();
         }
-        finally
+        catch (Exception failure) when (IsOutOfRoom(failure))
         {
-            File.Delete(_partPath); // Also when the disk is full and the last flush fails.
+            // The file is being given up, so its last bytes do not matter, and the first failure must not be hidden.
         }
+
+        File.Delete(_partPath);
     }
+
+    /// <summary>A full disk; or a file too large for it, as above 4 GB on a FAT stick, which .NET reports as a bad length.</summary>
+    public static bool IsOutOfRoom(Exception failure) =>
+        failure is IOException || (failure is ArgumentOutOfRangeException && failure.Message.Contains("too large for the file system", StringComparison.Ordinal));
 
     private static string FolderOf(string path) => System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!;
 }

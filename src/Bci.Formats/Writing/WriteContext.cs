@@ -93,18 +93,7 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
 
     public void Dispose()
     {
-        foreach (AtomicFile file in _files)
-        {
-            try
-            {
-                file.Dispose();
-            }
-            catch (IOException)
-            {
-                // The disk is full, which is being reported already; the other parts must go too.
-            }
-        }
-
+        _files.ForEach(file => file.Dispose());
         _copy?.Dispose();
         foreach (string folder in _newFolders.Where(folder => !Directory.EnumerateFileSystemEntries(folder).Any()))
         {
