@@ -5,11 +5,13 @@ namespace Bci.Calibration.Classifiers;
 internal sealed class DecisionTree
 {
     private readonly int _classCount;
+    private readonly int[] _labels;
+    private readonly double[] _weights;
 
-    public DecisionTree(Examples examples, int[] rows, int depth, int featuresTried, bool randomThresholds, Random random)
+    public DecisionTree(Examples examples, double[] weights, int[] rows, int depth, int featuresTried, bool randomThresholds, Random random)
     {
         int splits = (1 << depth) - 1;
-        _classCount = examples.ClassCount;
+        (_classCount, _labels, _weights) = (examples.ClassCount, examples.Labels, weights);
         (Features, Thresholds, Leaves) = (new int[splits], [.. Enumerable.Repeat(float.MaxValue, splits)], new float[(splits + 1) * _classCount]);
         int[] order = [.. Enumerable.Range(0, examples.FeatureCount)];
         Grow(0, rows);
@@ -18,7 +20,8 @@ internal sealed class DecisionTree
         {
             if (node >= splits)
             {
-                Array.ForEach(here, row => Leaves[((node - splits) * _classCount) + examples.Labels[row]] += 1f / here.Length);
+                double total = here.Sum(row => weights[row]);
+                Array.ForEach(here, row => Leaves[((node - splits) * _classCount) + examples.Labels[row]] += (float)(weights[row] / total));
                 return;
             }
 
@@ -31,8 +34,7 @@ internal sealed class DecisionTree
             {
                 int feature = order[i];
                 float[] values = Array.ConvertAll(here, row => examples.Features[row][feature]);
-                int[] labels = Array.ConvertAll(here, row => examples.Labels[row]);
-                (float threshold, double purity) = randomThresholds ? RandomSplit(values, labels, random) : BestSplit(values, labels);
+                (float threshold, double purity) = randomThresholds ? RandomSplit(values, here, random) : BestSplit(values, [.. here]);
                 if (purity > best)
                 {
                     (best, Features[node], Thresholds[node]) = (purity, feature, threshold);
@@ -63,7 +65,7 @@ internal sealed class DecisionTree
     }
 
     // Σ count² / total. The sum over both sides is largest where their weighted Gini impurity is least.
-    private static double Purity(ReadOnlySpan<int> counts)
+    private static double Purity(ReadOnlySpan<double> counts)
     {
         double squares = 0, total = 0;
         foreach (double count in counts)
@@ -76,16 +78,16 @@ internal sealed class DecisionTree
 
     private bool GoesRight(int node, ReadOnlySpan<float> features) => features[Features[node]] > Thresholds[node];
 
-    private (float Threshold, double Purity) BestSplit(float[] values, int[] labels)
+    private (float Threshold, double Purity) BestSplit(float[] values, int[] rows)
     {
-        Array.Sort(values, labels);
-        int[] left = new int[_classCount], right = new int[_classCount];
-        Array.ForEach(labels, label => right[label]++);
+        Array.Sort(values, rows);
+        double[] left = new double[_classCount], right = new double[_classCount];
+        Array.ForEach(rows, row => right[_labels[row]] += _weights[row]);
         (float Threshold, double Purity) best = default;
         for (int i = 0; i + 1 < values.Length; i++)
         {
-            left[labels[i]]++;
-            right[labels[i]]--;
+            left[_labels[rows[i]]] += _weights[rows[i]];
+            right[_labels[rows[i]]] -= _weights[rows[i]];
             float middle = (values[i] + values[i + 1]) / 2;
             if (middle < values[i + 1] && Purity(left) + Purity(right) is var purity && purity > best.Purity)
             {
@@ -96,13 +98,13 @@ internal sealed class DecisionTree
         return best;
     }
 
-    private (float Threshold, double Purity) RandomSplit(float[] values, int[] labels, Random random)
+    private (float Threshold, double Purity) RandomSplit(float[] values, int[] rows, Random random)
     {
         float low = values.Min(), high = values.Max(), threshold = low + ((high - low) * random.NextSingle());
-        int[] left = new int[_classCount], right = new int[_classCount];
+        double[] left = new double[_classCount], right = new double[_classCount];
         for (int i = 0; i < values.Length; i++)
         {
-            (values[i] > threshold ? right : left)[labels[i]]++;
+            (values[i] > threshold ? right : left)[_labels[rows[i]]] += _weights[rows[i]];
         }
 
         return threshold < high ? (threshold, Purity(left) + Purity(right)) : default;

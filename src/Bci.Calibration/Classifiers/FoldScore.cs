@@ -36,12 +36,13 @@ internal sealed class FoldScore
         {
             classifier.Predict(test.Features[row], probabilities);
             int guess = TensorPrimitives.IndexOfMax(probabilities);
-            predicted[guess]++;
-            actual[test.Labels[row]]++;
-            right += guess == test.Labels[row] ? 1 : 0;
+            double weight = test.Weights?[row] ?? 1;
+            predicted[guess] += weight;
+            actual[test.Labels[row]] += weight;
+            right += guess == test.Labels[row] ? weight : 0;
         }
 
-        double byChance = TensorPrimitives.Dot<double>(predicted, actual) / test.Count;
-        return byChance < test.Count ? (right - byChance) / (test.Count - byChance) : 0;
+        double total = actual.Sum(), byChance = TensorPrimitives.Dot<double>(predicted, actual) / total;
+        return (right - byChance) / (total - byChance);
     }
 }

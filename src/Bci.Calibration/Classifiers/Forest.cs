@@ -12,11 +12,12 @@ internal sealed record Forest(int Trees, int Depth, bool Extreme, bool Log2Featu
     {
         var random = new Random(context.Seed);
         int[][] trials = [.. TrialRows.ByClass(examples).SelectMany(ofClass => ofClass)];
+        double[] weights = DesignMatrix.BalancedWeights(examples);
         int tried = Math.Max(1, (int)(Log2Features ? Math.Log2(examples.FeatureCount) : Math.Sqrt(examples.FeatureCount)));
 
         // The bootstrap draws whole trials: drawing overlapping windows would give every tree the same trials.
         return new Trained(Depth, [.. Enumerable.Range(0, Trees).Select(_ =>
-            new DecisionTree(examples, [.. (Extreme ? trials : random.GetItems(trials, trials.Length)).SelectMany(trial => trial)], Depth, tried, Extreme, random))]);
+            new DecisionTree(examples, weights, [.. (Extreme ? trials : random.GetItems(trials, trials.Length)).SelectMany(trial => trial)], Depth, tried, Extreme, random))]);
     }
 
     private sealed class Trained(int depth, DecisionTree[] trees) : ITrainedClassifier

@@ -39,7 +39,7 @@ internal sealed record LogisticRegression(double C = 0.1) : IClassifierTrainer
         return design.ToClassifier(weights);
     }
 
-    private sealed class Loss(DesignMatrix design, int[] labels, int classes, double penalty)
+    internal sealed class Loss(DesignMatrix design, int[] labels, int classes, double penalty)
     {
         // Both [class, row]; the probabilities are those of the last evaluation.
         private readonly double[] _scores = new double[classes * design.Rows];

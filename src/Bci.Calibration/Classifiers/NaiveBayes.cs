@@ -1,10 +1,9 @@
-using System.Numerics.Tensors;
 using Bci.Calibration.Export;
 using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Gaussian naive Bayes (Viana §4.5): within a class, each feature is normal and independent of the others.</summary>
+/// <summary>Gaussian naive Bayes (Viana §4.5) with equal priors: within a class, each feature is normal and independent of the others.</summary>
 internal sealed record NaiveBayes : IClassifierTrainer
 {
     // Added to every variance, as a share of the largest, so that a constant feature divides nothing by zero.
@@ -15,15 +14,16 @@ internal sealed record NaiveBayes : IClassifierTrainer
         int width = examples.FeatureCount;
         double floor = Smoothing * Math.Max(1e-20, Enumerable.Range(0, width).Max(j => examples.Features.Select(row => (double)row[j]).PopulationVariance()));
         double[] means = new double[examples.ClassCount * width], weights = new double[means.Length], offsets = new double[examples.ClassCount];
+        double[] rowWeights = DesignMatrix.BalancedWeights(examples);
         for (int k = 0; k < examples.ClassCount; k++)
         {
-            float[][] rows = [.. examples.Features.Where((_, row) => examples.Labels[row] == k)];
-            offsets[k] = Math.Log((double)rows.Length / examples.Count);
-            for (int j = 0; rows.Length > 0 && j < width; j++)
+            int[] rows = [.. Enumerable.Range(0, examples.Count).Where(row => examples.Labels[row] == k)];
+            double total = rows.Sum(row => rowWeights[row]);
+            for (int j = 0; j < width; j++)
             {
-                double[] values = [.. rows.Select(row => (double)row[j])];
-                double variance = values.PopulationVariance() + floor;
-                (means[(k * width) + j], weights[(k * width) + j]) = (values.Mean(), -0.5 / variance);
+                double mean = rows.Sum(row => rowWeights[row] * examples.Features[row][j]) / total;
+                double variance = floor + (rows.Sum(row => rowWeights[row] * (examples.Features[row][j] - mean) * (examples.Features[row][j] - mean)) / total);
+                (means[(k * width) + j], weights[(k * width) + j]) = (mean, -0.5 / variance);
                 offsets[k] -= 0.5 * Math.Log(variance);
             }
         }
@@ -44,9 +44,7 @@ internal sealed record NaiveBayes : IClassifierTrainer
                 scores[i / features.Length] += weights[i] * deviation * deviation;
             }
 
-            TensorPrimitives.Subtract(scores, TensorPrimitives.Max<double>(scores), scores);
-            TensorPrimitives.SoftMax<double>(scores, scores);
-            TensorPrimitives.ConvertTruncating<double, float>(scores, probabilities);
+            LinearClassifier.Softmax(scores, probabilities);
         }
 
         public string Export(OnnxGraph graph, string features)

@@ -8,20 +8,21 @@ internal static class PlattScaling
     private const int MaxSteps = 100;
     private const double Ridge = 1e-12;
 
-    public static (double Slope, double Offset) Fit(double[] decisions, bool[] positive)
+    /// <param name="signedWeights">How much each row counts, about 1; negative for the other class.</param>
+    public static (double Slope, double Offset) Fit(double[] decisions, double[] signedWeights)
     {
-        double positives = positive.Count(flag => flag), negatives = positive.Length - positives;
-        double[] targets = [.. positive.Select(flag => flag ? (positives + 1) / (positives + 2) : 1 / (negatives + 2))];
+        double positives = signedWeights.Sum(weight => Math.Max(weight, 0)), negatives = signedWeights.Sum(weight => Math.Max(-weight, 0));
+        double[] targets = [.. signedWeights.Select(weight => weight > 0 ? (positives + 1) / (positives + 2) : 1 / (negatives + 2))];
         (double slope, double offset) = (0, Math.Log((positives + 1) / (negatives + 1)));
 
         // Newton's method, halving any step that does not lower the cross-entropy.
         for (int step = 0; step < MaxSteps; step++)
         {
             double bySlope = 0, byOffset = 0, slopeCurvature = Ridge, offsetCurvature = Ridge, cross = 0;
-            foreach ((double decision, double target) in decisions.Zip(targets))
+            foreach ((double decision, double target, double signed) in decisions.Zip(targets, signedWeights))
             {
-                double p = SpecialFunctions.Logistic((slope * decision) + offset), weight = p * (1 - p);
-                (bySlope, byOffset) = (bySlope + ((p - target) * decision), byOffset + p - target);
+                double p = SpecialFunctions.Logistic((slope * decision) + offset), error = Math.Abs(signed) * (p - target), weight = Math.Abs(signed) * p * (1 - p);
+                (bySlope, byOffset) = (bySlope + (error * decision), byOffset + error);
                 (slopeCurvature, cross, offsetCurvature) = (slopeCurvature + (weight * decision * decision), cross + (weight * decision), offsetCurvature + weight);
             }
 
@@ -40,6 +41,7 @@ internal static class PlattScaling
 
         return (slope, offset);
 
-        double Loss(double a, double b) => decisions.Select(d => (a * d) + b).Zip(targets, (z, target) => Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (target * z)).Sum();
+        double Loss(double a, double b) => decisions.Select(decision => (a * decision) + b)
+            .Select((z, i) => Math.Abs(signedWeights[i]) * (Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (targets[i] * z))).Sum();
     }
 }

@@ -18,9 +18,9 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
     {
         examples = examples.Thinned(MaxRows);
         var solver = new SvmSolver(KernelMatrix(examples));
-        double cost = Cost * examples.Trials.Distinct().Count() / examples.Count;
+        double[] rowWeights = DesignMatrix.BalancedWeights(examples);
         (double[] Weights, double Bias)[] machines = [.. Enumerable.Range(0, examples.ClassCount).Skip(examples.ClassCount == 2 ? 1 : 0)
-            .Select(k => FitOne(solver, examples, [.. examples.Labels.Select(label => label == k ? cost : -cost)], context))];
+            .Select(k => FitOne(solver, examples, [.. examples.Labels.Zip(rowWeights, (label, weight) => weight * (label == k ? Cost : -Cost))], context))];
         if (machines is [var (weights, bias)])
         {
             machines = [([.. weights.Select(weight => -weight)], -bias), (weights, bias)];
@@ -63,7 +63,8 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
             Array.ForEach(test, row => decisions[row] = unseen[row]);
         }
 
-        (double slope, double offset) = PlattScaling.Fit(decisions, [.. bounds.Select(bound => bound > 0)]);
+        double usual = bounds.Average(Math.Abs);
+        (double slope, double offset) = PlattScaling.Fit(decisions, [.. bounds.Select(bound => bound / usual)]);
         return ([.. coefficients.Select(coefficient => slope * coefficient)], (slope * bias) + offset);
     }
 

@@ -5,15 +5,15 @@ namespace Bci.Calibration.Networks;
 
 /// <summary>Trains an <see cref="EegNet"/> on standardised windows.</summary>
 /// <param name="WindowSamples">The features of a window are [channel, sample].</param>
-internal sealed record EegNetTrainer(EegNetShape Shape, Training Training, int WindowSamples) : IClassifierTrainer
+internal sealed record EegNetTrainer(EegNetShape Shape, EarlyStopping Training, int WindowSamples) : IClassifierTrainer
 {
     /// <summary>The usual EEGNet-8,2.</summary>
     public static EegNetTrainer Usual(int windowSamples) =>
-        new(new EegNetShape(TemporalFilters: 8, Depth: 2), new Training(HeldBack: 0.2, Patience: 50, MaxEpochs: 300, WindowsPerTrial: 2), windowSamples);
+        new(new EegNetShape(TemporalFilters: 8, Depth: 2), new EarlyStopping(HeldBack: 0.2, Patience: 50, MaxEpochs: 300, WindowsPerTrial: 2), windowSamples);
 
     /// <summary>EEGNet-4,2 with the layers of Viana §4.7 and the early stopping of §5.3.</summary>
     public static EegNetTrainer Thesis(int windowSamples) =>
-        new(new EegNetShape(TemporalFilters: 4, Depth: 2, EarlyDropout: true), new Training(HeldBack: 0.3, Patience: 100, MaxEpochs: 600), windowSamples);
+        new(new EegNetShape(TemporalFilters: 4, Depth: 2, EarlyDropout: true), new EarlyStopping(HeldBack: 0.3, Patience: 100, MaxEpochs: 600), windowSamples);
 
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {

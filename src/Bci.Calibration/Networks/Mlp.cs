@@ -16,7 +16,7 @@ internal sealed record Mlp(int[] Hidden, Nonlinearity Nonlinearity, int MaxEpoch
 
         // An epoch of a few dozen trials would be a single step, so each trial gives more windows where there are few.
         int windowsPerTrial = Math.Clamp(256 / examples.Trials.Distinct().Count(), 1, 8);
-        new Training(HeldBack: 0.25, Patience: 50, MaxEpochs, windowsPerTrial).Run(network, examples, context);
+        new EarlyStopping(HeldBack: 0.25, Patience: 50, MaxEpochs, windowsPerTrial).Run(network, examples, context);
         return new Trained(network, dense, Nonlinearity);
     }
 

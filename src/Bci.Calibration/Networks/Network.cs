@@ -49,10 +49,11 @@ internal sealed class Network : IClassifier
         {
             int label = examples.Labels[rows[i]];
             Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount), errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
-            loss += Softmax(scores, errors) - scores[label];
+            float weight = examples.Weights?[rows[i]] ?? 1;
+            loss += weight * (Softmax(scores, errors) - scores[label]);
             for (int k = 0; k < errors.Length; k++)
             {
-                errors[k] = (errors[k] - (k == label ? 1 : 0)) / rows.Length;
+                errors[k] = weight * (errors[k] - (k == label ? 1 : 0)) / rows.Length;
             }
         }
 

@@ -1,3 +1,4 @@
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
@@ -28,6 +29,7 @@ internal sealed class NetworkImport
 
     public NetworkImport(ForeignNetwork network, ImportSettings settings)
     {
+        Cues.RequireDistinct(settings.Classes, settings.RestCue);
         Check(network, settings);
         _network = network;
         Layout = InputLayout.Of(network, settings.Channels.Count, settings.WindowSeconds is { } window ? (int)Math.Round(window * settings.SampleRateHz) : null);
@@ -77,7 +79,6 @@ internal sealed class NetworkImport
             { SampleRateHz: not (>= 32 and <= 2048) } => $"A rate of {settings.SampleRateHz} Hz is not between 32 and 2048 Hz. Give the rate of the network's input, after any resampling.",
             _ when !(low >= LowestHz && low < high && high <= Math.Min(HighestHz, settings.SampleRateHz / 2)) =>
                 $"The band {low}-{high} Hz must lie between {LowestHz} and {Math.Min(HighestHz, settings.SampleRateHz / 2)} Hz, which is what the decoder passes. Give that part of the network's band.",
-            { Classes.Count: < 2 or > Decision.MaxClasses } => $"A model has 2 to {Decision.MaxClasses} classes, not {settings.Classes.Count}. Name them in --classes.",
             _ when network.OutputCount is { } outputs && outputs != settings.Classes.Count =>
                 $"'{network.Name}' gives {outputs} scores, but --classes names {settings.Classes.Count}. It needs one score a class, named in their order.",
             _ => null,

@@ -1,6 +1,7 @@
 using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Ica;
+using Bci.Calibration.Networks;
 
 namespace Bci.Calibration.Pipelines;
 
@@ -12,6 +13,7 @@ internal static class PipelineSteps
         new("laplacian", StepKind.Spatial, "each electrode minus its nearest neighbours", SpatialSteps.Laplacian),
         new("recentre", StepKind.Spatial, "Euclidean recentring: follows a new day or a drifting cap without labels", draft => draft.Recentre()),
         .. IcaMethods.Table.Where(ica => ica.Method is not BatchOrica).Select(ica => new PipelineStep(ica.Name, StepKind.Spatial, $"fixed unmixing by {ica.Summary}", draft => SpatialSteps.Unmix(draft, ica.Method))),
+        .. IcaMethods.Table.Where(ica => ica.Method is BatchOrica).Select(ica => new PipelineStep($"{ica.Name}-fixed", StepKind.Spatial, $"fixed unmixing by {ica.Summary}", draft => SpatialSteps.Unmix(draft, ica.Method))),
         new("orica", StepKind.Spatial, "ICA that keeps adapting live; it starts from the ICA before it, or from Picard", draft => SpatialSteps.Orica(draft, subGaussianSources: 0)),
         new("orica-1", StepKind.Spatial, "the same with one sub-Gaussian source", draft => SpatialSteps.Orica(draft, subGaussianSources: 1)),
 
@@ -22,11 +24,16 @@ internal static class PipelineSteps
         new("tangent", StepKind.Features, "the recentred covariance in the Riemannian tangent space", RiemannSteps.Tangent),
         new("fbtangent", StepKind.Features, "the same in each band of a filter bank", RiemannSteps.FilterBankTangent),
 
+        new("wrapper", StepKind.Selection, "greedy forward selection of up to 8 features, by cross-validation", draft => draft.WrapTrainer = ThesisClassifiers.WithSelection),
+
         Classifier("lda", "linear discriminant analysis with shrinkage", new Lda()),
         Classifier("lr", "logistic regression with a fixed L2 penalty", new LogisticRegression()),
+        .. ThesisClassifiers.Table.Select(entry => Classifier(entry.Name, entry.Summary, entry.Trainer)),
 
         new("auto", StepKind.Complete, "the default: a recentred filter-bank tangent space with priors for the motor strip", AutoStep.Fit) { ChooseChannels = MotorPriors.ChooseChannels },
         new("mdm", StepKind.Complete, "minimum Riemannian distance to the class means, recentred", RiemannSteps.MinimumDistance),
+        NetworkSteps.EegNet("eegnet", "the convolutional network EEGNet-8,2; it needs a few hundred trials", EegNetTrainer.Usual),
+        NetworkSteps.EegNet("eegnet-4-2", "EEGNet at the size and with the training of Viana's thesis", EegNetTrainer.Thesis),
 
         new("bias", StepKind.Rule, "removes a lasting lean towards one class, without labels", draft => draft.Decision = draft.Decision with { BiasMemorySeconds = 120 }),
     ];

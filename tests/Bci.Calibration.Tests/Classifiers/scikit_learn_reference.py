@@ -16,6 +16,8 @@ from sklearn.model_selection import PredefinedSplit
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 FEATURES, TRAINING_ROWS, TEST_ROWS, STORED_ROWS = 6, 240, 1200, 6
@@ -61,8 +63,8 @@ def main() -> None:
     lines = [f'"scikit-learn": "{sklearn.__version__}"']
     for classes in (2, 3):
         features, labels = clouds(TEST_ROWS, classes, state=2)
-        for name, peer in peers(classes).items():
-            peer.fit(*clouds(TRAINING_ROWS, classes, state=1))
+        for name, classifier in peers(classes).items():
+            peer = make_pipeline(StandardScaler(), classifier).fit(*clouds(TRAINING_ROWS, classes, state=1))
             result = {"accuracy": round(peer.score(features, labels), 4), "probabilities": peer.predict_proba(features[:STORED_ROWS]).round(5).ravel().tolist()}
             lines.append(f'"{name} {classes}": {json.dumps(result)}')
     Path(__file__).with_name("scikit-learn.json").write_text("{\n  " + ",\n  ".join(lines) + "\n}\n")

@@ -25,7 +25,7 @@ public class EegNetTests
     [InlineData(false), InlineData(true)]
     public void Fit_ARhythmThatMovesBetweenChannels_LearnsItWithinTheNormsAndExportsIt(bool earlyDropout)
     {
-        var trainer = new EegNetTrainer(new EegNetShape(4, 2, earlyDropout), new Training(0.2, Patience: 20, MaxEpochs: 60, WindowsPerTrial: 2), WindowSamples: 128);
+        var trainer = new EegNetTrainer(new EegNetShape(4, 2, earlyDropout), new EarlyStopping(0.2, Patience: 20, MaxEpochs: 60, WindowsPerTrial: 2), WindowSamples: 128);
         var net = (EegNet)trainer.Fit(Rhythms(90, 128, classes: 3, seed: 1), new FitContext());
 
         Examples unseen = Rhythms(90, 128, classes: 3, seed: 2);
@@ -41,14 +41,14 @@ public class EegNetTests
     {
         Examples noise = Rhythms(40, 64, classes: 2, seed: 1, amplitude: 0);
         Network network = new EegNet(new EegNetShape(2, 2), Channels, 64, 2, new Random(1)).Network;
-        Assert.InRange(new Training(0.3, Patience: 10, MaxEpochs: 1000).Run(network, noise, new FitContext()), 11, 200);
+        Assert.InRange(new EarlyStopping(0.3, Patience: 10, MaxEpochs: 1000).Run(network, noise, new FitContext()), 11, 200);
     }
 
     [Fact]
     public void Split_OverlappingWindows_HoldsBackWholeTrialsOfEveryClass()
     {
         Examples examples = Clouds.Draw(100, 2, state: 1) with { Labels = [.. Enumerable.Range(0, 100).Select(row => row / 5 % 2)], Trials = [.. Enumerable.Range(0, 100).Select(row => row / 5)] };
-        (int[][] trained, int[][] heldBack) = new Training(0.3, 1, 1).Split(examples, new Random(1));
+        (int[][] trained, int[][] heldBack) = new EarlyStopping(0.3, 1, 1).Split(examples, new Random(1));
 
         Assert.Equal([0, 0, 0, 1, 1, 1], heldBack.Select(trial => examples.Labels[trial[0]]));
         Assert.Equal(Enumerable.Range(0, 100).Chunk(5), trained.Concat(heldBack).OrderBy(trial => trial[0]));

@@ -6,7 +6,7 @@ namespace Bci.Calibration.Networks;
 /// <remarks>Windows of a trial overlap, so whole trials are held back, and an epoch draws only a few windows from each of the others.</remarks>
 /// <param name="HeldBack">The share of each class's trials that is never trained on.</param>
 /// <param name="Patience">Epochs without a lower held-back loss before training stops.</param>
-internal sealed record Training(double HeldBack, int Patience, int MaxEpochs, int WindowsPerTrial = 1, int Batch = 32, float Rate = 1e-3f)
+internal sealed record EarlyStopping(double HeldBack, int Patience, int MaxEpochs, int WindowsPerTrial = 1, int Batch = 32, float Rate = 1e-3f)
 {
     private const int CheckedWindowsPerTrial = 3;
     private const double LeastGain = 1e-4;
@@ -14,6 +14,9 @@ internal sealed record Training(double HeldBack, int Patience, int MaxEpochs, in
     /// <returns>The number of epochs run.</returns>
     public int Run(Network network, Examples examples, FitContext context)
     {
+        // Trials are drawn, not windows, so a window takes its whole trial's weight.
+        Dictionary<int, int> windows = examples.Trials.CountBy(trial => trial).ToDictionary();
+        examples = examples with { Weights = [.. DesignMatrix.BalancedWeights(examples).Zip(examples.Trials, (weight, trial) => (float)(weight * windows[trial]))] };
         var random = new Random(context.Seed);
         (int[][] trained, int[][] heldBack) = Split(examples, random);
 
