@@ -19,7 +19,9 @@ internal sealed class ClassOptions
     public string? Rest(Invocation call) => call.Get(_rest);
 
     /// <summary>Null if the option is not given.</summary>
-    public ClassCue[]? Classes(Invocation call) => call.Get(_classes) is not { } text ? null : [.. text.Split(',').Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries) switch
+    public ClassCue[]? Classes(Invocation call) => call.Get(_classes) is { } text ? Parse(text) : null;
+
+    public static ClassCue[] Parse(string text) => [.. text.Split(',').Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries) switch
     {
         [{ Length: > 0 } name] => new ClassCue(name, name),
         [{ Length: > 0 } name, { Length: > 0 } cue] => new ClassCue(name, cue),

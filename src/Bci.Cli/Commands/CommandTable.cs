@@ -13,6 +13,7 @@ internal static class CommandTable
         new CalibrateCommand(),
         new EvaluateCommand(),
         new PipelinesCommand(),
+        new ImportCommand(),
 
         // Recordings
         new InfoCommand(),
@@ -20,6 +21,7 @@ internal static class CommandTable
 
         // Analysis
         new IcaCommand(),
+        new StudyCommand(),
 
         // This machine
     ];

@@ -52,7 +52,7 @@ internal sealed class TrainingOptions
     private static int? Components(string text) => text == "auto" ? null
         : int.TryParse(text, out int count) ? count : throw new BadInputException($"--components '{text}' is neither a whole number nor 'auto'.");
 
-    private static (double, double) Band(string text) =>
+    public static (double LowHz, double HighHz) Band(string text) =>
         text.Split('-') is [var from, var to] && double.TryParse(from, NumberStyles.Float, null, out double low) && double.TryParse(to, NumberStyles.Float, null, out double high)
             ? (low, high)
             : throw new BadInputException($"--band '{text}' is not two frequencies. Write it as in --band 8-30.");
