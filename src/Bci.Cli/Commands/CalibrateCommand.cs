@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Bci.Calibration;
+using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Files;
@@ -20,6 +21,7 @@ internal sealed class CalibrateCommand : BciCommand
     private readonly ClassOptions _classes;
     private readonly TrainingOptions _training;
     private readonly RecordingOptions _reading;
+    private readonly LiveCalibrateOptions _live;
 
     public CalibrateCommand()
         : base("calibrate", "Train a model on cued recordings and say whether it is usable.", "bci calibrate run1.vhdr run2.vhdr --classes left,right --rest rest -o model.onnx")
@@ -30,6 +32,7 @@ internal sealed class CalibrateCommand : BciCommand
         _training = new TrainingOptions(this);
         Add(_pool);
         _reading = new RecordingOptions(this);
+        _live = new LiveCalibrateOptions(this, _reading.Unit);
     }
 
     public override ExitStatus Run(Invocation call)
@@ -48,7 +51,10 @@ internal sealed class CalibrateCommand : BciCommand
         using (var opened = new OpenRecordings())
         using (var progress = new ProgressBar("Calibrating"))
         {
-            result = Calibrator.Calibrate(opened.Add(_reading.OpenAll(call, files)), options with { Pool = opened.Add(_reading.OpenAll(call, pooled)) }, _training.Context(call, progress));
+            IReadOnlyList<IRecording> recordings = opened.Add(_reading.OpenAll(call, files)), pool = opened.Add(_reading.OpenAll(call, pooled));
+            result = _live.IsOn(call)
+                ? _live.Calibrate(call, _training, _classes.Classes(call), recordings, pool)
+                : Calibrator.Calibrate(recordings, options with { Pool = pool }, _training.Context(call, progress));
         }
 
         AtomicFile.WriteBytes(output, result.ModelBytes.ToArray());

@@ -8,6 +8,14 @@ internal static class CommandTable
     public static BciCommand[] All() =>
     [
         // A session
+        new DemoCommand(),
+        new SessionCommand(),
+        new StreamsCommand(),
+        new CheckCommand(),
+        new RecordCommand(),
+        new RunCommand(),
+        new ReplayCommand(),
+        new PlayCommand(),
 
         // Models
         new CalibrateCommand(),

@@ -19,7 +19,7 @@ internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Tri
     public static CueSchedule From(IReadOnlyList<Marker> markers, double sampleRateHz, long sampleCount, IReadOnlyList<ClassCue> classes, string? restCue)
     {
         long length = (long)(Trial.EndSeconds * sampleRateHz);
-        long[] gaps = [.. markers.Where(marker => marker.IsGap).Select(marker => marker.Sample)];
+        long[] gaps = [.. markers.Where(marker => marker.IsGap || marker.Label == Marker.VoidLabel).Select(marker => marker.Sample)];
         Trial[] cued = [.. markers.Select(marker => new Trial(marker.Sample, ClassOf(marker.Label, classes))).Where(trial => trial.Label >= 0).Distinct()];
         Trial[] whole = [.. cued.Where(trial => trial.Sample + length <= sampleCount && !gaps.Any(gap => gap > trial.Sample && gap < trial.Sample + length))];
 

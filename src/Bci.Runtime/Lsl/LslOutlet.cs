@@ -1,0 +1,72 @@
+using Bci.Core;
+using Bci.Runtime.Hardware;
+
+namespace Bci.Runtime.Lsl;
+
+/// <summary>An LSL stream that this process serves. Times are on <see cref="Timing.Clock"/>.</summary>
+internal sealed class LslOutlet : IDisposable
+{
+    /// <summary>Starts the source id of every stream that bci serves.</summary>
+    public const string OwnPrefix = "bci:";
+
+    private const int BufferSeconds = 360;
+
+    private readonly int _channelCount;
+    private readonly string[] _text = new string[1];
+    private nint _outlet;
+
+    /// <param name="sampleRateHz">0 for events.</param>
+    public LslOutlet(string name, string type, IReadOnlyList<StatedChannel> channels, double sampleRateHz, string sourceId, int format = LslNative.Float32)
+    {
+        LslLibrary.Require();
+        _channelCount = channels.Count;
+        nint info = name.Length > 0 ? LslNative.lsl_create_streaminfo(name, type, channels.Count, sampleRateHz, format, sourceId) : 0;
+        if (info == 0)
+        {
+            throw new BadInputException($"An LSL stream cannot be called '{name}'. Give it a name.");
+        }
+
+        nint list = LslNative.lsl_append_child(LslNative.lsl_get_desc(info), "channels");
+        foreach (StatedChannel channel in channels)
+        {
+            nint element = LslNative.lsl_append_child(list, "channel");
+            LslNative.lsl_append_child_value(element, "label", channel.Name);
+            LslNative.lsl_append_child_value(element, "type", channel.Type ?? "");
+            LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
+        }
+
+        _outlet = LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds);
+        LslNative.lsl_destroy_streaminfo(info);
+        if (_outlet == 0)
+        {
+            throw new DeviceException($"liblsl cannot serve the stream '{name}'. Check that a network interface is up and that ports from 16571 on are free.");
+        }
+    }
+
+    public bool HasConsumers => LslNative.lsl_have_consumers(_outlet) != 0;
+
+    public static LslOutlet ForMarkers(string name, string type, string sourceId) => new(name, type, [new StatedChannel("Marker")], 0, sourceId, LslNative.Text);
+
+    /// <summary>Sends samples, [sample, channel], as one chunk.</summary>
+    public void Push(ReadOnlySpan<float> samples, double firstSeconds, double periodSeconds = 0)
+    {
+        for (int n = 0; !samples.IsEmpty; n++, samples = samples[_channelCount..])
+        {
+            _ = LslNative.lsl_push_sample_ftp(_outlet, samples, LslClock.ToStamp(firstSeconds + (n * periodSeconds)), samples.Length == _channelCount ? 1 : 0);
+        }
+    }
+
+    public void Push(string label, double seconds)
+    {
+        _text[0] = label;
+        _ = LslNative.lsl_push_sample_strt(_outlet, _text, LslClock.ToStamp(seconds));
+    }
+
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref _outlet, 0) is not 0 and var outlet)
+        {
+            LslNative.lsl_destroy_outlet(outlet);
+        }
+    }
+}

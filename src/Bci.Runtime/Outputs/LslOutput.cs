@@ -1,0 +1,43 @@
+using Bci.Core;
+using Bci.Runtime.Hardware;
+using Bci.Runtime.Lsl;
+
+namespace Bci.Runtime.Outputs;
+
+/// <summary>Publishes two LSL streams: NAME has every decision (p_CLASS..., state, class), and NAME-Commands the name of each command.</summary>
+public sealed class LslOutput : IDecisionOutput, IDisposable
+{
+    private readonly string _name;
+    private readonly string[] _classNames;
+    private readonly LslOutlet _decisions, _commands;
+    private readonly float[] _sample;
+
+    public LslOutput(string name, IReadOnlyList<string> classNames)
+    {
+        (_name, _classNames) = (name, [.. classNames]);
+        StatedChannel[] channels = [.. classNames.Select(label => new StatedChannel($"p_{label}", "Probability")), new("state", "Code"), new("class", "Code")];
+        _sample = new float[channels.Length];
+        _decisions = new LslOutlet(name, "Decisions", channels, sampleRateHz: 0, LslOutlet.OwnPrefix + name);
+        _commands = LslOutlet.ForMarkers($"{name}-Commands", "Markers", $"{LslOutlet.OwnPrefix}{name}-Commands");
+    }
+
+    public void Publish(in DecisionEvent decision)
+    {
+        Decision made = decision.Decision;
+        made.Probabilities.CopyTo(_sample);
+        (_sample[^2], _sample[^1]) = ((float)made.State, made.ClassIndex);
+        _decisions.Push(_sample, decision.Seconds);
+        if (decision.Command >= 0)
+        {
+            _commands.Push(_classNames[decision.Command], decision.Seconds);
+        }
+    }
+
+    public void Dispose()
+    {
+        _decisions.Dispose();
+        _commands.Dispose();
+    }
+
+    public override string ToString() => $"lsl:{_name}";
+}

@@ -1,0 +1,74 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Threading.Channels;
+
+namespace Bci.Runtime.Pipeline;
+
+/// <summary>A bounded channel between plain threads, with one reader. It neither allocates nor spins.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The events never make a wait handle, so they hold nothing to release.")]
+internal sealed class Mailbox<T>
+{
+    private readonly Channel<T> _channel;
+    private readonly ManualResetEventSlim _posted = new(initialState: false, spinCount: 0);
+    private readonly ManualResetEventSlim _emptied = new(initialState: false, spinCount: 0);
+    private readonly int _capacity;
+    private long _dropped;
+    private volatile bool _closed;
+
+    /// <param name="dropOldest">When full, make room by dropping the oldest item; otherwise refuse the new one.</param>
+    public Mailbox(int capacity, bool dropOldest)
+    {
+        _capacity = capacity;
+        var options = new BoundedChannelOptions(capacity) { FullMode = dropOldest ? BoundedChannelFullMode.DropOldest : BoundedChannelFullMode.Wait };
+        _channel = Channel.CreateBounded<T>(options, _ => Interlocked.Increment(ref _dropped));
+
+        // The channel grows its storage on demand; filling it once does that now instead of on the live path.
+        for (int i = 0; i < capacity; i++)
+        {
+            _channel.Writer.TryWrite(default!);
+        }
+
+        while (TryTake(out _))
+        {
+        }
+    }
+
+    public long Dropped => Interlocked.Read(ref _dropped);
+
+    /// <summary>Closed and empty.</summary>
+    public bool IsDone => _closed && _channel.Reader.Count == 0;
+
+    public bool IsFull => _channel.Reader.Count == _capacity;
+
+    public bool TryPost(T item)
+    {
+        bool posted = _channel.Writer.TryWrite(item);
+        _posted.Set();
+        return posted;
+    }
+
+    public bool TryTake([MaybeNullWhen(false)] out T item) => _channel.Reader.TryRead(out item);
+
+    /// <returns>False if the time ran out with nothing posted and the mailbox still open.</returns>
+    public bool Wait(int timeoutMs)
+    {
+        _posted.Reset();
+        _emptied.Set();
+        return _closed || _channel.Reader.Count > 0 || _posted.Wait(timeoutMs) || _channel.Reader.Count > 0;
+    }
+
+    /// <summary>For a writer that must lose nothing: waits until the reader has run dry, or for a moment.</summary>
+    public void WaitForRoom()
+    {
+        _emptied.Reset();
+        if (_channel.Reader.Count > 0)
+        {
+            _emptied.Wait(10);
+        }
+    }
+
+    public void Close()
+    {
+        _closed = true;
+        _posted.Set();
+    }
+}

@@ -1,0 +1,42 @@
+namespace Bci.Runtime.Pipeline;
+
+/// <summary>Milliseconds from the arrival of the sample that completes a hop to the hand-over of its decision; NaN without decisions.</summary>
+public readonly record struct LatencySummary(double P50, double P99, double Max);
+
+/// <summary>What happened in a run.</summary>
+public sealed record RunSummary
+{
+    public long Samples { get; init; }
+
+    public long Decisions { get; init; }
+
+    public long Commands { get; init; }
+
+    public LatencySummary LatencyMs { get; init; }
+
+    public long DeadlineMisses { get; init; }
+
+    /// <summary>Samples that were received and recorded, but skipped by the decoder.</summary>
+    public long DroppedSamples { get; init; }
+
+    public long Markers { get; init; }
+
+    public long Gaps { get; init; }
+
+    /// <summary>On the decoder thread.</summary>
+    public double AllocatedBytesPerHop { get; init; }
+
+    /// <summary>Seconds of signal decoded per second of the decoder thread's work.</summary>
+    public double RealTimeFactor { get; init; }
+
+    /// <summary>The mean time from the device's timestamp to arrival; NaN if the source has no timestamps on this machine's clock.</summary>
+    public double TransportMs { get; init; }
+
+    /// <summary>The rate at which samples arrived; NaN in a very short run.</summary>
+    public double MeasuredRateHz { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Why the source, the recording or an output ended early or lost data, if one did.</summary>
+    public string? Failure { get; init; }
+}

@@ -1,0 +1,38 @@
+using Bci.Core;
+
+namespace Bci.Runtime.Quality;
+
+/// <summary>The last few seconds of a signal, for displays. The writer never waits; a second of slack keeps it off what is being read.</summary>
+internal sealed class SignalHistory(SignalInfo signal)
+{
+    public const int Seconds = 4;
+
+    private readonly float[] _values = new float[(Seconds + 1) * (int)Math.Ceiling(signal.SampleRateHz) * signal.Channels.Count];
+    private long _written;
+
+    public SignalInfo Signal => signal;
+
+    public void Write(ReadOnlySpan<float> samples)
+    {
+        while (!samples.IsEmpty)
+        {
+            int at = (int)(_written % _values.Length), count = Math.Min(samples.Length, _values.Length - at);
+            samples[..count].CopyTo(_values.AsSpan(at));
+            samples = samples[count..];
+            Volatile.Write(ref _written, _written + count);
+        }
+    }
+
+    /// <summary>Makes a buffer for <see cref="Latest"/>.</summary>
+    public float[] NewBuffer() => new float[Seconds * (int)Math.Ceiling(signal.SampleRateHz) * signal.Channels.Count];
+
+    /// <returns>The part of <paramref name="buffer"/> that now holds the newest samples, oldest first.</returns>
+    public Span<float> Latest(float[] buffer)
+    {
+        long end = Volatile.Read(ref _written);
+        int count = (int)Math.Min(end, buffer.Length), at = (int)((end - count) % _values.Length), beforeEnd = Math.Min(count, _values.Length - at);
+        _values.AsSpan(at, beforeEnd).CopyTo(buffer);
+        _values.AsSpan(0, count - beforeEnd).CopyTo(buffer.AsSpan(beforeEnd));
+        return buffer.AsSpan(0, count);
+    }
+}

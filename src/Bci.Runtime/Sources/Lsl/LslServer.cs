@@ -1,0 +1,55 @@
+using Bci.Core;
+using Bci.Formats.Channels;
+using Bci.Runtime.Hardware;
+using Bci.Runtime.Lsl;
+using Bci.Runtime.Timing;
+
+namespace Bci.Runtime.Sources.Lsl;
+
+/// <summary>Serves a signal as an LSL stream, and its events as NAME-Markers.</summary>
+/// <remarks>The stamps keep the signal's own rate at any speed, so that a client sees neither a wrong rate nor a shifted cue.</remarks>
+internal sealed class LslServer : ISignalServer
+{
+    private readonly LslOutlet _signal, _markers;
+    private readonly double _periodSeconds;
+    private readonly int _channelCount;
+    private readonly List<Marker> _waiting = [];
+    private double? _startSeconds;
+
+    public LslServer(string name, SignalInfo signal)
+    {
+        Address = $"lsl:name={name}";
+        (_periodSeconds, _channelCount) = (1 / signal.SampleRateHz, signal.Channels.Count);
+        StatedChannel[] channels = [.. signal.Channels.Select(channel =>
+            new StatedChannel(channel.Name, ChannelKinds.TypeName(channel.Kind), channel.Unit == ChannelInfo.Microvolts ? "microvolts" : channel.Unit))];
+        _markers = LslOutlet.ForMarkers($"{name}-Markers", "Markers", $"{LslOutlet.OwnPrefix}{name}-Markers");
+        _signal = new LslOutlet(name, "EEG", channels, signal.SampleRateHz, LslOutlet.OwnPrefix + name);
+    }
+
+    public string Address { get; }
+
+    public bool HasClient => _signal.HasConsumers;
+
+    public long SampleCount { get; private set; }
+
+    public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
+    {
+        // The last sample of the first block is measured now.
+        int count = samples.Length / _channelCount;
+        double start = _startSeconds ??= Clock.NowSeconds - ((count - 1) * _periodSeconds);
+        _waiting.ForEach(marker => _markers.Push(marker.Label, start + (marker.Sample * _periodSeconds)));
+        _waiting.Clear();
+        _signal.Push(samples, start + (SampleCount * _periodSeconds), _periodSeconds);
+        SampleCount += count;
+    }
+
+    public void Mark(Marker marker) => _waiting.Add(marker);
+
+    public void Gap(double lostSeconds) => _startSeconds += ISignalServer.GapSeconds;
+
+    public void Dispose()
+    {
+        _signal.Dispose();
+        _markers.Dispose();
+    }
+}

@@ -1,0 +1,94 @@
+namespace Bci.Runtime.Sources.Lsl;
+
+/// <summary>What one timestamp says about the samples so far.</summary>
+internal enum StampVerdict
+{
+    /// <summary>This sample and any held before it follow on without a break.</summary>
+    Continuous,
+
+    /// <summary>Hold this sample: the stamps have jumped ahead, and may yet come back.</summary>
+    Suspect,
+
+    /// <summary>They did not come back, so samples were lost before the first held one.</summary>
+    Gap,
+
+    /// <summary>The sender's clock went back before this sample.</summary>
+    SteppedBack,
+}
+
+/// <summary>
+/// Tells lost samples from uneven timestamps. Both make the stamps jump ahead of the sample count; after a burst or a
+/// stalled sender they fall back at once, and after a loss they never do.
+/// </summary>
+internal sealed class StampWatch(double periodSeconds)
+{
+    /// <summary>How long a jump may last without shrinking.</summary>
+    public const double ConfirmSeconds = 0.3;
+
+    private const double LeastGapSeconds = 0.04, MostToleranceSeconds = 0.25, StepBackSeconds = 1, JitterMemorySeconds = 40, LearningSeconds = 1;
+
+    // A crystal may run this much slower than its nominal rate without the lag building up.
+    private const double Drift = 0.03;
+
+    private double _previous = double.NaN, _jitterSeconds, _watchedSeconds, _lagBefore, _lagAtProgress, _progressAt;
+
+    public double PeriodSeconds { get; set; } = periodSeconds;
+
+    /// <summary>How late the latest stamp is against the earliest line through the stamps. Taking it off removes the jitter.</summary>
+    public double LagSeconds { get; private set; }
+
+    public bool IsSuspect { get; private set; }
+
+    /// <summary>The length of the latest gap, or how far the clock stepped back.</summary>
+    public double BreakSeconds { get; private set; }
+
+    public StampVerdict Next(double stamp)
+    {
+        double step = stamp - _previous - PeriodSeconds;
+        _previous = stamp;
+        _watchedSeconds += PeriodSeconds;
+        if (!double.IsFinite(step))
+        {
+            return IsSuspect ? StampVerdict.Suspect : StampVerdict.Continuous;
+        }
+
+        if (LagSeconds + step < -StepBackSeconds)
+        {
+            (BreakSeconds, LagSeconds, IsSuspect) = (-step, 0, false);
+            return StampVerdict.SteppedBack;
+        }
+
+        // A stamp that goes back can only be jitter, so it shows how far one may go ahead.
+        _jitterSeconds = Math.Max(_jitterSeconds * (1 - (PeriodSeconds / JitterMemorySeconds)), Math.Min(-step, MostToleranceSeconds));
+        double tolerance = _watchedSeconds < LearningSeconds ? MostToleranceSeconds : Math.Clamp(2 * _jitterSeconds, LeastGapSeconds, MostToleranceSeconds);
+        if (!IsSuspect && step > Math.Max(tolerance, 1.5 * PeriodSeconds))
+        {
+            (IsSuspect, _lagBefore, _lagAtProgress) = (true, LagSeconds, double.PositiveInfinity);
+        }
+
+        LagSeconds = Math.Max(0, LagSeconds + step - (Drift * PeriodSeconds));
+        IsSuspect &= LagSeconds > _lagBefore + (tolerance / 2);
+        if (!IsSuspect)
+        {
+            LagSeconds = Math.Min(LagSeconds, tolerance);
+            return StampVerdict.Continuous;
+        }
+
+        if (LagSeconds < _lagAtProgress - (LeastGapSeconds / 2))
+        {
+            (_lagAtProgress, _progressAt) = (LagSeconds, stamp);
+        }
+
+        return stamp - _progressAt > ConfirmSeconds ? Confirm() : StampVerdict.Suspect;
+    }
+
+    /// <summary>Ends a suspicion as a gap, when no further sample comes to settle it.</summary>
+    public StampVerdict Confirm()
+    {
+        (BreakSeconds, LagSeconds, IsSuspect) = (_lagAtProgress - _lagBefore, 0, false);
+        return StampVerdict.Gap;
+    }
+
+    /// <summary>The next stamp comes from a new connection.</summary>
+    public void Restart() => (_previous, LagSeconds, IsSuspect, _watchedSeconds) = (double.NaN, 0, false, 0);
+}
