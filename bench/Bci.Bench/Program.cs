@@ -4,6 +4,7 @@ using Bci.Bench;
 // Each benchmark takes its arguments from a script in bench/ and answers with one JSON object.
 var benchmarks = new Dictionary<string, Func<string[], object>>
 {
+    ["accuracy"] = Bci.Bench.Accuracy.AccuracyBenchmark.Run,
     ["ica"] = IcaBenchmark.Run,
     ["reading"] = ReadingBenchmark.Run,
     ["eegnet-speed"] = EegNetSpeedBenchmark.Run,

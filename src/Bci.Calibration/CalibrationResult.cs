@@ -1,3 +1,4 @@
+using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;
@@ -25,6 +26,12 @@ public sealed class CalibrationResult
 
     /// <summary>The exported graph's function in managed code.</summary>
     internal IClassifier Classifier { get; init; } = null!;
+
+    internal Pipeline Pipeline { get; init; } = null!;
+
+    internal CalibrationOptions Options { get; init; } = null!;
+
+    internal IReadOnlyList<RunTrial> SpoiledTrials { get; init; } = [];
 
     internal TrainingSet Data { get; init; } = null!;
 

@@ -1,5 +1,6 @@
 using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
+using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Export;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
@@ -25,39 +26,15 @@ public static class Calibrator
         Pipeline pipeline = refined?.ToPipeline() ?? Pipeline.Parse(options.Pipeline);
         options = options with { Channels = refined?.Model.Channels ?? options.Channels };
         List<string> warnings = [];
-        try
-        {
-            TrainingSet data = TrainingSetReader.Read(recordings, options, pipeline.ChooseChannels, warnings, context.Cancellation);
-            return Fit(pipeline, data, options, context, warnings);
-        }
-        catch (AggregateException failures)
-        {
-            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failures.Flatten().InnerExceptions[0]);
-            throw;
-        }
+        return Fit(pipeline, TrainingSetReader.Read(recordings, options, pipeline.ChooseChannels, warnings, context.Cancellation), options, context, warnings);
     }
 
     private static CalibrationResult Fit(Pipeline pipeline, TrainingSet data, CalibrationOptions options, FitContext context, List<string> warnings)
     {
         TrainingSet[] folds = options.CrossValidate ? Folds.Split(data, pipeline.Folds) : [];
-        var heldOut = new HeldOutFold[folds.Length][];
-        var progress = new SharedProgress(context.Progress, folds.Length + 1);
-        FittedPipeline final = null!;
-        Parallel.For(0, folds.Length + 1, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, i =>
-        {
-            FittedPipeline fitted = pipeline.Fit(i < folds.Length ? folds[i] : data, options, context with { Progress = progress.Part(i) });
-            if (i < folds.Length)
-            {
-                heldOut[i] = [.. HeldOutFold.Predict(folds[i], fitted, i, folds.Length)];
-            }
-            else
-            {
-                final = fitted;
-            }
-        });
+        (HeldOutFold[] all, FittedPipeline final) = CrossValidation.Run(pipeline, [.. folds, data], options, context);
         warnings.AddRange(final.Warnings);
 
-        HeldOutFold[] all = [.. heldOut.SelectMany(fold => fold)];
         var rule = new RuleFit(all, data.Classes.Count);
         double sharpness = options.CrossValidate ? rule.Sharpness(final.Decision) : 1;
         DecisionSpec decision = final.Decision with
@@ -65,20 +42,33 @@ public static class Calibrator
             Threshold = options.Threshold ?? (options.CrossValidate ? rule.Threshold(final.Decision, sharpness, options.FalseActivationsPerMinute) : final.Decision.Threshold),
         };
         Scorecard scores = rule.Score(decision, sharpness);
+        RunTrial[] spoiled = [.. Folds.Scored(data).Where(trial => !data.TrustedHops(final.Trace, trial, final.Chain.WindowSeconds).Any())];
         var description = new ModelDescription(
             pipeline.Name, data.Channels, data.Runs[^1].Schedule.SampleRateHz, data.Classes, final.Trace.End with { Stages = [RepairFit.Fit(data), .. final.Trace.End.Stages] },
-            decision, options.RestCue, options.CrossValidate ? Verdict(data, final, scores, context.Seed, warnings) : null);
+            decision, options.RestCue, options.CrossValidate ? Verdict(data, spoiled.Length, scores, context.Seed, warnings) : null);
 
-        ITrainedClassifier classifier = SharpenedClassifier.Of(final.Classifier, sharpness);
+        ITrainedClassifier classifier = final.Classifier.Sharpened(sharpness);
         var graph = new OnnxGraph();
         byte[] bytes = graph.ToModel(classifier.Export(graph, OnnxGraph.InputName), final.Trace.Width, data.Classes.Count, (ModelJson.MetadataKey, ModelJson.Write(description)));
-        return new CalibrationResult { ModelBytes = bytes, Description = description, CrossValidation = scores, Warnings = [.. warnings.Distinct()], Classifier = classifier, Data = data, Folds = all };
+        return new CalibrationResult
+        {
+            ModelBytes = bytes,
+            Description = description,
+            CrossValidation = scores,
+            Warnings = [.. warnings.Distinct()],
+            Classifier = classifier,
+            Pipeline = pipeline,
+            Options = options,
+            Data = data,
+            Folds = all,
+            SpoiledTrials = spoiled,
+        };
     }
 
-    private static CalibrationSummary Verdict(TrainingSet data, FittedPipeline final, Scorecard scores, int seed, List<string> warnings)
+    private static CalibrationSummary Verdict(TrainingSet data, int spoiled, Scorecard scores, int seed, List<string> warnings)
     {
         RunTrial[] scored = Folds.Scored(data);
-        int independent = Folds.IndependentTrials(data), spoiled = scored.Count(trial => !data.TrustedHops(final.Trace, trial, final.Chain.WindowSeconds).Any());
+        int independent = Folds.IndependentTrials(data);
         if (independent < scored.Length)
         {
             warnings.Add($"The classes come in {independent} long blocks, so slow drift can pass for imagery. The chance level counts blocks, not trials. Record them in random order.");
@@ -90,7 +80,13 @@ public static class Calibrator
         }
 
         double chance = Chance.Level(independent, [.. scored.Select(trial => trial.Label)], data.Classes.Count);
-        return new CalibrationSummary(scores.Trials.Count, scores.Accuracy, scores.Kappa, chance, scores.Accuracy > chance + 1e-9, seed, [.. data.Runs.Select(run => Path.GetFileName(run.Name))]);
+        bool usable = scores.Accuracy > chance + 1e-9;
+        if (usable && new ModelPatterns(data, scores).Warning() is { } notBrain)
+        {
+            warnings.Add(notBrain);
+        }
+
+        return new CalibrationSummary(scores.Trials.Count, scores.Accuracy, scores.Kappa, chance, usable, seed, [.. data.Runs.Select(run => Path.GetFileName(run.Name))]);
     }
 
     private static void Check(IReadOnlyList<IRecording> recordings, CalibrationOptions options)
@@ -99,7 +95,7 @@ public static class Calibrator
         string? fault = recordings.Count + options.Pool.Count == 0 ? "There is no recording to calibrate on. Name at least one."
             : recordings.Concat(options.Pool).CountBy(recording => recording.Name).FirstOrDefault(name => name.Value > 1 && File.Exists(name.Key)).Key is { } twice
                 ? $"'{twice}' is given twice, so cross-validation would test on trials that it has trained on. Name each recording once."
-            : options.WindowSeconds is { } window && window is not (>= 0.5 and <= 2.875) ? $"A window of {window} s is out of range. Choose 0.5 to 2.875 s, so that it fits into a trial's imagery."
+            : options.WindowSeconds is { } window && window is not (>= 0.25 and <= 2.875) ? $"A window of {window} s is out of range. Choose 0.25 to 2.875 s, so that it fits into a trial's imagery."
             : options.Band is not (>= 1, <= 45) || options.Band.HighHz - options.Band.LowHz < 2 ? $"The band {options.Band.LowHz} to {options.Band.HighHz} Hz is out of range. Choose at least 2 Hz within 1 to 45 Hz."
             : options.Threshold is { } threshold && !(threshold > 1.0 / options.Classes.Count && threshold < 1) ? $"A threshold of {threshold} is out of range. Choose a probability above {1.0 / options.Classes.Count:0.##} and below 1."
             : !(options.FalseActivationsPerMinute > 0) ? $"A rate of {options.FalseActivationsPerMinute} false activations a minute cannot be fitted. Choose one above 0."

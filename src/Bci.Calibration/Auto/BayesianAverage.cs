@@ -11,6 +11,9 @@ namespace Bci.Calibration.Auto;
 /// <param name="Start">A classifier from other data. How far to trust it is averaged over too.</param>
 internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, LinearClassifier? Start = null) : IClassifierTrainer
 {
+    // Trials are neither Gaussian nor independent, so the evidence is taken at half its word.
+    private const double EvidenceWeight = 0.5;
+
     private static readonly double[] Ridges = [0.1, 0.4, 1.5, 6];
 
     // The spread of the start's scores, as a share of the targets'.
@@ -25,7 +28,7 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
         foreach (WeightPrior prior in Priors)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            (double[] design, double[] bandScales) = Design(prior, trials, features);
+            (double[] design, double[] scales) = Design(prior, trials, features);
             var problem = new RidgeProblem(design, trials.Count);
             foreach (double trust in Start is null ? [0] : Trusts)
             {
@@ -36,10 +39,10 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
                     members.Add(([.. mapped.Select((row, k) =>
                     {
                         double[] weights = new double[features];
-                        prior.Apply(row, bandScales, weights);
+                        prior.Apply(row, scales, weights);
                         TensorPrimitives.MultiplyAdd(start[k], trust, weights, weights);
                         return weights;
-                    })], ((examples.ClassCount - 1) * logEvidence) + Math.Log(prior.Probability)));
+                    })], (EvidenceWeight * (examples.ClassCount - 1) * logEvidence) + Math.Log(prior.Probability)));
                 }
             }
         }
@@ -57,24 +60,23 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
         return new LinearClassifier([.. average.SelectMany(row => row)], [.. average.Select(row => -TensorPrimitives.Dot<double>(row, trials.Centre))]);
     }
 
-    // Each band is scaled so that its share of the trials' mean squared length is its share of the prior.
-    private static (double[] Design, double[] BandScales) Design(WeightPrior prior, TrialMeans trials, int features)
+    // Each branch is scaled so that its share of the trials' mean squared length is its share of the prior.
+    private static (double[] Design, double[] Scales) Design(WeightPrior prior, TrialMeans trials, int features)
     {
-        int perBand = prior.Gains.Length;
-        double[] design = new double[trials.Count * features], scales = [.. prior.BandShares.Select(_ => 1.0)];
-        Span<double> Part(int trial, int band) => design.AsSpan((trial * features) + (band * perBand), perBand);
+        double[] design = new double[trials.Count * features], scales = [.. prior.Branches.Select(_ => 1.0)];
         for (int i = 0; i < trials.Count; i++)
         {
             prior.Apply(trials.Rows[i], scales, design.AsSpan(i * features, features));
         }
 
-        for (int band = 0; band < scales.Length; band++)
+        for (int branch = 0, at = 0; branch < scales.Length; at += prior.Branches[branch++].Gains.Length)
         {
-            double meanSquare = Enumerable.Range(0, trials.Count).Average(i => TensorPrimitives.SumOfSquares<double>(Part(i, band)));
-            scales[band] = Math.Sqrt(prior.BandShares[band] / Math.Max(meanSquare, 1e-12));
+            Span<double> Part(int trial) => design.AsSpan((trial * features) + at, prior.Branches[branch].Gains.Length);
+            double meanSquare = Enumerable.Range(0, trials.Count).Average(i => TensorPrimitives.SumOfSquares<double>(Part(i)));
+            scales[branch] = Math.Sqrt(prior.Branches[branch].Share / Math.Max(meanSquare, 1e-12));
             for (int i = 0; i < trials.Count; i++)
             {
-                TensorPrimitives.Multiply(Part(i, band), scales[band], Part(i, band));
+                TensorPrimitives.Multiply(Part(i), scales[branch], Part(i));
             }
         }
 

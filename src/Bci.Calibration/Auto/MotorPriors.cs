@@ -15,6 +15,7 @@ internal static class MotorPriors
     private const int MostChannels = 24;
 
     private static readonly string[] Strip = [.. "FC C CP".Split(' ').SelectMany(row => "531z246".Select(column => $"{row}{column}"))];
+    private static readonly string[] SparseStrip = ["FC5", "FC1", "FC2", "FC6", "C3", "C4", "CP5", "CP1", "CP2", "CP6"];
 
     /// <summary>The electrodes on the motor strip, and on a sparse cap the nearest others. Without enough known positions, all.</summary>
     public static IReadOnlyList<string> ChooseChannels(IReadOnlyList<string> channels)
@@ -32,22 +33,33 @@ internal static class MotorPriors
         return [.. channels.Where(channel => Remoteness(channel) <= reach)];
     }
 
+    /// <summary>Every second electrode of a dense strip, as on a 32-channel cap; empty if the channels are not that dense.</summary>
+    public static int[] SparseView(IReadOnlyList<string> channels) =>
+        channels.Index().Where(channel => SparseStrip.Contains(ChannelNames.Key(channel.Item))).Select(channel => channel.Index).ToArray() is var sparse
+            && sparse.Length == SparseStrip.Length && channels.Count >= 1.5 * sparse.Length ? sparse : [];
+
     /// <summary>The hand areas in all bands, the hand areas mostly in one band (the person's own), and anywhere at all.</summary>
-    public static WeightPrior[] For(IReadOnlyList<string> channels, int bands)
+    /// <param name="views">The electrodes of each run of <paramref name="bands"/> branches.</param>
+    public static WeightPrior[] For(IReadOnlyList<IReadOnlyList<string>> views, int bands)
     {
-        (int Row, int Column)[] pairs = TangentSpec.Pairs(channels.Count);
-        WeightPrior anywhere = WeightPrior.Flat(pairs.Length, bands);
-        WeightPrior likely = HasPositions(channels) ? HandAreas(channels, pairs, anywhere) : anywhere;
-        IEnumerable<WeightPrior> ownBand = Enumerable.Range(0, bands).Select(own =>
-            likely with { BandShares = [.. likely.BandShares.Select((share, band) => ((1 - OwnBandShare) * share) + (band == own ? OwnBandShare : 0))] });
-        return [likely, .. ownBand, anywhere with { Probability = 0.5 }];
+        double even = 1.0 / (views.Count * bands);
+        BranchPrior Flat(IReadOnlyList<string> view) => BranchPrior.Flat(TangentSpec.Pairs(view.Count).Length, even);
+        BranchPrior[] hands = [.. views.Select(view => HasPositions(view) ? HandAreas(view, even) : Flat(view))];
+        WeightPrior Likely(Func<int, double> share) => new([.. hands.SelectMany(view => Enumerable.Range(0, bands).Select(band => view with { Share = share(band) }))], SymmetricGain: 0.5);
+        return
+        [
+            Likely(_ => even),
+            .. Enumerable.Range(0, bands).Select(own => Likely(band => ((1 - OwnBandShare) * even) + (band == own ? OwnBandShare / views.Count : 0))),
+            new([.. views.SelectMany(view => Enumerable.Repeat(Flat(view), bands))], Probability: 0.5),
+        ];
     }
 
     // BioSemi numbers its sockets A1 to D32, so a few names that look like sites prove nothing.
     private static bool HasPositions(IReadOnlyList<string> channels) => 2 * channels.Count(channel => Montage.PositionOf(channel) is not null) > channels.Count;
 
-    private static WeightPrior HandAreas(IReadOnlyList<string> channels, (int Row, int Column)[] pairs, WeightPrior flat)
+    private static BranchPrior HandAreas(IReadOnlyList<string> channels, double share)
     {
+        (int Row, int Column)[] pairs = TangentSpec.Pairs(channels.Count);
         Vector3?[] positions = [.. channels.Select(Montage.PositionOf)];
         Vector3 rightArea = Vector3.Lerp(Montage.PositionOf("C4")!.Value, Montage.PositionOf("CP4")!.Value, 0.15f);
 
@@ -63,6 +75,6 @@ internal static class MotorPriors
         bool Paired(int channel) => mirrors[channel] >= 0 && mirrors[mirrors[channel]] == channel;
         int Mirrored((int Row, int Column) pair, int feature) =>
             Paired(pair.Row) && Paired(pair.Column) ? featureOf[(Math.Min(mirrors[pair.Row], mirrors[pair.Column]), Math.Max(mirrors[pair.Row], mirrors[pair.Column]))] : feature;
-        return flat with { Gains = [.. pairs.Select(pair => Math.Sqrt(nearness[pair.Row] * nearness[pair.Column]))], Mirrors = [.. pairs.Select(Mirrored)], SymmetricGain = 0.5 };
+        return new BranchPrior([.. pairs.Select(pair => Math.Sqrt(nearness[pair.Row] * nearness[pair.Column]))], [.. pairs.Select(Mirrored)], share);
     }
 }

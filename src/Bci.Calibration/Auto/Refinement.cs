@@ -12,12 +12,15 @@ namespace Bci.Calibration.Auto;
 /// <summary>A model as the starting point for a new one: its chain is kept, and new trials move its weights as far as they justify.</summary>
 internal sealed record Refinement(ModelDescription Model, LinearClassifier Classifier)
 {
+    // A linear classifier alone, or behind a rest gate.
+    private static readonly string[] LinearGraphs = ["Gemm Softmax Identity", "Gemm Gemm Softmax Gather Mul Softmax Identity"];
+
     /// <param name="classes">The new model's classes, which the old one must have.</param>
     public static Refinement From(ReadOnlyMemory<byte> bytes, IReadOnlyList<ClassCue> classes)
     {
         ModelProto onnx = Parse(bytes);
         ModelDescription model = ModelJson.Read(onnx.MetadataProps.FirstOrDefault(entry => entry.Key == ModelJson.MetadataKey)?.Value ?? "", "to refine");
-        if (!onnx.Graph.Node.Select(node => node.OpType).SequenceEqual(["Gemm", "Softmax", "Identity"]) || onnx.Graph.Initializer is not [var weights, var bias])
+        if (!LinearGraphs.Contains(string.Join(' ', onnx.Graph.Node.Select(node => node.OpType))) || onnx.Graph.Initializer is not [var weights, var bias, ..])
         {
             throw new BadInputException($"A '{model.Pipeline}' model cannot be refined, because its classifier is not linear. Refine an auto, lda or lr model, or add its recordings with --pool.");
         }
@@ -34,7 +37,8 @@ internal sealed record Refinement(ModelDescription Model, LinearClassifier Class
         draft.Stages.AddRange(Model.Chain.Stages.Where(stage => stage is not ChannelRepairSpec));
         draft.Branches.AddRange(Model.Chain.Branches);
         (draft.WindowSeconds, draft.Decision) = (Model.WindowSeconds, Model.Decision);
-        draft.AtElectrodes = Model.Pipeline.EndsWith("auto", StringComparison.Ordinal);
+        IReadOnlyList<string> electrodes = draft.Width == Model.Channels.Count ? Model.Channels : MotorPriors.ChooseChannels(Model.Channels);
+        draft.Electrodes = Model.Pipeline is "auto" or "clean+auto" && electrodes.Count == draft.Width ? electrodes : null;
         AutoStep.Train(draft, Classifier);
     })]);
 

@@ -1,26 +1,30 @@
 namespace Bci.Calibration.Auto;
 
-/// <summary>A belief about where a classifier's weights lie, as a symmetric map that stretches the likely directions of each band.</summary>
-/// <param name="Gains">[feature within a band].</param>
-/// <param name="Mirrors">[feature within a band]: the same feature on the other side of the head. Mirrored features have equal gains.</param>
-/// <param name="SymmetricGain">What is left of changes that are the same on both sides; one hand against the other has few of those.</param>
-/// <param name="BandShares">[band]: how the prior variance is shared out; sums to 1.</param>
-/// <param name="Probability">Before any trial is seen, relative to the other priors.</param>
-internal sealed record WeightPrior(double[] Gains, int[] Mirrors, double SymmetricGain, double[] BandShares, double Probability)
+/// <summary>Which of one branch's features are likely to matter.</summary>
+/// <param name="Gains">[feature].</param>
+/// <param name="Mirrors">[feature]: the same feature on the other side of the head. Mirrored features have equal gains.</param>
+/// <param name="Share">The branch's share of the prior variance; the shares of all branches sum to 1.</param>
+internal sealed record BranchPrior(double[] Gains, int[] Mirrors, double Share)
 {
-    public static WeightPrior Flat(int featuresPerBand, int bands, double probability = 1) =>
-        new([.. Enumerable.Repeat(1.0, featuresPerBand)], [.. Enumerable.Range(0, featuresPerBand)], 1, [.. Enumerable.Repeat(1.0 / bands, bands)], probability);
+    public static BranchPrior Flat(int features, double share) => new([.. Enumerable.Repeat(1.0, features)], [.. Enumerable.Range(0, features)], share);
+}
 
-    /// <summary>Maps features, or weights on the mapped features, of all bands.</summary>
-    /// <param name="bandScales">[band].</param>
-    public void Apply(ReadOnlySpan<double> values, ReadOnlySpan<double> bandScales, Span<double> result)
+/// <summary>A belief about where a classifier's weights lie, as a symmetric map that stretches the likely directions.</summary>
+/// <param name="SymmetricGain">What is left of changes that are the same on both sides; one hand against the other has few of those.</param>
+/// <param name="Probability">Before any trial is seen, relative to the other priors.</param>
+internal sealed record WeightPrior(IReadOnlyList<BranchPrior> Branches, double SymmetricGain = 1, double Probability = 1)
+{
+    /// <summary>Maps the features of all branches, or weights on the mapped features.</summary>
+    /// <param name="scales">[branch].</param>
+    public void Apply(ReadOnlySpan<double> values, ReadOnlySpan<double> scales, Span<double> result)
     {
         double same = (1 + SymmetricGain) / 2, opposite = (SymmetricGain - 1) / 2;
-        for (int band = 0, at = 0; band < BandShares.Length; band++, at += Gains.Length)
+        for (int branch = 0, at = 0; branch < Branches.Count; at += Branches[branch++].Gains.Length)
         {
-            for (int i = 0; i < Gains.Length; i++)
+            (double[] gains, int[] mirrors, _) = Branches[branch];
+            for (int i = 0; i < gains.Length; i++)
             {
-                result[at + i] = bandScales[band] * Gains[i] * ((same * values[at + i]) + (opposite * values[at + Mirrors[i]]));
+                result[at + i] = scales[branch] * gains[i] * ((same * values[at + i]) + (opposite * values[at + mirrors[i]]));
             }
         }
     }

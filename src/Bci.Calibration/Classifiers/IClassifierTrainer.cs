@@ -15,4 +15,7 @@ internal interface ITrainedClassifier : IClassifier
     /// <summary>Adds the nodes that map the tensor <paramref name="features"/> [batch, feature] to probabilities [batch, class].</summary>
     /// <returns>The name of the tensor of probabilities.</returns>
     string Export(OnnxGraph graph, string features);
+
+    /// <summary>The same classifier with its log-probabilities multiplied by a factor.</summary>
+    ITrainedClassifier Sharpened(double factor) => new SharpenedClassifier(this, factor);
 }

@@ -54,10 +54,14 @@ internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrai
         }
     }
 
-    public string Export(OnnxGraph graph, string features)
+    public ITrainedClassifier Sharpened(double factor) => Scaled(factor);
+
+    public string Export(OnnxGraph graph, string features) => graph.Node("Softmax", [ExportLogits(graph, features)]);
+
+    public string ExportLogits(OnnxGraph graph, string features)
     {
         string weights = graph.Constant(Array.ConvertAll(Weights, weight => (float)weight), Bias.Length, FeatureCount);
         string bias = graph.Constant(Array.ConvertAll(Bias, value => (float)value), Bias.Length);
-        return graph.Node("Softmax", [graph.Node("Gemm", [features, weights, bias], ("transB", 1))]);
+        return graph.Node("Gemm", [features, weights, bias], ("transB", 1));
     }
 }

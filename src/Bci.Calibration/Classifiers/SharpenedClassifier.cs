@@ -7,9 +7,6 @@ internal sealed class SharpenedClassifier(ITrainedClassifier inner, double sharp
 {
     private const float Floor = 1e-30f;
 
-    public static ITrainedClassifier Of(ITrainedClassifier classifier, double sharpness) =>
-        sharpness == 1 ? classifier : classifier is LinearClassifier linear ? linear.Scaled(sharpness) : new SharpenedClassifier(classifier, sharpness);
-
     public static void Sharpen(ReadOnlySpan<float> probabilities, double sharpness, Span<float> result)
     {
         Span<double> logits = stackalloc double[probabilities.Length];

@@ -28,8 +28,8 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     /// <summary>The channels that the stages so far put out.</summary>
     public int Width => Stages.OfType<SpatialFilterSpec>().LastOrDefault()?.Outputs ?? Data.Channels.Count;
 
-    /// <summary>Whether those channels still stand for the electrodes; an unmixing ends that.</summary>
-    public bool AtElectrodes { get; set; } = true;
+    /// <summary>The electrodes that those channels stand for; null after an unmixing.</summary>
+    public IReadOnlyList<string>? Electrodes { get; set; } = data.Channels;
 
     /// <summary>The pipeline's own choice, which the user's overrides.</summary>
     public double WindowSeconds { get => options.WindowSeconds ?? field; set; } = 2;

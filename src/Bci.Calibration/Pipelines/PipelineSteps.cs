@@ -10,6 +10,7 @@ internal static class PipelineSteps
 {
     public static IReadOnlyList<PipelineStep> All { get; } =
     [
+        new("clean", StepKind.Cleaning, "removes eye, muscle and bad-electrode components live, with ORICA", SpatialSteps.Clean),
         new("laplacian", StepKind.Spatial, "each electrode minus its nearest neighbours", SpatialSteps.Laplacian),
         new("recentre", StepKind.Spatial, "Euclidean recentring: follows a new day or a drifting cap without labels", draft => draft.Recentre()),
         .. IcaMethods.Table.Where(ica => ica.Method is not BatchOrica).Select(ica => new PipelineStep(ica.Name, StepKind.Spatial, $"fixed unmixing by {ica.Summary}", draft => SpatialSteps.Unmix(draft, ica.Method))),

@@ -13,7 +13,8 @@ internal static class PowerSteps
     public static void Welch(PipelineDraft draft)
     {
         draft.BandPass();
-        draft.Branches.Add(new BranchSpec([], new BandPowerSpec(draft.Within([Band.Mu, Band.Beta]))));
+        var power = new BandPowerSpec(draft.Within([Band.Mu, Band.Beta]));
+        draft.Branches.Add(new BranchSpec([], power with { SegmentSamples = Math.Min(power.SegmentSamples, Hop.Count(draft.WindowSeconds) * Hop.Samples) }));
     }
 
     public static void LogVariance(PipelineDraft draft)

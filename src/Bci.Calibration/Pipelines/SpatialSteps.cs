@@ -1,6 +1,7 @@
 using System.Numerics;
 using Bci.Calibration.Ica;
 using Bci.Core;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 using Bci.Core.Stages;
 
@@ -10,6 +11,8 @@ namespace Bci.Calibration.Pipelines;
 internal static class SpatialSteps
 {
     private const double MostIcaSeconds = 300;
+    private const double MostCleanerSeconds = 120;
+    private const int MostCleanerComponents = 64;
     private const int Neighbours = 4;
 
     public static void Unmix(PipelineDraft draft, IIcaMethod method)
@@ -22,12 +25,12 @@ internal static class SpatialSteps
         }
 
         draft.Stages.Add(SpatialFilterSpec.From(ica.Unmixing));
-        draft.AtElectrodes = false;
+        draft.Electrodes = null;
     }
 
     public static void Orica(PipelineDraft draft, int subGaussianSources)
     {
-        if (draft.AtElectrodes)
+        if (draft.Electrodes is not null)
         {
             // ORICA goes on from wherever this ends, so a rough start is enough.
             Unmix(draft, new Picard(Orthogonal: false, Tolerance: 1e-3));
@@ -36,13 +39,31 @@ internal static class SpatialSteps
         draft.Stages.Add(OricaSpec.Warm(draft.Width, subGaussianSources: Math.Min(subGaussianSources, draft.Width)));
     }
 
+    public static void Clean(PipelineDraft draft)
+    {
+        float[] samples = draft.Data.Samples(draft.Stages, MostCleanerSeconds);
+        IcaResult ica = new Picard(Orthogonal: true, Tolerance: 1e-2, MaxIterations: 30).Fit(samples, draft.Width, MostCleanerComponents, draft.Context);
+        int components = ica.Unmixing.GetLength(0);
+        draft.Stages.Add(new CleanerSpec(components, SpatialFilterSpec.From(ica.Unmixing).Weights, SpatialFilterSpec.From(ica.Mixing).Weights, OricaSpec.Warm(components)));
+    }
+
+    public static void KeepPrincipalComponents(PipelineDraft draft, int count)
+    {
+        draft.Reference();
+        int width = draft.Width;
+        float[] samples = draft.Data.Samples([.. draft.Stages, new BandPassSpec(draft.Options.Band.LowHz, draft.Options.Band.HighHz)], MostIcaSeconds);
+        SymmetricEigen eigen = new SymmetricEigen(width).Decompose(Training.TrainingSet.Covariance(samples, width));
+        draft.Stages.Add(SpatialFilterSpec.From(count, width, (component, channel) => eigen.Row(component)[channel]));
+        draft.Electrodes = null;
+    }
+
     /// <summary>Hjorth's Laplacian, with the neighbours weighted by the inverse of their distance.</summary>
     public static void Laplacian(PipelineDraft draft)
     {
-        IReadOnlyList<string> channels = draft.Data.Channels;
+        IReadOnlyList<string> channels = draft.Electrodes ?? [];
         Vector3?[] positions = [.. channels.Select(Montage.PositionOf)];
         string[] unplaced = [.. channels.Where((_, i) => positions[i] is null)];
-        if (!draft.AtElectrodes || channels.Count < 3 || unplaced.Length > 0)
+        if (channels.Count < 3 || unplaced.Length > 0)
         {
             throw new BadInputException(unplaced.Length > 0
                 ? $"A Laplacian needs electrode positions, but {string.Join(", ", unplaced)} are not 10-05 names. Leave them out with --channels, or choose another pipeline."

@@ -18,10 +18,7 @@ internal static class RepairFit
     public static ChannelRepairSpec Fit(TrainingSet data)
     {
         int size = data.Channels.Count;
-        float[] samples = data.Samples([new BandPassSpec(LowHz, HighHz)], mostSeconds: 120);
-        float[] products = new float[size * size];
-        Kernels.MultiplyTransposed<float>(samples, samples, products, size, samples.Length / size, size, (double)size / samples.Length);
-        double[] covariance = Array.ConvertAll(products, value => (double)value), precision = new double[products.Length];
+        double[] covariance = TrainingSet.Covariance(data.Samples([new BandPassSpec(LowHz, HighHz)], mostSeconds: 120), size), precision = new double[size * size];
         double floor = Ridge * Kernels.Trace<double>(covariance, size) / size;
         new SymmetricEigen(size).Decompose(covariance).Compose(value => 1 / (value + floor), precision);
 

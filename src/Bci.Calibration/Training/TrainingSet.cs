@@ -18,17 +18,33 @@ internal sealed record RunTrial(int Run, Trial Trial)
 internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList<ClassCue> Classes, IReadOnlyList<Run> Runs, CancellationToken Cancellation)
 {
     private const float PooledWeight = 0.1f;
+    private const string SpoiledRemedy = "Look for artifacts, dead channels and missing values with 'bci check', and leave bad channels out with --channels.";
 
     // Features are kept from this long before the first scored decision, so that the smoothing is as it would be live.
     private const double LeadSeconds = 1.5;
 
     private readonly RecentResults _traces = new(capacity: 4);
-    private readonly RecentResults _covariances = new(capacity: 16);
+    private readonly RecentResults _small = new(capacity: 16);
 
     /// <summary>The trials to learn from, in order of time.</summary>
     public IReadOnlyList<RunTrial> Trials { get; init; } = [.. Runs.SelectMany((run, r) => run.Schedule.Trials.Select(trial => new RunTrial(r, trial)))];
 
     public IReadOnlyList<RunTrial> HeldOut { get; init; } = [];
+
+    /// <summary>The rest periods that are held out, each with the index of its run.</summary>
+    public IReadOnlyList<(int Run, RestPeriod Period)> HeldOutRests { get; init; } = [];
+
+    /// <param name="samples">[sample, channel], without offsets.</param>
+    public static double[] Covariance(float[] samples, int channels)
+    {
+        float[] products = new float[channels * channels];
+        Kernels.MultiplyTransposed<float>(samples, samples, products, channels, samples.Length / channels, channels, (double)channels / samples.Length);
+        return Array.ConvertAll(products, value => (double)value);
+    }
+
+    /// <summary>Shares a result between folds. It must depend on nothing but the chain, and use no label that a fold holds out.</summary>
+    public T Once<T>(string what, ChainSpec chain, Func<T> compute)
+        where T : class => _small.Get(what + ModelJson.Write(chain), compute);
 
     /// <summary>The features of the windows around every trial and in rest, or of all windows.</summary>
     public ChainTrace Trace(ChainSpec chain, bool everyHop = false) => _traces.Get(
@@ -53,19 +69,13 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
 
         double share = Math.Min(1, mostSeconds * Hop.PerSecond / hops.Count);
         float[][] kept = [.. hops.Chunk(2 * Hop.PerSecond).Where((_, i) => (int)((i + 1) * share) > (int)(i * share)).SelectMany(piece => piece)];
-        float[] samples = new float[kept.Length * Hop.Samples * signal.Width];
-        for (int i = 0; i < kept.Length; i++)
-        {
-            kept[i].CopyTo(samples, i * kept[i].Length);
-        }
-
-        return samples;
+        return kept.Length >= Hop.PerSecond ? Join(kept) : throw new BadInputException($"Almost all of the signal is spoiled. {SpoiledRemedy}");
     }
 
     /// <summary>The covariance of each training trial's imagery after some stages, [channel, channel]. Spoiled trials are left out.</summary>
     public (RunTrial Trial, double[] Covariance)[] Covariances(IReadOnlyList<StageSpec> stages)
     {
-        var all = _covariances.Get(ModelJson.Write(new ChainSpec(0, stages, [])), () =>
+        var all = Once("covariances", new ChainSpec(0, stages, []), () =>
         {
             ChainTrace signal = Signal(stages);
             return Runs.SelectMany((run, r) => run.Schedule.Trials.Select(trial => new RunTrial(r, trial))).ToDictionary(trial => trial, trial => Covariance(signal, trial));
@@ -80,14 +90,33 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
         var rows = Trials.SelectMany((trial, index) => TrustedHops(trace, trial, chain.WindowSeconds, strideHops).Select(h => (trial, index, features: trace.Rows[trial.Run][h]!))).ToArray();
         if (Classes.Where((_, label) => rows.Where(row => row.trial.Label == label).DistinctBy(row => row.index).Count() < 2).FirstOrDefault() is { } spoiled)
         {
-            throw new BadInputException(
-                $"Almost every trial of class '{spoiled.Name}' is spoiled by artifacts, dead channels or missing values. Run 'bci check' on the recording, and leave bad channels out with --channels.");
+            throw new BadInputException($"Almost every trial of class '{spoiled.Name}' is spoiled. {SpoiledRemedy}");
         }
 
         return new Examples([.. rows.Select(row => row.features)], [.. rows.Select(row => row.trial.Label)], [.. rows.Select(row => row.index)], Classes.Count)
         {
             Weights = Runs.Any(run => run.Pooled) ? [.. rows.Select(row => WeightOf(row.trial))] : null,
         };
+    }
+
+    /// <summary>Class 0 is the training trials; class 1 the person's rest, in pieces as long as a trial. Null with too little rest.</summary>
+    public Examples? ImageryAgainstRest(ChainSpec chain, int strideHops, int fewestPieces)
+    {
+        ChainTrace trace = Trace(chain);
+        float[][][] pieces = [.. Runs.SelectMany((run, r) => run.Schedule.Rests.Where(rest => !run.Pooled && !HeldOutRests.Contains((r, rest))).SelectMany(rest =>
+        {
+            (int first, int end) = run.HopsBetween(run.Schedule.Scored(rest, chain.WindowSeconds));
+            return Enumerable.Range(first, end - first).Where(h => h % strideHops == 0 && trace.Quality[r][h] == DecisionState.Idle).Select(h => trace.Rows[r][h]!)
+                .Chunk(Hop.Count(Trial.EndSeconds) / strideHops).Where(piece => piece.Length * strideHops >= Hop.PerSecond / 2);
+        }))];
+        if (pieces.Length < fewestPieces)
+        {
+            return null;
+        }
+
+        Examples imagery = Examples(chain, strideHops);
+        int[] ids = [.. pieces.SelectMany((piece, i) => piece.Select(_ => Trials.Count + i))];
+        return new Examples([.. imagery.Features, .. pieces.SelectMany(piece => piece)], [.. new int[imagery.Count], .. ids.Select(_ => 1)], [.. imagery.Trials, .. ids], 2);
     }
 
     public float WeightOf(RunTrial trial) => Runs[trial.Run].Pooled ? PooledWeight : 1;
@@ -120,12 +149,17 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
     private double[]? Covariance(ChainTrace signal, RunTrial trial)
     {
         float[][] hops = [.. TrustedHops(signal, trial, Hop.Seconds).Select(h => signal.Rows[trial.Run][h]!)];
-        float[] covariance = new float[signal.Width * signal.Width];
-        foreach (float[] hop in hops)
+        return hops.Length >= Hop.PerSecond ? Covariance(Join(hops), signal.Width) : null;
+    }
+
+    private static float[] Join(float[][] hops)
+    {
+        float[] samples = new float[hops.Length * hops[0].Length];
+        for (int i = 0; i < hops.Length; i++)
         {
-            Kernels.MultiplyTransposed<float>(hop, hop, covariance, signal.Width, Hop.Samples, signal.Width, 1.0 / (hops.Length * Hop.Samples), keep: 1);
+            hops[i].CopyTo(samples, i * hops[i].Length);
         }
 
-        return hops.Length >= Hop.PerSecond ? Array.ConvertAll(covariance, value => (double)value) : null;
+        return samples;
     }
 }

@@ -35,7 +35,7 @@ internal static class TrainingSetReader
         }
 
         var runs = new Run[recordings.Length];
-        Parallel.For(0, runs.Length, r => runs[r] = Run.Read(recordings[r], channels, schedules[r], pooled: r < options.Pool.Count, cancellation));
+        Cores.For(runs.Length, r => runs[r] = Run.Read(recordings[r], channels, schedules[r], pooled: r < options.Pool.Count, cancellation));
         int[] good = options.From.IsEmpty ? ChannelScreening.GoodChannels(runs[firstScored..], channels, warnings) : [.. Enumerable.Range(0, channels.Count)];
         return new TrainingSet([.. good.Select(i => channels[i])], options.Classes, good.Length == channels.Count ? runs : [.. runs.Select(run => run.KeepChannels(good))], cancellation);
     }

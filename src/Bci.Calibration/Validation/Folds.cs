@@ -25,7 +25,17 @@ internal static class Folds
             folds = [.. Enumerable.Range(0, count).Select(fold => byClass.SelectMany(cuts => cuts.ElementAtOrDefault(fold) ?? []).ToArray()).Where(fold => fold.Length > 0)];
         }
 
-        return [.. folds.Select(fold => data with { HeldOut = fold, Trials = [.. data.Trials.Where(trial => !fold.Any(held => Overlap(data, trial, held)))] })];
+        // Rest goes with the trial before it, and the rest of a run without trials is dealt out in turn.
+        Dictionary<RunTrial, int> foldOf = folds.SelectMany((fold, f) => fold.Select(trial => (trial, f))).ToDictionary();
+        ILookup<int, (int, RestPeriod)> rests = data.Runs.SelectMany((run, r) => run.Schedule.Rests.Select((rest, i) => (Period: (r, rest), Fold: run.Schedule.Trials is [var first, ..]
+            ? foldOf.GetValueOrDefault(new RunTrial(r, run.Schedule.Trials.LastOrDefault(trial => trial.Sample < rest.Start) ?? first), -1)
+            : run.Pooled ? -1 : i % folds.Length))).ToLookup(rest => rest.Fold, rest => rest.Period);
+        return [.. folds.Select((fold, f) => data with
+        {
+            HeldOut = fold,
+            HeldOutRests = [.. rests[f]],
+            Trials = [.. data.Trials.Where(trial => !fold.Any(held => Overlap(data, trial, held)))],
+        })];
     }
 
     /// <summary>How many independent guesses the trials amount to: one a block where the classes come in long blocks.</summary>

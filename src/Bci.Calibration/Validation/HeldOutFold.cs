@@ -13,16 +13,12 @@ internal sealed record HeldOutFold(Run Run, CueSchedule Schedule, float[]?[] Pro
 {
     private const double LeadSeconds = 1.5;
 
-    /// <param name="fold">With <paramref name="folds"/>, shares out the rest of runs that have no trials.</param>
-    public static IEnumerable<HeldOutFold> Predict(TrainingSet data, FittedPipeline fitted, int fold, int folds)
+    public static IEnumerable<HeldOutFold> Predict(TrainingSet data, FittedPipeline fitted)
     {
         foreach ((int r, Run run) in data.Runs.Index())
         {
-            // Rest goes with the trial before it.
             Trial[] trials = [.. data.HeldOut.Where(held => held.Run == r).Select(held => held.Trial).OrderBy(trial => trial.Sample)];
-            IReadOnlyList<Trial> all = run.Schedule.Trials;
-            RestPeriod[] rests = [.. run.Schedule.Rests.Where((rest, i) =>
-                all.Count > 0 ? trials.Contains(all.LastOrDefault(trial => trial.Sample < rest.Start) ?? all[0]) : !run.Pooled && i % folds == fold)];
+            RestPeriod[] rests = [.. data.HeldOutRests.Where(held => held.Run == r).Select(held => held.Period)];
             if (trials.Length + rests.Length == 0)
             {
                 continue;

@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Cli.Live;
+using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Files;
@@ -11,6 +13,7 @@ internal sealed class CalibrateCommand : BciCommand
 {
     private readonly Argument<string[]> _files = new("FILE") { Description = "The person's cued recordings, in order of time.", Arity = ArgumentArity.ZeroOrMore };
     private readonly Option<string> _output = new("--output", "-o") { Description = "The model to write.", HelpName = "M.onnx", Required = true };
+    private readonly Option<string> _report = new("--report") { Description = "A page that explains the verdict.", HelpName = "R.html" };
     private readonly Option<string[]> _pool = new("--pool")
     {
         Description = "Recordings of earlier days or other people to learn from as well. They are aligned and never scored.",
@@ -28,6 +31,7 @@ internal sealed class CalibrateCommand : BciCommand
     {
         Add(_files);
         Add(_output);
+        Add(_report);
         _classes = new ClassOptions(this);
         _training = new TrainingOptions(this);
         Add(_pool);
@@ -39,12 +43,9 @@ internal sealed class CalibrateCommand : BciCommand
     {
         string output = call.Get(_output)!;
         string[] files = call.Get(_files), pooled = call.Get(_pool) ?? [];
-        if (!output.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase))
-        {
-            throw new BadInputException($"'{output}' does not end in .onnx. A model is written only under such a name, so that it never replaces a recording.");
-        }
-
-        AtomicFile.RequireWritable(output);
+        string? reportPath = call.Get(_report);
+        OutputPaths.Require(output, ".onnx");
+        OutputPaths.Require(reportPath, ".html");
         CalibrationOptions options = _training.Read(call, _classes.Classes(call) ?? [new("left", "left"), new("right", "right")], _classes.Rest(call));
 
         CalibrationResult result;
@@ -58,8 +59,20 @@ internal sealed class CalibrateCommand : BciCommand
         }
 
         AtomicFile.WriteBytes(output, result.ModelBytes.ToArray());
-        Invocation.Warn(result.Warnings);
-        call.Print(ScoreText.ToJson(result), string.Join('\n', [.. ScoreText.Lines(result), $"Model      {output}"]));
+        IReadOnlyList<string> warnings = reportPath is null ? result.Warnings : Report(call, result, files, reportPath);
+        JsonObject json = ScoreText.ToJson(result);
+        json["warnings"] = warnings.ToJson();
+        Invocation.Warn(warnings);
+        call.Print(json, string.Join('\n', [.. ScoreText.Lines(result), $"Model      {output}", .. reportPath is null ? Array.Empty<string>() : [$"Report     {reportPath}"]]));
         return ExitStatus.Done;
+    }
+
+    private IReadOnlyList<string> Report(Invocation call, CalibrationResult result, string[] files, string path)
+    {
+        using var opened = new OpenRecordings();
+        using var progress = new ProgressBar("Writing the report");
+        var report = new CalibrationReport(result, opened.Add(_reading.OpenAll(call, files)), call.Stop);
+        report.Save(path, _training.Context(call, progress));
+        return report.Warnings;
     }
 }

@@ -45,5 +45,5 @@ internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Tri
     public (long First, long Last) Scored(Trial trial, double windowSeconds) =>
         (trial.Sample + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), trial.Sample + (long)(Trial.EndSeconds * SampleRateHz));
 
-    public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) => (rest.Start + (long)Math.Ceiling(windowSeconds * SampleRateHz), rest.End);
+    public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) => (rest.Start + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), rest.End);
 }

@@ -76,7 +76,7 @@ public sealed class Scorecard
     internal static int CountActivations(ReadOnlySpan<int> commands)
     {
         // A command that is on when rest begins belongs to the trial before, unless it goes on for this long.
-        const int LongestCarryOverHops = 3 * Hop.PerSecond / 2;
+        const int LongestCarryOverHops = Hop.PerSecond;
         int count = commands.Length > LongestCarryOverHops && commands[0] >= 0 && !commands[..LongestCarryOverHops].ContainsAnyExcept(commands[0]) ? 1 : 0;
         for (int i = 1; i < commands.Length; i++)
         {

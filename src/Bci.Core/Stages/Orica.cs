@@ -100,8 +100,8 @@ internal sealed class Orica : SignalStage
         _logMeanSquare += Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / Hop.PerSecond;
         if (meanSquare < OutlierMeanSquare * Math.Exp(Math.Max(0, _logMeanSquare)))
         {
-            double forgetting = NextForgetting();
-            UpdateWhitening(forgetting);
+            double forgetting = NextForgetting(meanSquare);
+            UpdateWhitening(forgetting, meanSquare);
             UpdateRotation(forgetting);
             _forgottenSinceCheckpoint += Block * forgetting;
             if (_updates % BlocksPerCheckpoint == 0 || !float.IsFinite(_whitening[0] + _rotation[0]))
@@ -124,19 +124,20 @@ internal sealed class Orica : SignalStage
         }
     }
 
-    private double NextForgetting()
+    // The cap keeps the eight steps of a block, taken together, from turning M or W inside out.
+    private double NextForgetting(double meanSquare)
     {
         _updates++;
         double cold = _spec.Whitening is null ? InitialForgetting / Math.Pow(_updates * Block, ForgettingDecay) : 0;
-        return Math.Min(Math.Max(cold, 1 / (_spec.MemorySeconds * Hop.RateHz)), 0.125 / Math.Max(_size, Block));
+        return Math.Min(Math.Max(cold, 1 / (_spec.MemorySeconds * Hop.RateHz)), 1 / (Math.Max(_size, Block) * Block * Math.Max(1, meanSquare)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void UpdateWhitening(double forgetting)
+    private void UpdateWhitening(double forgetting, double meanSquare)
     {
-        // The block shares one denominator, so that its eight steps together cannot turn M inside out.
+        // The block shares one denominator, with the mean of vᵀ·v.
         double growth = Math.Pow(1 - forgetting, -Block);
-        double denominator = (Block / (growth - 1)) + (TensorPrimitives.SumOfSquares<float>(_white) / _size * Math.Min(_size, Block) / Block);
+        double denominator = (Block / (growth - 1)) + (meanSquare * _size);
         Kernels.Transpose<float>(_white, _columns, Block, _size);
         Kernels.Multiply<float>(_whitening, _columns, _product, _size, _size, Block);
         Kernels.Multiply<float>(_product, _white, _whitening, _size, Block, _size, scale: -growth / denominator, keep: growth);

@@ -7,6 +7,7 @@ namespace Bci.Core.Stages;
 [JsonPolymorphic(TypeDiscriminatorPropertyName = "kind")]
 [JsonDerivedType(typeof(BandPassSpec), "band-pass")]
 [JsonDerivedType(typeof(ChannelRepairSpec), "repair")]
+[JsonDerivedType(typeof(CleanerSpec), "cleaner")]
 [JsonDerivedType(typeof(OricaSpec), "orica")]
 [JsonDerivedType(typeof(RecentreSpec), "recentre")]
 [JsonDerivedType(typeof(SpatialFilterSpec), "spatial")]
