@@ -1,3 +1,4 @@
+using Bci.Calibration.Auto;
 using Bci.Calibration.Networks;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
@@ -21,5 +22,6 @@ internal static class NetworkSteps
     })
     {
         Folds = 3,
+        ChooseChannels = MotorPriors.ChooseChannels,
     };
 }
