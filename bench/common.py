@@ -17,10 +17,19 @@ DATA = Path(os.environ.get("BCI_SHARED", ROOT.parent / "shared")) / "data"
 
 def ours(benchmark: str, *arguments: object) -> dict[str, Any]:
     """Runs one benchmark of Bci.Bench and returns its answer."""
-    program = ROOT / "bench/Bci.Bench/bin/Release/net10.0/Bci.Bench.dll"
+    return _answer("bench/Bci.Bench", "Bci.Bench.dll", benchmark, *arguments)
+
+
+def bci(*arguments: object) -> dict[str, Any]:
+    """Runs one command of bci and returns its JSON."""
+    return _answer("src/Bci.Cli", "bci.dll", *arguments, "--json")
+
+
+def _answer(project: str, assembly: str, *arguments: object) -> dict[str, Any]:
+    program = ROOT / project / "bin/Release/net10.0" / assembly
     if not program.exists():
-        raise SystemExit("Build our side first: dotnet build bench/Bci.Bench -c Release")
-    finished = subprocess.run(["dotnet", str(program), benchmark, *map(str, arguments)], stdout=subprocess.PIPE, check=True)
+        raise SystemExit(f"Build our side first: dotnet build {project} -c Release")
+    finished = subprocess.run(["dotnet", str(program), *map(str, arguments)], stdout=subprocess.PIPE, check=True)
     answer: dict[str, Any] = json.loads(finished.stdout)
     return answer
 

@@ -3,6 +3,7 @@
 import common
 
 import copy
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -88,8 +89,54 @@ def speed(scratch: Path) -> None:
         common.row(f"`{name}`", f"288 × {channels} × {SAMPLES}", *times, f"{difference:.0e}", f"{1e3 * mine['predictionSeconds']:.3f}")
 
 
+def train(windows: Tensor, data: dict[str, Any]) -> EegNet:
+    """The procedure of EarlyStopping.cs, with the settings that our side reports."""
+    shape, settings = data["trainer"]["shape"], data["trainer"]["training"]
+    labels, trial_of = torch.tensor(data["labels"]), torch.tensor(data["trials"])
+    trials = [(trial_of == trial).nonzero().flatten() for trial in trial_of.unique()]
+    trained: list[Tensor] = []
+    held_back: list[Tensor] = []
+    for label in (0, 1):
+        of_class = [trials[i] for i in torch.randperm(len(trials)) if labels[trials[i][0]] == label]
+        count = math.ceil(settings["heldBack"] * len(of_class))
+        held_back, trained = held_back + of_class[:count], trained + of_class[count:]
+    checks = torch.cat([trial[torch.tensor([1, 3, 5]) * len(trial) // 6] for trial in held_back])
+
+    net = EegNet(len(data["channels"]), SAMPLES, shape["temporalFilters"], dropout=shape["dropout"])
+    optimiser, lowest, best, best_epoch = torch.optim.Adam(net.parameters(), settings["rate"]), math.inf, net, 0
+    for epoch in range(1, settings["maxEpochs"] + 1):
+        rows = torch.cat([trial[torch.randint(len(trial), (settings["windowsPerTrial"],))] for trial in trained])
+        net.epoch(optimiser, windows, labels, rows[torch.randperm(len(rows))])
+        with torch.no_grad():
+            loss = nn.functional.cross_entropy(net.eval()(windows[checks]), labels[checks]).item()
+        if loss < lowest - 1e-4:
+            lowest, best, best_epoch = loss, copy.deepcopy(net), epoch
+        if epoch - best_epoch >= settings["patience"]:
+            break
+    return best
+
+
+def accuracy(scratch: Path) -> None:
+    """Graz 2b: days 1 to 3 train, days 4 and 5 test. PyTorch's network goes through `bci import`, so one decoder scores both."""
+    common.header("Person", "Ours", f"PyTorch {torch.__version__}")
+    scores, model = [], scratch / "model.onnx"
+    for person in ("01", "03", "04", "06", "08"):
+        days = sorted((common.DATA / "graz-2b").glob(f"B{person}0*.edf"))
+        common.bci("calibrate", *days[:3], "--classes", "left,right", "--pipeline", "eegnet", "-o", model)
+        mine = common.bci("evaluate", *days[3:], "--model", model)["accuracy"]
+
+        data = common.ours("eegnet-windows", scratch / "windows.f32", *days[:3])
+        windows = torch.from_numpy(np.fromfile(scratch / "windows.f32", np.float32)).reshape(len(data["labels"]), -1)
+        torch.onnx.export(train(windows, data), (windows[:1],), scratch / "net.onnx", dynamo=False)
+        signal = ("--channels", ",".join(data["channels"]), "--rate", data["rateHz"], "--band", "7-30", "--standardise", data["memorySeconds"])
+        common.bci("import", scratch / "net.onnx", *signal, "--classes", "left,right", "-o", model)
+        scores.append((mine, common.bci("evaluate", *days[3:], "--model", model)["accuracy"]))
+        common.row(person, *(f"{score:.3f}" for score in scores[-1]))
+    common.row("Mean", *(f"{score:.3f}" for score in np.mean(scores, axis=0)))
+
+
 def main() -> None:
-    parts = {"speed": speed}
+    parts = {"speed": speed, "accuracy": accuracy}
     if len(sys.argv) != 2 or sys.argv[1] not in parts:
         raise SystemExit(__doc__)
     torch.set_num_threads(1)

@@ -8,6 +8,7 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
     ["ica"] = IcaBenchmark.Run,
     ["reading"] = ReadingBenchmark.Run,
     ["eegnet-speed"] = EegNetSpeedBenchmark.Run,
+    ["eegnet-windows"] = EegNetWindowsBenchmark.Run,
 };
 
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Func<string[], object>? run))

@@ -38,6 +38,10 @@ public static class IcaMethods
         Separation separation = signal.Components == 1 ? new(CreateMatrix.DenseIdentity<double>(1), 0, true) : method.Separate(signal, context);
         Matrix<double> unitVariance = separation.Unmixing.NormalizeRows(2);
         Matrix<double> unmixing = unitVariance * signal.Whitening, mixing = signal.Colouring * unitVariance.Inverse();
+        if (!double.IsFinite(mixing.FrobeniusNorm()))
+        {
+            throw new BadInputException("ICA diverged on this signal. Remove drift and bad channels, ask for fewer components, or use picard.");
+        }
 
         int[] order = [.. Enumerable.Range(0, signal.Components).OrderByDescending(k => mixing.Column(k).L2Norm())];
         double[] signs = [.. order.Select(k => Math.CopySign(1, mixing[mixing.Column(k).AbsoluteMaximumIndex(), k]))];

@@ -12,10 +12,10 @@ namespace Bci.Calibration.Networks;
 /// <summary>What the signal was like when a foreign network was trained.</summary>
 /// <param name="Classes">In the order of the network's outputs.</param>
 /// <param name="MicrovoltsPerUnit">10⁶ for a network trained on volts.</param>
-/// <param name="Standardise">Whether it saw exponential moving standardisation at 0.001 a sample, as Braindecode's examples use.</param>
+/// <param name="StandardiseSeconds">The memory of its exponential moving standardisation, if it had one.</param>
 internal sealed record ImportSettings(
     IReadOnlyList<string> Channels, double SampleRateHz, Band Band, IReadOnlyList<ClassCue> Classes,
-    double? WindowSeconds = null, string? RestCue = null, double MicrovoltsPerUnit = 1, bool Standardise = false);
+    double? WindowSeconds = null, string? RestCue = null, double MicrovoltsPerUnit = 1, double? StandardiseSeconds = null);
 
 /// <summary>Puts the decoder's causal front end before a foreign network.</summary>
 internal sealed class NetworkImport
@@ -40,9 +40,9 @@ internal sealed class NetworkImport
         }
 
         int hops = (int)Math.Ceiling((seconds * Hop.PerSecond) - 1e-9);
-        _resampling = Resampling(hops * Hop.Samples, Layout.Samples, settings.SampleRateHz, settings.Standardise ? 1 : 1 / settings.MicrovoltsPerUnit);
+        _resampling = Resampling(hops * Hop.Samples, Layout.Samples, settings.SampleRateHz, settings.StandardiseSeconds is null ? 1 / settings.MicrovoltsPerUnit : 1);
         StageSpec band = new BandPassSpec(settings.Band.LowHz, settings.Band.HighHz);
-        var chain = new ChainSpec(hops * Hop.Seconds, settings.Standardise ? [band, new StandardiserSpec(1000 / settings.SampleRateHz)] : [band], [new BranchSpec([], new RawWindowSpec())]);
+        var chain = new ChainSpec(hops * Hop.Seconds, settings.StandardiseSeconds is { } memory ? [band, new StandardiserSpec(memory)] : [band], [new BranchSpec([], new RawWindowSpec())]);
         Description = new ModelDescription("imported", settings.Channels, settings.SampleRateHz, settings.Classes, chain, new DecisionSpec(), settings.RestCue);
     }
 
@@ -79,6 +79,7 @@ internal sealed class NetworkImport
             { SampleRateHz: not (>= 32 and <= 2048) } => $"A rate of {settings.SampleRateHz} Hz is not between 32 and 2048 Hz. Give the rate of the network's input, after any resampling.",
             _ when !(low >= LowestHz && low < high && high <= Math.Min(HighestHz, settings.SampleRateHz / 2)) =>
                 $"The band {low}-{high} Hz must lie between {LowestHz} and {Math.Min(HighestHz, settings.SampleRateHz / 2)} Hz, which is what the decoder passes. Give that part of the network's band.",
+            { StandardiseSeconds: { } memory and not (>= 0.5 and <= 3600) } => $"A standardisation over {memory} s is out of range. Give 1 / (factor × rate), between 0.5 and 3600 s.",
             _ when network.OutputCount is { } outputs && outputs != settings.Classes.Count =>
                 $"'{network.Name}' gives {outputs} scores, but --classes names {settings.Classes.Count}. It needs one score a class, named in their order.",
             _ => null,

@@ -1,7 +1,6 @@
 using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Ica;
-using Bci.Calibration.Networks;
 
 namespace Bci.Calibration.Pipelines;
 
@@ -33,8 +32,8 @@ internal static class PipelineSteps
 
         new("auto", StepKind.Complete, "the default: a recentred filter-bank tangent space with priors for the motor strip", AutoStep.Fit) { ChooseChannels = MotorPriors.ChooseChannels },
         new("mdm", StepKind.Complete, "minimum Riemannian distance to the class means, recentred", RiemannSteps.MinimumDistance),
-        NetworkSteps.EegNet("eegnet", "the convolutional network EEGNet-8,2; it needs a few hundred trials", EegNetTrainer.Usual),
-        NetworkSteps.EegNet("eegnet-4-2", "EEGNet at the size and with the training of Viana's thesis", EegNetTrainer.Thesis),
+        NetworkSteps.Usual,
+        NetworkSteps.Thesis,
 
         new("bias", StepKind.Rule, "removes a lasting lean towards one class, without labels", draft => draft.Decision = draft.Decision with { BiasMemorySeconds = 120 }),
     ];

@@ -82,7 +82,7 @@ internal static class Charts
             if (values.Length <= MostLabelledCells)
             {
                 var text = plot.Add.Text(values[row, column].ToString(format, null), column, -row);
-                (text.LabelAlignment, text.LabelFontColor) = (Alignment.MiddleCenter, box.FillColor.Luminance > 0.5 ? Ink : Colors.White);
+                (text.LabelAlignment, text.LabelFontColor) = (Alignment.MiddleCenter, box.FillColor.Luminance > 0.55 ? Ink : Colors.White);
             }
         }
 

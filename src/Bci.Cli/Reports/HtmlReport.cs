@@ -20,8 +20,8 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
         dl { display: flex; flex-wrap: wrap; gap: 10px; } dl div { flex: 1 1 120px; padding: 10px 14px; background: #f3f5f8; border-radius: 6px; }
         dt { font-size: 13px; } dd { margin: 0; font-size: 20px; font-weight: 600; }
         .table { overflow-x: auto; margin: 12px 0; } table { border-collapse: collapse; min-width: 50%; font-size: 14px; }
-        th, td { padding: 5px 12px; text-align: left; border-bottom: 1px solid var(--line); } th { border-bottom: 2px solid var(--soft); }
-        tbody tr:hover { background: #f3f5f8; } .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
+        th, td { padding: 5px 10px; text-align: left; border-bottom: 1px solid var(--line); } th { border-bottom: 2px solid var(--soft); }
+        tbody tr:hover { background: #f3f5f8; } .number { text-align: right; font-variant-numeric: tabular-nums; } td.number, .word { white-space: nowrap; }
         .gallery { display: flex; flex-wrap: wrap; gap: 4px 12px; align-items: center; }
         figure { margin: 10px 0; max-width: 100%; break-inside: avoid; } figure svg { display: block; max-width: 100%; height: auto; }
         figcaption, footer { font-size: 13px; } footer { margin-top: 36px; }
@@ -51,7 +51,7 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
         return Add($"<div class=\"table\"><table><thead>{Row("th", headers)}</thead><tbody>\n{string.Join('\n', all.Select(row => Row("td", row)))}</tbody></table></div>");
 
         string Row(string tag, IReadOnlyList<string> cells) =>
-            $"<tr>{string.Concat(cells.Select((cell, i) => $"<{tag}{(numeric.ElementAtOrDefault(i) ? " class=\"number\"" : "")}>{Escape(cell)}</{tag}>"))}</tr>";
+            $"<tr>{string.Concat(cells.Select((cell, i) => $"<{tag}{(numeric.ElementAtOrDefault(i) ? " class=\"number\"" : cell.Length <= 45 && !cell.Contains(' ') ? " class=\"word\"" : "")}>{Escape(cell)}</{tag}>"))}</tr>";
     }
 
     public HtmlReport Figure(Chart chart, string caption = "") => Add(FigureHtml(chart, caption));

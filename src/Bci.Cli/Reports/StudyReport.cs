@@ -106,7 +106,7 @@ internal static class StudyReport
         }
     }
 
-    private static string[] Test(Contrast? contrast) => contrast is null ? ["–", "–", "–"] : [$"{contrast.Difference:+0.000;-0.000}", P(contrast.P), P(contrast.AdjustedP)];
+    private static string[] Test(Contrast? contrast) => contrast is null ? ["–", "–", "–"] : [$"{Math.Round(contrast.Difference, 3) + 0.0:+0.000;-0.000;0.000}", P(contrast.P), P(contrast.AdjustedP)];
 
     private static string P(double p) => p < 0.001 ? "< 0.001" : Figure(p);
 

@@ -48,6 +48,14 @@ public class IcaMethodsTests
     }
 
     [Theory, MemberData(nameof(Methods))]
+    public void Fit_AQuietStartAndLoudBursts_StillSeparates(string method)
+    {
+        var planted = PlantedSources.Mix(method switch { "sobi" => "RRRR", "orica-1" => "LLLU", _ => "LLLL" }, channels: 4);
+        float[] samples = [.. planted.Samples.Select((value, i) => value * (i < 400 ? 1e-3f : i / 4 % 3000 < 30 ? 3 : 1))];
+        Assert.InRange(TestSignals.AmariIndex(IcaMethods.Fit(method, samples, 4).Unmixing, planted.Mixing), 0, 0.1);
+    }
+
+    [Theory, MemberData(nameof(Methods))]
     public void Fit_SameSeed_GivesTheSameMatrix(string method)
     {
         var planted = PlantedSources.Mix("LLU", channels: 3, samples: 1000);
