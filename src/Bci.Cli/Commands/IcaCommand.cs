@@ -6,7 +6,6 @@ using Bci.Calibration.Ica;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Formats.Files;
 
 namespace Bci.Cli.Commands;
 
@@ -35,11 +34,7 @@ internal sealed class IcaCommand : BciCommand
     {
         string method = call.Get(_method)!, file = call.Get(_file);
         IIcaMethod separator = IcaMethods.Find(method);
-        if (call.Get(_report) is { } target)
-        {
-            AtomicFile.RequireWritable(Path.GetFullPath(target) != Path.GetFullPath(file) ? target : throw new BadInputException($"The report would replace the recording '{file}'. Give it another name."));
-        }
-
+        OutputPaths.Require(call.Get(_report), ".html");
         using IRecording recording = _reading.Open(call, file);
         string[] channels = call.Get(_channels)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
         IcaInput input = IcaInput.Read(recording, channels, call.Get(_highPass), call.Stop);

@@ -36,9 +36,10 @@ internal sealed class ImportCommand : BciCommand
     public override ExitStatus Run(Invocation call)
     {
         string path = call.Get(_network), output = call.Get(_output)!;
-        if (!output.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase) || Path.GetFullPath(output) == Path.GetFullPath(path))
+        OutputPaths.Require(output, ".onnx");
+        if (Path.GetFullPath(output) == Path.GetFullPath(path))
         {
-            throw new BadInputException($"Cannot write '{output}': a model's name ends in .onnx, and must differ from the network's. Choose another.");
+            throw new BadInputException($"The model would replace the network '{path}'. Give it another name.");
         }
 
         (double lowHz, double highHz) = TrainingOptions.Band(call.Get(_band)!);

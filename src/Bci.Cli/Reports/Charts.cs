@@ -1,3 +1,4 @@
+using Bci.Cli.Shell;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using ScottPlot;
@@ -17,8 +18,13 @@ internal static class Charts
     private static readonly string[] SansFaces = ["Segoe UI", "Helvetica", "DejaVu Sans", "Liberation Sans", "Noto Sans", "Arial"];
     private static readonly Color Ink = Color.FromHex("#1C2530");
 
-    // ScottPlot's own choice on Linux may be a serif face.
-    static Charts() => Fonts.Default = SansFaces.FirstOrDefault(SkiaSharp.SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
+    static Charts()
+    {
+        // ScottPlot's own choice on Linux may be a serif face.
+        string[] installed = [.. SkiaSharp.SKFontManager.Default.FontFamilies.Where(family => family.Length > 0)];
+        Fonts.Default = SansFaces.FirstOrDefault(installed.Contains) ?? Fonts.Default;
+        Invocation.Warn(installed.Length > 0 ? [] : ["No font is installed, so charts have no labels. Install one, such as Debian's fonts-dejavu-core."]);
+    }
 
     /// <summary>Blue through white to red, for values either side of zero.</summary>
     public static IColormap Diverging { get; } =
