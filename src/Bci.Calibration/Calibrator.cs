@@ -25,7 +25,7 @@ public static class Calibrator
         Refinement? refined = options.From.IsEmpty ? null : Refinement.From(options.From, options.Classes);
         Pipeline pipeline = refined?.ToPipeline() ?? Pipeline.Parse(options.Pipeline);
         options = options with { Channels = refined?.Model.Channels ?? options.Channels };
-        List<string> warnings = [];
+        List<string> warnings = recordings.Count > 0 ? [] : ["With only a pool, one person's recordings can fall into several folds, so the accuracy is a little high for a new person."];
         return Fit(pipeline, TrainingSetReader.Read(recordings, options, pipeline.ChooseChannels, warnings, context.Cancellation), options, context, warnings);
     }
 

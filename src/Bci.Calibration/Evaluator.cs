@@ -16,7 +16,7 @@ public static class Evaluator
         IReadOnlyList<IRecording> recordings, ModelDescription model, IClassifier classifier,
         IReadOnlyList<ClassCue>? classes = null, string? restCue = null, List<string>? warnings = null, FitContext? context = null)
     {
-        (classes, context) = (UnderOtherCues(model, classes), context ?? new FitContext());
+        (classes, context) = (UnderOtherCues(model, classes ?? NamesIfNoCueOccurs(model, recordings)), context ?? new FitContext());
         CueSchedule[] schedules = [.. recordings.Select(recording => Cues.Schedule(recording, classes, restCue ?? model.RestCue, warnings ?? []))];
         Cues.RequirePresent(recordings, restCue is null ? [] : [restCue]);
         if (schedules.All(schedule => schedule.Trials.Count + schedule.Rests.Count == 0))
@@ -52,6 +52,14 @@ public static class Evaluator
         }
 
         return card;
+    }
+
+    // A model made from markers such as T1 is often scored on a session whose markers are the class names.
+    private static ClassCue[]? NamesIfNoCueOccurs(ModelDescription model, IReadOnlyList<IRecording> recordings)
+    {
+        ClassCue[] byName = [.. model.Classes.Select(known => known with { Cue = known.Name })];
+        bool Occurs(IReadOnlyList<ClassCue> classes) => recordings.Any(recording => recording.Markers.Any(marker => CueSchedule.ClassOf(marker.Label, classes) >= 0));
+        return !Occurs(model.Classes) && Occurs(byName) ? byName : null;
     }
 
     private static IReadOnlyList<ClassCue> UnderOtherCues(ModelDescription model, IReadOnlyList<ClassCue>? classes) =>

@@ -12,7 +12,6 @@ public sealed class Model : IDisposable
     private const string Remedy = "Make a model with 'bci calibrate', or wrap a network that was trained elsewhere with 'bci import'.";
 
     private readonly InferenceSession _session;
-    private readonly int _featureCount;
     private readonly List<OnnxClassifier> _classifiers = [];
 
     private Model(byte[] bytes, string name, InferenceSession session)
@@ -21,10 +20,10 @@ public sealed class Model : IDisposable
         Description = session.ModelMetadata.CustomMetadataMap.TryGetValue(ModelJson.MetadataKey, out string? json)
             ? ModelJson.Read(json, name)
             : throw new BadInputException($"'{name}' is an ONNX file, but not a bci model: it does not say which channels, filters and classes it needs. {Remedy}");
-        _featureCount = new FeatureChain(Description.Chain, Description.Channels.Count).FeatureCount;
-        if (!IsBatchOf(session.InputMetadata, _featureCount) || !IsBatchOf(session.OutputMetadata, Description.Classes.Count))
+        FeatureCount = new FeatureChain(Description.Chain, Description.Channels.Count).FeatureCount;
+        if (!IsBatchOf(session.InputMetadata, FeatureCount) || !IsBatchOf(session.OutputMetadata, Description.Classes.Count))
         {
-            throw new BadInputException($"The graph in '{name}' does not map {_featureCount} features to {Description.Classes.Count} classes, as its description says. {Remedy}");
+            throw new BadInputException($"The graph in '{name}' does not map {FeatureCount} features to {Description.Classes.Count} classes, as its description says. {Remedy}");
         }
     }
 
@@ -33,9 +32,12 @@ public sealed class Model : IDisposable
     /// <summary>The ONNX file.</summary>
     public ReadOnlyMemory<byte> Bytes { get; }
 
+    internal int FeatureCount { get; }
+
+    /// <param name="path">An ONNX file, or "starter" for the built-in model of left against right hand, which was made from other people.</param>
     /// <exception cref="BadInputException">The file is missing, damaged, from a newer version, or not a bci model.</exception>
-    public static Model Load(string path) => File.Exists(path)
-        ? FromBytes(File.ReadAllBytes(path), path)
+    public static Model Load(string path) => File.Exists(path) ? FromBytes(File.ReadAllBytes(path), path)
+        : path == "starter" ? FromBytes(Starter(), path)
         : throw new BadInputException($"The model '{path}' does not exist. Check the path, or make a model with 'bci calibrate'.");
 
     /// <param name="name">What messages call the model.</param>
@@ -69,9 +71,17 @@ public sealed class Model : IDisposable
     {
         lock (_classifiers)
         {
-            _classifiers.Add(new OnnxClassifier(_session, _featureCount, Description.Classes.Count));
+            _classifiers.Add(new OnnxClassifier(_session, FeatureCount, Description.Classes.Count));
             return _classifiers[^1];
         }
+    }
+
+    private static byte[] Starter()
+    {
+        using Stream resource = typeof(Model).Assembly.GetManifestResourceStream("starter.onnx")!;
+        byte[] bytes = new byte[resource.Length];
+        resource.ReadExactly(bytes);
+        return bytes;
     }
 
     private static bool IsBatchOf(IReadOnlyDictionary<string, NodeMetadata> tensors, int width) =>

@@ -32,5 +32,6 @@ internal static class CommandTable
         new StudyCommand(),
 
         // This machine
+        new BenchCommand(),
     ];
 }

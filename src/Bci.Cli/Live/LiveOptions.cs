@@ -29,6 +29,7 @@ internal sealed class LiveOptions
     private readonly Option<bool> _fullScreen = new("--fullscreen") { Description = "Fill the display, and show the person nothing but the task." };
     private readonly Option<int?> _display = new("--display") { Description = "The display for the window, counted from 1.", HelpName = "N" };
     private readonly Option<FeedbackTask?> _task = new("--task") { Description = "The kind of feedback. Default: bar.", HelpName = "bar|cursor" };
+    private readonly Option<bool> _learn = new("--learn") { Description = "Correct the classifier after each cued trial, for this run only." };
     private readonly Option<double?> _budget = Number("--budget-ms", "MS", "A decision that takes longer counts as a deadline miss. Default: 10.");
     private readonly Option<string> _lsl = Text("--lsl", "NAME|none", "Publish decisions and commands as LSL streams of this name.");
     private readonly Option<string> _udp = Text("--udp", "[HOST:]PORT", "Send each decision as JSON over UDP, to this machine unless a host is named.");
@@ -45,7 +46,7 @@ internal sealed class LiveOptions
             .. parts.HasFlag(LiveParts.Source) ? [Source, _markers, _device, _cap, _connect] : Array.Empty<Option>(),
             .. parts.HasFlag(LiveParts.Source) && unit is null ? [_unit] : Array.Empty<Option>(),
             .. parts.HasFlag(LiveParts.Window) ? [_headless, _fullScreen, _display] : Array.Empty<Option>(),
-            .. parts.HasFlag(LiveParts.Window | LiveParts.Decisions) ? [_task] : Array.Empty<Option>(),
+            .. parts.HasFlag(LiveParts.Window | LiveParts.Decisions) ? [_task, _learn] : Array.Empty<Option>(),
             .. parts.HasFlag(LiveParts.Decisions) ? [_budget, _lsl, _udp, _dwell, _refractory] : Array.Empty<Option>(),
             _config,
         ];
@@ -75,6 +76,7 @@ internal sealed class LiveOptions
         settings.Unit = call.Get(_unit) ?? settings.Unit;
         settings.ConnectSeconds = call.Get(_connect) ?? settings.ConnectSeconds;
         settings.BudgetMs = call.Get(_budget) ?? settings.BudgetMs;
+        settings.Learn = call.Get(_learn) || (labOutputs && settings.Learn);
         settings.Window.FullScreen |= call.Get(_fullScreen);
         settings.Window.Display = call.Get(_display) ?? settings.Window.Display;
         settings.Window.Task = call.Get(_task) ?? settings.Window.Task;

@@ -65,6 +65,7 @@ internal sealed class RunOutputs : IDisposable
         StaleAfterMs = _settings.StaleAfterMs,
         DwellMs = _settings.Outputs.DwellMs,
         RefractoryMs = _settings.Outputs.RefractoryMs,
+        Learn = _settings.Learn,
         Notify = notify,
     };
 

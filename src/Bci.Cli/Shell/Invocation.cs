@@ -14,7 +14,7 @@ internal sealed class Invocation(ParseResult arguments, bool json, CancellationT
 
     public T? Get<T>(Option<T> option) => arguments.GetValue(option);
 
-    public T Get<T>(Argument<T> argument) => arguments.GetRequiredValue(argument);
+    public T Get<T>(Argument<T> argument) => arguments.GetValue(argument)!;
 
     /// <summary>Prints the result on standard output, in the form that was asked for.</summary>
     public void Print(JsonObject result, string text) =>

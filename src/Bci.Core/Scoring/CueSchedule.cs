@@ -42,8 +42,10 @@ internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Tri
     }
 
     /// <summary>The first and last <see cref="Decision.Sample"/> whose window lies within the trial's imagery.</summary>
-    public (long First, long Last) Scored(Trial trial, double windowSeconds) =>
-        (trial.Sample + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), trial.Sample + (long)(Trial.EndSeconds * SampleRateHz));
+    public (long First, long Last) Scored(Trial trial, double windowSeconds) => Scored(trial.Sample, windowSeconds);
+
+    public (long First, long Last) Scored(long cueSample, double windowSeconds) =>
+        (cueSample + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), cueSample + (long)(Trial.EndSeconds * SampleRateHz));
 
     public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) => (rest.Start + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), rest.End);
 }

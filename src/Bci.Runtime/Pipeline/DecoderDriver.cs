@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Runtime.Learning;
 
 namespace Bci.Runtime.Pipeline;
 
@@ -7,7 +8,7 @@ namespace Bci.Runtime.Pipeline;
 /// it arises and records it; a replay passes the recorded ones as its script. There is no clock here, so both decide alike.
 /// </summary>
 /// <param name="decoder">Null when the signal is only recorded or checked.</param>
-internal sealed class DecoderDriver(BciDecoder? decoder, int channelCount, IEnumerable<Marker> script, DecoderDriver.Handler decided)
+internal sealed class DecoderDriver(BciDecoder? decoder, int channelCount, IEnumerable<Marker> script, DecoderDriver.Handler decided, TrialLearner? learner = null)
 {
     // At one position the signal stops before it is skipped.
     private readonly Queue<Marker> _script = new(script.OrderBy(ControlLabels.PositionOf).ThenBy(marker => marker.Label != ControlLabels.Stale));
@@ -43,6 +44,9 @@ internal sealed class DecoderDriver(BciDecoder? decoder, int channelCount, IEnum
                 break;
             case ControlLabels.Doubt or ControlLabels.Trust:
                 _inDoubt = label == ControlLabels.Doubt;
+                break;
+            default:
+                learner?.Apply(label);
                 break;
         }
     }
@@ -98,6 +102,7 @@ internal sealed class DecoderDriver(BciDecoder? decoder, int channelCount, IEnum
         _stale = false;
         while (decoder is not null && decoder.TryDecode(ref samples, out Decision decision))
         {
+            learner?.Observe(decision);
             decided(_inDoubt && decision.State == DecisionState.Active
                 ? new Decision(decision.Sample, DecisionState.Artifact, -1, decision.Probabilities)
                 : decision);

@@ -29,7 +29,7 @@ internal sealed class DecoderLoop
         var replay = source as Sources.RecordingSource;
         _flatOut = replay?.IsFlatOut ?? false;
         _channelCount = source.Signal.Channels.Count;
-        _driver = new DecoderDriver(decoder, _channelCount, replay?.ControlMarkers ?? [], Decided);
+        _driver = new DecoderDriver(decoder, _channelCount, replay?.ControlMarkers ?? [], Decided, options.Learner);
         _stopped = $"{source.Name} has stopped delivering. No command is given until it returns.";
         _returned = $"{source.Name} is delivering again.";
     }
@@ -105,6 +105,11 @@ internal sealed class DecoderLoop
         if (_piece.AfterGap)
         {
             _driver.Apply(Marker.GapLabel);
+        }
+
+        if (_options.Learn && _options.Learner?.Due(_driver.Position) is { } lesson)
+        {
+            Control(lesson, _driver.Position);
         }
 
         for (int left = _piece.Count; left > 0;)

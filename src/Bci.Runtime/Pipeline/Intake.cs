@@ -88,6 +88,10 @@ internal sealed class Intake : ISignalSink
     {
         Recorder?.Mark(marker.Sample, ControlLabels.Disarm(marker.Label), marker.DurationSamples);
         MarkerCount++;
+        if (_options.Learn)
+        {
+            _options.Learner?.Notice(marker);
+        }
     }
 
     /// <summary>From any thread: marks the sample that was measured at that moment.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.ExceptionServices;
 using Bci.Core;
+using Bci.Runtime.Learning;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Sources;
@@ -16,6 +17,7 @@ public sealed class LivePipeline : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly ManualResetEventSlim _ended = new(initialState: false, spinCount: 0);
     private readonly Notices _notices;
+    private readonly TrialLearner? _learner;
     private readonly OutputThread[] _outputs;
     private readonly Dispatcher _dispatcher;
     private readonly Intake _intake;
@@ -31,6 +33,13 @@ public sealed class LivePipeline : IDisposable
         if (model is not null)
         {
             WarmUp.Run(model, source.Signal);
+            bool learned = source is RecordingSource replay && replay.ControlMarkers.Any(marker => marker.Label == ControlLabels.Update);
+            if (options.Learn || learned)
+            {
+                _learner = new TrialLearner(model, source.Signal.SampleRateHz);
+                Decoder = new BciDecoder(model.Description, _learner, source.Signal, source.Name);
+                options = options with { Learner = _learner, Learn = !learned };
+            }
         }
 
         Recorder = options.Recorder ?? (options.RecordTo is { } path ? new SessionRecorder(new RecordingTarget(path), source.Signal, model) : null);
@@ -154,6 +163,7 @@ public sealed class LivePipeline : IDisposable
         }
 
         _decoding.Join();
+        _learner?.Dispose();
         Array.ForEach(_outputs, output => output.Finish());
         Recorder?.Dispose();
 

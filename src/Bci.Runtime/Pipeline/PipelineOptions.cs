@@ -1,3 +1,4 @@
+using Bci.Runtime.Learning;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Quality;
 using Bci.Runtime.Recording;
@@ -25,11 +26,16 @@ public sealed record PipelineOptions
     /// <summary>Records the run as BrainVision at this .vhdr path, with the model and the decisions beside it. It must not exist yet.</summary>
     public string? RecordTo { get; init; }
 
+    /// <summary>Corrects the classifier after each cued trial. The model's file stays as it is, and a replay of the recording repeats each step.</summary>
+    public bool Learn { get; init; }
+
     /// <summary>Gets each message for the operator, on a thread of its own.</summary>
     public Action<string>? Notify { get; init; }
 
     /// <summary>Takes the place of <see cref="RecordTo"/>, and is closed with the run.</summary>
     internal SessionRecorder? Recorder { get; init; }
+
+    internal TrialLearner? Learner { get; init; }
 
     internal SignalHistory? History { get; init; }
 

@@ -28,6 +28,9 @@ internal sealed class RuntimeSettings
 
     public double BudgetMs { get; set; } = 10;
 
+    /// <summary>Whether cued feedback trials correct the classifier as they go.</summary>
+    public bool Learn { get; set; }
+
     public double StaleAfterMs { get; set; } = 200;
 
     public string Protocol { get; set; } = "graz";
