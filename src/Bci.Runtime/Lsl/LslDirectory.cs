@@ -11,6 +11,7 @@ internal sealed class LslDirectory : IDisposable
 
     private readonly nint[] _infos = new nint[1024];
     private readonly double _startSeconds = Clock.NowSeconds;
+    private LslStream[] _known = [];
     private nint _resolver;
 
     public LslDirectory()
@@ -28,7 +29,7 @@ internal sealed class LslDirectory : IDisposable
 
     /// <summary>A stream that has gone stays in the list for a few seconds.</summary>
     public LslStream[] List() =>
-        [.. _infos.Take(LslNative.lsl_resolver_results(_resolver, _infos, (uint)_infos.Length)).Select(LslStream.Take).OfType<LslStream>().OrderBy(stream => stream.Name, StringComparer.Ordinal)];
+        _known = [.. _infos.Take(LslNative.lsl_resolver_results(_resolver, _infos, (uint)_infos.Length)).Select(Take).OfType<LslStream>().OrderBy(stream => stream.Name, StringComparer.Ordinal)];
 
     public void Dispose()
     {
@@ -36,5 +37,17 @@ internal sealed class LslDirectory : IDisposable
         {
             LslNative.lsl_destroy_continuous_resolver(resolver);
         }
+    }
+
+    private LslStream? Take(nint info)
+    {
+        string uid = LslNative.Decode(LslNative.lsl_get_uid(info));
+        if (Array.Find(_known, stream => stream.Uid == uid) is not { } known)
+        {
+            return LslStream.Read(info, new LslInfoHandle(info));
+        }
+
+        LslNative.lsl_destroy_streaminfo(info);
+        return known;
     }
 }

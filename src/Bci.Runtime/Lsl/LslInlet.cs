@@ -5,7 +5,7 @@ namespace Bci.Runtime.Lsl;
 /// <summary>A connection to one run of one LSL stream. When the sender goes, it falls silent. One thread at a time.</summary>
 internal sealed class LslInlet : IDisposable
 {
-    private const int BufferSeconds = 360, MaxBufferedValues = 32 << 20;
+    private const int BufferSeconds = 360, MaxBufferedValues = 32 << 20, DestroyMs = 700;
 
     private readonly nint[] _texts;
     private readonly bool _isLocal;
@@ -20,28 +20,24 @@ internal sealed class LslInlet : IDisposable
     /// <summary>Asks a stream for its whole description; null if it does not answer.</summary>
     public static LslStream? Describe(LslStream stream, double timeoutSeconds)
     {
-        nint inlet = Create(stream, recover: false);
-        if (inlet == 0)
-        {
-            return null;
-        }
-
-        nint info = LslNative.lsl_get_fullinfo(inlet, timeoutSeconds, out _);
-        LslNative.lsl_destroy_inlet(inlet);
-        return info == 0 ? null : LslStream.Take(info);
+        using LslInlet? inlet = Connect(stream, timeoutSeconds, recover: false);
+        return inlet?.Stream;
     }
 
+    /// <param name="recover">
+    /// Lets liblsl join the next run of the stream by itself, which it does without a word even if the rate or the montage
+    /// has changed. That is safe only for markers.
+    /// </param>
     /// <returns>Null if the stream does not answer in time.</returns>
-    public static LslInlet? Open(LslStream stream, double timeoutSeconds)
+    public static LslInlet? Open(LslStream stream, double timeoutSeconds, bool recover = false)
     {
-        if (Describe(stream, timeoutSeconds) is not { } described || Create(stream, recover: true) is not (not 0 and var handle))
+        if (Connect(stream, timeoutSeconds, recover) is not { } inlet)
         {
             return null;
         }
 
-        var inlet = new LslInlet(handle, described);
         inlet.Correct(timeoutSeconds);
-        LslNative.lsl_open_stream(handle, timeoutSeconds, out int error);
+        LslNative.lsl_open_stream(inlet._inlet, timeoutSeconds, out int error);
         if (error == 0)
         {
             return inlet;
@@ -52,8 +48,17 @@ internal sealed class LslInlet : IDisposable
     }
 
     /// <param name="seconds">The sender's timestamp, moved to this machine's clock.</param>
-    public bool TryPull(Span<float> sample, double timeoutSeconds, out double seconds) =>
-        Localise(LslNative.lsl_pull_sample_f(_inlet, sample, sample.Length, timeoutSeconds, out _), out seconds);
+    public bool TryPull(Span<float> sample, double timeoutSeconds, out double seconds)
+    {
+        double stamp = LslNative.lsl_pull_sample_f(_inlet, sample, sample.Length, timeoutSeconds, out int error);
+        if (error == LslNative.LostError)
+        {
+            // A lost inlet returns at once, and its caller's loop would spin.
+            Thread.Sleep(TimeSpan.FromSeconds(timeoutSeconds));
+        }
+
+        return Localise(stamp, out seconds);
+    }
 
     /// <summary>Takes a waiting event as text, whatever the stream's format. The label is its first channel.</summary>
     public bool TryPull(out string label, out double seconds)
@@ -70,29 +75,32 @@ internal sealed class LslInlet : IDisposable
         return pulled;
     }
 
-    /// <summary>Takes liblsl about half a second.</summary>
-    public void Dispose()
+    public void Dispose() => Destroy(Interlocked.Exchange(ref _inlet, 0));
+
+    /// <summary>liblsl takes half a second over this, and for ever if the inlet is still calling a sender that does not answer.</summary>
+    private static void Destroy(nint inlet)
     {
-        if (Interlocked.Exchange(ref _inlet, 0) is not 0 and var inlet)
+        if (inlet != 0)
         {
-            LslNative.lsl_destroy_inlet(inlet);
+            var destroying = new Thread(() => LslNative.lsl_destroy_inlet(inlet)) { Name = "bci LSL close", IsBackground = true };
+            destroying.Start();
+            destroying.Join(DestroyMs);
         }
     }
 
-    // Without recovery liblsl throws away the samples that it holds when the sender goes. With it, liblsl would attach to
-    // a look-alike of another rate or montage without a word. So recovery is on, under a source id that nothing matches.
-    private static nint Create(LslStream stream, bool recover)
+    private static LslInlet? Connect(LslStream stream, double timeoutSeconds, bool recover)
     {
-        nint info = LslNative.lsl_streaminfo_from_xml(stream.ToXml($"no-recovery-{stream.Uid}"));
-        if (info == 0)
+        int bufferSeconds = (int)Math.Clamp(MaxBufferedValues / Math.Max(1, stream.SampleRateHz * stream.ChannelCount), 5, BufferSeconds);
+        nint inlet = LslNative.lsl_create_inlet(stream.Handle, bufferSeconds, chunkSamples: 0, recover ? 1 : 0);
+        nint info = inlet == 0 ? 0 : LslNative.lsl_get_fullinfo(inlet, timeoutSeconds, out _);
+        using var full = new LslInfoHandle(info);
+        if (info != 0 && LslStream.Read(info, stream.Handle) is { } described)
         {
-            return 0;
+            return new LslInlet(inlet, described);
         }
 
-        int bufferSeconds = (int)Math.Clamp(MaxBufferedValues / Math.Max(1, stream.SampleRateHz * stream.ChannelCount), 5, BufferSeconds);
-        nint inlet = LslNative.lsl_create_inlet(info, bufferSeconds, chunkSamples: 0, recover ? 1 : 0);
-        LslNative.lsl_destroy_streaminfo(info);
-        return inlet;
+        Destroy(inlet);
+        return null;
     }
 
     private bool Localise(double stamp, out double seconds)

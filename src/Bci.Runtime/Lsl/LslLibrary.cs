@@ -50,7 +50,7 @@ internal static class LslLibrary
             try
             {
                 nint handle = NativeLibrary.Load(candidate);
-                NativeLibrary.GetExport(handle, "lsl_streaminfo_from_xml");
+                NativeLibrary.GetExport(handle, "lsl_create_continuous_resolver");
                 NativeLibrary.SetDllImportResolver(Assembly.GetExecutingAssembly(), (name, _, _) => name == LslNative.Library ? handle : 0);
                 return (handle, candidate);
             }

@@ -6,7 +6,7 @@ namespace Bci.Runtime.Lsl;
 internal static partial class LslNative
 {
     public const string Library = "lsl";
-    public const int Float32 = 1, Double64 = 2, Text = 3;
+    public const int Float32 = 1, Text = 3, LostError = -2;
 
     /// <summary>Copies a string that the caller must free.</summary>
     public static string Take(nint text)
@@ -40,8 +40,8 @@ internal static partial class LslNative
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint lsl_create_streaminfo(string name, string type, int channelCount, double rateHz, int format, string sourceId);
 
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint lsl_streaminfo_from_xml(string xml);
+    [LibraryImport(Library)]
+    public static partial nint lsl_get_uid(nint info);
 
     [LibraryImport(Library)]
     public static partial void lsl_destroy_streaminfo(nint info);
@@ -59,7 +59,7 @@ internal static partial class LslNative
     public static partial nint lsl_append_child_value(nint element, string name, string value);
 
     [LibraryImport(Library)]
-    public static partial nint lsl_create_inlet(nint info, int bufferSeconds, int chunkSamples, int recover);
+    public static partial nint lsl_create_inlet(LslInfoHandle info, int bufferSeconds, int chunkSamples, int recover);
 
     [LibraryImport(Library)]
     public static partial void lsl_destroy_inlet(nint inlet);

@@ -12,7 +12,9 @@ internal sealed class LslStream
     private static readonly string ThisHost = Dns.GetHostName();
     private readonly XElement _info;
 
-    private LslStream(XElement info) => _info = info;
+    private LslStream(XElement info, LslInfoHandle handle) => (_info, Handle) = (info, handle);
+
+    public LslInfoHandle Handle { get; }
 
     public string Name => Field("name");
 
@@ -38,15 +40,15 @@ internal sealed class LslStream
 
     public bool IsMarkers => Type.StartsWith("Marker", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Reads and frees a stream info; null if its XML is broken.</summary>
-    public static LslStream? Take(nint info)
+    /// <param name="info">Is only read.</param>
+    /// <returns>Null if its XML is broken.</returns>
+    public static LslStream? Read(nint info, LslInfoHandle handle)
     {
         string xml = LslNative.Take(LslNative.lsl_get_xml(info));
-        LslNative.lsl_destroy_streaminfo(info);
         try
         {
             using var reader = XmlReader.Create(new StringReader(xml), new XmlReaderSettings { CheckCharacters = false });
-            return new LslStream(XElement.Load(reader));
+            return new LslStream(XElement.Load(reader), handle);
         }
         catch (XmlException)
         {
@@ -68,20 +70,6 @@ internal sealed class LslStream
             integers && Numbers.Finite(Text(channel, "scaling_factor", "scalingfactor") ?? "") is > 0 and var factor ? factor : 1));
 
         static string? Text(XElement channel, params string[] keys) => keys.Select(key => channel.Element(key)?.Value.Trim()).FirstOrDefault(text => text?.Length > 0);
-    }
-
-    public string ToXml(string sourceId)
-    {
-        var copy = new XElement(_info);
-        copy.SetElementValue("source_id", sourceId);
-        copy.Elements("desc").Remove();
-        var text = new StringWriter();
-        using (var writer = XmlWriter.Create(text, new XmlWriterSettings { CheckCharacters = false, OmitXmlDeclaration = true }))
-        {
-            copy.WriteTo(writer);
-        }
-
-        return text.ToString();
     }
 
     public override string ToString() =>

@@ -24,7 +24,8 @@ internal sealed class Dispatcher(PipelineOptions options, double sampleRateHz, O
 
     public long DeadlineMisses { get; private set; }
 
-    public double TransportMs => 1000 * _transportSum / _transportCount;
+    /// <summary>NaN if the stamps run ahead of the clock, as those of a fast playback do.</summary>
+    public double TransportMs => _transportSum >= 0 ? 1000 * _transportSum / _transportCount : double.NaN;
 
     /// <summary>Only once the decoder thread has ended.</summary>
     public LatencySummary Latency => _latency.TotalCount == 0

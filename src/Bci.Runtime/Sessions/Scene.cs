@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json.Serialization;
 using Bci.Core;
 using Bci.Runtime.Protocols;
 using Bci.Runtime.Quality;
@@ -8,9 +9,11 @@ namespace Bci.Runtime.Sessions;
 internal enum FeedbackTask
 {
     /// <summary>The Graz bar grows towards the decoded class.</summary>
+    [JsonStringEnumMemberName("bar")]
     Bar,
 
     /// <summary>A cursor moves towards the decoded class, and should reach the cued target.</summary>
+    [JsonStringEnumMemberName("cursor")]
     Cursor,
 }
 

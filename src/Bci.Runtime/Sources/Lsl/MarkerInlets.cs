@@ -32,9 +32,9 @@ internal sealed partial class MarkerInlets : IDisposable
     /// <param name="signal">Null when the EEG does not come over LSL.</param>
     public void Update(LslStream[] streams, LslStream? signal, Action<string> tell)
     {
-        foreach (LslStream stream in streams.Where(stream => IsWanted(stream, streams, signal) && _inlets.All(inlet => inlet.Stream.Uid != stream.Uid)))
+        foreach (LslStream stream in streams.Where(stream => IsWanted(stream, streams, signal) && _inlets.All(inlet => !Continues(inlet.Stream, stream))))
         {
-            if (LslInlet.Open(stream, OpenSeconds) is { } inlet)
+            if (LslInlet.Open(stream, OpenSeconds, recover: true) is { } inlet)
             {
                 Replace([.. _inlets, inlet]);
                 if (_named is null && !BelongsTo(stream, signal!))
@@ -45,7 +45,7 @@ internal sealed partial class MarkerInlets : IDisposable
         }
 
         // A stream that was silent for seconds has nothing left to pull.
-        foreach (LslInlet gone in _inlets.Where(inlet => streams.All(stream => stream.Uid != inlet.Stream.Uid)))
+        foreach (LslInlet gone in _inlets.Where(inlet => streams.All(stream => !Continues(inlet.Stream, stream))))
         {
             Replace([.. _inlets.Where(inlet => inlet != gone)]);
             gone.Dispose();
@@ -77,6 +77,10 @@ internal sealed partial class MarkerInlets : IDisposable
     }
 
     public void Dispose() => Parallel.ForEach(_inlets, inlet => inlet.Dispose());
+
+    /// <summary>Whether an inlet on <paramref name="joined"/> gets the events of <paramref name="found"/>. liblsl follows a restart only by the source id.</summary>
+    private static bool Continues(LslStream joined, LslStream found) =>
+        joined.Uid == found.Uid || (joined.SourceId.Length > 0 && (joined.SourceId, joined.Name, joined.Format) == (found.SourceId, found.Name, found.Format));
 
     private static bool BelongsTo(LslStream markers, LslStream signal) =>
         markers.Host == signal.Host && ((markers.SourceId.Length > 0 && markers.SourceId == signal.SourceId) ||

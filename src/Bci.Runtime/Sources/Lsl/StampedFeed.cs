@@ -20,7 +20,7 @@ internal sealed class StampedFeed
     private float[] _buffer;
     private int _count, _clearCount;
     private double _clearStamp, _lastStamp, _addedAt, _deliveredAt, _markersTakenAt = Clock.NowSeconds;
-    private bool _afterGap, _anchored, _inDoubt, _toldOfStrayMarkers;
+    private bool _afterGap, _anchored, _steppedBack, _inDoubt, _toldOfStrayMarkers;
 
     // This machine's clock minus the sender's, for a sender whose stamps are on some other clock; otherwise null.
     private double? _skewSeconds;
@@ -40,11 +40,21 @@ internal sealed class StampedFeed
     public void Add(ReadOnlySpan<float> sample, double stamp, double nowSeconds)
     {
         _addedAt = nowSeconds;
-        StampVerdict verdict = _watch.Next(stamp);
-        if (verdict == StampVerdict.SteppedBack)
+        if (_steppedBack)
         {
-            Restart(nowSeconds);
+            _placer.Flush();
+            Break(double.PositiveInfinity);
             _sink.Tell($"{_name} stepped its timestamps back by {_watch.BreakSeconds:F1} s. The place is marked as a gap.");
+            (_clearCount, _clearStamp) = (_count, _lastStamp);
+        }
+
+        StampVerdict verdict = _watch.Next(stamp);
+        _steppedBack = verdict == StampVerdict.SteppedBack;
+        if (_steppedBack)
+        {
+            // What came before the step goes out first; the step itself counts once a second sample bears it out.
+            _clearCount = _count;
+            Deliver(nowSeconds);
         }
 
         if ((_count + 1) * _channelCount > _buffer.Length)
@@ -58,7 +68,7 @@ internal sealed class StampedFeed
         {
             ConfirmGap(nowSeconds);
         }
-        else if (verdict != StampVerdict.Suspect)
+        else if (verdict == StampVerdict.Continuous)
         {
             (_clearCount, _clearStamp) = (_count, stamp - _watch.LagSeconds);
         }
@@ -72,7 +82,7 @@ internal sealed class StampedFeed
     /// <summary>Called when no further sample is waiting.</summary>
     public void Drained(double nowSeconds)
     {
-        if (_watch.IsSuspect && nowSeconds - _addedAt > StampWatch.ConfirmSeconds)
+        if (_count > _clearCount + 1 && nowSeconds - _addedAt > StampWatch.ConfirmSeconds)
         {
             ConfirmGap(nowSeconds);
         }
@@ -83,6 +93,8 @@ internal sealed class StampedFeed
     /// <summary>The connection has ended: delivers all that is held. What comes next follows a gap, on a clock of its own.</summary>
     public void Restart(double nowSeconds)
     {
+        // A closing liblsl outlet may send one made-up sample, stamped with the moment of closing.
+        (_count, _steppedBack) = (_count == _clearCount + 1 ? _clearCount : _count, false);
         if (_count > _clearCount)
         {
             ConfirmGap(nowSeconds);
@@ -94,7 +106,7 @@ internal sealed class StampedFeed
         Break(double.PositiveInfinity);
     }
 
-    /// <summary>Takes the events that wait in an inlet. Their stamps may be on the EEG's clock or on this machine's.</summary>
+    /// <summary>An event's stamp may be on the EEG's clock or on this machine's.</summary>
     public void AddMarker(string label, double stamp, double nowSeconds)
     {
         double skew = _skewSeconds ?? 0, earliest = Math.Min(_markersTakenAt - skew, _lastStamp), latest = Math.Max(nowSeconds - skew, _lastStamp);
