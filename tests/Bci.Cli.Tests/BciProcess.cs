@@ -38,8 +38,6 @@ internal sealed class BciProcess : IDisposable
 
     public int Id => _process.Id;
 
-    public bool HasExited => _process.HasExited;
-
     public static BciResult Run(params string[] arguments)
     {
         using var process = new BciProcess(arguments);

@@ -11,10 +11,10 @@ internal sealed class SignalCheck(SignalInfo signal)
     private const double FlatMicrovolts = 0.3, LoudMicrovolts = 100, SwingMicrovolts = 500, RailMicrovolts = 1000;
 
     // A channel stands out when it has this many times the RMS of the median channel, and at least so many µV.
-    private const double OutlierRatio = 4, OutlierMicrovolts = 25, MainsMicrovolts = 25, OutlierMainsMicrovolts = 10;
+    private const double OutlierRatio = 4, OutlierMicrovolts = 25, MainsMicrovolts = 50, OutlierMainsMicrovolts = 15;
 
-    // Neighbours on a dense cap with a distant reference still differ by a tenth of their RMS; a gel bridge leaves only amplifier noise.
-    private const double BridgedRatio = 0.06, OneSignalCorrelation = 0.99;
+    // Neighbours on a dense cap with a distant reference still differ by 2 µV or more; a gel bridge leaves only amplifier noise.
+    private const double BridgedMicrovolts = 1.1, CloseRatio = 0.12, BridgedRatio = 0.03, OneSignalCorrelation = 0.99;
 
     private readonly ChannelSpectra _spectra = new(signal);
     private readonly int[] _eeg = signal.IndicesOf(ChannelKind.Eeg);
@@ -90,7 +90,8 @@ internal sealed class SignalCheck(SignalInfo signal)
     {
         for (int j = 0; j < living.Length; j++)
         {
-            if (j != i && products[i, i] + products[j, j] - (2 * products[i, j]) < BridgedRatio * BridgedRatio * (products[i, i] + products[j, j]) / 2)
+            double difference = Math.Sqrt(Math.Abs(products[i, i] + products[j, j] - (2 * products[i, j]))), ratio = difference / Math.Sqrt((products[i, i] + products[j, j]) / 2);
+            if (j != i && ratio < (difference < BridgedMicrovolts ? CloseRatio : BridgedRatio))
             {
                 return (ChannelStatus.Bridged, $"the same signal as {living[j].Name}: wipe away the gel between them");
             }
@@ -139,7 +140,7 @@ internal sealed class SignalCheck(SignalInfo signal)
             : null;
     }
 
-    /// <summary>[channel, channel]: the covariance within the band, up to a factor.</summary>
+    /// <summary>[channel, channel]: the covariance within the band, µV².</summary>
     private double[,] Products(ChannelQuality[] channels)
     {
         double[,] products = new double[channels.Length, channels.Length];
@@ -149,7 +150,8 @@ internal sealed class SignalCheck(SignalInfo signal)
             {
                 for (int j = 0; j <= i; j++)
                 {
-                    products[j, i] = products[i, j] += TensorPrimitives.Dot(_spectra.Band(channels[i].Index, second, LowHz, HighHz), _spectra.Band(channels[j].Index, second, LowHz, HighHz));
+                    products[j, i] = products[i, j] +=
+                        TensorPrimitives.Dot(_spectra.Band(channels[i].Index, second, LowHz, HighHz), _spectra.Band(channels[j].Index, second, LowHz, HighHz)) / (double)_spectra.SecondCount;
                 }
             }
         }

@@ -23,7 +23,7 @@ public class RuntimeSettingsTests
     }
 
     [Theory]
-    [InlineData("""{ "outputs": { "dwel": 1 } }""", "dwellMs"), InlineData("""{ "version": 2 }""", "version 2"), InlineData("""{ "budgetMs": -1 }""", "budgetMs is -1")]
+    [InlineData("""{ "outputs": { "dwell": 1 } }""", "dwellMs"), InlineData("""{ "version": 2 }""", "version 2"), InlineData("""{ "budgetMs": -1 }""", "budgetMs is -1")]
     [InlineData("""{ "outputs": { "udp": "70000" } }""", "outputs.udp"), InlineData("""{ "window": { "task": "maze" } }""", "bar, cursor")]
     public void Load_BadFile_NamesTheCause(string json, string expected)
     {

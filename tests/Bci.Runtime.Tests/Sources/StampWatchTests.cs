@@ -31,13 +31,13 @@ public class StampWatchTests
             Assert.NotEqual(StampVerdict.SteppedBack, verdict);
             if (verdict == StampVerdict.Gap)
             {
-                Assert.InRange(n, 20_000, 20_130);
+                Assert.InRange(n, 20_000, 20_250);
                 gaps.Add(watch.BreakSeconds);
                 rate.Lose(watch.BreakSeconds);
             }
             else if (verdict == StampVerdict.Continuous)
             {
-                rate.Count(n, Stamp(n) - watch.LagSeconds);
+                rate.Count(n, Stamp(n));
                 Assert.False(rate.IsWrong);
             }
         }

@@ -19,7 +19,7 @@ internal sealed class StampedFeed
     private readonly int _channelCount, _blockSamples;
     private float[] _buffer;
     private int _count, _clearCount;
-    private double _clearStamp, _lastStamp, _addedAt, _deliveredAt, _markersTakenAt = Clock.NowSeconds;
+    private double _clearStamp, _clearLag, _lastStamp, _addedAt, _deliveredAt, _markersTakenAt = Clock.NowSeconds;
     private bool _afterGap, _anchored, _steppedBack, _inDoubt, _toldOfStrayMarkers;
 
     // This machine's clock minus the sender's, for a sender whose stamps are on some other clock; otherwise null.
@@ -45,7 +45,7 @@ internal sealed class StampedFeed
             _placer.Flush();
             Break(double.PositiveInfinity);
             _sink.Tell($"{_name} stepped its timestamps back by {_watch.BreakSeconds:F1} s. The place is marked as a gap.");
-            (_clearCount, _clearStamp) = (_count, _lastStamp);
+            (_clearCount, _clearStamp, _clearLag) = (_count, _lastStamp, 0);
         }
 
         StampVerdict verdict = _watch.Next(stamp);
@@ -70,7 +70,7 @@ internal sealed class StampedFeed
         }
         else if (verdict == StampVerdict.Continuous)
         {
-            (_clearCount, _clearStamp) = (_count, stamp - _watch.LagSeconds);
+            (_clearCount, _clearStamp, _clearLag) = (_count, stamp - _watch.LagSeconds, _watch.LagSeconds);
         }
 
         if (_clearCount >= _blockSamples)
@@ -138,7 +138,7 @@ internal sealed class StampedFeed
         Deliver(nowSeconds);
         Break(_watch.BreakSeconds);
         _sink.Tell($"{_name} lost {_watch.BreakSeconds:0.0#} s of signal. The place is marked as a gap.");
-        (_clearCount, _clearStamp) = (_count, _lastStamp);
+        (_clearCount, _clearStamp, _clearLag) = (_count, _lastStamp, 0);
     }
 
     private void Break(double lostSeconds)
@@ -188,7 +188,7 @@ internal sealed class StampedFeed
 
     private void FollowRate()
     {
-        _rate.Count(_sink.SampleCount + _clearCount, _clearStamp);
+        _rate.Count(_sink.SampleCount + _clearCount, _clearStamp + _clearLag);
         _watch.PeriodSeconds = 1 / _rate.MeasuredHz;
         if (_rate.IsWrong != _inDoubt)
         {
