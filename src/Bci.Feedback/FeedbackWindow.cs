@@ -64,6 +64,12 @@ internal sealed unsafe class FeedbackWindow : IDisplay
         {
             // Ctrl+C must reach bci, which closes the recording.
             SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1"u8);
+            if (OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable("WAYLAND_DISPLAY") is null)
+            {
+                // Trying Wayland in vain prints an error. SDL_VIDEO_DRIVER still wins over this.
+                SDL_SetHint(SDL_HINT_VIDEO_DRIVER, "x11"u8);
+            }
+
             if (!SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO) ||
                 (SDL_GetCurrentVideoDriver() is "offscreen" or "dummy" or "evdev" && Environment.GetEnvironmentVariable("SDL_VIDEO_DRIVER") is null))
             {

@@ -39,7 +39,7 @@ internal sealed class CheckView(Canvas canvas)
         _head.Draw(scene, new RectangleF(side.X + 10, side.Y + 12, SideWidth - 20, 350), nameAll: true);
         DrawSpectra(quality, new RectangleF(side.X + 52, side.Bottom - 160, SideWidth - 80, 130));
 
-        var text = RectangleF.FromLTRB(side.X + 16, side.Y + 366, side.Right - 12, side.Bottom - 186);
+        var text = RectangleF.FromLTRB(side.X + 16, side.Y + 384, side.Right - 12, side.Bottom - 186);
         float y = canvas.Paragraph(scene.Status.Quality, text, 15, quality.IsOk ? Palette.Good : Palette.Bad);
         y = canvas.Paragraph(scene.Status.Notice, RectangleF.FromLTRB(text.X, y, text.Right, text.Bottom), 12, Palette.Bad);
         foreach (ChannelQuality channel in quality.Bad.Take(8))

@@ -54,7 +54,7 @@ internal sealed class OperatorPanel(Canvas canvas)
         Write(status.Notice, Palette.Bad, 13);
         if (_free.Height > 120)
         {
-            _head.Draw(scene, _free with { Y = _free.Y + 8, Height = Math.Min(_free.Height - 8, _free.Width) }, nameAll: false);
+            _head.Draw(scene, _free with { Y = _free.Y + 16, Height = Math.Min(_free.Height - 24, _free.Width) }, nameAll: false);
         }
     }
 

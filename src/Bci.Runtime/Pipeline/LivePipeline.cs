@@ -50,14 +50,25 @@ public sealed class LivePipeline : IDisposable
         _dispatcher = new Dispatcher(options, source.Signal.SampleRateHz, _outputs);
         _intake = new Intake(source.Signal, options, _notices, flatOut, _stop.Token);
         _loop = new DecoderLoop(source, Decoder, _intake, _dispatcher, options, _notices);
-        _acquiring = new Thread(Acquire) { Name = "bci acquisition", IsBackground = true, Priority = ThreadPriority.Highest };
-        _decoding = new Thread(Decode) { Name = "bci decoder", IsBackground = true, Priority = ThreadPriority.Highest };
+        _acquiring = new Thread(() => Hastened(Acquire)) { Name = "bci acquisition", IsBackground = true };
+        _decoding = new Thread(() => Hastened(Decode)) { Name = "bci decoder", IsBackground = true };
 
         _notices.Start();
         Recorder?.Start(_notices, flatOut);
         Array.ForEach(_outputs, output => output.Start());
         _decoding.Start();
         _acquiring.Start();
+
+        // A flat-out replay fills a core, so it takes its turn like any other work.
+        void Hastened(Action work)
+        {
+            if (!flatOut)
+            {
+                LiveThread.Hasten();
+            }
+
+            work();
+        }
     }
 
     /// <summary>Whether the source has ended by itself.</summary>

@@ -39,7 +39,7 @@ internal sealed class StatusWriter(Scene scene, LivePipeline pipeline, SignalInf
         status.Latency = sorted.IsEmpty ? "" : $"p50 {status.LatencyP50Ms:F2}, p99 {status.LatencyP99Ms:F2} of {status.BudgetMs} ms{(_misses > 0 ? $", {_misses} late" : "")}";
 
         double measuredHz = pipeline.MeasuredRateHz;
-        status.Signal = !pipeline.IsFlowing ? "no usable signal" : double.IsNaN(measuredHz) ? $"{signal.SampleRateHz:0.##} Hz" : $"{measuredHz:F1} of {signal.SampleRateHz:0.##} Hz";
+        status.Signal = pipeline.SampleCount == 0 ? "no signal yet" : !pipeline.IsFlowing ? "no usable signal" : double.IsNaN(measuredHz) ? $"{signal.SampleRateHz:0.##} Hz" : $"{measuredHz:F1} of {signal.SampleRateHz:0.##} Hz";
         status.Quality = scene.Quality?.Summary ?? "";
 
         var elapsed = TimeSpan.FromSeconds(pipeline.SampleCount / signal.SampleRateHz);
