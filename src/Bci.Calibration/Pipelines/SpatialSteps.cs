@@ -4,6 +4,7 @@ using Bci.Core;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 using Bci.Core.Stages;
+using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Pipelines;
 
@@ -34,6 +35,13 @@ internal static class SpatialSteps
         {
             // ORICA goes on from wherever this ends, so a rough start is enough.
             Unmix(draft, new Picard(Orthogonal: false, Tolerance: 1e-3));
+        }
+
+        if (subGaussianSources > 0)
+        {
+            // ORICA takes its first sources to be the sub-Gaussian ones, and would unlearn any other that stood there.
+            float[][] samples = [.. draft.Data.Samples(draft.Stages, MostIcaSeconds).Chunk(draft.Width)];
+            draft.Stages.Add(SpatialFilterSpec.Pick([.. Enumerable.Range(0, draft.Width).OrderBy(k => samples.Select(sample => (double)sample[k]).PopulationKurtosis())], draft.Width));
         }
 
         draft.Stages.Add(OricaSpec.Warm(draft.Width, subGaussianSources: Math.Min(subGaussianSources, draft.Width)));

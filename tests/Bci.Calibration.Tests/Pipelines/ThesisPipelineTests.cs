@@ -7,6 +7,7 @@ using Bci.Core;
 using Bci.Core.Models;
 using Bci.Runtime;
 using Bci.Runtime.Simulation;
+using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Tests.Pipelines;
 
@@ -69,6 +70,20 @@ public class ThesisPipelineTests
         Assert.All(verdicts, verdict => Assert.InRange(verdict.Accuracy, 0, 0.85));
         Assert.InRange(verdicts.Average(verdict => verdict.Accuracy), drift ? 0 : 0.4, 0.6);
         Assert.DoesNotContain(verdicts, verdict => drift && verdict.Usable);
+    }
+
+    [Fact]
+    public void Fit_OricaWithOneSubGaussianSource_KeepsAWeakSineInThatPlace()
+    {
+        float[] noise = TestSignals.Noise(60 * RateHz, 3, seed: 1), sine = TestSignals.Sine(20, amplitude: 3, RateHz, 60 * RateHz);
+        float[] samples = [.. noise.Select((value, i) => sine[i / 3] + (i % 3 == 2 ? 0 : value * (i / 3 / (50 + (i % 3 * 23)) % 4 == 0 ? 3 : 1)))];
+        var recording = new MemoryRecording("sine", SignalInfo.Eeg(RateHz, "C3", "Cz", "C4"), samples, [.. Enumerable.Range(0, 12).Select(trial => new Marker((2 + (4 * trial)) * RateHz, Hands[trial % 2].Cue))]);
+        var options = new CalibrationOptions(Hands);
+        TrainingSet data = TrainingSetReader.Read([recording], options, channels => channels, [], default);
+
+        float[] sources = data.Samples(Pipeline.Parse("fastica+orica-1+psd+lda").Fit(data, options, new FitContext()).Chain.Stages);
+
+        Assert.Equal(-1.5, sources.Chunk(3).Select(sample => (double)sample[0]).PopulationKurtosis(), 0.2); // That of a sine.
     }
 
     // Trials of 4 s on three channels. Under drift, each channel's gain wanders with a period of its own, of a few blocks.
