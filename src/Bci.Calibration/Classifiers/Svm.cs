@@ -54,11 +54,17 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
             return (coefficients, bias);
         }
 
-        foreach ((_, int[] test) in TrialRows.Folds(examples, PlattFolds))
+        foreach ((int[] train, int[] test) in TrialRows.Folds(examples, PlattFolds))
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            double[] others = [.. bounds];
-            Array.ForEach(test, row => others[row] = 0);
+
+            // Balanced anew: at a small C, one trial more in a class would move the bias to ±1 and drown the decision values.
+            double[] others = new double[bounds.Length];
+            foreach ((int row, double weight) in train.Zip(DesignMatrix.BalancedWeights(examples.Subset(train))))
+            {
+                others[row] = Math.CopySign(Cost * weight, bounds[row]);
+            }
+
             double[] unseen = solver.Solve(others, tolerance, maxSteps).Decisions;
             Array.ForEach(test, row => decisions[row] = unseen[row]);
         }

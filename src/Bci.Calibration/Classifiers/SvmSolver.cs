@@ -73,10 +73,12 @@ internal sealed class SvmSolver
         double bias = double.IsInfinity(highest) ? lowest : double.IsInfinity(lowest) ? highest : (highest + lowest) / 2;
         return (beta, bias, [.. bounds.Select((bound, i) => Math.Sign(bound) - _residuals[i] + bias)]);
 
+        // A β within rounding of its bound is at it. Taken as free, it alone would set the bias.
         void Mark(int i)
         {
-            _mayRise[i] = beta[i] < Math.Max(0, bounds[i]) ? 0 : double.NegativeInfinity;
-            _mayFall[i] = beta[i] > Math.Min(0, bounds[i]) ? 0 : double.NegativeInfinity;
+            double slack = 1e-9 * Math.Abs(bounds[i]);
+            _mayRise[i] = beta[i] < Math.Max(0, bounds[i]) - slack ? 0 : double.NegativeInfinity;
+            _mayFall[i] = beta[i] > Math.Min(0, bounds[i]) + slack ? 0 : double.NegativeInfinity;
         }
     }
 

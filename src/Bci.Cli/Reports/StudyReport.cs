@@ -33,7 +33,7 @@ internal static class StudyReport
                 AddScheme(report, [.. scheme], data.Key.People);
             }
 
-            foreach (var (earlier, later) in schemes.Zip(schemes.Skip(1)))
+            foreach (var (earlier, later) in schemes.Zip(schemes.Skip(1)).Where(pair => !Files(pair.First).SetEquals(Files(pair.Second))))
             {
                 AddSchemeContrast(report, data.Key.Name, earlier, later);
             }
@@ -105,6 +105,9 @@ internal static class StudyReport
                 contrasts.Select(contrast => (string[])[contrast.Standing.Name, Figure(contrast.Against.MeanKappa), Figure(contrast.Standing.MeanKappa), .. Test(contrast)]));
         }
     }
+
+    private static HashSet<(FilePart, bool Tested)> Files(IEnumerable<(Cell Cell, CellResult?)> cells) =>
+        [.. cells.SelectMany(entry => entry.Cell.Calibrate.Select(part => (part, false)).Concat(entry.Cell.Test.Select(part => (part, true))))];
 
     private static string[] Test(Contrast? contrast) => contrast is null ? ["–", "–", "–"] : [$"{Math.Round(contrast.Difference, 3) + 0.0:+0.000;-0.000;0.000}", P(contrast.P), P(contrast.AdjustedP)];
 

@@ -76,6 +76,11 @@ public class ThesisClassifiersTests
         Assert.InRange(AsThePeerWasSet[name].Fit(mixed, new FitContext()).Accuracy(Clouds.Draw(600, 2, state: 2)), 0.65, 0.9);
     }
 
+    [Theory]
+    [InlineData(29), InlineData(31), InlineData(35)]
+    public void Fit_SvmAtATinyCostWithUnevenFolds_StillTellsTheClassesApart(int trials) =>
+        Assert.InRange(new Svm(KernelKind.Linear, 0.001, Calibrated: true).Fit(Clouds.Draw(trials, 2, state: 1), new FitContext()).Accuracy(Clouds.Draw(600, 2, state: 2)), 0.7, 0.9);
+
     [Fact]
     public void Fit_StrongL1Penalty_LeavesOutTheNoise()
     {
