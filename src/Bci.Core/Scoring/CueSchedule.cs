@@ -7,6 +7,9 @@ internal sealed record Trial(long Sample, int Label)
 {
     public const double StartSeconds = 0.5;
     public const double EndSeconds = 3.5;
+
+    /// <summary>Leaves two decisions within the imagery. An imported network with a longer window is scored on those same two.</summary>
+    public const double LongestWindowSeconds = 2.875;
 }
 
 /// <summary>A stretch of rest, in input samples.</summary>
@@ -45,7 +48,7 @@ internal sealed record CueSchedule(double SampleRateHz, IReadOnlyList<Trial> Tri
     public (long First, long Last) Scored(Trial trial, double windowSeconds) => Scored(trial.Sample, windowSeconds);
 
     public (long First, long Last) Scored(long cueSample, double windowSeconds) =>
-        (cueSample + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), cueSample + (long)(Trial.EndSeconds * SampleRateHz));
+        (cueSample + (long)Math.Ceiling((Trial.StartSeconds + Math.Min(windowSeconds, Trial.LongestWindowSeconds)) * SampleRateHz), cueSample + (long)(Trial.EndSeconds * SampleRateHz));
 
     public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) => (rest.Start + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), rest.End);
 }

@@ -14,7 +14,7 @@ public sealed class ImportCommandTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
-    [InlineData(new long[] { 0, 1, 2, 500 }, 3, false), InlineData(new long[] { 1, 500, 2 }, 1, true)]
+    [InlineData(new long[] { 0, 1, 2, 500 }, 3, false), InlineData(new long[] { 1, 1000, 2 }, 1, true)] // The second window is longer than a trial's imagery.
     public void Import_APowerNetworkAt250Hz_DecodesASimulatedPerson(long[] shape, int timeAxis, bool softmax)
     {
         Recordings.Write(SimulatedSubject.Record(8, 250, trialsPerClass: 15, seed: 1), _folder.File("run.edf"));
