@@ -34,9 +34,9 @@ internal sealed class LslServer : ISignalServer
 
     public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
     {
-        // The last sample of the first block is measured now.
+        // The last sample of the first block is measured when that is due.
         int count = samples.Length / _channelCount;
-        double start = _startSeconds ??= Clock.NowSeconds - ((count - 1) * _periodSeconds);
+        double start = _startSeconds ??= (dueSeconds ?? Clock.NowSeconds) - ((count - 1) * _periodSeconds);
         _waiting.ForEach(marker => _markers.Push(marker.Label, start + (marker.Sample * _periodSeconds)));
         _waiting.Clear();
         _signal.Push(samples, start + (SampleCount * _periodSeconds), _periodSeconds);
