@@ -2,7 +2,6 @@ using System.CommandLine;
 using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Formats.BrainVision;
 using Bci.Runtime;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Protocols;
@@ -37,7 +36,7 @@ internal sealed class RunCommand : BciCommand
         RecordingTarget? target = _recording.Target(call);
         string? logPath = call.Get(_decisions);
         RunOutputs.RequireLogPath(logPath);
-        if (logPath is not null && target is not null && BrainVisionWriter.FilesOf(target.HeaderPath).Concat([target.ModelPath, target.DecisionsPath, target.SettingsPath]).Select(Path.GetFullPath).Contains(Path.GetFullPath(logPath)))
+        if (logPath is not null && target is not null && target.Files.Select(Path.GetFullPath).Contains(Path.GetFullPath(logPath)))
         {
             throw new BadInputException($"'{logPath}' will be a part of the recording. Choose another name for --decisions.");
         }

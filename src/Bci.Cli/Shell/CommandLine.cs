@@ -41,6 +41,9 @@ internal static class CommandLine
         using var stop = new CancellationTokenSource();
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, RequestStop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, RequestStop);
+
+        // A file size limit (SIGXFSZ, 25) should fail the write as a full disk does, not end the process.
+        using var fileTooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
         try
         {
             return command.Run(new Invocation(parsed, parsed.GetValue(command.Json), stop.Token));

@@ -16,11 +16,13 @@ internal sealed record RecordingTarget(string HeaderPath)
 
     public string SettingsPath => Beside("settings.json");
 
+    public IEnumerable<string> Files => [.. BrainVisionWriter.FilesOf(HeaderPath), ModelPath, DecisionsPath, SettingsPath];
+
     /// <summary>Refuses a target of which any file exists, so that a session can fail before it starts.</summary>
     public void RequireFree()
     {
         BrainVisionWriter.RequireFree(HeaderPath);
-        if (Array.Find([ModelPath, DecisionsPath, SettingsPath], Path.Exists) is { } taken)
+        if (Files.FirstOrDefault(Path.Exists) is { } taken)
         {
             throw new BadInputException($"'{taken}' exists, and no part of a recording is ever overwritten. Choose another name.");
         }

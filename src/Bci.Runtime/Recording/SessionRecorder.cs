@@ -105,6 +105,15 @@ internal sealed class SessionRecorder : IDisposable
 
     public void Dispose()
     {
+        if (_notices is null)
+        {
+            // The run never started, so these files hold nothing and would only block the next try.
+            _writer.Dispose();
+            Decisions?.Dispose();
+            Array.ForEach([.. Target.Files], File.Delete);
+            return;
+        }
+
         _closing = true;
         _wake.Set();
         if (_thread.IsAlive && !_thread.Join(TimeSpan.FromSeconds(30)))

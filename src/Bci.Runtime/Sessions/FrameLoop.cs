@@ -15,12 +15,12 @@ namespace Bci.Runtime.Sessions;
 /// <param name="cues">Null for a run without cues.</param>
 internal sealed class FrameLoop(IDisplay display, Scene scene, LivePipeline pipeline, ISignalSource source, CueSequence? cues, QualityMonitor? quality)
 {
-    private const double RestOnTargetSeconds = 0.6;
+    private const double RestOnTargetSeconds = 0.6, StillSeconds = 0.09;
 
     private readonly StatusWriter _status = new(scene, pipeline, source.Signal);
     private readonly FeedbackMotion _motion = new(scene.Classes);
     private readonly LongHistogram _displayMicroseconds = new(3_600_000_000, 2);
-    private double _cueShownSeconds, _movingSeconds, _undrawnSeconds = double.NaN;
+    private double _cueShownSeconds, _frameSeconds, _movingSeconds, _undrawnSeconds = double.NaN;
     private bool _steered;
 
     /// <summary>Null unless the run has both cues and a model.</summary>
@@ -81,6 +81,14 @@ internal sealed class FrameLoop(IDisplay display, Scene scene, LivePipeline pipe
         scene.Quality = quality?.Latest;
         _status.Update(nowSeconds, cues, Score, atOnce: changed);
 
+        // A still picture is seldom drawn again, which leaves the renderer free for the next decision.
+        bool moving = scene.Kind == SceneKind.Check || scene.Motion is { Class: >= 0 };
+        if (!changed && !moving && double.IsNaN(_undrawnSeconds) && nowSeconds - _frameSeconds < StillSeconds)
+        {
+            return;
+        }
+
+        _frameSeconds = nowSeconds;
         double shown = display.Show(scene);
         if (changed && cues!.Label is { } label)
         {

@@ -62,18 +62,20 @@ public class LslClockTests
         Assert.Contains(rig.Decisions, decision => decision.ClassIndex == 0);
     }
 
-    [LslFact]
-    public void Stream_ThatDeclares200AndDelivers110_GivesNoCommand()
+    [LslTheory]
+    [InlineData(false), InlineData(true)]
+    public void Stream_ThatDeclares200AndDelivers110_GivesNoCommand(bool stampsFollowTheDeclaredRate)
     {
         float[] signal = LeftHand(3);
-        using var amplifier = new TestAmplifier(_name).Send(signal, trueHz: 110);
+        using var amplifier = new TestAmplifier(_name).Send(signal, trueHz: 110, stamp: (n, seconds) => stampsFollowTheDeclaredRate ? seconds - (n / 110.0) + (n / 200.0) : seconds);
         using var rig = new Rig($"lsl:name={_name}");
-        rig.AwaitTold("declares 200 Hz but delivers about 110 Hz");
+        rig.AwaitTold("declares 200 Hz but delivers about");
         rig.AwaitSamples(3 * RateHz);
         (RunSummary summary, float[] samples, _) = rig.Finish();
 
         Assert.Equal(signal, samples);
         Assert.Equal(0, summary.Gaps);
+        Assert.Equal(110, summary.MeasuredRateHz, tolerance: 15);
         Assert.Contains(rig.Decisions, decision => decision.State == DecisionState.Artifact);
         Assert.DoesNotContain(rig.Decisions, decision => decision.State == DecisionState.Active);
     }

@@ -24,9 +24,11 @@ internal sealed class LslQuery
         Is("type", stream.Type, StringComparison.OrdinalIgnoreCase) && Is("host", stream.Host, StringComparison.OrdinalIgnoreCase);
 
     /// <returns>The one stream that matches, or null. Several are refused, never guessed between.</returns>
-    public LslStream? Pick(LslStream[] streams)
+    public LslStream? Pick(LslStream[] streams, bool signal = true)
     {
+        // A signal and its markers may share a name.
         LslStream[] matches = Array.FindAll(streams, Matches);
+        matches = Array.FindAll(matches, stream => stream.IsSignal == signal) is [_, ..] ofKind ? ofKind : matches;
         return matches.Length <= 1 ? matches.FirstOrDefault() : throw new BadInputException(
             $"{matches.Length} LSL streams match '{this}':{Listed(matches)}\nClose all but one, or add ,host=, ,source_id= or ,uid= to the address.");
     }

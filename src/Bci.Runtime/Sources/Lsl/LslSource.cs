@@ -49,7 +49,7 @@ internal sealed class LslSource : ISignalSource
             sink.Tell(note);
         }
 
-        var feed = new StampedFeed(Name, _device, sink);
+        var feed = new StampedFeed(Name, _device, sink, isPlayback: _inlet.Stream.SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal));
         _preview.ForEach(early => feed.Add(early.Values, early.Stamp, early.ArrivedSeconds));
         feed.Drained(_preview.Count > 0 ? _preview[^1].ArrivedSeconds : 0);
         _preview.Clear();

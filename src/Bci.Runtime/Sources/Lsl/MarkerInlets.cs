@@ -27,7 +27,7 @@ internal sealed partial class MarkerInlets : IDisposable
     public LslQuery? Missing => _inlets.Length == 0 ? _named : null;
 
     /// <summary>Refuses a name that several streams have.</summary>
-    public void RequireUnique(LslStream[] streams) => _named?.Pick(streams);
+    public void RequireUnique(LslStream[] streams) => _named?.Pick(streams, signal: false);
 
     /// <param name="signal">Null when the EEG does not come over LSL.</param>
     public void Update(LslStream[] streams, LslStream? signal, Action<string> tell)

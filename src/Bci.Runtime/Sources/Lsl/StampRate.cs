@@ -1,12 +1,13 @@
 namespace Bci.Runtime.Sources.Lsl;
 
 /// <summary>
-/// Compares the rate that a stream declares with the rate that its timestamps show. At a wrong rate every rhythm lies at a
+/// Compares the rate that a stream declares with the rate that its timestamps or arrival times show. At a wrong rate every rhythm lies at a
 /// wrong frequency, so a gross error has to be found within the second in which the decoder is still settling.
 /// </summary>
-internal sealed class StampRate(double declaredHz)
+/// <param name="tolerance">The share by which the rate may be off.</param>
+internal sealed class StampRate(double declaredHz, double tolerance = 0.1)
 {
-    private const double StretchSeconds = 10, Tolerance = 0.05, LongGapSeconds = 1;
+    private const double StretchSeconds = 10, LongGapSeconds = 1;
 
     // Joining in the middle of a burst makes a stream look fast, so that direction gets more slack.
     private const double SlowSlackSeconds = 0.35, FastSlackSeconds = 1;
@@ -34,7 +35,7 @@ internal sealed class StampRate(double declaredHz)
     {
         double elapsed = stamp - _startStamp - (_gaps > MostGaps ? 0 : _lostSeconds), expected = (sample - _startSample) / declaredHz;
         double excess = elapsed - expected;
-        bool wrong = expected > 0 && Math.Abs(excess) > (excess > 0 ? SlowSlackSeconds : FastSlackSeconds) + (Tolerance * expected);
+        bool wrong = expected > 0 && Math.Abs(excess) > (excess > 0 ? SlowSlackSeconds : FastSlackSeconds) + (tolerance * expected);
         bool complete = Math.Max(elapsed, expected) > StretchSeconds;
         if (wrong || complete)
         {

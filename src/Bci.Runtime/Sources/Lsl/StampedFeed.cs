@@ -8,6 +8,9 @@ namespace Bci.Runtime.Sources.Lsl;
 internal sealed class StampedFeed
 {
     private const double ForeignSeconds = 2, StrayMarkerSeconds = 20, BlockSeconds = 0.1, SkewDrift = 1e-3;
+
+    // Arrival times are rough, and say nothing about the rate across a stall.
+    private const double ArrivalTolerance = 0.3, StallSeconds = 0.3;
     private const int MostHeldValues = 16 << 20;
 
     private readonly string _name;
@@ -15,6 +18,9 @@ internal sealed class StampedFeed
     private readonly ISignalSink _sink;
     private readonly StampWatch _watch;
     private readonly StampRate _rate;
+
+    // For a sender that makes its stamps up from the declared rate. A playback may be slow on purpose, so it has none.
+    private readonly StampRate? _arrivalRate;
     private readonly MarkerPlacer _placer;
     private readonly int _channelCount, _blockSamples;
     private float[] _buffer;
@@ -25,12 +31,13 @@ internal sealed class StampedFeed
     // This machine's clock minus the sender's, for a sender whose stamps are on some other clock; otherwise null.
     private double? _skewSeconds;
 
-    public StampedFeed(string name, DeviceSetup device, ISignalSink sink)
+    public StampedFeed(string name, DeviceSetup device, ISignalSink sink, bool isPlayback)
     {
         (_name, _device, _sink) = (name, device, sink);
         double rateHz = device.Signal.SampleRateHz;
         _watch = new StampWatch(1 / rateHz);
         _rate = new StampRate(rateHz);
+        _arrivalRate = isPlayback ? null : new StampRate(rateHz, ArrivalTolerance);
         _placer = new MarkerPlacer(marker => device.Mark(marker, sink));
         _channelCount = device.Signal.Channels.Count;
         _blockSamples = (int)Math.Ceiling(BlockSeconds * rateHz);
@@ -155,8 +162,8 @@ internal sealed class StampedFeed
             return;
         }
 
+        FollowRate(nowSeconds);
         FollowClock(nowSeconds);
-        FollowRate();
         bool onThisClock = _skewSeconds is null && _clearStamp < nowSeconds + BlockSeconds;
         _device.Deliver(_buffer.AsSpan(0, _clearCount * _channelCount), _sink, onThisClock ? _clearStamp : null);
         _placer.Advance(_sink.SampleCount - 1, _clearStamp, _watch.PeriodSeconds, _afterGap);
@@ -186,16 +193,24 @@ internal sealed class StampedFeed
         _deliveredAt = nowSeconds;
     }
 
-    private void FollowRate()
+    private void FollowRate(double nowSeconds)
     {
         _rate.Count(_sink.SampleCount + _clearCount, _clearStamp + _clearLag);
         _watch.PeriodSeconds = 1 / _rate.MeasuredHz;
-        if (_rate.IsWrong != _inDoubt)
+        if (_afterGap || nowSeconds - _deliveredAt > StallSeconds)
         {
-            _inDoubt = _rate.IsWrong;
+            _arrivalRate?.Lose(double.PositiveInfinity);
+        }
+
+        // Arriving too fast is only a backlog.
+        _arrivalRate?.Count(_sink.SampleCount + _clearCount, nowSeconds);
+        double? wrongHz = _rate.IsWrong ? _rate.MeasuredHz : _arrivalRate?.MeasuredHz < _device.Signal.SampleRateHz ? _arrivalRate.MeasuredHz : null;
+        if (wrongHz.HasValue != _inDoubt)
+        {
+            _inDoubt = wrongHz.HasValue;
             _sink.Doubt(_inDoubt);
             _sink.Tell(_inDoubt
-                ? $"{_name} declares {_device.Signal.SampleRateHz:0.##} Hz but delivers about {_rate.MeasuredHz:F0} Hz. No command is given while that lasts. Check the connector's rate and the link."
+                ? $"{_name} declares {_device.Signal.SampleRateHz:0.##} Hz but delivers about {wrongHz:F0} Hz. No command is given while that lasts. Check the connector's rate and the link."
                 : $"{_name} delivers its declared rate again.");
         }
     }
