@@ -5,6 +5,7 @@ using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Simulation;
 using Bci.Runtime.Sources;
+using Bci.Runtime.Timing;
 
 using var model = Model.Load(args[0]);
 using var amplifier = new MyAmplifier();
@@ -22,8 +23,11 @@ internal sealed class MyAmplifier : ISignalSource
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
         float[] block = new float[10 * 16]; // [sample, channel], µV
-        while (sink.SampleCount < 6 * 250 && !cancellation.WaitHandle.WaitOne(40))
+        double start = Clock.NowSeconds;
+        while (sink.SampleCount < 6 * 250 && !cancellation.IsCancellationRequested)
         {
+            // A real device would make this wait for its next block.
+            Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, start + (sink.SampleCount / 250.0) - Clock.NowSeconds)));
             _device.Generate(block);
             sink.Write(block);
         }
