@@ -5,6 +5,8 @@ using Bci.Bench;
 var benchmarks = new Dictionary<string, Func<string[], object>>
 {
     ["accuracy"] = Bci.Bench.Accuracy.AccuracyBenchmark.Run,
+    ["hop"] = HopBenchmark.Run,
+    ["orica"] = OricaBenchmark.Run,
     ["ica"] = IcaBenchmark.Run,
     ["reading"] = ReadingBenchmark.Run,
     ["eegnet-speed"] = EegNetSpeedBenchmark.Run,

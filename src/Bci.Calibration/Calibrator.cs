@@ -29,7 +29,7 @@ public static class Calibrator
         return Fit(pipeline, TrainingSetReader.Read(recordings, options, pipeline.ChooseChannels, warnings, context.Cancellation), options, context, warnings);
     }
 
-    private static CalibrationResult Fit(Pipeline pipeline, TrainingSet data, CalibrationOptions options, FitContext context, List<string> warnings)
+    internal static CalibrationResult Fit(Pipeline pipeline, TrainingSet data, CalibrationOptions options, FitContext context, List<string> warnings)
     {
         TrainingSet[] folds = options.CrossValidate ? Folds.Split(data, pipeline.Folds) : [];
         (HeldOutFold[] all, FittedPipeline final) = CrossValidation.Run(pipeline, [.. folds, data], options, context);

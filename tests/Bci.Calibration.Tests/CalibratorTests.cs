@@ -33,7 +33,7 @@ public class CalibratorTests
     public void Calibrate_NoisySubject_GivesProbabilitiesThatComeTrue()
     {
         var random = new Random(1);
-        Take Noisy(int seed) => Take.Cued(seed, 8, 60, rateHz: 128).With((sample, _) => Array.ForEach([.. Enumerable.Range(0, 8)], i => sample[i] += (float)(14 * random.Gaussian())));
+        Take Noisy(int seed) => Take.Cued(seed, 8, 60, rateHz: 128).With((sample, _) => Array.ForEach([.. Enumerable.Range(0, 8)], i => sample[i] += (float)(20 * random.Gaussian())));
         CalibrationResult result = Noisy(7).Calibrate(new(Takes.Hands));
         Take test = Noisy(8);
         var schedule = CueSchedule.From(test.Markers, 128, long.MaxValue, Takes.Hands, null);
@@ -52,7 +52,7 @@ public class CalibratorTests
         Take rest = Take.Scripted(9, (Runtime.Simulation.Imagery.Rest, 4 * 30));
         bool IsLeft(int trial) => trial % 4 is 0 or 3;
         int index = rest.IndexOf(channel);
-        Take take = rest.With((sample, n) => sample[index] += IsLeft(n / 1000) ? (float)((15 * Math.Sin(2 * Math.PI * frequencyHz * n / 250)) + (cause == "muscles" ? 5 * Math.Sin(2 * Math.PI * 26 * n / 250) : 0)) : 0);
+        Take take = rest.With((sample, n) => sample[index] += IsLeft(n / 1000) ? (float)((25 * Math.Sin(2 * Math.PI * frequencyHz * n / 250)) + (cause == "muscles" ? 10 * Math.Sin(2 * Math.PI * 26 * n / 250) : 0)) : 0);
 
         CalibrationResult result = (take with { Markers = [.. Enumerable.Range(0, 30).Select(i => new Marker(1000 * i, IsLeft(i) ? "left" : "right"))] }).Calibrate(new(Takes.Hands) { Pipeline = "psd+lr" });
 

@@ -29,6 +29,9 @@ internal static class AccuracyBenchmark
                 Pipeline = args[2],
                 RestCue = flags.Contains("no-rest") ? null : split.RestCue,
                 CrossValidate = flags.Contains("cv"),
+
+                // Without cross-validation there is no fitted threshold, and a low one would pause adaptation as if commands were held.
+                Threshold = flags.Contains("cv") ? null : 0.99999,
                 Channels = Value("channels")?.Split(','),
                 Pool = flags.Contains("pool") || flags.Contains("others") ? Open(split.Others) : [],
             };

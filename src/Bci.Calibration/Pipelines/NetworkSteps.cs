@@ -22,7 +22,7 @@ internal static class NetworkSteps
         draft.Branches.Add(new BranchSpec([], new RawWindowSpec()));
 
         // Each epoch draws other windows from a trial, so every shift is free augmentation.
-        draft.StrideHops = 1;
+        (draft.StrideHops, draft.WindowSeconds) = (1, 2);
         draft.Trainer = trainer(Hop.Count(draft.WindowSeconds) * Hop.Samples);
     })
     {

@@ -8,12 +8,17 @@ namespace Bci.Calibration.Pipelines;
 /// <summary>Steps whose features are the power of channels, components or spatial patterns.</summary>
 internal static class PowerSteps
 {
+    private const int MostComponentsForHalfBands = 8;
+    private static readonly Band[] HalfBands = [new(8, 11), new(11, 15), new(15, 21), new(21, 30)];
     private static readonly Band[] FilterBank = [new(8, 12), new(12, 16), new(16, 20), new(20, 24), new(24, 30)];
 
     public static void Welch(PipelineDraft draft)
     {
         draft.BandPass();
-        var power = new BandPowerSpec(draft.Within([Band.Mu, Band.Beta]));
+
+        // Behind live ORICA, a few components leave room for more bands. The fixed unmixings keep the thesis's two.
+        bool halved = draft.Stages[^1] is OricaSpec && draft.Width <= MostComponentsForHalfBands;
+        var power = new BandPowerSpec(draft.Within(halved ? HalfBands : [Band.Mu, Band.Beta]));
         draft.Branches.Add(new BranchSpec([], power with { SegmentSamples = Math.Min(power.SegmentSamples, Hop.Count(draft.WindowSeconds) * Hop.Samples) }));
     }
 

@@ -44,6 +44,8 @@ internal static class SpatialSteps
             draft.Stages.Add(SpatialFilterSpec.Pick([.. Enumerable.Range(0, draft.Width).OrderBy(k => samples.Select(sample => (double)sample[k]).PopulationKurtosis())], draft.Width));
         }
 
+        // On training days, 1 s scored above 2 s behind this stage, and it halves the wait.
+        draft.WindowSeconds = 1;
         draft.Stages.Add(OricaSpec.Warm(draft.Width, subGaussianSources: Math.Min(subGaussianSources, draft.Width)));
     }
 

@@ -32,6 +32,7 @@ internal static class CommandTable
         new StudyCommand(),
 
         // This machine
+        new DoctorCommand(),
         new BenchCommand(),
     ];
 }

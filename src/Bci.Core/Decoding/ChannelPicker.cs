@@ -4,13 +4,13 @@ using System.Runtime.CompilerServices;
 namespace Bci.Core.Decoding;
 
 /// <summary>Takes a model's channels out of the input, and holds the last good value where one is missing.</summary>
-internal sealed class ChannelPicker(int[] indices, int inputChannels)
+internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSamples)
 {
     // A kilovolt. Anything larger is corrupt, and its square could overflow.
     private const float LargestMicrovolts = 1e9f;
 
     private readonly bool _inOrder = indices.Index().All(pair => pair.Item == indices[0] + pair.Index);
-    private readonly float[] _gathered = new float[indices.Length];
+    private readonly float[] _gathered = new float[mostSamples * indices.Length];
     private readonly float[] _last = new float[indices.Length];
     private readonly int[] _changed = new int[indices.Length];
     private readonly int[] _missing = new int[indices.Length];
@@ -31,39 +31,61 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Pick(ReadOnlySpan<float> input, Span<double> picked)
     {
-        for (; !input.IsEmpty; input = input[inputChannels..], picked = picked[indices.Length..])
+        int channels = indices.Length, samples = input.Length / inputChannels;
+        if (_inOrder)
         {
-            for (int i = 0; !_inOrder && i < indices.Length; i++)
-            {
-                _gathered[i] = input[indices[i]];
-            }
-
-            Hold(_inOrder ? input.Slice(indices[0], indices.Length) : _gathered, picked);
+            Hold(input[indices[0]..], inputChannels, samples, picked);
+            return;
         }
+
+        for (int sample = 0; sample < samples; sample++)
+        {
+            ReadOnlySpan<float> all = input.Slice(sample * inputChannels, inputChannels);
+            Span<float> gathered = _gathered.AsSpan(sample * channels, channels);
+            for (int i = 0; i < gathered.Length; i++)
+            {
+                gathered[i] = all[indices[i]];
+            }
+        }
+
+        Hold(_gathered, channels, samples, picked);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Hold(ReadOnlySpan<float> sample, Span<double> picked)
+    private void Hold(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked)
     {
-        int i = 0;
-        for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= sample.Length; i += Vector<float>.Count)
+        int channels = indices.Length, i = 0;
+        for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= channels; i += Vector<float>.Count)
         {
-            Vector<float> value = new(sample[i..]), last = new(_last, i);
-            Vector<int> good = Vector.LessThan(Vector.Abs(value), new Vector<float>(LargestMicrovolts));
-            value = Vector.ConditionalSelect(good, value, last);
-            (new Vector<int>(_missing, i) | ~good).CopyTo(_missing, i);
-            (new Vector<int>(_changed, i) | ~Vector.Equals(value, last)).CopyTo(_changed, i);
-            value.CopyTo(_last, i);
-            Vector.WidenLower(value).CopyTo(picked[i..]);
-            Vector.WidenUpper(value).CopyTo(picked[(i + Vector<double>.Count)..]);
+            Vector<float> last = new(_last, i);
+            Vector<int> missing = new(_missing, i), changed = new(_changed, i);
+            for (int sample = 0; sample < samples; sample++)
+            {
+                Vector<float> value = new(values.Slice((sample * stride) + i, Vector<float>.Count));
+                Vector<int> good = Vector.LessThan(Vector.Abs(value), new Vector<float>(LargestMicrovolts));
+                missing |= ~good;
+                changed |= good & ~Vector.Equals(value, last);
+                last = Vector.ConditionalSelect(good, value, last);
+                Span<double> wide = picked.Slice((sample * channels) + i, Vector<float>.Count);
+                Vector.WidenLower(last).CopyTo(wide);
+                Vector.WidenUpper(last).CopyTo(wide[Vector<double>.Count..]);
+            }
+
+            last.CopyTo(_last, i);
+            missing.CopyTo(_missing, i);
+            changed.CopyTo(_changed, i);
         }
 
-        for (; i < sample.Length; i++)
+        for (; i < channels; i++)
         {
-            bool good = Math.Abs(sample[i]) < LargestMicrovolts;
-            _missing[i] |= good ? 0 : 1;
-            _changed[i] |= good && sample[i] != _last[i] ? 1 : 0;
-            picked[i] = _last[i] = good ? sample[i] : _last[i];
+            for (int sample = 0; sample < samples; sample++)
+            {
+                float value = values[(sample * stride) + i];
+                bool good = Math.Abs(value) < LargestMicrovolts;
+                _missing[i] |= good ? 0 : 1;
+                _changed[i] |= good && value != _last[i] ? 1 : 0;
+                picked[(sample * channels) + i] = _last[i] = good ? value : _last[i];
+            }
         }
     }
 }

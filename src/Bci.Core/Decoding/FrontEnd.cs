@@ -34,13 +34,14 @@ internal sealed class FrontEnd
         }
 
         (_inputChannels, _channels) = (input.Channels.Count, channels.Count);
-        _picker = new ChannelPicker(ChannelNames.Locate(channels, input, inputName), _inputChannels);
+        int mostSamples = (int)(input.SampleRateHz / Hop.RateHz) + 2;
+        _picker = new ChannelPicker(ChannelNames.Locate(channels, input, inputName), _inputChannels, mostSamples);
         _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
 
         // Both mains frequencies lie above the band, so notching both costs nothing and spares a setting.
         _driftAndMains = new IirFilter([.. Butterworth.HighPass(2, 1, Hop.RateHz), Biquad.Notch(50, 4, Hop.RateHz), Biquad.Notch(60, 4, Hop.RateHz)], _channels);
         _bursts = new BurstDetector(_channels);
-        _picked = new double[((int)(input.SampleRateHz / Hop.RateHz) + 2) * _channels];
+        _picked = new double[mostSamples * _channels];
         _hop = new double[Hop.Samples * _channels];
         _samples = new float[_hop.Length];
         _dead = new bool[_channels];

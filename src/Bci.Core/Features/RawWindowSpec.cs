@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Bci.Core.Decoding;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
@@ -5,26 +6,38 @@ using Bci.Core.Signals;
 namespace Bci.Core.Features;
 
 /// <summary>The window itself, for a network.</summary>
-/// <param name="ChannelsFirst">[channel, sample] if true, otherwise [sample, channel], which costs no transposition.</param>
+/// <param name="ChannelsFirst">[channel, sample] if true, otherwise [sample, channel].</param>
 internal sealed record RawWindowSpec(bool ChannelsFirst = true) : FeatureSpec
 {
-    public override FeatureExtractor Create(int channels, int windowHops) => new Extractor(channels, windowHops * Hop.Samples, ChannelsFirst);
+    public override FeatureExtractor Create(int channels, int windowHops) => new Extractor(channels, windowHops, ChannelsFirst);
 
-    private sealed class Extractor(int channels, int samples, bool channelsFirst) : FeatureExtractor(channels * samples)
+    // Each hop is transposed once, on arrival, into one ring a channel.
+    private sealed class Extractor(int channels, int windowHops, bool channelsFirst) : FeatureExtractor(channels * windowHops * Hop.Samples)
     {
-        private readonly SampleRing<float> _window = new(samples, channels);
+        private readonly SampleRing<float>[] _rings = [.. Enumerable.Range(0, channelsFirst ? channels : 1).Select(_ => new SampleRing<float>(windowHops, Hop.Samples * (channelsFirst ? 1 : channels)))];
+        private readonly float[] _transposed = new float[Hop.Samples * channels];
 
-        public override void Push(ReadOnlySpan<float> hop) => _window.Append(hop);
-
-        public override void Compute(Span<float> features)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Push(ReadOnlySpan<float> hop)
         {
             if (channelsFirst)
             {
-                Kernels.Transpose(_window.Rows, features, samples, channels);
+                Kernels.Transpose(hop, _transposed, Hop.Samples, channels);
+                hop = _transposed;
             }
-            else
+
+            for (int i = 0, length = hop.Length / _rings.Length; i < _rings.Length; i++)
             {
-                _window.Rows.CopyTo(features);
+                _rings[i].Append(hop.Slice(i * length, length));
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Compute(Span<float> features)
+        {
+            for (int i = 0; i < _rings.Length; i++)
+            {
+                _rings[i].Rows.CopyTo(features[(i * _rings[i].Rows.Length)..]);
             }
         }
     }

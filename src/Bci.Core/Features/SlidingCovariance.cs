@@ -10,13 +10,13 @@ internal sealed class SlidingCovariance
     private readonly int _channels, _samples;
     private readonly double _shrinkage;
     private readonly SampleRing<float> _window;
-    private readonly float[] _covariance;
+    private readonly AlignedFloats _covariance;
 
     public SlidingCovariance(int channels, int windowHops, double shrinkage)
     {
         (_channels, _samples) = (channels, windowHops * Hop.Samples);
         _shrinkage = shrinkage is >= 0.001 and <= 1 ? shrinkage : throw new ArgumentException($"A shrinkage of {shrinkage} is not between 0.001 and 1.");
-        (_window, _covariance) = (new(_samples, channels), new float[channels * channels]);
+        (_window, _covariance) = (new(_samples, channels), new(channels * channels));
     }
 
     public void Push(ReadOnlySpan<float> hop) => _window.Append(hop);
@@ -24,7 +24,7 @@ internal sealed class SlidingCovariance
     /// <summary>(1 − shrinkage)·XᵀX/n + shrinkage·I, valid until the next call.</summary>
     public ReadOnlySpan<float> Estimate()
     {
-        Kernels.MultiplyTransposed(_window.Rows, _window.Rows, _covariance, _channels, _samples, _channels, (1 - _shrinkage) / _samples);
+        Kernels.MultiplyTransposed<float>(_window.Rows, _window.Rows, _covariance, _channels, _samples, _channels, (1 - _shrinkage) / _samples);
         Kernels.AddToDiagonal<float>(_covariance, _channels, (float)_shrinkage);
         return _covariance;
     }

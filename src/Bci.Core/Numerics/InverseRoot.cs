@@ -7,10 +7,10 @@ namespace Bci.Core.Numerics;
 /// <remarks>The coupled Newton-Schulz iteration, scaled at each step for the known lower bound of the spectrum.</remarks>
 internal sealed class InverseRoot(int size, double ridge)
 {
-    private readonly float[] _step = new float[size * size];
-    private float[] _root = new float[size * size];
-    private float[] _inverse = new float[size * size];
-    private float[] _spare = new float[size * size];
+    private readonly AlignedFloats _step = new(size * size);
+    private AlignedFloats _root = new(size * size);
+    private AlignedFloats _inverse = new(size * size);
+    private AlignedFloats _spare = new(size * size);
     private double _norm;
     private double _lowest = 1;
     private int _product;
@@ -22,9 +22,9 @@ internal sealed class InverseRoot(int size, double ridge)
     {
         double trace = Kernels.Trace(matrix, size), floor = ridge * trace / size;
         _norm = 1.01 * (trace + floor);
-        TensorPrimitives.Multiply(matrix, (float)(1 / _norm), _root);
+        TensorPrimitives.Multiply<float>(matrix, (float)(1 / _norm), _root);
         Kernels.AddToDiagonal<float>(_root, size, (float)(floor / _norm));
-        Array.Clear(_inverse);
+        _inverse.Span.Clear();
         Kernels.AddToDiagonal<float>(_inverse, size, 1);
         (_lowest, _product) = (0.9 * Math.Sqrt(floor / _norm), 0);
     }
@@ -53,7 +53,7 @@ internal sealed class InverseRoot(int size, double ridge)
 
         if (!IsBusy && TensorPrimitives.IsFiniteAll<float>(_inverse))
         {
-            TensorPrimitives.Multiply(_inverse, (float)(1 / Math.Sqrt(_norm)), result);
+            TensorPrimitives.Multiply<float>(_inverse, (float)(1 / Math.Sqrt(_norm)), result);
         }
     }
 

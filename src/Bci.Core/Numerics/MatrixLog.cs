@@ -18,8 +18,8 @@ internal sealed class MatrixLog(int size)
     private const int MostHigh = 24;
 
     private readonly int _area = size * size;
-    private readonly float[] _chebyshev = new float[(Low + 1) * size * size];
-    private readonly float[] _sums = new float[MostHigh * size * size];
+    private readonly AlignedFloats _chebyshev = new((Low + 1) * size * size);
+    private readonly AlignedFloats _sums = new(MostHigh * size * size);
     private readonly double[] _series = new double[Low * MostHigh];
     private readonly float[] _coefficients = new float[Low * MostHigh];
 
@@ -60,9 +60,9 @@ internal sealed class MatrixLog(int size)
         Sum(0).CopyTo(logarithm);
     }
 
-    private Span<float> Term(int k) => _chebyshev.AsSpan(k * _area, _area);
+    private Span<float> Term(int k) => _chebyshev.Span.Slice(k * _area, _area);
 
-    private Span<float> Sum(int j) => _sums.AsSpan(j * _area, _area);
+    private Span<float> Sum(int j) => _sums.Span.Slice(j * _area, _area);
 
     // Returns how many powers of T₈ are needed; the coefficient of T_i·T_8j is left at [j, i].
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

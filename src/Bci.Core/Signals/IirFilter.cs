@@ -5,15 +5,18 @@ namespace Bci.Core.Signals;
 
 /// <summary>A causal cascade of second-order sections, the same for every channel and vectorised across channels.</summary>
 /// <remarks>One thread at a time. Starts from rest and allocates nothing per block.</remarks>
-internal sealed class IirFilter(Biquad[] sections, int channels)
+internal sealed class IirFilter(Biquad[] cascade, int channels)
 {
     // Fed into the state, so that on a flat channel it never decays to denormal numbers, which are slow.
     private const double Floor = 1e-15;
 
-    // [section, 2, channel]; transposed direct form II.
-    private readonly double[] _state = new double[sections.Length * 2 * channels];
+    // The kernel takes sections in pairs, so an odd one gets a partner that passes the signal on.
+    private readonly Biquad[] _sections = cascade.Length % 2 == 0 ? cascade : [.. cascade, new Biquad(1, 0, 0, 0, 0)];
 
-    public double GroupDelaySeconds(double frequencyHz, double sampleRateHz) => sections.Sum(section => section.GroupDelaySeconds(frequencyHz, sampleRateHz));
+    // [section, 2, channel]; transposed direct form II.
+    private readonly double[] _state = new double[(cascade.Length + 1) * 2 * channels];
+
+    public double GroupDelaySeconds(double frequencyHz, double sampleRateHz) => _sections.Sum(section => section.GroupDelaySeconds(frequencyHz, sampleRateHz));
 
     public void Reset() => Array.Clear(_state);
 
@@ -23,9 +26,9 @@ internal sealed class IirFilter(Biquad[] sections, int channels)
         for (int channel = 0; channel < channels; channel++)
         {
             double x = sample[channel];
-            for (int s = 0; s < sections.Length; s++)
+            for (int s = 0; s < _sections.Length; s++)
             {
-                Biquad q = sections[s];
+                Biquad q = _sections[s];
                 double y = x * (q.B0 + q.B1 + q.B2) / (1 + q.A1 + q.A2);
                 _state[(2 * s * channels) + channel] = y - (q.B0 * x);
                 _state[(((2 * s) + 1) * channels) + channel] = (q.B2 * x) - (q.A2 * y);
@@ -39,9 +42,9 @@ internal sealed class IirFilter(Biquad[] sections, int channels)
     public unsafe void Process(Span<double> block)
     {
         fixed (double* samples = block, state = _state)
-        fixed (Biquad* first = sections)
+        fixed (Biquad* first = _sections)
         {
-            var kernel = new Kernel(samples, block.Length / channels, channels, first, sections.Length, state);
+            var kernel = new Kernel(samples, block.Length / channels, channels, first, _sections.Length, state);
             Simd.Run<double, Kernel>(ref kernel, 0, channels);
         }
     }
@@ -56,24 +59,31 @@ internal sealed class IirFilter(Biquad[] sections, int channels)
             int whole = end - ((end - first) % TLanes.Count);
             nint stride = channels;
             TVector floor = TLanes.Broadcast(Floor);
-            for (int s = 0; s < sectionCount; s++)
+
+            // Each sample waits for the one before, so two sections run together to fill the wait.
+            for (int s = 0; s < sectionCount; s += 2)
             {
-                Biquad q = sections[s];
-                TVector b0 = TLanes.Broadcast(q.B0), b1 = TLanes.Broadcast(q.B1), b2 = TLanes.Broadcast(q.B2), a1 = TLanes.Broadcast(-q.A1), a2 = TLanes.Broadcast(-q.A2);
+                Biquad p = sections[s], q = sections[s + 1];
+                TVector pb0 = TLanes.Broadcast(p.B0), pb1 = TLanes.Broadcast(p.B1), pb2 = TLanes.Broadcast(p.B2), pa1 = TLanes.Broadcast(-p.A1), pa2 = TLanes.Broadcast(-p.A2);
+                TVector qb0 = TLanes.Broadcast(q.B0), qb1 = TLanes.Broadcast(q.B1), qb2 = TLanes.Broadcast(q.B2), qa1 = TLanes.Broadcast(-q.A1), qa2 = TLanes.Broadcast(-q.A2);
                 for (int channel = first; channel < whole; channel += TLanes.Count)
                 {
                     double* held = state + (2 * s * stride) + channel, at = samples + channel;
-                    TVector s1 = TLanes.Load(held), s2 = TLanes.Load(held + stride);
+                    TVector p1 = TLanes.Load(held), p2 = TLanes.Load(held + stride), q1 = TLanes.Load(held + (2 * stride)), q2 = TLanes.Load(held + (3 * stride));
                     for (int n = sampleCount; n > 0; n--, at += stride)
                     {
-                        TVector x = TLanes.Load(at), y = TLanes.MultiplyAdd(b0, x, s1);
-                        s1 = TLanes.MultiplyAdd(a1, y, TLanes.MultiplyAdd(b1, x, s2));
-                        s2 = TLanes.MultiplyAdd(a2, y, TLanes.MultiplyAdd(b2, x, floor));
-                        TLanes.Store(y, at);
+                        TVector x = TLanes.Load(at), y = TLanes.MultiplyAdd(pb0, x, p1), z = TLanes.MultiplyAdd(qb0, y, q1);
+                        p1 = TLanes.MultiplyAdd(pa1, y, TLanes.MultiplyAdd(pb1, x, p2));
+                        p2 = TLanes.MultiplyAdd(pa2, y, TLanes.MultiplyAdd(pb2, x, floor));
+                        q1 = TLanes.MultiplyAdd(qa1, z, TLanes.MultiplyAdd(qb1, y, q2));
+                        q2 = TLanes.MultiplyAdd(qa2, z, TLanes.MultiplyAdd(qb2, y, floor));
+                        TLanes.Store(z, at);
                     }
 
-                    TLanes.Store(s1, held);
-                    TLanes.Store(s2, held + stride);
+                    TLanes.Store(p1, held);
+                    TLanes.Store(p2, held + stride);
+                    TLanes.Store(q1, held + (2 * stride));
+                    TLanes.Store(q2, held + (3 * stride));
                 }
             }
 

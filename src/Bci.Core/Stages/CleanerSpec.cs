@@ -13,9 +13,10 @@ namespace Bci.Core.Stages;
 /// </remarks>
 /// <param name="Unmixing">[channel, component], from calibration; ORICA adapts behind it.</param>
 /// <param name="Mixing">[component, channel], its inverse.</param>
-internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mixing, OricaSpec Orica) : StageSpec
+/// <param name="LogLevels">[component], the usual log power between artifacts; null starts at 0.</param>
+internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mixing, OricaSpec Orica, float[]? LogLevels = null) : StageSpec
 {
-    public override SignalStage Create(int channels) => Components > 0 && Unmixing.Length == (long)channels * Components && Mixing.Length == Unmixing.Length
+    public override SignalStage Create(int channels) => Components > 0 && Unmixing.Length == (long)channels * Components && Mixing.Length == Unmixing.Length && (LogLevels?.Length ?? Components) == Components
         ? new Stage(this, channels)
         : throw new ArgumentException($"The cleaner does not fit {channels} channels.");
 
@@ -25,9 +26,9 @@ internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mix
         private const float EyeRoughness = 0.1f, MuscleRoughness = 1.33f;
         private const float OneElectrodeShare = 0.8f;
         private const int FewestChannelsForMaps = 8;
-        private const float LimitInDeviations = 3;
+        private const float LimitInDeviations = 3.5f;
         private const float EnvelopeDecay = 0.95f, RoughnessDecay = 0.9f;
-        private const int LevelMemoryHops = 30 * Hop.PerSecond;
+        private const int LevelMemoryHops = 10 * Hop.PerSecond;
 
         private readonly CleanerSpec _spec;
         private readonly int _size;
@@ -39,12 +40,12 @@ internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mix
             : base(channels)
         {
             (_spec, _size, _orica) = (spec, spec.Components, new Orica(spec.Orica, spec.Components));
-            (_block, _maps, _sources) = (new float[Hop.Samples * _size], new float[_size * channels], new Source[_size]);
+            (_block, _maps, _sources) = (new float[Hop.Samples * _size], new float[_size * channels], [.. (spec.LogLevels ?? new float[_size]).Select(level => new Source { LogLevel = level })]);
             (_unmixing, _residual, _inverse, _spare) = (new float[_size * _size], new float[_size * _size], new float[_size * _size], new float[_size * _size]);
             InvertAfresh();
         }
 
-        public override StageSpec Snapshot() => _spec with { Orica = (OricaSpec)_orica.Snapshot() };
+        public override StageSpec Snapshot() => _spec with { Orica = (OricaSpec)_orica.Snapshot(), LogLevels = [.. _sources.Select(source => source.LogLevel)] };
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)

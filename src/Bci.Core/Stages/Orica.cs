@@ -39,8 +39,8 @@ internal sealed class Orica : SignalStage
 
     private readonly OricaSpec _spec;
     private readonly int _size;
-    private readonly float[] _whitening, _rotation, _goodWhitening, _goodRotation;
-    private readonly float[] _white, _score, _columns, _product, _gram, _square;
+    private readonly AlignedFloats _whitening, _rotation, _goodWhitening, _goodRotation;
+    private readonly AlignedFloats _white, _score, _columns, _product, _gram, _square;
     private double _inputPower;
     private double _logMeanSquare;
     private double _forgottenSinceCheckpoint;
@@ -50,23 +50,23 @@ internal sealed class Orica : SignalStage
         : base(channels)
     {
         (_spec, _size) = (spec, channels);
-        _whitening = spec.Whitening?.ToArray() ?? Kernels.Identity<float>(channels);
-        _rotation = spec.Rotation?.ToArray() ?? Kernels.Identity<float>(channels);
+        _whitening = new(spec.Whitening ?? Kernels.Identity<float>(channels));
+        _rotation = new(spec.Rotation ?? Kernels.Identity<float>(channels));
         if (_whitening.Length != channels * channels || _rotation.Length != _whitening.Length || !(spec.MemorySeconds > 0) || (uint)spec.SubGaussianSources > channels)
         {
             throw new ArgumentException($"The ORICA settings do not fit {channels} channels.");
         }
 
-        (_goodWhitening, _goodRotation) = ([.. _whitening], [.. _rotation]);
-        (_white, _score, _columns, _product) = (new float[Output.Length], new float[Output.Length], new float[Output.Length], new float[Output.Length]);
-        (_gram, _square) = (new float[_rotation.Length], new float[_rotation.Length]);
+        (_goodWhitening, _goodRotation) = (new(_whitening.Span), new(_rotation.Span));
+        (_white, _score, _columns, _product) = (new(Output.Length), new(Output.Length), new(Output.Length), new(Output.Length));
+        (_gram, _square) = (new(_rotation.Length), new(_rotation.Length));
         _inputPower = spec.Whitening is null ? 0 : 1;
     }
 
     /// <summary>Writes (W·M)ᵀ, [channel, source].</summary>
     public void GetUnmixing(Span<float> unmixing) => Kernels.Multiply<float>(_whitening, _rotation, unmixing, _size, _size, _size);
 
-    public override StageSpec Snapshot() => _spec with { Whitening = [.. _whitening], Rotation = [.. _rotation] };
+    public override StageSpec Snapshot() => _spec with { Whitening = [.. _whitening.Span], Rotation = [.. _rotation.Span] };
 
     public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
     {
@@ -104,7 +104,7 @@ internal sealed class Orica : SignalStage
             UpdateWhitening(forgetting, meanSquare);
             UpdateRotation(forgetting);
             _forgottenSinceCheckpoint += Block * forgetting;
-            if (_updates % BlocksPerCheckpoint == 0 || !float.IsFinite(_whitening[0] + _rotation[0]))
+            if (_updates % BlocksPerCheckpoint == 0 || !float.IsFinite(_whitening.Span[0] + _rotation.Span[0]))
             {
                 Checkpoint();
             }
@@ -119,8 +119,8 @@ internal sealed class Orica : SignalStage
         if (float.IsNormal(power))
         {
             _inputPower = power;
-            TensorPrimitives.Divide(_whitening, MathF.Sqrt(power), _whitening);
-            _whitening.CopyTo(_goodWhitening, 0);
+            TensorPrimitives.Divide<float>(_whitening, MathF.Sqrt(power), _whitening);
+            _whitening.Span.CopyTo(_goodWhitening);
         }
     }
 
@@ -151,7 +151,7 @@ internal sealed class Orica : SignalStage
         for (int row = 0; row < Output.Length; row += _size)
         {
             // f is −2·tanh y for super-Gaussian sources and tanh y − y for sub-Gaussian ones; it is held here as f / −2.
-            Span<float> y = Output.AsSpan(row, _size), f = _score.AsSpan(row, _size);
+            Span<float> y = Output.AsSpan(row, _size), f = _score.Span.Slice(row, _size);
             for (int source = 0; source < _spec.SubGaussianSources; source++)
             {
                 f[source] = (y[source] - f[source]) / 2;
@@ -179,7 +179,7 @@ internal sealed class Orica : SignalStage
 
             // Only the first step may need scaling down: after it no singular value exceeds 1, and scaling again would collapse W.
             double shrink = step == 0 && error > 1 ? 1 / Math.Sqrt(1 + error) : 1, cube = shrink * shrink * shrink;
-            _rotation.CopyTo(_square, 0);
+            _rotation.Span.CopyTo(_square);
             Kernels.Multiply<float>(_square, _gram, _rotation, _size, _size, _size, scale: -cube / 2, keep: (1.5 * shrink) - (cube / 2));
         }
     }
@@ -189,12 +189,12 @@ internal sealed class Orica : SignalStage
         // As if faint white noise were added to the input: M stops growing in directions that hold no signal.
         Kernels.MultiplyTransposed<float>(_whitening, _whitening, _gram, _size, _size, _size, scale: Ridge * _inputPower);
         double step = Math.Min(_forgottenSinceCheckpoint, 0.5 / TensorPrimitives.Norm<float>(_gram));
-        _whitening.CopyTo(_square, 0);
+        _whitening.Span.CopyTo(_square);
         Kernels.Multiply<float>(_square, _gram, _whitening, _size, _size, _size, scale: -step, keep: 1);
         _forgottenSinceCheckpoint = 0;
 
         bool finite = TensorPrimitives.IsFiniteAll<float>(_whitening) && TensorPrimitives.IsFiniteAll<float>(_rotation);
-        (finite ? _whitening : _goodWhitening).CopyTo(finite ? _goodWhitening : _whitening, 0);
-        (finite ? _rotation : _goodRotation).CopyTo(finite ? _goodRotation : _rotation, 0);
+        (finite ? _whitening : _goodWhitening).Span.CopyTo(finite ? _goodWhitening : _whitening);
+        (finite ? _rotation : _goodRotation).Span.CopyTo(finite ? _goodRotation : _rotation);
     }
 }

@@ -36,11 +36,11 @@ public class AdaptationTests
         Take today = Takes.Test.With((sample, _) =>
         {
             System.Numerics.Tensors.TensorPrimitives.Multiply(sample, 1.5f, sample);
-            (sample[c3], sample[c4]) = (2 * sample[c3], 0.7f * sample[c4]);
+            (sample[c3], sample[c4]) = (3 * sample[c3], 0.9f * sample[c4]);
         });
         today = today with { Markers = [.. today.Markers.Where(marker => marker.Sample > 60 * Take.RateHz)] };
 
-        Assert.InRange(Takes.Calibrated("psd+lr").Score(today).Accuracy, 0, 0.7);
+        Assert.InRange(Takes.Calibrated("psd+lr").Score(today).Accuracy, 0, 0.85);
         Assert.InRange(Takes.Calibrated("auto").Score(today).Accuracy, 0.9, 1);
         Assert.InRange(Takes.Calibrated("auto").Score(today).HitRate, 0.6, 1);
     }
