@@ -5,6 +5,7 @@ using Bci.Bench;
 var benchmarks = new Dictionary<string, Func<string[], object>>
 {
     ["accuracy"] = Bci.Bench.Accuracy.AccuracyBenchmark.Run,
+    ["cleaner"] = Bci.Bench.Accuracy.CleanerBenchmark.Run,
     ["hop"] = HopBenchmark.Run,
     ["orica"] = OricaBenchmark.Run,
     ["ica"] = IcaBenchmark.Run,

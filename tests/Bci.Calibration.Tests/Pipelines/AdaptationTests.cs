@@ -56,11 +56,15 @@ public class AdaptationTests
             float burst = n / Take.RateHz % 5 == 4 ? 150 * MathF.Sin(2 * MathF.PI * 35 * n / Take.RateHz) : 0;
             (sample[4], sample[5]) = (sample[4] + burst, sample[5] + (0.6f * burst));
         });
-        var slow = new BandPassSpec(1, 4);
+        Take blinking = calm.With((sample, n) =>
+        {
+            float blink = n % 1000 is >= 900 and < 975 ? 300 * MathF.Pow(MathF.Sin(MathF.PI * ((n % 1000) - 900) / 75), 2) : 0;
+            (sample[calm.IndexOf("Fp1")], sample[calm.IndexOf("Fp2")]) = (sample[calm.IndexOf("Fp1")] + blink, sample[calm.IndexOf("Fp2")] + blink);
+        });
         var rhythms = new BandPassSpec(8, 24);
 
         Assert.InRange(Distance(Through(noisy, cleaner), Through(calm, cleaner)) / Distance(Through(noisy), Through(calm)), 0, 0.4);
-        Assert.InRange(Through(calm, cleaner, slow).Max() / Through(calm, slow).Max(), 0, 0.6);
+        Assert.InRange(Distance(Through(blinking, cleaner), Through(calm, cleaner)) / Distance(Through(blinking), Through(calm)), 0, 0.4);
         Assert.InRange(Distance(Through(calm, cleaner, rhythms), Through(calm, rhythms)) / System.Numerics.Tensors.TensorPrimitives.Norm<float>(Through(calm, rhythms)), 0, 0.2);
     }
 
