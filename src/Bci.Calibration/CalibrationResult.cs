@@ -22,6 +22,9 @@ public sealed class CalibrationResult
     /// <summary>The held-out trials of all folds.</summary>
     public Scorecard CrossValidation { get; internal init; } = null!;
 
+    /// <summary>How the final fit counted its components, if it had to. Each fold counts for itself.</summary>
+    public Functional.ComponentVote? ComponentVote { get; internal init; }
+
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     /// <summary>The exported graph's function in managed code.</summary>

@@ -34,6 +34,10 @@ public static class Calibrator
         TrainingSet[] folds = options.CrossValidate ? Folds.Split(data, pipeline.Folds) : [];
         (HeldOutFold[] all, FittedPipeline final) = CrossValidation.Run(pipeline, [.. folds, data], options, context);
         warnings.AddRange(final.Warnings);
+        if (options.Components is null && final.Vote is null)
+        {
+            warnings.Add($"--components auto has no effect, because the pipeline '{pipeline.Name}' has no ICA step. Try --pipeline picard+psd+lr.");
+        }
 
         var rule = new RuleFit(all, data.Classes.Count);
         double sharpness = options.CrossValidate ? rule.Sharpness(final.Decision) : 1;
@@ -55,6 +59,7 @@ public static class Calibrator
             ModelBytes = bytes,
             Description = description,
             CrossValidation = scores,
+            ComponentVote = final.Vote,
             Warnings = [.. warnings.Distinct()],
             Classifier = classifier,
             Pipeline = pipeline,

@@ -7,7 +7,7 @@ namespace Bci.Calibration.Pipelines;
 
 /// <param name="Chain">As it stood before the first run.</param>
 /// <param name="Trace">The chain's features for every run, held-out trials included.</param>
-internal sealed record FittedPipeline(ChainSpec Chain, ChainTrace Trace, ITrainedClassifier Classifier, DecisionSpec Decision, IReadOnlyList<string> Warnings);
+internal sealed record FittedPipeline(ChainSpec Chain, ChainTrace Trace, ITrainedClassifier Classifier, DecisionSpec Decision, IReadOnlyList<string> Warnings, Functional.ComponentVote? Vote = null);
 
 /// <summary>A sequence of steps, named by joining theirs with "+".</summary>
 internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
@@ -46,6 +46,6 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
         ChainTrace trace = data.Trace(chain, everyHop);
         ITrainedClassifier classifier = draft.WrapTrainer(draft.Trainer!).Fit(draft.Data.Examples(chain, draft.StrideHops, everyHop), context);
         context.Progress?.Report(1);
-        return new FittedPipeline(chain, trace, classifier, draft.Decision, draft.Warnings);
+        return new FittedPipeline(chain, trace, classifier, draft.Decision, draft.Warnings, draft.Vote);
     }
 }

@@ -44,6 +44,9 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
 
     public DecisionSpec Decision { get; set; } = new();
 
+    /// <summary>Set by an ICA step that had to count its components.</summary>
+    public Functional.ComponentVote? Vote { get; set; }
+
     public List<string> Warnings { get; } = [];
 
     public ChainSpec Chain => new(WindowSeconds, [.. Stages], [.. Branches]);

@@ -23,6 +23,7 @@ internal static class PipelineSteps
         new("fbcsp", StepKind.Features, "the same in each band of a filter bank", PowerSteps.FilterBankCsp),
         new("tangent", StepKind.Features, "the recentred covariance in the Riemannian tangent space", RiemannSteps.Tangent),
         new("fbtangent", StepKind.Features, "the same in each band of a filter bank", RiemannSteps.FilterBankTangent),
+        .. Functional.SpectralSteps.All,
 
         new("wrapper", StepKind.Selection, "greedy forward selection of up to 8 features, by cross-validation", draft => draft.WrapTrainer = ThesisClassifiers.WithSelection),
 

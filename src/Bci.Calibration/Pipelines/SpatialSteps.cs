@@ -1,4 +1,5 @@
 using System.Numerics;
+using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
 using Bci.Core;
 using Bci.Core.Numerics;
@@ -19,7 +20,14 @@ internal static class SpatialSteps
     public static void Unmix(PipelineDraft draft, IIcaMethod method)
     {
         draft.BandPass();
-        IcaResult ica = method.Fit(draft.Data.Samples(draft.Stages, MostIcaSeconds), draft.Width, draft.Options.Components, draft.Context);
+        float[] samples = draft.Data.Samples(draft.Stages, MostIcaSeconds);
+        if (draft.Options.Components is null && draft.Vote is null)
+        {
+            draft.Vote = ComponentCount.Vote(samples, draft.Width, context: draft.Context);
+            draft.Warnings.AddRange(draft.Vote.Warnings);
+        }
+
+        IcaResult ica = method.Fit(samples, draft.Width, draft.Options.Components ?? draft.Vote?.Components, draft.Context);
         if (!ica.Converged)
         {
             draft.Warnings.Add($"ICA had not converged after {ica.Iterations} iterations. Its components are used as they stand.");

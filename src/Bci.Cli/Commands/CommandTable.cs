@@ -1,3 +1,4 @@
+using Bci.Cli.Functional;
 using Bci.Cli.Shell;
 
 namespace Bci.Cli.Commands;
@@ -26,10 +27,16 @@ internal static class CommandTable
         // Recordings
         new InfoCommand(),
         new ConvertCommand(),
+        new CleanCommand(),
 
         // Analysis
         new IcaCommand(),
+        new ContrastCommand(),
+        new OutliersCommand(),
+        new SpectraCommand(),
+        new MaxIcaCommand(),
         new StudyCommand(),
+        new ReproduceCommand(),
 
         // This machine
         new DoctorCommand(),

@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Bci.Calibration;
+using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
+using Bci.Cli.Functional;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -15,7 +17,8 @@ internal sealed class IcaCommand : BciCommand
 
     private readonly Argument<string> _file = new("FILE") { Description = "A recording in any format that 'bci info' reads." };
     private readonly Option<string> _method = new("--method") { Description = $"One of {string.Join(", ", IcaMethods.Names)}.", HelpName = "NAME", DefaultValueFactory = _ => "picard" };
-    private readonly Option<int?> _components = new("--components") { Description = "Keep this many principal components; by default the rank of the data.", HelpName = "N" };
+    private readonly Option<string> _components = new("--components") { Description = "Keep this many principal components; by default the rank of the data. 'auto' counts them.", HelpName = "N|auto" };
+    private readonly Option<string> _known = new("--known-source") { Description = "With --components auto: a channel that records one source, such as EOG. It adds a criterion.", HelpName = "NAME" };
     private readonly Option<int> _seed = new("--seed") { Description = "The seed of the random start.", HelpName = "N" };
     private readonly Option<string> _channels = new("--channels") { Description = "The channels to decompose, with commas between; by default all EEG.", HelpName = "NAMES" };
     private readonly Option<double?> _highPass = new("--high-pass") { Description = "Remove drift below this frequency first; 1 is usual for raw EEG.", HelpName = "HZ" };
@@ -26,7 +29,7 @@ internal sealed class IcaCommand : BciCommand
         : base("ica", "Separate a recording into independent components.", "bci ica run1.edf --method picard --high-pass 1 --report components.html")
     {
         Add(_file);
-        Array.ForEach<Option>([_method, _components, _seed, _channels, _highPass, _report], Add);
+        Array.ForEach<Option>([_method, _components, _known, _seed, _channels, _highPass, _report], Add);
         _reading = new RecordingOptions(this);
     }
 
@@ -38,20 +41,24 @@ internal sealed class IcaCommand : BciCommand
         using IRecording recording = _reading.Open(call, file);
         string[] channels = call.Get(_channels)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
         IcaInput input = IcaInput.Read(recording, channels, call.Get(_highPass), call.Stop);
+        int? asked = call.Get(_components) is { } number ? TrainingOptions.Components(number) : null;
+        ComponentVote? vote = call.Get(_components) == "auto" ? Count(call, input)
+            : call.Get(_known) is null ? null : throw new BadInputException("--known-source helps to count components. Add --components auto.");
+        asked ??= vote?.Components;
         var clock = Stopwatch.StartNew();
         IcaResult result;
         using (var progress = new ProgressBar("Separating"))
         {
-            result = separator.Fit(input.Samples, input.Channels.Length, call.Get(_components), new FitContext(call.Get(_seed), progress, call.Stop));
+            result = separator.Fit(input.Samples, input.Channels.Length, asked, new FitContext(call.Get(_seed), progress, call.Stop));
         }
 
         double seconds = clock.Elapsed.TotalSeconds;
-        string[] warnings = [.. recording.Warnings, .. Doubts(input, result, call.Get(_components))];
+        string[] warnings = [.. recording.Warnings, .. vote?.Warnings ?? [], .. Doubts(input, result, asked)];
         Invocation.Warn(warnings);
         var components = new Lazy<ComponentSummary[]>(() => ComponentSummary.Of(result, input));
         if (call.Get(_report) is { } report)
         {
-            IcaReport.Build(file, method, input, result, components.Value, warnings).Save(report);
+            IcaReport.Build(file, method, input, result, components.Value, warnings).Vote(vote).Save(report);
         }
 
         call.Print(
@@ -63,13 +70,22 @@ internal sealed class IcaCommand : BciCommand
                 ["converged"] = result.Converged,
                 ["iterations"] = result.Iterations,
                 ["seconds"] = seconds,
+                ["componentVote"] = vote is null ? null : VoteText.ToJson(vote),
                 ["warnings"] = warnings.ToJson(),
                 ["mean"] = result.Mean.ToJson(value => value),
                 ["unmixing"] = Rows(result.Unmixing),
                 ["mixing"] = Rows(result.Mixing),
             },
-            call.Json ? "" : Describe(method, input, result, components.Value, seconds, call.Get(_report)));
+            call.Json ? "" : string.Join('\n', [.. VoteText.Lines(vote), Describe(method, input, result, components.Value, seconds, call.Get(_report))]));
         return ExitStatus.Done;
+    }
+
+    private ComponentVote Count(Invocation call, IcaInput input)
+    {
+        using IRecording? again = call.Get(_known) is null ? null : _reading.Open(call, call.Get(_file));
+        float[] known = again is null ? [] : IcaInput.Read(again, [call.Get(_known)!], call.Get(_highPass), call.Stop).Samples;
+        using var progress = new ProgressBar("Counting");
+        return ComponentCount.Vote(input.Samples, input.Channels.Length, new CountOptions(KnownSource: known), new FitContext(call.Get(_seed), progress, call.Stop));
     }
 
     private static IEnumerable<string> Doubts(IcaInput input, IcaResult result, int? asked)

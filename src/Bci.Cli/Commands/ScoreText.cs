@@ -34,6 +34,11 @@ internal static class ScoreText
         json.Insert(5, "usable", verdict.Usable);
         json["threshold"] = result.Description.Decision.Threshold;
         json["channels"] = result.Description.Channels.ToJson();
+        if (result.ComponentVote is { } vote)
+        {
+            json["componentVote"] = Functional.VoteText.ToJson(vote);
+        }
+
         json["warnings"] = result.Warnings.ToJson();
         return json;
     }
@@ -57,6 +62,7 @@ internal static class ScoreText
     public static IEnumerable<string> Lines(CalibrationResult result) =>
     [
         $"Pipeline   {result.Description.Pipeline} on {result.Description.Channels.Count} channels, cross-validated",
+        .. Functional.VoteText.Lines(result.ComponentVote),
         .. Lines(result.CrossValidation),
         $"Verdict    {Verdict(result.Description.Calibration!)}",
     ];

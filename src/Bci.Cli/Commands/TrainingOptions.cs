@@ -49,7 +49,7 @@ internal sealed class TrainingOptions
         };
     }
 
-    private static int? Components(string text) => text == "auto" ? null
+    public static int? Components(string text) => text == "auto" ? null
         : int.TryParse(text, out int count) ? count : throw new BadInputException($"--components '{text}' is neither a whole number nor 'auto'.");
 
     public static (double LowHz, double HighHz) Band(string text) =>

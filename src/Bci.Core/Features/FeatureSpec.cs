@@ -9,6 +9,7 @@ namespace Bci.Core.Features;
 [JsonDerivedType(typeof(LogVarianceSpec), "log-variance")]
 [JsonDerivedType(typeof(RawWindowSpec), "window")]
 [JsonDerivedType(typeof(RiemannDistanceSpec), "riemann-distance")]
+[JsonDerivedType(typeof(SpectrumSpec), "spectrum")]
 [JsonDerivedType(typeof(TangentSpec), "tangent")]
 internal abstract record FeatureSpec
 {

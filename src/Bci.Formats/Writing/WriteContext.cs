@@ -48,7 +48,7 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
 
     public Stream Create(string file)
     {
-        if (File.Exists(file) && recording is FileRecording input && input.Sources.Any(source => SameFile(source, file)))
+        if (File.Exists(file) && (options.Origin ?? recording) is FileRecording input && input.Sources.Any(source => SameFile(source, file)))
         {
             throw new BadInputException($"Writing '{file}' would destroy the recording that is being read. Choose another name.");
         }

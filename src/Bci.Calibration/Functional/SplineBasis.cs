@@ -1,0 +1,97 @@
+using Bci.Calibration.Ica;
+using Bci.Core;
+using MathNet.Numerics.Integration;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Bci.Calibration.Functional;
+
+/// <summary>Cubic B-splines on even knots, for curves that are sampled at even steps from one end of a range to the other.</summary>
+internal sealed class SplineBasis
+{
+    public const int Fewest = 4;
+    private const int Most = 1000;
+
+    public SplineBasis(int count, int samples, double from, double to)
+    {
+        if (count < Fewest || count > Math.Min(samples, Most))
+        {
+            throw new BadInputException(samples < Fewest
+                ? $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. Widen the range."
+                : $"{count} splines cannot describe curves of {samples} points. Choose {Fewest} to {Math.Min(samples, Most)}.");
+        }
+
+        (Count, From, KnotSpacing) = (count, from, (to - from) / (count - 3));
+        Positions = MathNet.Numerics.Generate.LinearSpaced(samples, from, to);
+        Values = At(Positions);
+
+        // Almost as many splines as points leave some combinations of them unseen, hence the pseudo-inverse.
+        Fitter = Values.Transpose().Times(Values.Times(Values.Transpose()).Power(-1));
+
+        // A product of two cubics has degree 6, which four Gauss-Legendre points integrate exactly.
+        var rule = new GaussLegendreRule(0, KnotSpacing, 4);
+        Matrix<double> atNodes = At([.. Enumerable.Range(0, count - 3).SelectMany(interval => rule.Abscissas.Select(x => from + (interval * KnotSpacing) + x))]);
+        double[] weights = rule.Weights;
+        Gram = atNodes.MapIndexed((_, node, value) => value * weights[node % 4]).Times(atNodes.Transpose());
+        (Root, InverseRoot) = (Gram.Power(0.5), Gram.Power(-0.5));
+    }
+
+    public int Count { get; }
+
+    public double From { get; }
+
+    public double KnotSpacing { get; }
+
+    /// <summary>[sample].</summary>
+    public double[] Positions { get; }
+
+    /// <summary>[spline, sample]: coefficients times this are the curves.</summary>
+    public Matrix<double> Values { get; }
+
+    /// <summary>[sample, spline]: curves times this are their least-squares coefficients.</summary>
+    public Matrix<double> Fitter { get; }
+
+    /// <summary>G, the integrals of the splines' products.</summary>
+    public Matrix<double> Gram { get; }
+
+    /// <summary>G^(1/2): coefficients times this are coordinates in which distances are L2 distances between curves.</summary>
+    public Matrix<double> Root { get; }
+
+    public Matrix<double> InverseRoot { get; }
+
+    /// <param name="curves">[curve, sample].</param>
+    /// <returns>[curve, spline].</returns>
+    public Matrix<double> Fit(Matrix<double> curves) => curves.IsFinite()
+        ? curves.Times(Fitter)
+        : throw new BadInputException("A curve holds a missing or infinite value, and splines need every value finite. Leave that stretch or channel out.");
+
+    /// <summary>[spline, position], by the recursion of Cox and de Boor. The right end belongs to the last interval.</summary>
+    public Matrix<double> At(double[] positions)
+    {
+        Matrix<double> values = CreateMatrix.Dense<double>(Count, positions.Length);
+        double Knot(int index) => Math.Clamp(index - 3, 0, Count - 3);
+        foreach ((int column, double position) in positions.Index())
+        {
+            double x = (position - From) / KnotSpacing;
+            int first = Math.Clamp((int)x, 0, Count - 4);
+            double[] active = [1, 0, 0, 0];
+            for (int degree = 1; degree <= 3; degree++)
+            {
+                double carried = 0;
+                for (int i = 0; i < degree; i++)
+                {
+                    double right = Knot(first + 4 + i), left = Knot(first + 4 + i - degree), share = active[i] / (right - left);
+                    (active[i], carried) = (carried + ((right - x) * share), (x - left) * share);
+                }
+
+                active[degree] = carried;
+            }
+
+            for (int i = 0; i < 4; i++)
+            {
+                values[first + i, column] = active[i];
+            }
+        }
+
+        return values;
+    }
+}

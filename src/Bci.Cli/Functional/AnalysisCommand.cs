@@ -1,0 +1,66 @@
+using System.CommandLine;
+using System.Globalization;
+using Bci.Calibration;
+using Bci.Cli.Commands;
+using Bci.Cli.Shell;
+using Bci.Core;
+
+namespace Bci.Cli.Functional;
+
+/// <summary>A command that analyses chosen channels of recordings and can draw what it found.</summary>
+internal abstract class AnalysisCommand : BciCommand
+{
+    protected const string AnyRecording = "A recording in any format that 'bci info' reads.";
+
+    private readonly Option<string> _channels = new("--channels") { HelpName = "C3,Cz,C4" };
+    private readonly Option<string> _report = new("--report") { Description = "A page with the plots.", HelpName = "R.html" };
+
+    /// <param name="usualChannels">What is used without <c>--channels</c>.</param>
+    protected AnalysisCommand(string name, string description, string example, string usualChannels = "all EEG")
+        : base(name, description, example)
+    {
+        _channels.Description = $"The channels to use. [default: {usualChannels}]";
+        Add(_channels);
+        Add(_report);
+        Reading = new RecordingOptions(this);
+    }
+
+    /// <summary>For the commands that draw random numbers to add.</summary>
+    protected Option<int> Seed { get; } = new("--seed") { Description = "The seed of all randomness.", HelpName = "N" };
+
+    protected RecordingOptions Reading { get; }
+
+    protected static Option<T> Setting<T>(string name, string helpName, T usual, string description) => new(name) { Description = description, HelpName = helpName, DefaultValueFactory = _ => usual };
+
+    /// <summary>One of some words; the first is the default. Words, unlike the library's enumerations, load nothing at start-up.</summary>
+    protected static Option<string> Choice(string name, string description, params string[] words) =>
+        new Option<string>(name) { Description = description, DefaultValueFactory = _ => words[0] }.AcceptOnlyFromAmong(words);
+
+    /// <summary>Two numbers with a hyphen between them; the first may be negative.</summary>
+    protected static (double From, double To) Range(string text, string option, string example) =>
+        text.LastIndexOf('-') is > 0 and var hyphen && double.TryParse(text[..hyphen], NumberStyles.Float, null, out double from) && double.TryParse(text[(hyphen + 1)..], NumberStyles.Float, null, out double to)
+            ? (from, to)
+            : throw new BadInputException($"{option} '{text}' is not a range. Write it as in {option} {example}.");
+
+    protected static string[]? Words(string? text) => text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    protected static string Wrote(string? report) => report is null ? "Add --report R.html for the plots." : $"Wrote {report}.";
+
+    /// <summary>The option as it can be pasted into a shell.</summary>
+    protected static string ChannelsOption(IEnumerable<string> names) => string.Join(',', names) is var list && list.All(c => char.IsLetterOrDigit(c) || c is ',' or '.' or '-' or '_')
+        ? $"--channels {list}"
+        : $"--channels '{list.Replace("'", OperatingSystem.IsWindows() ? "''" : @"'\''", StringComparison.Ordinal)}'";
+
+    protected void AddAll(params Option[] options) => Array.ForEach(options, Add);
+
+    protected string[]? Channels(Invocation call) => Words(call.Get(_channels));
+
+    /// <summary>The report's path, if any, once it is known to be writable.</summary>
+    protected string? Report(Invocation call)
+    {
+        OutputPaths.Require(call.Get(_report), ".html");
+        return call.Get(_report);
+    }
+
+    protected FitContext Context(Invocation call, IProgress<double> progress) => new(call.Get(Seed), progress, call.Stop);
+}
