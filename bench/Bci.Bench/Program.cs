@@ -8,6 +8,7 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
     ["cleaner"] = Bci.Bench.Accuracy.CleanerBenchmark.Run,
     ["hop"] = HopBenchmark.Run,
     ["orica"] = OricaBenchmark.Run,
+    ["functional"] = Bci.Bench.Accuracy.FunctionalBenchmark.Run,
     ["ica"] = IcaBenchmark.Run,
     ["reading"] = ReadingBenchmark.Run,
     ["eegnet-speed"] = EegNetSpeedBenchmark.Run,

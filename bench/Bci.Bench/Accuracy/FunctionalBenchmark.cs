@@ -6,8 +6,9 @@ namespace Bci.Bench.Accuracy;
 
 /// <summary>Whether an offline functional method helps the decoder, on the splits of the accuracy benchmark.</summary>
 /// <remarks>
-/// Arguments: the data folder; physionet or graz; and any of none, shortlist, outliers, fica, picard, contrast. Each but the last
-/// changes what <c>auto</c> is trained on, and the test recordings stay raw, as they are live. The last scores whole trials itself.
+/// Arguments: the data folder; physionet or graz; and then methods. none, shortlist, outliers, fica and picard change what <c>auto</c>
+/// is trained on, and the test recordings stay raw, as they are live. contrast scores whole trials itself. count-24 and
+/// count-auto set the components of fastica+psd+lr. Any name with a "+" is a pipeline.
 /// </remarks>
 internal static class FunctionalBenchmark
 {
@@ -39,11 +40,11 @@ internal static class FunctionalBenchmark
         {
             "fica" or "picard" => Cleaner.Clean(take.Open(), new CleanOptions { Method = method, Components = method == "fica" ? null : 24 }).Recording,
             "outliers" => WithoutOutlyingTrials(take, split.Classes),
-            "none" or "shortlist" => take.Open(),
-            _ => throw new ArgumentException($"There is no method '{method}'."),
+            _ => take.Open(),
         })];
         IReadOnlyList<string>? channels = method == "shortlist" ? ThreeStageClassifier.Analyse([.. split.Train.Select(take => take.Open())], new(split.Classes) { Folds = 2, Repeats = 1 }).Shortlist(8) : null;
-        CalibrationResult model = Calibrator.Calibrate(train, new CalibrationOptions(split.Classes) { Channels = channels, CrossValidate = false });
+        string pipeline = method switch { "none" or "shortlist" or "outliers" or "fica" or "picard" => "auto", "count-24" or "count-auto" => "fastica+psd+lr", _ => method };
+        CalibrationResult model = Calibrator.Calibrate(train, new(split.Classes) { Pipeline = pipeline, Channels = channels, Components = method == "count-auto" ? null : 24, CrossValidate = false });
         return Evaluator.Evaluate([.. split.Test.Select(take => take.Open())], model.Description, model.Classifier).Accuracy;
     }
 

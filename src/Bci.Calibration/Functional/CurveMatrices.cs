@@ -66,7 +66,7 @@ internal static class CurveMatrices
     public static Matrix<double> Scatter(this Matrix<double> matrix, double scale = 1) => matrix.Transpose().Times(matrix) * scale;
 
     /// <summary>A power of a symmetric, positive semidefinite matrix. Its null space stays null, so −1 gives the pseudo-inverse.</summary>
-    public static Matrix<double> Power(this Matrix<double> symmetric, double exponent)
+    public static Matrix<double> Raised(this Matrix<double> symmetric, double exponent)
     {
         SymmetricEigen eigen = new SymmetricEigen(symmetric.RowCount).Decompose(symmetric.AsColumnMajorArray());
         double[] result = new double[symmetric.RowCount * symmetric.RowCount];

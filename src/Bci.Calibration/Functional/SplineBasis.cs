@@ -25,14 +25,14 @@ internal sealed class SplineBasis
         Values = At(Positions);
 
         // Almost as many splines as points leave some combinations of them unseen, hence the pseudo-inverse.
-        Fitter = Values.Transpose().Times(Values.Times(Values.Transpose()).Power(-1));
+        Fitter = Values.Transpose().Times(Values.Times(Values.Transpose()).Raised(-1));
 
         // A product of two cubics has degree 6, which four Gauss-Legendre points integrate exactly.
         var rule = new GaussLegendreRule(0, KnotSpacing, 4);
         Matrix<double> atNodes = At([.. Enumerable.Range(0, count - 3).SelectMany(interval => rule.Abscissas.Select(x => from + (interval * KnotSpacing) + x))]);
         double[] weights = rule.Weights;
         Gram = atNodes.MapIndexed((_, node, value) => value * weights[node % 4]).Times(atNodes.Transpose());
-        (Root, InverseRoot) = (Gram.Power(0.5), Gram.Power(-0.5));
+        (Root, InverseRoot) = (Gram.Raised(0.5), Gram.Raised(-0.5));
     }
 
     public int Count { get; }

@@ -87,7 +87,7 @@ internal sealed class SpectraCommand : AnalysisCommand
             (Charts.Lines("Eigenfunctions", "Hz", "", result.Fpca.Eigenfunctions.Select((curve, k) => new Series($"{k + 1}: {result.Fpca.VarianceShares[k]:0%}", hz, curve))).Half(), "What each score weighs, and its share of the variance."),
             (result.Scores[0].Length > 1 ? Dots("Scores", "Score 1", "Score 2", w => result.Scores[w][0], w => result.Scores[w][1]) : Dots("Scores", "Seconds", "Score 1", w => windows[w].Seconds, w => result.Scores[w][0]), "One dot a window."),
             (Dots("Probe", "Seconds", "Probe", w => windows[w].Seconds, w => result.Probe[w]),
-                groups.Length > 1 ? "Weighted by the difference of these windows' own class means, which flatters. For a held-out score, calibrate probe+lda." : "Weighted by the mean spectrum."),
+                groups.Length > 1 ? "Weighted by these windows' own class means: not held out." : "Weighted by the mean spectrum."),
         ]);
     }
 }

@@ -18,6 +18,13 @@ public class MaxIcaTests
     }
 
     [Fact]
+    public void Fit_ManyChannelsAndDefaultRanges_StartsNearTheSignal()
+    {
+        double[][] channels = [.. Enumerable.Range(1, 32).Select(gain => Simulated.Times(500, 160).Select(t => gain * Math.Sin((2 * Math.PI * 11.3 * t) + 1)).ToArray())];
+        Assert.InRange(MaxIca.Fit(channels, 160, new MaxIcaOptions(Generations: 1, Restarts: 1, TimeLimitSeconds: 600))[0].Explained, 0.5, 1);
+    }
+
+    [Fact]
     public void FastIca_SameMixture_DoesNot() => Assert.InRange(MaxIcaStudy.Introduction.FastIca(seed: 1).Min(), 0, 0.8);
 
     [Fact]

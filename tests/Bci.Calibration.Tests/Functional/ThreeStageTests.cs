@@ -29,16 +29,21 @@ public class ThreeStageTests
     public void Tests_PlantedAndUnplantedCurves_KeepTheirLevelAndFindTheMoment()
     {
         var tests = new CurveTests(Data.Labels, 199, seed: 1);
-        BandCurve[] unplanted = [.. Data.Features.Where(feature => !ThreeStageStudy.Planted.Contains(feature.Channel))];
+
+        // A rate needs all 64 channels: among 52 curves, a test of exactly 5% rejects more than 8% in one data set of eight.
+        BandCurves all = BandCurves.Of([LoadedRecording.Read(ThreeStageStudy.Record(seed: 1), default)], ThreeStageStudy.Options, [], default);
+        BandCurve[] unplanted = [.. all.Features.Where(feature => !ThreeStageStudy.Planted.Contains(feature.Channel))];
         Assert.All(
             new Func<BandCurve, double>[] { f => tests.Gpf(f.Curves).P, f => tests.PointwiseP(f.Curves).Min(), f => tests.IntervalP(f.Coefficients).Min() },
             p => Assert.InRange(unplanted.Average(feature => p(feature) <= 0.05 ? 1.0 : 0), 0, 0.08));
-        Assert.All(Result.Curves.Where(curve => ThreeStageStudy.Planted.Contains(curve.Channel) && curve.Band.LowHz == 8), curve =>
+
+        // This holds for most data sets, not all: at a level of 0.05, one curve in twenty gets a stray mark.
+        Assert.All(all.Features.Where(curve => ThreeStageStudy.Planted.Contains(curve.Channel) && curve.Band.LowHz == 8), curve =>
         {
-            (double from, double to) = Assert.Single(curve.Moments);
+            (double from, double to) = Assert.Single(ThreeStageClassifier.Moments(tests.PointwiseP(curve.Curves), all.Basis.Positions, 0.05));
             Assert.InRange(from, 0.7, 1);
             Assert.InRange(to, 2, 2.3);
-            Assert.InRange(tests.IntervalP(curve.Source.Coefficients).Min(), 0, 0.05);
+            Assert.InRange(tests.IntervalP(curve.Coefficients).Min(), 0, 0.05);
         });
     }
 

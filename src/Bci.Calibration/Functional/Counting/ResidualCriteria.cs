@@ -24,7 +24,7 @@ internal static class ResidualCriteria
 
             // The residual has lost q dimensions, so the partial correlations need a pseudo-inverse. (3.3) prints a sum under the root; it is a product.
             Matrix<double> correlations = UnitDiagonal(residual, floor);
-            double plain = OffDiagonalSquares(correlations), partial = OffDiagonalSquares(UnitDiagonal(correlations.Power(-1), 0));
+            double plain = OffDiagonalSquares(correlations), partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
             kmo[order - 1] = plain > 0 ? plain / (plain + partial) : 0.5;
         }
 

@@ -4,10 +4,11 @@ namespace Bci.Calibration.Functional;
 
 /// <summary>One run of one of Guo's three optimisers. All get the same number of loss evaluations.</summary>
 /// <param name="goOn">Told the share of the work that is done; false ends the run with the best so far.</param>
-internal sealed class GeneSearch(MaxLinearModel model, Random random, Func<double, bool> goOn)
+internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Random random, Func<double, bool> goOn)
 {
     public const int Population = 60;
     private const int MostStalls = 10_000;
+    private const int ShortChromosome = 20;
     private const double ClassicalRate = 0.05;
 
     /// <summary>The best loss after each generation, or after as many steps of annealing as a generation has members.</summary>
@@ -45,7 +46,7 @@ internal sealed class GeneSearch(MaxLinearModel model, Random random, Func<doubl
 
     private double[] Evolve(bool erd, int generations)
     {
-        double[][] members = [.. Enumerable.Range(0, Population).Select(_ => RandomGenes())];
+        double[][] members = [.. Enumerable.Range(0, Population).Select(_ => FirstGenes())];
         double[] losses = Array.ConvertAll(members, model.Loss);
         double rate = erd ? 0.2 : ClassicalRate;
         for (int generation = 0, stalls = 0; generation < generations && stalls < MostStalls && goOn((double)generation / generations); generation++)
@@ -73,7 +74,7 @@ internal sealed class GeneSearch(MaxLinearModel model, Random random, Func<doubl
     // One gene changes in each step, while the temperature falls from 5 to 5e-4.
     private double[] Anneal(int generations)
     {
-        double[] genes = RandomGenes(), best = [.. genes];
+        double[] genes = FirstGenes(), best = [.. genes];
         double loss = model.Loss(genes), lowest = loss;
         for (int generation = 0; generation < generations && goOn((double)generation / generations); generation++)
         {
@@ -94,12 +95,13 @@ internal sealed class GeneSearch(MaxLinearModel model, Random random, Func<doubl
         return best;
     }
 
-    private double[] RandomGenes() => Array.ConvertAll(model.Genes, gene => gene.Low + (random.NextDouble() * (gene.High - gene.Low)));
+    private double[] FirstGenes() => start?.Draw(model.Genes, random) ?? Array.ConvertAll(model.Genes, gene => gene.Low + (random.NextDouble() * (gene.High - gene.Low)));
 
-    // Each gene mutates with the given chance; the gaps between those that do are geometric.
+    // Each gene mutates with the given chance; the gaps between those that do are geometric. In a long chromosome the chance
+    // is lowered so that as few genes change as in a short one, since a child with dozens of changes is never better.
     private double[] Mutated(double[] genes, double rate)
     {
-        double scale = 1 / Math.Log(1 - rate);
+        double scale = 1 / Math.Log(1 - (rate * Math.Min(1, (double)ShortChromosome / genes.Length)));
         for (int gene = -1; (gene += 1 + (int)(scale * Math.Log(1 - random.NextDouble()))) < genes.Length;)
         {
             Mutate(genes, gene);

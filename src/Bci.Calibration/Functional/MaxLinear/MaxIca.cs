@@ -17,12 +17,16 @@ public enum MaxIcaOptimiser
 }
 
 /// <summary>The values within which the fit searches.</summary>
-public sealed record MaxIcaRanges((double Low, double High) FrequencyHz, (double Low, double High) Weight, (double Low, double High) Offset);
+public sealed record MaxIcaRanges((double Low, double High) FrequencyHz, (double Low, double High) Weight, (double Low, double High) Offset)
+{
+    /// <summary>Starts from the signal's own spectrum and amplitudes, instead of anywhere within the ranges.</summary>
+    internal bool StartFromSignal { get; init; }
+}
 
 /// <param name="Components">Null takes those that hold 90% of the variance in PCA, from 2 to 5.</param>
 /// <param name="Sines">In each component.</param>
 /// <param name="TimeLimitSeconds">For each piece. A fit that it cuts short depends on the speed of the machine, and not on the seed alone.</param>
-/// <param name="Ranges">Null searches up to 30 Hz, with weights and offset scaled to the signal.</param>
+/// <param name="Ranges">Null searches up to 30 Hz, with weights and offset scaled to the signal, and starts from its spectrum.</param>
 public sealed record MaxIcaOptions(
     int? Components = null, int Sines = 5, MaxIcaOptimiser Optimiser = MaxIcaOptimiser.Erd, int Generations = 500, int Restarts = 8, double TimeLimitSeconds = 4, int PieceSamples = 500, MaxIcaRanges? Ranges = null);
 
@@ -71,7 +75,7 @@ public static class MaxIca
     internal static MaxIcaRanges RangesFor(IReadOnlyList<double[]> channels, int sines, (double Low, double High) frequencyHz)
     {
         double deviation = channels.Max(channel => channel.PopulationStandardDeviation()), mean = channels.Average(channel => channel.Average());
-        return new MaxIcaRanges(frequencyHz, (0, 2 * deviation / Math.Sqrt(sines / 2.0)), (mean - (2 * deviation), mean + deviation));
+        return new MaxIcaRanges(frequencyHz, (0, 2 * deviation / Math.Sqrt(sines / 2.0)), (mean - (2 * deviation), mean + deviation)) { StartFromSignal = true };
     }
 
     private static MaxIcaPiece FitPiece(double[][] channels, int first, double rateHz, MaxIcaOptions options, FitContext context)
@@ -79,6 +83,7 @@ public static class MaxIca
         var clock = Stopwatch.StartNew();
         MaxIcaRanges ranges = options.Ranges ?? RangesFor(channels, options.Sines, (0, Math.Min(30, rateHz / 2)));
         MaxLinearModel NewModel() => new(channels, rateHz, options.Components!.Value, options.Sines, ranges);
+        SignalStart? start = ranges.StartFromSignal ? new(channels, rateHz, options.Components!.Value, options.Sines, ranges.FrequencyHz) : null;
         int workers = Math.Min(Environment.ProcessorCount, options.Restarts), rounds = (options.Restarts + workers - 1) / workers;
         var runs = new (double Loss, double[] Genes, List<double> History)[options.Restarts];
         var progress = new SharedProgress(context.Progress, options.Restarts);
@@ -91,7 +96,7 @@ public static class MaxIca
                 // Each round of restarts has its share of the time, so that the last is not starved.
                 double deadline = options.TimeLimitSeconds * ((restart / workers) + 1) / rounds;
                 IProgress<double> part = progress.Part(restart);
-                var search = new GeneSearch(model, new Random(unchecked((context.Seed * 7919) + (first * 31) + (restart * 104_729))), share =>
+                var search = new GeneSearch(model, start, new Random(unchecked((context.Seed * 7919) + (first * 31) + (restart * 104_729))), share =>
                 {
                     context.Cancellation.ThrowIfCancellationRequested();
                     part.Report(share);

@@ -13,7 +13,7 @@ internal static class RobustSubspace
     private const double MadToDeviation = 1.4826;
 
     // Stricter than the customary 0.975, which would flag a few sound channels of every cap.
-    private const double CutoffProbability = 0.9999;
+    private const double CutoffProbability = 0.9995;
 
     /// <summary>The eigenvectors of the mean of d·dᵀ/|d|² over all pairs d = cᵢ − cⱼ, which is CᵀLC for the Laplacian L with weights 1/|d|².</summary>
     public static Matrix<double> Kendall(Matrix<double> rows, int count) => WithinSpan(rows, count, reduced =>
@@ -43,12 +43,15 @@ internal static class RobustSubspace
     {
         Matrix<double> centred = rows.Minus([.. rows.ToColumnArrays().Select(column => column.Median())]), scores = centred.Times(directions);
 
+        // The median absolute deviation of n rows is about as certain as a variance of n/2, so few rows need wider cutoffs.
+        double freedom = Math.Max(4, rows.RowCount / 2.0);
+
         // Distances to the power 2/3 are close to normal. The floor on their spread keeps very even data from flagging small differences.
         double[] away = [.. (centred - scores.Times(directions.Transpose())).RowNorms(2).Select(distance => Math.Pow(distance, 2.0 / 3))];
         double usual = away.Median(), spread = Math.Max(0.1 * usual, MadToDeviation * away.Select(value => Math.Abs(value - usual)).Median());
-        double awayCutoff = usual + (Normal.InvCDF(0, 1, CutoffProbability) * spread) + Math.Pow(1e-9 * centred.FrobeniusNorm(), 2.0 / 3) + double.Epsilon;
+        double awayCutoff = usual + (StudentT.InvCDF(0, 1, freedom, CutoffProbability) * spread) + Math.Pow(1e-9 * centred.FrobeniusNorm(), 2.0 / 3) + double.Epsilon;
         double[][] standard = [.. scores.ToColumnArrays().Select(Standardised)];
-        double withinCutoff = ChiSquared.InvCDF(standard.Length, CutoffProbability);
+        double withinCutoff = standard.Length * FisherSnedecor.InvCDF(standard.Length, freedom, CutoffProbability);
         return [.. away.Select((distance, row) => Math.Max(Math.Pow(distance / awayCutoff, 1.5), Math.Sqrt(standard.Sum(score => score[row] * score[row]) / withinCutoff)))];
     }
 
@@ -73,7 +76,7 @@ internal static class RobustSubspace
         double[] Distances(int[] subset)
         {
             Matrix<double> part = scores.Rows(subset);
-            return [.. scores.Minus(part.MeanRow()).Times(part.Centred().Scatter().Power(-0.5)).RowNorms(2).Select(distance => distance * distance)];
+            return [.. scores.Minus(part.MeanRow()).Times(part.Centred().Scatter().Raised(-0.5)).RowNorms(2).Select(distance => distance * distance)];
         }
 
         int[] Concentrated(int[] subset)

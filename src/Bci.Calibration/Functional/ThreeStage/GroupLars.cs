@@ -15,7 +15,7 @@ internal static class GroupLars
         while (active.Count < Math.Min(most, groups.Length) && (active.Count + 1) * groups[0].ColumnCount < targets.Length - 1)
         {
             Matrix<double> design = CreateMatrix.DenseOfColumnVectors(active.SelectMany(g => groups[g].EnumerateColumns()));
-            Vector<double> direction = design * (design.Scatter().Power(-1) * (residual * design));
+            Vector<double> direction = design * (design.Scatter().Raised(-1) * (residual * design));
             double level = Pull(active[0]);
 
             // Along the direction the active groups' pull falls as (1 − α)²·level. The tie is the root in [0, 1] of a·α² − 2b·α + c, with c ≤ 0.

@@ -24,7 +24,7 @@ internal sealed class GroupLogistic
     public GroupLogistic(Matrix<double>[] groups, int[] labels)
     {
         _targets = [.. labels.Select(label => (double)label)];
-        _scaling = [.. groups.Select(group => (group.MeanRow(), group.Centred().Scatter(1.0 / labels.Length).Power(-0.5)))];
+        _scaling = [.. groups.Select(group => (group.MeanRow(), group.Centred().Scatter(1.0 / labels.Length).Raised(-0.5)))];
         Groups = [.. groups.Select((group, g) => group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening))];
         Vector<double> centred = CreateVector.Dense(_targets) - _targets.Average();
         LargestLambda = Groups.Select(group => (centred * group).L2Norm() / labels.Length / Math.Sqrt(group.ColumnCount)).DefaultIfEmpty().Max() * (1 + 1e-12);
