@@ -40,6 +40,9 @@ public sealed class BciDecoder
 
     public DecoderDelays Delays => new(1000 * (_frontEnd.DelaySeconds(MuHz) + _chain.DelaySeconds(MuHz)), 500 * Model.WindowSeconds, 1000 * Model.Decision.SmoothingSeconds);
 
+    /// <summary>Called as each step of a hop ends, so that a caller with a clock can time them.</summary>
+    internal Action<HopStep>? Probe { get; set; }
+
     /// <summary>Consumes <paramref name="samples"/> up to the next decision. Call it again with what is left until it returns false.</summary>
     /// <param name="samples">Whole samples, [sample, channel], µV.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -56,12 +59,16 @@ public sealed class BciDecoder
             return false;
         }
 
+        Probe?.Invoke(HopStep.FrontEnd);
         _chain.Push(_frontEnd.Samples, _frontEnd.Faulty, _frontEnd.Dead);
+        Probe?.Invoke(HopStep.Stages);
         bool full = _chain.Health.WindowIsFull;
         if (full)
         {
             _chain.Compute(_features);
+            Probe?.Invoke(HopStep.Features);
             _classifier.Predict(_features, _probabilities);
+            Probe?.Invoke(HopStep.Classifier);
         }
 
         decision = _rule.Decide(Position, full ? _probabilities : [], _chain.Health.Quality);

@@ -32,6 +32,14 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
 
     public double Seconds => Summary.Samples / Signal.SampleRateHz;
 
+    /// <summary>Judged by the 99th percentile, so that one late wake-up fails no script.</summary>
+    public bool MissesBudget => Summary.LatencyMs.P99 > BudgetMs;
+
+    public string Verdict => $"The budget of {BudgetMs} ms is {(MissesBudget ? "missed" : "met")}: the 99th percentile of the latency is {Summary.LatencyMs.P99:F3} ms.";
+
+    /// <summary>Whether the text breaks the latency down, as the JSON always does.</summary>
+    public bool ShowsSteps { get; init; }
+
     public string ScoreText =>
         (Score is { Trials: > 0 } ? $"{Score.Right} of {Score.Trials} trials right ({Score.Card.Accuracy:0%}){(ShowsHits ? $", {Score.Hits} on target" : "")}" : $"{Cues?.Completed} trials done") +
         (Cues?.VoidTrials > 0 ? $", {Cues.VoidTrials} void" : "");
@@ -57,6 +65,7 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
             json["decisions"] = Summary.Decisions;
             json["commands"] = Summary.Commands;
             json["latencyMs"] = Percentiles(Summary.LatencyMs);
+            json["stepsMs"] = new JsonObject(Summary.StepsMs.Select(step => KeyValuePair.Create(step.Name, (JsonNode?)Percentiles(step.Ms))));
             json["budgetMs"] = BudgetMs;
             json["deadlineMisses"] = Summary.DeadlineMisses;
             json["droppedSamples"] = Summary.DroppedSamples;
@@ -100,6 +109,11 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
             if (!double.IsNaN(latency.Max))
             {
                 yield return ("Latency", $"p50 {latency.P50:F3} ms, p99 {latency.P99:F3} ms, max {latency.Max:F3} ms; {Summary.DeadlineMisses} over the budget of {BudgetMs} ms");
+                foreach ((string name, LatencySummary ms) in ShowsSteps ? Summary.StepsMs : [])
+                {
+                    yield return ("", $"  {name,-11}p50 {ms.P50:F3} ms, p99 {ms.P99:F3} ms, max {ms.Max:F3} ms");
+                }
+
                 yield return ("Delays", (double.IsNaN(Summary.TransportMs) ? "" : $"transport {Summary.TransportMs:F1} ms, ") +
                     $"filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms, smoothing {delays.SmoothingMs:F0} ms" +
                     (DisplayMs is { } display ? $", display {display.P50:F1} ms (p99 {display.P99:F1})" : ""));

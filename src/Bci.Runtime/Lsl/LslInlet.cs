@@ -37,8 +37,7 @@ internal sealed class LslInlet : IDisposable
         }
 
         inlet.Correct(timeoutSeconds);
-        LslNative.lsl_open_stream(inlet._inlet, timeoutSeconds, out int error);
-        if (error == 0)
+        if (LiveThread.StartHastened(() => inlet.Subscribe(timeoutSeconds)))
         {
             return inlet;
         }
@@ -101,6 +100,13 @@ internal sealed class LslInlet : IDisposable
 
         Destroy(inlet);
         return null;
+    }
+
+    /// <summary>Starts liblsl's receiving thread.</summary>
+    private bool Subscribe(double timeoutSeconds)
+    {
+        LslNative.lsl_open_stream(_inlet, timeoutSeconds, out int error);
+        return error == 0;
     }
 
     private bool Localise(double stamp, out double seconds)

@@ -35,7 +35,7 @@ internal sealed class LslOutlet : IDisposable
             LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
         }
 
-        _outlet = LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds);
+        _outlet = Timing.LiveThread.StartHastened(() => LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds));
         LslNative.lsl_destroy_streaminfo(info);
         if (_outlet == 0)
         {

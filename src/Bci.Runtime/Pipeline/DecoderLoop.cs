@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Decoding;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
@@ -11,12 +12,16 @@ internal sealed class DecoderLoop
 
     private const double FreshSeconds = 0.25;
 
+    // Samples that complete no hop do not wake this thread, and must not grow old while they wait.
+    private const int LongestNapMs = 100;
+
     private readonly Intake _intake;
     private readonly PipelineOptions _options;
     private readonly Notices _notices;
     private readonly Dispatcher _dispatcher;
     private readonly DecoderDriver _driver;
     private readonly int _channelCount;
+    private readonly long _hopSamples;
     private readonly bool _flatOut;
     private readonly string _stopped, _returned;
     private Piece _piece;
@@ -29,6 +34,8 @@ internal sealed class DecoderLoop
         var replay = source as Sources.RecordingSource;
         _flatOut = replay?.IsFlatOut ?? false;
         _channelCount = source.Signal.Channels.Count;
+        _hopSamples = (long)(Hop.Seconds * source.Signal.SampleRateHz);
+        decoder?.Probe = dispatcher.StepClock.Lap;
         _driver = new DecoderDriver(decoder, _channelCount, replay?.ControlMarkers ?? [], Decided, options.Learner);
         _stopped = $"{source.Name} has stopped delivering. No command is given until it returns.";
         _returned = $"{source.Name} is delivering again.";
@@ -46,6 +53,8 @@ internal sealed class DecoderLoop
 
     public long AllocatedBytes { get; private set; }
 
+    private double MsUntilStale => _options.StaleAfterMs - (1000 * (Clock.NowSeconds - _intake.WrittenSeconds));
+
     public void Run()
     {
         // The runtime makes what a thread needs in order to wait on its first wait.
@@ -53,7 +62,9 @@ internal sealed class DecoderLoop
         long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
         while (!_intake.Pieces.IsDone)
         {
-            if (!_intake.Pieces.Wait((int)_options.StaleAfterMs) && !_options.IsReplay && !_stale && _driver.Position > 0)
+            bool watching = !_options.IsReplay && !_stale && _driver.Position > 0;
+            int napMs = watching ? (int)Math.Clamp(Math.Ceiling(MsUntilStale), 0, LongestNapMs) : LongestNapMs;
+            if (!_intake.Pieces.Wait(napMs) && watching && MsUntilStale <= 0)
             {
                 _stale = true;
                 Control(ControlLabels.Stale, _driver.Position - 1);
@@ -73,6 +84,7 @@ internal sealed class DecoderLoop
     /// <summary>Decodes what is waiting.</summary>
     public void Drain()
     {
+        _dispatcher.StepClock.StartAt(Clock.NowSeconds);
         while (_intake.Pieces.TryTake(out _piece))
         {
             Process();
@@ -88,6 +100,7 @@ internal sealed class DecoderLoop
             _piece = _piece with { ArrivedSeconds = now };
         }
 
+        _dispatcher.StepClock.StartAt(_piece.ArrivedSeconds);
         if (_stale)
         {
             _stale = false;
@@ -155,5 +168,19 @@ internal sealed class DecoderLoop
         _driver.Apply(label);
     }
 
-    private void Decided(in Decision decision) => _dispatcher.HandOver(decision, _piece.ArrivedSeconds, _piece.TransportSeconds);
+    private void Decided(in Decision decision)
+    {
+        _dispatcher.HandOver(decision, _piece.ArrivedSeconds, _piece.TransportSeconds);
+        double now = Clock.NowSeconds;
+        _dispatcher.StepClock.StartAt(now);
+        if (_flatOut)
+        {
+            // The next hop of a large block is not late for having come after this one.
+            _piece = _piece with { ArrivedSeconds = now };
+        }
+        else
+        {
+            _intake.WakeAt(decision.State == DecisionState.Stale ? 0 : decision.Sample + _hopSamples);
+        }
+    }
 }

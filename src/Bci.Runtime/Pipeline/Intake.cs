@@ -16,6 +16,7 @@ internal readonly record struct Piece(long Start, int Count, double ArrivedSecon
 internal sealed class Intake : ISignalSink
 {
     private const double QueueSeconds = 4;
+    private const int MostQuietPieces = 256;
 
     private readonly SignalInfo _signal;
     private readonly PipelineOptions _options;
@@ -25,7 +26,9 @@ internal sealed class Intake : ISignalSink
     private readonly Backlog _backlog = new();
     private readonly MarkerPlacer _placer;
     private readonly ConcurrentQueue<(string Label, double Seconds)> _timedMarkers = new();
-    private long _sampleCount, _gapCount;
+    private long _sampleCount, _gapCount, _wakeAtSample;
+    private double _writtenSeconds;
+    private int _quietPieces;
     private bool _afterGap, _inDoubt;
 
     public Intake(SignalInfo signal, PipelineOptions options, Notices notices, bool flatOut, CancellationToken stop)
@@ -43,12 +46,18 @@ internal sealed class Intake : ISignalSink
 
     public long GapCount => Volatile.Read(ref _gapCount);
 
+    /// <summary>When the source last delivered, whenever that was due.</summary>
+    public double WrittenSeconds => Volatile.Read(ref _writtenSeconds);
+
     public RateMeter Rate { get; } = new();
 
     /// <summary>The events from the source and from <see cref="MarkAt"/>.</summary>
     public long MarkerCount { get; private set; }
 
     private SessionRecorder? Recorder => _options.Recorder;
+
+    /// <summary>From the decoder thread: no decision falls before this count of samples, so fewer need not wake it.</summary>
+    public void WakeAt(long sample) => Volatile.Write(ref _wakeAtSample, sample);
 
     public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
     {
@@ -63,7 +72,8 @@ internal sealed class Intake : ISignalSink
             return;
         }
 
-        double arrived = dueSeconds ?? Clock.NowSeconds, period = 1 / _signal.SampleRateHz;
+        Volatile.Write(ref _writtenSeconds, Clock.NowSeconds);
+        double arrived = dueSeconds ?? _writtenSeconds, period = 1 / _signal.SampleRateHz;
         double age = dueSeconds is null && !_flatOut ? _backlog.Arrive(arrived, samples.Length / channels * period) : 0;
         bool afterGap = _afterGap && _sampleCount > 0;
         if (afterGap)
@@ -138,7 +148,9 @@ internal sealed class Intake : ISignalSink
             if (HasRoom(piece.Count))
             {
                 Samples.Write(samples[..(piece.Count * channels)]);
-                Pieces.TryPost(piece);
+                bool quiet = piece.Start + piece.Count < Volatile.Read(ref _wakeAtSample) && !piece.AfterGap && _quietPieces < MostQuietPieces;
+                _quietPieces = quiet ? _quietPieces + 1 : 0;
+                Pieces.TryPost(piece, wake: !quiet);
             }
 
             samples = samples[(piece.Count * channels)..];

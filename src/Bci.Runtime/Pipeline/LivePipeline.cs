@@ -18,6 +18,7 @@ public sealed class LivePipeline : IDisposable
     private readonly ManualResetEventSlim _ended = new(initialState: false, spinCount: 0);
     private readonly Notices _notices;
     private readonly TrialLearner? _learner;
+    private readonly PipelineMetrics _metrics;
     private readonly OutputThread[] _outputs;
     private readonly Dispatcher _dispatcher;
     private readonly Intake _intake;
@@ -46,10 +47,12 @@ public sealed class LivePipeline : IDisposable
         options = options with { Recorder = Recorder, IsReplay = source is RecordingSource };
         bool flatOut = source is RecordingSource { IsFlatOut: true };
         _notices = new Notices(options.Notify);
-        _outputs = [.. options.Outputs.Append(Recorder?.Decisions).OfType<IDecisionOutput>().Select(output => new OutputThread(output, flatOut, _notices, _stop.Token))];
+        _metrics = new PipelineMetrics(source.Name);
+        _outputs = [.. options.Outputs.Concat([Recorder?.Decisions, _metrics]).OfType<IDecisionOutput>().Select(output => new OutputThread(output, flatOut, _notices, _stop.Token))];
         _dispatcher = new Dispatcher(options, source.Signal.SampleRateHz, _outputs);
         _intake = new Intake(source.Signal, options, _notices, flatOut, _stop.Token);
         _loop = new DecoderLoop(source, Decoder, _intake, _dispatcher, options, _notices);
+        _metrics.Count(_intake, _loop, _dispatcher);
         _acquiring = new Thread(() => Hastened(Acquire)) { Name = "bci acquisition", IsBackground = true };
         _decoding = new Thread(() => Hastened(Decode)) { Name = "bci decoder", IsBackground = true };
 
@@ -115,6 +118,7 @@ public sealed class LivePipeline : IDisposable
     public void Dispose()
     {
         _summary ??= Finish();
+        _metrics.Dispose();
         _stop.Dispose();
         _ended.Dispose();
     }
@@ -191,6 +195,7 @@ public sealed class LivePipeline : IDisposable
             Decisions = _dispatcher.Decisions,
             Commands = _dispatcher.Commands,
             LatencyMs = _dispatcher.Latency,
+            StepsMs = _dispatcher.StepLatencies,
             DeadlineMisses = _dispatcher.DeadlineMisses,
             DroppedSamples = _loop.SkippedSamples,
             Markers = _intake.MarkerCount,

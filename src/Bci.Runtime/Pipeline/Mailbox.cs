@@ -39,10 +39,15 @@ internal sealed class Mailbox<T>
 
     public bool IsFull => _channel.Reader.Count == _capacity;
 
-    public bool TryPost(T item)
+    /// <param name="wake">False leaves the item until the reader next wakes.</param>
+    public bool TryPost(T item, bool wake = true)
     {
         bool posted = _channel.Writer.TryWrite(item);
-        _posted.Set();
+        if (wake)
+        {
+            _posted.Set();
+        }
+
         return posted;
     }
 

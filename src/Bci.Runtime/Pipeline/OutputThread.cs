@@ -25,6 +25,11 @@ internal sealed class OutputThread
 
     public void Post(in DecisionEvent decision)
     {
+        if (_output is PipelineMetrics { HasListener: false })
+        {
+            return;
+        }
+
         while (_flatOut && _waiting.IsFull && !_failed && !_stop.IsCancellationRequested)
         {
             _waiting.WaitForRoom();
@@ -48,6 +53,12 @@ internal sealed class OutputThread
 
     private void Run()
     {
+        // Somebody is waiting for an output that wants only fresh decisions.
+        if (!_flatOut && !_output.KeepsHistory)
+        {
+            LiveThread.Hasten();
+        }
+
         try
         {
             while (!_waiting.IsDone)

@@ -14,6 +14,9 @@ public sealed record RunSummary
 
     public LatencySummary LatencyMs { get; init; }
 
+    /// <summary>The parts of the latency, in the order of a hop.</summary>
+    internal IReadOnlyList<(string Name, LatencySummary Ms)> StepsMs { get; init; } = [];
+
     public long DeadlineMisses { get; init; }
 
     /// <summary>Samples that were received and recorded, but skipped by the decoder.</summary>

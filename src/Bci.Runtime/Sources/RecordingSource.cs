@@ -32,7 +32,10 @@ public sealed class RecordingSource : ISignalSource
     internal bool IsFlatOut => double.IsPositiveInfinity(_speed);
 
     /// <summary>What happened to the decoder when the recording was made, and happens to it again now.</summary>
-    internal IEnumerable<Marker> ControlMarkers => _recording.Markers.Where(marker => ControlLabels.Contains(marker.Label));
+    internal IEnumerable<Marker> ControlMarkers => _recording.Markers.Where(marker => ControlLabels.Contains(marker.Label))
+        .Concat(Faults.Dropouts(Signal.SampleRateHz, _recording.SampleCount));
+
+    internal LinkFaults Faults { get; init; } = new();
 
     /// <summary>How long delivery rests at a gap, so that a client can tell it from the clock.</summary>
     internal double GapSeconds { get; init; }
@@ -45,6 +48,7 @@ public sealed class RecordingSource : ISignalSource
         int channels = Signal.Channels.Count;
         float[] block = new float[_chunkSamples * channels];
         long position = 0, firstSample = sink.SampleCount;
+        Func<double, double> lateness = Faults.Delays && !IsFlatOut ? Faults.Lateness(_speed) : _ => 0;
         double start = Clock.NowSeconds;
         while (!cancellation.IsCancellationRequested)
         {
@@ -59,7 +63,7 @@ public sealed class RecordingSource : ISignalSource
             int count = _recording.Read(block.AsSpan(0, wanted * channels));
             position += count;
             double? due = IsFlatOut ? null : start + (position / (Signal.SampleRateHz * _speed));
-            if (count == 0 || (due is { } moment && !pacer.SleepUntil(moment, cancellation)))
+            if (count == 0 || (due is { } moment && !pacer.SleepUntil(moment + lateness(position / Signal.SampleRateHz), cancellation)))
             {
                 return;
             }

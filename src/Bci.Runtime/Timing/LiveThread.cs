@@ -17,6 +17,15 @@ internal static partial class LiveThread
         }
     }
 
+    /// <summary>Makes a native call whose threads are on the live path. On Linux a thread inherits the priority of the one that starts it.</summary>
+    public static T StartHastened<T>(Func<T> call) => Task.Factory.StartNew(
+        () =>
+        {
+            Hasten();
+            return call();
+        },
+        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
+
     [LibraryImport("libc", EntryPoint = "setpriority")]
     private static partial int SetPriority(int which, int who, int priority);
 }

@@ -41,7 +41,7 @@ internal sealed class LiveFolder : IDisposable
 
     public string[] Replay(string recording, params string[] more)
     {
-        _ = BciProcess.Run(["replay", recording, "--model", Model, "--decisions", this["replay.csv"], "--json", .. more]).Json;
+        _ = BciProcess.Run(["replay", recording, "--model", Model, "--decisions", this["replay.csv"], "--budget-ms", "10000", "--json", .. more]).Json;
         return Decisions(this["replay.csv"]);
     }
 

@@ -101,8 +101,11 @@ internal sealed class LslSource : ISignalSource
         for (double deadline = Clock.NowSeconds + timeoutSeconds; ; Thread.Sleep(PollMs))
         {
             stop.ThrowIfCancellationRequested();
+            bool complete = _directory.IsComplete || query.IsUnique;
             LslStream[] streams = _directory.List();
-            if (query.Pick(streams) is { } stream && (_directory.IsComplete || query.IsUnique))
+
+            // While the search goes on, a stream whose markers are known is already previewed. Preview makes sure that it has no twin.
+            if (query.Pick(streams) is { } stream && (complete ? streams : stream.IsSignal ? _markers.Certain(streams, stream) : null) is { } known)
             {
                 if (!stream.IsSignal || stream.ChannelCount is < 1 or > Limits.Channels || stream.SampleRateHz is < 1 or > Limits.HighestRateHz)
                 {
@@ -111,7 +114,7 @@ internal sealed class LslSource : ISignalSource
 
                 // The markers come first, so that none is missed between the first samples.
                 _markers.RequireUnique(streams);
-                _markers.Update(streams, stream, _notes.Add);
+                _markers.Update(known, stream, _notes.Add);
                 if (LslInlet.Open(stream, OpenSeconds) is { } inlet)
                 {
                     return inlet;
@@ -130,10 +133,10 @@ internal sealed class LslSource : ISignalSource
     {
         LslStream stream = _inlet.Stream;
         double deadline = Clock.NowSeconds + PreviewWaitSeconds, wanted = Math.Max(DeviceSetup.LeastPreviewSamples, PreviewSeconds * stream.SampleRateHz);
-        while (_preview.Count < wanted && Clock.NowSeconds < deadline && !stop.IsCancellationRequested)
+        while (((_preview.Count < wanted && Clock.NowSeconds < deadline) || !(_directory.IsComplete || query.IsUnique)) && !stop.IsCancellationRequested)
         {
             float[] values = new float[stream.ChannelCount];
-            if (_inlet.TryPull(values, PullSeconds, out double stamp))
+            if (_inlet.TryPull(values, PollMs / 1000.0, out double stamp))
             {
                 _preview.Add((values, stamp, Clock.NowSeconds));
             }
@@ -142,6 +145,7 @@ internal sealed class LslSource : ISignalSource
         // A stream that has only just started may have been seen a moment before its twin or its markers.
         LslStream[] streams = _directory.List();
         query.Pick(streams);
+        _markers.RequireUnique(streams);
         _markers.Update(streams, stream, _notes.Add);
         if (_markers.Missing is { } missing)
         {

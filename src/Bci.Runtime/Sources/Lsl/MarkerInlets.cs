@@ -29,6 +29,10 @@ internal sealed partial class MarkerInlets : IDisposable
     /// <summary>Refuses a name that several streams have.</summary>
     public void RequireUnique(LslStream[] streams) => _named?.Pick(streams, signal: false);
 
+    /// <summary>Before the search has ended: the marker streams that are sure to be wanted, or null if one may be yet to answer.</summary>
+    public LslStream[]? Certain(LslStream[] streams, LslStream signal) => _none ? []
+        : Array.FindAll(streams, stream => IsWanted(stream, streams, signal) && (_named is not null || BelongsTo(stream, signal))) is [_, ..] found ? found : null;
+
     /// <param name="signal">Null when the EEG does not come over LSL.</param>
     public void Update(LslStream[] streams, LslStream? signal, Action<string> tell)
     {

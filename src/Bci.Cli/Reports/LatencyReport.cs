@@ -1,0 +1,122 @@
+using Bci.Cli.Live;
+using Bci.Core;
+using Bci.Runtime.Outputs;
+using Bci.Runtime.Pipeline;
+using ScottPlot;
+
+namespace Bci.Cli.Reports;
+
+/// <summary>Gathers a replay's latencies in fixed memory, and draws them.</summary>
+internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDecisionOutput
+{
+    private const int MostSlots = 600, BinsPerDecade = 20, LowestDecade = -3, Decades = 10;
+
+    private static readonly Dictionary<string, string> StepTexts = new()
+    {
+        ["waiting"] = "Late delivery, waking the decoder thread, and earlier hops of the same block",
+        ["frontEnd"] = "Picking channels, resampling, drift and mains filters, artifact detection",
+        ["stages"] = "The model's filters and unmixing, and filling its windows",
+        ["features"] = "Band powers or covariances",
+        ["classifier"] = "The ONNX graph",
+        ["rule"] = "Smoothing, threshold and dwell",
+    };
+
+    private readonly long _slotSamples = Math.Max((long)Math.Ceiling(sampleRateHz / 8), (sampleCount / MostSlots) + 1);
+    private readonly (double FastestMs, double SlowestMs, bool Stale)[] _slots = [.. Enumerable.Repeat((double.PositiveInfinity, 0.0, false), MostSlots + 1)];
+    private readonly long[] _bins = new long[BinsPerDecade * Decades];
+
+    public bool KeepsHistory => true;
+
+    public void Publish(in DecisionEvent decision)
+    {
+        ref var slot = ref _slots[Math.Min(MostSlots, decision.Decision.Sample / _slotSamples)];
+        slot.Stale |= !decision.IsTimed;
+        if (decision.IsTimed)
+        {
+            (slot.FastestMs, slot.SlowestMs) = (Math.Min(slot.FastestMs, decision.LatencyMs), Math.Max(slot.SlowestMs, decision.LatencyMs));
+            _bins[Math.Min(_bins.Length - 1, (int)((Decade(decision.LatencyMs) - LowestDecade) * BinsPerDecade))]++;
+        }
+    }
+
+    /// <param name="conditions">What was replayed, and how.</param>
+    public void Save(string path, RunReport run, string conditions)
+    {
+        (RunSummary summary, DecoderDelays delays) = (run.Summary, run.Delays!.Value);
+        HtmlReport page = new HtmlReport("Latency", conditions)
+            .Facts(("p50", Ms(summary.LatencyMs.P50)), ("p99", Ms(summary.LatencyMs.P99)), ("Slowest", Ms(summary.LatencyMs.Max)),
+                ($"Over {run.BudgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"), ("Samples skipped", $"{summary.DroppedSamples}"))
+            .Warnings(summary.Warnings);
+        if (!double.IsNaN(summary.LatencyMs.Max))
+        {
+            _ = run.MissesBudget ? page.Warnings(run.Verdict) : page.Paragraph(run.Verdict);
+            page.Heading("Distribution").Figure(Histogram(run.BudgetMs), "From the sample that completes a hop to the hand-over of its decision. The dashed line is the budget.")
+                .Heading("Timeline").Figure(Timeline(run.BudgetMs), $"The fastest to the slowest decision of each {_slotSamples / sampleRateHz:0.##} s. A grey line is where the signal was stale or skipped.")
+                .Heading("Where the time goes")
+                .Table(["Step", "p50, ms", "p99, ms", "Slowest, ms", "Holds"], summary.StepsMs.Select(step =>
+                    new[] { step.Name, $"{step.Ms.P50:F3}", $"{step.Ms.P99:F3}", $"{step.Ms.Max:F3}", StepTexts[step.Name] }));
+        }
+
+        page.Heading("What the person also waits for")
+            .Paragraph($"Filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms and smoothing {delays.SmoothingMs:F0} ms. A replay cannot see the amplifier, its link or the screen.")
+            .Save(path);
+    }
+
+    public override string ToString() => "for the report";
+
+    private static string Ms(double ms) => double.IsNaN(ms) ? "–" : $"{ms:0.000} ms";
+
+    private static double Decade(double ms) => Math.Max(LowestDecade, Math.Log10(ms));
+
+    /// <summary>Labels an axis of logarithms, and fits it to whole decades.</summary>
+    private static void SetDecades(IAxis axis, double from, double to)
+    {
+        (axis.Min, axis.Max) = (Math.Floor(from), Math.Floor(to) + 1);
+        double[] decades = [.. Enumerable.Range((int)axis.Min, (int)(axis.Max - axis.Min) + 1).Select(decade => (double)decade)];
+        axis.SetTicks(decades, [.. decades.Select(decade => $"{Math.Pow(10, decade):#,0.###}")]);
+    }
+
+    private Chart Histogram(double budgetMs)
+    {
+        // Bars rise from below 1, so that a single slow decision shows.
+        const double Floor = -0.3;
+        Plot plot = Charts.Blank("", "Latency, ms", "Decisions");
+        Bar[] bars = [.. _bins.Index().Where(bin => bin.Item > 0).Select(bin => new Bar
+        {
+            Position = LowestDecade + ((bin.Index + 0.5) / BinsPerDecade), Size = 1.0 / BinsPerDecade, ValueBase = Floor, Value = Math.Log10(bin.Item),
+            FillColor = Charts.Colour(0), LineColor = Colors.White,
+        })];
+        plot.Add.Bars(bars);
+        plot.Add.VerticalLine(Decade(budgetMs), 2, Charts.Colour(1), LinePattern.Dashed);
+        double[] positions = [Decade(budgetMs), .. bars.Select(bar => bar.Position)];
+        SetDecades(plot.Axes.Bottom, positions.Min() - 0.01, positions.Max());
+        SetDecades(plot.Axes.Left, 0, bars.Select(bar => bar.Value).DefaultIfEmpty().Max());
+        (plot.Axes.Left.Min, plot.Axes.Bottom.Max) = (Floor, plot.Axes.Bottom.Max + 0.1);
+        return new Chart(plot, "Histogram of the latency", Height: 300);
+    }
+
+    private Chart Timeline(double budgetMs)
+    {
+        Plot plot = Charts.Blank("", "Signal, s", "Latency, ms");
+        double slotSeconds = _slotSamples / sampleRateHz, lowest = Decade(budgetMs) - 0.01, highest = lowest + 0.01;
+        foreach ((int index, (double fastest, double slowest, bool stale)) in _slots.Index())
+        {
+            double seconds = (index + 0.5) * slotSeconds;
+            if (stale)
+            {
+                plot.Add.VerticalLine(seconds, 1, Colors.Gray);
+            }
+
+            if (fastest <= slowest)
+            {
+                var range = plot.Add.Line(seconds, Decade(fastest) - 0.02, seconds, Decade(slowest) + 0.02);
+                (range.Color, range.LineWidth) = (Charts.Colour(slowest > budgetMs ? 1 : 0), 1.6f);
+                (lowest, highest) = (Math.Min(lowest, Decade(fastest)), Math.Max(highest, Decade(slowest)));
+            }
+        }
+
+        plot.Add.HorizontalLine(Decade(budgetMs), 2, Charts.Colour(1), LinePattern.Dashed);
+        plot.Axes.SetLimitsX(0, sampleCount / sampleRateHz);
+        SetDecades(plot.Axes.Left, lowest, highest);
+        return new Chart(plot, "Latency over time", Height: 300);
+    }
+}
