@@ -12,21 +12,28 @@ internal static class CleanerBenchmark
     public static object Run(string[] args)
     {
         var random = new Random(1);
-        StageSpec blinkBand = new BandPassSpec(1, 6), muscleBand = new BandPassSpec(20, 45), rhythms = new BandPassSpec(8, 24);
+        StageSpec blinkBand = new BandPassSpec(1, 6), muscleBand = new BandPassSpec(20, 45), rhythms = new BandPassSpec(7, 30);
         double[][] shares = [.. Split.PhysioNet(args[0]).Where((_, i) => i % 3 == 2).Select(split =>
         {
             var options = new CalibrationOptions(split.Classes) { Pipeline = "clean+logvar+lda", CrossValidate = false };
             ModelDescription model = Calibrator.Calibrate([.. split.Train.Select(take => take.Open())], options).Description;
             StageSpec cleaner = model.Chain.Stages.OfType<CleanerSpec>().Single();
             (Take calm, Take noisy) = (split.Test[0], Conditions.WithArtifacts(split, random).Test[0]);
-            double Left(StageSpec band) => Power(Through(model, noisy, cleaner, band), Through(model, calm, cleaner, band)) / Power(Through(model, noisy, band), Through(model, calm, band));
+            float[] Planted(params StageSpec[] stages) => Difference(Through(model, noisy, stages), Through(model, calm, stages));
+
+            // By regression, because slow background that is removed along with a blink would otherwise count as blink.
+            double Left(StageSpec band) => Planted(band) is var planted ? TensorPrimitives.Dot<float>(Planted(cleaner, band), planted) / Power(planted) : 0;
             float[] untouched = Through(model, calm, rhythms);
-            return new[] { 1 - Left(blinkBand), 1 - Left(muscleBand), Power(Through(model, calm, cleaner, rhythms), untouched) / TensorPrimitives.SumOfSquares<float>(untouched) };
+            double error = Power(Difference(Through(model, noisy, cleaner, rhythms), untouched)) / Power(Planted(rhythms));
+            return new[] { Left(blinkBand), Left(muscleBand), error, Power(Difference(Through(model, calm, cleaner, rhythms), untouched)) / Power(untouched) };
         })];
-        return new { BlinkPowerRemoved = shares.Average(share => share[0]), MusclePowerRemoved = shares.Average(share => share[1]), RhythmPowerChanged = shares.Average(share => share[2]) };
+        double Mean(int figure) => shares.Average(share => share[figure]);
+        return new { BlinkAmplitudeLeft = Mean(0), MuscleAmplitudeLeft = Mean(1), ErrorPowerLeftInTheBand = Mean(2), PowerChangedWithoutPlanting = Mean(3) };
     }
 
-    private static double Power(float[] a, float[] b) => Math.Pow(TensorPrimitives.Distance<float>(a, b), 2);
+    private static float[] Difference(float[] a, float[] b) => [.. a.Zip(b, (x, y) => x - y)];
+
+    private static double Power(float[] values) => TensorPrimitives.SumOfSquares<float>(values);
 
     private static float[] Through(ModelDescription model, Take take, params StageSpec[] stages)
     {

@@ -62,7 +62,7 @@ internal static class SpatialSteps
         float[] samples = draft.Data.Samples(draft.Stages, MostCleanerSeconds);
         IcaResult ica = new Picard(Orthogonal: true, Tolerance: 1e-2, MaxIterations: 30).Fit(samples, draft.Width, MostCleanerComponents, draft.Context);
         int components = ica.Unmixing.GetLength(0);
-        draft.Stages.Add(new CleanerSpec(components, SpatialFilterSpec.From(ica.Unmixing).Weights, SpatialFilterSpec.From(ica.Mixing).Weights, OricaSpec.Warm(components)));
+        draft.Stages.Add(new CleanerSpec(components, SpatialFilterSpec.From(ica.Unmixing).Weights, SpatialFilterSpec.From(ica.Mixing).Weights, OricaSpec.Warm(components, memorySeconds: 300)));
     }
 
     public static void KeepPrincipalComponents(PipelineDraft draft, int count)

@@ -15,6 +15,9 @@ internal sealed class InverseRoot(int size, double ridge)
     private double _lowest = 1;
     private int _product;
 
+    /// <summary>The trace of P·A·P for the last result P: the number of directions in which A stands well above the ridge.</summary>
+    public double EffectiveRank { get; private set; } = 1;
+
     public bool IsBusy => _lowest < 0.9999;
 
     /// <param name="matrix">Symmetric, positive semidefinite and not zero.</param>
@@ -54,6 +57,7 @@ internal sealed class InverseRoot(int size, double ridge)
         if (!IsBusy && TensorPrimitives.IsFiniteAll<float>(_inverse))
         {
             TensorPrimitives.Multiply<float>(_inverse, (float)(1 / Math.Sqrt(_norm)), result);
+            EffectiveRank = Math.Max(0.5, size - (ridge / (1.01 * (size + ridge)) * TensorPrimitives.SumOfSquares<float>(_inverse)));
         }
     }
 

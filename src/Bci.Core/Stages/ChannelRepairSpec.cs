@@ -29,10 +29,13 @@ internal sealed record ChannelRepairSpec(float[] Regression, float[] ResidualMic
         {
             int dead = health.Dead.AsSpan().Count(true);
             double gain = Math.Sqrt(TensorPrimitives.SumOfSquares(hop) / hop.Length) / spec.TypicalMicrovolts;
-            bool beyondRepair = dead > OutputChannels / 4 || gain is > LargestGainError or < 1 / LargestGainError;
+            bool beyondRepair = dead > (OutputChannels + 1) / 4 || gain is > LargestGainError or < 1 / LargestGainError;
             foreach (int channel in spec.Essential)
             {
-                beyondRepair |= health.Dead[channel];
+                if (health.Dead[channel])
+                {
+                    health.ReportDoubt();
+                }
             }
 
             if (beyondRepair)

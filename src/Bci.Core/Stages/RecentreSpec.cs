@@ -49,7 +49,7 @@ internal sealed record RecentreSpec(float[]? Covariance = null, double PriorSeco
         {
             int size = OutputChannels;
             Kernels.Multiply<float>(hop, _whitening, Output, Hop.Samples, size, size);
-            double meanSquare = TensorPrimitives.SumOfSquares<float>(Output) / Output.Length;
+            double meanSquare = TensorPrimitives.SumOfSquares<float>(Output) / (Hop.Samples * _root.EffectiveRank);
             if (health.MayLearnFromHop)
             {
                 Learn(hop, meanSquare);

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Tests.Pipelines;
 
@@ -52,6 +53,30 @@ public class SignalFaultTests
             Assert.Contains(result.Decode(Takes.Test).Between(FaultSeconds, FaultSeconds + 1), decision => decision.State == DecisionState.Active);
             Assert.All(spoiled, decision => Assert.Equal(DecisionState.Artifact, decision.State));
         }
+    }
+
+    [Theory]
+    [InlineData("Cz", true), InlineData("C3", false)]
+    public void Decode_OneOfThreeChannelsDead_GivesCommandsUnlessItIsAHandArea(string dead, bool commands)
+    {
+        CalibrationResult result = Takes.Training.Calibrate(new(Takes.Hands) { Pipeline = "orica+psd+lr", Channels = ["C3", "Cz", "C4"] });
+
+        Scorecard scores = result.Score(Takes.Test.With((sample, _) => sample[Takes.Test.IndexOf(dead)] = 0));
+
+        Assert.InRange(scores.HitRate, commands ? 0.4 : 0, commands ? 1 : 0);
+        Assert.InRange(scores.WrongCommandRate, 0, 0.1);
+    }
+
+    [Fact]
+    public void Calibrate_TwoSourcesOnManyElectrodes_IsNoFault()
+    {
+        Take TwoSources(Take take) => take.With((sample, _) =>
+        {
+            (float left, float right) = (sample[0], sample[1]);
+            Enumerable.Range(0, 16).ToList().ForEach(i => sample[i] = (left * MathF.Cos(i)) + (right * MathF.Sin(i)));
+        });
+
+        Assert.InRange(TwoSources(Takes.Training).Calibrate(new(Takes.Hands)).Score(TwoSources(Takes.Test)).HitRate, 0.5, 1);
     }
 
     [Theory]
