@@ -15,7 +15,7 @@ internal readonly record struct Piece(long Start, int Count, double ArrivedSecon
 /// <remarks>When the decoder's queue is full a live block passes it by, and the decoder skips; a flat-out replay waits.</remarks>
 internal sealed class Intake : ISignalSink
 {
-    private const double QueueSeconds = 4;
+    private const double QueueSeconds = 4, LeastPatienceMs = 100;
     private const int MostQuietPieces = 256;
 
     private readonly SignalInfo _signal;
@@ -48,6 +48,9 @@ internal sealed class Intake : ISignalSink
 
     /// <summary>When the source last delivered, whenever that was due.</summary>
     public double WrittenSeconds => Volatile.Read(ref _writtenSeconds);
+
+    /// <summary>How many more samples the next decision needs at least; not above 0 if that is not known, or if a short pause would count as stale.</summary>
+    public long SamplesToDecision => _options.StaleAfterMs < LeastPatienceMs ? 0 : Volatile.Read(ref _wakeAtSample) - SampleCount;
 
     public RateMeter Rate { get; } = new();
 

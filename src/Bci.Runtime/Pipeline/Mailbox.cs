@@ -4,14 +4,17 @@ using System.Threading.Channels;
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>A bounded channel between plain threads, with one reader. It neither allocates nor spins.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "The events never make a wait handle, so they hold nothing to release.")]
+[SuppressMessage("Design", "CA1001", Justification = "A blocked reader may outlive the run, so the event is left to its finalizer.")]
 internal sealed class Mailbox<T>
 {
     private readonly Channel<T> _channel;
-    private readonly ManualResetEventSlim _posted = new(initialState: false, spinCount: 0);
+
+    // Not a slim event: that wakes its waiter while holding a lock, for which the two threads then contend.
+    private readonly AutoResetEvent _posted = new(initialState: false);
     private readonly ManualResetEventSlim _emptied = new(initialState: false, spinCount: 0);
     private readonly int _capacity;
     private long _dropped;
+    private int _readerAsleep;
     private volatile bool _closed;
 
     /// <param name="dropOldest">When full, make room by dropping the oldest item; otherwise refuse the new one.</param>
@@ -43,7 +46,7 @@ internal sealed class Mailbox<T>
     public bool TryPost(T item, bool wake = true)
     {
         bool posted = _channel.Writer.TryWrite(item);
-        if (wake)
+        if (wake && Interlocked.Exchange(ref _readerAsleep, 0) == 1)
         {
             _posted.Set();
         }
@@ -53,12 +56,14 @@ internal sealed class Mailbox<T>
 
     public bool TryTake([MaybeNullWhen(false)] out T item) => _channel.Reader.TryRead(out item);
 
-    /// <returns>False if the time ran out with nothing posted and the mailbox still open.</returns>
+    /// <returns>False if the time ran out with nothing posted and the mailbox still open. True does not promise an item.</returns>
     public bool Wait(int timeoutMs)
     {
-        _posted.Reset();
+        Interlocked.Exchange(ref _readerAsleep, 1);
         _emptied.Set();
-        return _closed || _channel.Reader.Count > 0 || _posted.Wait(timeoutMs) || _channel.Reader.Count > 0;
+        bool woken = _closed || _channel.Reader.Count > 0 || _posted.WaitOne(timeoutMs) || _channel.Reader.Count > 0;
+        Volatile.Write(ref _readerAsleep, 0);
+        return woken;
     }
 
     /// <summary>For a writer that must lose nothing: waits until the reader has run dry, or for a moment.</summary>

@@ -4,28 +4,48 @@ namespace Bci.Runtime.Timing;
 
 internal static partial class LiveThread
 {
-    private const int ProcessPriority = 0, Nice = -15;
+    private const int Nice = -15, ResetOnFork = 1;
+
+    // Longer than a hop's work, and shorter than an ordinary thread's slice, which lets a waking thread interrupt one (Linux 6.12).
+    private const long SliceNanoseconds = 500_000;
 
     /// <summary>Puts the calling thread ahead of drawing and other programs, as far as the system lets this user.</summary>
-    public static void Hasten()
-    {
-        Thread.CurrentThread.Priority = ThreadPriority.Highest;
-        if (OperatingSystem.IsLinux())
-        {
-            // .NET's priorities do nothing on Linux, where "this process" means the calling thread. It needs a nice limit (ulimit -e 35).
-            _ = SetPriority(ProcessPriority, 0, Nice);
-        }
-    }
+    /// <remarks>Threads that it starts, such as the runtime's background compiler, keep the ordinary priority.</remarks>
+    public static void Hasten() => Hasten(ResetOnFork);
 
-    /// <summary>Makes a native call whose threads are on the live path. On Linux a thread inherits the priority of the one that starts it.</summary>
+    /// <summary>Makes a native call whose threads are on the live path. On Linux they inherit the priority of the one that starts them.</summary>
     public static T StartHastened<T>(Func<T> call) => Task.Factory.StartNew(
         () =>
         {
-            Hasten();
+            Hasten(flags: 0);
             return call();
         },
         CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
 
-    [LibraryImport("libc", EntryPoint = "setpriority")]
-    private static partial int SetPriority(int which, int who, int priority);
+    private static void Hasten(int flags)
+    {
+        // .NET's priorities do nothing on Linux.
+        Thread.CurrentThread.Priority = ThreadPriority.Highest;
+        nint setAttributes = RuntimeInformation.ProcessArchitecture switch { Architecture.X64 => 314, Architecture.Arm64 => 274, _ => 0 };
+        if (!OperatingSystem.IsLinux() || setAttributes == 0)
+        {
+            return;
+        }
+
+        // The priority needs a nice limit (ulimit -e 35); the short slice needs no right at all.
+        var wanted = new SchedAttr { Size = Marshal.SizeOf<SchedAttr>(), Flags = flags, Nice = Nice, RuntimeNanoseconds = SliceNanoseconds };
+        if (SystemCall(setAttributes, thread: 0, wanted, flags: 0) != 0)
+        {
+            _ = SystemCall(setAttributes, thread: 0, wanted with { Nice = GetPriority(which: 0, thread: 0) }, flags: 0);
+        }
+    }
+
+    // glibc has a function for sched_setattr only from 2.41.
+    [LibraryImport("libc", EntryPoint = "syscall")]
+    private static partial nint SystemCall(nint number, nint thread, in SchedAttr attributes, nint flags);
+
+    [LibraryImport("libc", EntryPoint = "getpriority")]
+    private static partial int GetPriority(int which, int thread);
+
+    private readonly record struct SchedAttr(int Size, int Policy, long Flags, int Nice, int Priority, long RuntimeNanoseconds, long Deadline, long Period);
 }

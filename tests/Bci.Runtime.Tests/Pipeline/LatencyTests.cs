@@ -5,6 +5,7 @@ using Bci.Core;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Sources;
+using Bci.Runtime.Sources.Lsl;
 using Bci.Runtime.Timing;
 using static Bci.Testing.LiveFixtures;
 
@@ -29,16 +30,22 @@ public class LatencyTests
     public void Intake_SingleSamples_WakesTheDecoderForTheOneThatCompletesAHop()
     {
         var intake = new Intake(Signal, new PipelineOptions(), new Notices(null), flatOut: false, default);
-        ManualResetEventSlim posted = Fields<Piece>.Posted(intake.Pieces);
-        posted.Reset();
+        AutoResetEvent posted = Fields<Piece>.Posted(intake.Pieces);
+        Fields<Piece>.ReaderAsleep(intake.Pieces) = 1;
         intake.WakeAt(3);
 
         Assert.Equal([false, false, true], Enumerable.Range(0, 3).Select(_ =>
         {
             intake.Write(new float[Channels]);
-            return posted.IsSet;
+            return posted.WaitOne(0);
         }));
     }
+
+    [Theory]
+    [InlineData(1, 60, -0.001, 0.02), InlineData(1, 16, -0.001, 0.01)]
+    [InlineData(1, 5, 0, 0), InlineData(10, 60, 0, 0), InlineData(1, 60, -3, 0), InlineData(1, 60, 0.5, 0)] // Near the hop; chunks; a backlog; a fast playback.
+    public void NapEnd_OnlyInATrickle_AndBeforeTheHopCanEnd(int pulled, int toDecision, double stampSeconds, double napSeconds) =>
+        Assert.Equal(napSeconds, Math.Max(0, LslSource.NapEnd(1000, pulled, toDecision, 100 + stampSeconds, 100) - 100), tolerance: 1e-9);
 
     [Fact]
     public void Metrics_WithAListener_MatchTheSummaryAndAllocateNothingOnTheDecoder()
@@ -123,6 +130,9 @@ public class LatencyTests
     private static class Fields<T>
     {
         [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_posted")]
-        public static extern ref ManualResetEventSlim Posted(Mailbox<T> mailbox);
+        public static extern ref AutoResetEvent Posted(Mailbox<T> mailbox);
+
+        [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_readerAsleep")]
+        public static extern ref int ReaderAsleep(Mailbox<T> mailbox);
     }
 }

@@ -2,6 +2,7 @@ using Bci.Core;
 using Bci.Formats;
 using Bci.Runtime.Hardware;
 using Bci.Runtime.Lsl;
+using Bci.Runtime.Pipeline;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Lsl;
@@ -10,6 +11,7 @@ namespace Bci.Runtime.Sources.Lsl;
 internal sealed class LslSource : ISignalSource
 {
     private const double OpenSeconds = 2, PullSeconds = 0.05, PreviewSeconds = 0.2, PreviewWaitSeconds = 0.6;
+    private const double TrickleSeconds = 0.002, LongestNapSeconds = 0.02, NapMarginSeconds = 0.005;
     private const int PollMs = 10;
 
     private readonly LslDirectory _directory;
@@ -55,6 +57,7 @@ internal sealed class LslSource : ISignalSource
         _preview.Clear();
 
         using var watcher = new LslWatcher(_directory, _markers, _inlet.Stream, sink.Tell);
+        using var pacer = new Pacer();
         float[] sample = new float[Signal.Channels.Count];
         for (bool last = false; !last;)
         {
@@ -62,10 +65,11 @@ internal sealed class LslSource : ISignalSource
             last = cancellation.IsCancellationRequested;
             int budget = last ? int.MaxValue : (int)Math.Ceiling(Signal.SampleRateHz);
             bool pulled = _inlet.TryPull(sample, last ? 0 : PullSeconds, out double stamp), heard = pulled;
-            double now = Clock.NowSeconds;
+            (double now, double newest, long before) = (Clock.NowSeconds, stamp, sink.SampleCount);
             for (; pulled; pulled = --budget > 0 && _inlet.TryPull(sample, 0, out stamp))
             {
                 feed.Add(sample, stamp, now);
+                newest = stamp;
             }
 
             feed.Drained(now);
@@ -73,6 +77,7 @@ internal sealed class LslSource : ISignalSource
             if (heard)
             {
                 watcher.Heard(now);
+                pacer.SleepUntil(NapEnd(Signal.SampleRateHz, sink.SampleCount - before, (sink as Intake)?.SamplesToDecision ?? 0, newest, now), cancellation);
             }
             else if (watcher.TakeReplacement() is { } replacement)
             {
@@ -85,6 +90,13 @@ internal sealed class LslSource : ISignalSource
     }
 
     public void Dispose() => Parallel.Invoke(() => _inlet?.Dispose(), _markers.Dispose, _directory.Dispose);
+
+    /// <summary>Waking for each of a trickle of single samples costs more than decoding them, so those far from a decision may gather.</summary>
+    /// <returns>A moment before the sample that completes the hop can have been measured; one in the past if the stamps leave that open.</returns>
+    internal static double NapEnd(double rateHz, long samplesPulled, long samplesToDecision, double newestStamp, double nowSeconds) =>
+        samplesPulled > 0 && samplesPulled <= TrickleSeconds * rateHz && newestStamp <= nowSeconds
+            ? Math.Min(nowSeconds + LongestNapSeconds, newestStamp + (samplesToDecision / rateHz) - NapMarginSeconds)
+            : 0;
 
     private void TakeMarkers(StampedFeed feed, double nowSeconds)
     {
