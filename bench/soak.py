@@ -48,11 +48,11 @@ def faults(soak: Soak, result: dict[str, Any]) -> list[str]:
     checks = {
         "samples were lost or skipped": result["lostSamples"] or result["droppedSamples"],
         "the log lacks decisions": result["received"][2] != result["decisions"],
-        "a client lacks decisions": soak.mode != "max" and min(result["received"]) != result["decisions"],
+        "a client lacks decisions": min(result["received"]) != result["decisions"],
         "a probability was not finite": result["notFinite"],
         "accuracy fell": any(score[-1] < score[0] - MOST_ACCURACY_LOSS for score in scores),
         "it took too much memory": result["peakMegabytes"] > MOST_MEGABYTES,
-        "memory grew": memory[-1] > memory[1] + MOST_GROWTH_MEGABYTES,
+        f"memory grew, tenth by tenth {[round(size) for size in memory]} MB": memory[-1] > memory[1] + MOST_GROWTH_MEGABYTES,
         f"the failure was: {result['failure']}": bool(result["failure"]) != (soak.mode == "blocked"),
     }
     return [f"{soak.title}, {soak.pipeline}: {fault}" for fault, found in checks.items() if found]

@@ -30,7 +30,7 @@ internal static class SoakBenchmark
         witnesses.Listen(stream);
 
         using var source = new RecordingSource(run, mode == "max" ? double.PositiveInfinity : 1, mode == "max" ? (int)rateHz : null);
-        IDecisionOutput[] outputs = mode == "blocked" ? [new Blocked(), lsl, udp, log, ends] : [lsl, udp, log, ends];
+        IDecisionOutput[] outputs = mode == "blocked" ? [new Blocked(), lsl, udp, log, ends] : [lsl, udp, log, ends, new InStepWith(witnesses)];
         using var pipeline = LivePipeline.Start(source, model, new PipelineOptions { Outputs = outputs, RecordTo = header, BudgetMs = BudgetMs });
         witnesses.Sleep(BudgetMs);
 
@@ -44,7 +44,7 @@ internal static class SoakBenchmark
         RunSummary summary = pipeline.Stop();
         witnesses.Finish();
         using var self = Process.GetCurrentProcess();
-        (double peakMegabytes, int collections) = (self.PeakWorkingSet64 / 1e6, GC.CollectionCount(0));
+        double peakMegabytes = self.PeakWorkingSet64 / 1e6;
 
         // JSON has no NaN or infinity, so this throws unless all that the adaptive stages hold is finite.
         _ = ModelJson.Write(pipeline.Decoder!.Snapshot());
@@ -64,7 +64,6 @@ internal static class SoakBenchmark
             lostSamples,
             megabytes,
             peakMegabytes,
-            collections,
             ends.NotFinite,
             WindowAccuracy = laps.Select(lap => lap.WindowAccuracy),
 
@@ -93,6 +92,23 @@ internal static class SoakBenchmark
         public void Publish(in DecisionEvent decision) => Thread.Sleep(Timeout.Infinite);
 
         public override string ToString() => "that blocks";
+    }
+
+    /// <summary>Holds a flat-out run back for the LSL client, whose backlog would otherwise fill liblsl's buffers and count as growth.</summary>
+    private sealed class InStepWith(Witnesses witnesses) : IDecisionOutput
+    {
+        private const int MostBehind = 1000, PatienceMs = 60_000;
+
+        private long _published;
+
+        public void Publish(in DecisionEvent decision)
+        {
+            _published++;
+            for (int waitedMs = 0; _published - witnesses.LslReceived > MostBehind; waitedMs += 10)
+            {
+                Thread.Sleep(waitedMs < PatienceMs ? 10 : throw new TimeoutException("The LSL client has stopped receiving."));
+            }
+        }
     }
 
     /// <summary>Keeps the decisions of the first and the last whole lap, which hold the same trials.</summary>
