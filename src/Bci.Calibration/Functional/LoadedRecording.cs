@@ -48,6 +48,9 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
 
     public string[] NamesOf(IEnumerable<int> channels) => [.. channels.Select(channel => Signal.Channels[channel].Name)];
 
+    /// <summary>Whether a channel never takes a second finite value.</summary>
+    public bool IsFlat(int channel) => !Enumerable.Range(0, Length).Select(sample => Samples[(sample * Width) + channel]).Where(float.IsFinite).Distinct().Skip(1).Any();
+
     public int SamplesIn(double seconds) => (int)Math.Clamp(Math.Round(seconds * RateHz), int.MinValue / 4, int.MaxValue / 4);
 
     /// <summary>The parts between gaps.</summary>

@@ -19,7 +19,7 @@ internal sealed class ContrastCommand : AnalysisCommand
     private readonly Option<string> _reference = new Option<string>("--reference") { Description = "[default: average from 8 channels on]" }.AcceptOnlyFromAmong("average", "none");
     private readonly Option<double> _alpha = Setting("--alpha", "P", 0.05, "The false discovery rate across the curves.");
     private readonly Option<bool> _uncorrected = new("--uncorrected") { Description = "Keep every curve with p below --alpha, as the paper does." };
-    private readonly Option<int> _permutations = Setting("--permutations", "N", 999, "For the t-test and for interval testing.");
+    private readonly Option<int?> _permutations = new("--permutations") { Description = "For the t-test and interval testing. [default: 999, or 20 a curve]", HelpName = "N" };
     private readonly Option<int> _shortlist = Setting("--shortlist", "N", 8, "The electrodes to name.");
 
     public ContrastCommand()

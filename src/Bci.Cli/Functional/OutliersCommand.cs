@@ -83,7 +83,7 @@ internal sealed class OutliersCommand : AnalysisCommand
             bars.Plot.Axes.SetLimitsX(0, 1.1 * Math.Max(1, live.Max(c => c.Outlyingness)));
             page.Heading("Channels").Figure(bars, "A channel beyond the dashed line is flagged. Eyes and jaw make sound channels at the forehead and temples outlying too.");
             string[] names = [.. live.Select(c => c.Name)];
-            page.Gallery(ScalpMap.CanDraw(names) ? [(ScalpMap.Draw("Time spent outlying", names, [.. live.Select(c => c.Share)], 1), "Darkest at all the time.")] : []);
+            page.Gallery(ScalpMap.CanDraw(names) ? [(ScalpMap.Draw("Time spent outlying", names, [.. live.Select(c => c.Share)], 1), "Darkest at 100%.")] : []);
         }
 
         TrialOutlier[] whole = [.. result.Trials.Where(t => t.Curve.Length > 0)];

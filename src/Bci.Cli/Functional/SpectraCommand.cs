@@ -73,7 +73,7 @@ internal sealed class SpectraCommand : AnalysisCommand
 
     private static JsonArray Numbers(IEnumerable<double> values) => values.ToJson(value => JsonValues.Number(value));
 
-    private static string Describe(ChannelSpectra result) => double.IsNaN(result.Fpca.VarianceShares[0]) ? $"{result.Channel,-10} flat" : $"{result.Channel,-10} " + string.Join("; ", result.Fpca.Eigenfunctions.Select((curve, k) =>
+    private static string Describe(ChannelSpectra result) => $"{result.Channel,-10} " + string.Join("; ", result.Fpca.Eigenfunctions.Select((curve, k) =>
         $"score {k + 1} holds {result.Fpca.VarianceShares[k]:0%}, most at {result.Fpca.FrequenciesHz[Array.IndexOf(curve, curve.MaxBy(Math.Abs))]:0.#} Hz"));
 
     private static HtmlReport Draw(HtmlReport page, ChannelSpectra result, string[] groups, (double Seconds, int Label)[] windows)

@@ -91,6 +91,10 @@ public class CleanerTests
         Assert.Contains("1 to 8", Refusal(new() { Method = "fastica", Remove = [9] }));
     }
 
+    [Fact]
+    public void Clean_FlatRecording_IsRefused() => Assert.Contains("flat", Assert.Throws<BadInputException>(() =>
+        Cleaner.Clean(new MemoryRecording("x", SignalInfo.Eeg(128, Names), Enumerable.Repeat(5f, 8 * 640).ToArray(), []))).Message);
+
     // Eight EEG channels with offsets, a central rhythm and a frontal blink every 1.3 s, then a trigger channel.
     private static (LoadedRecording Recording, float[] WithoutBlinks) Blinking()
     {

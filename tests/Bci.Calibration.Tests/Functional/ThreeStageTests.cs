@@ -48,6 +48,10 @@ public class ThreeStageTests
     }
 
     [Fact]
+    public void Itp_DefaultPermutations_LetALoneCurvePassTheCorrection() =>
+        Assert.InRange(1.0 / ((ThreeStageStudy.Options with { Test = CurveTest.Itp }).PermutationsFor(256) + 1), 0, 0.05 / 256);
+
+    [Fact]
     public void Gpf_OneTime_HasTheFOfAnova() =>
         Assert.Equal(13.5, new CurveTests([0, 0, 0, 1, 1, 1], 0, 0).Gpf(CreateMatrix.Dense<double>(6, 1, [1, 2, 3, 4, 5, 6])).MeanF, 1e-9);
 

@@ -69,6 +69,11 @@ public static class Cleaner
         (options, context) = (options ?? new CleanOptions(), context ?? new FitContext());
         LoadedRecording before = LoadedRecording.Read(recording, context.Cancellation), after = before with { Samples = (float[])before.Samples.Clone() };
         int[] channels = before.Locate(options.Channels);
+        if (channels.All(before.IsFlat))
+        {
+            throw new BadInputException($"Every channel of '{before.Name}' is flat or missing, so there is nothing to clean. Check the amplifier and the choice of channels.");
+        }
+
         Subtraction done = options.Method.Equals(CleanOptions.Functional, StringComparison.OrdinalIgnoreCase)
             ? FunctionalCleaning.Subtract(before, after.Samples, channels, options, context)
             : IcaCleaning.Subtract(before, after.Samples, channels, options, context);

@@ -20,6 +20,11 @@ internal sealed record ChannelSpectra(string Channel, SpectralFpca Fpca, (double
             throw new BadInputException($"A window of {windowSeconds} s is out of range. Choose 0.25 to {longest} s.");
         }
 
+        if (recording.NamesOf(channels.Where(recording.IsFlat)) is { Length: > 0 } flat)
+        {
+            throw new BadInputException($"A flat channel has no spectrum: {string.Join(", ", flat)}. Name others with --channels.");
+        }
+
         Cues.RequirePresent([recording.ToRecording()], classes?.Select(c => c.Cue) ?? []);
         IEnumerable<(int Start, int Label)> all = classes is null
             ? recording.EpochStarts(length, step).Select(start => (start, 0))

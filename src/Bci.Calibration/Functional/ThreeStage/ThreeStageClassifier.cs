@@ -36,7 +36,7 @@ public static class ThreeStageClassifier
         (double auc, double accuracy) = CrossValidate(data, options, context);
 
         var model = new ThreeStageModel(data, [.. Enumerable.Range(0, data.Labels.Length)], options, context.Seed);
-        var tests = new CurveTests(data.Labels, options.Permutations, context.Seed);
+        var tests = new CurveTests(data.Labels, options.PermutationsFor(data.Features.Length), context.Seed);
         IEnumerable<CurveFinding> findings = data.Features.Select((feature, f) =>
         {
             int group = Array.IndexOf(model.Kept, f);
@@ -76,9 +76,10 @@ public static class ThreeStageClassifier
             yield return $"None of the {data.Features.Length} curves passes the test, so the model is the intercept alone and the shortlist may be chance. Record more trials, or test fewer --channels.";
         }
 
-        if (options is { Test: not CurveTest.Gpf, Correct: true } && data.Features.Length / options.Alpha is var needed && options.Permutations + 1 < needed)
+        int permutations = options.PermutationsFor(data.Features.Length);
+        if (options is { Test: not CurveTest.Gpf, Correct: true } && data.Features.Length / options.Alpha is var needed && permutations + 1 < needed)
         {
-            yield return $"With {options.Permutations} permutations a curve can pass only together with {Math.Ceiling(needed / (options.Permutations + 1)) - 1} more. A single one needs --permutations {needed:F0}.";
+            yield return $"With {permutations} permutations a curve can pass only together with {Math.Ceiling(needed / (permutations + 1)) - 1} more. A single one needs --permutations {needed:F0}.";
         }
 
         if (data.Labels.Length > 4 * (1 + data.Labels.Zip(data.Labels.Skip(1)).Count(pair => pair.First != pair.Second)))

@@ -17,7 +17,7 @@ internal sealed class ThreeStageModel
     {
         _data = data;
         int[] labels = [.. trials.Select(trial => data.Labels[trial])];
-        var tests = new CurveTests(labels, options.Test == CurveTest.Gpf ? 0 : options.Permutations, seed);
+        var tests = new CurveTests(labels, options.Test == CurveTest.Gpf ? 0 : options.PermutationsFor(data.Features.Length), seed);
         P = [.. data.Features.Select(feature => options.Test switch
         {
             CurveTest.Gpf => tests.Gpf(feature.Curves.Rows(trials)).P,

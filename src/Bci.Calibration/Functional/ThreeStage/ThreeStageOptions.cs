@@ -48,7 +48,8 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>False keeps every curve with p below <see cref="Alpha"/>, as the paper does, instead of applying Benjamini-Hochberg.</summary>
     public bool Correct { get; init; } = true;
 
-    public int Permutations { get; init; } = 999;
+    /// <summary>Null takes 999, or as many more as a single curve needs to pass the correction.</summary>
+    public int? Permutations { get; init; }
 
     public int Folds { get; init; } = 5;
 
@@ -56,4 +57,7 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
 
     /// <summary>The penalty as a share of the one that empties the model; null chooses it by an inner cross-validation.</summary>
     internal double? PenaltyShare { get; init; }
+
+    // No permutation p-value lies below 1 / (permutations + 1), and Benjamini-Hochberg asks a lone curve for Alpha / curves.
+    internal int PermutationsFor(int curves) => Permutations ?? (Correct && Test != CurveTest.Gpf ? (int)Math.Clamp(Math.Ceiling(curves / Alpha), 999, 20_000) : 999);
 }
