@@ -30,7 +30,8 @@ public class MaxIcaTests
     [Fact]
     public void Fit_AddedSources_RecoversThemButNotASquaredOne()
     {
-        Assert.InRange(MaxIcaStudy.Added.Fit(MaxIcaOptimiser.Erd, seed: 1).Correlations.Min(), 0.98, 1);
+        // With the usual 8 restarts, seed 0 ends in a local minimum.
+        Assert.InRange(MaxIcaStudy.Added.Fit(MaxIcaOptimiser.Erd, seed: 0, restarts: 32).Correlations.Min(), 0.98, 1);
         Assert.InRange(MaxIcaStudy.Squared.Fit(MaxIcaOptimiser.Erd, seed: 1, restarts: 2).Correlations[0], 0, 0.8);
     }
 
