@@ -4,7 +4,7 @@ namespace Bci.Runtime.Timing;
 
 internal static partial class LiveThread
 {
-    private const int Nice = -15, ResetOnFork = 1;
+    private const int Nice = -15, ResetOnFork = 1, OrdinaryPolicy = 0;
 
     // Longer than a hop's work, and shorter than an ordinary thread's slice, which lets a waking thread interrupt one (Linux 6.12).
     private const long SliceNanoseconds = 500_000;
@@ -27,7 +27,9 @@ internal static partial class LiveThread
         // .NET's priorities do nothing on Linux.
         Thread.CurrentThread.Priority = ThreadPriority.Highest;
         nint setAttributes = RuntimeInformation.ProcessArchitecture switch { Architecture.X64 => 314, Architecture.Arm64 => 274, _ => 0 };
-        if (!OperatingSystem.IsLinux() || setAttributes == 0)
+
+        // A policy that the user chose, as with chrt, stays.
+        if (!OperatingSystem.IsLinux() || setAttributes == 0 || GetPolicy(thread: 0) != OrdinaryPolicy)
         {
             return;
         }
@@ -43,6 +45,9 @@ internal static partial class LiveThread
     // glibc has a function for sched_setattr only from 2.41.
     [LibraryImport("libc", EntryPoint = "syscall")]
     private static partial nint SystemCall(nint number, nint thread, in SchedAttr attributes, nint flags);
+
+    [LibraryImport("libc", EntryPoint = "sched_getscheduler")]
+    private static partial int GetPolicy(int thread);
 
     [LibraryImport("libc", EntryPoint = "getpriority")]
     private static partial int GetPriority(int which, int thread);
