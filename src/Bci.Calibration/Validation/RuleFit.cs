@@ -13,9 +13,6 @@ internal sealed class RuleFit(IReadOnlyList<HeldOutFold> folds, int classCount)
     // Rest on another run is less quiet than the rest that the threshold was fitted on.
     private const double Margin = 0.9;
 
-    // The rhythms are stronger at rest than in imagery, and so is the scatter of the decisions.
-    private const double RestScatter = 1.3;
-
     /// <summary>The factor on log-probabilities with which a decision's probability is the share of such decisions that are right.</summary>
     public double Sharpness(DecisionSpec spec)
     {
@@ -38,7 +35,7 @@ internal sealed class RuleFit(IReadOnlyList<HeldOutFold> folds, int classCount)
     }
 
     /// <summary>The lowest threshold that keeps to a rate of false activations.</summary>
-    /// <remarks>Without rest, the scatter of each class's decisions around their mean stands in for it.</remarks>
+    /// <remarks>Without rest, the scatter of each class's decisions around their mean stands in for it. That lets about twice the rate through; a margin that cured it left almost no commands.</remarks>
     public double Threshold(DecisionSpec spec, double sharpness, double perMinute)
     {
         double[][][] stretches = folds.Any(fold => fold.Schedule.Rests.Count > 0)
@@ -84,7 +81,7 @@ internal sealed class RuleFit(IReadOnlyList<HeldOutFold> folds, int classCount)
     private IEnumerable<double[][]> Centred(double[][][] stretches)
     {
         double[] mean = [.. Enumerable.Range(0, classCount).Select(k => stretches.SelectMany(stretch => stretch).Select(evidence => evidence[k]).DefaultIfEmpty().Average())];
-        return stretches.Select(stretch => Array.ConvertAll(stretch, evidence => evidence.Zip(mean, (value, centre) => RestScatter * (value - centre)).ToArray()));
+        return stretches.Select(stretch => Array.ConvertAll(stretch, evidence => evidence.Zip(mean, (value, centre) => value - centre).ToArray()));
     }
 
     private int Activations((int Class, double Probability)[] stretch, double threshold)

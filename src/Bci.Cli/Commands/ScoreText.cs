@@ -64,7 +64,11 @@ internal static class ScoreText
         $"Pipeline   {result.Description.Pipeline} on {result.Description.Channels.Count} channels, cross-validated",
         .. Functional.VoteText.Lines(result.ComponentVote),
         .. Lines(result.CrossValidation),
+        .. result.Description.RestCue is null ? ["Rest       not measured. Name the rest marker with --rest, so that the threshold is fitted on real rest."] : Array.Empty<string>(),
         $"Verdict    {Verdict(result.Description.Calibration!)}",
+        .. result.Description.Calibration!.Usable && result.CrossValidation.HitRate < 0.5 && result.Options.Threshold is null
+            ? ["Hint       Staying quiet at rest leaves few commands. For training with feedback, add --threshold 0.7."]
+            : Array.Empty<string>(),
     ];
 
     public static string Verdict(CalibrationSummary verdict) => verdict.Usable

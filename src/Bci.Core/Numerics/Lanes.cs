@@ -84,5 +84,5 @@ internal readonly unsafe struct OneLane<T> : ILanes<T, T>
 
     public static void Store(T value, T* destination) => *destination = value;
 
-    public static T MultiplyAdd(T a, T b, T c) => T.MultiplyAddEstimate(a, b, c);
+    public static T MultiplyAdd(T a, T b, T c) => (a * b) + c;
 }
