@@ -8,13 +8,13 @@ internal sealed class FoldScore
     private const int FoldCount = 4;
 
     // Further overlapping windows would cost time and tell the candidates no further apart.
-    private const int MaxRows = 720;
+    private const int MostRows = 720;
 
     private readonly (Examples Train, Examples Test)[] _folds;
 
     public FoldScore(Examples examples)
     {
-        Examples few = examples.Thinned(MaxRows);
+        Examples few = examples.Thinned(MostRows);
         _folds = [.. TrialRows.Folds(few, FoldCount).Select(fold => (few.Subset(fold.Train), few.Subset(fold.Test)))];
     }
 

@@ -5,7 +5,7 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>Turns decision values into probabilities σ(slope·d + offset), by Platt's (1999) fit to softened targets.</summary>
 internal static class PlattScaling
 {
-    private const int MaxSteps = 100;
+    private const int MostSteps = 100;
     private const double Ridge = 1e-12;
 
     /// <param name="signedWeights">How much each row counts, about 1; negative for the other class.</param>
@@ -16,7 +16,7 @@ internal static class PlattScaling
         (double slope, double offset) = (0, Math.Log((positives + 1) / (negatives + 1)));
 
         // Newton's method, halving any step that does not lower the cross-entropy.
-        for (int step = 0; step < MaxSteps; step++)
+        for (int step = 0; step < MostSteps; step++)
         {
             double bySlope = 0, byOffset = 0, slopeCurvature = Ridge, offsetCurvature = Ridge, cross = 0;
             foreach ((double decision, double target, double signed) in decisions.Zip(targets, signedWeights))

@@ -12,11 +12,11 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
     private const int PlattFolds = 4;
 
     // The kernel matrix grows with the square of the rows.
-    private const int MaxRows = 1440;
+    private const int MostRows = 1440;
 
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
-        examples = examples.Thinned(MaxRows);
+        examples = examples.Thinned(MostRows);
         var solver = new SvmSolver(KernelMatrix(examples));
         double[] rowWeights = DesignMatrix.BalancedWeights(examples);
         (double[] Weights, double Bias)[] machines = [.. Enumerable.Range(0, examples.ClassCount).Skip(examples.ClassCount == 2 ? 1 : 0)

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;
@@ -22,7 +23,7 @@ internal static class AccuracyCurves
             {
                 foreach (Decision decision in Scorecard.Within(decisions, (trial.Sample, fold.Schedule.Scored(trial, 0).Last)))
                 {
-                    int best = System.Numerics.Tensors.TensorPrimitives.IndexOfMax(decision.Probabilities);
+                    int best = TensorPrimitives.IndexOfMax(decision.Probabilities);
                     votes.Add((Hop.Count((decision.Sample - trial.Sample) / fold.Schedule.SampleRateHz), best == trial.Label));
                 }
             }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Bci.Calibration.Training;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
@@ -33,7 +34,7 @@ internal sealed class ModelPatterns
             for (int i = 0; scoreSpread > 0 && i < Decibels[label].Length; i++)
             {
                 double[] values = Centred([.. trials.Select(trial => trial.Power![i])], out double spread);
-                Decibels[label][i] = System.Numerics.Tensors.TensorPrimitives.Dot<double>(values, score) / score.Length / scoreSpread;
+                Decibels[label][i] = TensorPrimitives.Dot<double>(values, score) / score.Length / scoreSpread;
                 _significance[label][i] = Math.Abs(Decibels[label][i]) / spread * Math.Sqrt(score.Length);
             }
         }

@@ -13,7 +13,8 @@ internal sealed class TrialPower
 {
     public const double WindowSeconds = 0.5;
     public const double BaselineSeconds = 1;
-    private static readonly double DecibelsPerNeper = 10 / Math.Log(10);
+    /// <summary>Turns the natural logarithm of a power into decibels.</summary>
+    public static readonly double DecibelsPerLogPower = 10 / Math.Log(10);
 
     private readonly TrainingSet _data;
     private readonly ChainTrace _trace;
@@ -21,7 +22,7 @@ internal sealed class TrialPower
     /// <param name="everyHop">False keeps the imagery only, and then there is no baseline.</param>
     public TrialPower(TrainingSet data, Band[] bands, bool everyHop)
     {
-        StageSpec[] reference = data.Channels.Count >= 8 ? [SpatialFilterSpec.AverageReference(data.Channels.Count)] : [];
+        StageSpec[] reference = data.Channels.Count >= SpatialFilterSpec.FewestChannelsForAverageReference ? [SpatialFilterSpec.AverageReference(data.Channels.Count)] : [];
         (_data, Bands, Trials) = (data, bands, Folds.Scored(data));
         _trace = data.Trace(new ChainSpec(WindowSeconds, reference, [new BranchSpec([], new BandPowerSpec(bands))]), everyHop);
     }
@@ -43,7 +44,7 @@ internal sealed class TrialPower
                 count++;
                 for (int i = 0; i < mean.Length; i++)
                 {
-                    mean[i] += ((DecibelsPerNeper * row[i]) - mean[i]) / count;
+                    mean[i] += ((DecibelsPerLogPower * row[i]) - mean[i]) / count;
                 }
             }
         }

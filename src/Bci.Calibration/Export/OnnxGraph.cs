@@ -35,6 +35,10 @@ internal sealed class OnnxGraph
         return node.Output[0];
     }
 
+    public string ToDouble(string tensor) => Node("Cast", [tensor], ("to", (int)TensorProto.Types.DataType.Double));
+
+    public string ToFloat(string tensor) => Node("Cast", [tensor], ("to", (int)TensorProto.Types.DataType.Float));
+
     /// <summary>Closes the graph at the tensor <paramref name="probabilities"/> and returns the bytes of the model file.</summary>
     public byte[] ToModel(string probabilities, int featureCount, int classCount, params ReadOnlySpan<(string Key, string Value)> metadata)
     {

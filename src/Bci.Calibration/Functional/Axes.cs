@@ -1,4 +1,3 @@
-using Bci.Calibration.Ica;
 using Bci.Core.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 

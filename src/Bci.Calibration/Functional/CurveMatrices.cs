@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Bci.Calibration.Ica;
 using Bci.Core;
 using Bci.Core.Numerics;
 using MathNet.Numerics.LinearAlgebra;

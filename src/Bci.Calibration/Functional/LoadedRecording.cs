@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
-using Bci.Calibration.Training;
 using Bci.Core;
+using Bci.Core.Scoring;
 using Bci.Core.Signals;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -10,9 +10,8 @@ namespace Bci.Calibration.Functional;
 /// <param name="Samples">[sample, channel], µV.</param>
 internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] Samples, IReadOnlyList<Marker> Markers)
 {
-    private const long MostValues = 500_000_000;
-
     private readonly int[] _gaps = [.. Markers.Where(marker => marker.IsGap).Select(marker => (int)marker.Sample)];
+    private readonly long[] _voids = [.. Markers.Where(marker => marker.Label == Marker.VoidLabel).Select(marker => marker.Sample)];
 
     public int Width => Signal.Channels.Count;
 
@@ -20,22 +19,8 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
 
     public double RateHz => Signal.SampleRateHz;
 
-    public static LoadedRecording Read(IRecording recording, CancellationToken cancellation)
-    {
-        long values = recording.SampleCount * recording.Signal.Channels.Count;
-        float[] samples = values <= MostValues ? new float[values] : throw new BadInputException(
-            $"'{recording.Name}' holds {values} values, and this method takes {MostValues} at most. Use a shorter recording.");
-        int filled = 0;
-        recording.Stream(
-            block =>
-            {
-                block.CopyTo(samples.AsSpan(filled));
-                filled += block.Length;
-            },
-            onGap: () => { },
-            cancellation);
-        return new LoadedRecording(recording.Name, recording.Signal, filled == values ? samples : samples[..filled], recording.Markers);
-    }
+    public static LoadedRecording Read(IRecording recording, CancellationToken cancellation) =>
+        new(recording.Name, recording.Signal, recording.ReadAll(channels: null, cancellation), recording.Markers);
 
     public MemoryRecording ToRecording() => new(Name, Signal, Samples, Markers);
 
@@ -83,9 +68,12 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
         return TensorPrimitives.IsFiniteAll<double>(values) ? CreateMatrix.Dense(channels.Length, length + (2 * margin), values) : null;
     }
 
+    /// <summary>Whether a fault in a cued run was marked within the imagery that follows a cue.</summary>
+    public bool IsVoid(int cueSample) => Array.Exists(_voids, sample => sample > cueSample && sample < cueSample + (long)(Trial.EndSeconds * RateHz));
+
     /// <summary>The cues of some classes in order of time, each with the number of its class.</summary>
     public IEnumerable<(int Sample, int Label)> CuesOf(IReadOnlyList<ClassCue> classes) => Markers
-        .Select(marker => ((int)marker.Sample, Label: Enumerable.Range(0, classes.Count).FirstOrDefault(label => CueLabels.Matches(marker.Label, classes[label].Cue), -1)))
+        .Select(marker => ((int)marker.Sample, Label: CueSchedule.ClassOf(marker.Label, classes)))
         .Where(cue => cue.Label >= 0)
         .Distinct();
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Bci.Core.Scoring;
 using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Functional;
@@ -12,9 +13,8 @@ internal static class Scores
     /// <summary>The chance that a score of class 1 lies above one of class 0; a tie counts half.</summary>
     public static double Auc(IReadOnlyList<double> scores, IReadOnlyList<int> labels)
     {
-        double[] ranks = scores.Ranks();
-        double ones = labels.Count(label => label == 1);
-        return (ranks.Where((_, i) => labels[i] == 1).Sum() - (ones * (ones + 1) / 2)) / (ones * (labels.Count - ones));
+        ILookup<bool, double> ofClass = scores.Index().ToLookup(score => labels[score.Index] == 1, score => score.Item);
+        return Roc.PairsInOrder(ofClass[true], ofClass[false]) / ((double)ofClass[true].Count() * ofClass[false].Count());
     }
 
     public static double AbsoluteCorrelation(IEnumerable<double> a, IEnumerable<double> b) => Math.Abs(Correlation.Pearson(a, b)) is var r && double.IsFinite(r) ? r : 0;

@@ -9,7 +9,6 @@ namespace Bci.Calibration.Ica;
 /// <param name="DriftShare">The share of the variance that lies below 1 Hz and was not removed.</param>
 internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] Samples, double DriftShare)
 {
-    private const long MostValues = 500_000_000;
     private const double DriftHz = 1;
 
     /// <param name="channelNames">Empty for every EEG channel.</param>
@@ -18,11 +17,9 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
     {
         SignalInfo signal = recording.Signal;
         int[] picked = channelNames.Count > 0 ? ChannelNames.Locate(channelNames, signal, $"'{recording.Name}'") : signal.IndicesOf(ChannelKind.Eeg);
-        if (picked.Length == 0 || recording.SampleCount * picked.Length > MostValues)
+        if (picked.Length == 0)
         {
-            throw new BadInputException(picked.Length == 0
-                ? $"'{recording.Name}' has no EEG channel. Name the channels to decompose with --channels."
-                : $"'{recording.Name}' holds {recording.SampleCount * picked.Length} values, and ICA takes {MostValues} at most. Use fewer channels or a shorter recording.");
+            throw new BadInputException($"'{recording.Name}' has no EEG channel. Name the channels to decompose with --channels.");
         }
 
         if (highPassHz is { } edge && !(edge > 0 && edge < signal.SampleRateHz / 2))
@@ -30,7 +27,7 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
             throw new BadInputException($"A high-pass at {edge} Hz does not fit '{recording.Name}'. Choose between 0 and {signal.SampleRateHz / 2:G6} Hz; 1 Hz is usual.");
         }
 
-        float[] samples = ReadChannels(recording, picked, cancellation), filtered = highPassHz is null ? [.. samples] : samples;
+        float[] samples = recording.ReadAll(picked, cancellation), filtered = highPassHz is null ? [.. samples] : samples;
         HighPass(filtered, picked.Length, highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100), recording);
         double driftShare = 1 - (Variance(filtered, picked.Length) / Variance(samples, picked.Length));
         return new IcaInput([.. picked.Select(i => signal.Channels[i].Name)], signal.SampleRateHz, samples, driftShare);
@@ -52,26 +49,6 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
         }
 
         return (squares - (TensorPrimitives.SumOfSquares<double>(sums) / count)) / count;
-    }
-
-    private static float[] ReadChannels(IRecording recording, int[] picked, CancellationToken cancellation)
-    {
-        int width = recording.Signal.Channels.Count;
-        var samples = new List<float>((int)(recording.SampleCount * picked.Length));
-        float[] block = new float[1024 * width];
-        for (int count; (count = recording.Read(block)) > 0;)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            for (int start = 0; start < count * width; start += width)
-            {
-                foreach (int channel in picked)
-                {
-                    samples.Add(block[start + channel]);
-                }
-            }
-        }
-
-        return [.. samples];
     }
 
     // The filter starts afresh after a gap or a missing value.

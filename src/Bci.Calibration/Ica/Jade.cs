@@ -14,14 +14,14 @@ internal sealed record Jade : IIcaMethod
     private const int Tile = WhitenedSignal.TileSamples;
 
     // Memory grows with the fourth power of the components: 100 MB here.
-    private const int MaxComponents = 100;
+    private const int MostComponents = 100;
 
     public Separation Separate(WhitenedSignal signal, FitContext context)
     {
         int n = signal.Components;
-        if (n > MaxComponents)
+        if (n > MostComponents)
         {
-            throw new BadInputException($"JADE can separate {MaxComponents} components at most, and this signal has {n}. Ask for fewer components, or use picard.");
+            throw new BadInputException($"JADE can separate {MostComponents} components at most, and this signal has {n}. Ask for fewer components, or use picard.");
         }
 
         (int I, int J)[] pairs = [.. Enumerable.Range(0, n).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j)))];

@@ -8,7 +8,7 @@ namespace Bci.Calibration.Ica;
 /// <remarks>The same entry of every matrix is stored side by side, so one plane rotation turns all the matrices at once.</remarks>
 internal sealed class JointDiagonaliser(int size, int matrixCount)
 {
-    private const int MaxSweeps = 500;
+    private const int MostSweeps = 500;
 
     private readonly int _stride = Wide.RoundUp(matrixCount);
 
@@ -29,10 +29,10 @@ internal sealed class JointDiagonaliser(int size, int matrixCount)
         double[,] rotation = CreateMatrix.DenseIdentity<double>(size).ToArray();
         int sweep = 0;
         bool turned = true;
-        for (; turned && sweep < MaxSweeps; sweep++)
+        for (; turned && sweep < MostSweeps; sweep++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            context.Progress?.Report((double)sweep / MaxSweeps);
+            context.Progress?.Report((double)sweep / MostSweeps);
             turned = false;
             for (int p = 0; p < size; p++)
             {

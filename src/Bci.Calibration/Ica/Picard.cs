@@ -11,7 +11,7 @@ namespace Bci.Calibration.Ica;
 internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxIterations = 1000) : IIcaMethod
 {
     private const int MemorySteps = 15;
-    private const int MaxHalvings = 10;
+    private const int MostHalvings = 10;
     private const double LeastCurvature = 0.01;
     private const double LossRounding = 1e-5;
 
@@ -71,7 +71,7 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
     private (Point Next, Matrix<double> Step)? Search(WhitenedSignal signal, Point point, Matrix<double> step)
     {
         Matrix<double> identity = CreateMatrix.DenseIdentity<double>(signal.Components);
-        for (int halvings = 0; halvings <= MaxHalvings; halvings++, step /= 2)
+        for (int halvings = 0; halvings <= MostHalvings; halvings++, step /= 2)
         {
             // Cayley's transform of a skew step is a rotation, and equals its exponential to second order.
             Matrix<double> unmixing = (Orthogonal ? (identity - (step / 2)).Solve(identity + (step / 2)) : identity + step).Times(point.Unmixing);

@@ -1,5 +1,4 @@
 using Bci.Calibration.Export;
-using Bci.Calibration.Ica;
 using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Networks;

@@ -9,7 +9,6 @@ namespace Bci.Calibration.Pipelines;
 /// <summary>A pipeline while its steps are being fitted, each on the output of those before it.</summary>
 internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options, FitContext context)
 {
-    private const int FewestChannelsForAverageReference = 8;
     private bool _referenced;
     private bool _bandPassed;
 
@@ -54,7 +53,7 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     /// <summary>Adds the reference, once.</summary>
     public void Reference()
     {
-        if (!_referenced && (options.AverageReference ?? Width >= FewestChannelsForAverageReference))
+        if (!_referenced && (options.AverageReference ?? Width >= SpatialFilterSpec.FewestChannelsForAverageReference))
         {
             Stages.Add(SpatialFilterSpec.AverageReference(Width));
         }

@@ -1,5 +1,5 @@
 using Bci.Core;
-using Bci.Core.Signals;
+using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Studies;
 
@@ -24,7 +24,7 @@ internal sealed record FilePart(string File, int? Half)
 
         using (whole)
         {
-            Marker[] cues = [.. whole.Markers.Where(marker => classes.Any(known => CueLabels.Matches(marker.Label, known.Cue)))];
+            Marker[] cues = [.. whole.Markers.Where(marker => CueSchedule.ClassOf(marker.Label, classes) >= 0)];
             if (cues.Length < 2)
             {
                 throw new BadInputException($"'{whole.Name}' has {cues.Length} cues of the study's classes, so it cannot be halved. Check \"classes\" against 'bci info'.");
@@ -32,12 +32,11 @@ internal sealed record FilePart(string File, int? Half)
 
             long middle = Math.Min(cues[cues.Length / 2].Sample, whole.SampleCount), first = Half == 0 ? 0 : middle, end = Half == 0 ? middle : whole.SampleCount;
             int channels = whole.Signal.Channels.Count;
-            float[] samples = new float[checked((int)(end * channels))];
-            whole.Read(samples);
+            float[] samples = whole.ReadAll(channels: null, CancellationToken.None);
             return new MemoryRecording(
                 whole.Name + Suffixes[Half.Value],
                 whole.Signal,
-                samples.AsMemory((int)first * channels),
+                samples.AsMemory((int)first * channels, (int)(end - first) * channels),
                 [.. whole.Markers.Where(marker => marker.Sample >= first && marker.Sample < end).Select(marker => marker with { Sample = marker.Sample - first })]);
         }
     }

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration;
+using Bci.Calibration.Training;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -48,11 +50,18 @@ internal sealed class CalibrateCommand : BciCommand
         OutputPaths.Require(reportPath, ".html");
         CalibrationOptions options = _training.Read(call, _classes.Classes(call) ?? [new("left", "left"), new("right", "right")], _classes.Rest(call));
 
+        if (!_live.IsOn(call))
+        {
+            // Before any file is opened: in "--classes left=T1 right=T2", the second class passes for a file.
+            Cues.RequireDistinct(options.Classes, options.RestCue);
+        }
+
         CalibrationResult result;
         using (var opened = new OpenRecordings())
         using (var progress = new ProgressBar("Calibrating"))
         {
             IReadOnlyList<IRecording> recordings = opened.Add(_reading.OpenAll(call, files)), pool = opened.Add(_reading.OpenAll(call, pooled));
+            WholeRecordings.RequireDistinct([.. recordings, .. pool]);
             result = _live.IsOn(call)
                 ? _live.Calibrate(call, _training, _classes.Classes(call), recordings, pool)
                 : Calibrator.Calibrate(recordings, options with { Pool = pool }, _training.Context(call, progress));

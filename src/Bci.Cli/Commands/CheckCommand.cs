@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Feedback;
-using Bci.Formats.Files;
 using Bci.Runtime.Quality;
 using Bci.Runtime.Sessions;
 using Bci.Runtime.Settings;
@@ -34,11 +34,7 @@ internal sealed class CheckCommand : BciCommand
         RuntimeSettings settings = _live.Read(call);
         settings.Source = call.Get(_file) ?? settings.Source;
         string? picture = call.Get(_picture);
-        if (picture is not null)
-        {
-            AtomicFile.RequireWritable(picture.EndsWith(".png", StringComparison.OrdinalIgnoreCase) ? picture : throw new BadInputException($"The picture is a PNG file, so '{picture}' must end in .png."));
-        }
-
+        OutputPaths.Require(picture, ".png");
         (CheckResult result, Scene scene) = SignalSources.IsAddress(settings.Source) && !File.Exists(settings.Source) ? CheckLive(call, settings) : CheckFile(call, settings.Source);
         if (picture is not null)
         {

@@ -40,10 +40,7 @@ internal sealed class DemoCommand : BciCommand
         double? seconds = LiveOptions.Positive(call, _seconds);
         RecordingTarget? target = _recording.Target(call);
         string? savePath = call.Get(_save);
-        if (savePath is not null)
-        {
-            AtomicFile.RequireWritable(savePath.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase) ? savePath : throw new BadInputException($"The model '{savePath}' must end in .onnx."));
-        }
+        OutputPaths.Require(savePath, ".onnx");
 
         using Screens screens = _live.OpenScreens(call, settings);
         screens.Say($"The subject is simulated: this is nobody's EEG, and easier than most people's. Calibrating {Pipeline} on {2 * TrialsPerClass} simulated trials.");

@@ -5,6 +5,7 @@ using Bci.Calibration;
 using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
 using Bci.Cli.Functional;
+using Bci.Cli.Options;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -29,7 +30,7 @@ internal sealed class IcaCommand : BciCommand
         : base("ica", "Separate a recording into independent components.", "bci ica run1.edf --method picard --high-pass 1 --report components.html")
     {
         Add(_file);
-        Array.ForEach<Option>([_method, _components, _known, _seed, _channels, _highPass, _report], Add);
+        AddAll(_method, _components, _known, _seed, _channels, _highPass, _report);
         _reading = new RecordingOptions(this);
     }
 
@@ -39,7 +40,7 @@ internal sealed class IcaCommand : BciCommand
         IIcaMethod separator = IcaMethods.Find(method);
         OutputPaths.Require(call.Get(_report), ".html");
         using IRecording recording = _reading.Open(call, file);
-        string[] channels = call.Get(_channels)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+        string[] channels = OptionText.Words(call.Get(_channels)) ?? [];
         IcaInput input = IcaInput.Read(recording, channels, call.Get(_highPass), call.Stop);
         int? asked = call.Get(_components) is { } number ? TrainingOptions.Components(number) : null;
         ComponentVote? vote = call.Get(_components) == "auto" ? Count(call, input)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Networks;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Features;
@@ -29,7 +30,7 @@ internal sealed class ImportCommand : BciCommand
         : base("import", "Make a model of a network that was trained elsewhere.", "bci import net.onnx --channels C3,Cz,C4 --rate 250 --band 4-38 --classes left,right -o model.onnx")
     {
         Add(_network);
-        Array.ForEach<Option>([_output, _channels, _rate, _band, _window, _unit, _standardise], Add);
+        AddAll(_output, _channels, _rate, _band, _window, _unit, _standardise);
         _classes = new ClassOptions(this);
     }
 
@@ -42,10 +43,10 @@ internal sealed class ImportCommand : BciCommand
             throw new BadInputException($"The model would replace the network '{path}'. Give it another name.");
         }
 
-        (double lowHz, double highHz) = TrainingOptions.Band(call.Get(_band)!);
+        (double lowHz, double highHz) = OptionText.Range(call.Get(_band)!, "--band", "4-38");
         var network = new ForeignNetwork(path);
         var import = new NetworkImport(network, new ImportSettings(
-            call.Get(_channels)!.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
+            OptionText.Words(call.Get(_channels))!,
             call.Get(_rate),
             new Band(lowHz, highHz),
             _classes.Classes(call) ?? throw new BadInputException("The classes are not named. List them in the order of the network's outputs, as in --classes left,right."),

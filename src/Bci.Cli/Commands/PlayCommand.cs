@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Runtime.Sources;
@@ -27,7 +28,7 @@ internal sealed class PlayCommand : BciCommand
         : base("play", "Serve a recording and its markers as an amplifier would.", "bci play run1.vhdr --to lsl:Playback")
     {
         Add(_file);
-        Array.ForEach<Option>([_to, _speed, _chunk, _wait, _loop, _integers], Add);
+        AddAll(_to, _speed, _chunk, _wait, _loop, _integers);
         _reading = new RecordingOptions(this);
     }
 

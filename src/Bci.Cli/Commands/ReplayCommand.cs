@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Bids;
@@ -24,7 +25,7 @@ internal sealed class SessionCommand : BciCommand
     public SessionCommand()
         : base("session", "Lead a person from signal check through calibration to scored feedback runs, recording everything.", "bci session --source lsl:type=EEG --fullscreen --display 2")
     {
-        Array.ForEach<Option>([_folder, _protocol, _feedback, _runs, _model, _force], Add);
+        AddAll(_folder, _protocol, _feedback, _runs, _model, _force);
         _recording = new RecordOptions(this, path: null);
         _live = new LiveOptions(this, LiveParts.Source | LiveParts.Window | LiveParts.Decisions);
         _training = new TrainingOptions(this);

@@ -24,10 +24,10 @@ internal sealed class StudyCommand : BciCommand
     private readonly Option<int?> _slurm = new("--slurm") { Description = "Run nothing; write a Slurm job array of N shards.", HelpName = "N" };
 
     public StudyCommand()
-        : base("study", "Compare pipelines over many people. Run it again to resume.", "bci study calibration/studies/thesis.json --data ../shared/data -o thesis-results")
+        : base("study", "Compare pipelines over many people. Run it again to resume.", "bci study calibration/studies/thesis.json --data data -o thesis-results")
     {
         Add(_file);
-        Array.ForEach<Option>([_output, _data, _jobs, _shard, _merge, _slurm], Add);
+        AddAll(_output, _data, _jobs, _shard, _merge, _slurm);
     }
 
     public override ExitStatus Run(Invocation call)

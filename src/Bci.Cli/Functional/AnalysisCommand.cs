@@ -1,9 +1,7 @@
 using System.CommandLine;
-using System.Globalization;
 using Bci.Calibration;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
-using Bci.Core;
 
 namespace Bci.Cli.Functional;
 
@@ -36,14 +34,6 @@ internal abstract class AnalysisCommand : BciCommand
     protected static Option<string> Choice(string name, string description, params string[] words) =>
         new Option<string>(name) { Description = description, DefaultValueFactory = _ => words[0] }.AcceptOnlyFromAmong(words);
 
-    /// <summary>Two numbers with a hyphen between them; the first may be negative.</summary>
-    protected static (double From, double To) Range(string text, string option, string example) =>
-        text.LastIndexOf('-') is > 0 and var hyphen && double.TryParse(text[..hyphen], NumberStyles.Float, null, out double from) && double.TryParse(text[(hyphen + 1)..], NumberStyles.Float, null, out double to)
-            ? (from, to)
-            : throw new BadInputException($"{option} '{text}' is not a range. Write it as in {option} {example}.");
-
-    protected static string[]? Words(string? text) => text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-
     protected static string Wrote(string? report) => report is null ? "Add --report R.html for the plots." : $"Wrote {report}.";
 
     /// <summary>The option as it can be pasted into a shell.</summary>
@@ -51,9 +41,7 @@ internal abstract class AnalysisCommand : BciCommand
         ? $"--channels {list}"
         : $"--channels '{list.Replace("'", OperatingSystem.IsWindows() ? "''" : @"'\''", StringComparison.Ordinal)}'";
 
-    protected void AddAll(params Option[] options) => Array.ForEach(options, Add);
-
-    protected string[]? Channels(Invocation call) => Words(call.Get(_channels));
+    protected string[]? Channels(Invocation call) => OptionText.Words(call.Get(_channels));
 
     /// <summary>The report's path, if any, once it is known to be writable.</summary>
     protected string? Report(Invocation call)

@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
+using Bci.Formats.Bids;
 
 namespace Bci.Cli.Functional;
 
@@ -34,6 +36,11 @@ internal sealed class CleanCommand : AnalysisCommand
         string output = call.Get(_output), report = Report(call) ?? $"{Path.TrimEndingDirectorySeparator(output)}.html";
         CleanOptions options = ReadOptions(call);
         OutputPaths.Require(report, ".html");
+        if (!BidsFolder.IsFolder(output))
+        {
+            _ = FormatTable.WriterOf(output); // Refuses an unknown format before the long work.
+        }
+
         using IRecording recording = Reading.Open(call, call.Get(_input));
         if (!call.Get(_overwrite) && (File.Exists(output) ? output : Report(call) is null && File.Exists(report) ? report : null) is { } taken)
         {
@@ -91,7 +98,7 @@ internal sealed class CleanCommand : AnalysisCommand
             Method = call.Get(_method)!,
             Channels = Channels(call),
             Components = call.Get(_components),
-            Remove = call.Get(_remove) is null or "auto" ? null : [.. Words(call.Get(_remove))!.Select(word =>
+            Remove = call.Get(_remove) is null or "auto" ? null : [.. OptionText.Words(call.Get(_remove))!.Select(word =>
                 int.TryParse(word, out int number) ? number : throw new BadInputException($"--remove '{word}' is not a component's number. Write it as in --remove 1,4."))],
             CutoffHz = call.Get(_cutoff) ?? usual.CutoffHz,
             Lambda = call.Get(_lambda),

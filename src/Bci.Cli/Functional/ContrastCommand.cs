@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 
 namespace Bci.Cli.Functional;
@@ -37,8 +37,8 @@ internal sealed class ContrastCommand : AnalysisCommand
         {
             Test = Enum.Parse<CurveTest>(call.Get(_test)!, ignoreCase: true),
             Penalty = Enum.Parse<GroupPenalty>(call.Get(_penalty)!, ignoreCase: true),
-            Bands = [.. Words(call.Get(_bands))!.Select(band => Range(band, "--bands", "8-12,12-20")).Distinct()],
-            Seconds = Range(call.Get(_seconds)!, "--seconds", "0-4"),
+            Bands = [.. OptionText.Words(call.Get(_bands))!.Select(band => OptionText.Range(band, "--bands", "8-12,12-20")).Distinct()],
+            Seconds = OptionText.Range(call.Get(_seconds)!, "--seconds", "0-4"),
             Channels = Channels(call),
             AverageReference = call.Get(_reference) is { } reference ? reference == "average" : null,
             Alpha = call.Get(_alpha),

@@ -1,3 +1,4 @@
+using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Functional;
 using Bci.Cli.Reports;
 using MathNet.Numerics.Statistics;
@@ -8,7 +9,6 @@ namespace Bci.Cli.Functional;
 internal static class ContrastReport
 {
     private const int DrawnCurves = 6;
-    private const double DecibelsPerNeper = 4.342944819;
 
     public static string[] Headers => ["Channel", "Hz", "p", "Adjusted p", "Weight", "Seconds after the cue"];
 
@@ -43,7 +43,7 @@ internal static class ContrastReport
     {
         Chart chart = Charts.Lines($"{curve.Channel}, {Band(curve.Band)} Hz", "Seconds after the cue", "dB of 1 µV²", options.Classes.Select((cue, label) =>
         {
-            double[][] byTime = (curve.Source.Curves.Rows([.. Enumerable.Range(0, data.Labels.Length).Where(trial => data.Labels[trial] == label)]) * DecibelsPerNeper).ToColumnArrays();
+            double[][] byTime = (curve.Source.Curves.Rows([.. Enumerable.Range(0, data.Labels.Length).Where(trial => data.Labels[trial] == label)]) * TrialPower.DecibelsPerLogPower).ToColumnArrays();
             double[] Edge(double errors) => [.. byTime.Select(values => values.Mean() + (errors * values.StandardDeviation() / Math.Sqrt(values.Length)))];
             return new Series(cue.Name, data.Basis.Positions, Edge(0), Edge(-1.96), Edge(1.96));
         }));

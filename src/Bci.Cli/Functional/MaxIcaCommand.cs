@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
+using Bci.Cli.Options;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -37,7 +38,7 @@ internal sealed class MaxIcaCommand : AnalysisCommand
         double[][] signal = Cut(call, recording, channels);
         var options = new MaxIcaOptions(
             call.Get(_components), call.Get(_sines), Enum.Parse<MaxIcaOptimiser>(call.Get(_optimiser)!, ignoreCase: true), call.Get(_generations), call.Get(_restarts), call.Get(_timeLimit), call.Get(_pieceSamples),
-            call.Get(_band) is { } band ? MaxIca.RangesFor(signal, call.Get(_sines), Range(band, "--band", "0-30")) : null);
+            call.Get(_band) is { } band ? MaxIca.RangesFor(signal, call.Get(_sines), OptionText.Range(band, "--band", "0-30")) : null);
         IReadOnlyList<MaxIcaPiece> pieces;
         using (var progress = new ProgressBar("Fitting"))
         {

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -49,11 +49,19 @@ internal sealed class OutliersCommand : AnalysisCommand
             {
                 ["channels"] = result.Channels.ToJson(c => new JsonObject
                 {
-                    ["name"] = c.Name, ["flagged"] = c.Flagged, ["dead"] = c.Dead, ["outlyingness"] = JsonValues.Number(c.Outlyingness), ["share"] = JsonValues.Number(c.Share),
+                    ["name"] = c.Name,
+                    ["flagged"] = c.Flagged,
+                    ["dead"] = c.Dead,
+                    ["outlyingness"] = JsonValues.Number(c.Outlyingness),
+                    ["share"] = JsonValues.Number(c.Share),
                 }),
                 ["trials"] = result.Trials.ToJson(t => new JsonObject
                 {
-                    ["number"] = t.Number, ["seconds"] = t.Seconds, ["class"] = t.Label, ["flagged"] = t.Flagged, ["outlyingness"] = JsonValues.Number(t.Outlyingness),
+                    ["number"] = t.Number,
+                    ["seconds"] = t.Seconds,
+                    ["class"] = t.Label,
+                    ["flagged"] = t.Flagged,
+                    ["outlyingness"] = JsonValues.Number(t.Outlyingness),
                 }),
                 ["warnings"] = result.Warnings.ToJson(),
             },

@@ -20,7 +20,7 @@ internal sealed class ReproduceCommand : BciCommand
         : base("reproduce", "Rerun the studies of the functional-data papers, and set the figures beside theirs.", "bci reproduce --bonn bonn.zip --report papers.html")
     {
         Add(_studies.AcceptOnlyFromAmong(Names));
-        Array.ForEach<Option>([_bonn, _runs, _seed, _report], Add);
+        AddAll(_bonn, _runs, _seed, _report);
     }
 
     private static string[] Names => ["spectra", "bonn", "count", "contrast", "clean", "robust", "maxica"];

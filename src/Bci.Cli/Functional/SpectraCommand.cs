@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -29,7 +29,7 @@ internal sealed class SpectraCommand : AnalysisCommand
     public override ExitStatus Run(Invocation call)
     {
         string? report = Report(call);
-        (double low, double high) = Range(call.Get(_band)!, "--band", "4-30");
+        (double low, double high) = OptionText.Range(call.Get(_band)!, "--band", "4-30");
         ClassCue[]? classes = call.Get(_classes) is { } text ? ClassOptions.Parse(text) : null;
         using IRecording source = Reading.Open(call, call.Get(_file));
         LoadedRecording recording = LoadedRecording.Read(source, call.Stop);

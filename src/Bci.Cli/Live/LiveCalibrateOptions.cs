@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Bci.Calibration;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Runtime.Recording;

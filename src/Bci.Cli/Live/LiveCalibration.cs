@@ -1,5 +1,5 @@
 using Bci.Calibration;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Signals;

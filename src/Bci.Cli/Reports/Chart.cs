@@ -1,12 +1,9 @@
-using System.Text;
 using System.Text.RegularExpressions;
-using Bci.Core;
-using Bci.Formats.Files;
 using ScottPlot;
 
 namespace Bci.Cli.Reports;
 
-/// <summary>A finished plot and its size in pixels, for a report or an image file.</summary>
+/// <summary>A finished plot and its size in pixels.</summary>
 /// <param name="Plot">Open to further marks, such as a line at chance level.</param>
 internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, int Height = 380)
 {
@@ -28,14 +25,6 @@ internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, i
         });
         return FontFamily().Replace(svg, "$1, Verdana, sans-serif\"");
     }
-
-    /// <summary>Writes a PNG or an SVG file, by the extension of <paramref name="path"/>.</summary>
-    public void Save(string path) => AtomicFile.WriteBytes(path, Path.GetExtension(path).ToUpperInvariant() switch
-    {
-        ".PNG" => Plot.GetImageBytes(Width, Height, ImageFormat.Png),
-        ".SVG" => Encoding.UTF8.GetBytes(ToSvg()),
-        _ => throw new BadInputException($"Cannot draw '{path}': a picture's name must end in .png or .svg."),
-    });
 
     // Quotation marks in text are escaped, so these match attributes only.
     [GeneratedRegex("""(?<= id="|="url\(#|href="#)[^")]+""")]

@@ -139,17 +139,6 @@ internal static class Charts
         return WithRows(plot, title, [.. bars.Select(bar => bar.Name)]);
     }
 
-    public static Chart Histogram(string title, string valueLabel, IEnumerable<double> values, int bins = 40)
-    {
-        Plot plot = Blank(title, valueLabel, "Count");
-        double[] finite = [.. values.Where(double.IsFinite)];
-        double lowest = finite.DefaultIfEmpty().Min(), span = finite.DefaultIfEmpty().Max() - lowest, width = span > 0 ? span / bins : 1;
-        plot.Add.Bars(finite.CountBy(value => Math.Min(bins - 1, (int)((value - lowest) / width)))
-            .Select(bin => new Bar { Position = lowest + ((bin.Key + 0.5) * width), Value = bin.Value, Size = width, FillColor = Colour(0), LineColor = Colors.White }).ToArray());
-        plot.Axes.Margins(bottom: 0);
-        return new Chart(plot, title);
-    }
-
     /// <summary>Empty axes in the style of every other chart.</summary>
     public static Plot Blank(string title, string xLabel, string yLabel)
     {

@@ -19,4 +19,6 @@ internal abstract class BciCommand : Command
     public Option<bool> Json { get; } = new("--json") { Description = "Print the result as one JSON object." };
 
     public abstract ExitStatus Run(Invocation call);
+
+    protected void AddAll(params Option[] options) => Array.ForEach(options, Add);
 }

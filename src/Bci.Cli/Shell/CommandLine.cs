@@ -12,14 +12,19 @@ internal static class CommandLine
     public static int Run(RootCommand root, string[] args)
     {
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        args = args switch
+        {
+            [] => ["--help"],
+            ["help", .. var topic] => [.. topic, "--help"],
+            _ => args,
+        };
 
         // A file name that starts with @ is a file name, not a list of further arguments.
-        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         var command = parsed.CommandResult.Command as BciCommand;
-        if (parsed.Errors.Count > 0)
+        if (UsageErrors.Describe(parsed, args) is { } fault)
         {
-            string usage = command is null ? "Run 'bci --help' for the commands." : $"Example: {command.Example}\nRun 'bci {command.Name} --help' for the options.";
-            return (int)Fail($"{string.Join('\n', parsed.Errors.Select(error => error.Message))}\n{usage}", ExitStatus.BadInput);
+            return (int)Fail(fault, ExitStatus.BadInput);
         }
 
         if (command is not null && parsed.Action is not HelpAction)

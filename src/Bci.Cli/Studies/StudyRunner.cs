@@ -3,7 +3,7 @@ using System.Diagnostics;
 using Bci.Calibration;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Studies;
-using Bci.Cli.Commands;
+using Bci.Cli.Options;
 using Bci.Core;
 using Bci.Core.Scoring;
 using Bci.Formats;

@@ -14,8 +14,6 @@ internal readonly record struct Band(double LowHz, double HighHz)
 /// <summary>The natural log of each channel's Welch power in each band: [band, channel].</summary>
 internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : FeatureSpec
 {
-    public static BandPowerSpec MuAndBeta => new([Band.Mu, Band.Beta]);
-
     public override FeatureExtractor Create(int channels, int windowHops)
     {
         double binHz = (double)Hop.RateHz / SegmentSamples;

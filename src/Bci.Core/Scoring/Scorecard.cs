@@ -109,6 +109,6 @@ public sealed class Scorecard
     private double AucOf(int label)
     {
         ILookup<bool, double> scores = _trials.ToLookup(trial => trial.Label == label, trial => trial.MeanLogProbabilities[label] - trial.MeanLogProbabilities.Average());
-        return scores[true].Sum(cued => scores[false].Sum(other => (cued.CompareTo(other) + 1) / 2.0)) / scores[true].Count() / scores[false].Count();
+        return Roc.PairsInOrder(scores[true], scores[false]) / scores[true].Count() / scores[false].Count();
     }
 }

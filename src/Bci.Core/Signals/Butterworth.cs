@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Bci.Core.Signals;
 
 /// <summary>H(z) = (B0 + B1·z⁻¹ + B2·z⁻²) / (1 + A1·z⁻¹ + A2·z⁻²).</summary>
@@ -10,9 +12,9 @@ internal readonly record struct Biquad(double B0, double B1, double B2, double A
         return new Biquad(gain, -2 * gain * cos, gain, -2 * gain * cos, (2 * gain) - 1);
     }
 
-    public System.Numerics.Complex Response(double frequencyHz, double sampleRateHz)
+    public Complex Response(double frequencyHz, double sampleRateHz)
     {
-        var delay = System.Numerics.Complex.FromPolarCoordinates(1, -2 * Math.PI * frequencyHz / sampleRateHz);
+        var delay = Complex.FromPolarCoordinates(1, -2 * Math.PI * frequencyHz / sampleRateHz);
         return (B0 + ((B1 + (B2 * delay)) * delay)) / (1 + ((A1 + (A2 * delay)) * delay));
     }
 
@@ -39,8 +41,8 @@ internal static class Butterworth
         for (int k = 0; k < order / 2; k++)
         {
             // Each pole of the low-pass prototype becomes two poles around the centre of the band.
-            var half = System.Numerics.Complex.FromPolarCoordinates((high - low) / 2, (Math.PI / 2) + (Math.PI * ((2 * k) + 1) / (2 * order)));
-            var spread = System.Numerics.Complex.Sqrt((half * half) - (low * high));
+            var half = Complex.FromPolarCoordinates((high - low) / 2, (Math.PI / 2) + (Math.PI * ((2 * k) + 1) / (2 * order)));
+            var spread = Complex.Sqrt((half * half) - (low * high));
             foreach (var pole in new[] { half + spread, half - spread })
             {
                 sections.Add(Bilinear(0, high - low, 0, -2 * pole.Real, pole.Magnitude * pole.Magnitude));

@@ -7,6 +7,9 @@ namespace Bci.Core.Stages;
 /// <param name="Weights">[input channel, output channel].</param>
 internal sealed record SpatialFilterSpec(int Outputs, float[] Weights) : StageSpec
 {
+    /// <summary>Fewer channels are often bipolar already, so by default they keep their reference.</summary>
+    public const int FewestChannelsForAverageReference = 8;
+
     /// <param name="weight">The weight of an input (second argument) in an output (first argument).</param>
     public static SpatialFilterSpec From(int outputs, int inputs, Func<int, int, double> weight)
     {

@@ -89,6 +89,17 @@ public class ThreeStageTests
     }
 
     [Fact]
+    public void Analyse_TrialMarkedVoid_LeavesItOut()
+    {
+        var loaded = LoadedRecording.Read(ThreeStageStudy.Record(seed: 1, channels: 4), CancellationToken.None);
+        Marker[] markers = [.. loaded.Markers.Append(new Marker(100, Marker.VoidLabel)).OrderBy(marker => marker.Sample)];
+
+        ThreeStageResult result = ThreeStageClassifier.Analyse([new MemoryRecording("void", loaded.Signal, loaded.Samples, markers)], ThreeStageStudy.Options);
+
+        Assert.Equal(47, result.Trials);
+    }
+
+    [Fact]
     public void Analyse_NothingPasses_SaysSoAndScoresAtChance()
     {
         ThreeStageResult result = ThreeStageClassifier.Analyse([ThreeStageStudy.Record(seed: 1, channels: 2)], ThreeStageStudy.Options with { Alpha = 1e-6 });

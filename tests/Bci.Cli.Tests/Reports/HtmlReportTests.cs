@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Bci.Cli.Reports;
-using Bci.Core;
 
 namespace Bci.Cli.Tests.Reports;
 
@@ -27,16 +26,6 @@ public class HtmlReportTests
         Assert.All(EveryChart("a < b & c", scale), chart => Assert.Contains("a < b & c", XDocument.Parse(chart.ToSvg()).Root!.Value));
 
     [Fact]
-    public void Save_ByExtension_WritesPngOrRefuses()
-    {
-        using var folder = new TempFolder();
-        Chart chart = Charts.Bars("t", "v", [("a", 1)]);
-        chart.Save(folder.File("a.png"));
-        Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(folder.File("a.png"))[1..4]);
-        Assert.Throws<BadInputException>(() => chart.Save(folder.File("a.doc")));
-    }
-
-    [Fact]
     public void Interpolate_SitesOnOneLine_PassesThroughTheirValues()
     {
         double[,] grid = ScalpMap.Interpolate([new(-0.5f, 0), new(0, 0), new(0.5f, 0)], [-1, 0, 2], radius: 1);
@@ -58,7 +47,6 @@ public class HtmlReportTests
             Charts.HeatMap(text, [text, "b"], [text, "b"], cells, text),
             Charts.BoxPlot(text, text, [(text, values), ("none", [])]),
             Charts.Bars(text, text, [(text, scale), ("b", 2)]),
-            Charts.Histogram(text, text, values),
             ScalpMap.Draw(text, ["C3", "Cz", "C4"], values),
             ScalpMap.Draw(text, [text, "x", "y"], values),
         ];

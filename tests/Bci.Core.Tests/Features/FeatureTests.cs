@@ -10,7 +10,7 @@ public class FeatureTests
         float[] signal = [.. TestSignals.Sine(10, 20, 128, 256).Zip(TestSignals.Sine(20, 4, 128, 256), (mu, beta) => mu + beta)];
 
         // A sine's power is A²/2. Both lie on bins, so only float rounding remains.
-        Assert.Equal([200, 8], Compute(BandPowerSpec.MuAndBeta, signal, 1).Select(MathF.Exp), (a, b) => Math.Abs(a - b) < 0.01);
+        Assert.Equal([200, 8], Compute(new BandPowerSpec([Band.Mu, Band.Beta]), signal, 1).Select(MathF.Exp), (a, b) => Math.Abs(a - b) < 0.01);
     }
 
     [Fact]

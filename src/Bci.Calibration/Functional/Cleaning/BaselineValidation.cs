@@ -1,4 +1,4 @@
-using Bci.Calibration.Ica;
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
@@ -51,10 +51,10 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
         {
             for (int later = k + 1; later < factor.RowCount; later++)
             {
-                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<double>(rescaled.ColumnSpan(later), -factor.At(later, k), rescaled.ColumnSpan(k), rescaled.ColumnSpan(k));
+                TensorPrimitives.MultiplyAdd<double>(rescaled.ColumnSpan(later), -factor.At(later, k), rescaled.ColumnSpan(k), rescaled.ColumnSpan(k));
             }
 
-            System.Numerics.Tensors.TensorPrimitives.Divide(rescaled.ColumnSpan(k), factor.At(k, k), rescaled.ColumnSpan(k));
+            TensorPrimitives.Divide(rescaled.ColumnSpan(k), factor.At(k, k), rescaled.ColumnSpan(k));
         }
 
         return rescaled;

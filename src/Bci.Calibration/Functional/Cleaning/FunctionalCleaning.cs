@@ -1,4 +1,4 @@
-using Bci.Calibration.Ica;
+using System.Numerics.Tensors;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
@@ -23,7 +23,7 @@ internal static class FunctionalCleaning
         var ica = new FunctionalIca(pca, new FunctionalIcaOptions(options.Components ?? 1, SubspaceMethod.Pfica, Lambda: lambda, Shrink: options.Shrink));
         int[] starts = [.. Starts(recording, channels, length)];
         double[] fade = [.. Enumerable.Range(0, length).Select(n => Math.Pow(double.SinPi((n + 0.5) / length), 2))], cover = new double[recording.Length];
-        Array.ForEach(starts, start => System.Numerics.Tensors.TensorPrimitives.Add<double>(cover.AsSpan(start, length), fade, cover.AsSpan(start, length)));
+        Array.ForEach(starts, start => TensorPrimitives.Add<double>(cover.AsSpan(start, length), fade, cover.AsSpan(start, length)));
 
         (double Size, Matrix<double> Epoch, Matrix<double> Weights)? largest = null;
         foreach ((int index, int start) in starts.Index())

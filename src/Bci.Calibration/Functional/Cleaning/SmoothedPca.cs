@@ -1,4 +1,4 @@
-using Bci.Calibration.Ica;
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
@@ -46,7 +46,7 @@ internal sealed class SmoothedPca
         {
             // Straight lines are not rough at all; their two eigenvalues are rounding error, which a large λ would magnify.
             double roughness = mode < Basis.Count - 2 ? _roughness.Values[mode] : 0;
-            System.Numerics.Tensors.TensorPrimitives.Divide(smoothing.ColumnSpan(mode), Math.Sqrt(1 + (lambda * roughness)), smoothing.ColumnSpan(mode));
+            TensorPrimitives.Divide(smoothing.ColumnSpan(mode), Math.Sqrt(1 + (lambda * roughness)), smoothing.ColumnSpan(mode));
         }
 
         Axes axes = shrink

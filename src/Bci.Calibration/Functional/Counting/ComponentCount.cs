@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Bci.Calibration.Ica;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
@@ -40,7 +41,7 @@ public static class ComponentCount
         Matrix<double> all = CreateMatrix.Dense<double>(channelCount, rows.Length);
         for (int t = 0; t < rows.Length; t++)
         {
-            System.Numerics.Tensors.TensorPrimitives.ConvertTruncating(samples.Slice(rows[t] * channelCount, channelCount), all.ColumnSpan(t));
+            TensorPrimitives.ConvertTruncating(samples.Slice(rows[t] * channelCount, channelCount), all.ColumnSpan(t));
         }
 
         int kept = Math.Min(rows.Length, MostSamples);
@@ -56,7 +57,7 @@ public static class ComponentCount
 
         var progress = new SharedProgress(context.Progress, options.Splits);
         var splits = new (double[] WorstMatch, double[] Blocks)[options.Splits];
-        Parallel.For(0, options.Splits, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = context.Cancellation }, s =>
+        Cores.For(options.Splits, s =>
             splits[s] = OrderSweep.Compare(halves[s][0], halves[s][1], most, context with { Seed = context.Seed + s, Progress = progress.Part(s) }));
 
         int[] votes = [.. splits.Select(split => 2 + BeforeLargestFall(split.WorstMatch))];
@@ -97,7 +98,7 @@ public static class ComponentCount
         List<int> rows = [];
         for (int t = 0; fault is null && t < samples.Length / channels; t++)
         {
-            if (System.Numerics.Tensors.TensorPrimitives.IsFiniteAll(samples.Slice(t * channels, channels)) && (options.KnownSource.IsEmpty || float.IsFinite(options.KnownSource.Span[t])))
+            if (TensorPrimitives.IsFiniteAll(samples.Slice(t * channels, channels)) && (options.KnownSource.IsEmpty || float.IsFinite(options.KnownSource.Span[t])))
             {
                 rows.Add(t);
             }

@@ -1,4 +1,3 @@
-using Bci.Calibration.Ica;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;

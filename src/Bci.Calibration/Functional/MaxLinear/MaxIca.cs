@@ -88,7 +88,7 @@ public static class MaxIca
         var runs = new (double Loss, double[] Genes, List<double> History)[options.Restarts];
         var progress = new SharedProgress(context.Progress, options.Restarts);
         bool timedOut = false;
-        Parallel.For(0, workers, new ParallelOptions { CancellationToken = context.Cancellation }, worker =>
+        Cores.For(workers, worker =>
         {
             MaxLinearModel model = NewModel();
             for (int restart = worker; restart < options.Restarts; restart += workers)

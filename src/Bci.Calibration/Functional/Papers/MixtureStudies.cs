@@ -1,5 +1,4 @@
 using System.Numerics;
-using Bci.Calibration.Ica;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.LinearAlgebra;

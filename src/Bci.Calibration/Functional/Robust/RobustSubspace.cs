@@ -1,4 +1,4 @@
-using Bci.Calibration.Ica;
+using System.Numerics.Tensors;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
@@ -19,9 +19,9 @@ internal static class RobustSubspace
     public static Matrix<double> Kendall(Matrix<double> rows, int count) => WithinSpan(rows, count, reduced =>
     {
         double[][] points = reduced.ToRowArrays();
-        double floor = 1e-20 * points.Max(point => System.Numerics.Tensors.TensorPrimitives.SumOfSquares<double>(point));
+        double floor = 1e-20 * points.Max(point => TensorPrimitives.SumOfSquares<double>(point));
         Matrix<double> laplacian = CreateMatrix.Dense(points.Length, points.Length, (i, j) =>
-            Math.Pow(System.Numerics.Tensors.TensorPrimitives.Distance<double>(points[i], points[j]), 2) is var square && square > floor ? -1 / square : 0);
+            Math.Pow(TensorPrimitives.Distance<double>(points[i], points[j]), 2) is var square && square > floor ? -1 / square : 0);
         laplacian.SetDiagonal(-laplacian.RowSums());
         return Axes.OfSymmetric(reduced.Transpose().Times(laplacian).Times(reduced), count).Vectors;
     });

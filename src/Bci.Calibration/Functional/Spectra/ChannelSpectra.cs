@@ -28,7 +28,7 @@ internal sealed record ChannelSpectra(string Channel, SpectralFpca Fpca, (double
         Cues.RequirePresent([recording.ToRecording()], classes?.Select(c => c.Cue) ?? []);
         IEnumerable<(int Start, int Label)> all = classes is null
             ? recording.EpochStarts(length, step).Select(start => (start, 0))
-            : recording.CuesOf(classes).SelectMany(cue => Enumerable.Range(0, ((recording.SamplesIn(longest) - length) / step) + 1).Select(i => (cue.Sample + recording.SamplesIn(Trial.StartSeconds) + (i * step), cue.Label)));
+            : recording.CuesOf(classes).Where(cue => !recording.IsVoid(cue.Sample)).SelectMany(cue => Enumerable.Range(0, ((recording.SamplesIn(longest) - length) / step) + 1).Select(i => (cue.Sample + recording.SamplesIn(Trial.StartSeconds) + (i * step), cue.Label)));
         (int Start, int Label)[] whole = [.. all.Where(window => recording.Epoch(window.Start, length, channels) is not null)];
         return Enumerable.Range(0, classes?.Count ?? 1).Min(label => whole.Count(window => window.Label == label)) is < 3 and var fewest
             ? throw new BadInputException($"'{recording.Name}' has {fewest} windows of {windowSeconds} s without a gap or a missing value{(classes is null ? "" : " in one class")}, and needs at least 3. Shorten --window.")

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Bci.Calibration.Ica;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 

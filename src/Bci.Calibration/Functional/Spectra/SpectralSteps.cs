@@ -1,5 +1,4 @@
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Ica;
 using Bci.Calibration.Pipelines;
 using Bci.Core;
 using Bci.Core.Decoding;

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Bci.Core;
 using Bci.Core.Numerics;
+using Bci.Core.Stages;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
@@ -16,7 +17,6 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
     private const double PointsPerSecond = 25;
     private const double Cycles = 6;
     private const int Splines = 20;
-    private const int FewestChannelsForAverageReference = 8;
 
     public static BandCurves Of(IEnumerable<LoadedRecording> recordings, ThreeStageOptions options, List<string> warnings, CancellationToken cancellation)
     {
@@ -33,18 +33,19 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
             foreach ((int cue, int label) in recording.CuesOf(options.Classes))
             {
                 cancellation.ThrowIfCancellationRequested();
-                if (recording.Epoch(cue + recording.SamplesIn(options.Seconds.From), recording.SamplesIn(options.Seconds.To - options.Seconds.From), channels, margin) is not { } epoch)
+                if (recording.IsVoid(cue)
+                    || recording.Epoch(cue + recording.SamplesIn(options.Seconds.From), recording.SamplesIn(options.Seconds.To - options.Seconds.From), channels, margin) is not { } epoch)
                 {
                     skipped++;
                     continue;
                 }
 
-                epoch = options.AverageReference ?? channels.Length >= FewestChannelsForAverageReference ? epoch.Centred() : epoch;
+                epoch = options.AverageReference ?? channels.Length >= SpatialFilterSpec.FewestChannelsForAverageReference ? epoch.Centred() : epoch;
                 trials.Add((label, [.. wavelets.Select(bank => LogPower(epoch, bank, points, point => margin + recording.SamplesIn(point / PointsPerSecond)))]));
             }
         }
 
-        warnings.AddRange(skipped == 0 ? [] : [$"{skipped} of {skipped + trials.Count} trials are left out, because a gap, a missing value or an end of the recording cuts them."]);
+        warnings.AddRange(skipped == 0 ? [] : [$"{skipped} of {skipped + trials.Count} trials are left out, because a gap, a fault, a missing value or an end of the recording cuts them."]);
         int fewest = Math.Max(options.Folds, 6);
         if (Enumerable.Range(0, 2).Min(label => trials.Count(trial => trial.Label == label)) is var rarest && rarest < fewest)
         {

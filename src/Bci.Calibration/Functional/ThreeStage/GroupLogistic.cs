@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Bci.Calibration.Ica;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;

@@ -53,8 +53,9 @@ public static class ThreeStageClassifier
         (int[] Train, int[] Test)[] folds = [.. Enumerable.Range(0, options.Repeats).SelectMany(repeat => ThreeStageModel.Folds(data.Labels, options.Folds, context.Seed + repeat))];
         var scores = new (double Auc, int Right)[folds.Length];
         var progress = new SharedProgress(context.Progress, folds.Length);
-        Parallel.For(0, folds.Length, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = context.Cancellation }, fold =>
+        Cores.For(folds.Length, fold =>
         {
+            context.Cancellation.ThrowIfCancellationRequested();
             double[] logits = new ThreeStageModel(data, folds[fold].Train, options, context.Seed + fold).Predict(folds[fold].Test);
             int[] labels = [.. folds[fold].Test.Select(trial => data.Labels[trial])];
             scores[fold] = (Scores.Auc(logits, labels), logits.Where((logit, i) => logit > 0 == (labels[i] == 1)).Count());
@@ -91,7 +92,6 @@ public static class ThreeStageClassifier
     private static void Check(IReadOnlyList<IRecording> recordings, ThreeStageOptions options)
     {
         string? fault = recordings.Count == 0 ? "There is no recording to analyse. Name at least one."
-            : recordings.CountBy(recording => recording.Name).FirstOrDefault(name => name.Value > 1 && File.Exists(name.Key)).Key is { } twice ? $"'{twice}' is given twice, so the score would rest on trials that were trained on. Name each recording once."
             : options.Classes.Count != 2 ? $"The three-stage classifier compares exactly 2 classes, not {options.Classes.Count}. Name a pair, as in --classes left=T1,right=T2."
             : options.Seconds.To - options.Seconds.From is not (>= 0.5 and <= 30) ? $"A trial from {options.Seconds.From} to {options.Seconds.To} s is out of range. Choose one that lasts 0.5 to 30 s."
             : options.Alpha is not (> 0 and < 1) ? $"A level of {options.Alpha} is out of range. Choose one between 0 and 1; 0.05 is usual."
@@ -103,6 +103,7 @@ public static class ThreeStageClassifier
             throw new BadInputException(fault);
         }
 
+        WholeRecordings.RequireDistinct(recordings);
         Cues.RequireDistinct(options.Classes, restCue: null);
         Cues.RequirePresent(recordings, options.Classes.Select(c => c.Cue));
     }

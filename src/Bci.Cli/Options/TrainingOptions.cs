@@ -1,10 +1,9 @@
 using System.CommandLine;
-using System.Globalization;
 using Bci.Calibration;
 using Bci.Cli.Shell;
 using Bci.Core;
 
-namespace Bci.Cli.Commands;
+namespace Bci.Cli.Options;
 
 /// <summary>The options that say how a model is trained, for every command that calibrates.</summary>
 internal sealed class TrainingOptions
@@ -23,10 +22,7 @@ internal sealed class TrainingOptions
     public TrainingOptions(Command command)
     {
         _reference.AcceptOnlyFromAmong("average", "none");
-        foreach (Option option in new Option[] { _pipeline, _seed, _channels, _components, _band, _reference, _window, _falseActivations, _threshold, _from })
-        {
-            command.Add(option);
-        }
+        Array.ForEach<Option>([_pipeline, _seed, _channels, _components, _band, _reference, _window, _falseActivations, _threshold, _from], command.Add);
     }
 
     public FitContext Context(Invocation call, IProgress<double>? progress) => new(call.Get(_seed), progress, call.Stop);
@@ -38,9 +34,9 @@ internal sealed class TrainingOptions
         {
             Pipeline = call.Get(_pipeline) ?? defaults.Pipeline,
             RestCue = restCue,
-            Channels = call.Get(_channels)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
+            Channels = OptionText.Words(call.Get(_channels)),
             Components = call.Get(_components) is { } components ? Components(components) : defaults.Components,
-            Band = call.Get(_band) is { } band ? Band(band) : defaults.Band,
+            Band = call.Get(_band) is { } band ? OptionText.Range(band, "--band", "8-30") : defaults.Band,
             AverageReference = call.Get(_reference) is { } reference ? reference == "average" : null,
             WindowSeconds = call.Get(_window),
             FalseActivationsPerMinute = call.Get(_falseActivations) ?? defaults.FalseActivationsPerMinute,
@@ -51,11 +47,6 @@ internal sealed class TrainingOptions
 
     public static int? Components(string text) => text == "auto" ? null
         : int.TryParse(text, out int count) ? count : throw new BadInputException($"--components '{text}' is neither a whole number nor 'auto'.");
-
-    public static (double LowHz, double HighHz) Band(string text) =>
-        text.Split('-') is [var from, var to] && double.TryParse(from, NumberStyles.Float, null, out double low) && double.TryParse(to, NumberStyles.Float, null, out double high)
-            ? (low, high)
-            : throw new BadInputException($"--band '{text}' is not two frequencies. Write it as in --band 8-30.");
 
     private ReadOnlyMemory<byte> Refined(Invocation call, string path)
     {

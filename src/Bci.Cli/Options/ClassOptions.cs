@@ -2,7 +2,7 @@ using System.CommandLine;
 using Bci.Cli.Shell;
 using Bci.Core;
 
-namespace Bci.Cli.Commands;
+namespace Bci.Cli.Options;
 
 /// <summary>The options that say which marker cues which class.</summary>
 internal sealed class ClassOptions

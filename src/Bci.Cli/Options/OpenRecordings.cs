@@ -1,6 +1,6 @@
 using Bci.Core;
 
-namespace Bci.Cli.Commands;
+namespace Bci.Cli.Options;
 
 /// <summary>Closes several recordings together.</summary>
 internal sealed class OpenRecordings : IDisposable

@@ -3,7 +3,7 @@ using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
 
-namespace Bci.Cli.Commands;
+namespace Bci.Cli.Options;
 
 /// <summary>The options of every command that opens a recording.</summary>
 internal sealed class RecordingOptions

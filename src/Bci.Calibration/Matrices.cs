@@ -4,9 +4,9 @@ using Bci.Core.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace Bci.Calibration.Ica;
+namespace Bci.Calibration;
 
-/// <summary>Small-matrix steps that the ICA methods share.</summary>
+/// <summary>Small-matrix steps that ICA, the networks and the functional methods share.</summary>
 internal static class Matrices
 {
     /// <summary>Row by row, as the vector kernels read a matrix.</summary>
