@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Bci.Calibration;
 using Bci.Cli.Live;
+using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Files;

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Bci.Calibration;
-using Bci.Cli.Commands;
+using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Formats.Bids;
 using Bci.Formats.Files;

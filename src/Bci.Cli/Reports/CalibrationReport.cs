@@ -2,7 +2,6 @@ using Bci.Calibration;
 using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
-using Bci.Cli.Commands;
 using Bci.Core;
 using Bci.Core.Features;
 using Bci.Core.Scoring;

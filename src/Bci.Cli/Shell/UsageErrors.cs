@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using Bci.Formats.Text;
 
@@ -18,7 +19,9 @@ internal static class UsageErrors
                 : $"{(args is [[not '-', ..] word, ..] ? Unknown("command", word, names) : errors)}\nRun 'bci --help' for the commands.";
         }
 
-        string? fault = !args.Contains("--") && MistypedOption(parsed) is { } option ? Unknown("option", option, command.Options.Select(known => known.Name)) : errors;
+        string? fault = parsed.Action is not HelpAction && !args.Contains("--") && MistypedOption(parsed) is { } option
+            ? Unknown("option", option, command.Options.Select(known => known.Name))
+            : errors;
         return fault is null ? null : $"{fault}\nExample: {command.Example}\nRun 'bci {command.Name} --help' for the options.";
     }
 

@@ -16,6 +16,7 @@ public class UsageErrorsTests
         Assert.Contains(expected, result.Error);
     }
 
-    [Fact]
-    public void Help_AsAWord_IsTheHelpOption() => Assert.Equal(BciProcess.Run("info", "--help"), BciProcess.Run("help", "info"));
+    [Theory]
+    [InlineData("help info"), InlineData("info --jsn --help")]
+    public void Help_AsAWordOrAfterAMistake_IsShown(string commandLine) => Assert.Equal(BciProcess.Run("info", "--help"), BciProcess.Run(commandLine.Split(' ')));
 }

@@ -5,7 +5,7 @@ using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Scoring;
 
-namespace Bci.Cli.Commands;
+namespace Bci.Cli.Reports;
 
 /// <summary>A scorecard and a calibration's verdict, as text and as JSON.</summary>
 internal static class ScoreText
