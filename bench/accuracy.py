@@ -10,6 +10,7 @@ STARTER = "channels=FC5,FC1,FC2,FC6,C3,C4,CP5,CP1,CP2,CP6"
 # A title, a pipeline, flags for both data sets, and flags for PhysioNet alone.
 ROWS = (
     ("`auto` with `--rest`", "auto", "cv", ""),
+    ("`auto` with `--false-activations 10`", "auto", "cv false=10", ""),
     ("`auto`", "auto", "cv", "no-rest"),
     *((f"`{name}`", name, "", "no-rest") for name in ("orica+psd+lr", "psd+lr", "csp+lda", "fbcsp+lda", "mdm", "tangent+lr", "fbtangent+lr")),
     ("`fbtangent+lr` on the motor strip", "fbtangent+lr", "", f"no-rest {STRIP}"),

@@ -97,11 +97,10 @@ public static class Calibrator
     private static void Check(IReadOnlyList<IRecording> recordings, CalibrationOptions options)
     {
         Cues.RequireDistinct(options.Classes, options.RestCue);
+        WholeRecordings.RequireDistinct([.. recordings, .. options.Pool]);
         string? fault = recordings.Count + options.Pool.Count == 0 ? "There is no recording to calibrate on. Name at least one."
-            : recordings.Concat(options.Pool).CountBy(recording => recording.Name).FirstOrDefault(name => name.Value > 1 && File.Exists(name.Key)).Key is { } twice
-                ? $"'{twice}' is given twice, so cross-validation would test on trials that it has trained on. Name each recording once."
             : options.WindowSeconds is { } window && window is not (>= 0.25 and <= 2.875) ? $"A window of {window} s is out of range. Choose 0.25 to 2.875 s, so that it fits into a trial's imagery."
-            : options.Band is not (>= 1, <= 45) || options.Band.HighHz - options.Band.LowHz < 2 ? $"The band {options.Band.LowHz} to {options.Band.HighHz} Hz is out of range. Choose at least 2 Hz within 1 to 45 Hz."
+            : !(options.Band.LowHz >= 1 && options.Band.HighHz <= 45 && options.Band.HighHz - options.Band.LowHz >= 2) ? $"The band {options.Band.LowHz} to {options.Band.HighHz} Hz is out of range. Choose at least 2 Hz within 1 to 45 Hz."
             : options.Threshold is { } threshold && !(threshold > 1.0 / options.Classes.Count && threshold < 1) ? $"A threshold of {threshold} is out of range. Choose a probability above {1.0 / options.Classes.Count:0.##} and below 1."
             : !(options.FalseActivationsPerMinute > 0) ? $"A rate of {options.FalseActivationsPerMinute} false activations a minute cannot be fitted. Choose one above 0."
             : options.Components < 1 || options.Channels is { Count: 0 } ? "A model needs at least one channel and one component."

@@ -16,5 +16,5 @@ public sealed record ReadOptions
     public double? SampleRateHz { get; init; }
 
     /// <summary>Ends the scan of a long file with an <see cref="OperationCanceledException"/>.</summary>
-    public CancellationToken Stop { get; init; }
+    public CancellationToken Cancellation { get; init; }
 }

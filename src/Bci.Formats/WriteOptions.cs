@@ -9,7 +9,7 @@ public sealed record WriteOptions
     public IProgress<double>? Progress { get; init; }
 
     /// <summary>Ends the work with an <see cref="OperationCanceledException"/> and leaves no file.</summary>
-    public CancellationToken Stop { get; init; }
+    public CancellationToken Cancellation { get; init; }
 
     /// <summary>The recording that the written one was computed from. Its files are never replaced either.</summary>
     internal Core.IRecording? Origin { get; init; }

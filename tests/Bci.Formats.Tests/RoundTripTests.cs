@@ -75,7 +75,7 @@ public sealed class RoundTripTests : FileTests
     {
         var recording = new MemoryRecording("x", SignalInfo.Eeg(100, "C3"), Ramp(100), []);
 
-        Assert.Throws<OperationCanceledException>(() => Recordings.Write(recording, Folder.File(name), new WriteOptions { Stop = new CancellationToken(canceled: true) }));
+        Assert.Throws<OperationCanceledException>(() => Recordings.Write(recording, Folder.File(name), new WriteOptions { Cancellation = new CancellationToken(canceled: true) }));
         Assert.Empty(Directory.GetFileSystemEntries(Folder.Path));
     }
 

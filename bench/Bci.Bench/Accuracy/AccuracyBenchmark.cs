@@ -8,7 +8,7 @@ namespace Bci.Bench.Accuracy;
 /// <summary>Mean accuracy over people, through the exported model and the live decoder.</summary>
 /// <remarks>
 /// Arguments: the data folder; physionet or graz; a pipeline; and any of: cv (cross-validate, for the verdict and the
-/// threshold), no-rest, trials=N, shuffled, artifacts, pool (other people too), others (other people only), channels=A,B.
+/// threshold), no-rest, false=N (a minute), trials=N, shuffled, artifacts, pool (other people too), others (other people only), channels=A,B.
 /// </remarks>
 internal static class AccuracyBenchmark
 {
@@ -32,6 +32,7 @@ internal static class AccuracyBenchmark
 
                 // Without cross-validation there is no fitted threshold, and a low one would pause adaptation as if commands were held.
                 Threshold = flags.Contains("cv") ? null : 0.99999,
+                FalseActivationsPerMinute = double.Parse(Value("false") ?? "2", null),
                 Channels = Value("channels")?.Split(','),
                 Pool = flags.Contains("pool") || flags.Contains("others") ? Open(split.Others) : [],
             };

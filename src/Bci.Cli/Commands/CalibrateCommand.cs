@@ -61,7 +61,6 @@ internal sealed class CalibrateCommand : BciCommand
         using (var progress = new ProgressBar("Calibrating"))
         {
             IReadOnlyList<IRecording> recordings = opened.Add(_reading.OpenAll(call, files)), pool = opened.Add(_reading.OpenAll(call, pooled));
-            WholeRecordings.RequireDistinct([.. recordings, .. pool]);
             result = _live.IsOn(call)
                 ? _live.Calibrate(call, _training, _classes.Classes(call), recordings, pool)
                 : Calibrator.Calibrate(recordings, options with { Pool = pool }, _training.Context(call, progress));

@@ -31,7 +31,7 @@ internal sealed class ConvertCommand : BciCommand
         IReadOnlyList<string> losses;
         using (var progress = new ProgressBar("Converting"))
         {
-            losses = Recordings.Write(recording, output, new WriteOptions { Overwrite = call.Get(_overwrite), Progress = progress, Stop = call.Stop });
+            losses = Recordings.Write(recording, output, new WriteOptions { Overwrite = call.Get(_overwrite), Progress = progress, Cancellation = call.Stop });
         }
 
         Invocation.Warn(losses);

@@ -22,7 +22,7 @@ internal sealed class ImportCommand : BciCommand
     private readonly Option<double> _rate = new("--rate") { Description = "The sampling rate of its input.", HelpName = "HZ", Required = true };
     private readonly Option<string> _band = new("--band") { Description = "The band its input was filtered to, in Hz.", HelpName = "LOW-HIGH", Required = true };
     private readonly Option<double?> _window = new("--window") { Description = "The length of its input, where the file leaves that open.", HelpName = "SECONDS" };
-    private readonly Option<string> _unit = new("--unit") { Description = "The unit of its input; MNE's is V. [default: uV]", HelpName = "V|mV|uV" };
+    private readonly Option<string> _unit = new("--unit") { Description = "The unit of its input; MNE's is V. Default: uV.", HelpName = "V|mV|uV" };
     private readonly Option<double?> _standardise = new("--standardise", "--standardize") { Description = "The memory of its moving standardisation, if any; Braindecode's usual is 1000 / rate.", HelpName = "SECONDS" };
     private readonly ClassOptions _classes;
 

@@ -2,11 +2,13 @@ using System.CommandLine;
 using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Core.Signals;
 using Bci.Runtime;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Protocols;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Settings;
+using Bci.Runtime.Simulation;
 using Bci.Runtime.Sources;
 
 namespace Bci.Cli.Commands;
@@ -41,6 +43,11 @@ internal sealed class RunCommand : BciCommand
             throw new BadInputException($"'{logPath}' will be a part of the recording. Choose another name for --decisions.");
         }
 
+        if (settings.Source.Trim() is "sim" or "sim:")
+        {
+            settings.Source = SimulatedCapFor(call.Get(_model)!);
+        }
+
         // Finding a stream is mostly waiting, so the model is loaded and compiled meanwhile. A bad model ends the search.
         using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(call.Stop);
         Task<ISignalSource> connecting = Task.Factory.StartNew(
@@ -61,6 +68,14 @@ internal sealed class RunCommand : BciCommand
             giveUp.Cancel();
             connecting.ContinueWith(done => (done.IsCompletedSuccessfully ? done.Result : null)?.Dispose(), TaskScheduler.Default).Wait();
         }
+    }
+
+    // A rehearsal should not fail because the simulated cap is smaller than the person's.
+    private static string SimulatedCapFor(string modelPath)
+    {
+        using Model model = Model.Load(modelPath);
+        IEnumerable<string> smallCap = new SimulatedSubject().Signal.Channels.Select(channel => ChannelNames.Key(channel.Name));
+        return model.Description.Channels.Select(ChannelNames.Key).Except(smallCap).Any() ? "sim:channels=64" : "sim:";
     }
 
     public static void WarnIfUnusable(Model model)

@@ -16,9 +16,9 @@ internal sealed class StudyCommand : BciCommand
     private const int ListedFailures = 5;
 
     private readonly Argument<string> _file = new("STUDY") { Description = "A study file, such as those in calibration/studies." };
-    private readonly Option<string> _output = new("--output", "-o") { Description = "The folder for results.csv, report.html and the finished cells. [default: NAME-results]", HelpName = "FOLDER" };
-    private readonly Option<string> _data = new("--data") { Description = "The folder that holds the data sets. [default: that of the study file]", HelpName = "FOLDER" };
-    private readonly Option<int?> _jobs = new("--jobs") { Description = "How many cells run at once. [default: one a core]", HelpName = "N" };
+    private readonly Option<string> _output = new("--output", "-o") { Description = "The folder for results.csv, report.html and the finished cells. Default: NAME-results.", HelpName = "FOLDER" };
+    private readonly Option<string> _data = new("--data") { Description = "The folder that holds the data sets. Default: that of the study file.", HelpName = "FOLDER" };
+    private readonly Option<int?> _jobs = new("--jobs") { Description = "How many cells run at once. Default: one a core.", HelpName = "N" };
     private readonly Option<string> _shard = new("--shard") { Description = "Run only share I of N, counted from 1.", HelpName = "I/N" };
     private readonly Option<bool> _merge = new("--merge") { Description = "Run nothing; write the table and the report from the finished cells." };
     private readonly Option<int?> _slurm = new("--slurm") { Description = "Run nothing; write a Slurm job array of N shards.", HelpName = "N" };

@@ -17,7 +17,7 @@ internal abstract class AnalysisCommand : BciCommand
     protected AnalysisCommand(string name, string description, string example, string usualChannels = "all EEG")
         : base(name, description, example)
     {
-        _channels.Description = $"The channels to use. [default: {usualChannels}]";
+        _channels.Description = $"The channels to use. Default: {usualChannels}.";
         Add(_channels);
         Add(_report);
         Reading = new RecordingOptions(this);

@@ -15,10 +15,10 @@ internal sealed class CleanCommand : AnalysisCommand
     private readonly Argument<string> _output = new("OUT") { Description = "The cleaned recording, in any format that 'bci convert' writes. Without --report, the plots go beside it." };
     private readonly Option<string> _method = Setting("--method", "NAME", "fica", "fica is bi-smoothed functional ICA, for blinks and slow movement. Any method of 'bci ica' removes whole components.");
     private readonly Option<int?> _components = new("--components") { Description = "fica: how many to subtract in each epoch [default: 1]. Other methods: how many to find [default: the rank].", HelpName = "N" };
-    private readonly Option<string> _remove = new("--remove") { Description = "Not for fica: the components, as 'bci ica --high-pass 1' numbers them. [default: auto]", HelpName = "1,4|auto" };
-    private readonly Option<double?> _cutoff = new("--cutoff") { Description = "fica: prefer components slower than this. [default: 3]", HelpName = "HZ" };
+    private readonly Option<string> _remove = new("--remove") { Description = "Not for fica: the components, as 'bci ica --high-pass 1' numbers them. Default: auto.", HelpName = "1,4|auto" };
+    private readonly Option<double?> _cutoff = new("--cutoff") { Description = "fica: prefer components slower than this. Default: 3.", HelpName = "HZ" };
     private readonly Option<double?> _lambda = new("--lambda") { Description = "fica: the roughness penalty, instead of --cutoff.", HelpName = "X" };
-    private readonly Option<double?> _epoch = new("--epoch") { Description = "fica: the length of an epoch. [default: 3]", HelpName = "SECONDS" };
+    private readonly Option<double?> _epoch = new("--epoch") { Description = "fica: the length of an epoch. Default: 3.", HelpName = "SECONDS" };
     private readonly Option<bool> _shrinkage = new("--shrinkage") { Description = "fica: use a shrinkage covariance." };
     private readonly Option<bool> _validate = new("--cross-validate") { Description = "fica: also show what baseline cross-validation advises." };
     private readonly Option<bool> _overwrite = new("--overwrite", "--force") { Description = "Replace OUT if it exists." };
@@ -53,7 +53,7 @@ internal sealed class CleanCommand : AnalysisCommand
             result = Cleaner.Clean(recording, options, Context(call, progress));
         }
 
-        string[] warnings = [.. result.Warnings, .. Recordings.Write(result.Recording, output, new WriteOptions { Overwrite = call.Get(_overwrite), Stop = call.Stop, Origin = recording })];
+        string[] warnings = [.. result.Warnings, .. Recordings.Write(result.Recording, output, new WriteOptions { Overwrite = call.Get(_overwrite), Cancellation = call.Stop, Origin = recording })];
         CleanReport.Build(options.Method, result).Save(report);
         Invocation.Warn(warnings);
         Subtraction details = result.Details;

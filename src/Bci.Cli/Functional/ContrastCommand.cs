@@ -16,10 +16,10 @@ internal sealed class ContrastCommand : AnalysisCommand
     private readonly Option<string> _penalty = Choice("--penalty", "How the classifier keeps or drops whole curves.", "lasso", "scad", "lars");
     private readonly Option<string> _bands = Setting("--bands", "LOW-HIGH,...", "8-12,12-20,20-30", "In Hz. Below 8 Hz, gaze can pass for imagery.");
     private readonly Option<string> _seconds = Setting("--seconds", "FROM-TO", "0-4", "The trial, counted from its cue.");
-    private readonly Option<string> _reference = new Option<string>("--reference") { Description = "[default: average from 8 channels on]" }.AcceptOnlyFromAmong("average", "none");
+    private readonly Option<string> _reference = new Option<string>("--reference") { Description = "Default: average from 8 channels on." }.AcceptOnlyFromAmong("average", "none");
     private readonly Option<double> _alpha = Setting("--alpha", "P", 0.05, "The false discovery rate across the curves.");
     private readonly Option<bool> _uncorrected = new("--uncorrected") { Description = "Keep every curve with p below --alpha, as the paper does." };
-    private readonly Option<int?> _permutations = new("--permutations") { Description = "For the t-test and interval testing. [default: 999, or 20 a curve]", HelpName = "N" };
+    private readonly Option<int?> _permutations = new("--permutations") { Description = "For the t-test and interval testing. Default: 999, or 20 a curve.", HelpName = "N" };
     private readonly Option<int> _shortlist = Setting("--shortlist", "N", 8, "The electrodes to name.");
 
     public ContrastCommand()

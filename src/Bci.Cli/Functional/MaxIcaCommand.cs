@@ -12,9 +12,9 @@ internal sealed class MaxIcaCommand : AnalysisCommand
 {
     private readonly Argument<string> _file = new("FILE") { Description = AnyRecording };
     private readonly Option<string> _optimiser = Choice("--optimiser", "The paper's genetic algorithm, the classical one, or simulated annealing.", "erd", "classical", "annealing");
-    private readonly Option<int?> _components = new("--components") { Description = "[default: those with 90% of the variance in PCA, from 2 to 5]", HelpName = "N" };
+    private readonly Option<int?> _components = new("--components") { Description = "Default: those with 90% of the variance in PCA, from 2 to 5.", HelpName = "N" };
     private readonly Option<int> _sines = Setting("--sines", "N", 5, "In each component.");
-    private readonly Option<string> _band = new("--band") { Description = "The frequencies to search, in Hz. [default: 0-30]", HelpName = "LOW-HIGH" };
+    private readonly Option<string> _band = new("--band") { Description = "The frequencies to search, in Hz. Default: 0-30.", HelpName = "LOW-HIGH" };
     private readonly Option<double> _start = Setting("--start", "SECONDS", 0.0, "Where the first piece begins.");
     private readonly Option<int> _pieces = Setting("--pieces", "N", 4, "The most pieces to fit, each on its own.");
     private readonly Option<int> _pieceSamples = Setting("--piece-samples", "N", 500, "The length of a piece.");

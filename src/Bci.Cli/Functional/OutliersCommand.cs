@@ -16,7 +16,7 @@ internal sealed class OutliersCommand : AnalysisCommand
     private readonly Option<string> _method = Choice("--method", "How the shared subspace is found. The last two are not robust.", "kendall", "robpca", "ffobi", "pfica");
     private readonly Option<string> _classes = new("--classes") { Description = "The cues that start the trials; without them the recording is cut into pieces.", HelpName = "left=T1,right=T2" };
     private readonly Option<double> _trial = Setting("--trial", "SECONDS", 4.0, "The length of a trial.");
-    private readonly Option<int?> _components = new("--components") { Description = "The waveforms that the channels share. [default: one for 8 channels, 6 at most]", HelpName = "N" };
+    private readonly Option<int?> _components = new("--components") { Description = "The waveforms that the channels share. Default: one for 8 channels, 6 at most.", HelpName = "N" };
     private readonly Option<double> _cleanShare = Setting("--clean-share", "SHARE", 0.75, "robpca: the share of the curves that it trusts, from 0.5 to 1.");
 
     public OutliersCommand()

@@ -12,7 +12,7 @@ internal sealed class ReproduceCommand : BciCommand
 {
     private readonly Argument<string[]> _studies = new("STUDY") { Description = $"Any of {string.Join(", ", Names)}. By default all; bonn needs --bonn.", HelpName = "STUDY", Arity = ArgumentArity.ZeroOrMore };
     private readonly Option<string> _bonn = new("--bonn") { Description = "The Bonn segments, as a zip archive or a folder.", HelpName = "PATH" };
-    private readonly Option<int?> _runs = new("--runs") { Description = "The repetitions of each simulation. [default: 10 to 25]", HelpName = "N" };
+    private readonly Option<int?> _runs = new("--runs") { Description = "The repetitions of each simulation. Default: 10 to 25.", HelpName = "N" };
     private readonly Option<int> _seed = new("--seed") { Description = "The seed of the first run.", HelpName = "N" };
     private readonly Option<string> _report = new("--report") { Description = "A page with the tables and plots.", HelpName = "R.html" };
 

@@ -52,7 +52,7 @@ internal sealed class RecordingOptions
     {
         string[] events = call.Get(_events) ?? [];
         return events.Length == 0 || events.Length == count
-            ? new ReadOptions { Unit = call.Get(Unit), EventsPath = events.ElementAtOrDefault(index), Stream = call.Get(_stream), SampleRateHz = call.Get(_rate), Stop = call.Stop }
+            ? new ReadOptions { Unit = call.Get(Unit), EventsPath = events.ElementAtOrDefault(index), Stream = call.Get(_stream), SampleRateHz = call.Get(_rate), Cancellation = call.Stop }
             : throw new BadInputException($"--events is given {events.Length} times for {count} recordings. Give it once for each, in their order.");
     }
 }

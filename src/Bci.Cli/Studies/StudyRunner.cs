@@ -70,7 +70,7 @@ internal sealed class StudyRunner
     {
         ClassCue[] classes = ClassOptions.Parse(cell.DataSet.Classes);
         using var opened = new OpenRecordings();
-        IRecording[] Open(FilePart[] parts) => [.. parts.SelectMany(part => opened.Add([part.Cut(Recordings.Open(PathOf(cell, part), new ReadOptions { Stop = stop }), classes)]))];
+        IRecording[] Open(FilePart[] parts) => [.. parts.SelectMany(part => opened.Add([part.Cut(Recordings.Open(PathOf(cell, part), new ReadOptions { Cancellation = stop }), classes)]))];
         (IRecording[] training, IRecording[] test) = (Open(cell.Calibrate), Open(cell.Test));
 
         var context = new FitContext(cell.Seed, Cancellation: stop);

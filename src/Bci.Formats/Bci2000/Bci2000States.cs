@@ -36,7 +36,7 @@ internal sealed class Bci2000States
     {
         if (!vector.SequenceEqual(_previous))
         {
-            _context.Options.Stop.ThrowIfCancellationRequested();
+            _context.Options.Cancellation.ThrowIfCancellationRequested();
             vector.CopyTo(_previous);
             for (int i = _states.Count - 1; i >= 0; i--)
             {

@@ -16,7 +16,7 @@ internal static class AsciiData
             using StreamReader text = TextFile.Open(path);
             for (long line = 1; text.Peek() >= 0; line++)
             {
-                context.Options.Stop.ThrowIfCancellationRequested();
+                context.Options.Cancellation.ThrowIfCancellationRequested();
                 long values = CopyLine(text, stream, line <= skipLines ? long.MaxValue : skipColumns, decimalComma,
                     word => context.Refuse($"line {line} of '{path}' holds '{Phrases.Short(word)}', which is not a number. Check SkipLines, SkipColumns and DecimalSymbol in the header."));
                 width = width < 0 && values > 0 ? values : width;

@@ -67,7 +67,7 @@ internal sealed class CsvReader
         int needed = Math.Max(_layout.TimeColumn, _layout.SignalColumns[^1]) + 1;
         while (text.NextRow())
         {
-            _context.Options.Stop.ThrowIfCancellationRequested();
+            _context.Options.Cancellation.ThrowIfCancellationRequested();
             if (text.Line < _layout.FirstLine || text.IsComment || IsRepeatedHeader(text))
             {
                 continue;

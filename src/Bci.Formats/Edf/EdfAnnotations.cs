@@ -19,7 +19,7 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
     /// <param name="keepsTime">Whether these bytes begin with the start time of the record.</param>
     public void Read(ReadOnlySpan<byte> bytes, long record, bool keepsTime)
     {
-        context.Options.Stop.ThrowIfCancellationRequested();
+        context.Options.Cancellation.ThrowIfCancellationRequested();
         for (bytes = bytes.Trim((byte)0); !bytes.IsEmpty; keepsTime = false)
         {
             int end = bytes.IndexOf((byte)0) is >= 0 and var zero ? zero : bytes.Length;

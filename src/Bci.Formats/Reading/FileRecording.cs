@@ -82,7 +82,7 @@ internal sealed class FileRecording : IRecording
         float[] block = new float[blockSamples * _channels.Length];
         for (long first = 0; first < SampleCount && total <= Limits.Events; first += blockSamples)
         {
-            _context.Options.Stop.ThrowIfCancellationRequested();
+            _context.Options.Cancellation.ThrowIfCancellationRequested();
             Span<float> filled = block.AsSpan(0, (int)Math.Min(blockSamples, SampleCount - first) * _channels.Length);
             _source.Read(first, filled, wanted);
             for (int t = 0; t < triggers.Length; t++)

@@ -68,7 +68,7 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
         {
             for (int count; mostBytes >= 0 && (count = decompressor.Read(buffer)) > 0; mostBytes -= count)
             {
-                options.Stop.ThrowIfCancellationRequested();
+                options.Cancellation.ThrowIfCancellationRequested();
                 output.Write(buffer, 0, count);
             }
 

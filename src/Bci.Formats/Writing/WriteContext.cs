@@ -71,7 +71,7 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
         float[] block = new float[(blockSamples > 0 ? blockSamples : Math.Max(1, (1 << 16) / channels)) * channels];
         for (long done = 0; source.Read(block) is > 0 and var count; done += count)
         {
-            options.Stop.ThrowIfCancellationRequested();
+            options.Cancellation.ThrowIfCancellationRequested();
             options.Progress?.Report(from + ((to - from) * done / source.SampleCount));
             yield return new ArraySegment<float>(block, 0, count * channels);
         }
@@ -80,7 +80,7 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
     public void Commit()
     {
         _files.ForEach(file => file.Close());
-        options.Stop.ThrowIfCancellationRequested();
+        options.Cancellation.ThrowIfCancellationRequested();
 
         // The file that users open appears last.
         foreach (AtomicFile file in _files.OrderBy(file => file.Path == path))

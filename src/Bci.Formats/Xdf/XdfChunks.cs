@@ -30,7 +30,7 @@ internal static class XdfChunks
     {
         for (long next; offset < file.Length; offset = next)
         {
-            context.Options.Stop.ThrowIfCancellationRequested();
+            context.Options.Cancellation.ThrowIfCancellationRequested();
             long at = offset;
             bool framed = TryReadLength(file, ref at, file.Length, out long length) && length >= 2;
             next = framed && length <= file.Length - at ? at + length : -1;

@@ -124,6 +124,10 @@ public sealed class ModelCommandTests : IDisposable
         Assert.InRange((double)BciProcess.Run("evaluate", _folder.File("cap.vhdr"), "--model", "starter", "--json").Json["accuracy"]!, 0.8, 1);
     }
 
+    [Fact]
+    public void Run_OnTheSimulatedSubject_GivesItTheChannelsThatTheModelNeeds() =>
+        Assert.InRange((int)BciProcess.Run("run", "--model", "starter", "--source", "sim:", "--seconds", "1", "--headless", "--lsl", "none", "--json").Json["decisions"]!, 1, 1000);
+
     [SharedDataTheory]
     [InlineData("orica+psd+lr", 0.79), InlineData("auto", 0.81)]
     public void Graz2b_ByTheProtocol_KeepsItsMeanAccuracy(string pipeline, double least)
