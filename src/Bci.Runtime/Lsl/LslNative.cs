@@ -20,9 +20,6 @@ internal static partial class LslNative
     public static unsafe string Decode(nint text) => Formats.Text.TextFile.Decode(MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)text));
 
     [LibraryImport(Library)]
-    public static partial int lsl_library_version();
-
-    [LibraryImport(Library)]
     public static partial double lsl_local_clock();
 
     [LibraryImport(Library)]
