@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Decoding;
@@ -35,7 +36,7 @@ internal sealed class BurstDetector(int channels)
             TensorPrimitives.Add<double>(_squares.AsSpan(0, half), _squares.AsSpan(half, half), _squares.AsSpan(0, half));
         }
 
-        TensorPrimitives.ConvertTruncating<double, float>(_squares.AsSpan(0, channels), _logPower);
+        Kernels.Narrow(_squares.AsSpan(0, channels), _logPower);
         TensorPrimitives.Add(_logPower, 1e-30f, _logPower);
         TensorPrimitives.Log<float>(_logPower, _logPower);
 

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Decoding;
@@ -118,7 +118,7 @@ internal sealed class FrontEnd
 
         _driftAndMains.Process(_hop);
         Faulty = _bursts.IsBurst(_hop, _dead) || faulty;
-        TensorPrimitives.ConvertTruncating<double, float>(_hop, _samples);
+        Kernels.Narrow(_hop, _samples);
         _picker.ClearFlags();
         (_filled, _primed) = (0, true);
     }

@@ -73,6 +73,39 @@ internal static class Kernels
         }
     }
 
+    // TensorPrimitives has these two, but they would run unoptimised all through a calibration.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Widen(ReadOnlySpan<float> source, Span<double> destination)
+    {
+        int i = 0;
+        for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= source.Length; i += Vector<float>.Count)
+        {
+            Vector.Widen(new Vector<float>(source[i..]), out Vector<double> lower, out Vector<double> upper);
+            lower.CopyTo(destination[i..]);
+            upper.CopyTo(destination[(i + Vector<double>.Count)..]);
+        }
+
+        for (; i < source.Length; i++)
+        {
+            destination[i] = source[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Narrow(ReadOnlySpan<double> source, Span<float> destination)
+    {
+        int i = 0;
+        for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= source.Length; i += Vector<float>.Count)
+        {
+            Vector.Narrow(new Vector<double>(source[i..]), new Vector<double>(source[(i + Vector<double>.Count)..])).CopyTo(destination[i..]);
+        }
+
+        for (; i < source.Length; i++)
+        {
+            destination[i] = (float)source[i];
+        }
+    }
+
     public static void AddToDiagonal<T>(Span<T> square, int size, T value)
         where T : INumberBase<T>
     {

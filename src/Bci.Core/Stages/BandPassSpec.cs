@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using Bci.Core.Decoding;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
@@ -15,9 +15,9 @@ internal sealed record BandPassSpec(double LowHz, double HighHz, int Order = 4) 
 
         public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
         {
-            TensorPrimitives.ConvertTruncating<float, double>(hop, _block);
+            Kernels.Widen(hop, _block);
             filter.Process(_block);
-            TensorPrimitives.ConvertTruncating<double, float>(_block, Output);
+            Kernels.Narrow(_block, Output);
             return Output;
         }
 

@@ -63,7 +63,7 @@ public sealed class RecordingSource : ISignalSource
             int count = _recording.Read(block.AsSpan(0, wanted * channels));
             position += count;
             double? due = IsFlatOut ? null : start + (position / (Signal.SampleRateHz * _speed));
-            if (count == 0 || (due is { } moment && !pacer.SleepUntil(moment + lateness(position / Signal.SampleRateHz), cancellation)))
+            if (count == 0 || (due is { } moment && !pacer.ArriveAt(moment + lateness(position / Signal.SampleRateHz), cancellation)))
             {
                 return;
             }

@@ -3,11 +3,12 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Bci.Runtime.Timing;
 
-/// <summary>Sleeps until a moment without spinning. Thread.Sleep rounds to 1 ms, and on Windows to 15.6 ms.</summary>
+/// <summary>Sleeps until a moment. Thread.Sleep rounds to 1 ms, and on Windows to 15.6 ms.</summary>
 /// <remarks>One thread at a time.</remarks>
 internal sealed partial class Pacer : IDisposable
 {
     private const double LongestNapSeconds = 0.05;
+    private const double SpinShare = 0.02, LongestSpinSeconds = 0.0004;
     private const uint HighResolution = 0x2, AllAccess = 0x1F0003;
 
     private readonly SafeWaitHandle? _timer = OperatingSystem.IsWindows() ? CreateWaitableTimer(0, 0, HighResolution, AllAccess) : null;
@@ -18,6 +19,18 @@ internal sealed partial class Pacer : IDisposable
         for (double left; !stop.IsCancellationRequested && (left = seconds - Clock.NowSeconds) > 0;)
         {
             Nap(Math.Min(left, LongestNapSeconds));
+        }
+
+        return !stop.IsCancellationRequested;
+    }
+
+    /// <summary>For a source that stands in for an amplifier, which is not late by a timer: spins for the last 2% of the wait, up to 0.4 ms.</summary>
+    public bool ArriveAt(double seconds, CancellationToken stop)
+    {
+        SleepUntil(seconds - Math.Clamp(SpinShare * (seconds - Clock.NowSeconds), 0, LongestSpinSeconds), stop);
+        while (!stop.IsCancellationRequested && Clock.NowSeconds < seconds)
+        {
+            Thread.SpinWait(1);
         }
 
         return !stop.IsCancellationRequested;
