@@ -8,6 +8,8 @@ namespace Bci.Calibration.Training;
 /// <param name="Pooled">From another day or person: aligned on its own, trained on at a low weight, never scored.</param>
 internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, bool Pooled)
 {
+    private const double LeadSeconds = 1.5;
+
     public static Run Read(IRecording recording, IReadOnlyList<string> channels, CueSchedule schedule, bool pooled, CancellationToken cancellation)
     {
         var frontEnd = new FrontEnd(channels, recording.Signal, $"'{recording.Name}'");
@@ -34,7 +36,10 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
     }
 
     /// <summary>The hops that end between two input samples, both included.</summary>
-    public (int First, int End) HopsBetween((long First, long Last) samples) => (FirstFrom(samples.First), Math.Max(FirstFrom(samples.First), FirstFrom(samples.Last + 1)));
+    public (int First, int End) HopsBetween((long First, long Last) samples) => SampleOrder.Between(Hops, hop => hop.Sample, samples);
+
+    /// <summary>The scored hops and those just before them, so that the smoothing is as it would be live.</summary>
+    public (int First, int End) HopsWithLead((long First, long Last) scored) => HopsBetween((scored.First - (long)(LeadSeconds * Schedule.SampleRateHz), scored.Last));
 
     /// <summary>The hops that end between two times after a cue.</summary>
     public (int First, int End) HopsAfter(Trial trial, double fromSeconds, double toSeconds) =>
@@ -53,18 +58,6 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
             return hop with { Samples = samples, Dead = Array.ConvertAll(kept, channel => hop.Dead[channel]) };
         })],
     };
-
-    private int FirstFrom(long sample)
-    {
-        int low = 0;
-        for (int high = Hops.Length; low < high;)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = Hops[middle].Sample < sample ? (middle + 1, high) : (low, middle);
-        }
-
-        return low;
-    }
 
     /// <param name="Sample">The input samples consumed when the hop was complete.</param>
     /// <param name="Samples">[sample, channel].</param>

@@ -20,9 +20,6 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
     private const float PooledWeight = 0.1f;
     private const string SpoiledRemedy = "Look for artifacts, dead channels and missing values with 'bci check', and leave bad channels out with --channels.";
 
-    // Features are kept from this long before the first scored decision, so that the smoothing is as it would be live.
-    private const double LeadSeconds = 1.5;
-
     private readonly RecentResults _traces = new(capacity: 4);
     private readonly RecentResults _small = new(capacity: 16);
 
@@ -63,7 +60,7 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
         for (int r = 0; r < Runs.Count; r++)
         {
             bool[] heldOut = Mark(Runs[r], HeldOut.Where(held => held.Run == r).Select(held => Runs[r].HopsAfter(held.Trial, 0, Trial.EndSeconds)));
-            bool own = !Runs[r].Pooled || Runs.All(run => run.Pooled);
+            bool own = IsOwn(r);
             hops.AddRange(signal.Rows[r].Where((_, h) => own && !heldOut[h] && signal.Quality[r][h] == DecisionState.Idle)!);
         }
 
@@ -119,6 +116,9 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
         return new Examples([.. imagery.Features, .. pieces.SelectMany(piece => piece)], [.. new int[imagery.Count], .. ids.Select(_ => 1)], [.. imagery.Trials, .. ids], 2);
     }
 
+    /// <summary>Whether a run is the person's. With nothing but a pool, every run counts as that.</summary>
+    public bool IsOwn(int run) => !Runs[run].Pooled || Runs.All(other => other.Pooled);
+
     public float WeightOf(RunTrial trial) => Runs[trial.Run].Pooled ? PooledWeight : 1;
 
     public IEnumerable<int> TrustedHops(ChainTrace trace, RunTrial trial, double windowSeconds, int strideHops = 1)
@@ -127,13 +127,9 @@ internal sealed record TrainingSet(IReadOnlyList<string> Channels, IReadOnlyList
         return Enumerable.Range(first, end - first).Where(h => (h - first) % strideHops == 0 && trace.Quality[trial.Run][h] == DecisionState.Idle);
     }
 
-    private static bool[] Wanted(Run run, double windowSeconds)
-    {
-        long lead = (long)(LeadSeconds * run.Schedule.SampleRateHz);
-        return Mark(run, run.Schedule.Trials.Select(trial => run.Schedule.Scored(trial, windowSeconds))
-            .Concat(run.Schedule.Rests.Select(rest => run.Schedule.Scored(rest, windowSeconds)))
-            .Select(scored => run.HopsBetween((scored.First - lead, scored.Last))));
-    }
+    private static bool[] Wanted(Run run, double windowSeconds) => Mark(run, run.Schedule.Trials.Select(trial => run.Schedule.Scored(trial, windowSeconds))
+        .Concat(run.Schedule.Rests.Select(rest => run.Schedule.Scored(rest, windowSeconds)))
+        .Select(run.HopsWithLead));
 
     private static bool[] Mark(Run run, IEnumerable<(int First, int End)> ranges)
     {

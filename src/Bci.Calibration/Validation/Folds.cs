@@ -41,7 +41,7 @@ internal static class Folds
     /// <summary>How many independent guesses the trials amount to: one a block where the classes come in long blocks.</summary>
     public static int IndependentTrials(TrainingSet data) => Scored(data) is var scored && ComeInBlocks(scored) ? Blocks(scored).Length : scored.Length;
 
-    public static RunTrial[] Scored(TrainingSet data) => [.. data.Trials.Where(trial => !data.Runs[trial.Run].Pooled || data.Runs.All(run => run.Pooled))];
+    public static RunTrial[] Scored(TrainingSet data) => [.. data.Trials.Where(trial => data.IsOwn(trial.Run))];
 
     private static bool ComeInBlocks(RunTrial[] trials) => trials.Length > LongestRandomBlock * Blocks(trials).Length;
 

@@ -11,8 +11,6 @@ namespace Bci.Calibration.Validation;
 /// <param name="Probabilities">[hop]; null where the window was not classified.</param>
 internal sealed record HeldOutFold(Run Run, CueSchedule Schedule, float[]?[] Probabilities, DecisionState[] Quality, double WindowSeconds)
 {
-    private const double LeadSeconds = 1.5;
-
     public static IEnumerable<HeldOutFold> Predict(TrainingSet data, FittedPipeline fitted)
     {
         foreach ((int r, Run run) in data.Runs.Index())
@@ -26,8 +24,8 @@ internal sealed record HeldOutFold(Run Run, CueSchedule Schedule, float[]?[] Pro
 
             double window = fitted.Chain.WindowSeconds;
             (long First, long Last)[] spans = [.. trials.Select(trial => run.Schedule.Scored(trial, window)), .. rests.Select(rest => run.Schedule.Scored(rest, window))];
-            long start = fitted.Decision.BiasMemorySeconds > 0 ? 0 : spans.Min(span => span.First) - (long)(LeadSeconds * run.Schedule.SampleRateHz);
-            (int first, int end) = run.HopsBetween((start, spans.Max(span => span.Last)));
+            long start = fitted.Decision.BiasMemorySeconds > 0 ? 0 : spans.Min(span => span.First);
+            (int first, int end) = run.HopsWithLead((start, spans.Max(span => span.Last)));
             float[]?[] probabilities = new float[run.Hops.Length][];
             for (int h = first; h < end; h++)
             {

@@ -43,9 +43,10 @@ internal sealed class RunCommand : BciCommand
             throw new BadInputException($"'{logPath}' will be a part of the recording. Choose another name for --decisions.");
         }
 
+        var loaded = new Lazy<Model>(() => Model.Load(call.Get(_model)!));
         if (settings.Source.Trim() is "sim" or "sim:")
         {
-            settings.Source = SimulatedCapFor(call.Get(_model)!);
+            settings.Source = SimulatedCapFor(loaded.Value);
         }
 
         // Finding a stream is mostly waiting, so the model is loaded and compiled meanwhile. A bad model ends the search.
@@ -54,7 +55,7 @@ internal sealed class RunCommand : BciCommand
             () => SignalSources.Open(settings.Source, settings.ToSourceOptions(), giveUp.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
-            using Model model = Model.Load(call.Get(_model)!);
+            using Model model = loaded.Value;
             WarnIfUnusable(model);
             WarmUp.Run(model, SignalInfo.Eeg(model.Description.SampleRateHz, model.Description.Channels));
             using var outputs = new RunOutputs(settings, model);
@@ -71,9 +72,8 @@ internal sealed class RunCommand : BciCommand
     }
 
     // A rehearsal should not fail because the simulated cap is smaller than the person's.
-    private static string SimulatedCapFor(string modelPath)
+    private static string SimulatedCapFor(Model model)
     {
-        using Model model = Model.Load(modelPath);
         IEnumerable<string> smallCap = new SimulatedSubject().Signal.Channels.Select(channel => ChannelNames.Key(channel.Name));
         return model.Description.Channels.Select(ChannelNames.Key).Except(smallCap).Any() ? "sim:channels=64" : "sim:";
     }

@@ -88,20 +88,8 @@ public sealed class Scorecard
 
     internal static Decision[] Within(IReadOnlyList<Decision> decisions, (long First, long Last) samples)
     {
-        int low = 0;
-        for (int high = decisions.Count; low < high;)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = decisions[middle].Sample < samples.First ? (middle + 1, high) : (low, middle);
-        }
-
-        List<Decision> found = [];
-        for (; low < decisions.Count && decisions[low].Sample <= samples.Last; low++)
-        {
-            found.Add(decisions[low]);
-        }
-
-        return [.. found];
+        (int first, int end) = SampleOrder.Between(decisions, decision => decision.Sample, samples);
+        return [.. decisions.Take(first..end)];
     }
 
     private double Share(Func<TrialScore, bool> condition) => (double)_trials.Count(condition) / _trials.Count;
