@@ -33,7 +33,8 @@ jobs:
       - uses: mamba-org/setup-micromamba@v2
       - run: build/conda-env lsl liblsl=1.16.2
       - run: build/conda-env python python=3.12 mne-base onnx "onnxruntime=*=*cpu*"
-      - run: dotnet format --verify-no-changes
+      - run: dotnet tool restore && dotnet csharpier check .
+      - run: dotnet format style --verify-no-changes
       # The public recordings are not in the repository, so the tests on them are reported as skipped. .ci/run requires them.
       - run: CI=false dotnet test -c Release -m:1
       - run: build/pack ${{ matrix.platform }}

@@ -29,16 +29,26 @@ internal static class EegNetSpeedBenchmark
         double epochSeconds = Measure.CpuSeconds(30, () => net.Network.Train(examples, rows, Batch, 1e-3f, random));
 
         var graph = new OnnxGraph();
-        using var session = OnnxSessions.Open(graph.ToModel(net.Export(graph, OnnxGraph.InputName), channels * samples, 2), "EEGNet");
+        using var session = OnnxSessions.Open(
+            graph.ToModel(net.Export(graph, OnnxGraph.InputName), channels * samples, 2),
+            "EEGNet"
+        );
         using var exported = new OnnxClassifier(session, channels * samples, 2);
         float[] probabilities = new float[2];
         double predictionSeconds = Measure.CpuSeconds(3, () =>
-        {
-            for (int i = 0; i < Predictions; i++)
             {
-                exported.Predict(windows[0], probabilities);
-            }
-        }) / Predictions;
-        return new { epochSeconds, predictionSeconds, loss, Weights = undropped.Parameters.Select(p => p.Values), Gradients = undropped.Parameters.Select(p => p.Gradients) };
+                for (int i = 0; i < Predictions; i++)
+                {
+                    exported.Predict(windows[0], probabilities);
+                }
+            }) / Predictions;
+        return new
+        {
+            epochSeconds,
+            predictionSeconds,
+            loss,
+            Weights = undropped.Parameters.Select(p => p.Values),
+            Gradients = undropped.Parameters.Select(p => p.Gradients),
+        };
     }
 }

@@ -19,13 +19,25 @@ internal static class EegNetWindowsBenchmark
     {
         var options = new CalibrationOptions([new("left", "left"), new("right", "right")]);
         IRecording[] recordings = [.. arguments[1..].Select(path => Recordings.Open(path))];
-        var draft = new PipelineDraft(TrainingSetReader.Read(recordings, options, channels => channels, [], default), options, new FitContext());
+        var draft = new PipelineDraft(
+            TrainingSetReader.Read(recordings, options, channels => channels, [], default),
+            options,
+            new FitContext()
+        );
         Array.ForEach(recordings, recording => recording.Dispose());
         Pipeline.Parse("eegnet").Steps[0].Fit(draft);
 
         Examples examples = draft.Data.Examples(draft.Chain, draft.StrideHops);
         using FileStream file = File.Create(arguments[0]);
         Array.ForEach(examples.Features, window => file.Write(MemoryMarshal.AsBytes(window.AsSpan())));
-        return new { examples.Labels, examples.Trials, draft.Data.Channels, Hop.RateHz, draft.Stages.OfType<StandardiserSpec>().Single().MemorySeconds, Trainer = (EegNetTrainer)draft.Trainer! };
+        return new
+        {
+            examples.Labels,
+            examples.Trials,
+            draft.Data.Channels,
+            Hop.RateHz,
+            draft.Stages.OfType<StandardiserSpec>().Single().MemorySeconds,
+            Trainer = (EegNetTrainer)draft.Trainer!,
+        };
     }
 }

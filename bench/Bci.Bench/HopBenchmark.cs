@@ -20,7 +20,12 @@ internal static class HopBenchmark
 
     public static object Run(string[] args)
     {
-        (string folder, int channels, int rateHz, int hops) = (args[0], int.Parse(args[2], null), int.Parse(args[3], null), int.Parse(args[4], null));
+        (string folder, int channels, int rateHz, int hops) = (
+            args[0],
+            int.Parse(args[2], null),
+            int.Parse(args[3], null),
+            int.Parse(args[4], null)
+        );
         var subject = new SimulatedSubject(channels, rateHz, seed: 2);
         float[] signal = new float[(long)Math.Ceiling((UntimedHops + hops) * Hop.Seconds * rateHz) * channels];
         subject.Generate(signal);
@@ -39,8 +44,17 @@ internal static class HopBenchmark
         }
 
         // The best round is the one that other processes disturbed least.
-        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Time(model.CreateDecoder(subject.Signal), signal))];
-        return new { P50 = rounds.Min(round => round[round.Length / 2]), P99 = rounds.Min(round => round[round.Length * 99 / 100]), last.Features, last.Probabilities };
+        double[][] rounds =
+        [
+            .. Enumerable.Range(0, Rounds).Select(_ => Time(model.CreateDecoder(subject.Signal), signal)),
+        ];
+        return new
+        {
+            P50 = rounds.Min(round => round[round.Length / 2]),
+            P99 = rounds.Min(round => round[round.Length * 99 / 100]),
+            last.Features,
+            last.Probabilities,
+        };
     }
 
     // Every channel is kept, and a network trains for one epoch, since its weights do not change its speed.
@@ -48,18 +62,41 @@ internal static class HopBenchmark
     private static byte[] Calibrate(string name, int channels)
     {
         MemoryRecording recording = SimulatedSubject.Record(channels, 250, trialsPerClass: 6);
-        var options = new CalibrationOptions([new("left", "left"), new("right", "right")]) { CrossValidate = false, Threshold = 1 };
+        var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
+        {
+            CrossValidate = false,
+            Threshold = 1,
+        };
         Pipeline pipeline = Pipeline.Parse(name);
-        var brief = new PipelineStep("brief", StepKind.Rule, "", draft => draft.Trainer = draft.Trainer is EegNetTrainer network ? network with { Training = network.Training with { MaxEpochs = 1 } } : draft.Trainer);
-        TrainingSet data = TrainingSetReader.Read([recording], options, all => name == "auto" ? pipeline.ChooseChannels(all) : all, [], default);
-        return Calibrator.Fit(pipeline with { Steps = [.. pipeline.Steps, brief] }, data, options, new FitContext(), []).ModelBytes.ToArray();
+        var brief = new PipelineStep("brief", StepKind.Rule, "", draft =>
+            draft.Trainer = draft.Trainer is EegNetTrainer network
+                ? network with
+                {
+                    Training = network.Training with { MaxEpochs = 1 },
+                }
+                : draft.Trainer
+        );
+        TrainingSet data = TrainingSetReader.Read(
+            [recording],
+            options,
+            all => name == "auto" ? pipeline.ChooseChannels(all) : all,
+            [],
+            default
+        );
+        return Calibrator
+            .Fit(pipeline with { Steps = [.. pipeline.Steps, brief] }, data, options, new FitContext(), [])
+            .ModelBytes.ToArray();
     }
 
     // Microseconds, sorted.
     private static double[] Time(BciDecoder decoder, ReadOnlySpan<float> signal)
     {
         List<double> times = new(1 << 14);
-        for (long start = Stopwatch.GetTimestamp(); decoder.TryDecode(ref signal, out _); start = Stopwatch.GetTimestamp())
+        for (
+            long start = Stopwatch.GetTimestamp();
+            decoder.TryDecode(ref signal, out _);
+            start = Stopwatch.GetTimestamp()
+        )
         {
             times.Add((Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency);
         }

@@ -25,7 +25,12 @@ internal static class OricaBenchmark
 
             orica.GetUnmixing(unmixing);
         });
-        return new { MicrosecondsPerBlock = 1e6 * seconds / blocks, PeakGflops = 2e-9 * Chains.Count * Chains.Steps * Math.Max(1, Simd.WidthBits / 32) / Fastest(Peak), Unmixing = unmixing };
+        return new
+        {
+            MicrosecondsPerBlock = 1e6 * seconds / blocks,
+            PeakGflops = 2e-9 * Chains.Count * Chains.Steps * Math.Max(1, Simd.WidthBits / 32) / Fastest(Peak),
+            Unmixing = unmixing,
+        };
     }
 
     private static void Peak()
@@ -34,18 +39,22 @@ internal static class OricaBenchmark
         Simd.Run<float, Chains>(ref chains, 0, Math.Max(1, Simd.WidthBits / 32));
     }
 
-    private static double Fastest(Action work) => Enumerable.Range(0, Rounds).Min(_ =>
-    {
-        Thread.Sleep(20);
-        long start = Stopwatch.GetTimestamp();
-        work();
-        return Stopwatch.GetElapsedTime(start).TotalSeconds;
-    });
+    private static double Fastest(Action work) =>
+        Enumerable
+            .Range(0, Rounds)
+            .Min(_ =>
+            {
+                Thread.Sleep(20);
+                long start = Stopwatch.GetTimestamp();
+                work();
+                return Stopwatch.GetElapsedTime(start).TotalSeconds;
+            });
 
     // Independent chains in registers, enough to hide the latency of both pipes.
     private struct Chains : IColumnKernel<float>
     {
-        public const int Count = 12, Steps = 200_000;
+        public const int Count = 12,
+            Steps = 200_000;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public readonly unsafe int Run<TLanes, TVector>(int first, int end)
@@ -53,17 +62,49 @@ internal static class OricaBenchmark
             where TVector : struct
         {
             float* memory = stackalloc float[32];
-            TVector x = TLanes.Load(memory), a = TLanes.Load(memory + 1), b = TLanes.Load(memory + 2), c = TLanes.Load(memory + 3), d = TLanes.Load(memory + 4);
-            TVector e = TLanes.Load(memory + 5), f = TLanes.Load(memory + 6), g = TLanes.Load(memory + 7), h = TLanes.Load(memory + 8);
-            TVector i = TLanes.Load(memory + 9), j = TLanes.Load(memory + 10), k = TLanes.Load(memory + 11), l = TLanes.Load(memory + 12);
+            TVector x = TLanes.Load(memory),
+                a = TLanes.Load(memory + 1),
+                b = TLanes.Load(memory + 2),
+                c = TLanes.Load(memory + 3),
+                d = TLanes.Load(memory + 4);
+            TVector e = TLanes.Load(memory + 5),
+                f = TLanes.Load(memory + 6),
+                g = TLanes.Load(memory + 7),
+                h = TLanes.Load(memory + 8);
+            TVector i = TLanes.Load(memory + 9),
+                j = TLanes.Load(memory + 10),
+                k = TLanes.Load(memory + 11),
+                l = TLanes.Load(memory + 12);
             for (int step = 0; step < Steps; step++)
             {
-                (a, b, c, d) = (TLanes.MultiplyAdd(x, x, a), TLanes.MultiplyAdd(x, x, b), TLanes.MultiplyAdd(x, x, c), TLanes.MultiplyAdd(x, x, d));
-                (e, f, g, h) = (TLanes.MultiplyAdd(x, x, e), TLanes.MultiplyAdd(x, x, f), TLanes.MultiplyAdd(x, x, g), TLanes.MultiplyAdd(x, x, h));
-                (i, j, k, l) = (TLanes.MultiplyAdd(x, x, i), TLanes.MultiplyAdd(x, x, j), TLanes.MultiplyAdd(x, x, k), TLanes.MultiplyAdd(x, x, l));
+                (a, b, c, d) = (
+                    TLanes.MultiplyAdd(x, x, a),
+                    TLanes.MultiplyAdd(x, x, b),
+                    TLanes.MultiplyAdd(x, x, c),
+                    TLanes.MultiplyAdd(x, x, d)
+                );
+                (e, f, g, h) = (
+                    TLanes.MultiplyAdd(x, x, e),
+                    TLanes.MultiplyAdd(x, x, f),
+                    TLanes.MultiplyAdd(x, x, g),
+                    TLanes.MultiplyAdd(x, x, h)
+                );
+                (i, j, k, l) = (
+                    TLanes.MultiplyAdd(x, x, i),
+                    TLanes.MultiplyAdd(x, x, j),
+                    TLanes.MultiplyAdd(x, x, k),
+                    TLanes.MultiplyAdd(x, x, l)
+                );
             }
 
-            TLanes.Store(TLanes.MultiplyAdd(TLanes.MultiplyAdd(a, b, c), TLanes.MultiplyAdd(d, e, f), TLanes.MultiplyAdd(TLanes.MultiplyAdd(g, h, i), TLanes.MultiplyAdd(j, k, l), x)), memory);
+            TLanes.Store(
+                TLanes.MultiplyAdd(
+                    TLanes.MultiplyAdd(a, b, c),
+                    TLanes.MultiplyAdd(d, e, f),
+                    TLanes.MultiplyAdd(TLanes.MultiplyAdd(g, h, i), TLanes.MultiplyAdd(j, k, l), x)
+                ),
+                memory
+            );
             return end;
         }
     }

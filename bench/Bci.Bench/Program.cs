@@ -19,7 +19,9 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
 
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out Func<string[], object>? run))
 {
-    Console.Error.WriteLine($"Name a benchmark: {string.Join(", ", benchmarks.Keys)}. The scripts in bench/ give each its arguments.");
+    Console.Error.WriteLine(
+        $"Name a benchmark: {string.Join(", ", benchmarks.Keys)}. The scripts in bench/ give each its arguments."
+    );
     return 2;
 }
 

@@ -14,7 +14,7 @@ internal static class ReadingBenchmark
             using IRecording recording = Recordings.Open(arguments[0]);
             int channels = recording.Signal.Channels.Count;
             float[] block = new float[1024 * channels];
-            for (int count; (count = recording.Read(block)) > 0;)
+            for (int count; (count = recording.Read(block)) > 0; )
             {
                 last = block[((count - 1) * channels)..(count * channels)];
             }

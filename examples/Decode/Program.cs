@@ -12,9 +12,10 @@ for (int tenths = 0; tenths < 80; tenths++)
 {
     amplifier.Imagining = tenths < 40 ? Imagery.Rest : Imagery.Left;
     amplifier.Generate(block);
-    for (ReadOnlySpan<float> samples = block; decoder.TryDecode(ref samples, out Decision decision);)
+    for (ReadOnlySpan<float> samples = block; decoder.TryDecode(ref samples, out Decision decision); )
     {
-        string command = decision.State == DecisionState.Active ? model.Description.Classes[decision.ClassIndex].Name : "";
-        Console.WriteLine($"{decision.Sample / 250.0,5:F2} s  {decision.State,-8} {command}");
+        string command =
+            decision.State == DecisionState.Active ? model.Description.Classes[decision.ClassIndex].Name : "";
+        Console.WriteLine($"{decision.Sample / 250.0, 5:F2} s  {decision.State, -8} {command}");
     }
 }

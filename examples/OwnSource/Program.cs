@@ -9,7 +9,11 @@ using Bci.Runtime.Timing;
 
 using var model = Model.Load(args[0]);
 using var amplifier = new MyAmplifier();
-using var pipeline = LivePipeline.Start(amplifier, model, new PipelineOptions { Outputs = [new MyRobot(model.Description)], Notify = Console.Error.WriteLine });
+using var pipeline = LivePipeline.Start(
+    amplifier,
+    model,
+    new PipelineOptions { Outputs = [new MyRobot(model.Description)], Notify = Console.Error.WriteLine }
+);
 Console.WriteLine(pipeline.Wait().LatencyMs);
 
 internal sealed class MyAmplifier : ISignalSource
@@ -33,9 +37,7 @@ internal sealed class MyAmplifier : ISignalSource
         }
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }
 
 internal sealed class MyRobot(ModelDescription model) : IDecisionOutput

@@ -9,7 +9,9 @@ string? lastState = null;
 while (true)
 {
     // Decisions come 16 times a second, so silence means stop.
-    JsonNode? decision = listener.Client.Poll(TimeSpan.FromMilliseconds(250), SelectMode.SelectRead) ? JsonNode.Parse(listener.Receive(ref sender)) : null;
+    JsonNode? decision = listener.Client.Poll(TimeSpan.FromMilliseconds(250), SelectMode.SelectRead)
+        ? JsonNode.Parse(listener.Receive(ref sender))
+        : null;
     string state = (string?)decision?["state"] ?? "stale";
     if (state != lastState)
     {

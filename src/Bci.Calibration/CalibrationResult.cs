@@ -9,9 +9,7 @@ namespace Bci.Calibration;
 /// <summary>A calibrated model and how well it did on trials that it had not seen.</summary>
 public sealed class CalibrationResult
 {
-    internal CalibrationResult()
-    {
-    }
+    internal CalibrationResult() { }
 
     /// <summary>The ONNX file.</summary>
     public ReadOnlyMemory<byte> ModelBytes { get; internal init; }

@@ -12,7 +12,7 @@ internal static class Cores
         {
             Parallel.For(0, Math.Min(count, Environment.ProcessorCount), (_, loop) =>
             {
-                for (int i; !loop.ShouldExitCurrentIteration && (i = Interlocked.Increment(ref next)) < count;)
+                for (int i; !loop.ShouldExitCurrentIteration && (i = Interlocked.Increment(ref next)) < count; )
                 {
                     work(i);
                 }

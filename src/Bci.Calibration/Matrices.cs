@@ -10,36 +10,59 @@ namespace Bci.Calibration;
 internal static class Matrices
 {
     /// <summary>Row by row, as the vector kernels read a matrix.</summary>
-    public static float[] ToFloats(this Matrix<double> matrix) => Array.ConvertAll(matrix.ToRowMajorArray(), value => (float)value);
+    public static float[] ToFloats(this Matrix<double> matrix) =>
+        Array.ConvertAll(matrix.ToRowMajorArray(), value => (float)value);
 
     /// <summary>The product, several times faster than MathNet's managed one; it runs a few times in every iteration.</summary>
     public static Matrix<double> Times(this Matrix<double> left, Matrix<double> right)
     {
         // MathNet stores columns, so the kernel sees both transposed.
         double[] product = new double[left.RowCount * right.ColumnCount];
-        Kernels.Multiply<double>(right.AsColumnMajorArray(), left.AsColumnMajorArray(), product, right.ColumnCount, left.ColumnCount, left.RowCount);
+        Kernels.Multiply<double>(
+            right.AsColumnMajorArray(),
+            left.AsColumnMajorArray(),
+            product,
+            right.ColumnCount,
+            left.ColumnCount,
+            left.RowCount
+        );
         return CreateMatrix.Dense(left.RowCount, right.ColumnCount, product);
     }
 
     /// <summary>The sum of the products of matching entries.</summary>
-    public static double Inner(this Matrix<double> left, Matrix<double> right) => TensorPrimitives.Dot<double>(left.AsColumnMajorArray(), right.AsColumnMajorArray());
+    public static double Inner(this Matrix<double> left, Matrix<double> right) =>
+        TensorPrimitives.Dot<double>(left.AsColumnMajorArray(), right.AsColumnMajorArray());
 
     public static void AddScaled(this Matrix<double> target, Matrix<double> addend, double scale) =>
-        TensorPrimitives.MultiplyAdd<double>(addend.AsColumnMajorArray(), scale, target.AsColumnMajorArray(), target.AsColumnMajorArray());
+        TensorPrimitives.MultiplyAdd<double>(
+            addend.AsColumnMajorArray(),
+            scale,
+            target.AsColumnMajorArray(),
+            target.AsColumnMajorArray()
+        );
 
     /// <summary>The nearest orthogonal matrix, (W·Wᵀ)^(−1/2)·W.</summary>
     public static Matrix<double> Orthogonalised(this Matrix<double> matrix)
     {
         double[] root = matrix.Times(matrix.Transpose()).AsColumnMajorArray();
-        new SymmetricEigen(matrix.RowCount).Decompose(root).Compose(value => 1 / Math.Sqrt(Math.Max(value, 1e-300)), root);
+        new SymmetricEigen(matrix.RowCount)
+            .Decompose(root)
+            .Compose(value => 1 / Math.Sqrt(Math.Max(value, 1e-300)), root);
         return CreateMatrix.Dense(matrix.RowCount, matrix.RowCount, root).Times(matrix);
     }
 
-    public static Matrix<double> RandomRotation(int size, int seed) => CreateMatrix.Random<double>(size, size, new Normal(new Random(seed))).Orthogonalised();
+    public static Matrix<double> RandomRotation(int size, int seed) =>
+        CreateMatrix.Random<double>(size, size, new Normal(new Random(seed))).Orthogonalised();
 
     /// <summary>Writes [row, column] as [column, row], with <paramref name="targetStride"/> floats from one new row to the next.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Transpose(ReadOnlySpan<float> source, int rows, int columns, Span<float> target, int targetStride)
+    public static void Transpose(
+        ReadOnlySpan<float> source,
+        int rows,
+        int columns,
+        Span<float> target,
+        int targetStride
+    )
     {
         for (int row = 0; row < rows; row++)
         {

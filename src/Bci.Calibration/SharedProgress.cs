@@ -5,11 +5,12 @@ internal sealed class SharedProgress(IProgress<double>? whole, int parts)
 {
     private readonly double[] _done = new double[parts];
 
-    public IProgress<double> Part(int index) => new PartProgress(share =>
-    {
-        _done[index] = share;
-        whole?.Report(_done.Average());
-    });
+    public IProgress<double> Part(int index) =>
+        new PartProgress(share =>
+        {
+            _done[index] = share;
+            whole?.Report(_done.Average());
+        });
 
     private sealed class PartProgress(Action<double> report) : IProgress<double>
     {

@@ -12,11 +12,16 @@ internal static class WholeRecordings
     /// <param name="channels">Those to keep; null for all.</param>
     public static float[] ReadAll(this IRecording recording, int[]? channels, CancellationToken cancellation)
     {
-        int width = recording.Signal.Channels.Count, filled = 0;
+        int width = recording.Signal.Channels.Count,
+            filled = 0;
         channels ??= [.. Enumerable.Range(0, width)];
         long values = recording.SampleCount * channels.Length;
-        float[] samples = values <= MostValues ? new float[values] : throw new BadInputException(
-            $"'{recording.Name}' holds {values} values, and this method takes {MostValues} at most. Use fewer channels or a shorter recording.");
+        float[] samples =
+            values <= MostValues
+                ? new float[values]
+                : throw new BadInputException(
+                    $"'{recording.Name}' holds {values} values, and this method takes {MostValues} at most. Use fewer channels or a shorter recording."
+                );
         recording.Stream(
             block =>
             {
@@ -29,16 +34,26 @@ internal static class WholeRecordings
                 }
             },
             onGap: () => { },
-            cancellation);
+            cancellation
+        );
         return filled == values ? samples : samples[..filled];
     }
 
     /// <summary>Refuses a file that is named twice, under any spelling of its path.</summary>
     public static void RequireDistinct(IEnumerable<IRecording> recordings)
     {
-        if (recordings.Select(recording => recording.Name).Where(File.Exists).GroupBy(Path.GetFullPath).FirstOrDefault(names => names.Count() > 1) is { } twice)
+        if (
+            recordings
+                .Select(recording => recording.Name)
+                .Where(File.Exists)
+                .GroupBy(Path.GetFullPath)
+                .FirstOrDefault(names => names.Count() > 1) is
+            { } twice
+        )
         {
-            throw new BadInputException($"'{twice.First()}' is given twice, so cross-validation would test on trials that it has trained on. Name each recording once.");
+            throw new BadInputException(
+                $"'{twice.First()}' is given twice, so cross-validation would test on trials that it has trained on. Name each recording once."
+            );
         }
     }
 }

@@ -25,7 +25,11 @@ internal static class Wide
         x = Vector512.MaxNative(x, Vector512.Create(-40f));
         Vector512<float> shifted = Vector512.MultiplyAddEstimate(x, Vector512.Create(1.44269504f), rounder);
         Vector512<float> r = Vector512.MultiplyAddEstimate(shifted - rounder, Vector512.Create(-0.693147181f), x);
-        Vector512<float> series = Vector512.MultiplyAddEstimate(r, Vector512.Create(1f / 720), Vector512.Create(1f / 120));
+        Vector512<float> series = Vector512.MultiplyAddEstimate(
+            r,
+            Vector512.Create(1f / 720),
+            Vector512.Create(1f / 120)
+        );
         series = Vector512.MultiplyAddEstimate(series, r, Vector512.Create(1f / 24));
         series = Vector512.MultiplyAddEstimate(series, r, Vector512.Create(1f / 6));
         series = Vector512.MultiplyAddEstimate(series, r, Vector512.Create(0.5f));

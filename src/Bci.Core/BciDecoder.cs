@@ -38,7 +38,12 @@ public sealed class BciDecoder
     /// <summary>Input samples consumed or skipped so far.</summary>
     public long Position => _frontEnd.Position;
 
-    public DecoderDelays Delays => new(1000 * (_frontEnd.DelaySeconds(MuHz) + _chain.DelaySeconds(MuHz)), 500 * Model.WindowSeconds, 1000 * Model.Decision.SmoothingSeconds);
+    public DecoderDelays Delays =>
+        new(
+            1000 * (_frontEnd.DelaySeconds(MuHz) + _chain.DelaySeconds(MuHz)),
+            500 * Model.WindowSeconds,
+            1000 * Model.Decision.SmoothingSeconds
+        );
 
     /// <summary>Called as each step of a hop ends, so that a caller with a clock can time them.</summary>
     internal Action<HopStep>? Probe { get; set; }
@@ -50,7 +55,10 @@ public sealed class BciDecoder
     {
         if (samples.Length % _inputChannels != 0)
         {
-            throw new ArgumentException($"{samples.Length} values are not whole samples of {_inputChannels} channels.", nameof(samples));
+            throw new ArgumentException(
+                $"{samples.Length} values are not whole samples of {_inputChannels} channels.",
+                nameof(samples)
+            );
         }
 
         if (!_frontEnd.TryNextHop(ref samples))

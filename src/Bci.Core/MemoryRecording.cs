@@ -2,7 +2,12 @@ namespace Bci.Core;
 
 /// <summary>A recording held in memory.</summary>
 /// <param name="samples">[sample, channel], µV.</param>
-public sealed class MemoryRecording(string name, SignalInfo signal, ReadOnlyMemory<float> samples, IReadOnlyList<Marker> markers) : IRecording
+public sealed class MemoryRecording(
+    string name,
+    SignalInfo signal,
+    ReadOnlyMemory<float> samples,
+    IReadOnlyList<Marker> markers
+) : IRecording
 {
     private int _position;
 
@@ -27,7 +32,5 @@ public sealed class MemoryRecording(string name, SignalInfo signal, ReadOnlyMemo
         return count;
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

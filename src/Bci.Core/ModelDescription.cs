@@ -10,7 +10,15 @@ public sealed record ClassCue(string Name, string Cue);
 /// <param name="Chance">The accuracy that guessing stays under 95% of the time with this many trials.</param>
 /// <param name="Usable">Whether the accuracy is above <paramref name="Chance"/>.</param>
 /// <param name="Recordings">File names, without their folders.</param>
-public sealed record CalibrationSummary(int Trials, double Accuracy, double Kappa, double Chance, bool Usable, int Seed, IReadOnlyList<string> Recordings);
+public sealed record CalibrationSummary(
+    int Trials,
+    double Accuracy,
+    double Kappa,
+    double Chance,
+    bool Usable,
+    int Seed,
+    IReadOnlyList<string> Recordings
+);
 
 /// <summary>All that a decoder needs besides the classifier. It is stored as JSON in the metadata of the model's ONNX file.</summary>
 public sealed record ModelDescription
@@ -19,8 +27,15 @@ public sealed record ModelDescription
 
     [JsonConstructor]
     internal ModelDescription(
-        string pipeline, IReadOnlyList<string> channels, double sampleRateHz, IReadOnlyList<ClassCue> classes, ChainSpec chain, DecisionSpec decision,
-        string? restCue = null, CalibrationSummary? calibration = null)
+        string pipeline,
+        IReadOnlyList<string> channels,
+        double sampleRateHz,
+        IReadOnlyList<ClassCue> classes,
+        ChainSpec chain,
+        DecisionSpec decision,
+        string? restCue = null,
+        CalibrationSummary? calibration = null
+    )
     {
         (Pipeline, Channels, SampleRateHz, Classes) = (pipeline, channels, sampleRateHz, classes);
         (Chain, Decision, RestCue, Calibration) = (chain, decision, restCue, calibration);

@@ -25,5 +25,6 @@ public sealed record SignalInfo(double SampleRateHz, IReadOnlyList<ChannelInfo> 
     public static SignalInfo Eeg(double sampleRateHz, params IEnumerable<string> channelNames) =>
         new(sampleRateHz, [.. channelNames.Select(name => new ChannelInfo(name))]);
 
-    internal int[] IndicesOf(ChannelKind kind) => [.. Enumerable.Range(0, Channels.Count).Where(i => Channels[i].Kind == kind)];
+    internal int[] IndicesOf(ChannelKind kind) =>
+        [.. Enumerable.Range(0, Channels.Count).Where(i => Channels[i].Kind == kind)];
 }

@@ -27,7 +27,15 @@ internal sealed unsafe class FeedbackWindow : IDisplay
     private FeedbackWindow(WindowSettings settings, SDL_DisplayID[] displays)
     {
         SDL_DisplayID chosen = displays[settings.Display - 1];
-        _operator = settings.FullScreen && displays.Length > 1 ? new SdlWindow("bci: operator", displays.First(display => display != chosen), fullScreen: false, waitForScreen: false) : null;
+        _operator =
+            settings.FullScreen && displays.Length > 1
+                ? new SdlWindow(
+                    "bci: operator",
+                    displays.First(display => display != chosen),
+                    fullScreen: false,
+                    waitForScreen: false
+                )
+                : null;
         _main = new SdlWindow("bci", chosen, settings.FullScreen, waitForScreen: true);
         _showPanel = !settings.FullScreen;
         FrameSeconds = 1 / _main.RefreshHz;
@@ -47,7 +55,10 @@ internal sealed unsafe class FeedbackWindow : IDisplay
         {
             SDLBool* held = SDL_GetKeyboardState(null);
             float Held(SDL_Scancode key) => held[(int)key] ? 1 : 0;
-            return new Vector2(Held(SDL_Scancode.SDL_SCANCODE_RIGHT) - Held(SDL_Scancode.SDL_SCANCODE_LEFT), Held(SDL_Scancode.SDL_SCANCODE_UP) - Held(SDL_Scancode.SDL_SCANCODE_DOWN));
+            return new Vector2(
+                Held(SDL_Scancode.SDL_SCANCODE_RIGHT) - Held(SDL_Scancode.SDL_SCANCODE_LEFT),
+                Held(SDL_Scancode.SDL_SCANCODE_UP) - Held(SDL_Scancode.SDL_SCANCODE_DOWN)
+            );
         }
     }
 
@@ -55,7 +66,10 @@ internal sealed unsafe class FeedbackWindow : IDisplay
     public static FeedbackWindow? TryOpen(WindowSettings settings, out string reason)
     {
         reason = "there is no display";
-        if (OperatingSystem.IsLinux() && DisplayVariables.All(name => string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name))))
+        if (
+            OperatingSystem.IsLinux()
+            && DisplayVariables.All(name => string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)))
+        )
         {
             return null;
         }
@@ -70,16 +84,24 @@ internal sealed unsafe class FeedbackWindow : IDisplay
                 SDL_SetHint(SDL_HINT_VIDEO_DRIVER, "x11"u8);
             }
 
-            if (!SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO) ||
-                (SDL_GetCurrentVideoDriver() is "offscreen" or "dummy" or "evdev" && Environment.GetEnvironmentVariable("SDL_VIDEO_DRIVER") is null))
+            if (
+                !SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO)
+                || (
+                    SDL_GetCurrentVideoDriver() is "offscreen" or "dummy" or "evdev"
+                    && Environment.GetEnvironmentVariable("SDL_VIDEO_DRIVER") is null
+                )
+            )
             {
                 SDL_Quit();
                 return null;
             }
 
             SDL_DisplayID[] displays = Displays();
-            return settings.Display <= displays.Length ? new FeedbackWindow(settings, displays) : throw new BadInputException(
-                $"Display {settings.Display} was asked for, but this machine has: {string.Join(", ", displays.Select((display, i) => $"{i + 1} ({SDL_GetDisplayName(display)})"))}. Give one of those with --display.");
+            return settings.Display <= displays.Length
+                ? new FeedbackWindow(settings, displays)
+                : throw new BadInputException(
+                    $"Display {settings.Display} was asked for, but this machine has: {string.Join(", ", displays.Select((display, i) => $"{i + 1} ({SDL_GetDisplayName(display)})"))}. Give one of those with --display."
+                );
         }
         catch (Exception failure) when (failure is DeviceException or DllNotFoundException)
         {
@@ -110,9 +132,17 @@ internal sealed unsafe class FeedbackWindow : IDisplay
         SDL_Event happened;
         while (SDL_PollEvent(&happened))
         {
-            switch (happened.Type, happened.Type == SDL_EventType.SDL_EVENT_KEY_DOWN && !happened.key.repeat ? happened.key.key : SDL_Keycode.SDLK_UNKNOWN)
+            switch
+                (
+                    happened.Type,
+                    happened.Type == SDL_EventType.SDL_EVENT_KEY_DOWN && !happened.key.repeat
+                        ? happened.key.key
+                        : SDL_Keycode.SDLK_UNKNOWN
+                )
+
             {
-                case (SDL_EventType.SDL_EVENT_QUIT or SDL_EventType.SDL_EVENT_WINDOW_CLOSE_REQUESTED, _) or (_, SDL_Keycode.SDLK_ESCAPE or SDL_Keycode.SDLK_Q):
+                case (SDL_EventType.SDL_EVENT_QUIT or SDL_EventType.SDL_EVENT_WINDOW_CLOSE_REQUESTED, _)
+                or (_, SDL_Keycode.SDLK_ESCAPE or SDL_Keycode.SDLK_Q):
                     return OperatorKey.Quit;
                 case (_, SDL_Keycode.SDLK_SPACE or SDL_Keycode.SDLK_P):
                     return OperatorKey.Pause;

@@ -14,7 +14,13 @@ internal static unsafe class ScenePicture
     public static SKBitmap Draw(Scene scene, bool forOperator, int width = 1280, int height = 720)
     {
         var bitmap = new SKBitmap(width, height, SKColorType.Rgba8888, SKAlphaType.Opaque);
-        SDL_Surface* surface = SDL_CreateSurfaceFrom(width, height, SDL_PixelFormat.SDL_PIXELFORMAT_ABGR8888, bitmap.GetPixels(), bitmap.RowBytes);
+        SDL_Surface* surface = SDL_CreateSurfaceFrom(
+            width,
+            height,
+            SDL_PixelFormat.SDL_PIXELFORMAT_ABGR8888,
+            bitmap.GetPixels(),
+            bitmap.RowBytes
+        );
         SDL_Renderer* renderer = SDL_CreateSoftwareRenderer(surface);
         if (renderer is null)
         {

@@ -18,7 +18,14 @@ internal sealed unsafe class SdlWindow : IDisposable
     /// <param name="waitForScreen">Whether showing a frame waits for the screen's refresh.</param>
     public SdlWindow(string title, SDL_DisplayID display, bool fullScreen, bool waitForScreen)
     {
-        _window = SDL_CreateWindow(title, 1280, 720, SDL_WindowFlags.SDL_WINDOW_RESIZABLE | SDL_WindowFlags.SDL_WINDOW_HIGH_PIXEL_DENSITY | SDL_WindowFlags.SDL_WINDOW_HIDDEN);
+        _window = SDL_CreateWindow(
+            title,
+            1280,
+            720,
+            SDL_WindowFlags.SDL_WINDOW_RESIZABLE
+                | SDL_WindowFlags.SDL_WINDOW_HIGH_PIXEL_DENSITY
+                | SDL_WindowFlags.SDL_WINDOW_HIDDEN
+        );
         _renderer = _window is null ? null : SDL_CreateRenderer(_window, (Utf8String)null);
         if (_renderer is null)
         {
@@ -43,7 +50,12 @@ internal sealed unsafe class SdlWindow : IDisposable
         set => SDL_SetWindowFullscreen(_window, value);
     }
 
-    public double RefreshHz => SDL_GetCurrentDisplayMode(SDL_GetDisplayForWindow(_window)) is var mode && mode is not null && mode->refresh_rate >= 24 ? mode->refresh_rate : 60;
+    public double RefreshHz =>
+        SDL_GetCurrentDisplayMode(SDL_GetDisplayForWindow(_window)) is var mode
+        && mode is not null
+        && mode->refresh_rate >= 24
+            ? mode->refresh_rate
+            : 60;
 
     public void Show(Scene scene, bool forOperator)
     {

@@ -17,7 +17,12 @@ internal static class FormatTable
 {
     /// <param name="Extensions">The first <paramref name="MainExtensions"/> name a recording; the others name one of its parts.</param>
     /// <param name="Magic">How such files begin, a character for each byte.</param>
-    private sealed record Reader(string[] Extensions, int MainExtensions, string? Magic, Func<ReadContext, RawRecording> Read);
+    private sealed record Reader(
+        string[] Extensions,
+        int MainExtensions,
+        string? Magic,
+        Func<ReadContext, RawRecording> Read
+    );
 
     private static readonly Reader[] Readers =
     [
@@ -42,8 +47,10 @@ internal static class FormatTable
     ];
 
     /// <summary>Whether a file in a folder counts as a recording.</summary>
-    public static bool IsRecording(string path) => Array.Exists(Readers, reader => reader.Extensions.Take(reader.MainExtensions).Any(extension => Has(path, extension)))
-        && !(Has(path, ".dat") && BelongsToBrainVision(path));
+    public static bool IsRecording(string path) =>
+        Array.Exists(Readers, reader =>
+            reader.Extensions.Take(reader.MainExtensions).Any(extension => Has(path, extension))
+        ) && !(Has(path, ".dat") && BelongsToBrainVision(path));
 
     public static RawRecording Read(ReadContext context)
     {
@@ -53,19 +60,33 @@ internal static class FormatTable
             start = System.Text.Encoding.Latin1.GetString(file.View(0, (int)Math.Min(file.Length, 16)));
         }
 
-        Reader? named = Array.Find(Readers, reader => Array.Exists(reader.Extensions, extension => Has(context.Path, extension)));
-        Reader? recognised = Array.Find(Readers, reader => reader.Magic is { } magic && start.StartsWith(magic, StringComparison.Ordinal));
-        Reader? chosen = Has(context.Path, ".dat") && recognised is null && BelongsToBrainVision(context.Path) ? Readers[0]
+        Reader? named = Array.Find(Readers, reader =>
+            Array.Exists(reader.Extensions, extension => Has(context.Path, extension))
+        );
+        Reader? recognised = Array.Find(Readers, reader =>
+            reader.Magic is { } magic && start.StartsWith(magic, StringComparison.Ordinal)
+        );
+        Reader? chosen =
+            Has(context.Path, ".dat") && recognised is null && BelongsToBrainVision(context.Path) ? Readers[0]
             : named is { Magic: null } || recognised == Readers[0] ? named ?? recognised // Any text may begin like a header.
             : recognised ?? named;
-        return start.Length == 0 ? throw context.Refuse("it is empty. Copy or export it again.")
-            : chosen?.Read(context) ?? throw context.Refuse($"its format is unknown. Give one of {string.Join(", ", Readers.Select(reader => reader.Extensions[0]))}, or a BIDS folder.");
+        return start.Length == 0
+            ? throw context.Refuse("it is empty. Copy or export it again.")
+            : chosen?.Read(context)
+                ?? throw context.Refuse(
+                    $"its format is unknown. Give one of {string.Join(", ", Readers.Select(reader => reader.Extensions[0]))}, or a BIDS folder."
+                );
     }
 
-    public static Action<WriteContext> WriterOf(string path) => Array.Find(Writers, writer => Has(path, writer.Extension)).Write ?? throw new BadInputException(
-        $"Cannot write '{path}': its extension names no format that is written. End it in {string.Join(", ", Writers.Select(writer => writer.Extension))}, or {BidsFolder.Extension} for a BIDS folder.");
+    public static Action<WriteContext> WriterOf(string path) =>
+        Array.Find(Writers, writer => Has(path, writer.Extension)).Write
+        ?? throw new BadInputException(
+            $"Cannot write '{path}': its extension names no format that is written. End it in {string.Join(", ", Writers.Select(writer => writer.Extension))}, or {BidsFolder.Extension} for a BIDS folder."
+        );
 
-    private static bool BelongsToBrainVision(string path) => Siblings.Find(path, Path.GetFileNameWithoutExtension(path) + ".vhdr") is not null;
+    private static bool BelongsToBrainVision(string path) =>
+        Siblings.Find(path, Path.GetFileNameWithoutExtension(path) + ".vhdr") is not null;
 
-    private static bool Has(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+    private static bool Has(string path, string extension) =>
+        path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

@@ -16,8 +16,12 @@ public static class Recordings
     public static IRecording Open(string path, ReadOptions? options = null)
     {
         IReadOnlyList<string> files = Find(path);
-        var context = files.Count == 1 ? new ReadContext(files[0], options ?? new ReadOptions()) : throw new BadInputException(
-            $"The folder '{path}' holds {files.Count} recordings. Name one of them: {Phrases.Some(files)}.");
+        var context =
+            files.Count == 1
+                ? new ReadContext(files[0], options ?? new ReadOptions())
+                : throw new BadInputException(
+                    $"The folder '{path}' holds {files.Count} recordings. Name one of them: {Phrases.Some(files)}."
+                );
         try
         {
             RawRecording raw = BidsReader.ApplySidecars(FormatTable.Read(context), context);
@@ -41,7 +45,8 @@ public static class Recordings
     }
 
     /// <summary>The recordings that a path stands for: a file itself, or those in a folder or BIDS data set, in order of their names.</summary>
-    public static IReadOnlyList<string> Find(string path) => Directory.Exists(path) ? BidsFolder.RecordingsIn(path) : [path];
+    public static IReadOnlyList<string> Find(string path) =>
+        Directory.Exists(path) ? BidsFolder.RecordingsIn(path) : [path];
 
     /// <summary>Writes a recording that has not been read from, whole or not at all, in the format that the extension names.</summary>
     /// <param name="path">A file; or, for BIDS, a folder, a name that ends in .bids, or the recording's full name in a data set.</param>
@@ -64,7 +69,10 @@ public static class Recordings
         }
         catch (Exception failure) when (AtomicFile.IsOutOfRoom(failure))
         {
-            throw new BadInputException($"Cannot write '{path}': {failure.Message} Check the free space, and the largest file that the disk can hold.", failure);
+            throw new BadInputException(
+                $"Cannot write '{path}': {failure.Message} Check the free space, and the largest file that the disk can hold.",
+                failure
+            );
         }
     }
 }

@@ -9,7 +9,8 @@ namespace Bci.Runtime;
 /// <summary>A calibrated model, loaded from its ONNX file. Dispose it only when its decoders are no longer used.</summary>
 public sealed class Model : IDisposable
 {
-    private const string Remedy = "Make a model with 'bci calibrate', or wrap a network that was trained elsewhere with 'bci import'.";
+    private const string Remedy =
+        "Make a model with 'bci calibrate', or wrap a network that was trained elsewhere with 'bci import'.";
 
     private readonly InferenceSession _session;
     private readonly List<OnnxClassifier> _classifiers = [];
@@ -19,11 +20,18 @@ public sealed class Model : IDisposable
         (Bytes, _session) = (bytes, session);
         Description = session.ModelMetadata.CustomMetadataMap.TryGetValue(ModelJson.MetadataKey, out string? json)
             ? ModelJson.Read(json, name)
-            : throw new BadInputException($"'{name}' is an ONNX file, but not a bci model: it does not say which channels, filters and classes it needs. {Remedy}");
+            : throw new BadInputException(
+                $"'{name}' is an ONNX file, but not a bci model: it does not say which channels, filters and classes it needs. {Remedy}"
+            );
         FeatureCount = new FeatureChain(Description.Chain, Description.Channels.Count).FeatureCount;
-        if (!IsBatchOf(session.InputMetadata, FeatureCount) || !IsBatchOf(session.OutputMetadata, Description.Classes.Count))
+        if (
+            !IsBatchOf(session.InputMetadata, FeatureCount)
+            || !IsBatchOf(session.OutputMetadata, Description.Classes.Count)
+        )
         {
-            throw new BadInputException($"The graph in '{name}' does not map {FeatureCount} features to {Description.Classes.Count} classes, as its description says. {Remedy}");
+            throw new BadInputException(
+                $"The graph in '{name}' does not map {FeatureCount} features to {Description.Classes.Count} classes, as its description says. {Remedy}"
+            );
         }
     }
 
@@ -36,9 +44,12 @@ public sealed class Model : IDisposable
 
     /// <param name="path">An ONNX file, or "starter" for the built-in model of left against right hand, which was made from other people.</param>
     /// <exception cref="BadInputException">The file is missing, damaged, from a newer version, or not a bci model.</exception>
-    public static Model Load(string path) => File.Exists(path) ? FromBytes(File.ReadAllBytes(path), path)
+    public static Model Load(string path) =>
+        File.Exists(path) ? FromBytes(File.ReadAllBytes(path), path)
         : path == "starter" ? FromBytes(Starter(), path)
-        : throw new BadInputException($"The model '{path}' does not exist. Check the path, or make a model with 'bci calibrate'.");
+        : throw new BadInputException(
+            $"The model '{path}' does not exist. Check the path, or make a model with 'bci calibrate'."
+        );
 
     /// <param name="name">What messages call the model.</param>
     public static Model FromBytes(byte[] bytes, string name = "model")
@@ -58,7 +69,8 @@ public sealed class Model : IDisposable
     /// <summary>A new decoder that starts from the calibrated state. Several may run at once, each on a thread of its own.</summary>
     /// <param name="inputName">What messages call the input, such as "Stream 'BrainAmp'".</param>
     /// <exception cref="BadInputException">The input lacks one of the model's channels, or is too slow.</exception>
-    public BciDecoder CreateDecoder(SignalInfo input, string inputName = "The signal") => new(Description, CreateClassifier(), input, inputName);
+    public BciDecoder CreateDecoder(SignalInfo input, string inputName = "The signal") =>
+        new(Description, CreateClassifier(), input, inputName);
 
     public void Dispose()
     {
@@ -85,5 +97,8 @@ public sealed class Model : IDisposable
     }
 
     private static bool IsBatchOf(IReadOnlyDictionary<string, NodeMetadata> tensors, int width) =>
-        tensors.Count == 1 && tensors.Values.First() is { IsTensor: true, Dimensions: [-1 or 1, var last] } tensor && tensor.ElementType == typeof(float) && last == width;
+        tensors.Count == 1
+        && tensors.Values.First() is { IsTensor: true, Dimensions: [-1 or 1, var last] } tensor
+        && tensor.ElementType == typeof(float)
+        && last == width;
 }

@@ -10,20 +10,30 @@ public class CalibratorTests
     [Theory]
     [InlineData("auto"), InlineData("orica+psd+lr")]
     public void Calibrate_Twice_GivesTheSameBytes(string pipeline) =>
-        Assert.Equal(Takes.Calibrated(pipeline).ModelBytes.ToArray(), Takes.Training.Calibrate(new(Takes.Hands) { Pipeline = pipeline, RestCue = "rest" }).ModelBytes.ToArray());
+        Assert.Equal(
+            Takes.Calibrated(pipeline).ModelBytes.ToArray(),
+            Takes.Training.Calibrate(new(Takes.Hands) { Pipeline = pipeline, RestCue = "rest" }).ModelBytes.ToArray()
+        );
 
     [Theory]
     [InlineData("auto"), InlineData("csp+lda"), InlineData("orica+psd+lr")]
     public void Calibrate_ShuffledLabels_ScoresChance(string pipeline)
     {
         Take take = Take.Cued(seed: 6, channels: 8, trialsPerClass: 20, rateHz: 128);
-        CalibrationSummary[] verdicts = [.. Enumerable.Range(0, 5).Select(seed =>
-        {
-            Marker[] cues = [.. take.Markers.Where(marker => marker.Label != "rest")];
-            string[] labels = [.. cues.Select(cue => cue.Label)];
-            new Random(100 + seed).Shuffle(labels);
-            return (take with { Markers = [.. cues.Zip(labels, (cue, label) => cue with { Label = label })] }).Calibrate(new(Takes.Hands) { Pipeline = pipeline }).Description.Calibration!;
-        })];
+        CalibrationSummary[] verdicts =
+        [
+            .. Enumerable
+                .Range(0, 5)
+                .Select(seed =>
+                {
+                    Marker[] cues = [.. take.Markers.Where(marker => marker.Label != "rest")];
+                    string[] labels = [.. cues.Select(cue => cue.Label)];
+                    new Random(100 + seed).Shuffle(labels);
+                    return (take with { Markers = [.. cues.Zip(labels, (cue, label) => cue with { Label = label })] })
+                        .Calibrate(new(Takes.Hands) { Pipeline = pipeline })
+                        .Description.Calibration!;
+                }),
+        ];
 
         Assert.InRange(verdicts.Average(verdict => verdict.Accuracy), 0.38, 0.6);
         Assert.InRange(verdicts.Count(verdict => verdict.Usable), 0, 1);
@@ -33,16 +43,30 @@ public class CalibratorTests
     public void Calibrate_NoisySubject_GivesProbabilitiesThatComeTrue()
     {
         var random = new Random(1);
-        Take Noisy(int seed) => Take.Cued(seed, 8, 60, rateHz: 128).With((sample, _) => Array.ForEach([.. Enumerable.Range(0, 8)], i => sample[i] += (float)(20 * random.Gaussian())));
+        Take Noisy(int seed) =>
+            Take.Cued(seed, 8, 60, rateHz: 128)
+                .With(
+                    (sample, _) =>
+                        Array.ForEach([.. Enumerable.Range(0, 8)], i => sample[i] += (float)(20 * random.Gaussian()))
+                );
         CalibrationResult result = Noisy(7).Calibrate(new(Takes.Hands));
         Take test = Noisy(8);
         var schedule = CueSchedule.From(test.Markers, 128, long.MaxValue, Takes.Hands, null);
         List<Decision> decisions = result.Decode(test);
 
-        float[] ofCued = [.. schedule.Trials.SelectMany(trial => Scorecard.Within(decisions, schedule.Scored(trial, 0.5)).Select(decision => decision.Probabilities[trial.Label]))];
+        float[] ofCued =
+        [
+            .. schedule.Trials.SelectMany(trial =>
+                Scorecard
+                    .Within(decisions, schedule.Scored(trial, 0.5))
+                    .Select(decision => decision.Probabilities[trial.Label])
+            ),
+        ];
 
         Assert.InRange(ofCued.Average(p => p > 0.5 ? 1.0 : 0), 0.6, 0.9);
-        Assert.All(ofCued.GroupBy(p => (int)(Math.Abs(p - 0.5) * 6)).Where(bin => bin.Count() > 400), bin => Assert.Equal(bin.Average(p => Math.Max(p, 1 - p)), bin.Average(p => p > 0.5 ? 1.0 : 0), 0.08));
+        Assert.All(ofCued.GroupBy(p => (int)(Math.Abs(p - 0.5) * 6)).Where(bin => bin.Count() > 400), bin =>
+            Assert.Equal(bin.Average(p => Math.Max(p, 1 - p)), bin.Average(p => p > 0.5 ? 1.0 : 0), 0.08)
+        );
     }
 
     [Theory]
@@ -52,24 +76,51 @@ public class CalibratorTests
         Take rest = Take.Scripted(9, (Runtime.Simulation.Imagery.Rest, 4 * 30));
         bool IsLeft(int trial) => trial % 4 is 0 or 3;
         int index = rest.IndexOf(channel);
-        Take take = rest.With((sample, n) => sample[index] += IsLeft(n / 1000) ? (float)((25 * Math.Sin(2 * Math.PI * frequencyHz * n / 250)) + (cause == "muscles" ? 10 * Math.Sin(2 * Math.PI * 26 * n / 250) : 0)) : 0);
+        Take take = rest.With(
+            (sample, n) =>
+                sample[index] += IsLeft(n / 1000)
+                    ? (float)(
+                        (25 * Math.Sin(2 * Math.PI * frequencyHz * n / 250))
+                        + (cause == "muscles" ? 10 * Math.Sin(2 * Math.PI * 26 * n / 250) : 0)
+                    )
+                    : 0
+        );
 
-        CalibrationResult result = (take with { Markers = [.. Enumerable.Range(0, 30).Select(i => new Marker(1000 * i, IsLeft(i) ? "left" : "right"))] }).Calibrate(new(Takes.Hands) { Pipeline = "psd+lr" });
+        CalibrationResult result = (
+            take with
+            {
+                Markers = [.. Enumerable.Range(0, 30).Select(i => new Marker(1000 * i, IsLeft(i) ? "left" : "right"))],
+            }
+        ).Calibrate(new(Takes.Hands) { Pipeline = "psd+lr" });
 
-        Assert.Contains(result.Warnings, warning => warning.Contains(cause, StringComparison.Ordinal) && warning.Contains(channel, StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning =>
+            warning.Contains(cause, StringComparison.Ordinal) && warning.Contains(channel, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void Calibrate_FromAModelOrWithAPool_LearnsFromFewNoisyTrials()
     {
         var random = new Random(2);
-        Take Noisy(Take take) => take.With((sample, _) => Array.ForEach([.. Enumerable.Range(0, 16)], i => sample[i] += (float)(22 * random.Gaussian())));
-        Take few = Noisy(Take.Cued(seed: 10, trialsPerClass: 5)), test = Noisy(Take.Cued(seed: 11, trialsPerClass: 25)), earlier = Noisy(Take.Cued(seed: 12, trialsPerClass: 50));
+        Take Noisy(Take take) =>
+            take.With(
+                (sample, _) =>
+                    Array.ForEach([.. Enumerable.Range(0, 16)], i => sample[i] += (float)(22 * random.Gaussian()))
+            );
+        Take few = Noisy(Take.Cued(seed: 10, trialsPerClass: 5)),
+            test = Noisy(Take.Cued(seed: 11, trialsPerClass: 25)),
+            earlier = Noisy(Take.Cued(seed: 12, trialsPerClass: 50));
         var options = new CalibrationOptions(Takes.Hands) { CrossValidate = false };
         double alone = few.Calibrate(options).Score(test).WindowAccuracy;
 
         CalibrationResult pooled = few.Calibrate(options with { Pool = [earlier.Open()], CrossValidate = true });
-        CalibrationResult refined = few.Calibrate(options with { From = earlier.Calibrate(options).ModelBytes, Classes = [.. Takes.Hands.Reverse()] });
+        CalibrationResult refined = few.Calibrate(
+            options with
+            {
+                From = earlier.Calibrate(options).ModelBytes,
+                Classes = [.. Takes.Hands.Reverse()],
+            }
+        );
 
         Assert.Equal(10, pooled.Description.Calibration!.Trials);
         Assert.InRange(pooled.Score(test).WindowAccuracy, alone + 0.02, 1);
@@ -81,7 +132,10 @@ public class CalibratorTests
     {
         IRecording Only(string label, int seed) => Take.Cued(seed, classes: [label]).Open();
 
-        CalibrationResult result = Calibrator.Calibrate([Only("right", 20), Only("left", 21)], new(Takes.Hands) { Pipeline = "csp+lda" });
+        CalibrationResult result = Calibrator.Calibrate(
+            [Only("right", 20), Only("left", 21)],
+            new(Takes.Hands) { Pipeline = "csp+lda" }
+        );
 
         Assert.InRange(result.Score(Takes.Test).Accuracy, 0.9, 1);
         Assert.False(result.Description.Calibration!.Usable);
@@ -94,24 +148,46 @@ public class CalibratorTests
     [InlineData("left", "right", "psd+lad", "unknown step 'lad'")]
     [InlineData("left", "right", "lda+psd", "incomplete or out of order")]
     public void Calibrate_BadOptions_NameTheCause(string first, string second, string pipeline, string expected) =>
-        Assert.Contains(expected, Assert.Throws<BadInputException>(() => Takes.Test.Calibrate(new([new("a", first), new("b", second)]) { Pipeline = pipeline })).Message);
+        Assert.Contains(
+            expected,
+            Assert
+                .Throws<BadInputException>(() =>
+                    Takes.Test.Calibrate(new([new("a", first), new("b", second)]) { Pipeline = pipeline })
+                )
+                .Message
+        );
 
     [Fact]
     public void Calibrate_FourTrialsOfAClass_IsRefused() =>
-        Assert.Contains("too few trials: 4", Assert.Throws<BadInputException>(() => Take.Cued(1, trialsPerClass: 4).Calibrate(new(Takes.Hands))).Message);
+        Assert.Contains(
+            "too few trials: 4",
+            Assert.Throws<BadInputException>(() => Take.Cued(1, trialsPerClass: 4).Calibrate(new(Takes.Hands))).Message
+        );
 
     [Theory]
-    [InlineData("\"version\":1", "\"version\":7", "format version 7"), InlineData("\"band-pass\"", "\"wavelet\"", "damaged"), InlineData("\"outputs\":16", "\"outputs\":3", "damaged")]
+    [
+        InlineData("\"version\":1", "\"version\":7", "format version 7"),
+        InlineData("\"band-pass\"", "\"wavelet\"", "damaged"),
+        InlineData("\"outputs\":16", "\"outputs\":3", "damaged")
+    ]
     public void Read_NewerOrDamagedDescription_IsRefusedByName(string old, string replacement, string expected)
     {
-        string json = ModelJson.Write(Takes.Calibrated("psd+lr").Description).Replace(old, replacement, StringComparison.Ordinal);
+        string json = ModelJson
+            .Write(Takes.Calibrated("psd+lr").Description)
+            .Replace(old, replacement, StringComparison.Ordinal);
 
-        Assert.Matches($"'m.onnx'.*{expected}", Assert.Throws<BadInputException>(() => ModelJson.Read(json, "m.onnx")).Message);
+        Assert.Matches(
+            $"'m.onnx'.*{expected}",
+            Assert.Throws<BadInputException>(() => ModelJson.Read(json, "m.onnx")).Message
+        );
     }
 
     // scipy.stats.binom.ppf(0.95, n, 1/k) / n.
     [Theory]
     [InlineData(30, 2, 19), InlineData(45, 2, 28), InlineData(360, 2, 196), InlineData(48, 4, 17)]
     public void Level_BalancedClasses_IsTheBinomialQuantile(int trials, int classes, int right) =>
-        Assert.Equal((double)right / trials, Chance.Level(trials, [.. Enumerable.Range(0, trials).Select(i => i % classes)], classes));
+        Assert.Equal(
+            (double)right / trials,
+            Chance.Level(trials, [.. Enumerable.Range(0, trials).Select(i => i % classes)], classes)
+        );
 }

@@ -13,7 +13,13 @@ internal sealed record Take(SignalInfo Signal, float[] Samples, IReadOnlyList<Ma
 
     public int Width => Signal.Channels.Count;
 
-    public static Take Cued(int seed, int channels = 16, int trialsPerClass = 12, string[]? classes = null, double rateHz = RateHz)
+    public static Take Cued(
+        int seed,
+        int channels = 16,
+        int trialsPerClass = 12,
+        string[]? classes = null,
+        double rateHz = RateHz
+    )
     {
         MemoryRecording recording = SimulatedSubject.Record(channels, rateHz, trialsPerClass, seed, classes);
         float[] samples = new float[recording.SampleCount * channels];
@@ -24,13 +30,19 @@ internal sealed record Take(SignalInfo Signal, float[] Samples, IReadOnlyList<Ma
     public static Take Scripted(int seed, params (Imagery Imagery, int Seconds)[] script)
     {
         var subject = new SimulatedSubject(16, RateHz, seed);
-        return new Take(subject.Signal, [.. script.SelectMany(part =>
-        {
-            float[] samples = new float[part.Seconds * RateHz * 16];
-            subject.Imagining = part.Imagery;
-            subject.Generate(samples);
-            return samples;
-        })], []);
+        return new Take(
+            subject.Signal,
+            [
+                .. script.SelectMany(part =>
+                {
+                    float[] samples = new float[part.Seconds * RateHz * 16];
+                    subject.Imagining = part.Imagery;
+                    subject.Generate(samples);
+                    return samples;
+                }),
+            ],
+            []
+        );
     }
 
     public IRecording Open() => new MemoryRecording("take", Signal, Samples, Markers);
@@ -38,16 +50,25 @@ internal sealed record Take(SignalInfo Signal, float[] Samples, IReadOnlyList<Ma
     public int IndexOf(string channel) => Signal.Channels.ToList().FindIndex(known => known.Name == channel);
 
     /// <param name="change">Gets each sample and its index.</param>
-    public Take With(Action<float[], int> change) => this with
-    {
-        Samples = [.. Samples.Chunk(Width).SelectMany((sample, n) =>
+    public Take With(Action<float[], int> change) =>
+        this with
         {
-            change(sample, n);
-            return sample;
-        })],
-    };
+            Samples =
+            [
+                .. Samples
+                    .Chunk(Width)
+                    .SelectMany(
+                        (sample, n) =>
+                        {
+                            change(sample, n);
+                            return sample;
+                        }
+                    ),
+            ],
+        };
 
-    public Take AverageReferenced() => With((sample, _) => System.Numerics.Tensors.TensorPrimitives.Subtract(sample, sample.Average(), sample));
+    public Take AverageReferenced() =>
+        With((sample, _) => System.Numerics.Tensors.TensorPrimitives.Subtract(sample, sample.Average(), sample));
 }
 
 internal static class Takes
@@ -59,9 +80,15 @@ internal static class Takes
     private static readonly ConcurrentDictionary<string, Lazy<CalibrationResult>> Results = [];
 
     /// <summary>The pipeline calibrated on <see cref="Training"/>, once for all tests.</summary>
-    public static CalibrationResult Calibrated(string pipeline) => Results.GetOrAdd(pipeline, _ => new(() => Training.Calibrate(new(Hands) { Pipeline = pipeline, RestCue = "rest" }))).Value;
+    public static CalibrationResult Calibrated(string pipeline) =>
+        Results
+            .GetOrAdd(pipeline, _ =>
+                new(() => Training.Calibrate(new(Hands) { Pipeline = pipeline, RestCue = "rest" }))
+            )
+            .Value;
 
-    public static CalibrationResult Calibrate(this Take take, CalibrationOptions options) => Calibrator.Calibrate([take.Open()], options);
+    public static CalibrationResult Calibrate(this Take take, CalibrationOptions options) =>
+        Calibrator.Calibrate([take.Open()], options);
 
     public static Model Load(this CalibrationResult result) => Model.FromBytes(result.ModelBytes.ToArray());
 
@@ -78,7 +105,7 @@ internal static class Takes
         List<Decision> decisions = [];
         foreach (float[] block in take.Samples.Chunk(blockSamples * take.Width))
         {
-            for (ReadOnlySpan<float> rest = block; decoder.TryDecode(ref rest, out Decision decision);)
+            for (ReadOnlySpan<float> rest = block; decoder.TryDecode(ref rest, out Decision decision); )
             {
                 decisions.Add(decision);
             }
@@ -87,7 +114,8 @@ internal static class Takes
         return decisions;
     }
 
-    public static IEnumerable<(long, DecisionState, float)> Log(this IEnumerable<Decision> decisions) => decisions.Select(decision => (decision.Sample, decision.State, decision.Probabilities[0]));
+    public static IEnumerable<(long, DecisionState, float)> Log(this IEnumerable<Decision> decisions) =>
+        decisions.Select(decision => (decision.Sample, decision.State, decision.Probabilities[0]));
 
     public static Decision[] Between(this List<Decision> decisions, double fromSeconds, double toSeconds) =>
         Scorecard.Within(decisions, ((long)(fromSeconds * Take.RateHz), (long)(toSeconds * Take.RateHz)));

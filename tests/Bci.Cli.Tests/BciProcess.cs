@@ -7,7 +7,10 @@ namespace Bci.Cli.Tests;
 internal sealed record BciResult(int ExitStatus, string Output, string Error)
 {
     /// <summary>The result of a command that must have succeeded.</summary>
-    public JsonNode Json => ExitStatus == 0 ? JsonNode.Parse(Output)! : throw new InvalidOperationException($"bci exited with {ExitStatus}: {Error}");
+    public JsonNode Json =>
+        ExitStatus == 0
+            ? JsonNode.Parse(Output)!
+            : throw new InvalidOperationException($"bci exited with {ExitStatus}: {Error}");
 }
 
 /// <summary>The built <c>bci</c>, run in a process of its own as a user runs it.</summary>

@@ -12,16 +12,28 @@ public sealed class CalibrateAnyFormatTests : IDisposable
     [Fact]
     public void CalibrateAndEvaluate_MixedFormatsWithAGapAndOneClassRuns_UseTheRightTrials()
     {
-        string[] runs = [Write("1.xdf", seed: 1, only: "right"), Write("2.edf", seed: 2, gapInFirstTrial: true), Write("3.bids", seed: 3)];
+        string[] runs =
+        [
+            Write("1.xdf", seed: 1, only: "right"),
+            Write("2.edf", seed: 2, gapInFirstTrial: true),
+            Write("3.bids", seed: 3),
+        ];
         string model = _folder.File("m.onnx");
 
-        JsonNode calibration = BciProcess.Run(["calibrate", .. runs, "--classes", "left,right", "--pipeline", "csp+lda", "-o", model, "--json"]).Json;
-        JsonNode evaluation = BciProcess.Run("evaluate", Write("4.csv", seed: 4, only: "right"), "--model", model, "--json").Json;
+        JsonNode calibration = BciProcess
+            .Run(["calibrate", .. runs, "--classes", "left,right", "--pipeline", "csp+lda", "-o", model, "--json"])
+            .Json;
+        JsonNode evaluation = BciProcess
+            .Run("evaluate", Write("4.csv", seed: 4, only: "right"), "--model", model, "--json")
+            .Json;
 
         Assert.Equal(10 + 19 + 20, (int)calibration["trials"]!); // The trial that the gap cuts is left out.
 
         // Had "right" become the first class in a run without "left", the accuracy would be near 0.
-        Assert.Equal(Enumerable.Repeat("right", 10), evaluation["perTrial"]!.AsArray().Select(trial => (string)trial!["label"]!));
+        Assert.Equal(
+            Enumerable.Repeat("right", 10),
+            evaluation["perTrial"]!.AsArray().Select(trial => (string)trial!["label"]!)
+        );
         Assert.InRange((double)evaluation["accuracy"]!, 0.7, 1);
     }
 

@@ -8,7 +8,10 @@ public sealed class InfoAndConvertTests : IDisposable
     private readonly string _csv;
 
     public InfoAndConvertTests() =>
-        File.WriteAllText(_csv = _folder.File("in.csv"), "TIME;C3;Fz I;marker\n0;1,5;2;\n0,4;20,5;-30;\u001B[2Jleft\n0,8;3;40;right\n1,2;-8;5;\n");
+        File.WriteAllText(
+            _csv = _folder.File("in.csv"),
+            "TIME;C3;Fz I;marker\n0;1,5;2;\n0,4;20,5;-30;\u001B[2Jleft\n0,8;3;40;right\n1,2;-8;5;\n"
+        );
 
     [Fact]
     public void Info_Json_HasTheContractsFields()
@@ -26,7 +29,11 @@ public sealed class InfoAndConvertTests : IDisposable
     public void InfoAndConvert_InAnotherLocale_ChangeNoOutput(string locale)
     {
         using var info = new BciProcess(["info", _csv], ("LC_ALL", locale), ("LANG", locale));
-        using var convert = new BciProcess(["convert", _csv, _folder.File("out.csv")], ("LC_ALL", locale), ("LANG", locale));
+        using var convert = new BciProcess(
+            ["convert", _csv, _folder.File("out.csv")],
+            ("LC_ALL", locale),
+            ("LANG", locale)
+        );
         string text = info.Wait().Output;
 
         Assert.Contains("2.5 Hz", text);
@@ -38,18 +45,30 @@ public sealed class InfoAndConvertTests : IDisposable
     [Fact]
     public void Convert_ToAnExistingFile_NeedsOverwriteAndAppliesUnitAndEvents()
     {
-        string output = _folder.File("out.csv"), events = _folder.File("events.tsv");
+        string output = _folder.File("out.csv"),
+            events = _folder.File("events.tsv");
         File.WriteAllText(output, "precious");
         File.WriteAllText(events, "onset\tlabel\n0\tstart\n");
 
         Assert.Equal(2, BciProcess.Run("convert", _csv, output).ExitStatus);
         Assert.Equal("precious", File.ReadAllText(output));
-        Assert.Equal(3, (int)BciProcess.Run("convert", _csv, output, "--overwrite", "--unit", "mV", "--events", events, "--json").Json["events"]!);
+        Assert.Equal(
+            3,
+            (int)
+                BciProcess
+                    .Run("convert", _csv, output, "--overwrite", "--unit", "mV", "--events", events, "--json")
+                    .Json["events"]!
+        );
         Assert.Equal("0,1500,2000,start", File.ReadAllLines(output)[1]);
     }
 
     [Theory]
-    [InlineData("missing.edf", "out.edf", "does not exist"), InlineData("in.csv", "out.fif", ".vhdr, .edf"), InlineData("in.csv", "no/out.edf", "does not exist"), InlineData("in.csv", "in.csv", "would destroy")]
+    [
+        InlineData("missing.edf", "out.edf", "does not exist"),
+        InlineData("in.csv", "out.fif", ".vhdr, .edf"),
+        InlineData("in.csv", "no/out.edf", "does not exist"),
+        InlineData("in.csv", "in.csv", "would destroy")
+    ]
     public void Convert_BadInput_ExitsWith2AndLeavesNoFile(string input, string output, string cause)
     {
         BciResult result = BciProcess.Run("convert", _folder.File(input), _folder.File(output), "--overwrite");

@@ -13,12 +13,17 @@ public abstract class FileTests : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private protected static string Refusal(string path, ReadOptions? options = null) => Assert.Throws<BadInputException>(() => Loaded.From(path, options)).Message;
+    private protected static string Refusal(string path, ReadOptions? options = null) =>
+        Assert.Throws<BadInputException>(() => Loaded.From(path, options)).Message;
 
-    private protected static void AssertClose(IEnumerable<float> expected, IEnumerable<float> actual, double tolerance) =>
-        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance || (float.IsNaN(a) && float.IsNaN(b)));
+    private protected static void AssertClose(
+        IEnumerable<float> expected,
+        IEnumerable<float> actual,
+        double tolerance
+    ) => Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance || (float.IsNaN(a) && float.IsNaN(b)));
 
-    private protected static float[] Ramp(int count, int start = 0) => [.. Enumerable.Range(start, count).Select(n => (float)n)];
+    private protected static float[] Ramp(int count, int start = 0) =>
+        [.. Enumerable.Range(start, count).Select(n => (float)n)];
 
     private protected string Save(string name, byte[] bytes)
     {

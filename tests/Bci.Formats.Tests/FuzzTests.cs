@@ -7,37 +7,67 @@ namespace Bci.Formats.Tests;
 /// <summary>Damages a sound file in seeded ways. BCI_FUZZ_ROUNDS makes the search longer.</summary>
 public sealed class FuzzTests : FileTests
 {
-    private static readonly int Rounds = int.Parse(Environment.GetEnvironmentVariable("BCI_FUZZ_ROUNDS") ?? "300", CultureInfo.InvariantCulture);
+    private static readonly int Rounds = int.Parse(
+        Environment.GetEnvironmentVariable("BCI_FUZZ_ROUNDS") ?? "300",
+        CultureInfo.InvariantCulture
+    );
 
     private static readonly byte[][] Splices =
     [
         .. "0|-1|99999999|1e308|1e-308|NaN|2147483647|\n|,|\"|[|=|\t| |<|:".Split('|').Select(text => Bytes.Of(text)),
-        Bytes.Of(0), Bytes.Of(-1), Bytes.Of(int.MaxValue), Bytes.Of(long.MaxValue), Bytes.Of(double.NaN), Bytes.Of(1e300),
+        Bytes.Of(0),
+        Bytes.Of(-1),
+        Bytes.Of(int.MaxValue),
+        Bytes.Of(long.MaxValue),
+        Bytes.Of(double.NaN),
+        Bytes.Of(1e300),
     ];
 
     [Theory(Timeout = 600_000)]
-    [InlineData("a.edf", "a.edf"), InlineData("a.bdf", "a.bdf"), InlineData("a.gdf", "a.gdf"), InlineData("b.gdf", "b.gdf"), InlineData("a.xdf", "a.xdf"), InlineData("a.csv", "a.csv")]
-    [InlineData("a.set", "a.set"), InlineData("z.set", "z.set"), InlineData("b.dat", "b.dat"), InlineData("a.vhdr", "a.vhdr"), InlineData("a.vhdr", "a.vmrk")]
-    [InlineData("t.vhdr", "t.vhdr"), InlineData("t.vhdr", "t.eeg"), InlineData("a.gdf", "events.csv"), InlineData("sub-1_eeg.edf", "sub-1_channels.tsv")]
-    public Task Open_DamagedFile_GivesAResultOrACleanRefusal(string opened, string damaged) => Task.Run(() =>
-    {
-        WriteSoundFiles();
-        byte[] sound = File.ReadAllBytes(Folder.File(damaged));
-        var options = new ReadOptions { EventsPath = damaged == "events.csv" ? Folder.File(damaged) : null };
-        Assert.NotEmpty(Loaded.From(Folder.File(opened), options).Samples);
-        for (int seed = 0; seed < Rounds; seed++)
+    [
+        InlineData("a.edf", "a.edf"),
+        InlineData("a.bdf", "a.bdf"),
+        InlineData("a.gdf", "a.gdf"),
+        InlineData("b.gdf", "b.gdf"),
+        InlineData("a.xdf", "a.xdf"),
+        InlineData("a.csv", "a.csv")
+    ]
+    [
+        InlineData("a.set", "a.set"),
+        InlineData("z.set", "z.set"),
+        InlineData("b.dat", "b.dat"),
+        InlineData("a.vhdr", "a.vhdr"),
+        InlineData("a.vhdr", "a.vmrk")
+    ]
+    [
+        InlineData("t.vhdr", "t.vhdr"),
+        InlineData("t.vhdr", "t.eeg"),
+        InlineData("a.gdf", "events.csv"),
+        InlineData("sub-1_eeg.edf", "sub-1_channels.tsv")
+    ]
+    public Task Open_DamagedFile_GivesAResultOrACleanRefusal(string opened, string damaged) =>
+        Task.Run(() =>
         {
-            Save(damaged, Damage(sound, new Random(seed)));
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            Exception? failure = Record.Exception(() =>
+            WriteSoundFiles();
+            byte[] sound = File.ReadAllBytes(Folder.File(damaged));
+            var options = new ReadOptions { EventsPath = damaged == "events.csv" ? Folder.File(damaged) : null };
+            Assert.NotEmpty(Loaded.From(Folder.File(opened), options).Samples);
+            for (int seed = 0; seed < Rounds; seed++)
             {
-                var read = Loaded.From(Folder.File(opened), options);
-                Assert.All(read.Markers, marker => Assert.InRange(marker.Sample, 0, read.Count - 1));
-            });
-            Assert.True(failure is null or BadInputException, $"Seed {seed}: {failure}");
-            Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < 32 << 20, $"Seed {seed} allocated too much.");
-        }
-    });
+                Save(damaged, Damage(sound, new Random(seed)));
+                long before = GC.GetAllocatedBytesForCurrentThread();
+                Exception? failure = Record.Exception(() =>
+                {
+                    var read = Loaded.From(Folder.File(opened), options);
+                    Assert.All(read.Markers, marker => Assert.InRange(marker.Sample, 0, read.Count - 1));
+                });
+                Assert.True(failure is null or BadInputException, $"Seed {seed}: {failure}");
+                Assert.True(
+                    GC.GetAllocatedBytesForCurrentThread() - before < 32 << 20,
+                    $"Seed {seed} allocated too much."
+                );
+            }
+        });
 
     private static byte[] Damage(byte[] sound, Random random)
     {
@@ -45,7 +75,9 @@ public sealed class FuzzTests : FileTests
         for (int edits = random.Next(1, 4); edits > 0 && bytes.Length > 0; edits--)
         {
             // Headers are at the start, and their fields are mostly aligned.
-            int at = random.Next(random.Next(2) == 0 ? bytes.Length : Math.Min(bytes.Length, 1000)) & (random.Next(2) == 0 ? ~3 : ~0);
+            int at =
+                random.Next(random.Next(2) == 0 ? bytes.Length : Math.Min(bytes.Length, 1000))
+                & (random.Next(2) == 0 ? ~3 : ~0);
             byte[] splice = random.Next(3) == 0 ? [(byte)random.Next(256)] : Splices[random.Next(Splices.Length)];
             bytes = random.Next(10) switch
             {
@@ -61,7 +93,9 @@ public sealed class FuzzTests : FileTests
 
     private void WriteSoundFiles()
     {
-        var edf = new EdfFile([new("C3", 20, n => n), new("Status", 5, n => n % 3)], 3, 1, "EDF+D", r => $"+{2 * r}||\0+{2 * r}.5~1|left|");
+        var edf = new EdfFile([new("C3", 20, n => n), new("Status", 5, n => n % 3)], 3, 1, "EDF+D", r =>
+            $"+{2 * r}||\0+{2 * r}.5~1|left|"
+        );
         Save("a.edf", edf.ToBytes());
         Save("a.bdf", (edf with { IsBdf = true }).ToBytes());
         Save("sub-1_eeg.edf", edf.ToBytes());
@@ -69,17 +103,38 @@ public sealed class FuzzTests : FileTests
         Save("a.gdf", GdfFile.Build(2.11, 20, (n, _) => (short)n, (3, 783), (9, 32766)));
         Save("b.gdf", GdfFile.Build(1.25, 20, (n, _) => (short)n, (3, 769)));
         Save("events.csv", "onset,duration,label\n0.01,0.02,left\n0.04,0,\"a,b\"\n");
-        Save("a.xdf", new XdfFile().Stream(1, "A", "EEG", 5, "float32").Stream(2, "M", "Markers", 0, "string").Offset(1, 0, 0).Samples(2, (1, "left"), (2, "right"))
-            .Ramp(1, 40, n => n % 3 == 0 ? n / 5.0 : null).Offset(1, 5, 0).Footer(1).ToBytes());
+        Save(
+            "a.xdf",
+            new XdfFile()
+                .Stream(1, "A", "EEG", 5, "float32")
+                .Stream(2, "M", "Markers", 0, "string")
+                .Offset(1, 0, 0)
+                .Samples(2, (1, "left"), (2, "right"))
+                .Ramp(1, 40, n => n % 3 == 0 ? n / 5.0 : null)
+                .Offset(1, 5, 0)
+                .Footer(1)
+                .ToBytes()
+        );
         Save("a.set", MatBytes.File(false, ("EEG", new[] { MatBytes.DataSet((2, Ramp(20))) })));
         Save("z.set", MatBytes.File(true, MatBytes.DataSet((2, Ramp(20)))));
         Save("b.dat", Bci2000File.Build("int16", 20, n => n / 5));
         foreach (string name in (string[])["a.vhdr", "a.csv"])
         {
-            Recordings.Write(new MemoryRecording("x", SignalInfo.Eeg(100, "C3", "C4"), Ramp(24), [new(2, "left"), new(2, "a|b"), new(5, Marker.GapLabel)]), Folder.File(name));
+            Recordings.Write(
+                new MemoryRecording(
+                    "x",
+                    SignalInfo.Eeg(100, "C3", "C4"),
+                    Ramp(24),
+                    [new(2, "left"), new(2, "a|b"), new(5, Marker.GapLabel)]
+                ),
+                Folder.File(name)
+            );
         }
 
-        Save("t.vhdr", "[Common Infos]\nDataFile=t.eeg\nDataFormat=ASCII\nDataOrientation=VECTORIZED\nDataPoints=3\nNumberOfChannels=2\nSamplingInterval=4000\nSkipColumns=1\nCh1=C3\nCh2=C4");
+        Save(
+            "t.vhdr",
+            "[Common Infos]\nDataFile=t.eeg\nDataFormat=ASCII\nDataOrientation=VECTORIZED\nDataPoints=3\nNumberOfChannels=2\nSamplingInterval=4000\nSkipColumns=1\nCh1=C3\nCh2=C4"
+        );
         Save("t.eeg", "C3 1.5 2.5 3.5\nC4 4 5 6\n");
     }
 }

@@ -16,15 +16,27 @@ public sealed class PublicSamplesTests
     }
 
     [SharedDataTheory]
-    [InlineData("xdf/minimal.xdf", "SendDataC", 9), InlineData("xdf/clock_resets.xdf", "BioSemi", 175), InlineData("xdf/empty_streams.xdf", "Data stream: test stream 0 counter", 1)]
+    [
+        InlineData("xdf/minimal.xdf", "SendDataC", 9),
+        InlineData("xdf/clock_resets.xdf", "BioSemi", 175),
+        InlineData("xdf/empty_streams.xdf", "Data stream: test stream 0 counter", 1)
+    ]
     public void Open_XdfSample_MatchesPyxdf(string name, string streamName, int markers)
     {
-        JsonNode stream = Reference()[name]!["streams"]!.AsArray().Single(candidate => (string?)candidate!["name"] == streamName)!;
+        JsonNode stream = Reference()[name]!["streams"]!
+            .AsArray()
+            .Single(candidate => (string?)candidate!["name"] == streamName)!;
 
         Loaded read = Open(name);
 
-        Assert.Equal(((double)stream["rate"]!, (int)stream["samples"]!, markers), (read.RateHz, read.Count, read.Markers.Count(marker => !marker.IsGap)));
-        Assert.Equal(stream["firstSample"]![0]!.AsArray().Select(value => (float)value!), read.Samples[..(int)stream["channelCount"]!]);
+        Assert.Equal(
+            ((double)stream["rate"]!, (int)stream["samples"]!, markers),
+            (read.RateHz, read.Count, read.Markers.Count(marker => !marker.IsGap))
+        );
+        Assert.Equal(
+            stream["firstSample"]![0]!.AsArray().Select(value => (float)value!),
+            read.Samples[..(int)stream["channelCount"]!]
+        );
     }
 
     [SharedDataTheory]
@@ -37,7 +49,10 @@ public sealed class PublicSamplesTests
         Assert.Equal((512, 10), (read.Count, read.Names.Length));
         Assert.All(read.Samples.Chunk(10), instant => Assert.InRange(instant.Max() - instant.Min(), 0, 1));
         Assert.Equal(0x4C, read.Samples[0]); // The first byte of the data, in a channel with a gain of 1.
-        Assert.Equal(name.Contains("Tag1") ? 3 : 0, read.Markers.Count(marker => marker.Label.StartsWith("free text annotation", StringComparison.Ordinal)));
+        Assert.Equal(
+            name.Contains("Tag1") ? 3 : 0,
+            read.Markers.Count(marker => marker.Label.StartsWith("free text annotation", StringComparison.Ordinal))
+        );
     }
 
     [SharedDataFact]
@@ -45,7 +60,10 @@ public sealed class PublicSamplesTests
     {
         Loaded read = Open("openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt");
 
-        Assert.Equal((250, 22490, 8, "", 61379.36f), (read.RateHz, read.Count, read.Kinds.Count(kind => kind == ChannelKind.Eeg), read.Events, read.Samples[1]));
+        Assert.Equal(
+            (250, 22490, 8, "", 61379.36f),
+            (read.RateHz, read.Count, read.Kinds.Count(kind => kind == ChannelKind.Eeg), read.Events, read.Samples[1])
+        );
     }
 
     private static void Compare(string name, JsonNode peer)
@@ -56,13 +74,23 @@ public sealed class PublicSamplesTests
 
         // MNE takes MI128's blank unit for volts, and gives trigger codes as if they were volts.
         double scale = name == "gdf/MI128.gdf" || read.Kinds[0] == ChannelKind.Trigger ? 1e6 : 1;
-        double[] first = [.. read.Channel(0).Select(value => scale * (read.Kinds[0] == ChannelKind.Trigger ? (int)value & 0x1FFFF : value))];
+        double[] first =
+        [
+            .. read.Channel(0)
+                .Select(value => scale * (read.Kinds[0] == ChannelKind.Trigger ? (int)value & 0x1FFFF : value)),
+        ];
         JsonNode values = peer["firstChannelMicrovolts"]!;
-        double mean = first.Average(), deviation = (double)values["sd"]!;
+        double mean = first.Average(),
+            deviation = (double)values["sd"]!;
         Assert.Equal(
-            values["start"]!.AsArray().Concat(values["end"]!.AsArray()).Select(value => (double)value!).Append(deviation),
+            values["start"]!
+                .AsArray()
+                .Concat(values["end"]!.AsArray())
+                .Select(value => (double)value!)
+                .Append(deviation),
             [.. first[..3], .. first[^3..], Math.Sqrt(first.Average(value => (value - mean) * (value - mean)))],
-            (a, b) => Math.Abs(a - b) <= 1e-6 * (Math.Abs(a) + (100 * deviation))); // The reference has seven digits.
+            (a, b) => Math.Abs(a - b) <= 1e-6 * (Math.Abs(a) + (100 * deviation))
+        ); // The reference has seven digits.
 
         Assert.Equal((int)peer["annotationCount"]! + ((int?)peer["triggerCount"] ?? 0), read.Markers.Count);
         foreach (JsonNode? entry in peer["firstAnnotations"]!.AsArray().Concat(peer["firstTriggers"]?.AsArray() ?? []))
@@ -72,7 +100,8 @@ public sealed class PublicSamplesTests
         }
     }
 
-    private static JsonObject Reference() => JsonNode.Parse(File.ReadAllText(TestEnvironment.Shared("reference", "formats.json")))!.AsObject();
+    private static JsonObject Reference() =>
+        JsonNode.Parse(File.ReadAllText(TestEnvironment.Shared("reference", "formats.json")))!.AsObject();
 
     private static Loaded Open(string name) => Loaded.From(TestEnvironment.Shared("data", "formats", name));
 }

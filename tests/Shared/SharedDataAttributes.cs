@@ -5,9 +5,10 @@ internal sealed class SharedDataFactAttribute : FactAttribute
 {
     public SharedDataFactAttribute() => Skip = SkipReason;
 
-    public static string? SkipReason => TestEnvironment.InCi || Directory.Exists(TestEnvironment.Shared("data"))
-        ? null
-        : "The public recordings are not in ../shared/data; set BCI_SHARED to the folder that holds data/.";
+    public static string? SkipReason =>
+        TestEnvironment.InCi || Directory.Exists(TestEnvironment.Shared("data"))
+            ? null
+            : "The public recordings are not in ../shared/data; set BCI_SHARED to the folder that holds data/.";
 }
 
 internal sealed class SharedDataTheoryAttribute : TheoryAttribute

@@ -12,7 +12,12 @@ internal static partial class TestEnvironment
 
     /// <summary>A path under the folder that holds the public recordings (data/) and the peers' results (reference/).</summary>
     public static string Shared(params string[] parts) =>
-        Path.GetFullPath(Path.Combine([Environment.GetEnvironmentVariable("BCI_SHARED") ?? Path.Combine(RepositoryRoot, "..", "shared"), .. parts]));
+        Path.GetFullPath(
+            Path.Combine([
+                Environment.GetEnvironmentVariable("BCI_SHARED") ?? Path.Combine(RepositoryRoot, "..", "shared"),
+                .. parts,
+            ])
+        );
 
     public static string Repository(params string[] parts) => Path.Combine([RepositoryRoot, .. parts]);
 
@@ -28,7 +33,12 @@ internal static partial class TestEnvironment
     {
         // liblsl falls back to multicast without a word when this file is missing.
         string config = Repository("tests", "lsl_api.cfg");
-        Export("LSLAPICFG", File.Exists(config) ? config : throw new FileNotFoundException("The loopback configuration is missing.", config));
+        Export(
+            "LSLAPICFG",
+            File.Exists(config)
+                ? config
+                : throw new FileNotFoundException("The loopback configuration is missing.", config)
+        );
         Export("ORT_DISABLE_TELEMETRY", "1");
     }
 

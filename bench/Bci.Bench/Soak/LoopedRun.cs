@@ -20,8 +20,13 @@ internal sealed class LoopedRun : IRecording
         Signal = new SimulatedSubject(Channels, rateHz).Signal;
         (SampleCount, LapSamples) = ((long)(seconds * rateHz), _file.Length / sizeof(float) / Channels);
         Marker[] cues = JsonSerializer.Deserialize<Marker[]>(File.ReadAllText(Path.Combine(folder, "cues.json")))!;
-        Markers = [.. Enumerable.Range(0, (int)(SampleCount / LapSamples) + 1)
-            .SelectMany(lap => cues.Select(cue => cue with { Sample = cue.Sample + (lap * LapSamples) })).Where(cue => cue.Sample < SampleCount)];
+        Markers =
+        [
+            .. Enumerable
+                .Range(0, (int)(SampleCount / LapSamples) + 1)
+                .SelectMany(lap => cues.Select(cue => cue with { Sample = cue.Sample + (lap * LapSamples) }))
+                .Where(cue => cue.Sample < SampleCount),
+        ];
     }
 
     public string Name => "looped run";
@@ -42,10 +47,23 @@ internal sealed class LoopedRun : IRecording
     public static object Prepare(string[] args)
     {
         using MemoryRecording training = SimulatedSubject.Record(Channels, 250, trialsPerClass: 20, seed: 1);
-        var options = new CalibrationOptions([new("left", "left"), new("right", "right")]) { Pipeline = args[1], RestCue = "rest", CrossValidate = false };
-        File.WriteAllBytes(Path.Combine(args[0], "model.onnx"), Calibrator.Calibrate([training], options, new FitContext()).ModelBytes.Span);
+        var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
+        {
+            Pipeline = args[1],
+            RestCue = "rest",
+            CrossValidate = false,
+        };
+        File.WriteAllBytes(
+            Path.Combine(args[0], "model.onnx"),
+            Calibrator.Calibrate([training], options, new FitContext()).ModelBytes.Span
+        );
 
-        using MemoryRecording lap = SimulatedSubject.Record(Channels, int.Parse(args[2], null), trialsPerClass: 20, seed: 2);
+        using MemoryRecording lap = SimulatedSubject.Record(
+            Channels,
+            int.Parse(args[2], null),
+            trialsPerClass: 20,
+            seed: 2
+        );
         float[] samples = new float[lap.SampleCount * Channels];
         lap.Read(samples);
         File.WriteAllBytes(Path.Combine(args[0], "lap.f32"), MemoryMarshal.AsBytes(samples.AsSpan()));
@@ -56,7 +74,7 @@ internal sealed class LoopedRun : IRecording
     public int Read(Span<float> block)
     {
         int count = (int)Math.Min(block.Length / Channels, SampleCount - _position);
-        for (Span<byte> bytes = MemoryMarshal.AsBytes(block[..(count * Channels)]); !bytes.IsEmpty;)
+        for (Span<byte> bytes = MemoryMarshal.AsBytes(block[..(count * Channels)]); !bytes.IsEmpty; )
         {
             _file.Position %= LapSamples * Channels * sizeof(float);
             bytes = bytes[_file.Read(bytes)..];

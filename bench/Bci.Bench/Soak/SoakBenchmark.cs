@@ -17,8 +17,15 @@ internal static class SoakBenchmark
 
     public static object Run(string[] args)
     {
-        (string folder, double rateHz, double seconds, string mode) = (args[0], double.Parse(args[1], null), double.Parse(args[2], null), args[3]);
-        string output = Directory.CreateDirectory(Path.Combine(folder, "output")).FullName, header = Path.Combine(output, "soak.vhdr"), stream = $"soak-{Environment.ProcessId}";
+        (string folder, double rateHz, double seconds, string mode) = (
+            args[0],
+            double.Parse(args[1], null),
+            double.Parse(args[2], null),
+            args[3]
+        );
+        string output = Directory.CreateDirectory(Path.Combine(folder, "output")).FullName,
+            header = Path.Combine(output, "soak.vhdr"),
+            stream = $"soak-{Environment.ProcessId}";
         using var run = new LoopedRun(folder, rateHz, seconds);
         using Model model = Model.Load(Path.Combine(folder, "model.onnx"));
         string[] classes = [.. model.Description.Classes.Select(c => c.Name)];
@@ -29,16 +36,32 @@ internal static class SoakBenchmark
         var ends = new FirstAndLastLap(run);
         witnesses.Listen(stream);
 
-        using var source = new RecordingSource(run, mode == "max" ? double.PositiveInfinity : 1, mode == "max" ? (int)rateHz : null);
-        IDecisionOutput[] outputs = mode == "blocked" ? [new Blocked(), lsl, udp, log, ends] : [lsl, udp, log, ends, new InStepWith(witnesses)];
-        using var pipeline = LivePipeline.Start(source, model, new PipelineOptions { Outputs = outputs, RecordTo = header, BudgetMs = BudgetMs });
+        using var source = new RecordingSource(
+            run,
+            mode == "max" ? double.PositiveInfinity : 1,
+            mode == "max" ? (int)rateHz : null
+        );
+        IDecisionOutput[] outputs =
+            mode == "blocked" ? [new Blocked(), lsl, udp, log, ends] : [lsl, udp, log, ends, new InStepWith(witnesses)];
+        using var pipeline = LivePipeline.Start(
+            source,
+            model,
+            new PipelineOptions
+            {
+                Outputs = outputs,
+                RecordTo = header,
+                BudgetMs = BudgetMs,
+            }
+        );
         witnesses.Sleep(BudgetMs);
 
         // The resident size as each tenth of the signal ends.
         double[] megabytes = new double[10];
         while (!pipeline.WaitForEnd(1000, default))
         {
-            megabytes.AsSpan((int)Math.Min(9, 10 * pipeline.SampleCount / run.SampleCount)).Fill(Environment.WorkingSet / 1e6);
+            megabytes
+                .AsSpan((int)Math.Min(9, 10 * pipeline.SampleCount / run.SampleCount))
+                .Fill(Environment.WorkingSet / 1e6);
         }
 
         RunSummary summary = pipeline.Stop();
@@ -48,7 +71,8 @@ internal static class SoakBenchmark
 
         // JSON has no NaN or infinity, so this throws unless all that the adaptive stages hold is finite.
         _ = ModelJson.Write(pipeline.Decoder!.Snapshot());
-        long lostSamples = CountLost(header, new LoopedRun(folder, rateHz, seconds)), logged = File.ReadLines(Path.Combine(output, "log.csv")).LongCount() - 1;
+        long lostSamples = CountLost(header, new LoopedRun(folder, rateHz, seconds)),
+            logged = File.ReadLines(Path.Combine(output, "log.csv")).LongCount() - 1;
         Directory.Delete(output, recursive: true);
         Scorecard[] laps = ends.Score(model.Description);
         return new
@@ -68,7 +92,9 @@ internal static class SoakBenchmark
             WindowAccuracy = laps.Select(lap => lap.WindowAccuracy),
 
             // Accuracy may sit at 100% and hide a decay, which the probability of the cued class would show.
-            CuedProbability = laps.Select(lap => lap.Trials.Average(trial => Math.Exp(trial.MeanLogProbabilities[trial.Label]))),
+            CuedProbability = laps.Select(lap =>
+                lap.Trials.Average(trial => Math.Exp(trial.MeanLogProbabilities[trial.Label]))
+            ),
         };
     }
 
@@ -77,11 +103,17 @@ internal static class SoakBenchmark
     {
         using LoopedRun sent = expected;
         using IRecording stored = Recordings.Open(header);
-        float[] ours = new float[1024 * LoopedRun.Channels], theirs = new float[ours.Length];
+        float[] ours = new float[1024 * LoopedRun.Channels],
+            theirs = new float[ours.Length];
         long lost = 0;
-        for (int count; (count = sent.Read(ours)) > 0;)
+        for (int count; (count = sent.Read(ours)) > 0; )
         {
-            lost += stored.Read(theirs) == count && ours.AsSpan(0, count * LoopedRun.Channels).SequenceEqual(theirs.AsSpan(0, count * LoopedRun.Channels)) ? 0 : count;
+            lost +=
+                stored.Read(theirs) == count
+                && ours.AsSpan(0, count * LoopedRun.Channels)
+                    .SequenceEqual(theirs.AsSpan(0, count * LoopedRun.Channels))
+                    ? 0
+                    : count;
         }
 
         return lost;
@@ -97,7 +129,8 @@ internal static class SoakBenchmark
     /// <summary>Holds a flat-out run back for the LSL client, whose backlog would otherwise fill liblsl's buffers and count as growth.</summary>
     private sealed class InStepWith(Witnesses witnesses) : IDecisionOutput
     {
-        private const int MostBehind = 1000, PatienceMs = 60_000;
+        private const int MostBehind = 1000,
+            PatienceMs = 60_000;
 
         private long _published;
 
@@ -106,7 +139,9 @@ internal static class SoakBenchmark
             _published++;
             for (int waitedMs = 0; _published - witnesses.LslReceived > MostBehind; waitedMs += 10)
             {
-                Thread.Sleep(waitedMs < PatienceMs ? 10 : throw new TimeoutException("The LSL client has stopped receiving."));
+                Thread.Sleep(
+                    waitedMs < PatienceMs ? 10 : throw new TimeoutException("The LSL client has stopped receiving.")
+                );
             }
         }
     }
@@ -115,7 +150,8 @@ internal static class SoakBenchmark
     private sealed class FirstAndLastLap(LoopedRun run) : IDecisionOutput
     {
         private readonly long _lastLap = Math.Max(0, (run.SampleCount / run.LapSamples) - 1);
-        private readonly List<Decision> _first = new(8192), _last = new(8192);
+        private readonly List<Decision> _first = new(8192),
+            _last = new(8192);
 
         public bool KeepsHistory => true;
 
@@ -126,14 +162,34 @@ internal static class SoakBenchmark
             Decision made = decision.Decision;
             NotFinite += float.IsFinite(made.Probabilities[0]) ? 0 : 1;
             long lap = made.Sample / run.LapSamples;
-            (lap == 0 ? _first : lap == _lastLap ? _last : null)?.Add(made);
+            (
+                lap == 0 ? _first
+                : lap == _lastLap ? _last
+                : null
+            )?.Add(made);
         }
 
-        public Scorecard[] Score(ModelDescription model) => [.. new[] { _first, _last }.Where(lap => lap.Count > 0).Select(lap =>
-        {
-            var card = new Scorecard(model.Classes.Count);
-            card.Add(run.Name, CueSchedule.From(run.Markers, run.Signal.SampleRateHz, run.SampleCount, model.Classes, restCue: null), lap, model.WindowSeconds);
-            return card;
-        })];
+        public Scorecard[] Score(ModelDescription model) =>
+            [
+                .. new[] { _first, _last }
+                    .Where(lap => lap.Count > 0)
+                    .Select(lap =>
+                    {
+                        var card = new Scorecard(model.Classes.Count);
+                        card.Add(
+                            run.Name,
+                            CueSchedule.From(
+                                run.Markers,
+                                run.Signal.SampleRateHz,
+                                run.SampleCount,
+                                model.Classes,
+                                restCue: null
+                            ),
+                            lap,
+                            model.WindowSeconds
+                        );
+                        return card;
+                    }),
+            ];
     }
 }

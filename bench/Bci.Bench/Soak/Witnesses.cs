@@ -9,7 +9,10 @@ namespace Bci.Bench.Soak;
 internal sealed class Witnesses : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
-    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 4 << 20 };
+    private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
+    {
+        ReceiveBufferSize = 4 << 20,
+    };
     private readonly List<Thread> _threads = [];
 
     public Witnesses() => _socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
@@ -30,15 +33,18 @@ internal sealed class Witnesses : IDisposable
         LslInlet? inlet = null;
         for (double deadline = Clock.NowSeconds + 30; inlet is null; Thread.Sleep(50))
         {
-            inlet = Clock.NowSeconds > deadline ? throw new TimeoutException($"The stream {streamName} was not found.")
-                : Array.Find(directory.List(), stream => stream.Name == streamName) is { } found ? LslInlet.Open(found, 5) : null;
+            inlet =
+                Clock.NowSeconds > deadline ? throw new TimeoutException($"The stream {streamName} was not found.")
+                : Array.Find(directory.List(), stream => stream.Name == streamName) is { } found
+                    ? LslInlet.Open(found, 5)
+                : null;
         }
 
         Start(() =>
         {
             using LslInlet client = inlet;
             float[] sample = new float[client.Stream.ChannelCount];
-            for (bool heard; (heard = client.TryPull(sample, 0.5, out _)) || !_stop.IsCancellationRequested;)
+            for (bool heard; (heard = client.TryPull(sample, 0.5, out _)) || !_stop.IsCancellationRequested; )
             {
                 LslReceived += heard ? 1 : 0;
             }
@@ -46,7 +52,7 @@ internal sealed class Witnesses : IDisposable
         Start(() =>
         {
             byte[] datagram = new byte[2048];
-            for (bool heard; (heard = _socket.Poll(500_000, SelectMode.SelectRead)) || !_stop.IsCancellationRequested;)
+            for (bool heard; (heard = _socket.Poll(500_000, SelectMode.SelectRead)) || !_stop.IsCancellationRequested; )
             {
                 UdpReceived += heard && _socket.Receive(datagram) > 0 ? 1 : 0;
             }
@@ -54,16 +60,20 @@ internal sealed class Witnesses : IDisposable
     }
 
     /// <summary>Counts how often the machine wakes a thread of the decoder's priority later than the budget.</summary>
-    public void Sleep(double budgetMs) => Start(() =>
-    {
-        LiveThread.Hasten();
-        using var pacer = new Pacer();
-        for (double due = Clock.NowSeconds; pacer.SleepUntil(due += Core.Decoding.Hop.Seconds, _stop.Token);)
+    public void Sleep(double budgetMs) =>
+        Start(() =>
         {
-            double lateMs = 1000 * (Clock.NowSeconds - due);
-            (SleeperMisses, SleeperMaxMs) = (SleeperMisses + (lateMs > budgetMs ? 1 : 0), Math.Max(SleeperMaxMs, lateMs));
-        }
-    });
+            LiveThread.Hasten();
+            using var pacer = new Pacer();
+            for (double due = Clock.NowSeconds; pacer.SleepUntil(due += Core.Decoding.Hop.Seconds, _stop.Token); )
+            {
+                double lateMs = 1000 * (Clock.NowSeconds - due);
+                (SleeperMisses, SleeperMaxMs) = (
+                    SleeperMisses + (lateMs > budgetMs ? 1 : 0),
+                    Math.Max(SleeperMaxMs, lateMs)
+                );
+            }
+        });
 
     public void Finish()
     {

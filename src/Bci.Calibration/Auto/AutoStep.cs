@@ -21,9 +21,19 @@ internal static class AutoStep
 
     public static void Fit(PipelineDraft draft)
     {
-        if (draft.Options.Channels is null && draft.Electrodes is { } all && MotorPriors.ChooseChannels(all) is var chosen && chosen.Count < all.Count)
+        if (
+            draft.Options.Channels is null
+            && draft.Electrodes is { } all
+            && MotorPriors.ChooseChannels(all) is var chosen
+            && chosen.Count < all.Count
+        )
         {
-            draft.Stages.Add(SpatialFilterSpec.Pick([.. all.Index().Where(channel => chosen.Contains(channel.Item)).Select(channel => channel.Index)], all.Count));
+            draft.Stages.Add(
+                SpatialFilterSpec.Pick(
+                    [.. all.Index().Where(channel => chosen.Contains(channel.Item)).Select(channel => channel.Index)],
+                    all.Count
+                )
+            );
             draft.Electrodes = chosen;
         }
 
@@ -41,8 +51,15 @@ internal static class AutoStep
         if (MotorPriors.SparseView(draft.Electrodes ?? []) is { Length: > 0 } sparse)
         {
             double mean = draft.Options.AverageReference == false ? 0 : 1.0 / sparse.Length;
-            var view = SpatialFilterSpec.From(sparse.Length, draft.Width, (output, input) => (sparse[output] == input ? 1 : 0) - (sparse.Contains(input) ? mean : 0));
-            draft.Branches.AddRange([.. draft.Branches.Select(branch => new BranchSpec([view, .. branch.Stages], new TangentSpec(RiemannSteps.ShrinkageFor(sparse.Length))))]);
+            var view = SpatialFilterSpec.From(sparse.Length, draft.Width, (output, input) =>
+                (sparse[output] == input ? 1 : 0) - (sparse.Contains(input) ? mean : 0)
+            );
+            draft.Branches.AddRange([
+                .. draft.Branches.Select(branch => new BranchSpec(
+                    [view, .. branch.Stages],
+                    new TangentSpec(RiemannSteps.ShrinkageFor(sparse.Length))
+                )),
+            ]);
         }
 
         Train(draft, start: null);
@@ -53,26 +70,41 @@ internal static class AutoStep
     {
         draft.StrideHops = 2;
         TrainingSet data = draft.Data;
-        WeightPrior[] priors = draft.Electrodes is { } electrodes ? Priors(electrodes, draft.Branches.Count) : [new([BranchPrior.Flat(data.Trace(draft.Chain).Width, 1)])];
+        WeightPrior[] priors = draft.Electrodes is { } electrodes
+            ? Priors(electrodes, draft.Branches.Count)
+            : [new([BranchPrior.Flat(data.Trace(draft.Chain).Width, 1)])];
 
         RunTrial[] pooled = [.. data.Trials.Where(trial => data.Runs[trial.Run].Pooled)];
         if (pooled.Length > 0 && pooled.Length < data.Trials.Count)
         {
-            start = data.Once("pooled", draft.Chain, () => Fit(new BayesianAverage(priors[..1], start), (data with { Trials = pooled }).Examples(draft.Chain, draft.StrideHops)));
+            start = data.Once("pooled", draft.Chain, () =>
+                Fit(
+                    new BayesianAverage(priors[..1], start),
+                    (data with { Trials = pooled }).Examples(draft.Chain, draft.StrideHops)
+                )
+            );
             draft.Data = data with { Trials = [.. data.Trials.Except(pooled)] };
         }
 
         draft.Trainer = new BayesianAverage(priors, start);
         if (draft.Data.ImageryAgainstRest(draft.Chain, draft.StrideHops, FewestRestPieces) is { } examples)
         {
-            WeightPrior[] bothSides = [.. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain })];
-            draft.Trainer = new RestGate.Trainer(draft.Trainer, Fit(new BayesianAverage(bothSides), examples).Scaled(GateSharpness));
+            WeightPrior[] bothSides =
+            [
+                .. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain }),
+            ];
+            draft.Trainer = new RestGate.Trainer(
+                draft.Trainer,
+                Fit(new BayesianAverage(bothSides), examples).Scaled(GateSharpness)
+            );
         }
 
-        LinearClassifier Fit(BayesianAverage trainer, Examples examples) => (LinearClassifier)trainer.Fit(examples, draft.Context);
+        LinearClassifier Fit(BayesianAverage trainer, Examples examples) =>
+            (LinearClassifier)trainer.Fit(examples, draft.Context);
     }
 
-    private static WeightPrior[] Priors(IReadOnlyList<string> electrodes, int branches) => MotorPriors.SparseView(electrodes) is { Length: > 0 } sparse
-        ? MotorPriors.For([electrodes, [.. sparse.Select(i => electrodes[i])]], branches / 2)
-        : MotorPriors.For([electrodes], branches);
+    private static WeightPrior[] Priors(IReadOnlyList<string> electrodes, int branches) =>
+        MotorPriors.SparseView(electrodes) is { Length: > 0 } sparse
+            ? MotorPriors.For([electrodes, [.. sparse.Select(i => electrodes[i])]], branches / 2)
+            : MotorPriors.For([electrodes], branches);
 }

@@ -9,7 +9,8 @@ namespace Bci.Calibration.Auto;
 /// features, so the average is one linear layer and costs no more live than one of its members.
 /// </remarks>
 /// <param name="Start">A classifier from other data. How far to trust it is averaged over too.</param>
-internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, LinearClassifier? Start = null) : IClassifierTrainer
+internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, LinearClassifier? Start = null)
+    : IClassifierTrainer
 {
     // Trials are neither Gaussian nor independent, so the evidence is taken at half its word.
     private const double EvidenceWeight = 0.5;
@@ -32,22 +33,38 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
             var problem = new RidgeProblem(design, trials.Count);
             foreach (double trust in Start is null ? [0] : Trusts)
             {
-                double[][] residuals = [.. trials.Targets.Select((targets, k) => targets.Select((target, i) => target - (trust * trials.Score(i, start[k]))).ToArray())];
+                double[][] residuals =
+                [
+                    .. trials.Targets.Select(
+                        (targets, k) =>
+                            targets.Select((target, i) => target - (trust * trials.Score(i, start[k]))).ToArray()
+                    ),
+                ];
                 foreach (double ridge in Ridges)
                 {
                     (double[][] mapped, double logEvidence) = problem.Solve(residuals, ridge);
-                    members.Add(([.. mapped.Select((row, k) =>
-                    {
-                        double[] weights = new double[features];
-                        prior.Apply(row, scales, weights);
-                        TensorPrimitives.MultiplyAdd(start[k], trust, weights, weights);
-                        return weights;
-                    })], (EvidenceWeight * (examples.ClassCount - 1) * logEvidence) + Math.Log(prior.Probability)));
+                    members.Add(
+                        (
+                            [
+                                .. mapped.Select(
+                                    (row, k) =>
+                                    {
+                                        double[] weights = new double[features];
+                                        prior.Apply(row, scales, weights);
+                                        TensorPrimitives.MultiplyAdd(start[k], trust, weights, weights);
+                                        return weights;
+                                    }
+                                ),
+                            ],
+                            (EvidenceWeight * (examples.ClassCount - 1) * logEvidence) + Math.Log(prior.Probability)
+                        )
+                    );
                 }
             }
         }
 
-        double best = members.Max(member => member.LogEvidence), total = members.Sum(member => Math.Exp(member.LogEvidence - best));
+        double best = members.Max(member => member.LogEvidence),
+            total = members.Sum(member => Math.Exp(member.LogEvidence - best));
         double[][] average = [.. start.Select(_ => new double[features])];
         foreach ((double[][] weights, double logEvidence) in members)
         {
@@ -57,13 +74,17 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
             }
         }
 
-        return new LinearClassifier([.. average.SelectMany(row => row)], [.. average.Select(row => -TensorPrimitives.Dot<double>(row, trials.Centre))]);
+        return new LinearClassifier(
+            [.. average.SelectMany(row => row)],
+            [.. average.Select(row => -TensorPrimitives.Dot<double>(row, trials.Centre))]
+        );
     }
 
     // Each branch is scaled so that its share of the trials' mean squared length is its share of the prior.
     private static (double[] Design, double[] Scales) Design(WeightPrior prior, TrialMeans trials, int features)
     {
-        double[] design = new double[trials.Count * features], scales = [.. prior.Branches.Select(_ => 1.0)];
+        double[] design = new double[trials.Count * features],
+            scales = [.. prior.Branches.Select(_ => 1.0)];
         for (int i = 0; i < trials.Count; i++)
         {
             prior.Apply(trials.Rows[i], scales, design.AsSpan(i * features, features));
@@ -72,7 +93,9 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
         for (int branch = 0, at = 0; branch < scales.Length; at += prior.Branches[branch++].Gains.Length)
         {
             Span<double> Part(int trial) => design.AsSpan((trial * features) + at, prior.Branches[branch].Gains.Length);
-            double meanSquare = Enumerable.Range(0, trials.Count).Average(i => TensorPrimitives.SumOfSquares<double>(Part(i)));
+            double meanSquare = Enumerable
+                .Range(0, trials.Count)
+                .Average(i => TensorPrimitives.SumOfSquares<double>(Part(i)));
             scales[branch] = Math.Sqrt(prior.Branches[branch].Share / Math.Max(meanSquare, 1e-12));
             for (int i = 0; i < trials.Count; i++)
             {
@@ -86,11 +109,17 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
     // [class][feature], summing to zero over the classes and scaled so that the scores spread as widely as the targets.
     private double[][] StartWeights(TrialMeans trials, int classes)
     {
-        double[][] rows = [.. (Start?.Weights ?? new double[classes * trials.Centre.Length]).Chunk(trials.Centre.Length)];
+        double[][] rows =
+        [
+            .. (Start?.Weights ?? new double[classes * trials.Centre.Length]).Chunk(trials.Centre.Length),
+        ];
         double[] common = [.. trials.Centre.Select((_, j) => rows.Average(row => row[j]))];
         Array.ForEach(rows, row => TensorPrimitives.Subtract<double>(row, common, row));
         double scores = rows.Sum(row => Enumerable.Range(0, trials.Count).Sum(i => Math.Pow(trials.Score(i, row), 2)));
-        double scale = scores > 0 ? Math.Sqrt(trials.Targets.Sum(targets => TensorPrimitives.SumOfSquares<double>(targets)) / scores) : 0;
+        double scale =
+            scores > 0
+                ? Math.Sqrt(trials.Targets.Sum(targets => TensorPrimitives.SumOfSquares<double>(targets)) / scores)
+                : 0;
         return [.. rows.Select(row => Array.ConvertAll(row, weight => weight * scale))];
     }
 
@@ -100,15 +129,26 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
         public TrialMeans(Examples examples)
         {
             double[] windowWeights = DesignMatrix.BalancedWeights(examples with { Weights = null });
-            int[][] windows = [.. Enumerable.Range(0, examples.Count).GroupBy(i => examples.Trials[i]).Select(trial => trial.ToArray())];
+            int[][] windows =
+            [
+                .. Enumerable
+                    .Range(0, examples.Count)
+                    .GroupBy(i => examples.Trials[i])
+                    .Select(trial => trial.ToArray()),
+            ];
             double[] weights = [.. windows.Select(trial => trial.Sum(i => windowWeights[i]))];
             Centre = new double[examples.FeatureCount];
-            Rows = [.. windows.Select(trial =>
-            {
-                float[] mean = new float[examples.FeatureCount];
-                Array.ForEach(trial, i => TensorPrimitives.MultiplyAdd(examples.Features[i], 1f / trial.Length, mean, mean));
-                return Array.ConvertAll(mean, value => (double)value);
-            })];
+            Rows =
+            [
+                .. windows.Select(trial =>
+                {
+                    float[] mean = new float[examples.FeatureCount];
+                    Array.ForEach(trial, i =>
+                        TensorPrimitives.MultiplyAdd(examples.Features[i], 1f / trial.Length, mean, mean)
+                    );
+                    return Array.ConvertAll(mean, value => (double)value);
+                }),
+            ];
             for (int i = 0; i < Count; i++)
             {
                 TensorPrimitives.MultiplyAdd(Rows[i], weights[i] / Count, Centre, Centre);
@@ -120,8 +160,21 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
                 TensorPrimitives.Multiply(Rows[i], Math.Sqrt(weights[i]), Rows[i]);
             }
 
-            Targets = [.. Enumerable.Range(0, examples.ClassCount).Select(label =>
-                windows.Select((trial, i) => 2 * Math.Sqrt(weights[i]) * ((examples.Labels[trial[0]] == label ? 1 : 0) - (1.0 / examples.ClassCount))).ToArray())];
+            Targets =
+            [
+                .. Enumerable
+                    .Range(0, examples.ClassCount)
+                    .Select(label =>
+                        windows
+                            .Select(
+                                (trial, i) =>
+                                    2
+                                    * Math.Sqrt(weights[i])
+                                    * ((examples.Labels[trial[0]] == label ? 1 : 0) - (1.0 / examples.ClassCount))
+                            )
+                            .ToArray()
+                    ),
+            ];
         }
 
         public double[][] Rows { get; }

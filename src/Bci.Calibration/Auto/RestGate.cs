@@ -33,6 +33,7 @@ internal sealed record RestGate(LinearClassifier Classes, LinearClassifier Gate)
 
     internal sealed record Trainer(IClassifierTrainer Classes, LinearClassifier Gate) : IClassifierTrainer
     {
-        public ITrainedClassifier Fit(Examples examples, FitContext context) => new RestGate((LinearClassifier)Classes.Fit(examples, context), Gate);
+        public ITrainedClassifier Fit(Examples examples, FitContext context) =>
+            new RestGate((LinearClassifier)Classes.Fit(examples, context), Gate);
     }
 }

@@ -7,8 +7,10 @@ namespace Bci.Calibration.Auto;
 /// <summary>Bayesian linear regression t = Z·w + noise with w ~ N(0, I), solved on the smaller side of Z.</summary>
 internal sealed class RidgeProblem
 {
-    private readonly double[] _design, _gram;
-    private readonly int _rows, _columns;
+    private readonly double[] _design,
+        _gram;
+    private readonly int _rows,
+        _columns;
 
     /// <param name="design">Z, [row, column].</param>
     public RidgeProblem(double[] design, int rows)
@@ -32,13 +34,20 @@ internal sealed class RidgeProblem
     public (double[][] Weights, double LogEvidence) Solve(double[][] targets, double ridge)
     {
         double[] factor = Cholesky(ridge);
-        double logDeterminant = (2 * Enumerable.Range(0, Size).Sum(i => Math.Log(factor[i * (Size + 1)]))) + ((_rows - Size) * Math.Log(ridge)), misfit = 0;
+        double logDeterminant =
+                (2 * Enumerable.Range(0, Size).Sum(i => Math.Log(factor[i * (Size + 1)])))
+                + ((_rows - Size) * Math.Log(ridge)),
+            misfit = 0;
         double[][] weights = new double[targets.Length][];
         for (int k = 0; k < targets.Length; k++)
         {
             double[] correlations = Gather(targets[k]);
             weights[k] = _rows < _columns ? Gather(Substitute(factor, targets[k])) : Substitute(factor, correlations);
-            misfit += (TensorPrimitives.SumOfSquares<double>(targets[k]) - TensorPrimitives.Dot<double>(correlations, weights[k])) / ridge;
+            misfit +=
+                (
+                    TensorPrimitives.SumOfSquares<double>(targets[k])
+                    - TensorPrimitives.Dot<double>(correlations, weights[k])
+                ) / ridge;
         }
 
         return (weights, -0.5 * (logDeterminant + (_rows * Math.Log(Math.Max(misfit, 1e-12)))));
@@ -61,7 +70,9 @@ internal sealed class RidgeProblem
         {
             for (int j = 0; j <= i; j++)
             {
-                double rest = _gram[(i * size) + j] - TensorPrimitives.Dot<double>(lower.AsSpan(i * size, j), lower.AsSpan(j * size, j));
+                double rest =
+                    _gram[(i * size) + j]
+                    - TensorPrimitives.Dot<double>(lower.AsSpan(i * size, j), lower.AsSpan(j * size, j));
                 lower[(i * size) + j] = i == j ? Math.Sqrt(rest + ridge) : rest / lower[j * (size + 1)];
             }
         }
@@ -74,7 +85,9 @@ internal sealed class RidgeProblem
         double[] x = [.. right];
         for (int i = 0; i < Size; i++)
         {
-            x[i] = (x[i] - TensorPrimitives.Dot<double>(lower.AsSpan(i * Size, i), x.AsSpan(0, i))) / lower[i * (Size + 1)];
+            x[i] =
+                (x[i] - TensorPrimitives.Dot<double>(lower.AsSpan(i * Size, i), x.AsSpan(0, i)))
+                / lower[i * (Size + 1)];
         }
 
         for (int i = Size - 1; i >= 0; i--)

@@ -11,12 +11,17 @@ internal static class ConjugateGradient
     /// <param name="tolerance">The residual's length as a share of b's.</param>
     public static double[] Solve(Action<double[], double[]> multiply, double[] b, double tolerance)
     {
-        double[] x = new double[b.Length], residual = [.. b], direction = [.. b], image = new double[b.Length];
-        double squared = TensorPrimitives.SumOfSquares<double>(b), goal = tolerance * tolerance * squared;
+        double[] x = new double[b.Length],
+            residual = [.. b],
+            direction = [.. b],
+            image = new double[b.Length];
+        double squared = TensorPrimitives.SumOfSquares<double>(b),
+            goal = tolerance * tolerance * squared;
         for (int step = 0; step < MostSteps && squared > goal; step++)
         {
             multiply(direction, image);
-            double curvature = TensorPrimitives.Dot<double>(direction, image), before = squared;
+            double curvature = TensorPrimitives.Dot<double>(direction, image),
+                before = squared;
             if (curvature <= 0)
             {
                 break;

@@ -8,11 +8,23 @@ internal sealed class DecisionTree
     private readonly int[] _labels;
     private readonly double[] _weights;
 
-    public DecisionTree(Examples examples, double[] weights, int[] rows, int depth, int featuresTried, bool randomThresholds, Random random)
+    public DecisionTree(
+        Examples examples,
+        double[] weights,
+        int[] rows,
+        int depth,
+        int featuresTried,
+        bool randomThresholds,
+        Random random
+    )
     {
         int splits = (1 << depth) - 1;
         (_classCount, _labels, _weights) = (examples.ClassCount, examples.Labels, weights);
-        (Features, Thresholds, Leaves) = (new int[splits], [.. Enumerable.Repeat(float.MaxValue, splits)], new float[(splits + 1) * _classCount]);
+        (Features, Thresholds, Leaves) = (
+            new int[splits],
+            [.. Enumerable.Repeat(float.MaxValue, splits)],
+            new float[(splits + 1) * _classCount]
+        );
         int[] order = [.. Enumerable.Range(0, examples.FeatureCount)];
         Grow(0, rows);
 
@@ -21,7 +33,9 @@ internal sealed class DecisionTree
             if (node >= splits)
             {
                 double total = here.Sum(row => weights[row]);
-                Array.ForEach(here, row => Leaves[((node - splits) * _classCount) + examples.Labels[row]] += (float)(weights[row] / total));
+                Array.ForEach(here, row =>
+                    Leaves[((node - splits) * _classCount) + examples.Labels[row]] += (float)(weights[row] / total)
+                );
                 return;
             }
 
@@ -34,7 +48,9 @@ internal sealed class DecisionTree
             {
                 int feature = order[i];
                 float[] values = Array.ConvertAll(here, row => examples.Features[row][feature]);
-                (float threshold, double purity) = randomThresholds ? RandomSplit(values, here, random) : BestSplit(values, [.. here]);
+                (float threshold, double purity) = randomThresholds
+                    ? RandomSplit(values, here, random)
+                    : BestSplit(values, [.. here]);
                 if (purity > best)
                 {
                     (best, Features[node], Thresholds[node]) = (purity, feature, threshold);
@@ -67,7 +83,8 @@ internal sealed class DecisionTree
     // Σ count² / total. The sum over both sides is largest where their weighted Gini impurity is least.
     private static double Purity(ReadOnlySpan<double> counts)
     {
-        double squares = 0, total = 0;
+        double squares = 0,
+            total = 0;
         foreach (double count in counts)
         {
             (squares, total) = (squares + (count * count), total + count);
@@ -81,7 +98,8 @@ internal sealed class DecisionTree
     private (float Threshold, double Purity) BestSplit(float[] values, int[] rows)
     {
         Array.Sort(values, rows);
-        double[] left = new double[_classCount], right = new double[_classCount];
+        double[] left = new double[_classCount],
+            right = new double[_classCount];
         Array.ForEach(rows, row => right[_labels[row]] += _weights[row]);
         (float Threshold, double Purity) best = default;
         for (int i = 0; i + 1 < values.Length; i++)
@@ -100,8 +118,11 @@ internal sealed class DecisionTree
 
     private (float Threshold, double Purity) RandomSplit(float[] values, int[] rows, Random random)
     {
-        float low = values.Min(), high = values.Max(), threshold = low + ((high - low) * random.NextSingle());
-        double[] left = new double[_classCount], right = new double[_classCount];
+        float low = values.Min(),
+            high = values.Max(),
+            threshold = low + ((high - low) * random.NextSingle());
+        double[] left = new double[_classCount],
+            right = new double[_classCount];
         for (int i = 0; i < values.Length; i++)
         {
             (values[i] > threshold ? right : left)[_labels[rows[i]]] += _weights[rows[i]];

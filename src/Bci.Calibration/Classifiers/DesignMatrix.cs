@@ -6,12 +6,19 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>Standardised examples for a linear classifier, with a last column of ones for its bias.</summary>
 internal sealed class DesignMatrix
 {
-    private readonly double[] _transposed, _mean, _scale;
+    private readonly double[] _transposed,
+        _mean,
+        _scale;
 
     public DesignMatrix(Examples examples)
     {
         (Rows, Columns) = (examples.Count, examples.FeatureCount + 1);
-        (Values, _transposed, _mean, _scale) = (new double[Rows * Columns], new double[Rows * Columns], new double[Columns], new double[Columns]);
+        (Values, _transposed, _mean, _scale) = (
+            new double[Rows * Columns],
+            new double[Rows * Columns],
+            new double[Columns],
+            new double[Columns]
+        );
         for (int i = 0; i < Rows; i++)
         {
             TensorPrimitives.ConvertTruncating<float, double>(examples.Features[i], Row(i));
@@ -25,7 +32,15 @@ internal sealed class DesignMatrix
         }
 
         // A feature that varies by rounding alone is left out.
-        _scale = [.. _scale.Select((squares, j) => Math.Sqrt(squares / Rows) is var deviation && deviation > 1e-5 * Math.Abs(_mean[j]) ? 1 / deviation : 0)];
+        _scale =
+        [
+            .. _scale.Select(
+                (squares, j) =>
+                    Math.Sqrt(squares / Rows) is var deviation && deviation > 1e-5 * Math.Abs(_mean[j])
+                        ? 1 / deviation
+                        : 0
+            ),
+        ];
         for (int i = 0; i < Rows; i++)
         {
             TensorPrimitives.Multiply(Row(i), _scale, Row(i));
@@ -50,7 +65,12 @@ internal sealed class DesignMatrix
     {
         Dictionary<int, int> windows = examples.Trials.CountBy(trial => trial).ToDictionary();
         double[] weights = [.. examples.Trials.Select((trial, i) => (examples.Weights?[i] ?? 1.0) / windows[trial])];
-        double[] ofClass = [.. Enumerable.Range(0, examples.ClassCount).Select(label => weights.Where((_, i) => examples.Labels[i] == label).Sum())];
+        double[] ofClass =
+        [
+            .. Enumerable
+                .Range(0, examples.ClassCount)
+                .Select(label => weights.Where((_, i) => examples.Labels[i] == label).Sum()),
+        ];
         double even = ofClass.Average();
         return [.. weights.Select((weight, i) => weight * even / ofClass[examples.Labels[i]])];
     }
@@ -58,17 +78,27 @@ internal sealed class DesignMatrix
     public Span<double> Row(int index) => Values.AsSpan(index * Columns, Columns);
 
     /// <summary>scores [class, row] = weights [class, column] · Xᵀ.</summary>
-    public void Apply(ReadOnlySpan<double> weights, Span<double> scores) => Kernels.Multiply(weights, _transposed, scores, weights.Length / Columns, Columns, Rows);
+    public void Apply(ReadOnlySpan<double> weights, Span<double> scores) =>
+        Kernels.Multiply(weights, _transposed, scores, weights.Length / Columns, Columns, Rows);
 
     /// <summary>sums [class, column] = scores [class, row] · X.</summary>
-    public void Gather(ReadOnlySpan<double> scores, Span<double> sums) => Kernels.Multiply(scores, Values, sums, scores.Length / Rows, Rows, Columns);
+    public void Gather(ReadOnlySpan<double> scores, Span<double> sums) =>
+        Kernels.Multiply(scores, Values, sums, scores.Length / Rows, Rows, Columns);
 
     /// <summary>Folds the standardisation into weights [class, column], so that they apply to raw features.</summary>
     public LinearClassifier ToClassifier(double[] weights)
     {
-        double[][] raw = [.. weights.Chunk(Columns).Select(row => row[..^1].Select((weight, j) => weight * _scale[j]).ToArray())];
+        double[][] raw =
+        [
+            .. weights.Chunk(Columns).Select(row => row[..^1].Select((weight, j) => weight * _scale[j]).ToArray()),
+        ];
         return new LinearClassifier(
             [.. raw.SelectMany(row => row)],
-            [.. raw.Select((row, k) => weights[((k + 1) * Columns) - 1] - TensorPrimitives.Dot<double>(row, _mean.AsSpan(..^1)))]);
+            [
+                .. raw.Select(
+                    (row, k) => weights[((k + 1) * Columns) - 1] - TensorPrimitives.Dot<double>(row, _mean.AsSpan(..^1))
+                ),
+            ]
+        );
     }
 }

@@ -14,7 +14,12 @@ internal sealed record Examples(float[][] Features, int[] Labels, int[] Trials, 
     public int FeatureCount => Features[0].Length;
 
     public Examples Subset(IReadOnlyList<int> rows) =>
-        new([.. rows.Select(i => Features[i])], [.. rows.Select(i => Labels[i])], [.. rows.Select(i => Trials[i])], ClassCount)
+        new(
+            [.. rows.Select(i => Features[i])],
+            [.. rows.Select(i => Labels[i])],
+            [.. rows.Select(i => Trials[i])],
+            ClassCount
+        )
         {
             Weights = Weights is null ? null : [.. rows.Select(i => Weights[i])],
         };

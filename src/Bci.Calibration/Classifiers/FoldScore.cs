@@ -24,13 +24,16 @@ internal sealed class FoldScore
     {
         context.Cancellation.ThrowIfCancellationRequested();
         view ??= examples => examples;
-        return _folds.Sum(fold => Kappa(trainer.Fit(view(fold.Train), context with { Progress = null }), view(fold.Test)) / _folds.Length);
+        return _folds.Sum(fold =>
+            Kappa(trainer.Fit(view(fold.Train), context with { Progress = null }), view(fold.Test)) / _folds.Length
+        );
     }
 
     private static double Kappa(ITrainedClassifier classifier, Examples test)
     {
         float[] probabilities = new float[test.ClassCount];
-        double[] predicted = new double[test.ClassCount], actual = new double[test.ClassCount];
+        double[] predicted = new double[test.ClassCount],
+            actual = new double[test.ClassCount];
         double right = 0;
         for (int row = 0; row < test.Count; row++)
         {
@@ -42,7 +45,8 @@ internal sealed class FoldScore
             right += guess == test.Labels[row] ? weight : 0;
         }
 
-        double total = actual.Sum(), byChance = TensorPrimitives.Dot<double>(predicted, actual) / total;
+        double total = actual.Sum(),
+            byChance = TensorPrimitives.Dot<double>(predicted, actual) / total;
         return (right - byChance) / (total - byChance);
     }
 }

@@ -14,10 +14,13 @@ internal sealed record GridSearch<T>(IReadOnlyList<T> Candidates, Func<T, T>? Fi
     public T Choose(Examples examples, FitContext context)
     {
         var score = new FoldScore(examples);
-        return Candidates.Index().MaxBy(candidate =>
-        {
-            context.Progress?.Report((double)candidate.Index / Candidates.Count);
-            return score.Kappa(candidate.Item, context);
-        }).Item;
+        return Candidates
+            .Index()
+            .MaxBy(candidate =>
+            {
+                context.Progress?.Report((double)candidate.Index / Candidates.Count);
+                return score.Kappa(candidate.Item, context);
+            })
+            .Item;
     }
 }

@@ -12,7 +12,8 @@ internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrai
     /// <param name="logits">Overwritten.</param>
     public static void Softmax(Span<double> logits, Span<float> probabilities)
     {
-        double top = double.NegativeInfinity, total = 0;
+        double top = double.NegativeInfinity,
+            total = 0;
         foreach (double logit in logits)
         {
             top = Math.Max(top, logit);
@@ -29,7 +30,8 @@ internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrai
         }
     }
 
-    public LinearClassifier Scaled(double factor) => new(Array.ConvertAll(Weights, weight => weight * factor), Array.ConvertAll(Bias, bias => bias * factor));
+    public LinearClassifier Scaled(double factor) =>
+        new(Array.ConvertAll(Weights, weight => weight * factor), Array.ConvertAll(Bias, bias => bias * factor));
 
     public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
     {

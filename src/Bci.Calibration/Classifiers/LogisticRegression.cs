@@ -15,8 +15,11 @@ internal sealed record LogisticRegression(double C = 0.1) : IClassifierTrainer
 
         // Two classes have the weights ±w/2, whose squares sum to half of w's.
         var loss = new Loss(design, examples.Labels, examples.ClassCount, (examples.ClassCount == 2 ? 2 : 1) / C);
-        double[] weights = new double[examples.ClassCount * design.Columns], trial = new double[weights.Length], gradient = new double[weights.Length];
-        double value = loss.Evaluate(weights, gradient), goal = Tolerance * design.RowWeights.Sum();
+        double[] weights = new double[examples.ClassCount * design.Columns],
+            trial = new double[weights.Length],
+            gradient = new double[weights.Length];
+        double value = loss.Evaluate(weights, gradient),
+            goal = Tolerance * design.RowWeights.Sum();
         for (int step = 0; step < MostSteps && TensorPrimitives.Norm<double>(gradient) > goal; step++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
@@ -98,7 +101,8 @@ internal sealed record LogisticRegression(double C = 0.1) : IClassifierTrainer
             double squares = 0;
             for (int at = 0; at < weights.Length; at += design.Columns)
             {
-                Span<double> penalised = weights.AsSpan(at, design.Columns - 1), slope = gradient.AsSpan(at, design.Columns - 1);
+                Span<double> penalised = weights.AsSpan(at, design.Columns - 1),
+                    slope = gradient.AsSpan(at, design.Columns - 1);
                 TensorPrimitives.MultiplyAdd(penalised, penalty, slope, slope);
                 squares += TensorPrimitives.SumOfSquares<double>(penalised);
             }

@@ -12,8 +12,17 @@ internal sealed record NaiveBayes : IClassifierTrainer
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
         int width = examples.FeatureCount;
-        double floor = Smoothing * Math.Max(1e-20, Enumerable.Range(0, width).Max(j => examples.Features.Select(row => (double)row[j]).PopulationVariance()));
-        double[] means = new double[examples.ClassCount * width], weights = new double[means.Length], offsets = new double[examples.ClassCount];
+        double floor =
+            Smoothing
+            * Math.Max(
+                1e-20,
+                Enumerable
+                    .Range(0, width)
+                    .Max(j => examples.Features.Select(row => (double)row[j]).PopulationVariance())
+            );
+        double[] means = new double[examples.ClassCount * width],
+            weights = new double[means.Length],
+            offsets = new double[examples.ClassCount];
         double[] rowWeights = DesignMatrix.BalancedWeights(examples);
         for (int k = 0; k < examples.ClassCount; k++)
         {
@@ -22,7 +31,13 @@ internal sealed record NaiveBayes : IClassifierTrainer
             for (int j = 0; j < width; j++)
             {
                 double mean = rows.Sum(row => rowWeights[row] * examples.Features[row][j]) / total;
-                double variance = floor + (rows.Sum(row => rowWeights[row] * (examples.Features[row][j] - mean) * (examples.Features[row][j] - mean)) / total);
+                double variance =
+                    floor
+                    + (
+                        rows.Sum(row =>
+                            rowWeights[row] * (examples.Features[row][j] - mean) * (examples.Features[row][j] - mean)
+                        ) / total
+                    );
                 (means[(k * width) + j], weights[(k * width) + j]) = (mean, -0.5 / variance);
                 offsets[k] -= 0.5 * Math.Log(variance);
             }
@@ -49,10 +64,23 @@ internal sealed record NaiveBayes : IClassifierTrainer
 
         public string Export(OnnxGraph graph, string features)
         {
-            long classes = offsets.Length, width = means.Length / classes;
-            string deviations = graph.Node("Sub", [graph.Node("Unsqueeze", [graph.ToDouble(features), graph.Integers(1)]), graph.Constant(means, classes, width)]);
-            string terms = graph.Node("Mul", [graph.Node("Mul", [deviations, deviations]), graph.Constant(weights, classes, width)]);
-            string scores = graph.Node("Add", [graph.Node("ReduceSum", [terms, graph.Integers(2)], ("keepdims", 0)), graph.Constant(offsets, classes)]);
+            long classes = offsets.Length,
+                width = means.Length / classes;
+            string deviations = graph.Node(
+                "Sub",
+                [
+                    graph.Node("Unsqueeze", [graph.ToDouble(features), graph.Integers(1)]),
+                    graph.Constant(means, classes, width),
+                ]
+            );
+            string terms = graph.Node(
+                "Mul",
+                [graph.Node("Mul", [deviations, deviations]), graph.Constant(weights, classes, width)]
+            );
+            string scores = graph.Node(
+                "Add",
+                [graph.Node("ReduceSum", [terms, graph.Integers(2)], ("keepdims", 0)), graph.Constant(offsets, classes)]
+            );
             return graph.ToFloat(graph.Node("Softmax", [scores]));
         }
     }

@@ -16,8 +16,14 @@ internal sealed record SparseLogisticRegression(double C) : IClassifierTrainer
         var design = new DesignMatrix(examples);
         var loss = new LogisticRegression.Loss(design, examples.Labels, examples.ClassCount, penalty: 0);
         int size = examples.ClassCount * design.Columns;
-        double[] weights = new double[size], ahead = new double[size], next = new double[size], gradient = new double[size], unused = new double[size], move = new double[size];
-        double total = design.RowWeights.Sum(), step = 1 / total;
+        double[] weights = new double[size],
+            ahead = new double[size],
+            next = new double[size],
+            gradient = new double[size],
+            unused = new double[size],
+            move = new double[size];
+        double total = design.RowWeights.Sum(),
+            step = 1 / total;
         for (int iteration = 0, sinceRestart = 0; iteration < MostSteps; iteration++, step *= 1.1)
         {
             context.Cancellation.ThrowIfCancellationRequested();
@@ -26,7 +32,10 @@ internal sealed record SparseLogisticRegression(double C) : IClassifierTrainer
             {
                 Shrink(ahead, gradient, step, design.Columns, next);
                 TensorPrimitives.Subtract<double>(next, ahead, move);
-                double bound = value + TensorPrimitives.Dot<double>(gradient, move) + (TensorPrimitives.SumOfSquares<double>(move) / (2 * step));
+                double bound =
+                    value
+                    + TensorPrimitives.Dot<double>(gradient, move)
+                    + (TensorPrimitives.SumOfSquares<double>(move) / (2 * step));
                 if (!(loss.Evaluate(next, unused) > bound + (1e-12 * total)))
                 {
                     break;
@@ -52,7 +61,8 @@ internal sealed record SparseLogisticRegression(double C) : IClassifierTrainer
         for (int i = 0; i < weights.Length; i++)
         {
             double moved = weights[i] - (step * gradient[i]);
-            result[i] = i % columns == columns - 1 ? moved : Math.CopySign(Math.Max(0, Math.Abs(moved) - (step / C)), moved);
+            result[i] =
+                i % columns == columns - 1 ? moved : Math.CopySign(Math.Max(0, Math.Abs(moved) - (step / C)), moved);
         }
     }
 }

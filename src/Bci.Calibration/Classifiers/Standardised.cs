@@ -9,12 +9,14 @@ internal sealed record Standardised(IClassifierTrainer Inner) : IClassifierTrain
 {
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
-        float[] means = new float[examples.FeatureCount], scales = new float[means.Length];
+        float[] means = new float[examples.FeatureCount],
+            scales = new float[means.Length];
         for (int j = 0; j < means.Length; j++)
         {
             // A feature that varies by rounding alone is left out.
             double[] values = Array.ConvertAll(examples.Features, row => (double)row[j]);
-            double mean = ArrayStatistics.Mean(values), deviation = ArrayStatistics.PopulationStandardDeviation(values);
+            double mean = ArrayStatistics.Mean(values),
+                deviation = ArrayStatistics.PopulationStandardDeviation(values);
             (means[j], scales[j]) = ((float)mean, deviation > 1e-5 * Math.Abs(mean) ? (float)(1 / deviation) : 0);
         }
 
@@ -33,9 +35,19 @@ internal sealed record Standardised(IClassifierTrainer Inner) : IClassifierTrain
     {
         private readonly float[] _scores = new float[means.Length];
 
-        public void Predict(ReadOnlySpan<float> features, Span<float> probabilities) => inner.Predict(Score(features, means, scales, _scores), probabilities);
+        public void Predict(ReadOnlySpan<float> features, Span<float> probabilities) =>
+            inner.Predict(Score(features, means, scales, _scores), probabilities);
 
         public string Export(OnnxGraph graph, string features) =>
-            inner.Export(graph, graph.Node("Mul", [graph.Node("Sub", [features, graph.Constant(means, means.Length)]), graph.Constant(scales, scales.Length)]));
+            inner.Export(
+                graph,
+                graph.Node(
+                    "Mul",
+                    [
+                        graph.Node("Sub", [features, graph.Constant(means, means.Length)]),
+                        graph.Constant(scales, scales.Length),
+                    ]
+                )
+            );
     }
 }

@@ -7,7 +7,8 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>A soft-margin support vector machine (Viana §4.1); with more than two classes, one for each class against the rest.</summary>
 /// <param name="Cost">C, for a whole trial: its overlapping windows share it.</param>
 /// <param name="Calibrated">Solves tightly, and fits Platt's sigmoid to held-out trials. A search needs only the ranking of the classes, and does without.</param>
-internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int Degree = 3, bool Calibrated = false) : IClassifierTrainer
+internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int Degree = 3, bool Calibrated = false)
+    : IClassifierTrainer
 {
     private const int PlattFolds = 4;
 
@@ -19,19 +20,43 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
         examples = examples.Thinned(MostRows);
         var solver = new SvmSolver(KernelMatrix(examples));
         double[] rowWeights = DesignMatrix.BalancedWeights(examples);
-        (double[] Weights, double Bias)[] machines = [.. Enumerable.Range(0, examples.ClassCount).Skip(examples.ClassCount == 2 ? 1 : 0)
-            .Select(k => FitOne(solver, examples, [.. examples.Labels.Zip(rowWeights, (label, weight) => weight * (label == k ? Cost : -Cost))], context))];
+        (double[] Weights, double Bias)[] machines =
+        [
+            .. Enumerable
+                .Range(0, examples.ClassCount)
+                .Skip(examples.ClassCount == 2 ? 1 : 0)
+                .Select(k =>
+                    FitOne(
+                        solver,
+                        examples,
+                        [.. examples.Labels.Zip(rowWeights, (label, weight) => weight * (label == k ? Cost : -Cost))],
+                        context
+                    )
+                ),
+        ];
         if (machines is [var (weights, bias)])
         {
             machines = [([.. weights.Select(weight => -weight)], -bias), (weights, bias)];
         }
 
         // The first row stays in any case, so that no tensor is empty.
-        int[] support = [.. Enumerable.Range(0, examples.Count).Where(row => row == 0 || machines.Any(machine => machine.Weights[row] != 0))];
+        int[] support =
+        [
+            .. Enumerable
+                .Range(0, examples.Count)
+                .Where(row => row == 0 || machines.Any(machine => machine.Weights[row] != 0)),
+        ];
         return new Trained(
-            new SvmKernel(Kernel, Gamma, Degree, [.. support.Select(row => examples.Features[row])], examples.FeatureCount),
+            new SvmKernel(
+                Kernel,
+                Gamma,
+                Degree,
+                [.. support.Select(row => examples.Features[row])],
+                examples.FeatureCount
+            ),
             [.. machines.SelectMany(machine => support.Select(row => machine.Weights[row]))],
-            [.. machines.Select(machine => machine.Bias)]);
+            [.. machines.Select(machine => machine.Bias)]
+        );
     }
 
     private double[][] KernelMatrix(Examples examples)
@@ -45,7 +70,12 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
         });
     }
 
-    private (double[] Weights, double Bias) FitOne(SvmSolver solver, Examples examples, double[] bounds, FitContext context)
+    private (double[] Weights, double Bias) FitOne(
+        SvmSolver solver,
+        Examples examples,
+        double[] bounds,
+        FitContext context
+    )
     {
         (double tolerance, int maxSteps) = Calibrated ? (1e-4, 200 * examples.Count) : (1e-2, 10 * examples.Count);
         (double[] coefficients, double bias, double[] decisions) = solver.Solve(bounds, tolerance, maxSteps);
@@ -87,7 +117,12 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
             kernel.Evaluate(features, _similarities);
             for (int k = 0; k < biases.Length; k++)
             {
-                probabilities[k] = (float)(SpecialFunctions.Logistic(TensorPrimitives.Dot<double>(weights.AsSpan(k * kernel.Count, kernel.Count), _similarities) + biases[k]) + Floor);
+                probabilities[k] = (float)(
+                    SpecialFunctions.Logistic(
+                        TensorPrimitives.Dot<double>(weights.AsSpan(k * kernel.Count, kernel.Count), _similarities)
+                            + biases[k]
+                    ) + Floor
+                );
             }
 
             TensorPrimitives.Divide(probabilities, TensorPrimitives.Sum(probabilities), probabilities);
@@ -96,7 +131,14 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
         public string Export(OnnxGraph graph, string features)
         {
             string decisions = graph.Node(
-                "Gemm", [kernel.Export(graph, graph.ToDouble(features)), graph.Constant(weights, biases.Length, kernel.Count), graph.Constant(biases, biases.Length)], ("transB", 1));
+                "Gemm",
+                [
+                    kernel.Export(graph, graph.ToDouble(features)),
+                    graph.Constant(weights, biases.Length, kernel.Count),
+                    graph.Constant(biases, biases.Length),
+                ],
+                ("transB", 1)
+            );
             string odds = graph.Node("Add", [graph.Node("Sigmoid", [decisions]), graph.Constant([Floor], 1)]);
             return graph.ToFloat(graph.Node("Div", [odds, graph.Node("ReduceSum", [odds, graph.Integers(1)])]));
         }

@@ -22,7 +22,10 @@ internal enum KernelKind
 internal sealed class SvmKernel(KernelKind kind, double gamma, int degree, float[][] vectors, int featureCount)
 {
     /// <summary>[feature, vector].</summary>
-    private readonly double[] _vectors = [.. Enumerable.Range(0, featureCount).SelectMany(j => vectors.Select(vector => (double)vector[j]))];
+    private readonly double[] _vectors =
+    [
+        .. Enumerable.Range(0, featureCount).SelectMany(j => vectors.Select(vector => (double)vector[j])),
+    ];
     private readonly double[] _halfSquares = [.. vectors.Select(vector => HalfSquare(vector))];
 
     public int Count => vectors.Length;
@@ -71,14 +74,30 @@ internal sealed class SvmKernel(KernelKind kind, double gamma, int degree, float
         string products = graph.Node("MatMul", [features, graph.Constant(_vectors, featureCount, Count)]);
         if (kind == KernelKind.Rbf)
         {
-            string halfSquare = Times(graph.Node("ReduceSum", [graph.Node("Mul", [features, features]), graph.Integers(1)]), 0.5);
-            return graph.Node("Exp", [Times(graph.Node("Sub", [graph.Node("Sub", [products, graph.Constant(_halfSquares, Count)]), halfSquare]), 2 * gamma)]);
+            string halfSquare = Times(
+                graph.Node("ReduceSum", [graph.Node("Mul", [features, features]), graph.Integers(1)]),
+                0.5
+            );
+            return graph.Node(
+                "Exp",
+                [
+                    Times(
+                        graph.Node(
+                            "Sub",
+                            [graph.Node("Sub", [products, graph.Constant(_halfSquares, Count)]), halfSquare]
+                        ),
+                        2 * gamma
+                    ),
+                ]
+            );
         }
 
         return kind switch
         {
             KernelKind.Sigmoid => graph.Node("Tanh", [Times(products, gamma)]),
-            KernelKind.Polynomial => Enumerable.Repeat(Times(products, gamma), degree).Aggregate((power, factor) => graph.Node("Mul", [power, factor])),
+            KernelKind.Polynomial => Enumerable
+                .Repeat(Times(products, gamma), degree)
+                .Aggregate((power, factor) => graph.Node("Mul", [power, factor])),
             _ => products,
         };
     }

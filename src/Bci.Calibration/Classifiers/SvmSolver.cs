@@ -38,7 +38,11 @@ internal sealed class SvmSolver
     /// <param name="bounds">yᵢ·Cᵢ; 0 leaves a row out of training.</param>
     /// <returns>β, the bias, and every row's decision value Kβ + bias.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double[] Coefficients, double Bias, double[] Decisions) Solve(double[] bounds, double tolerance, int maxSteps)
+    public (double[] Coefficients, double Bias, double[] Decisions) Solve(
+        double[] bounds,
+        double tolerance,
+        int maxSteps
+    )
     {
         double[] beta = new double[bounds.Length];
         for (int i = 0; i < beta.Length; i++)
@@ -47,7 +51,8 @@ internal sealed class SvmSolver
             Mark(i);
         }
 
-        double highest, lowest;
+        double highest,
+            lowest;
         for (int step = 0; ; step++)
         {
             TensorPrimitives.Add<double>(_residuals, _mayRise, _scores);
@@ -60,9 +65,15 @@ internal sealed class SvmSolver
 
             int down = IndexOfLargest();
             double curvature = Math.Max(LeastCurvature, _diagonal[up] + _diagonal[down] - (2 * _kernel[up][down]));
-            double ceiling = Math.Max(0, bounds[up]), floor = Math.Min(0, bounds[down]), roomUp = ceiling - beta[up], roomDown = beta[down] - floor;
+            double ceiling = Math.Max(0, bounds[up]),
+                floor = Math.Min(0, bounds[down]),
+                roomUp = ceiling - beta[up],
+                roomDown = beta[down] - floor;
             double move = Math.Min((highest - _residuals[down]) / curvature, Math.Min(roomUp, roomDown));
-            (beta[up], beta[down]) = (move == roomUp ? ceiling : beta[up] + move, move == roomDown ? floor : beta[down] - move);
+            (beta[up], beta[down]) = (
+                move == roomUp ? ceiling : beta[up] + move,
+                move == roomDown ? floor : beta[down] - move
+            );
             TensorPrimitives.MultiplyAdd<double>(_kernel[up], -move, _residuals, _residuals);
             TensorPrimitives.MultiplyAdd<double>(_kernel[down], move, _residuals, _residuals);
             Mark(up);
@@ -70,7 +81,10 @@ internal sealed class SvmSolver
         }
 
         // With one class alone, one side is infinite and the other is that class's sign.
-        double bias = double.IsInfinity(highest) ? lowest : double.IsInfinity(lowest) ? highest : (highest + lowest) / 2;
+        double bias =
+            double.IsInfinity(highest) ? lowest
+            : double.IsInfinity(lowest) ? highest
+            : (highest + lowest) / 2;
         return (beta, bias, [.. bounds.Select((bound, i) => Math.Sign(bound) - _residuals[i] + bias)]);
 
         // A β within rounding of its bound is at it. Taken as free, it alone would set the bias.
@@ -82,23 +96,33 @@ internal sealed class SvmSolver
         }
     }
 
-    private static Span<Vector<double>> Vectors(double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
+    private static Span<Vector<double>> Vectors(double[] values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
 
     /// <summary>Scores each partner of <paramref name="up"/> by the fall in the objective.</summary>
     /// <returns>The lowest residual that may fall.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double ScoreGains(int up)
     {
-        Span<Vector<double>> residuals = Vectors(_residuals), mayFall = Vectors(_mayFall), diagonal = Vectors(_diagonal), row = Vectors(_kernel[up]), scores = Vectors(_scores);
-        Vector<double> top = new(_residuals[up]), own = new(_diagonal[up]), lowest = new(double.PositiveInfinity);
+        Span<Vector<double>> residuals = Vectors(_residuals),
+            mayFall = Vectors(_mayFall),
+            diagonal = Vectors(_diagonal),
+            row = Vectors(_kernel[up]),
+            scores = Vectors(_scores);
+        Vector<double> top = new(_residuals[up]),
+            own = new(_diagonal[up]),
+            lowest = new(double.PositiveInfinity);
         for (int i = 0; i < scores.Length; i++)
         {
-            Vector<double> residual = residuals[i] - mayFall[i], gap = Vector.MaxNative(top - residual, Vector<double>.Zero);
+            Vector<double> residual = residuals[i] - mayFall[i],
+                gap = Vector.MaxNative(top - residual, Vector<double>.Zero);
             scores[i] = gap * gap / Vector.MaxNative(own + diagonal[i] - row[i] - row[i], new(LeastCurvature));
             lowest = Vector.MinNative(lowest, residual);
         }
 
-        return TensorPrimitives.Min(MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in lowest)));
+        return TensorPrimitives.Min(
+            MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in lowest))
+        );
     }
 
     // Two quick passes beat TensorPrimitives.IndexOfMax, which also has to order NaNs and signed zeros.
@@ -111,7 +135,12 @@ internal sealed class SvmSolver
             largest = Vector.MaxNative(largest, scores);
         }
 
-        double value = TensorPrimitives.Max(MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in largest)));
-        return Math.Max(0, MemoryMarshal.Cast<double, long>(_scores.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(value)));
+        double value = TensorPrimitives.Max(
+            MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in largest))
+        );
+        return Math.Max(
+            0,
+            MemoryMarshal.Cast<double, long>(_scores.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(value))
+        );
     }
 }

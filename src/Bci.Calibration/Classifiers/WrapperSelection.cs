@@ -5,7 +5,8 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>Greedy forward selection (Kohavi and John 1997; Viana §2): adds the feature that most raises the <see cref="FoldScore"/>, until none does.</summary>
 /// <param name="Scout">Scores the subsets. It has fixed settings, because the grid search comes after the selection.</param>
 /// <param name="Final">Is fitted to the chosen features.</param>
-internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTrainer Final, int MaxFeatures = 8) : IClassifierTrainer
+internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTrainer Final, int MaxFeatures = 8)
+    : IClassifierTrainer
 {
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
@@ -21,9 +22,13 @@ internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTra
         while (best.Features.Length < Math.Min(MaxFeatures, examples.FeatureCount))
         {
             context.Progress?.Report((double)best.Features.Length / MaxFeatures);
-            var next = Enumerable.Range(0, examples.FeatureCount).Except(best.Features)
+            var next = Enumerable
+                .Range(0, examples.FeatureCount)
+                .Except(best.Features)
                 .Select(feature => best.Features.Append(feature).ToArray())
-                .Select(features => (Features: features, Kappa: score.Kappa(Scout, context, fold => Columns(fold, features))))
+                .Select(features =>
+                    (Features: features, Kappa: score.Kappa(Scout, context, fold => Columns(fold, features)))
+                )
                 .MaxBy(candidate => candidate.Kappa);
             if (next.Kappa <= best.Kappa)
             {
@@ -37,7 +42,10 @@ internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTra
     }
 
     private static Examples Columns(Examples examples, int[] features) =>
-        examples with { Features = Array.ConvertAll(examples.Features, row => Array.ConvertAll(features, feature => row[feature])) };
+        examples with
+        {
+            Features = Array.ConvertAll(examples.Features, row => Array.ConvertAll(features, feature => row[feature])),
+        };
 
     private sealed class Selected(int[] chosen, ITrainedClassifier inner) : ITrainedClassifier
     {
@@ -54,6 +62,13 @@ internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTra
         }
 
         public string Export(OnnxGraph graph, string features) =>
-            inner.Export(graph, graph.Node("Gather", [features, graph.Integers([.. chosen.Select(feature => (long)feature)])], ("axis", 1)));
+            inner.Export(
+                graph,
+                graph.Node(
+                    "Gather",
+                    [features, graph.Integers([.. chosen.Select(feature => (long)feature)])],
+                    ("axis", 1)
+                )
+            );
     }
 }

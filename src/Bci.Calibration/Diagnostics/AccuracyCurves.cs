@@ -21,16 +21,29 @@ internal static class AccuracyCurves
             List<Decision> decisions = fold.Decide(result.Description.Decision, 1, result.Data.Classes.Count);
             foreach (Trial trial in fold.Schedule.Trials)
             {
-                foreach (Decision decision in Scorecard.Within(decisions, (trial.Sample, fold.Schedule.Scored(trial, 0).Last)))
+                foreach (
+                    Decision decision in Scorecard.Within(
+                        decisions,
+                        (trial.Sample, fold.Schedule.Scored(trial, 0).Last)
+                    )
+                )
                 {
                     int best = TensorPrimitives.IndexOfMax(decision.Probabilities);
-                    votes.Add((Hop.Count((decision.Sample - trial.Sample) / fold.Schedule.SampleRateHz), best == trial.Label));
+                    votes.Add(
+                        (Hop.Count((decision.Sample - trial.Sample) / fold.Schedule.SampleRateHz), best == trial.Label)
+                    );
                 }
             }
         }
 
-        return [.. votes.GroupBy(vote => vote.Hop).Where(hop => hop.Count() >= 0.8 * result.CrossValidation.Trials.Count).OrderBy(hop => hop.Key)
-            .Select(hop => (hop.Key * Hop.Seconds, hop.Average(vote => vote.Right ? 1.0 : 0)))];
+        return
+        [
+            .. votes
+                .GroupBy(vote => vote.Hop)
+                .Where(hop => hop.Count() >= 0.8 * result.CrossValidation.Trials.Count)
+                .OrderBy(hop => hop.Key)
+                .Select(hop => (hop.Key * Hop.Seconds, hop.Average(vote => vote.Right ? 1.0 : 0))),
+        ];
     }
 
     /// <summary>Cross-validates again on the first quarter, half and three quarters of each class's training trials.</summary>
@@ -41,11 +54,26 @@ internal static class AccuracyCurves
         List<(double, double)> points = [];
         foreach ((int step, double share) in Shares.Index())
         {
-            TrainingSet[] smaller = [.. folds.Select(fold => fold with { Trials = [.. fold.Trials.Except(LastOfEachClass(fold, 1 - share))] })];
+            TrainingSet[] smaller =
+            [
+                .. folds.Select(fold =>
+                    fold with
+                    {
+                        Trials = [.. fold.Trials.Except(LastOfEachClass(fold, 1 - share))],
+                    }
+                ),
+            ];
             try
             {
-                HeldOutFold[] heldOut = CrossValidation.Run(result.Pipeline, smaller, result.Options, context with { Progress = progress.Part(step) }).HeldOut;
-                points.Add((smaller.Average(fold => Folds.Scored(fold).Length), new RuleFit(heldOut, result.Data.Classes.Count).Score(result.Description.Decision, 1).Accuracy));
+                HeldOutFold[] heldOut = CrossValidation
+                    .Run(result.Pipeline, smaller, result.Options, context with { Progress = progress.Part(step) })
+                    .HeldOut;
+                points.Add(
+                    (
+                        smaller.Average(fold => Folds.Scored(fold).Length),
+                        new RuleFit(heldOut, result.Data.Classes.Count).Score(result.Description.Decision, 1).Accuracy
+                    )
+                );
             }
             catch (BadInputException)
             {
@@ -57,5 +85,8 @@ internal static class AccuracyCurves
     }
 
     private static IEnumerable<RunTrial> LastOfEachClass(TrainingSet fold, double share) =>
-        Folds.Scored(fold).GroupBy(trial => trial.Label).SelectMany(ofClass => ofClass.TakeLast((int)(share * ofClass.Count())));
+        Folds
+            .Scored(fold)
+            .GroupBy(trial => trial.Label)
+            .SelectMany(ofClass => ofClass.TakeLast((int)(share * ofClass.Count())));
 }

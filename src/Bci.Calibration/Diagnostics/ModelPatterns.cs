@@ -24,13 +24,30 @@ internal sealed class ModelPatterns
         _channels = data.Channels;
         var power = new TrialPower(data, Bands, everyHop: false);
         ILookup<(string, long), TrialScore> scoreOf = scores.Trials.ToLookup(score => (score.Recording, score.Sample));
-        var trials = power.Trials.Select(trial => (Score: scoreOf[(data.Runs[trial.Run].Name, trial.Trial.Sample)].FirstOrDefault(), Power: power.Mean(trial)))
-            .Where(trial => trial is { Score: not null, Power: not null }).ToArray();
+        var trials = power
+            .Trials.Select(trial =>
+                (
+                    Score: scoreOf[(data.Runs[trial.Run].Name, trial.Trial.Sample)].FirstOrDefault(),
+                    Power: power.Mean(trial)
+                )
+            )
+            .Where(trial => trial is { Score: not null, Power: not null })
+            .ToArray();
         (Decibels, _significance) = (new double[data.Classes.Count][], new double[data.Classes.Count][]);
         for (int label = 0; label < Decibels.Length; label++)
         {
-            (Decibels[label], _significance[label]) = (new double[Bands.Length * _channels.Count], new double[Bands.Length * _channels.Count]);
-            double[] score = Centred([.. trials.Select(trial => trial.Score!.MeanLogProbabilities[label] - trial.Score.MeanLogProbabilities.Average())], out double scoreSpread);
+            (Decibels[label], _significance[label]) = (
+                new double[Bands.Length * _channels.Count],
+                new double[Bands.Length * _channels.Count]
+            );
+            double[] score = Centred(
+                [
+                    .. trials.Select(trial =>
+                        trial.Score!.MeanLogProbabilities[label] - trial.Score.MeanLogProbabilities.Average()
+                    ),
+                ],
+                out double scoreSpread
+            );
             for (int i = 0; scoreSpread > 0 && i < Decibels[label].Length; i++)
             {
                 double[] values = Centred([.. trials.Select(trial => trial.Power![i])], out double spread);
@@ -49,8 +66,17 @@ internal sealed class ModelPatterns
     /// <summary>Says so if the strongest reliable change is one that eyes or muscles make.</summary>
     public string? Warning()
     {
-        int[] reliable = [.. Decibels.SelectMany((values, label) => values.Index().Where(value => _significance[label][value.Index] > LeastSignificance))
-            .OrderByDescending(value => Math.Abs(value.Item)).Select(value => value.Index).Take(1)];
+        int[] reliable =
+        [
+            .. Decibels
+                .SelectMany(
+                    (values, label) =>
+                        values.Index().Where(value => _significance[label][value.Index] > LeastSignificance)
+                )
+                .OrderByDescending(value => Math.Abs(value.Item))
+                .Select(value => value.Index)
+                .Take(1),
+        ];
         if (reliable is not [var peak])
         {
             return null;
@@ -58,9 +84,12 @@ internal sealed class ModelPatterns
 
         (int band, int channel) = Math.DivRem(peak, _channels.Count);
         Vector3 position = Montage.PositionOf(_channels[channel]) ?? Vector3.UnitZ;
-        string where = $"its decisions follow {Bands[band].LowHz} to {Bands[band].HighHz} Hz at {_channels[channel]} more than anything else";
-        return position is { Y: > 0.55f, Z: < 0.4f } && band != MuscleBand ? $"The model may rest on the eyes: {where}. Have the person look at the cross throughout, and calibrate again."
-            : band == MuscleBand || (position.Z < 0.2f && Math.Abs(position.X) > 0.9f) ? $"The model may rest on muscles: {where}. Have the person relax jaw, neck and shoulders, and calibrate again."
+        string where =
+            $"its decisions follow {Bands[band].LowHz} to {Bands[band].HighHz} Hz at {_channels[channel]} more than anything else";
+        return position is { Y: > 0.55f, Z: < 0.4f } && band != MuscleBand
+                ? $"The model may rest on the eyes: {where}. Have the person look at the cross throughout, and calibrate again."
+            : band == MuscleBand || (position.Z < 0.2f && Math.Abs(position.X) > 0.9f)
+                ? $"The model may rest on muscles: {where}. Have the person relax jaw, neck and shoulders, and calibrate again."
             : null;
     }
 

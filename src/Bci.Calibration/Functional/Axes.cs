@@ -38,9 +38,16 @@ internal sealed record Axes(double[] Values, Matrix<double> Vectors)
     /// <returns>Both [score, score]; the independent scores are the centred ones times Whitening times Rotation.</returns>
     public static (Matrix<double> Whitening, Matrix<double> Rotation) Fobi(Matrix<double> scores)
     {
-        Matrix<double> centred = scores.Centred(), whitening = centred.Scatter(1.0 / scores.RowCount).Raised(-0.5), white = centred.Times(whitening);
+        Matrix<double> centred = scores.Centred(),
+            whitening = centred.Scatter(1.0 / scores.RowCount).Raised(-0.5),
+            white = centred.Times(whitening);
         Vector<double> lengths = white.RowNorms(2);
-        return (whitening, OfSymmetric(white.MapIndexed((row, _, value) => value * lengths[row]).Scatter(1.0 / scores.RowCount)).Vectors);
+        return (
+            whitening,
+            OfSymmetric(
+                white.MapIndexed((row, _, value) => value * lengths[row]).Scatter(1.0 / scores.RowCount)
+            ).Vectors
+        );
     }
 
     private static Axes Signed(double[] values, Matrix<double> vectors)

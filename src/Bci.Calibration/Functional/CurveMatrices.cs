@@ -11,15 +11,20 @@ internal static class CurveMatrices
     /// <summary>An eigenvalue below this share of the largest is rounding error.</summary>
     public const double RankTolerance = 1e-11;
 
-    public static Matrix<double> FromRows(IReadOnlyList<double[]> rows) => rows.Count > 0 && rows[0].Length > 0 && rows.All(row => row.Length == rows[0].Length)
-        ? CreateMatrix.DenseOfRowArrays(rows)
-        : throw new BadInputException("The curves are missing, empty or of unequal lengths. Give at least one, all with the same number of samples.");
+    public static Matrix<double> FromRows(IReadOnlyList<double[]> rows) =>
+        rows.Count > 0 && rows[0].Length > 0 && rows.All(row => row.Length == rows[0].Length)
+            ? CreateMatrix.DenseOfRowArrays(rows)
+            : throw new BadInputException(
+                "The curves are missing, empty or of unequal lengths. Give at least one, all with the same number of samples."
+            );
 
-    public static bool IsFinite(this Matrix<double> matrix) => TensorPrimitives.IsFiniteAll<double>(matrix.AsColumnMajorArray());
+    public static bool IsFinite(this Matrix<double> matrix) =>
+        TensorPrimitives.IsFiniteAll<double>(matrix.AsColumnMajorArray());
 
     public static Matrix<double> Rows(this Matrix<double> matrix, IReadOnlyList<int> rows)
     {
-        double[] all = matrix.AsColumnMajorArray(), picked = new double[rows.Count * matrix.ColumnCount];
+        double[] all = matrix.AsColumnMajorArray(),
+            picked = new double[rows.Count * matrix.ColumnCount];
         int[] indices = [.. rows];
         for (int column = 0, at = 0; column < matrix.ColumnCount; column++)
         {
@@ -32,9 +37,15 @@ internal static class CurveMatrices
         return CreateMatrix.Dense(rows.Count, matrix.ColumnCount, picked);
     }
 
-    public static Span<double> ColumnSpan(this Matrix<double> matrix, int column) => matrix.AsColumnMajorArray().AsSpan(column * matrix.RowCount, matrix.RowCount);
+    public static Span<double> ColumnSpan(this Matrix<double> matrix, int column) =>
+        matrix.AsColumnMajorArray().AsSpan(column * matrix.RowCount, matrix.RowCount);
 
-    public static double[] MeanRow(this Matrix<double> matrix) => [.. Enumerable.Range(0, matrix.ColumnCount).Select(column => TensorPrimitives.Sum<double>(matrix.ColumnSpan(column)) / matrix.RowCount)];
+    public static double[] MeanRow(this Matrix<double> matrix) =>
+        [
+            .. Enumerable
+                .Range(0, matrix.ColumnCount)
+                .Select(column => TensorPrimitives.Sum<double>(matrix.ColumnSpan(column)) / matrix.RowCount),
+        ];
 
     public static Matrix<double> Minus(this Matrix<double> matrix, double[] row)
     {
@@ -55,21 +66,29 @@ internal static class CurveMatrices
         for (int j = 0; j < matrix.ColumnCount; j++)
         {
             Span<double> column = matrix.ColumnSpan(j);
-            TensorPrimitives.Multiply(column, TensorPrimitives.Norm<double>(column) is > 0 and var norm ? 1 / norm : 0, column);
+            TensorPrimitives.Multiply(
+                column,
+                TensorPrimitives.Norm<double>(column) is > 0 and var norm ? 1 / norm : 0,
+                column
+            );
         }
 
         return matrix;
     }
 
     /// <summary>Xᵀ·X times <paramref name="scale"/>.</summary>
-    public static Matrix<double> Scatter(this Matrix<double> matrix, double scale = 1) => matrix.Transpose().Times(matrix) * scale;
+    public static Matrix<double> Scatter(this Matrix<double> matrix, double scale = 1) =>
+        matrix.Transpose().Times(matrix) * scale;
 
     /// <summary>A power of a symmetric, positive semidefinite matrix. Its null space stays null, so −1 gives the pseudo-inverse.</summary>
     public static Matrix<double> Raised(this Matrix<double> symmetric, double exponent)
     {
         SymmetricEigen eigen = new SymmetricEigen(symmetric.RowCount).Decompose(symmetric.AsColumnMajorArray());
         double[] result = new double[symmetric.RowCount * symmetric.RowCount];
-        eigen.Compose(value => value > Math.Max(0, RankTolerance * eigen.Values[0]) ? Math.Pow(value, exponent) : 0, result);
+        eigen.Compose(
+            value => value > Math.Max(0, RankTolerance * eigen.Values[0]) ? Math.Pow(value, exponent) : 0,
+            result
+        );
         return CreateMatrix.Dense(symmetric.RowCount, symmetric.RowCount, result);
     }
 }

@@ -18,9 +18,11 @@ internal sealed class FunctionalPca
         int most = Math.Min(basis.Count, coefficients.RowCount - 1);
         if (components < 1 || components > most)
         {
-            throw new BadInputException(most < 1
-                ? "Functional PCA needs at least 2 curves. Use a longer recording."
-                : $"{coefficients.RowCount} curves of {basis.Count} splines cannot give {components} components. Choose 1 to {most}.");
+            throw new BadInputException(
+                most < 1
+                    ? "Functional PCA needs at least 2 curves. Use a longer recording."
+                    : $"{coefficients.RowCount} curves of {basis.Count} splines cannot give {components} components. Choose 1 to {most}."
+            );
         }
 
         (_basis, Mean) = (basis, coefficients.MeanRow());
@@ -47,5 +49,6 @@ internal sealed class FunctionalPca
     public Matrix<double> Scores(Matrix<double> coefficients) => coefficients.Minus(Mean).Times(Weights);
 
     /// <summary>The spline fit and the projection in one: a sampled curve times Weights [sample, component], plus Offsets, is its scores.</summary>
-    public (Matrix<double> Weights, double[] Offsets) Folded() => (_basis.Fitter.Times(Weights), [.. -(CreateVector.Dense(Mean) * Weights)]);
+    public (Matrix<double> Weights, double[] Offsets) Folded() =>
+        (_basis.Fitter.Times(Weights), [.. -(CreateVector.Dense(Mean) * Weights)]);
 }

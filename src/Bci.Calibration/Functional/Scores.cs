@@ -14,12 +14,15 @@ internal static class Scores
     public static double Auc(IReadOnlyList<double> scores, IReadOnlyList<int> labels)
     {
         ILookup<bool, double> ofClass = scores.Index().ToLookup(score => labels[score.Index] == 1, score => score.Item);
-        return Roc.PairsInOrder(ofClass[true], ofClass[false]) / ((double)ofClass[true].Count() * ofClass[false].Count());
+        return Roc.PairsInOrder(ofClass[true], ofClass[false])
+            / ((double)ofClass[true].Count() * ofClass[false].Count());
     }
 
-    public static double AbsoluteCorrelation(IEnumerable<double> a, IEnumerable<double> b) => Math.Abs(Correlation.Pearson(a, b)) is var r && double.IsFinite(r) ? r : 0;
+    public static double AbsoluteCorrelation(IEnumerable<double> a, IEnumerable<double> b) =>
+        Math.Abs(Correlation.Pearson(a, b)) is var r && double.IsFinite(r) ? r : 0;
 
-    public static double Cosine(double[] a, double[] b) => TensorPrimitives.CosineSimilarity<double>(a, b) is var cosine && double.IsFinite(cosine) ? cosine : 0;
+    public static double Cosine(double[] a, double[] b) =>
+        TensorPrimitives.CosineSimilarity<double>(a, b) is var cosine && double.IsFinite(cosine) ? cosine : 0;
 
     /// <summary>The one-to-one pairing with the best total, by dynamic programming over subsets: entry i is the partner of i.</summary>
     public static int[] Match(int count, Func<int, int, double> likeness)
@@ -30,7 +33,10 @@ internal static class Scores
         for (int used = 1; used < best.Length; used++)
         {
             int row = BitOperations.PopCount((uint)used) - 1;
-            best[used] = Enumerable.Range(0, count).Where(j => (used & (1 << j)) != 0).Max(j => (best[used ^ (1 << j)].Total + table[(row * count) + j], j));
+            best[used] = Enumerable
+                .Range(0, count)
+                .Where(j => (used & (1 << j)) != 0)
+                .Max(j => (best[used ^ (1 << j)].Total + table[(row * count) + j], j));
         }
 
         int[] partners = new int[count];
@@ -43,6 +49,9 @@ internal static class Scores
     }
 
     /// <summary>The likeness of each true curve to its partner among as many found ones.</summary>
-    public static double[] Matched(IReadOnlyList<double[]> truth, IReadOnlyList<double[]> found, Func<double[], double[], double> likeness) =>
-        [.. Match(truth.Count, (i, j) => likeness(truth[i], found[j])).Select((j, i) => likeness(truth[i], found[j]))];
+    public static double[] Matched(
+        IReadOnlyList<double[]> truth,
+        IReadOnlyList<double[]> found,
+        Func<double[], double[], double> likeness
+    ) => [.. Match(truth.Count, (i, j) => likeness(truth[i], found[j])).Select((j, i) => likeness(truth[i], found[j]))];
 }

@@ -14,9 +14,11 @@ internal sealed class SplineBasis
     {
         if (count < Fewest || count > Math.Min(samples, Most))
         {
-            throw new BadInputException(samples < Fewest
-                ? $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. Widen the range."
-                : $"{count} splines cannot describe curves of {samples} points. Choose {Fewest} to {Math.Min(samples, Most)}.");
+            throw new BadInputException(
+                samples < Fewest
+                    ? $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. Widen the range."
+                    : $"{count} splines cannot describe curves of {samples} points. Choose {Fewest} to {Math.Min(samples, Most)}."
+            );
         }
 
         (Count, From, KnotSpacing) = (count, from, (to - from) / (count - 3));
@@ -28,7 +30,11 @@ internal sealed class SplineBasis
 
         // A product of two cubics has degree 6, which four Gauss-Legendre points integrate exactly.
         var rule = new GaussLegendreRule(0, KnotSpacing, 4);
-        Matrix<double> atNodes = At([.. Enumerable.Range(0, count - 3).SelectMany(interval => rule.Abscissas.Select(x => from + (interval * KnotSpacing) + x))]);
+        Matrix<double> atNodes = At([
+            .. Enumerable
+                .Range(0, count - 3)
+                .SelectMany(interval => rule.Abscissas.Select(x => from + (interval * KnotSpacing) + x)),
+        ]);
         double[] weights = rule.Weights;
         Gram = atNodes.MapIndexed((_, node, value) => value * weights[node % 4]).Times(atNodes.Transpose());
         (Root, InverseRoot) = (Gram.Raised(0.5), Gram.Raised(-0.5));
@@ -59,9 +65,12 @@ internal sealed class SplineBasis
 
     /// <param name="curves">[curve, sample].</param>
     /// <returns>[curve, spline].</returns>
-    public Matrix<double> Fit(Matrix<double> curves) => curves.IsFinite()
-        ? curves.Times(Fitter)
-        : throw new BadInputException("A curve holds a missing or infinite value, and splines need every value finite. Leave that stretch or channel out.");
+    public Matrix<double> Fit(Matrix<double> curves) =>
+        curves.IsFinite()
+            ? curves.Times(Fitter)
+            : throw new BadInputException(
+                "A curve holds a missing or infinite value, and splines need every value finite. Leave that stretch or channel out."
+            );
 
     /// <summary>[spline, position], by the recursion of Cox and de Boor. The right end belongs to the last interval.</summary>
     public Matrix<double> At(double[] positions)
@@ -78,7 +87,9 @@ internal sealed class SplineBasis
                 double carried = 0;
                 for (int i = 0; i < degree; i++)
                 {
-                    double right = Knot(first + 4 + i), left = Knot(first + 4 + i - degree), share = active[i] / (right - left);
+                    double right = Knot(first + 4 + i),
+                        left = Knot(first + 4 + i - degree),
+                        share = active[i] / (right - left);
                     (active[i], carried) = (carried + ((right - x) * share), (x - left) * share);
                 }
 

@@ -20,7 +20,8 @@ internal sealed record BatchOrica(int SubGaussianSources, double Tolerance = 1e-
         int n = signal.Components;
         var settings = new OricaSpec(MemorySeconds: double.MaxValue, Math.Min(SubGaussianSources, n));
         Matrix<double> unmixing = CreateMatrix.DenseIdentity<double>(n);
-        float[] block = new float[Hop.Samples * n], transposed = new float[n * n];
+        float[] block = new float[Hop.Samples * n],
+            transposed = new float[n * n];
         double memorySamples = FirstMemorySamples;
         for (int pass = 1; pass <= MaxPasses; pass++)
         {

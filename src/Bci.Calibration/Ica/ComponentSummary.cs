@@ -11,7 +11,13 @@ namespace Bci.Calibration.Ica;
 /// <param name="VarianceShare">Of all the channels' variance.</param>
 /// <param name="Kurtosis">Excess kurtosis: 0 for a Gaussian, large for blinks, negative for mains.</param>
 /// <param name="Density">Welch's estimate for the source at unit variance, 1/Hz; bin k lies at (k + 1)·<paramref name="BinHz"/>.</param>
-internal sealed record ComponentSummary(double[] Map, double VarianceShare, double Kurtosis, double BinHz, double[] Density)
+internal sealed record ComponentSummary(
+    double[] Map,
+    double VarianceShare,
+    double Kurtosis,
+    double BinHz,
+    double[] Density
+)
 {
     private const int MostSegments = 400;
 
@@ -21,22 +27,48 @@ internal sealed record ComponentSummary(double[] Map, double VarianceShare, doub
     {
         int channels = input.Channels.Length;
         double variance = IcaInput.Variance(input.Samples, channels);
-        return [.. Enumerable.Range(0, result.Unmixing.GetLength(0)).Select(k =>
-        {
-            double[] map = [.. Enumerable.Range(0, channels).Select(channel => result.Mixing[channel, k])];
-            float[] filter = [.. Enumerable.Range(0, channels).Select(channel => (float)result.Unmixing[k, channel])];
-            double[] source = [.. Enumerable.Range(0, input.Samples.Length / channels)
-                .Select(sample => (double)TensorPrimitives.Dot(filter, input.Samples.AsSpan(sample * channels, channels))).Where(double.IsFinite)];
-            int length = Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, input.SampleRateHz)), source.Length);
-            return new ComponentSummary(map, TensorPrimitives.SumOfSquares<double>(map) / variance, source.PopulationKurtosis(), input.SampleRateHz / length, Welch(source, length, input.SampleRateHz));
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, result.Unmixing.GetLength(0))
+                .Select(k =>
+                {
+                    double[] map = [.. Enumerable.Range(0, channels).Select(channel => result.Mixing[channel, k])];
+                    float[] filter =
+                    [
+                        .. Enumerable.Range(0, channels).Select(channel => (float)result.Unmixing[k, channel]),
+                    ];
+                    double[] source =
+                    [
+                        .. Enumerable
+                            .Range(0, input.Samples.Length / channels)
+                            .Select(sample =>
+                                (double)TensorPrimitives.Dot(filter, input.Samples.AsSpan(sample * channels, channels))
+                            )
+                            .Where(double.IsFinite),
+                    ];
+                    int length = Math.Min(
+                        (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, input.SampleRateHz)),
+                        source.Length
+                    );
+                    return new ComponentSummary(
+                        map,
+                        TensorPrimitives.SumOfSquares<double>(map) / variance,
+                        source.PopulationKurtosis(),
+                        input.SampleRateHz / length,
+                        Welch(source, length, input.SampleRateHz)
+                    );
+                }),
+        ];
     }
 
     // Hann segments of a second or so, each without its mean, overlapping by half or spread over a long recording.
     private static double[] Welch(double[] source, int length, double sampleRateHz)
     {
-        double[] taper = Window.HannPeriodic(length), density = new double[length / 2];
-        int step = Math.Max(length / 2, source.Length / MostSegments), segments = ((source.Length - length) / step) + 1;
+        double[] taper = Window.HannPeriodic(length),
+            density = new double[length / 2];
+        int step = Math.Max(length / 2, source.Length / MostSegments),
+            segments = ((source.Length - length) / step) + 1;
         double scale = 2 / (segments * sampleRateHz * TensorPrimitives.SumOfSquares<double>(taper));
         for (int start = 0; start + length <= source.Length; start += step)
         {

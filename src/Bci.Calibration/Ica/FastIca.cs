@@ -6,7 +6,8 @@ namespace Bci.Calibration.Ica;
 /// <param name="Tolerance">On the largest 1 − |cos| between a row and its successor.</param>
 internal sealed record FastIca(double Tolerance = 1e-6, int MaxIterations = 1000) : IIcaMethod
 {
-    public Separation Separate(WhitenedSignal signal, FitContext context) => Separate(signal, Matrices.RandomRotation(signal.Components, context.Seed), context);
+    public Separation Separate(WhitenedSignal signal, FitContext context) =>
+        Separate(signal, Matrices.RandomRotation(signal.Components, context.Seed), context);
 
     public Separation Separate(WhitenedSignal signal, Matrix<double> unmixing, FitContext context)
     {
@@ -15,7 +16,9 @@ internal sealed record FastIca(double Tolerance = 1e-6, int MaxIterations = 1000
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)iteration / MaxIterations);
             var moments = new ScoreMoments(signal, unmixing);
-            Matrix<double> next = (moments.ScoreBySignal - unmixing.MapIndexed((i, _, weight) => moments.Slope[i] * weight)).Orthogonalised();
+            Matrix<double> next = (
+                moments.ScoreBySignal - unmixing.MapIndexed((i, _, weight) => moments.Slope[i] * weight)
+            ).Orthogonalised();
             double turn = 1 - next.PointwiseMultiply(unmixing).RowSums().AbsoluteMinimum();
             unmixing = next;
             if (turn < Tolerance)

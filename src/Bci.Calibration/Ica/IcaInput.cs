@@ -13,21 +13,34 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
 
     /// <param name="channelNames">Empty for every EEG channel.</param>
     /// <param name="highPassHz">The edge of a causal fourth-order filter, if any.</param>
-    public static IcaInput Read(IRecording recording, IReadOnlyList<string> channelNames, double? highPassHz, CancellationToken cancellation)
+    public static IcaInput Read(
+        IRecording recording,
+        IReadOnlyList<string> channelNames,
+        double? highPassHz,
+        CancellationToken cancellation
+    )
     {
         SignalInfo signal = recording.Signal;
-        int[] picked = channelNames.Count > 0 ? ChannelNames.Locate(channelNames, signal, $"'{recording.Name}'") : signal.IndicesOf(ChannelKind.Eeg);
+        int[] picked =
+            channelNames.Count > 0
+                ? ChannelNames.Locate(channelNames, signal, $"'{recording.Name}'")
+                : signal.IndicesOf(ChannelKind.Eeg);
         if (picked.Length == 0)
         {
-            throw new BadInputException($"'{recording.Name}' has no EEG channel. Name the channels to decompose with --channels.");
+            throw new BadInputException(
+                $"'{recording.Name}' has no EEG channel. Name the channels to decompose with --channels."
+            );
         }
 
         if (highPassHz is { } edge && !(edge > 0 && edge < signal.SampleRateHz / 2))
         {
-            throw new BadInputException($"A high-pass at {edge} Hz does not fit '{recording.Name}'. Choose between 0 and {signal.SampleRateHz / 2:G6} Hz; 1 Hz is usual.");
+            throw new BadInputException(
+                $"A high-pass at {edge} Hz does not fit '{recording.Name}'. Choose between 0 and {signal.SampleRateHz / 2:G6} Hz; 1 Hz is usual."
+            );
         }
 
-        float[] samples = recording.ReadAll(picked, cancellation), filtered = highPassHz is null ? [.. samples] : samples;
+        float[] samples = recording.ReadAll(picked, cancellation),
+            filtered = highPassHz is null ? [.. samples] : samples;
         HighPass(filtered, picked.Length, highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100), recording);
         double driftShare = 1 - (Variance(filtered, picked.Length) / Variance(samples, picked.Length));
         return new IcaInput([.. picked.Select(i => signal.Channels[i].Name)], signal.SampleRateHz, samples, driftShare);
@@ -36,8 +49,10 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
     /// <summary>Summed over the channels, µV².</summary>
     public static double Variance(float[] samples, int channels)
     {
-        double[] sums = new double[channels], row = new double[channels];
-        double squares = 0, count = 0;
+        double[] sums = new double[channels],
+            row = new double[channels];
+        double squares = 0,
+            count = 0;
         for (int start = 0; start < samples.Length; start += channels)
         {
             TensorPrimitives.ConvertTruncating<float, double>(samples.AsSpan(start, channels), row);

@@ -25,22 +25,39 @@ public static class IcaMethods
     /// <param name="samples">[sample, channel], µV. Samples with a missing value are left out.</param>
     /// <param name="maxComponents">Keeps this many principal components at most; the rank of the data is always a limit.</param>
     /// <exception cref="BadInputException">The method is unknown, or the signal is flat or too short.</exception>
-    public static IcaResult Fit(string method, ReadOnlySpan<float> samples, int channelCount, int? maxComponents = null, FitContext? context = null) =>
-        Find(method).Fit(samples, channelCount, maxComponents, context ?? new FitContext());
+    public static IcaResult Fit(
+        string method,
+        ReadOnlySpan<float> samples,
+        int channelCount,
+        int? maxComponents = null,
+        FitContext? context = null
+    ) => Find(method).Fit(samples, channelCount, maxComponents, context ?? new FitContext());
 
     internal static IIcaMethod Find(string name) =>
         Array.Find(Table, entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Method
         ?? throw new BadInputException($"There is no ICA method '{name}'. Choose one of {string.Join(", ", Names)}.");
 
-    internal static IcaResult Fit(this IIcaMethod method, ReadOnlySpan<float> samples, int channelCount, int? maxComponents, FitContext context)
+    internal static IcaResult Fit(
+        this IIcaMethod method,
+        ReadOnlySpan<float> samples,
+        int channelCount,
+        int? maxComponents,
+        FitContext context
+    )
     {
         var signal = new WhitenedSignal(samples, channelCount, maxComponents);
-        Separation separation = signal.Components == 1 ? new(CreateMatrix.DenseIdentity<double>(1), 0, true) : method.Separate(signal, context);
+        Separation separation =
+            signal.Components == 1
+                ? new(CreateMatrix.DenseIdentity<double>(1), 0, true)
+                : method.Separate(signal, context);
         Matrix<double> unitVariance = separation.Unmixing.NormalizeRows(2);
-        Matrix<double> unmixing = unitVariance * signal.Whitening, mixing = signal.Colouring * unitVariance.Inverse();
+        Matrix<double> unmixing = unitVariance * signal.Whitening,
+            mixing = signal.Colouring * unitVariance.Inverse();
         if (!double.IsFinite(mixing.FrobeniusNorm()))
         {
-            throw new BadInputException("ICA diverged on this signal. Remove drift and bad channels, ask for fewer components, or use picard.");
+            throw new BadInputException(
+                "ICA diverged on this signal. Remove drift and bad channels, ask for fewer components, or use picard."
+            );
         }
 
         int[] order = [.. Enumerable.Range(0, signal.Components).OrderByDescending(k => mixing.Column(k).L2Norm())];
@@ -52,6 +69,7 @@ public static class IcaMethods
             signal.Mean,
             signal.Rank,
             separation.Iterations,
-            separation.Converged);
+            separation.Converged
+        );
     }
 }

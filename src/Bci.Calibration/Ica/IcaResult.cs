@@ -6,4 +6,11 @@ namespace Bci.Calibration.Ica;
 /// <param name="Mean">[channel], µV.</param>
 /// <param name="Rank">The numerical rank of the data, which caps the number of components.</param>
 /// <param name="Converged">False if the tolerance was not reached; the caller decides whether to go on.</param>
-public sealed record IcaResult(double[,] Unmixing, double[,] Mixing, double[] Mean, int Rank, int Iterations, bool Converged);
+public sealed record IcaResult(
+    double[,] Unmixing,
+    double[,] Mixing,
+    double[] Mean,
+    int Rank,
+    int Iterations,
+    bool Converged
+);

@@ -22,7 +22,8 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
     {
         var random = new Random(context.Seed);
         int[] order = [.. Enumerable.Range(0, signal.Samples)];
-        Matrix<double> identity = CreateMatrix.DenseIdentity<double>(signal.Components), unmixing = identity;
+        Matrix<double> identity = CreateMatrix.DenseIdentity<double>(signal.Components),
+            unmixing = identity;
         Matrix<double>? heading = null;
         double rate = 0.01 / Math.Log(signal.Components * signal.Components);
         for (int pass = 1; pass <= MaxPasses; pass++)
@@ -30,7 +31,8 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)pass / MaxPasses);
             random.Shuffle(order);
-            Matrix<double> next = Pass(signal, unmixing, order, (float)rate), step = next - unmixing;
+            Matrix<double> next = Pass(signal, unmixing, order, (float)rate),
+                step = next - unmixing;
             double change = step.Inner(step);
             if (!(change < BlownUp))
             {
@@ -58,13 +60,23 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
     // Works on V = Wᵀ, so that a block of samples is a block of rows: V ← V + η·(B·V − V·Yᵀφ(Y)).
     private Matrix<double> Pass(WhitenedSignal signal, Matrix<double> unmixing, int[] order, float rate)
     {
-        int n = signal.Components, stride = signal.Stride, block = Math.Max(1, (int)Math.Sqrt(signal.Samples / 3.0));
-        float[] weights = new float[n * stride], update = new float[n * stride], moments = new float[n * stride], signs = new float[stride];
-        float[] samples = new float[block * stride], sources = new float[block * stride], scores = new float[block * stride];
+        int n = signal.Components,
+            stride = signal.Stride,
+            block = Math.Max(1, (int)Math.Sqrt(signal.Samples / 3.0));
+        float[] weights = new float[n * stride],
+            update = new float[n * stride],
+            moments = new float[n * stride],
+            signs = new float[stride];
+        float[] samples = new float[block * stride],
+            sources = new float[block * stride],
+            scores = new float[block * stride];
         Matrices.Transpose(unmixing.ToFloats(), n, n, weights, stride);
         if (Extended)
         {
-            TensorPrimitives.ConvertTruncating<double, float>(new ScoreMoments(signal, unmixing).Signs(unmixing), signs);
+            TensorPrimitives.ConvertTruncating<double, float>(
+                new ScoreMoments(signal, unmixing).Signs(unmixing),
+                signs
+            );
         }
 
         for (int first = 0; first + block <= order.Length; first += block)
@@ -92,7 +104,9 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Score(float[] sources, float[] signs, float[] scores)
     {
-        Span<Vector512<float>> values = Wide.Of(sources), laneSigns = Wide.Of(signs), results = Wide.Of(scores);
+        Span<Vector512<float>> values = Wide.Of(sources),
+            laneSigns = Wide.Of(signs),
+            results = Wide.Of(scores);
         for (int start = 0; start < values.Length; start += laneSigns.Length)
         {
             for (int i = 0; i < laneSigns.Length; i++)

@@ -21,10 +21,15 @@ internal sealed record Jade : IIcaMethod
         int n = signal.Components;
         if (n > MostComponents)
         {
-            throw new BadInputException($"JADE can separate {MostComponents} components at most, and this signal has {n}. Ask for fewer components, or use picard.");
+            throw new BadInputException(
+                $"JADE can separate {MostComponents} components at most, and this signal has {n}. Ask for fewer components, or use picard."
+            );
         }
 
-        (int I, int J)[] pairs = [.. Enumerable.Range(0, n).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j)))];
+        (int I, int J)[] pairs =
+        [
+            .. Enumerable.Range(0, n).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j))),
+        ];
         var cumulants = new JointDiagonaliser(n, pairs.Length);
         SumFourthMoments(signal, pairs, cumulants.Entries, context.Cancellation);
         foreach ((int row, (int i, int j)) in pairs.Index())
@@ -33,7 +38,13 @@ internal sealed record Jade : IIcaMethod
             foreach ((int column, (int k, int l)) in pairs.Index())
             {
                 // The matrix for k ≠ l stands for (l, k) too, and so counts twice in the sum of squares.
-                int gaussian = (i == j && k == l ? 1 : 0) + (row != column ? 0 : i == j ? 2 : 1);
+                int gaussian =
+                    (i == j && k == l ? 1 : 0)
+                    + (
+                        row != column ? 0
+                        : i == j ? 2
+                        : 1
+                    );
                 entry[column] = ((entry[column] / signal.Samples) - gaussian) * (k == l ? 1 : MathF.Sqrt(2));
             }
         }
@@ -41,17 +52,27 @@ internal sealed record Jade : IIcaMethod
         return cumulants.Solve(signal.Samples, context);
     }
 
-    private static void SumFourthMoments(WhitenedSignal signal, (int I, int J)[] pairs, float[] sums, CancellationToken cancellation)
+    private static void SumFourthMoments(
+        WhitenedSignal signal,
+        (int I, int J)[] pairs,
+        float[] sums,
+        CancellationToken cancellation
+    )
     {
         int stride = Wide.RoundUp(pairs.Length);
-        float[] products = new float[pairs.Length * Tile], transposed = new float[Tile * stride];
+        float[] products = new float[pairs.Length * Tile],
+            transposed = new float[Tile * stride];
         for (int tile = 0; tile < signal.Tiles; tile++)
         {
             cancellation.ThrowIfCancellationRequested();
             ReadOnlySpan<float> z = signal.ByComponent(tile);
             foreach ((int pair, (int i, int j)) in pairs.Index())
             {
-                TensorPrimitives.Multiply(z.Slice(i * Tile, Tile), z.Slice(j * Tile, Tile), products.AsSpan(pair * Tile, Tile));
+                TensorPrimitives.Multiply(
+                    z.Slice(i * Tile, Tile),
+                    z.Slice(j * Tile, Tile),
+                    products.AsSpan(pair * Tile, Tile)
+                );
             }
 
             Matrices.Transpose(products, pairs.Length, Tile, transposed, stride);

@@ -54,11 +54,15 @@ internal sealed class JointDiagonaliser(int size, int matrixCount)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double BestAngle(int p, int q)
     {
-        Span<Vector512<float>> first = Wide.Of(Entry(p, p)), second = Wide.Of(Entry(q, q)), between = Wide.Of(Entry(p, q));
-        Vector512<float> along = default, across = default;
+        Span<Vector512<float>> first = Wide.Of(Entry(p, p)),
+            second = Wide.Of(Entry(q, q)),
+            between = Wide.Of(Entry(p, q));
+        Vector512<float> along = default,
+            across = default;
         for (int k = 0; k < between.Length; k++)
         {
-            Vector512<float> difference = first[k] - second[k], sum = between[k] + between[k];
+            Vector512<float> difference = first[k] - second[k],
+                sum = between[k] + between[k];
             along += (difference * difference) - (sum * sum);
             across += difference * sum;
         }
@@ -73,19 +77,30 @@ internal sealed class JointDiagonaliser(int size, int matrixCount)
         (float s, float c) = ((float)sine, (float)cosine);
         for (int r = 0; r < size; r++)
         {
-            (rotation[p, r], rotation[q, r]) = ((cosine * rotation[p, r]) + (sine * rotation[q, r]), (cosine * rotation[q, r]) - (sine * rotation[p, r]));
-            Span<Vector512<float>> withP = Wide.Of(Entry(r, p)), withQ = Wide.Of(Entry(r, q));
+            (rotation[p, r], rotation[q, r]) = (
+                (cosine * rotation[p, r]) + (sine * rotation[q, r]),
+                (cosine * rotation[q, r]) - (sine * rotation[p, r])
+            );
+            Span<Vector512<float>> withP = Wide.Of(Entry(r, p)),
+                withQ = Wide.Of(Entry(r, q));
             for (int k = 0; r != p && r != q && k < withP.Length; k++)
             {
                 (withP[k], withQ[k]) = ((c * withP[k]) + (s * withQ[k]), (c * withQ[k]) - (s * withP[k]));
             }
         }
 
-        Span<Vector512<float>> first = Wide.Of(Entry(p, p)), second = Wide.Of(Entry(q, q)), between = Wide.Of(Entry(p, q));
+        Span<Vector512<float>> first = Wide.Of(Entry(p, p)),
+            second = Wide.Of(Entry(q, q)),
+            between = Wide.Of(Entry(p, q));
         for (int k = 0; k < between.Length; k++)
         {
-            Vector512<float> difference = second[k] - first[k], moved = (s * s * difference) + (2 * c * s * between[k]);
-            (first[k], second[k], between[k]) = (first[k] + moved, second[k] - moved, (c * s * difference) + (((c * c) - (s * s)) * between[k]));
+            Vector512<float> difference = second[k] - first[k],
+                moved = (s * s * difference) + (2 * c * s * between[k]);
+            (first[k], second[k], between[k]) = (
+                first[k] + moved,
+                second[k] - moved,
+                (c * s * difference) + (((c * c) - (s * s)) * between[k])
+            );
         }
     }
 }

@@ -15,7 +15,8 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
     private const double LeastCurvature = 0.01;
     private const double LossRounding = 1e-5;
 
-    public Separation Separate(WhitenedSignal signal, FitContext context) => Separate(signal, Matrices.RandomRotation(signal.Components, context.Seed), context);
+    public Separation Separate(WhitenedSignal signal, FitContext context) =>
+        Separate(signal, Matrices.RandomRotation(signal.Components, context.Seed), context);
 
     public Separation Separate(WhitenedSignal signal, Matrix<double> start, FitContext context)
     {
@@ -61,11 +62,23 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
         {
             double[] ones = [.. moments.Slope.Select(_ => 1.0)];
             double logDeterminant = unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot)));
-            return new Point(unmixing, moments, ones, scoreBySource - CreateMatrix.DiagonalIdentity<double>(ones.Length), logDeterminant);
+            return new Point(
+                unmixing,
+                moments,
+                ones,
+                scoreBySource - CreateMatrix.DiagonalIdentity<double>(ones.Length),
+                logDeterminant
+            );
         }
 
         double[] signs = moments.Signs(unmixing);
-        return new Point(unmixing, moments, signs, scoreBySource.MapIndexed((i, j, value) => ((signs[i] * value) - (signs[j] * scoreBySource[j, i])) / 2), 0);
+        return new Point(
+            unmixing,
+            moments,
+            signs,
+            scoreBySource.MapIndexed((i, j, value) => ((signs[i] * value) - (signs[j] * scoreBySource[j, i])) / 2),
+            0
+        );
     }
 
     private (Point Next, Matrix<double> Step)? Search(WhitenedSignal signal, Point point, Matrix<double> step)
@@ -74,7 +87,9 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
         for (int halvings = 0; halvings <= MostHalvings; halvings++, step /= 2)
         {
             // Cayley's transform of a skew step is a rotation, and equals its exponential to second order.
-            Matrix<double> unmixing = (Orthogonal ? (identity - (step / 2)).Solve(identity + (step / 2)) : identity + step).Times(point.Unmixing);
+            Matrix<double> unmixing = (
+                Orthogonal ? (identity - (step / 2)).Solve(identity + (step / 2)) : identity + step
+            ).Times(point.Unmixing);
             Point next = Evaluate(unmixing, new ScoreMoments(signal, unmixing));
 
             // Near the optimum the loss changes by less than its rounding, but the slopes at both ends still give the sign.
@@ -111,25 +126,44 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
     // Each pair (i, j) has the block [[a, 1], [1, b]] with a = E[tanh′ yᵢ]·E[yⱼ²], shifted until it is positive definite.
     private static Matrix<double> Precondition(Point point, Matrix<double> gradient)
     {
-        double[] variances = [.. point.Unmixing.PointwiseMultiply(point.Unmixing).RowSums()], slopes = point.Moments.Slope;
+        double[] variances = [.. point.Unmixing.PointwiseMultiply(point.Unmixing).RowSums()],
+            slopes = point.Moments.Slope;
         return CreateMatrix.Dense(variances.Length, variances.Length, (i, j) =>
         {
-            double a = slopes[i] * variances[j], b = slopes[j] * variances[i];
+            double a = slopes[i] * variances[j],
+                b = slopes[j] * variances[i];
             double shift = Math.Max(0, LeastCurvature - ((a + b - Math.Sqrt(((a - b) * (a - b)) + 4)) / 2));
-            return i == j ? gradient[i, i] / (1 + point.Moments.Curvature[i]) : (((b + shift) * gradient[i, j]) - gradient[j, i]) / (((a + shift) * (b + shift)) - 1);
+            return i == j
+                ? gradient[i, i] / (1 + point.Moments.Curvature[i])
+                : (((b + shift) * gradient[i, j]) - gradient[j, i]) / (((a + shift) * (b + shift)) - 1);
         });
     }
 
     private static Matrix<double> PreconditionRotation(Point point, Matrix<double> gradient)
     {
-        double[] nonGaussianity = [.. point.Moments.ScoreBySignal.PointwiseMultiply(point.Unmixing).RowSums().Select((mean, i) => Math.Abs(point.Moments.Slope[i] - mean))];
-        return gradient.MapIndexed((i, j, value) => value / Math.Max(LeastCurvature, (nonGaussianity[i] + nonGaussianity[j]) / 2));
+        double[] nonGaussianity =
+        [
+            .. point
+                .Moments.ScoreBySignal.PointwiseMultiply(point.Unmixing)
+                .RowSums()
+                .Select((mean, i) => Math.Abs(point.Moments.Slope[i] - mean)),
+        ];
+        return gradient.MapIndexed(
+            (i, j, value) => value / Math.Max(LeastCurvature, (nonGaussianity[i] + nonGaussianity[j]) / 2)
+        );
     }
 
-    private sealed record Point(Matrix<double> Unmixing, ScoreMoments Moments, double[] Signs, Matrix<double> Gradient, double LogDeterminant)
+    private sealed record Point(
+        Matrix<double> Unmixing,
+        ScoreMoments Moments,
+        double[] Signs,
+        Matrix<double> Gradient,
+        double LogDeterminant
+    )
     {
         public double Steepness { get; } = Gradient.AsColumnMajorArray().Max(Math.Abs);
 
-        public double Loss(double[] signs) => Moments.LogCosh.Zip(signs, (mean, sign) => mean * sign).Sum() - LogDeterminant;
+        public double Loss(double[] signs) =>
+            Moments.LogCosh.Zip(signs, (mean, sign) => mean * sign).Sum() - LogDeterminant;
     }
 }

@@ -14,10 +14,14 @@ internal sealed class ScoreMoments
 
     public ScoreMoments(WhitenedSignal signal, Matrix<double> unmixing)
     {
-        int n = signal.Components, stride = signal.Stride;
+        int n = signal.Components,
+            stride = signal.Stride;
         (LogCosh, Slope, Curvature) = (new double[n], new double[n], new double[n]);
-        float[] weights = unmixing.ToFloats(), scores = new float[n * Tile], product = new float[n * stride];
-        double[] widened = new double[product.Length], sums = new double[product.Length];
+        float[] weights = unmixing.ToFloats(),
+            scores = new float[n * Tile],
+            product = new float[n * stride];
+        double[] widened = new double[product.Length],
+            sums = new double[product.Length];
         for (int tile = 0; tile < signal.Tiles; tile++)
         {
             Kernels.Multiply<float>(weights, signal.ByComponent(tile), scores, n, n, Tile);
@@ -30,7 +34,11 @@ internal sealed class ScoreMoments
         ScoreBySignal = CreateMatrix.Dense(n, n, (i, j) => sums[(i * stride) + j] / signal.Samples);
         for (int i = 0; i < n; i++)
         {
-            (LogCosh[i], Slope[i], Curvature[i]) = (LogCosh[i] / signal.Samples, 1 - (Slope[i] / signal.Samples), Curvature[i] / signal.Samples);
+            (LogCosh[i], Slope[i], Curvature[i]) = (
+                LogCosh[i] / signal.Samples,
+                1 - (Slope[i] / signal.Samples),
+                Curvature[i] / signal.Samples
+            );
         }
     }
 
@@ -48,7 +56,11 @@ internal sealed class ScoreMoments
 
     /// <summary>+1 for each super-Gaussian source and −1 for each sub-Gaussian one: the sign of E[tanh′ y]·E[y²] − E[y·tanh y].</summary>
     public double[] Signs(Matrix<double> unmixing) =>
-        [.. unmixing.EnumerateRows().Select((row, i) => Math.CopySign(1, (Slope[i] * (row * row)) - (ScoreBySignal.Row(i) * row)))];
+        [
+            .. unmixing
+                .EnumerateRows()
+                .Select((row, i) => Math.CopySign(1, (Slope[i] * (row * row)) - (ScoreBySignal.Row(i) * row))),
+        ];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReplaceByTanh(float[] sources)
@@ -56,10 +68,14 @@ internal sealed class ScoreMoments
         for (int i = 0; i < LogCosh.Length; i++)
         {
             // log cosh y = |y| + log((1 + exp(−2|y|)) / 2). Multiplying first leaves one logarithm for the whole row.
-            Vector512<float> magnitude = default, squares = default, curvature = default, factors = Vector512<float>.One;
+            Vector512<float> magnitude = default,
+                squares = default,
+                curvature = default,
+                factors = Vector512<float>.One;
             foreach (ref Vector512<float> y in Wide.Of(sources.AsSpan(i * Tile, Tile)))
             {
-                Vector512<float> tanh = Wide.Tanh(y, out Vector512<float> decay), square = tanh * tanh;
+                Vector512<float> tanh = Wide.Tanh(y, out Vector512<float> decay),
+                    square = tanh * tanh;
                 magnitude += Vector512.Abs(y);
                 factors *= (decay + Vector512<float>.One) * 0.5f;
                 squares += square;

@@ -10,9 +10,12 @@ internal sealed record Sobi(int Lags = 100) : IIcaMethod
 
     public Separation Separate(WhitenedSignal signal, FitContext context)
     {
-        int n = signal.Components, stride = signal.Stride, lags = Math.Clamp(signal.Samples / 3, 1, Lags);
+        int n = signal.Components,
+            stride = signal.Stride,
+            lags = Math.Clamp(signal.Samples / 3, 1, Lags);
         var matrices = new JointDiagonaliser(n, lags);
-        float[] later = new float[(Tile + lags) * stride], sums = new float[lags * n * stride];
+        float[] later = new float[(Tile + lags) * stride],
+            sums = new float[lags * n * stride];
         for (int tile = 0; tile < signal.Tiles; tile++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
@@ -21,7 +24,15 @@ internal sealed record Sobi(int Lags = 100) : IIcaMethod
             for (int lag = 1; lag <= lags; lag++)
             {
                 Span<float> sum = sums.AsSpan((lag - 1) * n * stride, n * stride);
-                Kernels.Multiply<float>(signal.ByComponent(tile), later.AsSpan(lag * stride, Tile * stride), sum, n, Tile, stride, keep: 1);
+                Kernels.Multiply<float>(
+                    signal.ByComponent(tile),
+                    later.AsSpan(lag * stride, Tile * stride),
+                    sum,
+                    n,
+                    Tile,
+                    stride,
+                    keep: 1
+                );
             }
         }
 
@@ -32,7 +43,8 @@ internal sealed record Sobi(int Lags = 100) : IIcaMethod
             {
                 for (int j = 0; j <= i; j++)
                 {
-                    matrices.Entry(i, j)[k] = (sum[(i * stride) + j] + sum[(j * stride) + i]) / (2f * (signal.Samples - k - 1));
+                    matrices.Entry(i, j)[k] =
+                        (sum[(i * stride) + j] + sum[(j * stride) + i]) / (2f * (signal.Samples - k - 1));
                 }
             }
         }

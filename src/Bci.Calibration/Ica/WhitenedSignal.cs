@@ -31,20 +31,27 @@ internal sealed class WhitenedSignal
         if (Samples < 2 * channelCount)
         {
             throw new BadInputException(
-                $"ICA of {channelCount} channels needs at least {2 * channelCount} samples without a missing value, and found {Samples}. Use a longer recording or fewer channels.");
+                $"ICA of {channelCount} channels needs at least {2 * channelCount} samples without a missing value, and found {Samples}. Use a longer recording or fewer channels."
+            );
         }
 
         Matrix<double> covariance = Covariance(samples, rows);
         Rank = RankOf(covariance);
         if (Rank == 0)
         {
-            throw new BadInputException("Every channel is flat, so there are no sources to separate. Check the amplifier and the choice of channels.");
+            throw new BadInputException(
+                "Every channel is flat, so there are no sources to separate. Check the amplifier and the choice of channels."
+            );
         }
 
         Components = Math.Min(Rank, maxComponents ?? Rank);
         SymmetricEigen eigen = new SymmetricEigen(channelCount).Decompose(covariance.AsColumnMajorArray());
-        Whitening = CreateMatrix.Dense(Components, channelCount, (k, channel) => eigen.Row(k)[channel] / Math.Sqrt(eigen.Values[k]));
-        Colouring = CreateMatrix.Dense(channelCount, Components, (channel, k) => eigen.Row(k)[channel] * Math.Sqrt(eigen.Values[k]));
+        Whitening = CreateMatrix.Dense(Components, channelCount, (k, channel) =>
+            eigen.Row(k)[channel] / Math.Sqrt(eigen.Values[k])
+        );
+        Colouring = CreateMatrix.Dense(channelCount, Components, (channel, k) =>
+            eigen.Row(k)[channel] * Math.Sqrt(eigen.Values[k])
+        );
         _bySample = new float[checked(Tiles * TileSamples * Stride)];
         _byComponent = new float[Tiles * TileSamples * Components];
         Project(samples, rows);
@@ -74,12 +81,14 @@ internal sealed class WhitenedSignal
     public ReadOnlySpan<float> BySample(int first, int count) => _bySample.AsSpan(first * Stride, count * Stride);
 
     /// <summary>[component, <see cref="TileSamples"/>].</summary>
-    public ReadOnlySpan<float> ByComponent(int tile) => _byComponent.AsSpan(tile * TileSamples * Components, TileSamples * Components);
+    public ReadOnlySpan<float> ByComponent(int tile) =>
+        _byComponent.AsSpan(tile * TileSamples * Components, TileSamples * Components);
 
     private static (int[] Rows, double[] Mean) CompleteRows(ReadOnlySpan<float> samples, int channelCount)
     {
         var rows = new List<int>(samples.Length / channelCount);
-        double[] sum = new double[channelCount], row = new double[channelCount];
+        double[] sum = new double[channelCount],
+            row = new double[channelCount];
         for (int start = 0; start + channelCount <= samples.Length; start += channelCount)
         {
             TensorPrimitives.ConvertTruncating(samples.Slice(start, channelCount), row.AsSpan());
@@ -97,8 +106,15 @@ internal sealed class WhitenedSignal
     private static int RankOf(Matrix<double> covariance)
     {
         double largest = covariance.Diagonal().Maximum();
-        double[] scales = [.. covariance.Diagonal().Select(variance => variance > FlatVariance * largest ? 1 / Math.Sqrt(variance) : 0)];
-        double[] values = new SymmetricEigen(scales.Length).Decompose(covariance.MapIndexed((i, j, value) => value * scales[i] * scales[j]).AsColumnMajorArray()).Values;
+        double[] scales =
+        [
+            .. covariance
+                .Diagonal()
+                .Select(variance => variance > FlatVariance * largest ? 1 / Math.Sqrt(variance) : 0),
+        ];
+        double[] values = new SymmetricEigen(scales.Length)
+            .Decompose(covariance.MapIndexed((i, j, value) => value * scales[i] * scales[j]).AsColumnMajorArray())
+            .Values;
         return values.Count(value => value > RankTolerance * values[0]);
     }
 
@@ -106,11 +122,21 @@ internal sealed class WhitenedSignal
     private Matrix<double> Covariance(ReadOnlySpan<float> samples, int[] rows)
     {
         int channels = Mean.Length;
-        double[] tile = new double[channels * TileSamples], sums = new double[channels * channels];
+        double[] tile = new double[channels * TileSamples],
+            sums = new double[channels * channels];
         foreach (int[] chunk in rows.Chunk(TileSamples))
         {
             Centre(samples, chunk, tile);
-            Kernels.MultiplyTransposed<double>(tile, tile, sums, channels, chunk.Length, channels, scale: 1.0 / Samples, keep: 1);
+            Kernels.MultiplyTransposed<double>(
+                tile,
+                tile,
+                sums,
+                channels,
+                chunk.Length,
+                channels,
+                scale: 1.0 / Samples,
+                keep: 1
+            );
         }
 
         return CreateMatrix.Dense(channels, channels, sums);
@@ -119,14 +145,26 @@ internal sealed class WhitenedSignal
     private void Project(ReadOnlySpan<float> samples, int[] rows)
     {
         int channels = Mean.Length;
-        float[] weights = Whitening.Transpose().ToFloats(), narrowed = new float[channels * TileSamples];
+        float[] weights = Whitening.Transpose().ToFloats(),
+            narrowed = new float[channels * TileSamples];
         double[] tile = new double[narrowed.Length];
         foreach ((int index, int[] chunk) in rows.Chunk(TileSamples).Index())
         {
             Centre(samples, chunk, tile);
             TensorPrimitives.ConvertTruncating<double, float>(tile, narrowed);
-            Span<float> bySample = _bySample.AsSpan(index * TileSamples * Stride), byComponent = _byComponent.AsSpan(index * TileSamples * Components);
-            Kernels.MultiplyStrided<float>(narrowed, (channels, 1), weights, Components, bySample, Stride, chunk.Length, channels, Components);
+            Span<float> bySample = _bySample.AsSpan(index * TileSamples * Stride),
+                byComponent = _byComponent.AsSpan(index * TileSamples * Components);
+            Kernels.MultiplyStrided<float>(
+                narrowed,
+                (channels, 1),
+                weights,
+                Components,
+                bySample,
+                Stride,
+                chunk.Length,
+                channels,
+                Components
+            );
             for (int t = 0; t < chunk.Length; t++)
             {
                 Matrices.Transpose(bySample[(t * Stride)..], 1, Components, byComponent[t..], TileSamples);

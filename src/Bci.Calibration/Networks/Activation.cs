@@ -16,8 +16,10 @@ internal sealed class Activation(Nonlinearity kind, int width) : Layer(width)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(float[] input, float[] output, int batch, Random? training)
     {
-        Span<Vector512<float>> x = Wide.Of(input), y = Wide.Covering(output, batch * Outputs);
-        Vector512<float> zero = Vector512<float>.Zero, one = Vector512<float>.One;
+        Span<Vector512<float>> x = Wide.Of(input),
+            y = Wide.Covering(output, batch * Outputs);
+        Vector512<float> zero = Vector512<float>.Zero,
+            one = Vector512<float>.One;
         for (int i = 0; i < y.Length; i++)
         {
             y[i] = kind switch
@@ -30,18 +32,29 @@ internal sealed class Activation(Nonlinearity kind, int width) : Layer(width)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    )
     {
-        Span<Vector512<float>> y = Wide.Of(output), errors = Wide.Of(outputGradient), result = Wide.Covering(inputGradient!, batch * Outputs);
-        Vector512<float> zero = Vector512<float>.Zero, one = Vector512<float>.One;
+        Span<Vector512<float>> y = Wide.Of(output),
+            errors = Wide.Of(outputGradient),
+            result = Wide.Covering(inputGradient!, batch * Outputs);
+        Vector512<float> zero = Vector512<float>.Zero,
+            one = Vector512<float>.One;
         for (int i = 0; i < result.Length; i++)
         {
-            result[i] = errors[i] * kind switch
-            {
-                Nonlinearity.Relu => Vector512.GreaterThan(y[i], zero) & one,
-                Nonlinearity.Sigmoid => y[i] * (one - y[i]),
-                _ => Vector512.MinNative(y[i], zero) + one,
-            };
+            result[i] =
+                errors[i]
+                * kind switch
+                {
+                    Nonlinearity.Relu => Vector512.GreaterThan(y[i], zero) & one,
+                    Nonlinearity.Sigmoid => y[i] * (one - y[i]),
+                    _ => Vector512.MinNative(y[i], zero) + one,
+                };
         }
     }
 }

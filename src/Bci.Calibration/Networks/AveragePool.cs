@@ -11,7 +11,8 @@ internal sealed class AveragePool(int run, int rows, int length) : Layer(rows * 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(float[] input, float[] output, int batch, Random? training)
     {
-        int pooled = length / run, quads = run / 4;
+        int pooled = length / run,
+            quads = run / 4;
         float scale = 1f / run;
         for (int row = 0; row < batch * rows; row++)
         {
@@ -31,9 +32,16 @@ internal sealed class AveragePool(int run, int rows, int length) : Layer(rows * 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    )
     {
-        int pooled = length / run, quads = run / 4;
+        int pooled = length / run,
+            quads = run / 4;
         float scale = 1f / run;
         for (int row = 0; row < batch * rows; row++)
         {
@@ -49,5 +57,6 @@ internal sealed class AveragePool(int run, int rows, int length) : Layer(rows * 
         }
     }
 
-    private Span<Vector128<float>> Quads(float[] values, int row) => MemoryMarshal.Cast<float, Vector128<float>>(values.AsSpan(row * length, length));
+    private Span<Vector128<float>> Quads(float[] values, int row) =>
+        MemoryMarshal.Cast<float, Vector128<float>>(values.AsSpan(row * length, length));
 }

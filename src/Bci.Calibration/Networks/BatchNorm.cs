@@ -36,11 +36,20 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
     }
 
     // dx = γ/σ · (dy − mean(dy) − x̂·mean(dy·x̂)), with x̂ = (x − μ)/σ.
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    )
     {
         for (int map = 0; map < maps; map++)
         {
-            double sum = 0, moment = 0, mean = _batch[map].Mean, deviation = Math.Sqrt(_batch[map].Variance + Epsilon);
+            double sum = 0,
+                moment = 0,
+                mean = _batch[map].Mean,
+                deviation = Math.Sqrt(_batch[map].Variance + Epsilon);
             for (int example = 0; example < batch; example++)
             {
                 sum += TensorPrimitives.Sum(Row(outputGradient, example, map));
@@ -50,7 +59,8 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
             moment = (moment - (mean * sum)) / deviation;
             _gains.Gradients[map] += (float)moment;
             _offsets.Gradients[map] += (float)sum;
-            double scale = _gains.Values[map] / deviation, slope = -scale * moment / (deviation * batch * length);
+            double scale = _gains.Values[map] / deviation,
+                slope = -scale * moment / (deviation * batch * length);
             float constant = (float)((-scale * sum / (batch * length)) - (slope * mean));
             for (int example = 0; inputGradient is not null && example < batch; example++)
             {
@@ -64,16 +74,22 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
 
     private (float Scale, float Shift) Measure(float[] input, int batch, int map)
     {
-        double sum = 0, squares = 0, count = batch * length;
+        double sum = 0,
+            squares = 0,
+            count = batch * length;
         for (int example = 0; example < batch; example++)
         {
             sum += TensorPrimitives.Sum(Row(input, example, map));
             squares += TensorPrimitives.SumOfSquares(Row(input, example, map));
         }
 
-        (float mean, float variance) = _batch[map] = ((float)(sum / count), (float)Math.Max(0, (squares - (sum * sum / count)) / count));
+        (float mean, float variance) = _batch[map] = (
+            (float)(sum / count),
+            (float)Math.Max(0, (squares - (sum * sum / count)) / count)
+        );
         _runningMeans[map] += Momentum * (mean - _runningMeans[map]);
-        _runningVariances[map] += Momentum * ((float)(variance * count / Math.Max(1, count - 1)) - _runningVariances[map]);
+        _runningVariances[map] +=
+            Momentum * ((float)(variance * count / Math.Max(1, count - 1)) - _runningVariances[map]);
         return Affine(map, mean, variance);
     }
 
@@ -83,5 +99,6 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
         return (scale, _offsets.Values[map] - (scale * mean));
     }
 
-    private Span<float> Row(float[] values, int example, int map) => values.AsSpan(((example * maps) + map) * length, length);
+    private Span<float> Row(float[] values, int example, int map) =>
+        values.AsSpan(((example * maps) + map) * length, length);
 }

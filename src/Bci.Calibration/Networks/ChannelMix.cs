@@ -5,7 +5,8 @@ namespace Bci.Calibration.Networks;
 
 /// <summary>Mixes rows of a time series linearly, each group of rows with weights of its own: a spatial filter or a pointwise convolution.</summary>
 /// <param name="weights">[group, output row, input row].</param>
-internal sealed class ChannelMix(Parameter weights, int groups, int inputRows, int outputRows, int length) : Layer(groups * outputRows * length)
+internal sealed class ChannelMix(Parameter weights, int groups, int inputRows, int outputRows, int length)
+    : Layer(groups * outputRows * length)
 {
     public Parameter Weights => weights;
 
@@ -15,31 +16,58 @@ internal sealed class ChannelMix(Parameter weights, int groups, int inputRows, i
     {
         for (int block = 0; block < batch * groups; block++)
         {
-            Kernels.Multiply<float>(OfGroup(weights.Values, block), Rows(input, block, inputRows), Rows(output, block, outputRows), outputRows, inputRows, length);
+            Kernels.Multiply<float>(
+                OfGroup(weights.Values, block),
+                Rows(input, block, inputRows),
+                Rows(output, block, outputRows),
+                outputRows,
+                inputRows,
+                length
+            );
         }
     }
 
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    )
     {
         for (int block = 0; block < batch * groups; block++)
         {
-            Span<float> signal = Rows(input, block, inputRows), errors = Rows(outputGradient, block, outputRows), gradients = OfGroup(weights.Gradients, block);
+            Span<float> signal = Rows(input, block, inputRows),
+                errors = Rows(outputGradient, block, outputRows),
+                gradients = OfGroup(weights.Gradients, block);
             for (int o = 0; o < outputRows; o++)
             {
                 for (int i = 0; i < inputRows; i++)
                 {
-                    gradients[(o * inputRows) + i] += TensorPrimitives.Dot(errors.Slice(o * length, length), signal.Slice(i * length, length));
+                    gradients[(o * inputRows) + i] += TensorPrimitives.Dot(
+                        errors.Slice(o * length, length),
+                        signal.Slice(i * length, length)
+                    );
                 }
             }
 
             if (inputGradient is not null)
             {
-                Kernels.MultiplyTransposed<float>(OfGroup(weights.Values, block), errors, Rows(inputGradient, block, inputRows), inputRows, outputRows, length);
+                Kernels.MultiplyTransposed<float>(
+                    OfGroup(weights.Values, block),
+                    errors,
+                    Rows(inputGradient, block, inputRows),
+                    inputRows,
+                    outputRows,
+                    length
+                );
             }
         }
     }
 
-    private Span<float> OfGroup(float[] matrices, int block) => matrices.AsSpan(block % groups * inputRows * outputRows, inputRows * outputRows);
+    private Span<float> OfGroup(float[] matrices, int block) =>
+        matrices.AsSpan(block % groups * inputRows * outputRows, inputRows * outputRows);
 
-    private Span<float> Rows(float[] values, int block, int rows) => values.AsSpan(block * rows * length, rows * length);
+    private Span<float> Rows(float[] values, int block, int rows) =>
+        values.AsSpan(block * rows * length, rows * length);
 }

@@ -7,7 +7,10 @@ namespace Bci.Calibration.Networks;
 /// <param name="maxNorm">The limit on each output's weight vector, if any.</param>
 internal sealed class Dense(int inputs, int outputs, Random random, float? maxNorm = null) : Layer(outputs)
 {
-    private readonly Parameter _weights = new(Parameter.Uniform(inputs * outputs, inputs, outputs, random)) { MaxNorm = maxNorm is { } norm ? (inputs, norm) : null };
+    private readonly Parameter _weights = new(Parameter.Uniform(inputs * outputs, inputs, outputs, random))
+    {
+        MaxNorm = maxNorm is { } norm ? (inputs, norm) : null,
+    };
     private readonly Parameter _biases = new(new float[outputs]);
 
     // The products run on rows filled up to whole vectors, because these layers are only a few units wide.
@@ -31,10 +34,27 @@ internal sealed class Dense(int inputs, int outputs, Random random, float? maxNo
         }
     }
 
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    )
     {
         Kernels.MultiplyTransposed<float>(outputGradient, input, _weights.Gradients, Outputs, batch, inputs, keep: 1);
-        Kernels.MultiplyStrided<float>([1], (0, 0), outputGradient, Outputs, _biases.Gradients, Outputs, 1, batch, Outputs, keep: 1);
+        Kernels.MultiplyStrided<float>(
+            [1],
+            (0, 0),
+            outputGradient,
+            Outputs,
+            _biases.Gradients,
+            Outputs,
+            1,
+            batch,
+            Outputs,
+            keep: 1
+        );
         if (inputGradient is not null)
         {
             Kernels.Multiply<float>(outputGradient, _weights.Values, inputGradient, batch, Outputs, inputs);
@@ -42,5 +62,9 @@ internal sealed class Dense(int inputs, int outputs, Random random, float? maxNo
     }
 
     public string Export(OnnxGraph graph, string input) =>
-        graph.Node("Gemm", [input, graph.Constant(_weights.Values, Outputs, inputs), graph.Constant(_biases.Values, Outputs)], ("transB", 1));
+        graph.Node(
+            "Gemm",
+            [input, graph.Constant(_weights.Values, Outputs, inputs), graph.Constant(_biases.Values, Outputs)],
+            ("transB", 1)
+        );
 }

@@ -24,14 +24,22 @@ internal sealed class Dropout(float share, int width) : Layer(width)
         Mask(input, output, batch);
     }
 
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch) => Mask(outputGradient, inputGradient!, batch);
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    ) => Mask(outputGradient, inputGradient!, batch);
 
     // One xorshift generator a lane. The backward pass draws the same mask again from the same seeds.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Mask(float[] source, float[] target, int batch)
     {
-        Span<Vector512<float>> from = Wide.Of(source), to = Wide.Covering(target, batch * Outputs);
-        Vector512<uint> state = Vector512.Create<uint>(_seeds), threshold = Vector512.Create((uint)(share * (double)uint.MaxValue));
+        Span<Vector512<float>> from = Wide.Of(source),
+            to = Wide.Covering(target, batch * Outputs);
+        Vector512<uint> state = Vector512.Create<uint>(_seeds),
+            threshold = Vector512.Create((uint)(share * (double)uint.MaxValue));
         float scale = 1 / (1 - share);
         for (int i = 0; i < to.Length; i++)
         {

@@ -6,7 +6,14 @@ namespace Bci.Calibration.Networks;
 /// <remarks>Windows of a trial overlap, so whole trials are held back, and an epoch draws only a few windows from each of the others.</remarks>
 /// <param name="HeldBack">The share of each class's trials that is never trained on.</param>
 /// <param name="Patience">Epochs without a lower held-back loss before training stops.</param>
-internal sealed record EarlyStopping(double HeldBack, int Patience, int MaxEpochs, int WindowsPerTrial = 1, int Batch = 32, float Rate = 1e-3f)
+internal sealed record EarlyStopping(
+    double HeldBack,
+    int Patience,
+    int MaxEpochs,
+    int WindowsPerTrial = 1,
+    int Batch = 32,
+    float Rate = 1e-3f
+)
 {
     private const int CheckedWindowsPerTrial = 3;
     private const double LeastGain = 1e-4;
@@ -16,17 +23,30 @@ internal sealed record EarlyStopping(double HeldBack, int Patience, int MaxEpoch
     {
         // Trials are drawn, not windows, so a window takes its whole trial's weight.
         Dictionary<int, int> windows = examples.Trials.CountBy(trial => trial).ToDictionary();
-        examples = examples with { Weights = [.. DesignMatrix.BalancedWeights(examples).Zip(examples.Trials, (weight, trial) => (float)(weight * windows[trial]))] };
+        examples = examples with
+        {
+            Weights =
+            [
+                .. DesignMatrix
+                    .BalancedWeights(examples)
+                    .Zip(examples.Trials, (weight, trial) => (float)(weight * windows[trial])),
+            ],
+        };
         var random = new Random(context.Seed);
         (int[][] trained, int[][] heldBack) = Split(examples, random);
 
         // With one trial of a class there is none to spare, and the training loss has to serve.
-        int[][] checks = [.. (heldBack.Length > 0 ? heldBack : trained).SelectMany(trial => TrialRows.Spread(trial, CheckedWindowsPerTrial)).Chunk(Network.MaxBatch)];
+        int[][] checks =
+        [
+            .. (heldBack.Length > 0 ? heldBack : trained)
+                .SelectMany(trial => TrialRows.Spread(trial, CheckedWindowsPerTrial))
+                .Chunk(Network.MaxBatch),
+        ];
         float[][] best = [.. network.State.Select(values => values.ToArray())];
         int[] rows = new int[trained.Length * WindowsPerTrial];
         double lowestLoss = double.PositiveInfinity;
         int epoch = 0;
-        for (int bestEpoch = 0; epoch < MaxEpochs && epoch - bestEpoch < Patience;)
+        for (int bestEpoch = 0; epoch < MaxEpochs && epoch - bestEpoch < Patience; )
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)epoch / MaxEpochs);
@@ -39,7 +59,9 @@ internal sealed record EarlyStopping(double HeldBack, int Patience, int MaxEpoch
             random.Shuffle(rows);
             network.Train(examples, rows, Batch, Rate, random);
             epoch++;
-            double loss = checks.Sum(batch => batch.Length * network.Loss(examples, batch, training: null)) / checks.Sum(batch => batch.Length);
+            double loss =
+                checks.Sum(batch => batch.Length * network.Loss(examples, batch, training: null))
+                / checks.Sum(batch => batch.Length);
             if (loss < lowestLoss - LeastGain)
             {
                 (lowestLoss, bestEpoch) = (loss, epoch);
@@ -55,7 +77,8 @@ internal sealed record EarlyStopping(double HeldBack, int Patience, int MaxEpoch
     /// <summary>The rows of each trial, on either side of the split.</summary>
     public (int[][] Trained, int[][] HeldBack) Split(Examples examples, Random random)
     {
-        List<int[]> trained = [], heldBack = [];
+        List<int[]> trained = [],
+            heldBack = [];
         foreach (int[][] trials in TrialRows.ByClass(examples))
         {
             random.Shuffle(trials);

@@ -9,20 +9,36 @@ internal sealed record EegNetTrainer(EegNetShape Shape, EarlyStopping Training, 
 {
     /// <summary>The usual EEGNet-8,2.</summary>
     public static EegNetTrainer Usual(int windowSamples) =>
-        new(new EegNetShape(TemporalFilters: 8, Depth: 2), new EarlyStopping(HeldBack: 0.2, Patience: 50, MaxEpochs: 300, WindowsPerTrial: 2), windowSamples);
+        new(
+            new EegNetShape(TemporalFilters: 8, Depth: 2),
+            new EarlyStopping(HeldBack: 0.2, Patience: 50, MaxEpochs: 300, WindowsPerTrial: 2),
+            windowSamples
+        );
 
     /// <summary>EEGNet-4,2 with the layers of Viana §4.7 and the early stopping of §5.3.</summary>
     public static EegNetTrainer Thesis(int windowSamples) =>
-        new(new EegNetShape(TemporalFilters: 4, Depth: 2, EarlyDropout: true), new EarlyStopping(HeldBack: 0.3, Patience: 100, MaxEpochs: 600), windowSamples);
+        new(
+            new EegNetShape(TemporalFilters: 4, Depth: 2, EarlyDropout: true),
+            new EarlyStopping(HeldBack: 0.3, Patience: 100, MaxEpochs: 600),
+            windowSamples
+        );
 
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
         if (WindowSamples < EegNet.LeastSamples)
         {
-            throw new BadInputException($"EEGNet needs a window of at least {EegNet.LeastSamples} samples at 128 Hz, and this one has {WindowSamples}. Use a window of a second or more.");
+            throw new BadInputException(
+                $"EEGNet needs a window of at least {EegNet.LeastSamples} samples at 128 Hz, and this one has {WindowSamples}. Use a window of a second or more."
+            );
         }
 
-        var net = new EegNet(Shape, examples.FeatureCount / WindowSamples, WindowSamples, examples.ClassCount, new Random(context.Seed));
+        var net = new EegNet(
+            Shape,
+            examples.FeatureCount / WindowSamples,
+            WindowSamples,
+            examples.ClassCount,
+            new Random(context.Seed)
+        );
         Training.Run(net.Network, examples, context);
         return net;
     }

@@ -20,15 +20,28 @@ internal sealed class ForeignNetwork
     {
         (Name, _model) = (path, Parse(path));
         GraphProto graph = _model.Graph;
-        ValueInfoProto[] inputs = [.. graph.Input.Where(input => graph.Initializer.All(weights => weights.Name != input.Name))];
-        _input = inputs is [{ Type.TensorType: { ElemType: (int)TensorProto.Types.DataType.Float, Shape.Dim.Count: >= 2 } } only] ? only : throw new BadInputException(
-            $"'{path}' must take one input, a batch of windows as 32-bit floats, but it takes: {string.Join(", ", inputs.Select(Describe))}. Export it with such an input alone.");
+        ValueInfoProto[] inputs =
+        [
+            .. graph.Input.Where(input => graph.Initializer.All(weights => weights.Name != input.Name)),
+        ];
+        _input = inputs
+            is [{ Type.TensorType: { ElemType: (int)TensorProto.Types.DataType.Float, Shape.Dim.Count: >= 2 } } only]
+            ? only
+            : throw new BadInputException(
+                $"'{path}' must take one input, a batch of windows as 32-bit floats, but it takes: {string.Join(", ", inputs.Select(Describe))}. Export it with such an input alone."
+            );
         if (InputShape[0] > 1)
         {
-            throw new BadInputException($"'{path}' takes batches of exactly {InputShape[0]} windows, and the decoder gives one. Export it with a batch of 1, or a dynamic one.");
+            throw new BadInputException(
+                $"'{path}' takes batches of exactly {InputShape[0]} windows, and the decoder gives one. Export it with a batch of 1, or a dynamic one."
+            );
         }
 
-        foreach (TensorProto weights in graph.Initializer.Where(tensor => tensor.DataLocation == TensorProto.Types.DataLocation.External))
+        foreach (
+            TensorProto weights in graph.Initializer.Where(tensor =>
+                tensor.DataLocation == TensorProto.Types.DataLocation.External
+            )
+        )
         {
             Inline(weights);
         }
@@ -40,7 +53,10 @@ internal sealed class ForeignNetwork
     public long[] InputShape => ShapeOf(_input);
 
     /// <summary>Null where the file does not state it.</summary>
-    public long? OutputCount => ShapeOf(_model.Graph.Output[0]) is [_, _, ..] shape && shape[1..].All(size => size > 0) ? shape[1..].Aggregate((a, b) => a * b) : null;
+    public long? OutputCount =>
+        ShapeOf(_model.Graph.Output[0]) is [_, _, ..] shape && shape[1..].All(size => size > 0)
+            ? shape[1..].Aggregate((a, b) => a * b)
+            : null;
 
     public string InputDescription => Describe(_input);
 
@@ -56,11 +72,29 @@ internal sealed class ForeignNetwork
 
         string x = Node("Reshape", Prefix + OnnxGraph.InputName, Shape(-1, channels, samples));
         float[] weights = [.. resampling.Cast<float>()];
-        x = Node("MatMul", x, Constant(TensorProto.Types.DataType.Float, MemoryMarshal.AsBytes(weights.AsSpan()), samples, resampling.GetLength(1)));
+        x = Node(
+            "MatMul",
+            x,
+            Constant(
+                TensorProto.Types.DataType.Float,
+                MemoryMarshal.AsBytes(weights.AsSpan()),
+                samples,
+                resampling.GetLength(1)
+            )
+        );
         if (layout.SamplesFirst)
         {
             x = Node("Transpose", x);
-            graph.Node[^1].Attribute.Add(new AttributeProto { Name = "perm", Type = AttributeProto.Types.AttributeType.Ints, Ints = { 0, 2, 1 } });
+            graph
+                .Node[^1]
+                .Attribute.Add(
+                    new AttributeProto
+                    {
+                        Name = "perm",
+                        Type = AttributeProto.Types.AttributeType.Ints,
+                        Ints = { 0, 2, 1 },
+                    }
+                );
         }
 
         Node("Reshape", x, Shape([-1, .. layout.Shape]));
@@ -76,31 +110,54 @@ internal sealed class ForeignNetwork
 
         // Before version 4, weights had to be listed as inputs too.
         model.IrVersion = Math.Max(model.IrVersion, 4);
-        model.MetadataProps.Add(new StringStringEntryProto { Key = ModelJson.MetadataKey, Value = ModelJson.Write(description) });
+        model.MetadataProps.Add(
+            new StringStringEntryProto { Key = ModelJson.MetadataKey, Value = ModelJson.Write(description) }
+        );
         return model.ToByteArray();
 
         string Node(string operation, params string[] inputs)
         {
-            graph.Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { $"{Prefix}{operation}{graph.Node.Count}" } });
+            graph.Node.Add(
+                new NodeProto
+                {
+                    OpType = operation,
+                    Input = { inputs },
+                    Output = { $"{Prefix}{operation}{graph.Node.Count}" },
+                }
+            );
             return graph.Node[^1].Output[0];
         }
 
-        string Shape(params long[] sizes) => Constant(TensorProto.Types.DataType.Int64, MemoryMarshal.AsBytes(sizes.AsSpan()), sizes.Length);
+        string Shape(params long[] sizes) =>
+            Constant(TensorProto.Types.DataType.Int64, MemoryMarshal.AsBytes(sizes.AsSpan()), sizes.Length);
 
         string Constant(TensorProto.Types.DataType type, ReadOnlySpan<byte> bytes, params long[] sizes)
         {
-            graph.Initializer.Add(new TensorProto { Name = $"{Prefix}constant{graph.Initializer.Count}", DataType = (int)type, Dims = { sizes }, RawData = ByteString.CopyFrom(bytes) });
+            graph.Initializer.Add(
+                new TensorProto
+                {
+                    Name = $"{Prefix}constant{graph.Initializer.Count}",
+                    DataType = (int)type,
+                    Dims = { sizes },
+                    RawData = ByteString.CopyFrom(bytes),
+                }
+            );
             return graph.Initializer[^1].Name;
         }
     }
 
     private static ModelProto Parse(string path)
     {
-        string notOnnx = $"'{path}' is not an ONNX network. Export one with torch.onnx.export; a .pt or .h5 file cannot be read.";
+        string notOnnx =
+            $"'{path}' is not an ONNX network. Export one with torch.onnx.export; a .pt or .h5 file cannot be read.";
         ModelProto model;
         try
         {
-            model = ModelProto.Parser.ParseFrom(File.Exists(path) ? File.ReadAllBytes(path) : throw new BadInputException($"The network '{path}' does not exist. Check the path."));
+            model = ModelProto.Parser.ParseFrom(
+                File.Exists(path)
+                    ? File.ReadAllBytes(path)
+                    : throw new BadInputException($"The network '{path}' does not exist. Check the path.")
+            );
         }
         catch (InvalidProtocolBufferException cause)
         {
@@ -108,14 +165,18 @@ internal sealed class ForeignNetwork
         }
 
         long opset = model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version ?? 0;
-        string? fault = model.Graph is not { Output.Count: > 0 } ? notOnnx
-            : opset < OldestOpset ? $"'{path}' uses ONNX opset {opset}, and {OldestOpset} or later is needed. Export it again."
-            : model.MetadataProps.Any(entry => entry.Key == ModelJson.MetadataKey) ? $"'{path}' is a bci model already. Use it as it is, with --model."
+        string? fault =
+            model.Graph is not { Output.Count: > 0 } ? notOnnx
+            : opset < OldestOpset
+                ? $"'{path}' uses ONNX opset {opset}, and {OldestOpset} or later is needed. Export it again."
+            : model.MetadataProps.Any(entry => entry.Key == ModelJson.MetadataKey)
+                ? $"'{path}' is a bci model already. Use it as it is, with --model."
             : null;
         return fault is null ? model : throw new BadInputException(fault);
     }
 
-    private static long[] ShapeOf(ValueInfoProto tensor) => [.. tensor.Type?.TensorType?.Shape?.Dim.Select(size => Math.Max(0, size.DimValue)) ?? []];
+    private static long[] ShapeOf(ValueInfoProto tensor) =>
+        [.. tensor.Type?.TensorType?.Shape?.Dim.Select(size => Math.Max(0, size.DimValue)) ?? []];
 
     private static string Describe(ValueInfoProto tensor) =>
         $"'{tensor.Name}' [{string.Join(", ", ShapeOf(tensor).Select(size => size > 0 ? $"{size}" : "any"))}] of {(TensorProto.Types.DataType)(tensor.Type?.TensorType?.ElemType ?? 0)}";
@@ -124,17 +185,23 @@ internal sealed class ForeignNetwork
     private void Inline(TensorProto tensor)
     {
         string? Setting(string key) => tensor.ExternalData.FirstOrDefault(entry => entry.Key == key)?.Value;
-        string location = Setting("location") ?? "", path = Path.Combine(Path.GetDirectoryName(Name) ?? "", location);
+        string location = Setting("location") ?? "",
+            path = Path.Combine(Path.GetDirectoryName(Name) ?? "", location);
         if (location != Path.GetFileName(location) || !File.Exists(path))
         {
-            throw new BadInputException($"'{Name}' keeps its weights in '{location}', which is not a file in the same folder. Copy it there, or export with external_data=False.");
+            throw new BadInputException(
+                $"'{Name}' keeps its weights in '{location}', which is not a file in the same folder. Copy it there, or export with external_data=False."
+            );
         }
 
         using FileStream file = File.OpenRead(path);
-        long offset = long.TryParse(Setting("offset"), out long start) ? start : 0, length = long.TryParse(Setting("length"), out long stated) ? stated : file.Length - offset;
+        long offset = long.TryParse(Setting("offset"), out long start) ? start : 0,
+            length = long.TryParse(Setting("length"), out long stated) ? stated : file.Length - offset;
         if (offset < 0 || length < 0 || length > Math.Min(file.Length - offset, Array.MaxLength))
         {
-            throw new BadInputException($"'{path}' is too short for the weights that '{Name}' expects in it. Export the network again.");
+            throw new BadInputException(
+                $"'{path}' is too short for the weights that '{Name}' expects in it. Export the network again."
+            );
         }
 
         byte[] bytes = new byte[length];

@@ -16,16 +16,27 @@ internal sealed record InputLayout(long[] Shape, int Samples, bool SamplesFirst)
         string takes = $"'{network.Name}' takes {network.InputDescription}";
         (int timeAxis, int channelAxis, int perSample) = axes switch
         {
-            [var first, var second] when shape[first] == channels || (shape[first] == 0 && shape[second] != channels) => (second, first, 1),
+            [var first, var second] when shape[first] == channels || (shape[first] == 0 && shape[second] != channels) =>
+                (second, first, 1),
             [var first, var second] when shape[second] == channels => (first, second, 1),
             [var only] when shape[only] % channels == 0 && (shape.Length == 1 || channels == 1) => (only, -1, channels),
-            _ => throw new BadInputException($"{takes}, which is not a window of {channels} channels. List in --channels exactly those it was trained on, in their order."),
+            _ => throw new BadInputException(
+                $"{takes}, which is not a window of {channels} channels. List in --channels exactly those it was trained on, in their order."
+            ),
         };
 
-        long length = shape[timeAxis] > 0 ? shape[timeAxis] / perSample : samples ?? throw new BadInputException($"{takes}, of any length. Give the length it was trained on with --window.");
+        long length =
+            shape[timeAxis] > 0
+                ? shape[timeAxis] / perSample
+                : samples
+                    ?? throw new BadInputException(
+                        $"{takes}, of any length. Give the length it was trained on with --window."
+                    );
         if (length != (samples ?? length))
         {
-            throw new BadInputException($"{takes}, which is {length} samples, but --window and --rate give {samples}. Correct one, or leave --window out.");
+            throw new BadInputException(
+                $"{takes}, which is {length} samples, but --window and --rate give {samples}. Correct one, or leave --window out."
+            );
         }
 
         shape[timeAxis] = length * perSample;

@@ -16,5 +16,11 @@ internal abstract class Layer(int outputs)
 
     /// <summary>Adds to the gradients of the parameters and writes that of the input, for the batch that last went forward.</summary>
     /// <param name="inputGradient">Null in the first layer, where nothing needs it.</param>
-    public abstract void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch);
+    public abstract void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    );
 }

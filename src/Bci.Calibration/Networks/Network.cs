@@ -48,7 +48,8 @@ internal sealed class Network : IClassifier
         for (int i = 0; i < rows.Length; i++)
         {
             int label = examples.Labels[rows[i]];
-            Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount), errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
+            Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount),
+                errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
             float weight = examples.Weights?[rows[i]] ?? 1;
             loss += weight * (Softmax(scores, errors) - scores[label]);
             for (int k = 0; k < errors.Length; k++)
@@ -87,7 +88,8 @@ internal sealed class Network : IClassifier
     /// <returns>log Σ exp(score).</returns>
     private static float Softmax(ReadOnlySpan<float> scores, Span<float> probabilities)
     {
-        float top = float.MinValue, sum = 0;
+        float top = float.MinValue,
+            sum = 0;
         foreach (float score in scores)
         {
             top = Math.Max(top, score);

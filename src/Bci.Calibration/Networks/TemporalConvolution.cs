@@ -8,7 +8,8 @@ namespace Bci.Calibration.Networks;
 /// <summary>Filters rows of a time series, with zeros beyond both ends so that the length stays.</summary>
 /// <remarks>Output row r filters input row r mod <c>inputRows</c>; consecutive output rows share a kernel.</remarks>
 /// <param name="kernels">[kernel, tap].</param>
-internal sealed class TemporalConvolution(Parameter kernels, int taps, int inputRows, int outputRows, int length) : Layer(outputRows * length)
+internal sealed class TemporalConvolution(Parameter kernels, int taps, int inputRows, int outputRows, int length)
+    : Layer(outputRows * length)
 {
     private readonly float[] _padded = new float[length + taps];
     private readonly float[] _result = new float[Math.Max(length, taps)];
@@ -31,7 +32,13 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
         }
     }
 
-    public override void Backward(float[] input, float[] output, float[] outputGradient, float[]? inputGradient, int batch)
+    public override void Backward(
+        float[] input,
+        float[] output,
+        float[] outputGradient,
+        float[]? inputGradient,
+        int batch
+    )
     {
         inputGradient?.AsSpan(0, batch * inputRows * length).Clear();
         for (int row = 0; row < batch * outputRows; row++)
@@ -56,7 +63,10 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
         int t = 0;
         for (; t + (4 * Wide.Count) <= result.Length; t += 4 * Wide.Count)
         {
-            Vector512<float> a = default, b = default, c = default, d = default;
+            Vector512<float> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (int k = 0; k < weights.Length; k++)
             {
                 var weight = Vector512.Create(weights[k]);
@@ -76,7 +86,11 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
             Vector512<float> sum = default;
             for (int k = 0; k < weights.Length; k++)
             {
-                sum = Vector512.MultiplyAddEstimate(Vector512.Create(weights[k]), Vector512.LoadUnsafe(ref start, (nuint)(t + k)), sum);
+                sum = Vector512.MultiplyAddEstimate(
+                    Vector512.Create(weights[k]),
+                    Vector512.LoadUnsafe(ref start, (nuint)(t + k)),
+                    sum
+                );
             }
 
             sum.CopyTo(result[t..]);
@@ -103,7 +117,9 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
         return _padded;
     }
 
-    private Span<float> InputRow(float[] values, int row) => values.AsSpan(((row / outputRows * inputRows) + (row % inputRows)) * length, length);
+    private Span<float> InputRow(float[] values, int row) =>
+        values.AsSpan(((row / outputRows * inputRows) + (row % inputRows)) * length, length);
 
-    private Span<float> Shared(float[] values, int row) => values.AsSpan(row % outputRows * (values.Length / taps) / outputRows * taps, taps);
+    private Span<float> Shared(float[] values, int row) =>
+        values.AsSpan(row % outputRows * (values.Length / taps) / outputRows * taps, taps);
 }

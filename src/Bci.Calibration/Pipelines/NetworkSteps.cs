@@ -10,23 +10,36 @@ namespace Bci.Calibration.Pipelines;
 internal static class NetworkSteps
 {
     /// <summary>A minute of memory: the thesis's 8 s is so short that it takes away part of each trial's change in power.</summary>
-    public static PipelineStep Usual { get; } = EegNet("eegnet", "the convolutional network EEGNet-8,2; it needs a few hundred trials", EegNetTrainer.Usual, new StandardiserSpec(60));
+    public static PipelineStep Usual { get; } =
+        EegNet(
+            "eegnet",
+            "the convolutional network EEGNet-8,2; it needs a few hundred trials",
+            EegNetTrainer.Usual,
+            new StandardiserSpec(60)
+        );
 
-    public static PipelineStep Thesis { get; } = EegNet("eegnet-4-2", "EEGNet at the size and with the training of Viana's thesis", EegNetTrainer.Thesis, new StandardiserSpec());
+    public static PipelineStep Thesis { get; } =
+        EegNet(
+            "eegnet-4-2",
+            "EEGNet at the size and with the training of Viana's thesis",
+            EegNetTrainer.Thesis,
+            new StandardiserSpec()
+        );
 
     /// <param name="trainer">Is given the samples in a window.</param>
-    private static PipelineStep EegNet(string name, string summary, Func<int, EegNetTrainer> trainer, StandardiserSpec standardiser) => new(name, StepKind.Complete, summary, draft =>
-    {
-        draft.BandPass();
-        draft.Stages.Add(standardiser);
-        draft.Branches.Add(new BranchSpec([], new RawWindowSpec()));
+    private static PipelineStep EegNet(
+        string name,
+        string summary,
+        Func<int, EegNetTrainer> trainer,
+        StandardiserSpec standardiser
+    ) => new(name, StepKind.Complete, summary, draft =>
+        {
+            draft.BandPass();
+            draft.Stages.Add(standardiser);
+            draft.Branches.Add(new BranchSpec([], new RawWindowSpec()));
 
-        // Each epoch draws other windows from a trial, so every shift is free augmentation.
-        (draft.StrideHops, draft.WindowSeconds) = (1, 2);
-        draft.Trainer = trainer(Hop.Count(draft.WindowSeconds) * Hop.Samples);
-    })
-    {
-        Folds = 3,
-        ChooseChannels = MotorPriors.ChooseChannels,
-    };
+            // Each epoch draws other windows from a trial, so every shift is free augmentation.
+            (draft.StrideHops, draft.WindowSeconds) = (1, 2);
+            draft.Trainer = trainer(Hop.Count(draft.WindowSeconds) * Hop.Samples);
+        }) { Folds = 3, ChooseChannels = MotorPriors.ChooseChannels };
 }

@@ -31,7 +31,11 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     public IReadOnlyList<string>? Electrodes { get; set; } = data.Channels;
 
     /// <summary>The pipeline's own choice, which the user's overrides.</summary>
-    public double WindowSeconds { get => options.WindowSeconds ?? field; set; } = 2;
+    public double WindowSeconds
+    {
+        get => options.WindowSeconds ?? field;
+        set;
+    } = 2;
 
     /// <summary>The hops between the windows that the classifier learns from.</summary>
     public int StrideHops { get; set; } = 4;
@@ -88,7 +92,15 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     /// <summary>Those of a filter bank's bands that overlap the user's band, cut to it.</summary>
     public Band[] Within(IEnumerable<Band> bank)
     {
-        Band[] bands = [.. bank.Select(band => new Band(Math.Max(band.LowHz, options.Band.LowHz), Math.Min(band.HighHz, options.Band.HighHz))).Where(band => band.HighHz - band.LowHz >= 2).Distinct()];
+        Band[] bands =
+        [
+            .. bank.Select(band => new Band(
+                    Math.Max(band.LowHz, options.Band.LowHz),
+                    Math.Min(band.HighHz, options.Band.HighHz)
+                ))
+                .Where(band => band.HighHz - band.LowHz >= 2)
+                .Distinct(),
+        ];
         return bands.Length > 0 ? bands : [new Band(options.Band.LowHz, options.Band.HighHz)];
     }
 }

@@ -19,7 +19,15 @@ internal static class PowerSteps
         // Behind live ORICA, a few components leave room for more bands. The fixed unmixings keep the thesis's two.
         bool halved = draft.Stages[^1] is OricaSpec && draft.Width <= MostComponentsForHalfBands;
         var power = new BandPowerSpec(draft.Within(halved ? HalfBands : [Band.Mu, Band.Beta]));
-        draft.Branches.Add(new BranchSpec([], power with { SegmentSamples = Math.Min(power.SegmentSamples, Hop.Count(draft.WindowSeconds) * Hop.Samples) }));
+        draft.Branches.Add(
+            new BranchSpec(
+                [],
+                power with
+                {
+                    SegmentSamples = Math.Min(power.SegmentSamples, Hop.Count(draft.WindowSeconds) * Hop.Samples),
+                }
+            )
+        );
     }
 
     public static void LogVariance(PipelineDraft draft)
@@ -45,8 +53,15 @@ internal static class PowerSteps
 
     private static void AddPatterns(PipelineDraft draft, StageSpec[] before, int filtersPerEnd)
     {
-        var trials = draft.Data.Covariances([.. draft.Stages, .. before]).Select(trial => (trial.Trial.Label, (double)draft.Data.WeightOf(trial.Trial), trial.Covariance));
-        double[,] filters = CommonSpatialPatterns.Fit([.. trials], draft.Width, draft.Data.Classes.Count, filtersPerEnd);
+        var trials = draft
+            .Data.Covariances([.. draft.Stages, .. before])
+            .Select(trial => (trial.Trial.Label, (double)draft.Data.WeightOf(trial.Trial), trial.Covariance));
+        double[,] filters = CommonSpatialPatterns.Fit(
+            [.. trials],
+            draft.Width,
+            draft.Data.Classes.Count,
+            filtersPerEnd
+        );
         draft.Branches.Add(new BranchSpec([.. before, SpatialFilterSpec.From(filters)], new LogVarianceSpec()));
     }
 }

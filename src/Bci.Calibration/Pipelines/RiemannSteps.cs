@@ -27,25 +27,46 @@ internal static class RiemannSteps
     public static void AddBank(PipelineDraft draft, IEnumerable<Band> bank)
     {
         draft.Reference();
-        draft.Branches.AddRange(draft.Within(bank).Select(band =>
-            new BranchSpec([new BandPassSpec(band.LowHz, band.HighHz, Order: 2), new RecentreSpec()], new TangentSpec(ShrinkageFor(draft.Width)))));
+        draft.Branches.AddRange(
+            draft
+                .Within(bank)
+                .Select(band => new BranchSpec(
+                    [new BandPassSpec(band.LowHz, band.HighHz, Order: 2), new RecentreSpec()],
+                    new TangentSpec(ShrinkageFor(draft.Width))
+                ))
+        );
     }
 
     public static void MinimumDistance(PipelineDraft draft)
     {
         draft.Recentre();
-        int size = draft.Width, classes = draft.Data.Classes.Count;
-        double shrinkage = ShrinkageFor(size), largest = 0;
+        int size = draft.Width,
+            classes = draft.Data.Classes.Count;
+        double shrinkage = ShrinkageFor(size),
+            largest = 0;
         var trials = draft.Data.Covariances(draft.Stages);
         float[][] inverseRoots = new float[classes][];
         for (int label = 0; label < classes; label++)
         {
-            double[][] shrunk = [.. trials.Where(trial => trial.Trial.Label == label)
-                .Select(trial => trial.Covariance.Select((value, i) => ((1 - shrinkage) * value) + (i % (size + 1) == 0 ? shrinkage : 0)).ToArray())];
+            double[][] shrunk =
+            [
+                .. trials
+                    .Where(trial => trial.Trial.Label == label)
+                    .Select(trial =>
+                        trial
+                            .Covariance.Select(
+                                (value, i) => ((1 - shrinkage) * value) + (i % (size + 1) == 0 ? shrinkage : 0)
+                            )
+                            .ToArray()
+                    ),
+            ];
             SymmetricEigen mean = new SymmetricEigen(size).Decompose(RiemannianMean.Of(shrunk, size));
             double[] root = new double[size * size];
             mean.Compose(value => 1 / Math.Sqrt(value), root);
-            (inverseRoots[label], largest) = (Array.ConvertAll(root, value => (float)value), Math.Max(largest, mean.Values[0]));
+            (inverseRoots[label], largest) = (
+                Array.ConvertAll(root, value => (float)value),
+                Math.Max(largest, mean.Values[0])
+            );
         }
 
         draft.Branches.Add(new BranchSpec([], new RiemannDistanceSpec(shrinkage, inverseRoots, largest)));
@@ -56,6 +77,9 @@ internal static class RiemannSteps
     private sealed class NearestMean : IClassifierTrainer
     {
         public ITrainedClassifier Fit(Examples examples, FitContext context) =>
-            new LinearClassifier([.. Kernels.Identity<double>(examples.ClassCount).Select(one => -one)], new double[examples.ClassCount]);
+            new LinearClassifier(
+                [.. Kernels.Identity<double>(examples.ClassCount).Select(one => -one)],
+                new double[examples.ClassCount]
+            );
     }
 }

@@ -15,10 +15,20 @@ internal static class CommonSpatialPatterns
     private const double RankTolerance = 1e-6;
 
     /// <returns>[filter, channel].</returns>
-    public static double[,] Fit(IReadOnlyList<(int Label, double Weight, double[] Covariance)> trials, int channels, int classCount, int filtersPerEnd)
+    public static double[,] Fit(
+        IReadOnlyList<(int Label, double Weight, double[] Covariance)> trials,
+        int channels,
+        int classCount,
+        int filtersPerEnd
+    )
     {
         double[] overall = new double[channels * channels];
-        double[][] means = [.. Enumerable.Range(0, classCount).Select(label => ClassMean([.. trials.Where(trial => trial.Label == label)], channels))];
+        double[][] means =
+        [
+            .. Enumerable
+                .Range(0, classCount)
+                .Select(label => ClassMean([.. trials.Where(trial => trial.Label == label)], channels)),
+        ];
         Array.ForEach(means, mean => TensorPrimitives.MultiplyAdd(mean, 1.0 / classCount, overall, overall));
 
         SymmetricEigen total = new SymmetricEigen(channels).Decompose(overall);
@@ -36,32 +46,52 @@ internal static class CommonSpatialPatterns
         foreach (double[] mean in means.Take(classCount == 2 ? 1 : classCount))
         {
             TensorPrimitives.Subtract<double>(mean, overall, mean);
-            SymmetricEigen contrast = new SymmetricEigen(rank).Decompose(RiemannianMean.Congruence(whitening, mean, channels));
-            directions.AddRange(Enumerable.Range(0, rank).Where(i => i < perEnd || i >= rank - perEnd).Select(i => contrast.Row(i).ToArray()));
+            SymmetricEigen contrast = new SymmetricEigen(rank).Decompose(
+                RiemannianMean.Congruence(whitening, mean, channels)
+            );
+            directions.AddRange(
+                Enumerable
+                    .Range(0, rank)
+                    .Where(i => i < perEnd || i >= rank - perEnd)
+                    .Select(i => contrast.Row(i).ToArray())
+            );
         }
 
         double[,] filters = new double[directions.Count, channels];
         for (int i = 0; i < filters.Length; i++)
         {
-            filters[i / channels, i % channels] = TensorPrimitives.Dot<double>(directions[i / channels], whitening.AsSpan(i % channels * rank, rank));
+            filters[i / channels, i % channels] = TensorPrimitives.Dot<double>(
+                directions[i / channels],
+                whitening.AsSpan(i % channels * rank, rank)
+            );
         }
 
         return filters;
     }
 
     // Each trial is scaled to a power of 1, so that a loud one does not decide the patterns.
-    private static double[] ClassMean(IReadOnlyList<(int Label, double Weight, double[] Covariance)> trials, int channels)
+    private static double[] ClassMean(
+        IReadOnlyList<(int Label, double Weight, double[] Covariance)> trials,
+        int channels
+    )
     {
         if (trials.Count == 0)
         {
-            throw new BadInputException("Every trial of one class is spoiled by artifacts, dead channels or missing values. Run 'bci check' on the recording.");
+            throw new BadInputException(
+                "Every trial of one class is spoiled by artifacts, dead channels or missing values. Run 'bci check' on the recording."
+            );
         }
 
         double[] mean = new double[channels * channels];
         double total = trials.Sum(trial => trial.Weight);
         foreach ((_, double weight, double[] covariance) in trials)
         {
-            TensorPrimitives.MultiplyAdd(covariance, weight / total / Kernels.Trace<double>(covariance, channels), mean, mean);
+            TensorPrimitives.MultiplyAdd(
+                covariance,
+                weight / total / Kernels.Trace<double>(covariance, channels),
+                mean,
+                mean
+            );
         }
 
         return mean;

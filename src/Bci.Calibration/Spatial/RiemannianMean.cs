@@ -14,8 +14,15 @@ internal static class RiemannianMean
     {
         var eigen = new SymmetricEigen(size);
         double[] mean = Kernels.Identity<double>(size);
-        double[] root = new double[mean.Length], inverseRoot = new double[mean.Length], term = new double[mean.Length], gradient = new double[mean.Length];
-        for (int step = 0; step == 0 || (step < MostSteps && TensorPrimitives.Norm<double>(gradient) > Tolerance * size); step++)
+        double[] root = new double[mean.Length],
+            inverseRoot = new double[mean.Length],
+            term = new double[mean.Length],
+            gradient = new double[mean.Length];
+        for (
+            int step = 0;
+            step == 0 || (step < MostSteps && TensorPrimitives.Norm<double>(gradient) > Tolerance * size);
+            step++
+        )
         {
             eigen.Decompose(mean).Compose(Math.Sqrt, root);
             eigen.Compose(value => 1 / Math.Sqrt(value), inverseRoot);
@@ -37,7 +44,8 @@ internal static class RiemannianMean
     public static double[] Congruence(double[] basis, double[] matrix, int size)
     {
         int columns = basis.Length / size;
-        double[] half = new double[basis.Length], result = new double[columns * columns];
+        double[] half = new double[basis.Length],
+            result = new double[columns * columns];
         Kernels.Multiply<double>(matrix, basis, half, size, size, columns);
         Kernels.MultiplyTransposed<double>(basis, half, result, columns, size, columns);
         return result;

@@ -13,14 +13,22 @@ internal static class PairedTests
     public static double Wilcoxon(IEnumerable<double> differences)
     {
         // Rounding lets equal differences tie although their last bits differ.
-        double[] nonZero = [.. differences.Select(difference => Math.Round(difference, 12)).Where(difference => difference != 0)];
+        double[] nonZero =
+        [
+            .. differences.Select(difference => Math.Round(difference, 12)).Where(difference => difference != 0),
+        ];
         if (nonZero.Length == 0)
         {
             return 1;
         }
 
-        int[] doubledRanks = [.. nonZero.Select(Math.Abs).Ranks(RankDefinition.Average).Select(rank => (int)Math.Round(2 * rank))];
-        int total = doubledRanks.Sum(), positive = doubledRanks.Where((_, i) => nonZero[i] > 0).Sum(), smaller = Math.Min(positive, total - positive);
+        int[] doubledRanks =
+        [
+            .. nonZero.Select(Math.Abs).Ranks(RankDefinition.Average).Select(rank => (int)Math.Round(2 * rank)),
+        ];
+        int total = doubledRanks.Sum(),
+            positive = doubledRanks.Where((_, i) => nonZero[i] > 0).Sum(),
+            smaller = Math.Min(positive, total - positive);
         if (nonZero.Length > MostExactPairs)
         {
             return 2 * Normal.CDF(total / 2.0, Math.Sqrt(doubledRanks.Sum(rank => (double)rank * rank)) / 2, smaller);

@@ -11,14 +11,23 @@ internal sealed class ChainTrace
     private const int WarmUpHops = 30 * Hop.PerSecond;
 
     /// <param name="wanted">[hop] of a run: the hops whose output is kept.</param>
-    public ChainTrace(ChainSpec spec, IReadOnlyList<Run> runs, int channels, Func<Run, bool[]> wanted, CancellationToken cancellation)
+    public ChainTrace(
+        ChainSpec spec,
+        IReadOnlyList<Run> runs,
+        int channels,
+        Func<Run, bool[]> wanted,
+        CancellationToken cancellation
+    )
     {
         (Rows, Quality, End) = (new float[runs.Count][][], new DecisionState[runs.Count][], spec);
         ChainSpec? own = null;
         for (int r = 0; r < runs.Count; r++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var chain = new FeatureChain(runs[r].Pooled ? Warmed(spec, runs[r], channels) : own ?? Warmed(spec, runs[r], channels), channels);
+            var chain = new FeatureChain(
+                runs[r].Pooled ? Warmed(spec, runs[r], channels) : own ?? Warmed(spec, runs[r], channels),
+                channels
+            );
             (Rows[r], Quality[r]) = Trace(chain, runs[r], wanted(runs[r]));
             Width = spec.Branches.Count > 0 ? chain.FeatureCount : chain.CommonChannels;
             own = runs[r].Pooled ? own : chain.Snapshot();
@@ -40,7 +49,11 @@ internal sealed class ChainTrace
 
     private static ChainSpec Warmed(ChainSpec spec, Run run, int channels)
     {
-        if (!spec.Stages.Concat(spec.Branches.SelectMany(branch => branch.Stages)).Any(stage => stage is RecentreSpec { Covariance: null }))
+        if (
+            !spec
+                .Stages.Concat(spec.Branches.SelectMany(branch => branch.Stages))
+                .Any(stage => stage is RecentreSpec { Covariance: null })
+        )
         {
             return spec;
         }

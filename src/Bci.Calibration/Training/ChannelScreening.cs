@@ -13,21 +13,32 @@ internal static class ChannelScreening
     public static int[] GoodChannels(IReadOnlyList<Run> runs, IReadOnlyList<string> channels, List<string> warnings)
     {
         // A dropout of the whole amplifier says nothing about single channels.
-        Run.Step[] hops = [.. runs.SelectMany(run => run.Hops).Where((hop, h) => h % 4 == 0 && hop.Dead.Contains(false))];
+        Run.Step[] hops =
+        [
+            .. runs.SelectMany(run => run.Hops).Where((hop, h) => h % 4 == 0 && hop.Dead.Contains(false)),
+        ];
         if (hops.Length == 0)
         {
-            throw new BadInputException($"Every channel of '{runs[0].Name}' is flat or missing. Run 'bci check' on the recording, and check the amplifier and the cap.");
+            throw new BadInputException(
+                $"Every channel of '{runs[0].Name}' is flat or missing. Run 'bci check' on the recording, and check the amplifier and the cap."
+            );
         }
 
         int[] deadHops = new int[channels.Count];
-        float[] logPower = new float[channels.Count], power = new float[channels.Count], step = new float[channels.Count];
+        float[] logPower = new float[channels.Count],
+            power = new float[channels.Count],
+            step = new float[channels.Count];
         foreach (Run.Step hop in hops)
         {
             // Steps between samples weigh the band of interest more than blinks and drift.
             Array.Fill(power, 1e-30f);
             for (int at = step.Length; at < Hop.Samples * step.Length; at += step.Length)
             {
-                TensorPrimitives.Subtract(hop.Samples.AsSpan(at, step.Length), hop.Samples.AsSpan(at - step.Length, step.Length), step);
+                TensorPrimitives.Subtract(
+                    hop.Samples.AsSpan(at, step.Length),
+                    hop.Samples.AsSpan(at - step.Length, step.Length),
+                    step
+                );
                 TensorPrimitives.MultiplyAdd<float>(step, step, power, power);
             }
 
@@ -39,13 +50,29 @@ internal static class ChannelScreening
             }
         }
 
-        int[] alive = [.. Enumerable.Range(0, channels.Count).Where(channel => deadHops[channel] <= LargestDeadShare * hops.Length)];
+        int[] alive =
+        [
+            .. Enumerable
+                .Range(0, channels.Count)
+                .Where(channel => deadHops[channel] <= LargestDeadShare * hops.Length),
+        ];
         double Level(int channel) => logPower[channel] / (hops.Length - deadHops[channel]) / 2;
         double median = alive.Select(Level).Order().ElementAtOrDefault(alive.Length / 2);
         int[] good = [.. alive.Where(channel => Level(channel) - median < Math.Log(LargestNoiseRatio))];
-        warnings.AddRange(Enumerable.Range(0, channels.Count).Except(good).Select(channel => alive.Contains(channel)
-            ? $"Channel {channels[channel]} is left out: it is {Math.Exp(Level(channel) - median):F0} times as noisy as the others."
-            : $"Channel {channels[channel]} is left out: it is flat or missing {100.0 * deadHops[channel] / hops.Length:F0}% of the time."));
-        return good.Length > 0 ? good : throw new BadInputException($"Every channel of '{runs[0].Name}' is flat or missing for long stretches. Run 'bci check' on the recording.");
+        warnings.AddRange(
+            Enumerable
+                .Range(0, channels.Count)
+                .Except(good)
+                .Select(channel =>
+                    alive.Contains(channel)
+                        ? $"Channel {channels[channel]} is left out: it is {Math.Exp(Level(channel) - median):F0} times as noisy as the others."
+                        : $"Channel {channels[channel]} is left out: it is flat or missing {100.0 * deadHops[channel] / hops.Length:F0}% of the time."
+                )
+        );
+        return good.Length > 0
+            ? good
+            : throw new BadInputException(
+                $"Every channel of '{runs[0].Name}' is flat or missing for long stretches. Run 'bci check' on the recording."
+            );
     }
 }

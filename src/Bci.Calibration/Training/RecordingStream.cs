@@ -7,12 +7,17 @@ internal static class RecordingStream
     private const int BlockValues = 1 << 16;
 
     /// <summary>Reads a recording to its end in blocks that never span a gap.</summary>
-    public static void Stream(this IRecording recording, Action<ReadOnlySpan<float>> onBlock, Action onGap, CancellationToken cancellation)
+    public static void Stream(
+        this IRecording recording,
+        Action<ReadOnlySpan<float>> onBlock,
+        Action onGap,
+        CancellationToken cancellation
+    )
     {
         int channels = recording.Signal.Channels.Count;
         float[] block = new float[Math.Max(1, BlockValues / channels) * channels];
         var gaps = new Queue<long>(recording.Markers.Where(marker => marker.IsGap).Select(marker => marker.Sample));
-        for (long position = 0; ;)
+        for (long position = 0; ; )
         {
             cancellation.ThrowIfCancellationRequested();
             while (gaps.TryPeek(out long due) && due <= position)
@@ -21,7 +26,10 @@ internal static class RecordingStream
                 onGap();
             }
 
-            long wanted = Math.Min(block.Length / channels, gaps.TryPeek(out long gap) ? gap - position : long.MaxValue);
+            long wanted = Math.Min(
+                block.Length / channels,
+                gaps.TryPeek(out long gap) ? gap - position : long.MaxValue
+            );
             int count = recording.Read(block.AsSpan(0, (int)wanted * channels));
             if (count == 0)
             {

@@ -10,7 +10,13 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
 {
     private const double LeadSeconds = 1.5;
 
-    public static Run Read(IRecording recording, IReadOnlyList<string> channels, CueSchedule schedule, bool pooled, CancellationToken cancellation)
+    public static Run Read(
+        IRecording recording,
+        IReadOnlyList<string> channels,
+        CueSchedule schedule,
+        bool pooled,
+        CancellationToken cancellation
+    )
     {
         var frontEnd = new FrontEnd(channels, recording.Signal, $"'{recording.Name}'");
         List<Step> hops = [];
@@ -31,33 +37,49 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
                 frontEnd.Skip(0);
                 afterGap = true;
             },
-            cancellation);
+            cancellation
+        );
         return new Run(recording.Name, schedule, [.. hops], pooled);
     }
 
     /// <summary>The hops that end between two input samples, both included.</summary>
-    public (int First, int End) HopsBetween((long First, long Last) samples) => SampleOrder.Between(Hops, hop => hop.Sample, samples);
+    public (int First, int End) HopsBetween((long First, long Last) samples) =>
+        SampleOrder.Between(Hops, hop => hop.Sample, samples);
 
     /// <summary>The scored hops and those just before them, so that the smoothing is as it would be live.</summary>
-    public (int First, int End) HopsWithLead((long First, long Last) scored) => HopsBetween((scored.First - (long)(LeadSeconds * Schedule.SampleRateHz), scored.Last));
+    public (int First, int End) HopsWithLead((long First, long Last) scored) =>
+        HopsBetween((scored.First - (long)(LeadSeconds * Schedule.SampleRateHz), scored.Last));
 
     /// <summary>The hops that end between two times after a cue.</summary>
     public (int First, int End) HopsAfter(Trial trial, double fromSeconds, double toSeconds) =>
-        HopsBetween((trial.Sample + (long)(fromSeconds * Schedule.SampleRateHz) + 1, trial.Sample + (long)(toSeconds * Schedule.SampleRateHz)));
+        HopsBetween(
+            (
+                trial.Sample + (long)(fromSeconds * Schedule.SampleRateHz) + 1,
+                trial.Sample + (long)(toSeconds * Schedule.SampleRateHz)
+            )
+        );
 
-    public Run KeepChannels(int[] kept) => this with
-    {
-        Hops = [.. Hops.Select(hop =>
+    public Run KeepChannels(int[] kept) =>
+        this with
         {
-            float[] samples = new float[Hop.Samples * kept.Length];
-            for (int i = 0; i < samples.Length; i++)
-            {
-                samples[i] = hop.Samples[(i / kept.Length * hop.Dead.Length) + kept[i % kept.Length]];
-            }
+            Hops =
+            [
+                .. Hops.Select(hop =>
+                {
+                    float[] samples = new float[Hop.Samples * kept.Length];
+                    for (int i = 0; i < samples.Length; i++)
+                    {
+                        samples[i] = hop.Samples[(i / kept.Length * hop.Dead.Length) + kept[i % kept.Length]];
+                    }
 
-            return hop with { Samples = samples, Dead = Array.ConvertAll(kept, channel => hop.Dead[channel]) };
-        })],
-    };
+                    return hop with
+                    {
+                        Samples = samples,
+                        Dead = Array.ConvertAll(kept, channel => hop.Dead[channel]),
+                    };
+                }),
+            ],
+        };
 
     /// <param name="Sample">The input samples consumed when the hop was complete.</param>
     /// <param name="Samples">[sample, channel].</param>

@@ -8,7 +8,8 @@ internal static class Chance
     {
         double commonest = (double)labels.CountBy(label => label).Max(count => count.Value) / labels.Count;
         double hit = commonest > (1.0 / classCount) + 0.05 ? commonest : 1.0 / classCount;
-        double logMass = independentTrials * Math.Log(1 - hit), cumulative = Math.Exp(logMass);
+        double logMass = independentTrials * Math.Log(1 - hit),
+            cumulative = Math.Exp(logMass);
         int right = 0;
         for (; cumulative < 0.95 && right < independentTrials; right++)
         {
@@ -23,7 +24,8 @@ internal static class Chance
     public static (double Low, double High) Interval(double accuracy, int trials)
     {
         const double Z = 1.96;
-        double centre = accuracy + (Z * Z / (2 * trials)), half = Z * Math.Sqrt((accuracy * (1 - accuracy) / trials) + (Z * Z / (4.0 * trials * trials)));
+        double centre = accuracy + (Z * Z / (2 * trials)),
+            half = Z * Math.Sqrt((accuracy * (1 - accuracy) / trials) + (Z * Z / (4.0 * trials * trials)));
         return ((centre - half) / (1 + (Z * Z / trials)), (centre + half) / (1 + (Z * Z / trials)));
     }
 }

@@ -7,7 +7,12 @@ internal static class CrossValidation
 {
     /// <summary>Fits the pipeline anew on each set, on all cores, and classifies what each holds out.</summary>
     /// <returns>Also the fit on the last set, so that the final model can share the cores with the folds.</returns>
-    public static (HeldOutFold[] HeldOut, FittedPipeline Last) Run(Pipeline pipeline, TrainingSet[] sets, CalibrationOptions options, FitContext context)
+    public static (HeldOutFold[] HeldOut, FittedPipeline Last) Run(
+        Pipeline pipeline,
+        TrainingSet[] sets,
+        CalibrationOptions options,
+        FitContext context
+    )
     {
         var heldOut = new HeldOutFold[sets.Length][];
         var progress = new SharedProgress(context.Progress, sets.Length);

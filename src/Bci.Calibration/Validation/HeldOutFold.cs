@@ -9,13 +9,22 @@ namespace Bci.Calibration.Validation;
 /// <summary>What one fold's classifier said about one run that holds some of the fold's trials or rest.</summary>
 /// <param name="Schedule">Only those trials and rest periods.</param>
 /// <param name="Probabilities">[hop]; null where the window was not classified.</param>
-internal sealed record HeldOutFold(Run Run, CueSchedule Schedule, float[]?[] Probabilities, DecisionState[] Quality, double WindowSeconds)
+internal sealed record HeldOutFold(
+    Run Run,
+    CueSchedule Schedule,
+    float[]?[] Probabilities,
+    DecisionState[] Quality,
+    double WindowSeconds
+)
 {
     public static IEnumerable<HeldOutFold> Predict(TrainingSet data, FittedPipeline fitted)
     {
         foreach ((int r, Run run) in data.Runs.Index())
         {
-            Trial[] trials = [.. data.HeldOut.Where(held => held.Run == r).Select(held => held.Trial).OrderBy(trial => trial.Sample)];
+            Trial[] trials =
+            [
+                .. data.HeldOut.Where(held => held.Run == r).Select(held => held.Trial).OrderBy(trial => trial.Sample),
+            ];
             RestPeriod[] rests = [.. data.HeldOutRests.Where(held => held.Run == r).Select(held => held.Period)];
             if (trials.Length + rests.Length == 0)
             {
@@ -23,7 +32,11 @@ internal sealed record HeldOutFold(Run Run, CueSchedule Schedule, float[]?[] Pro
             }
 
             double window = fitted.Chain.WindowSeconds;
-            (long First, long Last)[] spans = [.. trials.Select(trial => run.Schedule.Scored(trial, window)), .. rests.Select(rest => run.Schedule.Scored(rest, window))];
+            (long First, long Last)[] spans =
+            [
+                .. trials.Select(trial => run.Schedule.Scored(trial, window)),
+                .. rests.Select(rest => run.Schedule.Scored(rest, window)),
+            ];
             long start = fitted.Decision.BiasMemorySeconds > 0 ? 0 : spans.Min(span => span.First);
             (int first, int end) = run.HopsWithLead((start, spans.Max(span => span.Last)));
             float[]?[] probabilities = new float[run.Hops.Length][];
@@ -35,7 +48,17 @@ internal sealed record HeldOutFold(Run Run, CueSchedule Schedule, float[]?[] Pro
                 }
             }
 
-            yield return new HeldOutFold(run, run.Schedule with { Trials = trials, Rests = rests }, probabilities, fitted.Trace.Quality[r], window);
+            yield return new HeldOutFold(
+                run,
+                run.Schedule with
+                {
+                    Trials = trials,
+                    Rests = rests,
+                },
+                probabilities,
+                fitted.Trace.Quality[r],
+                window
+            );
         }
     }
 

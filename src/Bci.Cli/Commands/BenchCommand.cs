@@ -17,41 +17,107 @@ internal sealed class BenchCommand : BciCommand
     private const double FlatOutSeconds = 120;
     private const int MostValues = 40_000_000;
 
-    private readonly Option<string> _pipeline = new("--pipeline") { Description = "The pipeline to time.", HelpName = "NAME", DefaultValueFactory = _ => "orica+psd+lr" };
-    private readonly Option<int> _channels = new("--channels") { Description = "The number of channels.", HelpName = "N", DefaultValueFactory = _ => 64 };
-    private readonly Option<double?> _rate = LiveOptions.Number("--rate", "HZ", "The sampling rate. Default: 1000, then 5000.");
-    private readonly Option<double?> _seconds = LiveOptions.Number("--seconds", "N", "The length of each paced run. Default: 10.");
+    private readonly Option<string> _pipeline = new("--pipeline")
+    {
+        Description = "The pipeline to time.",
+        HelpName = "NAME",
+        DefaultValueFactory = _ => "orica+psd+lr",
+    };
+    private readonly Option<int> _channels = new("--channels")
+    {
+        Description = "The number of channels.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 64,
+    };
+    private readonly Option<double?> _rate = LiveOptions.Number(
+        "--rate",
+        "HZ",
+        "The sampling rate. Default: 1000, then 5000."
+    );
+    private readonly Option<double?> _seconds = LiveOptions.Number(
+        "--seconds",
+        "N",
+        "The length of each paced run. Default: 10."
+    );
 
     public BenchCommand()
-        : base("bench", "Measure latency and throughput on this machine with a simulated subject, beside a scalar baseline.", "bci bench --channels 32 --rate 500 --pipeline auto") =>
-        Array.ForEach<Option>([_pipeline, _channels, _rate, _seconds], Add);
+        : base(
+            "bench",
+            "Measure latency and throughput on this machine with a simulated subject, beside a scalar baseline.",
+            "bci bench --channels 32 --rate 500 --pipeline auto"
+        ) => Array.ForEach<Option>([_pipeline, _channels, _rate, _seconds], Add);
 
     public override ExitStatus Run(Invocation call)
     {
-        (int channels, string pipeline, double seconds) = (call.Get(_channels), call.Get(_pipeline)!, LiveOptions.Positive(call, _seconds) ?? 10);
+        (int channels, string pipeline, double seconds) = (
+            call.Get(_channels),
+            call.Get(_pipeline)!,
+            LiveOptions.Positive(call, _seconds) ?? 10
+        );
         double[] rates = LiveOptions.Positive(call, _rate) is { } asked ? [asked] : [1000, 5000];
-        if (channels is < 3 or > 256 || rates.Any(rate => rate is < 100 or > 20_000 || seconds * rate * channels > 10.0 * MostValues))
+        if (
+            channels is < 3 or > 256
+            || rates.Any(rate => rate is < 100 or > 20_000 || seconds * rate * channels > 10.0 * MostValues)
+        )
         {
-            throw new BadInputException("The load is out of range. Choose 3 to 256 channels, 100 to 20000 Hz, and fewer --seconds for a large load.");
+            throw new BadInputException(
+                "The load is out of range. Choose 3 to 256 channels, 100 to 20000 Hz, and fewer --seconds for a large load."
+            );
         }
 
         DirectoryInfo folder = Directory.CreateTempSubdirectory("bci-bench-");
         try
         {
             string model = Path.Combine(folder.FullName, "model.onnx");
-            var options = new CalibrationOptions([new("left", "left"), new("right", "right")]) { Pipeline = pipeline, CrossValidate = false };
-            File.WriteAllBytes(model, Calibrator.Calibrate([SimulatedSubject.Record(channels, 250, trialsPerClass: 8)], options, new FitContext(Cancellation: call.Stop)).ModelBytes.Span);
-            JsonArray rows = rates.SelectMany(rate =>
+            var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
             {
-                string paced = Simulate(folder, channels, rate, seconds, "paced"), flatOut = Simulate(folder, channels, rate, Math.Min(FlatOutSeconds, MostValues / rate / channels), "flat");
-                return new[] { Measure(call, model, paced, flatOut, rate, Simd.WidthBits), Measure(call, model, paced, flatOut, rate, widthBits: 0) };
-            }).ToJson(row => row);
-            call.Print(new JsonObject { ["pipeline"] = pipeline, ["channels"] = channels, ["results"] = rows }, string.Join('\n',
-            [
-                $"{pipeline} on {channels} simulated channels. Latency is paced, from when a block was due; speed is flat out on one core.",
-                "   Rate  Vectors   p50 ms   p99 ms   max ms  Misses  Bytes a hop  Times real time",
-                .. rows.Select(row => Line(row!)),
-            ]));
+                Pipeline = pipeline,
+                CrossValidate = false,
+            };
+            File.WriteAllBytes(
+                model,
+                Calibrator
+                    .Calibrate(
+                        [SimulatedSubject.Record(channels, 250, trialsPerClass: 8)],
+                        options,
+                        new FitContext(Cancellation: call.Stop)
+                    )
+                    .ModelBytes.Span
+            );
+            JsonArray rows = rates
+                .SelectMany(rate =>
+                {
+                    string paced = Simulate(folder, channels, rate, seconds, "paced"),
+                        flatOut = Simulate(
+                            folder,
+                            channels,
+                            rate,
+                            Math.Min(FlatOutSeconds, MostValues / rate / channels),
+                            "flat"
+                        );
+                    return new[]
+                    {
+                        Measure(call, model, paced, flatOut, rate, Simd.WidthBits),
+                        Measure(call, model, paced, flatOut, rate, widthBits: 0),
+                    };
+                })
+                .ToJson(row => row);
+            call.Print(
+                new JsonObject
+                {
+                    ["pipeline"] = pipeline,
+                    ["channels"] = channels,
+                    ["results"] = rows,
+                },
+                string.Join(
+                    '\n',
+                    [
+                        $"{pipeline} on {channels} simulated channels. Latency is paced, from when a block was due; speed is flat out on one core.",
+                        "   Rate  Vectors   p50 ms   p99 ms   max ms  Misses  Bytes a hop  Times real time",
+                        .. rows.Select(row => Line(row!)),
+                    ]
+                )
+            );
             return ExitStatus.Done;
         }
         finally
@@ -61,9 +127,9 @@ internal sealed class BenchCommand : BciCommand
     }
 
     private static string Line(JsonNode row) =>
-        $"{row["rate"],7}  {((int)row["vectorBits"]! is > 0 and var bits ? $"{bits} bit" : "scalar"),7}" +
-        string.Concat(row["latencyMs"]!.AsObject().Select(percentile => $"{(double?)percentile.Value,9:F3}")) +
-        $"{row["deadlineMisses"],8}{(double?)row["allocatedBytesPerHop"],13:0.#}{(double?)row["realTimeFactor"],17:F0}";
+        $"{row["rate"], 7}  {((int)row["vectorBits"]! is > 0 and var bits ? $"{bits} bit" : "scalar"), 7}"
+        + string.Concat(row["latencyMs"]!.AsObject().Select(percentile => $"{(double?)percentile.Value, 9:F3}"))
+        + $"{row["deadlineMisses"], 8}{(double?)row["allocatedBytesPerHop"], 13:0.#}{(double?)row["realTimeFactor"], 17:F0}";
 
     private static string Simulate(DirectoryInfo folder, int channels, double rateHz, double seconds, string name)
     {
@@ -76,10 +142,18 @@ internal sealed class BenchCommand : BciCommand
         return path;
     }
 
-    private static JsonObject Measure(Invocation call, string model, string paced, string flatOut, double rateHz, int widthBits)
+    private static JsonObject Measure(
+        Invocation call,
+        string model,
+        string paced,
+        string flatOut,
+        double rateHz,
+        int widthBits
+    )
     {
         Invocation.Note($"Timing {rateHz} Hz {(widthBits > 0 ? "with" : "without")} vector instructions.");
-        JsonNode live = Replay(call, paced, model, "1", widthBits), fast = Replay(call, flatOut, model, "max", widthBits);
+        JsonNode live = Replay(call, paced, model, "1", widthBits),
+            fast = Replay(call, flatOut, model, "max", widthBits);
         return new JsonObject
         {
             ["rate"] = rateHz,
@@ -94,8 +168,14 @@ internal sealed class BenchCommand : BciCommand
     private static JsonNode Replay(Invocation call, string recording, string model, string speed, int widthBits)
     {
         string host = Environment.ProcessPath!;
-        string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [Path.Combine(AppContext.BaseDirectory, "bci.dll")] : [];
-        var start = new ProcessStartInfo(host, [.. program, "replay", recording, "--model", model, "--speed", speed, "--json"])
+        string[] program =
+            Path.GetFileNameWithoutExtension(host) == "dotnet"
+                ? [Path.Combine(AppContext.BaseDirectory, "bci.dll")]
+                : [];
+        var start = new ProcessStartInfo(
+            host,
+            [.. program, "replay", recording, "--model", model, "--speed", speed, "--json"]
+        )
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -108,6 +188,8 @@ internal sealed class BenchCommand : BciCommand
         string output = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
         call.Stop.ThrowIfCancellationRequested();
-        return (ExitStatus)child.ExitCode is ExitStatus.Done or ExitStatus.CheckFailed ? JsonNode.Parse(output)! : throw new DeviceException($"The timed replay failed. {error.Result.Trim()}");
+        return (ExitStatus)child.ExitCode is ExitStatus.Done or ExitStatus.CheckFailed
+            ? JsonNode.Parse(output)!
+            : throw new DeviceException($"The timed replay failed. {error.Result.Trim()}");
     }
 }

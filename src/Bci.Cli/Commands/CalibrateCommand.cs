@@ -13,12 +13,26 @@ namespace Bci.Cli.Commands;
 
 internal sealed class CalibrateCommand : BciCommand
 {
-    private readonly Argument<string[]> _files = new("FILE") { Description = "The person's cued recordings, in order of time.", Arity = ArgumentArity.ZeroOrMore };
-    private readonly Option<string> _output = new("--output", "-o") { Description = "The model to write.", HelpName = "M.onnx", Required = true };
-    private readonly Option<string> _report = new("--report") { Description = "A page that explains the verdict.", HelpName = "R.html" };
+    private readonly Argument<string[]> _files = new("FILE")
+    {
+        Description = "The person's cued recordings, in order of time.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+    private readonly Option<string> _output = new("--output", "-o")
+    {
+        Description = "The model to write.",
+        HelpName = "M.onnx",
+        Required = true,
+    };
+    private readonly Option<string> _report = new("--report")
+    {
+        Description = "A page that explains the verdict.",
+        HelpName = "R.html",
+    };
     private readonly Option<string[]> _pool = new("--pool")
     {
-        Description = "Recordings of earlier days or other people to learn from as well. They are aligned and never scored.",
+        Description =
+            "Recordings of earlier days or other people to learn from as well. They are aligned and never scored.",
         HelpName = "FILE...",
         AllowMultipleArgumentsPerToken = true,
     };
@@ -29,7 +43,11 @@ internal sealed class CalibrateCommand : BciCommand
     private readonly LiveCalibrateOptions _live;
 
     public CalibrateCommand()
-        : base("calibrate", "Train a model on cued recordings and say whether it is usable.", "bci calibrate run1.vhdr run2.vhdr --classes left,right --rest rest -o model.onnx")
+        : base(
+            "calibrate",
+            "Train a model on cued recordings and say whether it is usable.",
+            "bci calibrate run1.vhdr run2.vhdr --classes left,right --rest rest -o model.onnx"
+        )
     {
         Add(_files);
         Add(_output);
@@ -44,11 +62,16 @@ internal sealed class CalibrateCommand : BciCommand
     public override ExitStatus Run(Invocation call)
     {
         string output = call.Get(_output)!;
-        string[] files = call.Get(_files), pooled = call.Get(_pool) ?? [];
+        string[] files = call.Get(_files),
+            pooled = call.Get(_pool) ?? [];
         string? reportPath = call.Get(_report);
         OutputPaths.Require(output, ".onnx");
         OutputPaths.Require(reportPath, ".html");
-        CalibrationOptions options = _training.Read(call, _classes.Classes(call) ?? [new("left", "left"), new("right", "right")], _classes.Rest(call));
+        CalibrationOptions options = _training.Read(
+            call,
+            _classes.Classes(call) ?? [new("left", "left"), new("right", "right")],
+            _classes.Rest(call)
+        );
 
         if (!_live.IsOn(call))
         {
@@ -60,7 +83,8 @@ internal sealed class CalibrateCommand : BciCommand
         using (var opened = new OpenRecordings())
         using (var progress = new ProgressBar("Calibrating"))
         {
-            IReadOnlyList<IRecording> recordings = opened.Add(_reading.OpenAll(call, files)), pool = opened.Add(_reading.OpenAll(call, pooled));
+            IReadOnlyList<IRecording> recordings = opened.Add(_reading.OpenAll(call, files)),
+                pool = opened.Add(_reading.OpenAll(call, pooled));
             result = _live.IsOn(call)
                 ? _live.Calibrate(call, _training, _classes.Classes(call), recordings, pool)
                 : Calibrator.Calibrate(recordings, options with { Pool = pool }, _training.Context(call, progress));
@@ -71,7 +95,17 @@ internal sealed class CalibrateCommand : BciCommand
         JsonObject json = ScoreText.ToJson(result);
         json["warnings"] = warnings.ToJson();
         Invocation.Warn(warnings);
-        call.Print(json, string.Join('\n', [.. ScoreText.Lines(result), $"Model      {output}", .. reportPath is null ? Array.Empty<string>() : [$"Report     {reportPath}"]]));
+        call.Print(
+            json,
+            string.Join(
+                '\n',
+                [
+                    .. ScoreText.Lines(result),
+                    $"Model      {output}",
+                    .. reportPath is null ? Array.Empty<string>() : [$"Report     {reportPath}"],
+                ]
+            )
+        );
         return ExitStatus.Done;
     }
 

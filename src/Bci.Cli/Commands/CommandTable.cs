@@ -7,39 +7,35 @@ internal static class CommandTable
 {
     /// <summary>In the order that help lists them: a session first, then files, then analysis.</summary>
     public static BciCommand[] All() =>
-    [
-        // A session
-        new DemoCommand(),
-        new SessionCommand(),
-        new StreamsCommand(),
-        new CheckCommand(),
-        new RecordCommand(),
-        new RunCommand(),
-        new ReplayCommand(),
-        new PlayCommand(),
-
-        // Models
-        new CalibrateCommand(),
-        new EvaluateCommand(),
-        new PipelinesCommand(),
-        new ImportCommand(),
-
-        // Recordings
-        new InfoCommand(),
-        new ConvertCommand(),
-        new CleanCommand(),
-
-        // Analysis
-        new IcaCommand(),
-        new ContrastCommand(),
-        new OutliersCommand(),
-        new SpectraCommand(),
-        new MaxIcaCommand(),
-        new StudyCommand(),
-        new ReproduceCommand(),
-
-        // This machine
-        new DoctorCommand(),
-        new BenchCommand(),
-    ];
+        [
+            // A session
+            new DemoCommand(),
+            new SessionCommand(),
+            new StreamsCommand(),
+            new CheckCommand(),
+            new RecordCommand(),
+            new RunCommand(),
+            new ReplayCommand(),
+            new PlayCommand(),
+            // Models
+            new CalibrateCommand(),
+            new EvaluateCommand(),
+            new PipelinesCommand(),
+            new ImportCommand(),
+            // Recordings
+            new InfoCommand(),
+            new ConvertCommand(),
+            new CleanCommand(),
+            // Analysis
+            new IcaCommand(),
+            new ContrastCommand(),
+            new OutliersCommand(),
+            new SpectraCommand(),
+            new MaxIcaCommand(),
+            new StudyCommand(),
+            new ReproduceCommand(),
+            // This machine
+            new DoctorCommand(),
+            new BenchCommand(),
+        ];
 }

@@ -9,9 +9,18 @@ namespace Bci.Cli.Commands;
 
 internal sealed class ConvertCommand : BciCommand
 {
-    private readonly Argument<string> _input = new("IN") { Description = "A recording in any format that 'bci info' reads." };
-    private readonly Argument<string> _output = new("OUT") { Description = "The new file (.vhdr, .edf, .bdf, .xdf, .csv, .tsv), or a folder for BIDS (NAME/ or NAME.bids)." };
-    private readonly Option<bool> _overwrite = new("--overwrite", "--force") { Description = "Replace OUT if it exists." };
+    private readonly Argument<string> _input = new("IN")
+    {
+        Description = "A recording in any format that 'bci info' reads.",
+    };
+    private readonly Argument<string> _output = new("OUT")
+    {
+        Description = "The new file (.vhdr, .edf, .bdf, .xdf, .csv, .tsv), or a folder for BIDS (NAME/ or NAME.bids).",
+    };
+    private readonly Option<bool> _overwrite = new("--overwrite", "--force")
+    {
+        Description = "Replace OUT if it exists.",
+    };
     private readonly RecordingOptions _reading;
 
     public ConvertCommand()
@@ -31,7 +40,16 @@ internal sealed class ConvertCommand : BciCommand
         IReadOnlyList<string> losses;
         using (var progress = new ProgressBar("Converting"))
         {
-            losses = Recordings.Write(recording, output, new WriteOptions { Overwrite = call.Get(_overwrite), Progress = progress, Cancellation = call.Stop });
+            losses = Recordings.Write(
+                recording,
+                output,
+                new WriteOptions
+                {
+                    Overwrite = call.Get(_overwrite),
+                    Progress = progress,
+                    Cancellation = call.Stop,
+                }
+            );
         }
 
         Invocation.Warn(losses);
@@ -45,7 +63,8 @@ internal sealed class ConvertCommand : BciCommand
                 ["events"] = recording.Markers.Count,
                 ["warnings"] = recording.Warnings.Concat(losses).ToJson(),
             },
-            $"Wrote {output}: {recording.Signal.Channels.Count} channels, {recording.SampleCount} samples at {recording.Signal.SampleRateHz:G9} Hz, {recording.Markers.Count} events.");
+            $"Wrote {output}: {recording.Signal.Channels.Count} channels, {recording.SampleCount} samples at {recording.Signal.SampleRateHz:G9} Hz, {recording.Markers.Count} events."
+        );
         return ExitStatus.Done;
     }
 }

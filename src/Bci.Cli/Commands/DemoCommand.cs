@@ -18,15 +18,29 @@ internal sealed class DemoCommand : BciCommand
 {
     private const string Pipeline = "orica+psd+lr";
     private const double UnwatchedSeconds = 20;
-    private const int Channels = 16, RateHz = 250, TrialsPerClass = 20;
+    private const int Channels = 16,
+        RateHz = 250,
+        TrialsPerClass = 20;
 
-    private readonly Option<double?> _seconds = LiveOptions.Number("--seconds", "N", "How long to decode. Default: until Esc in a window, otherwise 20.");
-    private readonly Option<string> _save = LiveOptions.Text("--save-model", "M.onnx", "Keep the model, which also fits --source sim:.");
+    private readonly Option<double?> _seconds = LiveOptions.Number(
+        "--seconds",
+        "N",
+        "How long to decode. Default: until Esc in a window, otherwise 20."
+    );
+    private readonly Option<string> _save = LiveOptions.Text(
+        "--save-model",
+        "M.onnx",
+        "Keep the model, which also fits --source sim:."
+    );
     private readonly RecordOptions _recording;
     private readonly LiveOptions _live;
 
     public DemoCommand()
-        : base("demo", "Calibrate on a simulated subject and decode it live. It needs no hardware and no liblsl.", "bci demo")
+        : base(
+            "demo",
+            "Calibrate on a simulated subject and decode it live. It needs no hardware and no liblsl.",
+            "bci demo"
+        )
     {
         Add(_seconds);
         Add(_save);
@@ -44,7 +58,9 @@ internal sealed class DemoCommand : BciCommand
         OutputPaths.Require(savePath, ".onnx");
 
         using Screens screens = _live.OpenScreens(call, settings);
-        screens.Say($"The subject is simulated: this is nobody's EEG, and easier than most people's. Calibrating {Pipeline} on {2 * TrialsPerClass} simulated trials.");
+        screens.Say(
+            $"The subject is simulated: this is nobody's EEG, and easier than most people's. Calibrating {Pipeline} on {2 * TrialsPerClass} simulated trials."
+        );
         CalibrationResult calibration = screens.While("Calibrating on a simulated subject", Calibrate, call.Stop);
         screens.Say(string.Join('\n', ScoreText.Lines(calibration)));
         if (savePath is not null)
@@ -54,15 +70,37 @@ internal sealed class DemoCommand : BciCommand
 
         using var model = Model.FromBytes(calibration.ModelBytes.ToArray());
         using var source = new SimulatedSource(new SimulatedSubject(Channels, RateHz, seed: 2));
-        var brisk = new Protocol { TrialsPerClass = 1000, LeadInSeconds = 0, FixationSeconds = 0.5, BeepSeconds = null, CueSeconds = 1, RestSeconds = 1, RestJitterSeconds = 0, TrialsBetweenBreaks = 0 };
-        var run = new LiveRun(settings, screens, "Demo") { Model = model, Protocol = brisk, Recording = target, Seed = 1, Seconds = seconds ?? (screens.HasWindow && !call.Json ? null : UnwatchedSeconds) };
-        return run.Execute(source, call.Stop).Print(call, "Subject    simulated\n", ("simulated", true), ("calibration", ScoreText.ToJson(calibration)));
+        var brisk = new Protocol
+        {
+            TrialsPerClass = 1000,
+            LeadInSeconds = 0,
+            FixationSeconds = 0.5,
+            BeepSeconds = null,
+            CueSeconds = 1,
+            RestSeconds = 1,
+            RestJitterSeconds = 0,
+            TrialsBetweenBreaks = 0,
+        };
+        var run = new LiveRun(settings, screens, "Demo")
+        {
+            Model = model,
+            Protocol = brisk,
+            Recording = target,
+            Seed = 1,
+            Seconds = seconds ?? (screens.HasWindow && !call.Json ? null : UnwatchedSeconds),
+        };
+        return run.Execute(source, call.Stop)
+            .Print(call, "Subject    simulated\n", ("simulated", true), ("calibration", ScoreText.ToJson(calibration)));
     }
 
     private static CalibrationResult Calibrate(CancellationToken stop)
     {
         using MemoryRecording cued = SimulatedSubject.Record(Channels, RateHz, TrialsPerClass, seed: 1);
-        var options = new CalibrationOptions([new("left", "left"), new("right", "right")]) { Pipeline = Pipeline, RestCue = Protocol.RestLabel };
+        var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
+        {
+            Pipeline = Pipeline,
+            RestCue = Protocol.RestLabel,
+        };
         return Calibrator.Calibrate([cued], options, new FitContext(Cancellation: stop));
     }
 }

@@ -12,7 +12,12 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Cli.Commands;
 
-internal sealed class DoctorCommand() : BciCommand("doctor", "Check that this machine can run a session, and say how to mend what it lacks.", "bci doctor")
+internal sealed class DoctorCommand()
+    : BciCommand(
+        "doctor",
+        "Check that this machine can run a session, and say how to mend what it lacks.",
+        "bci doctor"
+    )
 {
     private const double LargestOversleepMs = 2;
     private const double DiscoverySeconds = 3;
@@ -20,28 +25,53 @@ internal sealed class DoctorCommand() : BciCommand("doctor", "Check that this ma
     private static readonly (string Name, Func<CancellationToken, Finding> Check)[] Checks =
     [
         ("ONNX Runtime", _ => Inference()),
-        ("liblsl", _ => LslLibrary.Problem is { } problem ? new("Not available.", problem) : new($"Loaded from {LslLibrary.Location}.")),
+        ("liblsl", _ =>
+            LslLibrary.Problem is { } problem
+                ? new("Not available.", problem)
+                : new($"Loaded from {LslLibrary.Location}.")
+        ),
         ("stream discovery", Discovery),
         ("display", _ => Display()),
-        ("vector width", _ => Simd.WidthBits > 0
-            ? new($"{Simd.WidthBits} bits, on {Environment.ProcessorCount} cores.")
-            : new("No vector instructions, so decoding is several times slower.", "Unset DOTNET_EnableHWIntrinsic, or let the virtual machine pass on the processor's features.")),
+        ("vector width", _ =>
+            Simd.WidthBits > 0
+                ? new($"{Simd.WidthBits} bits, on {Environment.ProcessorCount} cores.")
+                : new(
+                    "No vector instructions, so decoding is several times slower.",
+                    "Unset DOTNET_EnableHWIntrinsic, or let the virtual machine pass on the processor's features."
+                )
+        ),
         ("timer resolution", Timer),
     ];
 
     public override ExitStatus Run(Invocation call)
     {
-        (string Name, Finding Finding)[] findings = [.. Checks.Select(check => (check.Name, Try(check.Check, call.Stop)))];
+        (string Name, Finding Finding)[] findings =
+        [
+            .. Checks.Select(check => (check.Name, Try(check.Check, call.Stop))),
+        ];
         bool ok = findings.All(check => check.Finding.Remedy is null);
         call.Print(
             new JsonObject
             {
                 ["ok"] = ok,
-                ["checks"] = findings.ToJson(check => new JsonObject { ["name"] = check.Name, ["ok"] = check.Finding.Remedy is null, ["detail"] = check.Finding.Detail, ["remedy"] = check.Finding.Remedy }),
+                ["checks"] = findings.ToJson(check => new JsonObject
+                {
+                    ["name"] = check.Name,
+                    ["ok"] = check.Finding.Remedy is null,
+                    ["detail"] = check.Finding.Detail,
+                    ["remedy"] = check.Finding.Remedy,
+                }),
             },
-            string.Join('\n', [
-                $"bci {typeof(DoctorCommand).Assembly.GetName().Version?.ToString(3)} on {RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}",
-                .. findings.Select(check => $"{(check.Finding.Remedy is null ? "ok  " : "FIX ")} {check.Name,-17} {check.Finding.Detail}{(check.Finding.Remedy is { } remedy ? $"\n{"",23}{remedy}" : "")}")]));
+            string.Join(
+                '\n',
+                [
+                    $"bci {typeof(DoctorCommand).Assembly.GetName().Version?.ToString(3)} on {RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}",
+                    .. findings.Select(check =>
+                        $"{(check.Finding.Remedy is null ? "ok  " : "FIX ")} {check.Name, -17} {check.Finding.Detail}{(check.Finding.Remedy is { } remedy ? $"\n{"", 23}{remedy}" : "")}"
+                    ),
+                ]
+            )
+        );
 
         // Only ONNX Runtime is needed for every use; a machine without LSL or a display still does file work.
         return findings[0].Finding.Remedy is null ? ExitStatus.Done : ExitStatus.DeviceFailed;
@@ -76,40 +106,59 @@ internal sealed class DoctorCommand() : BciCommand("doctor", "Check that this ma
         string name = $"bci-doctor-{Environment.ProcessId}";
         using var probe = LslOutlet.ForMarkers(name, "Probe", LslOutlet.OwnPrefix + name);
         using var directory = new LslDirectory();
-        for (double end = Clock.NowSeconds + DiscoverySeconds; Clock.NowSeconds < end && !stop.WaitHandle.WaitOne(100);)
+        for (
+            double end = Clock.NowSeconds + DiscoverySeconds;
+            Clock.NowSeconds < end && !stop.WaitHandle.WaitOne(100);
+
+        )
         {
             if (directory.IsComplete && directory.List() is var streams && streams.Any(stream => stream.Name == name))
             {
-                return new Finding($"Found its own test stream and {streams.Length - 1} more; 'bci streams' lists them.");
+                return new Finding(
+                    $"Found its own test stream and {streams.Length - 1} more; 'bci streams' lists them."
+                );
             }
         }
 
         stop.ThrowIfCancellationRequested();
         return new Finding(
             "Even a stream on this machine was not found.",
-            "Let bci through the firewall (UDP 16571, TCP and UDP 16572 to 16603). Where multicast is blocked, name the hosts under [lab] KnownPeers in lsl_api.cfg.");
+            "Let bci through the firewall (UDP 16571, TCP and UDP 16572 to 16603). Where multicast is blocked, name the hosts under [lab] KnownPeers in lsl_api.cfg."
+        );
     }
 
     private static Finding Display()
     {
         using FeedbackWindow? window = FeedbackWindow.TryOpen(new WindowSettings(), out string reason);
         return window is null
-            ? new Finding($"Feedback goes to the terminal, because {reason}.", "Run bci on the desktop; on Linux, DISPLAY or WAYLAND_DISPLAY must be set.")
+            ? new Finding(
+                $"Feedback goes to the terminal, because {reason}.",
+                "Run bci on the desktop; on Linux, DISPLAY or WAYLAND_DISPLAY must be set."
+            )
             : new Finding($"A window opens, at {1 / window.FrameSeconds:F0} Hz.");
     }
 
     private static Finding Timer(CancellationToken stop)
     {
         using var pacer = new Pacer();
-        double[] lateMs = [.. Enumerable.Range(0, 100).Select(_ =>
-        {
-            double due = Clock.NowSeconds + 0.001;
-            pacer.SleepUntil(due, stop);
-            return 1000 * (Clock.NowSeconds - due);
-        }).Order()];
+        double[] lateMs =
+        [
+            .. Enumerable
+                .Range(0, 100)
+                .Select(_ =>
+                {
+                    double due = Clock.NowSeconds + 0.001;
+                    pacer.SleepUntil(due, stop);
+                    return 1000 * (Clock.NowSeconds - due);
+                })
+                .Order(),
+        ];
         return new Finding(
             $"A sleep of 1 ms ends {lateMs[50]:F2} ms late, and at worst {lateMs[^1]:F2} ms.",
-            lateMs[90] < LargestOversleepMs ? null : "Close busy programs, plug in the power and choose the high-performance power plan. Windows needs version 10 1803 or later.");
+            lateMs[90] < LargestOversleepMs
+                ? null
+                : "Close busy programs, plug in the power and choose the high-performance power plan. Windows needs version 10 1803 or later."
+        );
     }
 
     /// <param name="Remedy">Null if all is well.</param>

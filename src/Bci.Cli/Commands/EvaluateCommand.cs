@@ -12,13 +12,26 @@ namespace Bci.Cli.Commands;
 
 internal sealed class EvaluateCommand : BciCommand
 {
-    private readonly Argument<string[]> _files = new("FILE") { Description = "Cued recordings, in order of time.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string> _model = new("--model") { Description = "The model to score, or 'starter'.", HelpName = "M.onnx", Required = true };
+    private readonly Argument<string[]> _files = new("FILE")
+    {
+        Description = "Cued recordings, in order of time.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string> _model = new("--model")
+    {
+        Description = "The model to score, or 'starter'.",
+        HelpName = "M.onnx",
+        Required = true,
+    };
     private readonly ClassOptions _classes;
     private readonly RecordingOptions _reading;
 
     public EvaluateCommand()
-        : base("evaluate", "Score a model on cued recordings through the live decoder.", "bci evaluate run3.vhdr --model model.onnx")
+        : base(
+            "evaluate",
+            "Score a model on cued recordings through the live decoder.",
+            "bci evaluate run3.vhdr --model model.onnx"
+        )
     {
         Add(_files);
         Add(_model);
@@ -31,13 +44,29 @@ internal sealed class EvaluateCommand : BciCommand
         using Model model = Model.Load(call.Get(_model)!);
         using var opened = new OpenRecordings();
         IRecording[] recordings = opened.Add(_reading.OpenAll(call, call.Get(_files)));
-        List<string> warnings = [.. recordings.Where(recording => model.Description.Calibration?.Recordings.Contains(Path.GetFileName(recording.Name)) == true)
-            .Select(recording => $"The model was calibrated on a file named '{Path.GetFileName(recording.Name)}'. If this is that file, its score is too good to be true.")];
+        List<string> warnings =
+        [
+            .. recordings
+                .Where(recording =>
+                    model.Description.Calibration?.Recordings.Contains(Path.GetFileName(recording.Name)) == true
+                )
+                .Select(recording =>
+                    $"The model was calibrated on a file named '{Path.GetFileName(recording.Name)}'. If this is that file, its score is too good to be true."
+                ),
+        ];
 
         Scorecard scores;
         using (var progress = new ProgressBar("Evaluating"))
         {
-            scores = Evaluator.Evaluate(recordings, model.Description, model.CreateClassifier(), _classes.Classes(call), _classes.Rest(call), warnings, new FitContext(0, progress, call.Stop));
+            scores = Evaluator.Evaluate(
+                recordings,
+                model.Description,
+                model.CreateClassifier(),
+                _classes.Classes(call),
+                _classes.Rest(call),
+                warnings,
+                new FitContext(0, progress, call.Stop)
+            );
         }
 
         IReadOnlyList<ClassCue> classes = model.Description.Classes;

@@ -11,7 +11,10 @@ namespace Bci.Cli.Commands;
 internal sealed class InfoCommand : BciCommand
 {
     private const int MostLabels = 40;
-    private readonly Argument<string> _file = new("FILE") { Description = "A recording: EDF, BDF, BrainVision, GDF, XDF, EEGLAB, BCI2000, CSV, or a BIDS folder." };
+    private readonly Argument<string> _file = new("FILE")
+    {
+        Description = "A recording: EDF, BDF, BrainVision, GDF, XDF, EEGLAB, BCI2000, CSV, or a BIDS folder.",
+    };
     private readonly RecordingOptions _reading;
 
     public InfoCommand()
@@ -29,16 +32,27 @@ internal sealed class InfoCommand : BciCommand
         return ExitStatus.Done;
     }
 
-    private static JsonObject ToJson(IRecording recording) => new()
-    {
-        ["format"] = recording.Format,
-        ["rate"] = recording.Signal.SampleRateHz,
-        ["samples"] = recording.SampleCount,
-        ["seconds"] = recording.SampleCount / recording.Signal.SampleRateHz,
-        ["channels"] = recording.Signal.Channels.ToJson(c => new JsonObject { ["name"] = c.Name, ["unit"] = c.Unit, ["kind"] = KindName(c.Kind).ToLowerInvariant() }),
-        ["events"] = recording.Markers.ToJson(m => new JsonObject { ["sample"] = m.Sample, ["label"] = m.Label, ["duration"] = m.DurationSamples }),
-        ["warnings"] = recording.Warnings.ToJson(),
-    };
+    private static JsonObject ToJson(IRecording recording) =>
+        new()
+        {
+            ["format"] = recording.Format,
+            ["rate"] = recording.Signal.SampleRateHz,
+            ["samples"] = recording.SampleCount,
+            ["seconds"] = recording.SampleCount / recording.Signal.SampleRateHz,
+            ["channels"] = recording.Signal.Channels.ToJson(c => new JsonObject
+            {
+                ["name"] = c.Name,
+                ["unit"] = c.Unit,
+                ["kind"] = KindName(c.Kind).ToLowerInvariant(),
+            }),
+            ["events"] = recording.Markers.ToJson(m => new JsonObject
+            {
+                ["sample"] = m.Sample,
+                ["label"] = m.Label,
+                ["duration"] = m.DurationSamples,
+            }),
+            ["warnings"] = recording.Warnings.ToJson(),
+        };
 
     private static string ToText(IRecording recording)
     {
@@ -51,14 +65,24 @@ internal sealed class InfoCommand : BciCommand
             $"Length    {recording.SampleCount} samples, {recording.SampleCount / rateHz:0.###} s",
             $"Channels  {recording.Signal.Channels.Count}",
         ];
-        foreach (IGrouping<string, ChannelInfo> group in recording.Signal.Channels.GroupBy(c => KindName(c.Kind) + (c.Unit.Length > 0 ? $" in {OneLine(c.Unit)}" : "")))
+        foreach (
+            IGrouping<string, ChannelInfo> group in recording.Signal.Channels.GroupBy(c =>
+                KindName(c.Kind) + (c.Unit.Length > 0 ? $" in {OneLine(c.Unit)}" : "")
+            )
+        )
         {
             lines.Add(Wrap($"  {group.Count()} {group.Key}:", group.Select(channel => OneLine(channel.Name))));
         }
 
         lines.Add($"Events    {recording.Markers.Count}");
         IGrouping<string, Marker>[] labels = [.. recording.Markers.GroupBy(marker => marker.Label)];
-        lines.AddRange(labels.Take(MostLabels).Select(label => $"  {label.Count(),5} × {OneLine(Phrases.Short(label.Key, 60)),-24} first at {label.First().Sample / rateHz:0.###} s"));
+        lines.AddRange(
+            labels
+                .Take(MostLabels)
+                .Select(label =>
+                    $"  {label.Count(), 5} × {OneLine(Phrases.Short(label.Key, 60)), -24} first at {label.First().Sample / rateHz:0.###} s"
+                )
+        );
         if (labels.Length > MostLabels)
         {
             lines.Add($"  and {labels.Length - MostLabels} more labels; --json lists every event");
@@ -87,13 +111,14 @@ internal sealed class InfoCommand : BciCommand
 
     private static string OneLine(string text) => ControlPictures.Encode(text);
 
-    private static string KindName(ChannelKind kind) => kind switch
-    {
-        ChannelKind.Eeg => "EEG",
-        ChannelKind.Eog => "EOG",
-        ChannelKind.Emg => "EMG",
-        ChannelKind.Ecg => "ECG",
-        ChannelKind.Trigger => "trigger",
-        _ => "other",
-    };
+    private static string KindName(ChannelKind kind) =>
+        kind switch
+        {
+            ChannelKind.Eeg => "EEG",
+            ChannelKind.Eog => "EOG",
+            ChannelKind.Emg => "EMG",
+            ChannelKind.Ecg => "ECG",
+            ChannelKind.Trigger => "trigger",
+            _ => "other",
+        };
 }

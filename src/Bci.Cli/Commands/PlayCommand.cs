@@ -16,16 +16,43 @@ internal sealed class PlayCommand : BciCommand
     private const int LingerMs = 500;
 
     private readonly Argument<string> _file = new("FILE") { Description = "The recording." };
-    private readonly Option<string> _to = new("--to") { Description = "An LSL stream with NAME-Markers beside it, or an RDA server on this machine's loopback unless a host is named.", HelpName = "lsl:NAME|rda:[HOST:]PORT", Required = true };
-    private readonly Option<double?> _speed = LiveOptions.Number("--speed", "N", "A multiple of real time. Default: 1.");
-    private readonly Option<int?> _chunk = new("--chunk") { Description = "Samples per block. Default: 20 ms of them.", HelpName = "N" };
-    private readonly Option<bool> _wait = new("--wait") { Description = "Start when the first client has connected, so that it gets every sample." };
-    private readonly Option<bool> _loop = new("--loop") { Description = "Start again at the end, after a gap, until Ctrl+C." };
-    private readonly Option<bool> _integers = new("--int16") { Description = "Send RDA as 16-bit steps of 0.1 µV, as is done on port 51234 anyway." };
+    private readonly Option<string> _to = new("--to")
+    {
+        Description =
+            "An LSL stream with NAME-Markers beside it, or an RDA server on this machine's loopback unless a host is named.",
+        HelpName = "lsl:NAME|rda:[HOST:]PORT",
+        Required = true,
+    };
+    private readonly Option<double?> _speed = LiveOptions.Number(
+        "--speed",
+        "N",
+        "A multiple of real time. Default: 1."
+    );
+    private readonly Option<int?> _chunk = new("--chunk")
+    {
+        Description = "Samples per block. Default: 20 ms of them.",
+        HelpName = "N",
+    };
+    private readonly Option<bool> _wait = new("--wait")
+    {
+        Description = "Start when the first client has connected, so that it gets every sample.",
+    };
+    private readonly Option<bool> _loop = new("--loop")
+    {
+        Description = "Start again at the end, after a gap, until Ctrl+C.",
+    };
+    private readonly Option<bool> _integers = new("--int16")
+    {
+        Description = "Send RDA as 16-bit steps of 0.1 µV, as is done on port 51234 anyway.",
+    };
     private readonly RecordingOptions _reading;
 
     public PlayCommand()
-        : base("play", "Serve a recording and its markers as an amplifier would.", "bci play run1.vhdr --to lsl:Playback")
+        : base(
+            "play",
+            "Serve a recording and its markers as an amplifier would.",
+            "bci play run1.vhdr --to lsl:Playback"
+        )
     {
         Add(_file);
         AddAll(_to, _speed, _chunk, _wait, _loop, _integers);
@@ -39,13 +66,17 @@ internal sealed class PlayCommand : BciCommand
         Invocation.Warn(first.Warnings);
         using ISignalServer server = Serve(call.Get(_to)!, first.Signal, call.Get(_integers));
         double rateHz = first.Signal.SampleRateHz;
-        Invocation.Note($"Serving {first.SampleCount / rateHz:F0} s of '{first.Name}' as --source \"{server.Address}\"{(call.Get(_wait) ? ", once a client connects" : "")}. Ctrl+C stops.");
-        while (call.Get(_wait) && !server.HasClient && !call.Stop.WaitHandle.WaitOne(5))
-        {
-        }
+        Invocation.Note(
+            $"Serving {first.SampleCount / rateHz:F0} s of '{first.Name}' as --source \"{server.Address}\"{(call.Get(_wait) ? ", once a client connects" : "")}. Ctrl+C stops."
+        );
+        while (call.Get(_wait) && !server.HasClient && !call.Stop.WaitHandle.WaitOne(5)) { }
 
         Play(first);
-        while (call.Get(_loop) && first.SampleCount > 0 && !call.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(ISignalServer.GapSeconds)))
+        while (
+            call.Get(_loop)
+            && first.SampleCount > 0
+            && !call.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(ISignalServer.GapSeconds))
+        )
         {
             server.Gap();
             using IRecording again = _reading.Open(call, call.Get(_file));
@@ -55,10 +86,20 @@ internal sealed class PlayCommand : BciCommand
         call.Stop.WaitHandle.WaitOne(LingerMs);
         if (server is RdaServer { ClippedValues: > 0 and var clipped })
         {
-            Invocation.Warn($"{clipped} values did not fit into 16 bits and were clipped. Floats, without --int16, hold them.");
+            Invocation.Warn(
+                $"{clipped} values did not fit into 16 bits and were clipped. Floats, without --int16, hold them."
+            );
         }
 
-        call.Print(new JsonObject { ["source"] = server.Address, ["samples"] = server.SampleCount, ["seconds"] = server.SampleCount / rateHz }, $"Served {server.SampleCount / rateHz:F1} s of signal.");
+        call.Print(
+            new JsonObject
+            {
+                ["source"] = server.Address,
+                ["samples"] = server.SampleCount,
+                ["seconds"] = server.SampleCount / rateHz,
+            },
+            $"Served {server.SampleCount / rateHz:F1} s of signal."
+        );
         return ExitStatus.Done;
 
         void Play(IRecording recording)
@@ -74,7 +115,10 @@ internal sealed class PlayCommand : BciCommand
         switch (parts[0].ToUpperInvariant(), parts.ElementAtOrDefault(1))
         {
             case ("LSL", [_, ..] name):
-                return new LslServer(name.StartsWith("name=", StringComparison.Ordinal) ? name["name=".Length..] : name, signal);
+                return new LslServer(
+                    name.StartsWith("name=", StringComparison.Ordinal) ? name["name=".Length..] : name,
+                    signal
+                );
             case ("RDA", { } address):
                 var endpoint = Endpoint.Parse(address, "The RDA address", RdaSource.FloatPort);
                 return new RdaServer(endpoint.Resolve(), signal, integers || endpoint.Port == RdaSource.IntegerPort);

@@ -17,17 +17,38 @@ namespace Bci.Cli.Commands;
 internal sealed class ReplayCommand : BciCommand
 {
     private readonly Argument<string> _file = new("FILE") { Description = "The recording." };
-    private readonly Option<string> _model = new("--model") { Description = "The model, from 'bci calibrate'.", HelpName = "M.onnx", Required = true };
-    private readonly Option<string> _speed = LiveOptions.Text("--speed", "max|N", "A multiple of real time, or max, which never skips. Default: max, or 1 with jitter or bursts.");
-    private readonly Option<int?> _chunk = new("--chunk") { Description = "Samples per block. It changes no decision. Default: 20 ms of them.", HelpName = "N" };
+    private readonly Option<string> _model = new("--model")
+    {
+        Description = "The model, from 'bci calibrate'.",
+        HelpName = "M.onnx",
+        Required = true,
+    };
+    private readonly Option<string> _speed = LiveOptions.Text(
+        "--speed",
+        "max|N",
+        "A multiple of real time, or max, which never skips. Default: max, or 1 with jitter or bursts."
+    );
+    private readonly Option<int?> _chunk = new("--chunk")
+    {
+        Description = "Samples per block. It changes no decision. Default: 20 ms of them.",
+        HelpName = "N",
+    };
     private readonly Option<string> _decisions = LiveOptions.Text("--decisions", "D.csv", "Log every decision.");
-    private readonly Option<string> _report = LiveOptions.Text("--report", "R.html", "Draw the latency's histogram and timeline.");
+    private readonly Option<string> _report = LiveOptions.Text(
+        "--report",
+        "R.html",
+        "Draw the latency's histogram and timeline."
+    );
     private readonly FaultOptions _faults;
     private readonly RecordingOptions _reading;
     private readonly LiveOptions _live;
 
     public ReplayCommand()
-        : base("replay", "Run a recording through the live threads, paced or flat out, and measure the latency. Exit status 1 if its p99 is over the budget.", "bci replay run1.vhdr --model me.onnx --speed 1 --decisions run1.csv")
+        : base(
+            "replay",
+            "Run a recording through the live threads, paced or flat out, and measure the latency. Exit status 1 if its p99 is over the budget.",
+            "bci replay run1.vhdr --model me.onnx --speed 1 --decisions run1.csv"
+        )
     {
         Add(_file);
         Array.ForEach<Option>([_model, _speed, _chunk, _decisions, _report], Add);
@@ -36,16 +57,24 @@ internal sealed class ReplayCommand : BciCommand
         _live = new LiveOptions(this, LiveParts.Decisions, _reading.Unit);
     }
 
-    public static int? Chunk(int? samples) => samples is null or > 0 ? samples : throw new BadInputException($"--chunk is {samples}. Give a number of samples from 1.");
+    public static int? Chunk(int? samples) =>
+        samples is null or > 0
+            ? samples
+            : throw new BadInputException($"--chunk is {samples}. Give a number of samples from 1.");
 
     public override ExitStatus Run(Invocation call)
     {
         RuntimeSettings settings = _live.Read(call, labOutputs: false);
         LinkFaults faults = _faults.Read(call);
-        (double speed, int? chunk) = (Speed(call.Get(_speed) ?? (faults.Delays ? "1" : "max")), Chunk(call.Get(_chunk)));
+        (double speed, int? chunk) = (
+            Speed(call.Get(_speed) ?? (faults.Delays ? "1" : "max")),
+            Chunk(call.Get(_chunk))
+        );
         if (faults.Delays && double.IsPositiveInfinity(speed))
         {
-            throw new BadInputException("Jitter and bursts delay blocks, but at --speed max no block has a time. Give --speed 1, or another number.");
+            throw new BadInputException(
+                "Jitter and bursts delay blocks, but at --speed max no block has a time. Give --speed 1, or another number."
+            );
         }
 
         (string? logPath, string? reportPath) = (call.Get(_decisions), call.Get(_report));
@@ -58,10 +87,18 @@ internal sealed class ReplayCommand : BciCommand
         using var source = new RecordingSource(recording, speed, chunk) { Faults = faults };
         using var outputs = new RunOutputs(settings, model);
         using AtomicFile? logFile = logPath is null ? null : new AtomicFile(logPath);
-        using DecisionLog? log = logFile is null ? null : new DecisionLog(logFile.Path, RunOutputs.ClassNames(model), logFile.Stream);
+        using DecisionLog? log = logFile is null
+            ? null
+            : new DecisionLog(logFile.Path, RunOutputs.ClassNames(model), logFile.Stream);
         PipelineOptions options = outputs.Options(log, message => Invocation.Warn(message));
-        LatencyReport? page = reportPath is null ? null : new LatencyReport(recording.SampleCount, source.Signal.SampleRateHz);
-        using var pipeline = LivePipeline.Start(source, model, page is null ? options : options with { Outputs = [.. options.Outputs, page] });
+        LatencyReport? page = reportPath is null
+            ? null
+            : new LatencyReport(recording.SampleCount, source.Signal.SampleRateHz);
+        using var pipeline = LivePipeline.Start(
+            source,
+            model,
+            page is null ? options : options with { Outputs = [.. options.Outputs, page] }
+        );
         using (var progress = new ProgressBar("Replaying"))
         {
             while (!pipeline.WaitForEnd(200, call.Stop))
@@ -78,11 +115,25 @@ internal sealed class ReplayCommand : BciCommand
         }
 
         summary = summary with { Warnings = [.. recording.Warnings, .. summary.Warnings] };
-        var report = new RunReport(summary, source.Signal, settings.BudgetMs, pipeline.Decoder!.Delays) { WasQuit = true, ShowsSteps = true };
-        string injected = FaultOptions.Describe(faults), pace = source.IsFlatOut ? "flat out" : $"at {speed} times real time";
-        page?.Save(reportPath!, report, $"{recording.Name}, {report.Seconds:F0} s of {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz, " +
-            $"through {model.Description.Pipeline}, {pace}.{(injected.Length > 0 ? $" Injected: {injected}." : "")}");
-        report.Print(call, injected.Length > 0 ? $"Injected   {injected}\n" : "", ("withinBudget", !report.MissesBudget), ("injected", injected.Length > 0 ? injected : null));
+        var report = new RunReport(summary, source.Signal, settings.BudgetMs, pipeline.Decoder!.Delays)
+        {
+            WasQuit = true,
+            ShowsSteps = true,
+        };
+        string injected = FaultOptions.Describe(faults),
+            pace = source.IsFlatOut ? "flat out" : $"at {speed} times real time";
+        page?.Save(
+            reportPath!,
+            report,
+            $"{recording.Name}, {report.Seconds:F0} s of {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz, "
+                + $"through {model.Description.Pipeline}, {pace}.{(injected.Length > 0 ? $" Injected: {injected}." : "")}"
+        );
+        report.Print(
+            call,
+            injected.Length > 0 ? $"Injected   {injected}\n" : "",
+            ("withinBudget", !report.MissesBudget),
+            ("injected", injected.Length > 0 ? injected : null)
+        );
         if (report.MissesBudget)
         {
             Invocation.Note(report.Verdict);
@@ -91,7 +142,10 @@ internal sealed class ReplayCommand : BciCommand
         return report.MissesBudget ? ExitStatus.CheckFailed : ExitStatus.Done;
     }
 
-    private static double Speed(string text) => text.Equals("max", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity
-        : double.TryParse(text.TrimEnd('x'), NumberStyles.Float, CultureInfo.InvariantCulture, out double speed) && speed > 0 ? speed
+    private static double Speed(string text) =>
+        text.Equals("max", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity
+        : double.TryParse(text.TrimEnd('x'), NumberStyles.Float, CultureInfo.InvariantCulture, out double speed)
+        && speed > 0
+            ? speed
         : throw new BadInputException($"--speed is '{text}'. Give max, or a number above 0 where 1 is real time.");
 }

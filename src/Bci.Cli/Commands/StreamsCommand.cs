@@ -12,16 +12,31 @@ internal sealed class StreamsCommand : BciCommand
     private readonly Option<double?> _seconds = LiveOptions.Number("--seconds", "N", "How long to search. Default: 1.");
 
     public StreamsCommand()
-        : base("streams", "List the LSL streams that can be reached, each with the source address that picks it.", "bci streams") => Add(_seconds);
+        : base(
+            "streams",
+            "List the LSL streams that can be reached, each with the source address that picks it.",
+            "bci streams"
+        ) => Add(_seconds);
 
     public override ExitStatus Run(Invocation call)
     {
         double seconds = Math.Min(LiveOptions.Positive(call, _seconds) ?? 1, 3600);
         using var directory = new LslDirectory();
         call.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(seconds));
-        LslStream[] streams = [.. directory.List().AsParallel().AsOrdered().Select(stream => LslInlet.Describe(stream, timeoutSeconds: 1) ?? stream)];
-        string Address(LslStream stream) => streams.Count(other => other.Name == stream.Name) == 1 ? $"lsl:name={stream.Name}" : $"lsl:uid={stream.Uid}";
-        static string[] Labels(LslStream stream) => [.. stream.Channels().Select(channel => channel.Name).Where(name => name.Length > 0)];
+        LslStream[] streams =
+        [
+            .. directory
+                .List()
+                .AsParallel()
+                .AsOrdered()
+                .Select(stream => LslInlet.Describe(stream, timeoutSeconds: 1) ?? stream),
+        ];
+        string Address(LslStream stream) =>
+            streams.Count(other => other.Name == stream.Name) == 1
+                ? $"lsl:name={stream.Name}"
+                : $"lsl:uid={stream.Uid}";
+        static string[] Labels(LslStream stream) =>
+            [.. stream.Channels().Select(channel => channel.Name).Where(name => name.Length > 0)];
 
         var json = new JsonObject
         {
@@ -39,12 +54,19 @@ internal sealed class StreamsCommand : BciCommand
                 ["source"] = Address(stream),
             }),
         };
-        call.Print(json, streams.Length == 0
-            ? "No LSL stream was found. Start the connector, and check that the firewall lets LSL through."
-            : string.Join('\n', streams.Select(stream =>
-                $"{stream.Name}  ({stream.Type}, on {stream.Host})\n" +
-                $"  {stream.ChannelCount} × {stream.Format}, {(stream.SampleRateHz > 0 ? $"{stream.SampleRateHz:0.##} Hz" : "irregular")}: {(Labels(stream) is [_, ..] labels ? Phrases.Some(labels) : "no labels")}\n" +
-                $"  {(stream.IsSignal ? "--source" : "--markers")} \"{Address(stream)}\"")));
+        call.Print(
+            json,
+            streams.Length == 0
+                ? "No LSL stream was found. Start the connector, and check that the firewall lets LSL through."
+                : string.Join(
+                    '\n',
+                    streams.Select(stream =>
+                        $"{stream.Name}  ({stream.Type}, on {stream.Host})\n"
+                        + $"  {stream.ChannelCount} × {stream.Format}, {(stream.SampleRateHz > 0 ? $"{stream.SampleRateHz:0.##} Hz" : "irregular")}: {(Labels(stream) is [_, ..] labels ? Phrases.Some(labels) : "no labels")}\n"
+                        + $"  {(stream.IsSignal ? "--source" : "--markers")} \"{Address(stream)}\""
+                    )
+                )
+        );
         return ExitStatus.Done;
     }
 }

@@ -11,7 +11,11 @@ internal abstract class AnalysisCommand : BciCommand
     protected const string AnyRecording = "A recording in any format that 'bci info' reads.";
 
     private readonly Option<string> _channels = new("--channels") { HelpName = "C3,Cz,C4" };
-    private readonly Option<string> _report = new("--report") { Description = "A page with the plots.", HelpName = "R.html" };
+    private readonly Option<string> _report = new("--report")
+    {
+        Description = "A page with the plots.",
+        HelpName = "R.html",
+    };
 
     /// <param name="usualChannels">What is used without <c>--channels</c>.</param>
     protected AnalysisCommand(string name, string description, string example, string usualChannels = "all EEG")
@@ -28,18 +32,28 @@ internal abstract class AnalysisCommand : BciCommand
 
     protected RecordingOptions Reading { get; }
 
-    protected static Option<T> Setting<T>(string name, string helpName, T usual, string description) => new(name) { Description = description, HelpName = helpName, DefaultValueFactory = _ => usual };
+    protected static Option<T> Setting<T>(string name, string helpName, T usual, string description) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = helpName,
+            DefaultValueFactory = _ => usual,
+        };
 
     /// <summary>One of some words; the first is the default. Words, unlike the library's enumerations, load nothing at start-up.</summary>
     protected static Option<string> Choice(string name, string description, params string[] words) =>
-        new Option<string>(name) { Description = description, DefaultValueFactory = _ => words[0] }.AcceptOnlyFromAmong(words);
+        new Option<string>(name) { Description = description, DefaultValueFactory = _ => words[0] }.AcceptOnlyFromAmong(
+            words
+        );
 
-    protected static string Wrote(string? report) => report is null ? "Add --report R.html for the plots." : $"Wrote {report}.";
+    protected static string Wrote(string? report) =>
+        report is null ? "Add --report R.html for the plots." : $"Wrote {report}.";
 
     /// <summary>The option as it can be pasted into a shell.</summary>
-    protected static string ChannelsOption(IEnumerable<string> names) => string.Join(',', names) is var list && list.All(c => char.IsLetterOrDigit(c) || c is ',' or '.' or '-' or '_')
-        ? $"--channels {list}"
-        : $"--channels '{list.Replace("'", OperatingSystem.IsWindows() ? "''" : @"'\''", StringComparison.Ordinal)}'";
+    protected static string ChannelsOption(IEnumerable<string> names) =>
+        string.Join(',', names) is var list && list.All(c => char.IsLetterOrDigit(c) || c is ',' or '.' or '-' or '_')
+            ? $"--channels {list}"
+            : $"--channels '{list.Replace("'", OperatingSystem.IsWindows() ? "''" : @"'\''", StringComparison.Ordinal)}'";
 
     protected string[]? Channels(Invocation call) => OptionText.Words(call.Get(_channels));
 
@@ -50,5 +64,6 @@ internal abstract class AnalysisCommand : BciCommand
         return call.Get(_report);
     }
 
-    protected FitContext Context(Invocation call, IProgress<double> progress) => new(call.Get(Seed), progress, call.Stop);
+    protected FitContext Context(Invocation call, IProgress<double> progress) =>
+        new(call.Get(Seed), progress, call.Stop);
 }

@@ -9,13 +9,28 @@ internal static class Sketches
     {
         if (!sketch.Dots)
         {
-            return Charts.Lines(sketch.Title, sketch.XLabel, sketch.YLabel, sketch.Series.Select(line => new Series(line.Name, line.X, line.Y))).WithLegendBeside();
+            return Charts
+                .Lines(
+                    sketch.Title,
+                    sketch.XLabel,
+                    sketch.YLabel,
+                    sketch.Series.Select(line => new Series(line.Name, line.X, line.Y))
+                )
+                .WithLegendBeside();
         }
 
         ScottPlot.Plot plot = Charts.Blank(sketch.Title, sketch.XLabel, sketch.YLabel);
         foreach ((int index, (string name, double[] x, double[] y)) in sketch.Series.Index())
         {
-            plot.Add.Markers(x, y, index % 2 == 0 ? ScottPlot.MarkerShape.FilledCircle : ScottPlot.MarkerShape.FilledDiamond, 7, Charts.Colour(index).WithAlpha(0.75)).LegendText = Chart.Printable(name);
+            plot
+                .Add.Markers(
+                    x,
+                    y,
+                    index % 2 == 0 ? ScottPlot.MarkerShape.FilledCircle : ScottPlot.MarkerShape.FilledDiamond,
+                    7,
+                    Charts.Colour(index).WithAlpha(0.75)
+                )
+                .LegendText = Chart.Printable(name);
         }
 
         return new Chart(plot, sketch.Title).WithLegendBeside();

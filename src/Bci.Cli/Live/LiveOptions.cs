@@ -19,22 +19,76 @@ internal enum LiveParts
 /// <summary>The options that override runtime.json. A command takes the groups that it needs.</summary>
 internal sealed class LiveOptions
 {
-    private readonly Option<string> _config = Text("--config", "FILE", "The lab's settings. Default: runtime.json in the current folder, if there is one.");
-    private readonly Option<string> _markers = Text("--markers", "NAME|none", "The LSL marker stream to take cues from. Default: those that belong to no other amplifier.");
-    private readonly Option<string> _device = Text("--device", "NAME|FILE", "A device profile: brainamp, actichamp, liveamp, openbci, generic. Default: by the stream's name.");
-    private readonly Option<string> _cap = Text("--cap", "NAME|FILE|SITES", "Names the EEG channels in order: a layout such as acticap-32, a .bvef file, or C3,Cz,C4.");
+    private readonly Option<string> _config = Text(
+        "--config",
+        "FILE",
+        "The lab's settings. Default: runtime.json in the current folder, if there is one."
+    );
+    private readonly Option<string> _markers = Text(
+        "--markers",
+        "NAME|none",
+        "The LSL marker stream to take cues from. Default: those that belong to no other amplifier."
+    );
+    private readonly Option<string> _device = Text(
+        "--device",
+        "NAME|FILE",
+        "A device profile: brainamp, actichamp, liveamp, openbci, generic. Default: by the stream's name."
+    );
+    private readonly Option<string> _cap = Text(
+        "--cap",
+        "NAME|FILE|SITES",
+        "Names the EEG channels in order: a layout such as acticap-32, a .bvef file, or C3,Cz,C4."
+    );
     private readonly Option<string> _unit;
-    private readonly Option<double?> _connect = Number("--connect-seconds", "N", "How long to wait for the source. Default: 10.");
+    private readonly Option<double?> _connect = Number(
+        "--connect-seconds",
+        "N",
+        "How long to wait for the source. Default: 10."
+    );
     private readonly Option<bool> _headless = new("--headless") { Description = "Open no window." };
-    private readonly Option<bool> _fullScreen = new("--fullscreen") { Description = "Fill the display, and show the person nothing but the task." };
-    private readonly Option<int?> _display = new("--display") { Description = "The display for the window, counted from 1.", HelpName = "N" };
-    private readonly Option<FeedbackTask?> _task = new("--task") { Description = "The kind of feedback. Default: bar.", HelpName = "bar|cursor" };
-    private readonly Option<bool> _learn = new("--learn") { Description = "Correct the classifier after each cued trial, for this run only." };
-    private readonly Option<double?> _budget = Number("--budget-ms", "MS", "A decision that takes longer counts as a deadline miss. Default: 10.");
-    private readonly Option<string> _lsl = Text("--lsl", "NAME|none", "Publish decisions and commands as LSL streams of this name.");
-    private readonly Option<string> _udp = Text("--udp", "[HOST:]PORT", "Send each decision as JSON over UDP, to this machine unless a host is named.");
-    private readonly Option<double?> _dwell = Number("--dwell-ms", "MS", "How long a class must stay active to become a command. Default: 500.");
-    private readonly Option<double?> _refractory = Number("--refractory-ms", "MS", "The pause after a command. Default: 1000.");
+    private readonly Option<bool> _fullScreen = new("--fullscreen")
+    {
+        Description = "Fill the display, and show the person nothing but the task.",
+    };
+    private readonly Option<int?> _display = new("--display")
+    {
+        Description = "The display for the window, counted from 1.",
+        HelpName = "N",
+    };
+    private readonly Option<FeedbackTask?> _task = new("--task")
+    {
+        Description = "The kind of feedback. Default: bar.",
+        HelpName = "bar|cursor",
+    };
+    private readonly Option<bool> _learn = new("--learn")
+    {
+        Description = "Correct the classifier after each cued trial, for this run only.",
+    };
+    private readonly Option<double?> _budget = Number(
+        "--budget-ms",
+        "MS",
+        "A decision that takes longer counts as a deadline miss. Default: 10."
+    );
+    private readonly Option<string> _lsl = Text(
+        "--lsl",
+        "NAME|none",
+        "Publish decisions and commands as LSL streams of this name."
+    );
+    private readonly Option<string> _udp = Text(
+        "--udp",
+        "[HOST:]PORT",
+        "Send each decision as JSON over UDP, to this machine unless a host is named."
+    );
+    private readonly Option<double?> _dwell = Number(
+        "--dwell-ms",
+        "MS",
+        "How long a class must stay active to become a command. Default: 500."
+    );
+    private readonly Option<double?> _refractory = Number(
+        "--refractory-ms",
+        "MS",
+        "The pause after a command. Default: 1000."
+    );
 
     /// <param name="unit">The command's own --unit, if it has one.</param>
     public LiveOptions(Command command, LiveParts parts, Option<string>? unit = null)
@@ -53,15 +107,20 @@ internal sealed class LiveOptions
         Array.ForEach(options, command.Add);
     }
 
-    public Option<string> Source { get; } = Text("--source", "S", "lsl:name=X, lsl:type=EEG, rda:HOST:PORT or sim:. Default: lsl:type=EEG.");
+    public Option<string> Source { get; } =
+        Text("--source", "S", "lsl:name=X, lsl:type=EEG, rda:HOST:PORT or sim:. Default: lsl:type=EEG.");
 
-    public static Option<string> Text(string name, string helpName, string description) => new(name) { Description = description, HelpName = helpName };
+    public static Option<string> Text(string name, string helpName, string description) =>
+        new(name) { Description = description, HelpName = helpName };
 
-    public static Option<double?> Number(string name, string helpName, string description) => new(name) { Description = description, HelpName = helpName };
+    public static Option<double?> Number(string name, string helpName, string description) =>
+        new(name) { Description = description, HelpName = helpName };
 
     /// <summary>The value of an option that must be above 0.</summary>
-    public static double? Positive(Invocation call, Option<double?> option) => call.Get(option) is not { } value ? null
-        : value > 0 && double.IsFinite(value) ? value : throw new BadInputException($"{option.Name} is {value}. Give a number above 0.");
+    public static double? Positive(Invocation call, Option<double?> option) =>
+        call.Get(option) is not { } value ? null
+        : value > 0 && double.IsFinite(value) ? value
+        : throw new BadInputException($"{option.Name} is {value}. Give a number above 0.");
 
     public Screens OpenScreens(Invocation call, RuntimeSettings settings) => new(settings.Window, call.Get(_headless));
 

@@ -38,7 +38,11 @@ internal sealed record LiveRun(RuntimeSettings Settings, Screens Screens, string
     public int? Seed { get; init; }
 
     public static ISignalSource Connect(RuntimeSettings settings, Screens screens, CancellationToken stop) =>
-        screens.While($"Connecting to {settings.Source}", quit => SignalSources.Open(settings.Source, settings.ToSourceOptions(), quit), stop);
+        screens.While(
+            $"Connecting to {settings.Source}",
+            quit => SignalSources.Open(settings.Source, settings.ToSourceOptions(), quit),
+            stop
+        );
 
     /// <summary>Connects to the source in the settings for the length of the run.</summary>
     public RunReport Execute(CancellationToken stop)
@@ -51,18 +55,35 @@ internal sealed record LiveRun(RuntimeSettings Settings, Screens Screens, string
     {
         // A stream that does not fit is refused before any file is made.
         BciDecoder? fitted = Model?.CreateDecoder(source.Signal, source.Name);
-        IReadOnlyList<ClassCue> classes = Model?.Description.Classes ?? Classes ?? [.. (Protocol?.Classes ?? []).Select(name => new ClassCue(name, name))];
+        IReadOnlyList<ClassCue> classes = Model?.Description.Classes
+            ?? Classes
+            ?? [.. (Protocol?.Classes ?? []).Select(name => new ClassCue(name, name))];
         int seed = Seed ?? Random.Shared.Next();
         CueSequence? cues = Protocol is null ? null : new CueSequence(Protocol, classes, new Random(seed));
-        SignalHistory? history = IsCheck || Screens.HasWindow || Screens.HasKeys ? new SignalHistory(source.Signal) : null;
+        SignalHistory? history =
+            IsCheck || Screens.HasWindow || Screens.HasKeys ? new SignalHistory(source.Signal) : null;
         Scene scene = SetScene(source, classes, history);
 
         using RunOutputs? own = Outputs is null ? new RunOutputs(Settings, Model) : null;
-        using SessionRecorder? recorder = Recording is null ? null : new SessionRecorder(Recording, source.Signal, Model, Describe(source, seed), Settings.MainsHz);
-        using DecisionLog? log = DecisionsPath is null ? null : new DecisionLog(DecisionsPath, scene.Classes, overwrite: true);
+        using SessionRecorder? recorder = Recording is null
+            ? null
+            : new SessionRecorder(Recording, source.Signal, Model, Describe(source, seed), Settings.MainsHz);
+        using DecisionLog? log = DecisionsPath is null
+            ? null
+            : new DecisionLog(DecisionsPath, scene.Classes, overwrite: true);
         using QualityMonitor? quality = history is null ? null : new QualityMonitor(history);
-        using var pipeline = LivePipeline.Start(source, Model, (Outputs ?? own)!.Options(log, Screens.Notify) with { Recorder = recorder, History = history });
-        Screens.Say($"{Title}. {source.Name}: {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz. {(Screens.HasKeys ? scene.Hint.Replace("    ", ", ", StringComparison.Ordinal) : "Ctrl+C stops")}.");
+        using var pipeline = LivePipeline.Start(
+            source,
+            Model,
+            (Outputs ?? own)!.Options(log, Screens.Notify) with
+            {
+                Recorder = recorder,
+                History = history,
+            }
+        );
+        Screens.Say(
+            $"{Title}. {source.Name}: {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz. {(Screens.HasKeys ? scene.Hint.Replace("    ", ", ", StringComparison.Ordinal) : "Ctrl+C stops")}."
+        );
 
         var frames = new FrameLoop(Screens, scene, pipeline, source, cues, quality);
         OperatorKey key = frames.Run(Seconds ?? double.PositiveInfinity, stop);
@@ -90,31 +111,45 @@ internal sealed record LiveRun(RuntimeSettings Settings, Screens Screens, string
             Screens.PrepareSound();
         }
 
-        bool simulated = source is SimulatedSource, tracesOnly = Model is null && Protocol is null;
+        bool simulated = source is SimulatedSource,
+            tracesOnly = Model is null && Protocol is null;
         Scene scene = Screens.Scene;
-        (scene.Kind, scene.Title, scene.Message, scene.History) = (tracesOnly ? SceneKind.Check : SceneKind.Task, Title, "", history);
+        (scene.Kind, scene.Title, scene.Message, scene.History) = (
+            tracesOnly ? SceneKind.Check : SceneKind.Task,
+            Title,
+            "",
+            history
+        );
         (scene.Phase, scene.Target, scene.Decision, scene.Motion, scene.Quality) = (null, -1, null, null, null);
         (scene.Status.BudgetMs, scene.Status.Notice) = (Settings.BudgetMs, "");
         scene.Classes = [.. classes.Select(c => c.Name)];
         scene.Banner = simulated ? "The subject is simulated. This is nobody's EEG." : "";
-        scene.PositionOf = Settings.Cap is { } cap && !simulated ? Runtime.Hardware.CapLayout.Load(cap).PositionOf : scene.PositionOf;
+        scene.PositionOf =
+            Settings.Cap is { } cap && !simulated ? Runtime.Hardware.CapLayout.Load(cap).PositionOf : scene.PositionOf;
         (bool Works, string Text)[] keys =
         [
-            (simulated && Model is not null, "Arrow keys: what the subject imagines"), (Protocol is not null, "Space: pause"),
-            (Screens.HasWindow && Model is not null, "T: bar or cursor"), (Screens.HasWindow && !tracesOnly, "O: panel"), (Screens.HasWindow, "F: full screen"),
-            (IsCheck, "Enter: done"), (true, "Esc: stop"),
+            (simulated && Model is not null, "Arrow keys: what the subject imagines"),
+            (Protocol is not null, "Space: pause"),
+            (Screens.HasWindow && Model is not null, "T: bar or cursor"),
+            (Screens.HasWindow && !tracesOnly, "O: panel"),
+            (Screens.HasWindow, "F: full screen"),
+            (IsCheck, "Enter: done"),
+            (true, "Esc: stop"),
         ];
         scene.Hint = string.Join("    ", keys.Where(key => key.Works).Select(key => key.Text));
         return scene;
     }
 
-    private JsonObject Describe(ISignalSource source, int seed) => new()
-    {
-        ["version"] = 1,
-        ["software"] = $"bci {typeof(LiveRun).Assembly.GetName().Version?.ToString(3)}",
-        ["source"] = source.Name,
-        ["settings"] = JsonSerializer.SerializeToNode(Settings, SettingsJson.Default.RuntimeSettings),
-        ["protocol"] = Protocol is null ? null : JsonSerializer.SerializeToNode(Protocol, SettingsJson.Default.Protocol),
-        ["cueSeed"] = Protocol is null ? null : seed,
-    };
+    private JsonObject Describe(ISignalSource source, int seed) =>
+        new()
+        {
+            ["version"] = 1,
+            ["software"] = $"bci {typeof(LiveRun).Assembly.GetName().Version?.ToString(3)}",
+            ["source"] = source.Name,
+            ["settings"] = JsonSerializer.SerializeToNode(Settings, SettingsJson.Default.RuntimeSettings),
+            ["protocol"] = Protocol is null
+                ? null
+                : JsonSerializer.SerializeToNode(Protocol, SettingsJson.Default.Protocol),
+            ["cueSeed"] = Protocol is null ? null : seed,
+        };
 }

@@ -52,22 +52,31 @@ internal sealed class RunOutputs : IDisposable
         AtomicFile.RequireWritable(path);
         byte[] start = new byte[18];
         using FileStream? existing = File.Exists(path) ? File.OpenRead(path) : null;
-        if (existing?.Read(start) > 0 && (!start.AsSpan().SequenceEqual("sample,state,class"u8) || path.EndsWith(".bci-decisions.csv", StringComparison.OrdinalIgnoreCase)))
+        if (
+            existing?.Read(start) > 0
+            && (
+                !start.AsSpan().SequenceEqual("sample,state,class"u8)
+                || path.EndsWith(".bci-decisions.csv", StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
-            throw new BadInputException($"'{path}' exists and is a part of a recording or no decision log at all, so it is not overwritten. Choose another name for --decisions.");
+            throw new BadInputException(
+                $"'{path}' exists and is a part of a recording or no decision log at all, so it is not overwritten. Choose another name for --decisions."
+            );
         }
     }
 
-    public PipelineOptions Options(IDecisionOutput? log, Action<string> notify) => new()
-    {
-        Outputs = log is null ? _outputs : [.. _outputs, log],
-        BudgetMs = _settings.BudgetMs,
-        StaleAfterMs = _settings.StaleAfterMs,
-        DwellMs = _settings.Outputs.DwellMs,
-        RefractoryMs = _settings.Outputs.RefractoryMs,
-        Learn = _settings.Learn,
-        Notify = notify,
-    };
+    public PipelineOptions Options(IDecisionOutput? log, Action<string> notify) =>
+        new()
+        {
+            Outputs = log is null ? _outputs : [.. _outputs, log],
+            BudgetMs = _settings.BudgetMs,
+            StaleAfterMs = _settings.StaleAfterMs,
+            DwellMs = _settings.Outputs.DwellMs,
+            RefractoryMs = _settings.Outputs.RefractoryMs,
+            Learn = _settings.Learn,
+            Notify = notify,
+        };
 
     public void Dispose() => _outputs.ForEach(output => (output as IDisposable)?.Dispose());
 }

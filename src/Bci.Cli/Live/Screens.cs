@@ -65,7 +65,12 @@ internal sealed class Screens : IDisplay
     {
         using var quit = CancellationTokenSource.CreateLinkedTokenSource(stop);
         (Scene.Kind, Scene.Message, Scene.Hint) = (SceneKind.Message, message, "Esc: stop");
-        Task<T> task = Task.Factory.StartNew(() => work(quit.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task<T> task = Task.Factory.StartNew(
+            () => work(quit.Token),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         while (Task.WaitAny([task], 50, CancellationToken.None) < 0)
         {
             _window?.Show(Scene);
@@ -85,7 +90,11 @@ internal sealed class Screens : IDisplay
         (Scene.Kind, Scene.Message, Scene.Hint) = (SceneKind.Message, message, "Enter: go on    Esc: stop");
         Say(HasKeys ? $"{message} Press Enter to go on, or Esc to stop." : message);
         OperatorKey key = OperatorKey.None;
-        while (HasKeys && !stop.WaitHandle.WaitOne(30) && (key = ReadKey()) is not (OperatorKey.Continue or OperatorKey.Quit))
+        while (
+            HasKeys
+            && !stop.WaitHandle.WaitOne(30)
+            && (key = ReadKey()) is not (OperatorKey.Continue or OperatorKey.Quit)
+        )
         {
             _window?.Show(Scene);
         }

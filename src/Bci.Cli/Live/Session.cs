@@ -14,7 +14,14 @@ namespace Bci.Cli.Live;
 /// <summary>The steps of a session, and the account of those that have been done. Each run connects anew, so the amplifier may rest between them.</summary>
 /// <param name="bids">Where the recordings go in place of the folder.</param>
 /// <param name="force">Go on after a failed check or verdict without asking.</param>
-internal sealed class Session(Invocation call, RuntimeSettings settings, Screens screens, string folder, BidsName? bids, bool force)
+internal sealed class Session(
+    Invocation call,
+    RuntimeSettings settings,
+    Screens screens,
+    string folder,
+    BidsName? bids,
+    bool force
+)
 {
     private readonly JsonArray _runs = [];
     private readonly List<string> _lines = [];
@@ -29,7 +36,11 @@ internal sealed class Session(Invocation call, RuntimeSettings settings, Screens
     /// <returns>Whether to go on.</returns>
     public bool Check()
     {
-        RunReport run = new LiveRun(settings, screens, "Signal check") { IsCheck = true, Seconds = screens.HasKeys ? null : CheckResult.DefaultSeconds }.Execute(call.Stop);
+        RunReport run = new LiveRun(settings, screens, "Signal check")
+        {
+            IsCheck = true,
+            Seconds = screens.HasKeys ? null : CheckResult.DefaultSeconds,
+        }.Execute(call.Stop);
         var result = CheckResult.Of(run);
         Account["check"] = result.ToJson();
         _lines.Add($"Check      {result.Verdict}");
@@ -57,25 +68,40 @@ internal sealed class Session(Invocation call, RuntimeSettings settings, Screens
         _lines.AddRange(lines);
         screens.Say(string.Join('\n', lines));
         Save();
-        return result.Description.Calibration!.Usable || Overrule(ScoreText.Verdict(result.Description.Calibration)) ? Model.FromBytes(result.ModelBytes.ToArray(), modelPath) : null;
+        return result.Description.Calibration!.Usable || Overrule(ScoreText.Verdict(result.Description.Calibration))
+            ? Model.FromBytes(result.ModelBytes.ToArray(), modelPath)
+            : null;
     }
 
     public void Feedback(Model model, Protocol protocol)
     {
         using var outputs = new RunOutputs(settings, model);
         Account["runs"] = _runs;
-        string lastResult = model.Description.Calibration is { } verdict ? $"The model got {verdict.Accuracy:0%} right in calibration. " : "";
+        string lastResult = model.Description.Calibration is { } verdict
+            ? $"The model got {verdict.Accuracy:0%} right in calibration. "
+            : "";
         for (int number = 1; number <= settings.FeedbackRuns; number++)
         {
             string title = $"Feedback run {number} of {settings.FeedbackRuns}";
-            if (!screens.Confirm($"{lastResult}{title}: imagine the cued movement, and keep the {settings.Window.Task.ToString().ToLowerInvariant()} going that way.", call.Stop))
+            if (
+                !screens.Confirm(
+                    $"{lastResult}{title}: imagine the cued movement, and keep the {settings.Window.Task.ToString().ToLowerInvariant()} going that way.",
+                    call.Stop
+                )
+            )
             {
                 return;
             }
 
-            RunReport run = new LiveRun(settings, screens, title) { Model = model, Outputs = outputs, Protocol = protocol, Recording = Place("feedback", $"feedback-{number}") }.Execute(call.Stop);
+            RunReport run = new LiveRun(settings, screens, title)
+            {
+                Model = model,
+                Outputs = outputs,
+                Protocol = protocol,
+                Recording = Place("feedback", $"feedback-{number}"),
+            }.Execute(call.Stop);
             _runs.Add(run.ToJson());
-            _lines.Add($"Run {number,-6} {run.ScoreText}; {run.Recording}");
+            _lines.Add($"Run {number, -6} {run.ScoreText}; {run.Recording}");
             screens.Say(run.ToText());
             Save();
             run.RequireWhole();
@@ -90,10 +116,16 @@ internal sealed class Session(Invocation call, RuntimeSettings settings, Screens
     private RecordingTarget Place(string task, string name)
     {
         Directory.CreateDirectory(folder);
-        return new RecordingTarget(bids is null ? Path.Combine(folder, $"{name}.vhdr") : (bids with { Task = task }).NextRun().HeaderPath);
+        return new RecordingTarget(
+            bids is null ? Path.Combine(folder, $"{name}.vhdr") : (bids with { Task = task }).NextRun().HeaderPath
+        );
     }
 
-    private void Save() => AtomicFile.WriteText(Path.Combine(folder, "session.json"), Account.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n");
+    private void Save() =>
+        AtomicFile.WriteText(
+            Path.Combine(folder, "session.json"),
+            Account.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n"
+        );
 
     private bool Overrule(string why)
     {

@@ -11,7 +11,8 @@ namespace Bci.Cli.Live;
 /// <summary>A session on standard error: one line that is redrawn in a terminal; in a log, a line for each cue and one every few seconds.</summary>
 internal sealed partial class TerminalDisplay : IDisplay
 {
-    private const double RedrawSeconds = 0.05, LogSeconds = 5;
+    private const double RedrawSeconds = 0.05,
+        LogSeconds = 5;
     private const int BarCells = 10;
 
     // A terminal tells when a key goes down but not when it comes up, so an arrow counts for this long.
@@ -20,22 +21,28 @@ internal sealed partial class TerminalDisplay : IDisplay
     private readonly bool _redraws = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
     private readonly Lock _writing = new();
     private int _lineLength;
-    private double _drawnAt = Clock.NowSeconds, _arrowAt;
+    private double _drawnAt = Clock.NowSeconds,
+        _arrowAt;
     private CuePhase? _phase;
     private Vector2 _arrow;
 
     public double FrameSeconds => 0.1;
 
     /// <summary>A background job that touched the keyboard would be stopped by its shell.</summary>
-    public bool HasKeys => _redraws && !Console.IsInputRedirected && (OperatingSystem.IsWindows() || ForegroundGroup(0) == OwnGroup());
+    public bool HasKeys =>
+        _redraws && !Console.IsInputRedirected && (OperatingSystem.IsWindows() || ForegroundGroup(0) == OwnGroup());
 
     public Vector2 Arrow => Clock.NowSeconds - _arrowAt < ArrowSeconds ? _arrow : Vector2.Zero;
 
     public double Show(Scene scene)
     {
-        bool changed = scene.Phase != _phase && (_redraws || scene.Phase is CuePhase.Cue or CuePhase.Break or CuePhase.Paused);
+        bool changed =
+            scene.Phase != _phase && (_redraws || scene.Phase is CuePhase.Cue or CuePhase.Break or CuePhase.Paused);
         _phase = scene.Phase;
-        if (scene.Kind != SceneKind.Message && (changed || Clock.NowSeconds - _drawnAt > (_redraws ? RedrawSeconds : LogSeconds)))
+        if (
+            scene.Kind != SceneKind.Message
+            && (changed || Clock.NowSeconds - _drawnAt > (_redraws ? RedrawSeconds : LogSeconds))
+        )
         {
             _drawnAt = Clock.NowSeconds;
             Draw(TerminalText.Clean(LineOf(scene)).Replace('\n', ' '));
@@ -59,7 +66,13 @@ internal sealed partial class TerminalDisplay : IDisplay
         ConsoleKey key = HasKeys && Console.KeyAvailable ? Console.ReadKey(intercept: true).Key : ConsoleKey.None;
         if (key is ConsoleKey.LeftArrow or ConsoleKey.RightArrow or ConsoleKey.UpArrow or ConsoleKey.DownArrow)
         {
-            _arrow = key switch { ConsoleKey.LeftArrow => -Vector2.UnitX, ConsoleKey.RightArrow => Vector2.UnitX, ConsoleKey.UpArrow => Vector2.UnitY, _ => -Vector2.UnitY };
+            _arrow = key switch
+            {
+                ConsoleKey.LeftArrow => -Vector2.UnitX,
+                ConsoleKey.RightArrow => Vector2.UnitX,
+                ConsoleKey.UpArrow => Vector2.UnitY,
+                _ => -Vector2.UnitY,
+            };
             _arrowAt = Clock.NowSeconds;
             return ReadKey();
         }
@@ -89,23 +102,43 @@ internal sealed partial class TerminalDisplay : IDisplay
     private static string LineOf(Scene scene)
     {
         OperatorStatus status = scene.Status;
-        string decision = scene.Decision is not { } made ? ""
-            : $"{made.State.Name(),-8} {(made.ClassIndex < 0 ? "-" : scene.Classes[made.ClassIndex]),-5} {System.Numerics.Tensors.TensorPrimitives.Max(made.Probabilities):F2}";
-        string[] parts = scene.Kind == SceneKind.Check
-            ? [status.Progress, status.Signal, status.Quality]
-            : [CueOf(scene), BarOf(scene), decision, status.Latency, status.Progress, status.Score, status.Signal, scene.Quality?.IsOk == false ? status.Quality : "", status.Recording];
+        string decision = scene.Decision is not { } made
+            ? ""
+            : $"{made.State.Name(), -8} {(made.ClassIndex < 0 ? "-" : scene.Classes[made.ClassIndex]), -5} {System.Numerics.Tensors.TensorPrimitives.Max(made.Probabilities):F2}";
+        string[] parts =
+            scene.Kind == SceneKind.Check
+                ? [status.Progress, status.Signal, status.Quality]
+                :
+                [
+                    CueOf(scene),
+                    BarOf(scene),
+                    decision,
+                    status.Latency,
+                    status.Progress,
+                    status.Score,
+                    status.Signal,
+                    scene.Quality?.IsOk == false ? status.Quality : "",
+                    status.Recording,
+                ];
         return string.Join("  ", parts.Where(part => part.Length > 0));
     }
 
-    private static string CueOf(Scene scene) => scene.Phase is null ? "" : (scene.Message.Length > 0 ? scene.Message
-        : scene.Target >= 0 ? Scene.DirectionsOf(scene.Classes)[scene.Target] switch
-        {
-            { X: < -0.5f } => $"<<< {scene.Classes[scene.Target]}",
-            { X: > 0.5f } => $"{scene.Classes[scene.Target]} >>>",
-            { Y: < 0 } => $"vvv {scene.Classes[scene.Target]}",
-            _ => $"^^^ {scene.Classes[scene.Target]}",
-        }
-        : scene.Phase is CuePhase.Fixation or CuePhase.Beep ? "    +" : "").PadRight(10);
+    private static string CueOf(Scene scene) =>
+        scene.Phase is null
+            ? ""
+            : (
+                scene.Message.Length > 0 ? scene.Message
+                : scene.Target >= 0
+                    ? Scene.DirectionsOf(scene.Classes)[scene.Target] switch
+                    {
+                        { X: < -0.5f } => $"<<< {scene.Classes[scene.Target]}",
+                        { X: > 0.5f } => $"{scene.Classes[scene.Target]} >>>",
+                        { Y: < 0 } => $"vvv {scene.Classes[scene.Target]}",
+                        _ => $"^^^ {scene.Classes[scene.Target]}",
+                    }
+                : scene.Phase is CuePhase.Fixation or CuePhase.Beep ? "    +"
+                : ""
+            ).PadRight(10);
 
     /// <summary>The Graz bar. It has only two sides, so up and down fill both.</summary>
     private static string BarOf(Scene scene)
@@ -115,7 +148,9 @@ internal sealed partial class TerminalDisplay : IDisplay
             return "";
         }
 
-        (float side, int cells) = scene.Motion is { Class: >= 0 } motion ? (motion.Directions[motion.Class].X, (int)Math.Round(motion.BarLength * BarCells)) : (0, 0);
+        (float side, int cells) = scene.Motion is { Class: >= 0 } motion
+            ? (motion.Directions[motion.Class].X, (int)Math.Round(motion.BarLength * BarCells))
+            : (0, 0);
         return $"{new string('█', side < 0.5f ? cells : 0).PadLeft(BarCells, '·')}|{new string('█', side > -0.5f ? cells : 0).PadRight(BarCells, '·')}";
     }
 

@@ -7,8 +7,16 @@ namespace Bci.Cli.Options;
 /// <summary>The options that say which marker cues which class.</summary>
 internal sealed class ClassOptions
 {
-    private readonly Option<string> _classes = new("--classes") { Description = "Each class and its cue label. 'left,right' is short for 'left=left,right=right'.", HelpName = "left=T1,right=T2" };
-    private readonly Option<string> _rest = new("--rest") { Description = "The label that marks the start of rest, for counting false activations.", HelpName = "LABEL" };
+    private readonly Option<string> _classes = new("--classes")
+    {
+        Description = "Each class and its cue label. 'left,right' is short for 'left=left,right=right'.",
+        HelpName = "left=T1,right=T2",
+    };
+    private readonly Option<string> _rest = new("--rest")
+    {
+        Description = "The label that marks the start of rest, for counting false activations.",
+        HelpName = "LABEL",
+    };
 
     public ClassOptions(Command command)
     {
@@ -21,10 +29,18 @@ internal sealed class ClassOptions
     /// <summary>Null if the option is not given.</summary>
     public ClassCue[]? Classes(Invocation call) => call.Get(_classes) is { } text ? Parse(text) : null;
 
-    public static ClassCue[] Parse(string text) => [.. text.Split(',').Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries) switch
-    {
-        [{ Length: > 0 } name] => new ClassCue(name, name),
-        [{ Length: > 0 } name, { Length: > 0 } cue] => new ClassCue(name, cue),
-        _ => throw new BadInputException($"--classes '{text}' has an empty name or label. Write it as in --classes left=T1,right=T2."),
-    })];
+    public static ClassCue[] Parse(string text) =>
+        [
+            .. text.Split(',')
+                .Select(pair =>
+                    pair.Split('=', 2, StringSplitOptions.TrimEntries) switch
+                    {
+                        [{ Length: > 0 } name] => new ClassCue(name, name),
+                        [{ Length: > 0 } name, { Length: > 0 } cue] => new ClassCue(name, cue),
+                        _ => throw new BadInputException(
+                            $"--classes '{text}' has an empty name or label. Write it as in --classes left=T1,right=T2."
+                        ),
+                    }
+                ),
+        ];
 }

@@ -7,7 +7,8 @@ namespace Bci.Cli.Options;
 internal static class OptionText
 {
     /// <summary>Words with commas between them; null for an option that is not given.</summary>
-    public static string[]? Words(string? text) => text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    public static string[]? Words(string? text) =>
+        text?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>Two numbers with a hyphen between them; the first may be negative.</summary>
     public static (double From, double To) Range(string text, string option, string example) =>

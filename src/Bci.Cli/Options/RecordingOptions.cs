@@ -10,12 +10,21 @@ internal sealed class RecordingOptions
 {
     private readonly Option<string[]> _events = new("--events")
     {
-        Description = "Events or class labels kept apart from the signal. With several recordings, give it once for each, in their order.",
+        Description =
+            "Events or class labels kept apart from the signal. With several recordings, give it once for each, in their order.",
         HelpName = "FILE",
     };
 
-    private readonly Option<string> _stream = new("--stream") { Description = "The stream to read from an XDF file, by name or number.", HelpName = "NAME" };
-    private readonly Option<double?> _rate = new("--file-rate") { Description = "The sampling rate of a text file that does not state it.", HelpName = "HZ" };
+    private readonly Option<string> _stream = new("--stream")
+    {
+        Description = "The stream to read from an XDF file, by name or number.",
+        HelpName = "NAME",
+    };
+    private readonly Option<double?> _rate = new("--file-rate")
+    {
+        Description = "The sampling rate of a text file that does not state it.",
+        HelpName = "HZ",
+    };
 
     public RecordingOptions(Command command)
     {
@@ -25,7 +34,12 @@ internal sealed class RecordingOptions
         command.Add(_rate);
     }
 
-    public Option<string> Unit { get; } = new("--unit") { Description = "The true unit of the signal, where it states none or a wrong one.", HelpName = "V|mV|uV" };
+    public Option<string> Unit { get; } =
+        new("--unit")
+        {
+            Description = "The true unit of the signal, where it states none or a wrong one.",
+            HelpName = "V|mV|uV",
+        };
 
     /// <summary>Opens one recording. The caller shows its warnings.</summary>
     public IRecording Open(Invocation call, string path) => Recordings.Open(path, For(call, 0, 1));
@@ -52,7 +66,16 @@ internal sealed class RecordingOptions
     {
         string[] events = call.Get(_events) ?? [];
         return events.Length == 0 || events.Length == count
-            ? new ReadOptions { Unit = call.Get(Unit), EventsPath = events.ElementAtOrDefault(index), Stream = call.Get(_stream), SampleRateHz = call.Get(_rate), Cancellation = call.Stop }
-            : throw new BadInputException($"--events is given {events.Length} times for {count} recordings. Give it once for each, in their order.");
+            ? new ReadOptions
+            {
+                Unit = call.Get(Unit),
+                EventsPath = events.ElementAtOrDefault(index),
+                Stream = call.Get(_stream),
+                SampleRateHz = call.Get(_rate),
+                Cancellation = call.Stop,
+            }
+            : throw new BadInputException(
+                $"--events is given {events.Length} times for {count} recordings. Give it once for each, in their order."
+            );
     }
 }

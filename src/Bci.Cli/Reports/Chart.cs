@@ -8,7 +8,8 @@ namespace Bci.Cli.Reports;
 internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, int Height = 380)
 {
     /// <summary>Replaces the characters that XML cannot hold.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(c => (char.IsControl(c) && c != '\n') || c >= '\uFFFE' ? '\uFFFD' : c));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(c => (char.IsControl(c) && c != '\n') || c >= '\uFFFE' ? '\uFFFD' : c));
 
     /// <param name="idPrefix">Keeps this chart's clip paths and images apart from those of others on the same page.</param>
     public string ToSvg(string idPrefix = "")
@@ -18,11 +19,12 @@ internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, i
 
         // Skia numbers its ids by a counter of the whole process; numbering them anew makes equal charts equal text.
         var ids = new Dictionary<string, int>();
-        svg = IdOrReference().Replace(svg, match =>
-        {
-            ids.TryAdd(match.Value, ids.Count);
-            return $"{idPrefix}i{ids[match.Value]}";
-        });
+        svg = IdOrReference()
+            .Replace(svg, match =>
+            {
+                ids.TryAdd(match.Value, ids.Count);
+                return $"{idPrefix}i{ids[match.Value]}";
+            });
         return FontFamily().Replace(svg, "$1, Verdana, sans-serif\"");
     }
 

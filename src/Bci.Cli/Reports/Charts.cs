@@ -14,8 +14,24 @@ internal static class Charts
     private const int MostLabelledCells = 200;
 
     // Okabe and Ito's palette, without its pale yellow.
-    private static readonly Color[] Palette = Color.FromHex(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#333333"]);
-    private static readonly string[] SansFaces = ["Segoe UI", "Helvetica", "DejaVu Sans", "Liberation Sans", "Noto Sans", "Arial"];
+    private static readonly Color[] Palette = Color.FromHex([
+        "#0072B2",
+        "#D55E00",
+        "#009E73",
+        "#CC79A7",
+        "#E69F00",
+        "#56B4E9",
+        "#333333",
+    ]);
+    private static readonly string[] SansFaces =
+    [
+        "Segoe UI",
+        "Helvetica",
+        "DejaVu Sans",
+        "Liberation Sans",
+        "Noto Sans",
+        "Arial",
+    ];
     private static readonly Color Ink = Color.FromHex("#1C2530");
 
     static Charts()
@@ -23,12 +39,18 @@ internal static class Charts
         // ScottPlot's own choice on Linux may be a serif face.
         string[] installed = [.. SkiaSharp.SKFontManager.Default.FontFamilies.Where(family => family.Length > 0)];
         Fonts.Default = SansFaces.FirstOrDefault(installed.Contains) ?? Fonts.Default;
-        Invocation.Warn(installed.Length > 0 ? [] : ["No font is installed, so charts have no labels. Install one, such as Debian's fonts-dejavu-core."]);
+        Invocation.Warn(
+            installed.Length > 0
+                ? []
+                : ["No font is installed, so charts have no labels. Install one, such as Debian's fonts-dejavu-core."]
+        );
     }
 
     /// <summary>Blue through white to red, for values either side of zero.</summary>
     public static IColormap Diverging { get; } =
-        new ScottPlot.Colormaps.CustomInterpolated(Color.FromHex(["#2166AC", "#92C5DE", "#F7F7F7", "#F4A582", "#B2182B"]));
+        new ScottPlot.Colormaps.CustomInterpolated(
+            Color.FromHex(["#2166AC", "#92C5DE", "#F7F7F7", "#F4A582", "#B2182B"])
+        );
 
     public static Color Colour(int index) => Palette[index % Palette.Length];
 
@@ -38,7 +60,10 @@ internal static class Charts
         Plot plot = Blank(title, xLabel, yLabel);
         foreach ((int index, Series line) in series.Index())
         {
-            if (line is { Lower: { } lower, Upper: { } upper } && FiniteIn(line.X, lower, upper) is { Length: > 1 } banded)
+            if (
+                line is { Lower: { } lower, Upper: { } upper }
+                && FiniteIn(line.X, lower, upper) is { Length: > 1 } banded
+            )
             {
                 var band = plot.Add.FillY(Pick(line.X, banded), Pick(lower, banded), Pick(upper, banded));
                 (band.FillColor, band.LineWidth) = (Colour(index).WithAlpha(0.2), 0);
@@ -46,7 +71,11 @@ internal static class Charts
 
             int[] drawn = FiniteIn(line.X, line.Y);
             var scatter = plot.Add.Scatter(Pick(line.X, drawn), Pick(line.Y, drawn), Colour(index));
-            (scatter.LineWidth, scatter.MarkerSize, scatter.LegendText) = (1.8f, drawn.Length == 1 ? 6 : 0, Chart.Printable(line.Name));
+            (scatter.LineWidth, scatter.MarkerSize, scatter.LegendText) = (
+                1.8f,
+                drawn.Length == 1 ? 6 : 0,
+                Chart.Printable(line.Name)
+            );
             scatter.LinePattern = index / Palette.Length % 2 == 0 ? LinePattern.Solid : LinePattern.Dashed;
         }
 
@@ -57,7 +86,16 @@ internal static class Charts
     /// <summary>A map over two continuous axes, such as time and frequency.</summary>
     /// <param name="values">[y, x]; row 0 is drawn at the bottom.</param>
     /// <param name="diverging">Centres the colours on zero.</param>
-    public static Chart HeatMap(string title, string xLabel, string yLabel, double[,] values, (double From, double To) x, (double From, double To) y, string valueLabel, bool diverging = false)
+    public static Chart HeatMap(
+        string title,
+        string xLabel,
+        string yLabel,
+        double[,] values,
+        (double From, double To) x,
+        (double From, double To) y,
+        string valueLabel,
+        bool diverging = false
+    )
     {
         Plot plot = Blank(title, xLabel, yLabel);
         var map = AddMap(plot, values, valueLabel, diverging);
@@ -68,7 +106,15 @@ internal static class Charts
 
     /// <summary>A table of coloured cells, such as a confusion matrix.</summary>
     /// <param name="values">[row, column]; row 0 is drawn at the top.</param>
-    public static Chart HeatMap(string title, IReadOnlyList<string> rows, IReadOnlyList<string> columns, double[,] values, string valueLabel, string format = "0.00", bool diverging = false)
+    public static Chart HeatMap(
+        string title,
+        IReadOnlyList<string> rows,
+        IReadOnlyList<string> columns,
+        double[,] values,
+        string valueLabel,
+        string format = "0.00",
+        bool diverging = false
+    )
     {
         Plot plot = Blank(title, "", "");
 
@@ -84,21 +130,31 @@ internal static class Charts
             }
 
             var box = plot.Add.Rectangle(column - 0.5, column + 0.5, -row - 0.5, -row + 0.5);
-            (box.FillColor, box.LineColor) = (map.Colormap.GetColor(values[row, column], map.ManualRange!.Value), Colors.White);
+            (box.FillColor, box.LineColor) = (
+                map.Colormap.GetColor(values[row, column], map.ManualRange!.Value),
+                Colors.White
+            );
             if (values.Length <= MostLabelledCells)
             {
                 var text = plot.Add.Text(values[row, column].ToString(format, null), column, -row);
-                (text.LabelAlignment, text.LabelFontColor) = (Alignment.MiddleCenter, box.FillColor.Luminance > 0.55 ? Ink : Colors.White);
+                (text.LabelAlignment, text.LabelFontColor) = (
+                    Alignment.MiddleCenter,
+                    box.FillColor.Luminance > 0.55 ? Ink : Colors.White
+                );
             }
         }
 
         NameRows(plot, rows);
         plot.Axes.Bottom.SetTicks([.. columns.Select((_, i) => (double)i)], [.. columns.Select(Shorten)]);
-        int width = Math.Clamp(300 + (70 * columns.Count), 440, 960), longest = columns.Max(name => Shorten(name).Length);
+        int width = Math.Clamp(300 + (70 * columns.Count), 440, 960),
+            longest = columns.Max(name => Shorten(name).Length);
         bool crowded = 8 * longest * columns.Count > width - 220;
         if (crowded)
         {
-            (plot.Axes.Bottom.TickLabelStyle.Rotation, plot.Axes.Bottom.TickLabelStyle.Alignment) = (-90, Alignment.MiddleRight);
+            (plot.Axes.Bottom.TickLabelStyle.Rotation, plot.Axes.Bottom.TickLabelStyle.Alignment) = (
+                -90,
+                Alignment.MiddleRight
+            );
             plot.Axes.Bottom.MinimumSize = 20 + (7.5f * longest);
         }
 
@@ -118,14 +174,29 @@ internal static class Charts
                 continue;
             }
 
-            double low = values.QuantileCustom(0.25, QuantileDefinition.R7), high = values.QuantileCustom(0.75, QuantileDefinition.R7);
-            double reach = 1.5 * (high - low), median = values.Median();
-            plot.Add.Line(values.Where(v => v >= low - reach).Min(), -row, values.Where(v => v <= high + reach).Max(), -row).Color = Colour(0);
+            double low = values.QuantileCustom(0.25, QuantileDefinition.R7),
+                high = values.QuantileCustom(0.75, QuantileDefinition.R7);
+            double reach = 1.5 * (high - low),
+                median = values.Median();
+            plot
+                .Add.Line(
+                    values.Where(v => v >= low - reach).Min(),
+                    -row,
+                    values.Where(v => v <= high + reach).Max(),
+                    -row
+                )
+                .Color = Colour(0);
             var box = plot.Add.Rectangle(low, high, -row - 0.3, -row + 0.3);
             (box.FillColor, box.LineColor) = (Color.FromHex("#D3E7F3"), Colour(0));
             var middle = plot.Add.Line(median, -row - 0.3, median, -row + 0.3);
             (middle.Color, middle.LineWidth) = (Colour(1), 2.5f);
-            plot.Add.Markers(values, values.Select((_, i) => -row + (0.07 * ((i % 5) - 2))).ToArray(), MarkerShape.FilledCircle, 4, Ink.WithAlpha(0.6));
+            plot.Add.Markers(
+                values,
+                values.Select((_, i) => -row + (0.07 * ((i % 5) - 2))).ToArray(),
+                MarkerShape.FilledCircle,
+                4,
+                Ink.WithAlpha(0.6)
+            );
         }
 
         return WithRows(plot, title, [.. groups.Select(group => group.Name)]);
@@ -135,7 +206,22 @@ internal static class Charts
     public static Chart Bars(string title, string valueLabel, IReadOnlyList<(string Name, double Value)> bars)
     {
         Plot plot = Blank(title, valueLabel, "");
-        plot.Add.Bars(bars.Select((bar, row) => new Bar { Position = -row, Value = double.IsFinite(bar.Value) ? bar.Value : 0, FillColor = Colour(0), LineWidth = 0, Size = 0.7 }).ToArray()).Horizontal = true;
+        plot
+            .Add.Bars(
+                bars.Select(
+                        (bar, row) =>
+                            new Bar
+                            {
+                                Position = -row,
+                                Value = double.IsFinite(bar.Value) ? bar.Value : 0,
+                                FillColor = Colour(0),
+                                LineWidth = 0,
+                                Size = 0.7,
+                            }
+                    )
+                    .ToArray()
+            )
+            .Horizontal = true;
         return WithRows(plot, title, [.. bars.Select(bar => bar.Name)]);
     }
 
@@ -150,7 +236,11 @@ internal static class Charts
         plot.Axes.Left.Label.Bold = plot.Axes.Bottom.Label.Bold = false;
         plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
         plot.Grid.MajorLineColor = Color.FromHex("#E9EDF1");
-        (plot.Legend.Alignment, plot.Legend.ShadowColor, plot.Legend.OutlineWidth) = (Alignment.UpperRight, Colors.Transparent, 0);
+        (plot.Legend.Alignment, plot.Legend.ShadowColor, plot.Legend.OutlineWidth) = (
+            Alignment.UpperRight,
+            Colors.Transparent,
+            0
+        );
         plot.Legend.BackgroundColor = Colors.White.WithAlpha(0.8);
         return plot;
     }
@@ -158,12 +248,20 @@ internal static class Charts
     private static ScottPlot.Plottables.Heatmap AddMap(Plot plot, double[,] values, string valueLabel, bool diverging)
     {
         double[] finite = [.. values.Cast<double>().Where(double.IsFinite).DefaultIfEmpty()];
-        double high = diverging ? finite.Max(Math.Abs) : finite.Max(), low = diverging ? -high : finite.Min();
-        var map = plot.Add.Heatmap(CreateMatrix.DenseOfArray(values).Map(value => double.IsFinite(value) ? value : double.NaN).ToArray());
+        double high = diverging ? finite.Max(Math.Abs) : finite.Max(),
+            low = diverging ? -high : finite.Min();
+        var map = plot.Add.Heatmap(
+            CreateMatrix.DenseOfArray(values).Map(value => double.IsFinite(value) ? value : double.NaN).ToArray()
+        );
         map.Colormap = diverging ? Diverging : new ScottPlot.Colormaps.Viridis();
         map.ManualRange = high > low ? new(low, high) : new(low - 1, high + 1);
         var bar = plot.Add.ColorBar(map);
-        (bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize, bar.Width) = (Chart.Printable(valueLabel), false, 13, 14);
+        (bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize, bar.Width) = (
+            Chart.Printable(valueLabel),
+            false,
+            13,
+            14
+        );
         plot.HideGrid();
         return map;
     }
@@ -184,7 +282,8 @@ internal static class Charts
 
     private static string Shorten(string name) => Chart.Printable(name.Length > 40 ? $"{name[..39]}…" : name);
 
-    private static int[] FiniteIn(params double[][] columns) => [.. Enumerable.Range(0, columns[0].Length).Where(i => columns.All(column => double.IsFinite(column[i])))];
+    private static int[] FiniteIn(params double[][] columns) =>
+        [.. Enumerable.Range(0, columns[0].Length).Where(i => columns.All(column => double.IsFinite(column[i])))];
 
     private static double[] Pick(double[] values, int[] indices) => [.. indices.Select(i => values[i])];
 }

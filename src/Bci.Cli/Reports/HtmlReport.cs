@@ -37,18 +37,28 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
 
     public HtmlReport Paragraph(string text) => Add($"<p>{Escape(text)}</p>");
 
-    public HtmlReport Warnings(params IEnumerable<string> warnings) => Add(string.Concat(warnings.Select(text => $"<p class=\"warning\">{Escape(text)}</p>")));
+    public HtmlReport Warnings(params IEnumerable<string> warnings) =>
+        Add(string.Concat(warnings.Select(text => $"<p class=\"warning\">{Escape(text)}</p>")));
 
     /// <summary>A row of headline figures.</summary>
     public HtmlReport Facts(params IEnumerable<(string Label, string Value)> facts) =>
-        Add($"<dl>{string.Concat(facts.Select(fact => $"<div><dt>{Escape(fact.Label)}</dt><dd>{Escape(fact.Value)}</dd></div>"))}</dl>");
+        Add(
+            $"<dl>{string.Concat(facts.Select(fact => $"<div><dt>{Escape(fact.Label)}</dt><dd>{Escape(fact.Value)}</dd></div>"))}</dl>"
+        );
 
     /// <summary>A table whose columns of numbers are set flush right.</summary>
     public HtmlReport Table(IReadOnlyList<string> headers, IEnumerable<IReadOnlyList<string>> rows)
     {
         IReadOnlyList<string>[] all = [.. rows];
-        bool[] numeric = [.. headers.Select((_, column) => all.All(row => column >= row.Count || NumberOrBlank().IsMatch(row[column])))];
-        return Add($"<div class=\"table\"><table><thead>{Row("th", headers)}</thead><tbody>\n{string.Join('\n', all.Select(row => Row("td", row)))}</tbody></table></div>");
+        bool[] numeric =
+        [
+            .. headers.Select(
+                (_, column) => all.All(row => column >= row.Count || NumberOrBlank().IsMatch(row[column]))
+            ),
+        ];
+        return Add(
+            $"<div class=\"table\"><table><thead>{Row("th", headers)}</thead><tbody>\n{string.Join('\n', all.Select(row => Row("td", row)))}</tbody></table></div>"
+        );
 
         string Row(string tag, IReadOnlyList<string> cells) =>
             $"<tr>{string.Concat(cells.Select((cell, i) => $"<{tag}{(numeric.ElementAtOrDefault(i) ? " class=\"number\"" : cell.Length <= 45 && !cell.Contains(' ') ? " class=\"word\"" : "")}>{Escape(cell)}</{tag}>"))}</tr>";
@@ -58,28 +68,33 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
 
     /// <summary>Small charts side by side, wrapping to the width of the page.</summary>
     public HtmlReport Gallery(IEnumerable<(Chart Chart, string Caption)> figures) =>
-        Add($"<div class=\"gallery\">{string.Concat(figures.Select(figure => FigureHtml(figure.Chart, figure.Caption)))}</div>");
+        Add(
+            $"<div class=\"gallery\">{string.Concat(figures.Select(figure => FigureHtml(figure.Chart, figure.Caption)))}</div>"
+        );
 
     public void Save(string path) => AtomicFile.WriteText(path, ToString());
 
-    public override string ToString() => $"""
-        <!DOCTYPE html>
-        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-        <title>{Escape(title)}</title><style>
-        {Style}
-        </style></head><body><main>
-        <h1>{Escape(title)}</h1><p class="subtitle">{Escape(subtitle)}</p>
-        {_body}<footer>Made by Bci.Runtime {typeof(HtmlReport).Assembly.GetName().Version?.ToString(3)}. Research software, not a medical device.</footer>
-        </main></body></html>
+    public override string ToString() =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <title>{Escape(title)}</title><style>
+            {Style}
+            </style></head><body><main>
+            <h1>{Escape(title)}</h1><p class="subtitle">{Escape(subtitle)}</p>
+            {_body}<footer>Made by Bci.Runtime {typeof(HtmlReport).Assembly.GetName().Version?.ToString(
+                3
+            )}. Research software, not a medical device.</footer>
+            </main></body></html>
 
-        """;
+            """;
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Chart.Printable(text));
 
     private string FigureHtml(Chart chart, string caption) =>
-        $"<figure role=\"img\" aria-label=\"{Escape(caption.Length > 0 ? caption : chart.Title)}\">{chart.ToSvg($"f{_figureCount++}-")}" +
-        $"{(caption.Length > 0 ? $"<figcaption>{Escape(caption)}</figcaption>" : "")}</figure>";
+        $"<figure role=\"img\" aria-label=\"{Escape(caption.Length > 0 ? caption : chart.Title)}\">{chart.ToSvg($"f{_figureCount++}-")}"
+        + $"{(caption.Length > 0 ? $"<figcaption>{Escape(caption)}</figcaption>" : "")}</figure>";
 
     private HtmlReport Add(string html)
     {

@@ -9,7 +9,10 @@ namespace Bci.Cli.Reports;
 /// <summary>Gathers a replay's latencies in fixed memory, and draws them.</summary>
 internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDecisionOutput
 {
-    private const int MostSlots = 600, BinsPerDecade = 20, LowestDecade = -3, Decades = 10;
+    private const int MostSlots = 600,
+        BinsPerDecade = 20,
+        LowestDecade = -3,
+        Decades = 10;
 
     private static readonly Dictionary<string, string> StepTexts = new()
     {
@@ -22,7 +25,10 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     };
 
     private readonly long _slotSamples = Math.Max((long)Math.Ceiling(sampleRateHz / 8), (sampleCount / MostSlots) + 1);
-    private readonly (double FastestMs, double SlowestMs, bool Stale)[] _slots = [.. Enumerable.Repeat((double.PositiveInfinity, 0.0, false), MostSlots + 1)];
+    private readonly (double FastestMs, double SlowestMs, bool Stale)[] _slots =
+    [
+        .. Enumerable.Repeat((double.PositiveInfinity, 0.0, false), MostSlots + 1),
+    ];
     private readonly long[] _bins = new long[BinsPerDecade * Decades];
 
     public bool KeepsHistory => true;
@@ -33,7 +39,10 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
         slot.Stale |= !decision.IsTimed;
         if (decision.IsTimed)
         {
-            (slot.FastestMs, slot.SlowestMs) = (Math.Min(slot.FastestMs, decision.LatencyMs), Math.Max(slot.SlowestMs, decision.LatencyMs));
+            (slot.FastestMs, slot.SlowestMs) = (
+                Math.Min(slot.FastestMs, decision.LatencyMs),
+                Math.Max(slot.SlowestMs, decision.LatencyMs)
+            );
             _bins[Math.Min(_bins.Length - 1, (int)((Decade(decision.LatencyMs) - LowestDecade) * BinsPerDecade))]++;
         }
     }
@@ -43,21 +52,47 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     {
         (RunSummary summary, DecoderDelays delays) = (run.Summary, run.Delays!.Value);
         HtmlReport page = new HtmlReport("Latency", conditions)
-            .Facts(("p50", Ms(summary.LatencyMs.P50)), ("p99", Ms(summary.LatencyMs.P99)), ("Slowest", Ms(summary.LatencyMs.Max)),
-                ($"Over {run.BudgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"), ("Samples skipped", $"{summary.DroppedSamples}"))
+            .Facts(
+                ("p50", Ms(summary.LatencyMs.P50)),
+                ("p99", Ms(summary.LatencyMs.P99)),
+                ("Slowest", Ms(summary.LatencyMs.Max)),
+                ($"Over {run.BudgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"),
+                ("Samples skipped", $"{summary.DroppedSamples}")
+            )
             .Warnings(summary.Warnings);
         if (!double.IsNaN(summary.LatencyMs.Max))
         {
             _ = run.MissesBudget ? page.Warnings(run.Verdict) : page.Paragraph(run.Verdict);
-            page.Heading("Distribution").Figure(Histogram(run.BudgetMs), "From the sample that completes a hop to the hand-over of its decision. The dashed line is the budget.")
-                .Heading("Timeline").Figure(Timeline(run.BudgetMs), $"The fastest to the slowest decision of each {_slotSamples / sampleRateHz:0.##} s. A grey line is where the signal was stale or skipped.")
+            page.Heading("Distribution")
+                .Figure(
+                    Histogram(run.BudgetMs),
+                    "From the sample that completes a hop to the hand-over of its decision. The dashed line is the budget."
+                )
+                .Heading("Timeline")
+                .Figure(
+                    Timeline(run.BudgetMs),
+                    $"The fastest to the slowest decision of each {_slotSamples / sampleRateHz:0.##} s. A grey line is where the signal was stale or skipped."
+                )
                 .Heading("Where the time goes")
-                .Table(["Step", "p50, ms", "p99, ms", "Slowest, ms", "Holds"], summary.StepsMs.Select(step =>
-                    new[] { step.Name, $"{step.Ms.P50:F3}", $"{step.Ms.P99:F3}", $"{step.Ms.Max:F3}", StepTexts[step.Name] }));
+                .Table(
+                    ["Step", "p50, ms", "p99, ms", "Slowest, ms", "Holds"],
+                    summary.StepsMs.Select(step =>
+                        new[]
+                        {
+                            step.Name,
+                            $"{step.Ms.P50:F3}",
+                            $"{step.Ms.P99:F3}",
+                            $"{step.Ms.Max:F3}",
+                            StepTexts[step.Name],
+                        }
+                    )
+                );
         }
 
         page.Heading("What the person also waits for")
-            .Paragraph($"Filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms and smoothing {delays.SmoothingMs:F0} ms. A replay cannot see the amplifier, its link or the screen.")
+            .Paragraph(
+                $"Filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms and smoothing {delays.SmoothingMs:F0} ms. A replay cannot see the amplifier, its link or the screen."
+            )
             .Save(path);
     }
 
@@ -71,7 +106,10 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     private static void SetDecades(IAxis axis, double from, double to)
     {
         (axis.Min, axis.Max) = (Math.Floor(from), Math.Floor(to) + 1);
-        double[] decades = [.. Enumerable.Range((int)axis.Min, (int)(axis.Max - axis.Min) + 1).Select(decade => (double)decade)];
+        double[] decades =
+        [
+            .. Enumerable.Range((int)axis.Min, (int)(axis.Max - axis.Min) + 1).Select(decade => (double)decade),
+        ];
         axis.SetTicks(decades, [.. decades.Select(decade => $"{Math.Pow(10, decade):#,0.###}")]);
     }
 
@@ -80,11 +118,21 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
         // Bars rise from below 1, so that a single slow decision shows.
         const double Floor = -0.3;
         Plot plot = Charts.Blank("", "Latency, ms", "Decisions");
-        Bar[] bars = [.. _bins.Index().Where(bin => bin.Item > 0).Select(bin => new Bar
-        {
-            Position = LowestDecade + ((bin.Index + 0.5) / BinsPerDecade), Size = 1.0 / BinsPerDecade, ValueBase = Floor, Value = Math.Log10(bin.Item),
-            FillColor = Charts.Colour(0), LineColor = Colors.White,
-        })];
+        Bar[] bars =
+        [
+            .. _bins
+                .Index()
+                .Where(bin => bin.Item > 0)
+                .Select(bin => new Bar
+                {
+                    Position = LowestDecade + ((bin.Index + 0.5) / BinsPerDecade),
+                    Size = 1.0 / BinsPerDecade,
+                    ValueBase = Floor,
+                    Value = Math.Log10(bin.Item),
+                    FillColor = Charts.Colour(0),
+                    LineColor = Colors.White,
+                }),
+        ];
         plot.Add.Bars(bars);
         plot.Add.VerticalLine(Decade(budgetMs), 2, Charts.Colour(1), LinePattern.Dashed);
         double[] positions = [Decade(budgetMs), .. bars.Select(bar => bar.Position)];
@@ -97,7 +145,9 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     private Chart Timeline(double budgetMs)
     {
         Plot plot = Charts.Blank("", "Signal, s", "Latency, ms");
-        double slotSeconds = _slotSamples / sampleRateHz, lowest = Decade(budgetMs) - 0.01, highest = lowest + 0.01;
+        double slotSeconds = _slotSamples / sampleRateHz,
+            lowest = Decade(budgetMs) - 0.01,
+            highest = lowest + 0.01;
         foreach ((int index, (double fastest, double slowest, bool stale)) in _slots.Index())
         {
             double seconds = (index + 0.5) * slotSeconds;

@@ -48,7 +48,9 @@ internal static class CommandLine
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, RequestStop);
 
         // A file size limit (SIGXFSZ, 25) should fail the write as a full disk does, not end the process.
-        using var fileTooLarge = OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
+        using var fileTooLarge = OperatingSystem.IsWindows()
+            ? null
+            : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
         try
         {
             return command.Run(new Invocation(parsed, parsed.GetValue(command.Json), stop.Token));
@@ -66,17 +68,27 @@ internal static class CommandLine
         }
     }
 
-    private static ExitStatus Explain(Exception failure) => failure switch
-    {
-        AggregateException { InnerException: { } inner } => Explain(inner),
-        TypeInitializationException { InnerException: { } inner } => Explain(inner),
-        OperationCanceledException => Fail("Stopped before the work was done.", ExitStatus.Interrupted),
-        BadInputException => Fail(failure.Message, ExitStatus.BadInput),
-        IOException or UnauthorizedAccessException => Fail($"{failure.Message} Check the path, its permissions and the free space.", ExitStatus.BadInput),
-        DeviceException => Fail(failure.Message, ExitStatus.DeviceFailed),
-        DllNotFoundException or BadImageFormatException => Fail($"A native library did not load: {failure.Message} Run 'bci doctor'.", ExitStatus.DeviceFailed),
-        _ => Fail($"This is a fault in bci ({failure.GetType().Name}: {failure.Message}). Run again with BCI_DEBUG=1 and report what it prints.", ExitStatus.DeviceFailed),
-    };
+    private static ExitStatus Explain(Exception failure) =>
+        failure switch
+        {
+            AggregateException { InnerException: { } inner } => Explain(inner),
+            TypeInitializationException { InnerException: { } inner } => Explain(inner),
+            OperationCanceledException => Fail("Stopped before the work was done.", ExitStatus.Interrupted),
+            BadInputException => Fail(failure.Message, ExitStatus.BadInput),
+            IOException or UnauthorizedAccessException => Fail(
+                $"{failure.Message} Check the path, its permissions and the free space.",
+                ExitStatus.BadInput
+            ),
+            DeviceException => Fail(failure.Message, ExitStatus.DeviceFailed),
+            DllNotFoundException or BadImageFormatException => Fail(
+                $"A native library did not load: {failure.Message} Run 'bci doctor'.",
+                ExitStatus.DeviceFailed
+            ),
+            _ => Fail(
+                $"This is a fault in bci ({failure.GetType().Name}: {failure.Message}). Run again with BCI_DEBUG=1 and report what it prints.",
+                ExitStatus.DeviceFailed
+            ),
+        };
 
     private static ExitStatus Fail(string message, ExitStatus status)
     {

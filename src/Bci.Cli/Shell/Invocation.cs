@@ -18,7 +18,9 @@ internal sealed class Invocation(ParseResult arguments, bool json, CancellationT
 
     /// <summary>Prints the result on standard output, in the form that was asked for.</summary>
     public void Print(JsonObject result, string text) =>
-        Console.WriteLine(json ? result.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) : TerminalText.Clean(text));
+        Console.WriteLine(
+            json ? result.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) : TerminalText.Clean(text)
+        );
 
     /// <summary>Tells the user what is going on, on standard error.</summary>
     public static void Note(string message) => Console.Error.WriteLine(TerminalText.Clean(message));

@@ -6,9 +6,11 @@ namespace Bci.Cli.Shell;
 internal static class JsonValues
 {
     /// <summary>JSON has no NaN, so a figure that could not be measured is null.</summary>
-    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(number) : null;
+    public static JsonNode? Number(double? value) =>
+        value is { } number && double.IsFinite(number) ? JsonValue.Create(number) : null;
 
-    public static JsonArray ToJson<T>(this IEnumerable<T> items, Func<T, JsonNode?> convert) => new([.. items.Select(convert)]);
+    public static JsonArray ToJson<T>(this IEnumerable<T> items, Func<T, JsonNode?> convert) =>
+        new([.. items.Select(convert)]);
 
     public static JsonArray ToJson(this IEnumerable<string> items) => items.ToJson(item => item);
 }

@@ -16,7 +16,9 @@ internal static class OutputPaths
 
         if (!path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
         {
-            throw new BadInputException($"'{path}' does not end in {extension}. This output is written only under such a name, so that it never replaces a recording.");
+            throw new BadInputException(
+                $"'{path}' does not end in {extension}. This output is written only under such a name, so that it never replaces a recording."
+            );
         }
 
         AtomicFile.RequireWritable(path);

@@ -22,9 +22,11 @@ internal sealed class ProgressBar(string label) : IProgress<double>, IDisposable
             _sinceDrawn.Restart();
             int filled = (int)(Math.Clamp(value, 0, 1) * Cells);
             _onScreen = !Console.IsErrorRedirected;
-            Console.Error.Write(_onScreen
-                ? $"\r{label} {new string('█', filled)}{new string('░', Cells - filled)} {value * 100,3:F0}%"
-                : $"{label} {value * 100:F0}%\n");
+            Console.Error.Write(
+                _onScreen
+                    ? $"\r{label} {new string('█', filled)}{new string('░', Cells - filled)} {value * 100, 3:F0}%"
+                    : $"{label} {value * 100:F0}%\n"
+            );
         }
     }
 

@@ -25,8 +25,14 @@ internal sealed class CellStore(string outputFolder, Func<Cell, FilePart, string
         string path = PathOf(cell);
         try
         {
-            StoredCell? stored = File.Exists(path) ? JsonSerializer.Deserialize(File.ReadAllBytes(path), StudyJson.Default.StoredCell) : null;
-            return stored?.Version > Version ? throw new BadInputException($"'{path}' has version {stored.Version}, but this bci reads up to version {Version}. Update bci.") : stored?.Result;
+            StoredCell? stored = File.Exists(path)
+                ? JsonSerializer.Deserialize(File.ReadAllBytes(path), StudyJson.Default.StoredCell)
+                : null;
+            return stored?.Version > Version
+                ? throw new BadInputException(
+                    $"'{path}' has version {stored.Version}, but this bci reads up to version {Version}. Update bci."
+                )
+                : stored?.Result;
         }
         catch (JsonException)
         {
@@ -34,16 +40,35 @@ internal sealed class CellStore(string outputFolder, Func<Cell, FilePart, string
         }
     }
 
-    public void Write(Cell cell, CellResult result) => AtomicFile.WriteText(PathOf(cell), JsonSerializer.Serialize(new StoredCell(Version, $"{cell}", result), StudyJson.Default.StoredCell));
+    public void Write(Cell cell, CellResult result) =>
+        AtomicFile.WriteText(
+            PathOf(cell),
+            JsonSerializer.Serialize(new StoredCell(Version, $"{cell}", result), StudyJson.Default.StoredCell)
+        );
 
     private static string Hash(byte[] digest) => Convert.ToHexStringLower(digest.AsSpan(0, 16));
 
     /// <summary>Equal for cells that do the same work, such as one pipeline listed under two schemes.</summary>
     public string PathOf(Cell cell)
     {
-        string Parts(FilePart[] parts) => string.Join(' ', parts.Select(part => $"{part.File} {part.Half} {_contents.GetOrAdd(recordingPath(cell, part), Content)}"));
-        string identity = string.Join('\n', typeof(CellStore).Assembly.GetName().Version, cell.Pipeline, cell.Seed, cell.DataSet.Classes, cell.DataSet.Rest,
-            string.Join(',', cell.DataSet.Channels ?? []), Parts(cell.Calibrate), Parts(cell.Test));
+        string Parts(FilePart[] parts) =>
+            string.Join(
+                ' ',
+                parts.Select(part =>
+                    $"{part.File} {part.Half} {_contents.GetOrAdd(recordingPath(cell, part), Content)}"
+                )
+            );
+        string identity = string.Join(
+            '\n',
+            typeof(CellStore).Assembly.GetName().Version,
+            cell.Pipeline,
+            cell.Seed,
+            cell.DataSet.Classes,
+            cell.DataSet.Rest,
+            string.Join(',', cell.DataSet.Channels ?? []),
+            Parts(cell.Calibrate),
+            Parts(cell.Test)
+        );
         return Path.Combine(Folder, $"{Hash(SHA256.HashData(Encoding.UTF8.GetBytes(identity)))}.json");
     }
 
@@ -53,7 +78,14 @@ internal sealed class CellStore(string outputFolder, Func<Cell, FilePart, string
         const int EndBytes = 1 << 16;
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         string stem = Path.ChangeExtension(Path.GetFullPath(path), null);
-        foreach (string file in File.Exists(path) ? Directory.GetFiles(Path.GetDirectoryName(stem)!).Where(file => Path.ChangeExtension(file, null) == stem).Order(StringComparer.Ordinal) : Enumerable.Empty<string>())
+        foreach (
+            string file in File.Exists(path)
+                ? Directory
+                    .GetFiles(Path.GetDirectoryName(stem)!)
+                    .Where(file => Path.ChangeExtension(file, null) == stem)
+                    .Order(StringComparer.Ordinal)
+                : Enumerable.Empty<string>()
+        )
         {
             using var handle = File.OpenHandle(file);
             long length = RandomAccess.GetLength(handle);
@@ -70,7 +102,11 @@ internal sealed class CellStore(string outputFolder, Func<Cell, FilePart, string
 /// <param name="Cell">For a person who looks into the folder.</param>
 internal sealed record StoredCell(int Version, string Cell, CellResult Result);
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Metadata, RespectRequiredConstructorParameters = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    GenerationMode = JsonSourceGenerationMode.Metadata,
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(Study))]
 [JsonSerializable(typeof(StoredCell))]
 internal sealed partial class StudyJson : JsonSerializerContext;

@@ -11,10 +11,16 @@ internal static class SlurmScripts
     /// <returns>The path of the script to run.</returns>
     public static string Write(string outputFolder, int shards, IEnumerable<string> arguments)
     {
-        string host = Environment.ProcessPath!, submit = Path.Combine(outputFolder, "submit.sh");
-        string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, Path.Combine(AppContext.BaseDirectory, "bci.dll")] : [host];
+        string host = Environment.ProcessPath!,
+            submit = Path.Combine(outputFolder, "submit.sh");
+        string[] program =
+            Path.GetFileNameWithoutExtension(host) == "dotnet"
+                ? [host, Path.Combine(AppContext.BaseDirectory, "bci.dll")]
+                : [host];
         string command = string.Join(' ', program.Append("study").Concat(arguments).Select(Quote));
-        AtomicFile.WriteText(Path.Combine(outputFolder, "shards.sbatch"), $$"""
+        AtomicFile.WriteText(
+            Path.Combine(outputFolder, "shards.sbatch"),
+            $$"""
             #!/bin/sh
             #SBATCH --job-name=bci-study
             #SBATCH --array=1-{{shards}}
@@ -24,8 +30,11 @@ internal static class SlurmScripts
             #SBATCH --output=shard-%A_%a.log
             exec {{command}} --shard "$SLURM_ARRAY_TASK_ID/{{shards}}" --jobs "${SLURM_CPUS_PER_TASK:-1}"
 
-            """);
-        AtomicFile.WriteText(Path.Combine(outputFolder, "merge.sbatch"), $"""
+            """
+        );
+        AtomicFile.WriteText(
+            Path.Combine(outputFolder, "merge.sbatch"),
+            $"""
             #!/bin/sh
             #SBATCH --job-name=bci-study-merge
             #SBATCH --mem-per-cpu=2G
@@ -33,8 +42,11 @@ internal static class SlurmScripts
             #SBATCH --output=merge-%j.log
             exec {command} --merge
 
-            """);
-        AtomicFile.WriteText(submit, """
+            """
+        );
+        AtomicFile.WriteText(
+            submit,
+            """
             #!/bin/sh
             # Arguments go to both sbatch calls, such as --partition=short. Submit again after a time limit: finished cells are kept.
             set -eu
@@ -42,7 +54,8 @@ internal static class SlurmScripts
             shards=$(sbatch --parsable "$@" shards.sbatch)
             sbatch "$@" --dependency="afterany:${shards%%;*}" merge.sbatch
 
-            """);
+            """
+        );
         return submit;
     }
 

@@ -31,7 +31,8 @@ internal sealed class StudyRunner
             if (!cells.Any(cell => Path.Exists(PathOf(cell, cell.Calibrate[0]))))
             {
                 throw new BadInputException(
-                    $"No recording of '{cells[0].DataSet.Name}' was found; the first should be '{PathOf(cells[0], cells[0].Calibrate[0])}'. Name the folder that holds the data sets with --data.");
+                    $"No recording of '{cells[0].DataSet.Name}' was found; the first should be '{PathOf(cells[0], cells[0].Calibrate[0])}'. Name the folder that holds the data sets with --data."
+                );
             }
         }
     }
@@ -46,11 +47,15 @@ internal sealed class StudyRunner
     {
         Cell[] open = [.. cells.DistinctBy(Store.PathOf).Where(cell => Store.Read(cell) is not { Error: null })];
         int done = 0;
-        Parallel.ForEach(Partitioner.Create(open, EnumerablePartitionerOptions.NoBuffering), new ParallelOptions { MaxDegreeOfParallelism = jobs, CancellationToken = stop }, cell =>
-        {
-            Store.Write(cell, Attempt(cell, stop));
-            progress.Report((double)Interlocked.Increment(ref done) / open.Length);
-        });
+        Parallel.ForEach(
+            Partitioner.Create(open, EnumerablePartitionerOptions.NoBuffering),
+            new ParallelOptions { MaxDegreeOfParallelism = jobs, CancellationToken = stop },
+            cell =>
+            {
+                Store.Write(cell, Attempt(cell, stop));
+                progress.Report((double)Interlocked.Increment(ref done) / open.Length);
+            }
+        );
         return open.Length;
     }
 
@@ -62,7 +67,11 @@ internal sealed class StudyRunner
         }
         catch (Exception failure) when (!stop.IsCancellationRequested)
         {
-            return new CellResult(Error: failure is BadInputException or IOException ? failure.Message : $"{failure.GetType().Name}: {failure.Message}");
+            return new CellResult(
+                Error: failure is BadInputException or IOException
+                    ? failure.Message
+                    : $"{failure.GetType().Name}: {failure.Message}"
+            );
         }
     }
 
@@ -70,11 +79,24 @@ internal sealed class StudyRunner
     {
         ClassCue[] classes = ClassOptions.Parse(cell.DataSet.Classes);
         using var opened = new OpenRecordings();
-        IRecording[] Open(FilePart[] parts) => [.. parts.SelectMany(part => opened.Add([part.Cut(Recordings.Open(PathOf(cell, part), new ReadOptions { Cancellation = stop }), classes)]))];
+        IRecording[] Open(FilePart[] parts) =>
+            [
+                .. parts.SelectMany(part =>
+                    opened.Add([
+                        part.Cut(Recordings.Open(PathOf(cell, part), new ReadOptions { Cancellation = stop }), classes),
+                    ])
+                ),
+            ];
         (IRecording[] training, IRecording[] test) = (Open(cell.Calibrate), Open(cell.Test));
 
         var context = new FitContext(cell.Seed, Cancellation: stop);
-        var options = new CalibrationOptions(classes) { Pipeline = cell.Pipeline, RestCue = cell.DataSet.Rest, Channels = cell.DataSet.Channels, CrossValidate = false };
+        var options = new CalibrationOptions(classes)
+        {
+            Pipeline = cell.Pipeline,
+            RestCue = cell.DataSet.Rest,
+            Channels = cell.DataSet.Channels,
+            CrossValidate = false,
+        };
         var clock = Stopwatch.StartNew();
         CalibrationResult calibrated = Calibrator.Calibrate(training, options, context);
         double seconds = clock.Elapsed.TotalSeconds;
@@ -83,8 +105,11 @@ internal sealed class StudyRunner
         Scorecard scores = Evaluator.Evaluate(test, model.Description, model.CreateClassifier(), context: context);
         return double.IsFinite(scores.Kappa)
             ? new CellResult(scores.Trials.Count, scores.Accuracy, scores.Kappa, seconds)
-            : new CellResult(Error: "The test recordings hold trials of fewer than two classes, so they have no kappa. Test on others.");
+            : new CellResult(
+                Error: "The test recordings hold trials of fewer than two classes, so they have no kappa. Test on others."
+            );
     }
 
-    private string PathOf(Cell cell, FilePart part) => Path.GetFullPath(Path.Combine(_dataFolder, cell.DataSet.Folder, part.File));
+    private string PathOf(Cell cell, FilePart part) =>
+        Path.GetFullPath(Path.Combine(_dataFolder, cell.DataSet.Folder, part.File));
 }

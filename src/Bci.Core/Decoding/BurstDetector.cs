@@ -33,14 +33,19 @@ internal sealed class BurstDetector(int channels)
         TensorPrimitives.Multiply<double>(_squares, _squares, _squares);
         for (int half = _squares.Length / 2; half >= channels; half /= 2)
         {
-            TensorPrimitives.Add<double>(_squares.AsSpan(0, half), _squares.AsSpan(half, half), _squares.AsSpan(0, half));
+            TensorPrimitives.Add<double>(
+                _squares.AsSpan(0, half),
+                _squares.AsSpan(half, half),
+                _squares.AsSpan(0, half)
+            );
         }
 
         Kernels.Narrow(_squares.AsSpan(0, channels), _logPower);
         TensorPrimitives.Add(_logPower, 1e-30f, _logPower);
         TensorPrimitives.Log<float>(_logPower, _logPower);
 
-        float largest = 0, total = 0;
+        float largest = 0,
+            total = 0;
         for (int channel = 0; channel < channels; channel++)
         {
             if (dead[channel])

@@ -31,7 +31,8 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Pick(ReadOnlySpan<float> input, Span<double> picked)
     {
-        int channels = indices.Length, samples = input.Length / inputChannels;
+        int channels = indices.Length,
+            samples = input.Length / inputChannels;
         if (_inOrder)
         {
             Hold(input[indices[0]..], inputChannels, samples, picked);
@@ -54,11 +55,13 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Hold(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked)
     {
-        int channels = indices.Length, i = 0;
+        int channels = indices.Length,
+            i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= channels; i += Vector<float>.Count)
         {
             Vector<float> last = new(_last, i);
-            Vector<int> missing = new(_missing, i), changed = new(_changed, i);
+            Vector<int> missing = new(_missing, i),
+                changed = new(_changed, i);
             for (int sample = 0; sample < samples; sample++)
             {
                 Vector<float> value = new(values.Slice((sample * stride) + i, Vector<float>.Count));

@@ -5,7 +5,11 @@ namespace Bci.Core.Decoding;
 /// <param name="Threshold">The smoothed probability from which a class becomes a command.</param>
 /// <param name="SmoothingSeconds">The time constant over which log-probabilities are averaged.</param>
 /// <param name="BiasMemorySeconds">The time constant with which a lasting lean towards a class is removed; 0 for never.</param>
-internal sealed record DecisionSpec(double Threshold = 0.75, double SmoothingSeconds = 0.25, double BiasMemorySeconds = 0);
+internal sealed record DecisionSpec(
+    double Threshold = 0.75,
+    double SmoothingSeconds = 0.25,
+    double BiasMemorySeconds = 0
+);
 
 /// <summary>Turns each window's probabilities into a decision: it removes bias, smooths, and gives a command only without doubt.</summary>
 internal sealed class DecisionRule(DecisionSpec spec, int classCount)
@@ -25,13 +29,16 @@ internal sealed class DecisionRule(DecisionSpec spec, int classCount)
     private DecisionState _lastQuality;
     private int _command = -1;
     private int _heldClass = -1;
-    private long _heldHops, _quietHops, _biasHops = BiasPriorHops;
+    private long _heldHops,
+        _quietHops,
+        _biasHops = BiasPriorHops;
 
     /// <summary>Whether the person is holding one command, which adaptation must not take for the new normal.</summary>
     public bool Holding => _heldHops is >= ShortestHoldHops and < LongestHoldHops && _quietHops >= QuietHopsBeforeHolds;
 
     /// <summary>A command lasts until half of its odds over guessing, on a log scale, are gone; otherwise it would flicker at the threshold.</summary>
-    public static double ReleaseBelow(double threshold, int classCount) => 1 / (1 + Math.Sqrt((classCount - 1) * (1 - threshold) / threshold));
+    public static double ReleaseBelow(double threshold, int classCount) =>
+        1 / (1 + Math.Sqrt((classCount - 1) * (1 - threshold) / threshold));
 
     /// <param name="probabilities">The classifier's output; empty while the window is not full.</param>
     /// <param name="quality">Settling, artifact, or idle for a window that can be trusted.</param>
@@ -54,7 +61,10 @@ internal sealed class DecisionRule(DecisionSpec spec, int classCount)
         }
 
         _lastQuality = quality;
-        double biasShare = spec.BiasMemorySeconds > 0 && trusted && !Holding ? 1 / Math.Min(++_biasHops, spec.BiasMemorySeconds * Hop.PerSecond) : 0;
+        double biasShare =
+            spec.BiasMemorySeconds > 0 && trusted && !Holding
+                ? 1 / Math.Min(++_biasHops, spec.BiasMemorySeconds * Hop.PerSecond)
+                : 0;
         for (int k = 0; usable && k < classCount; k++)
         {
             double evidence = Math.Log(Math.Max(probabilities[k], 1e-12)) - _bias[k];

@@ -17,18 +17,23 @@ internal sealed class FeatureChain
     {
         if (spec.WindowSeconds is not (>= Hop.Seconds and <= LongestWindowSeconds))
         {
-            throw new ArgumentException($"A window of {spec.WindowSeconds} s is not between {Hop.Seconds} and {LongestWindowSeconds} s.");
+            throw new ArgumentException(
+                $"A window of {spec.WindowSeconds} s is not between {Hop.Seconds} and {LongestWindowSeconds} s."
+            );
         }
 
         int windowHops = Hop.Count(spec.WindowSeconds);
         _spec = spec;
         Health = new SignalHealth(channels, windowHops);
         (_common, CommonChannels) = Build(spec.Stages, channels);
-        _branches = [.. spec.Branches.Select(branch =>
-        {
-            (SignalStage[] stages, int width) = Build(branch.Stages, CommonChannels);
-            return (stages, branch.Features.Create(width, windowHops));
-        })];
+        _branches =
+        [
+            .. spec.Branches.Select(branch =>
+            {
+                (SignalStage[] stages, int width) = Build(branch.Stages, CommonChannels);
+                return (stages, branch.Features.Create(width, windowHops));
+            }),
+        ];
         BranchFeatureCounts = [.. _branches.Select(branch => branch.Features.Count)];
         FeatureCount = BranchFeatureCounts.Sum();
     }
@@ -43,7 +48,8 @@ internal sealed class FeatureChain
     public int FeatureCount { get; }
 
     public double DelaySeconds(double frequencyHz) =>
-        _common.Sum(stage => stage.DelaySeconds(frequencyHz)) + _branches.Max(branch => branch.Stages.Sum(stage => stage.DelaySeconds(frequencyHz)));
+        _common.Sum(stage => stage.DelaySeconds(frequencyHz))
+        + _branches.Max(branch => branch.Stages.Sum(stage => stage.DelaySeconds(frequencyHz)));
 
     public void Restart()
     {
@@ -77,13 +83,23 @@ internal sealed class FeatureChain
     }
 
     /// <summary>The same chain, with every adaptive part starting where it now stands.</summary>
-    public ChainSpec Snapshot() => _spec with
-    {
-        Stages = Snapshot(_common, _spec.Stages),
-        Branches = [.. _branches.Zip(_spec.Branches, (branch, spec) => spec with { Stages = Snapshot(branch.Stages, spec.Stages) })],
-    };
+    public ChainSpec Snapshot() =>
+        _spec with
+        {
+            Stages = Snapshot(_common, _spec.Stages),
+            Branches =
+            [
+                .. _branches.Zip(_spec.Branches, (branch, spec) =>
+                    spec with
+                    {
+                        Stages = Snapshot(branch.Stages, spec.Stages),
+                    }
+                ),
+            ],
+        };
 
-    private static StageSpec[] Snapshot(SignalStage[] stages, IReadOnlyList<StageSpec> specs) => [.. stages.Zip(specs, (stage, spec) => stage.Snapshot() ?? spec)];
+    private static StageSpec[] Snapshot(SignalStage[] stages, IReadOnlyList<StageSpec> specs) =>
+        [.. stages.Zip(specs, (stage, spec) => stage.Snapshot() ?? spec)];
 
     private static (SignalStage[] Stages, int Channels) Build(IReadOnlyList<StageSpec> specs, int channels)
     {

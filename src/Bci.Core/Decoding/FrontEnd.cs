@@ -30,7 +30,8 @@ internal sealed class FrontEnd
         if (input.SampleRateHz is not (>= LowestRateHz and <= HighestRateHz))
         {
             throw new BadInputException(
-                $"{inputName} has a sampling rate of {input.SampleRateHz:G6} Hz, but decoding the mu and beta bands needs {LowestRateHz} to {HighestRateHz} Hz. Set the amplifier to 250 Hz or more.");
+                $"{inputName} has a sampling rate of {input.SampleRateHz:G6} Hz, but decoding the mu and beta bands needs {LowestRateHz} to {HighestRateHz} Hz. Set the amplifier to 250 Hz or more."
+            );
         }
 
         (_inputChannels, _channels) = (input.Channels.Count, channels.Count);
@@ -39,7 +40,14 @@ internal sealed class FrontEnd
         _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
 
         // Both mains frequencies lie above the band, so notching both costs nothing and spares a setting.
-        _driftAndMains = new IirFilter([.. Butterworth.HighPass(2, 1, Hop.RateHz), Biquad.Notch(50, 4, Hop.RateHz), Biquad.Notch(60, 4, Hop.RateHz)], _channels);
+        _driftAndMains = new IirFilter(
+            [
+                .. Butterworth.HighPass(2, 1, Hop.RateHz),
+                Biquad.Notch(50, 4, Hop.RateHz),
+                Biquad.Notch(60, 4, Hop.RateHz),
+            ],
+            _channels
+        );
         _bursts = new BurstDetector(_channels);
         _picked = new double[mostSamples * _channels];
         _hop = new double[Hop.Samples * _channels];
@@ -59,7 +67,8 @@ internal sealed class FrontEnd
     /// <summary>Input samples consumed or skipped.</summary>
     public long Position { get; private set; }
 
-    public double DelaySeconds(double frequencyHz) => _resampler.DelaySeconds(frequencyHz) + _driftAndMains.GroupDelaySeconds(frequencyHz, Hop.RateHz);
+    public double DelaySeconds(double frequencyHz) =>
+        _resampler.DelaySeconds(frequencyHz) + _driftAndMains.GroupDelaySeconds(frequencyHz, Hop.RateHz);
 
     /// <summary>Starts afresh after a break in time in which <paramref name="samples"/> input samples went by.</summary>
     public void Skip(long samples)
@@ -77,7 +86,8 @@ internal sealed class FrontEnd
     {
         while (_filled < _hop.Length)
         {
-            int needed = _resampler.Needed, count = Math.Min(needed, input.Length / _inputChannels);
+            int needed = _resampler.Needed,
+                count = Math.Min(needed, input.Length / _inputChannels);
             if (count > 0)
             {
                 Span<double> picked = _picked.AsSpan(0, count * _channels);

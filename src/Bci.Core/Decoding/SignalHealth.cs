@@ -19,8 +19,10 @@ internal sealed class SignalHealth(int channels, int windowHops)
     public bool WindowIsFull => _sinceStart >= windowHops;
 
     /// <summary>The best state that a decision on this window can have: idle if neither a start, a fault nor a doubt touches it.</summary>
-    public DecisionState Quality => _sinceStart < windowHops + RingingHops ? DecisionState.Settling
-        : Math.Min(_sinceFault, _sinceDoubt) < windowHops + RingingHops ? DecisionState.Artifact : DecisionState.Idle;
+    public DecisionState Quality =>
+        _sinceStart < windowHops + RingingHops ? DecisionState.Settling
+        : Math.Min(_sinceFault, _sinceDoubt) < windowHops + RingingHops ? DecisionState.Artifact
+        : DecisionState.Idle;
 
     public bool MayLearnFromHop => _sinceFault >= RingingHops && !Holding;
 

@@ -17,9 +17,20 @@ internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : Fe
     public override FeatureExtractor Create(int channels, int windowHops)
     {
         double binHz = (double)Hop.RateHz / SegmentSamples;
-        int first = (int)Math.Ceiling(Bands.Min(band => band.LowHz) / binHz), end = (int)Math.Ceiling(Bands.Max(band => band.HighHz) / binHz);
-        float[] weights = [.. Bands.SelectMany(band => Enumerable.Range(first, end - first).Select(bin => bin * binHz >= band.LowHz && bin * binHz < band.HighHz ? (float)binHz : 0))];
-        return new Extractor(new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, weights), Bands.Length * channels);
+        int first = (int)Math.Ceiling(Bands.Min(band => band.LowHz) / binHz),
+            end = (int)Math.Ceiling(Bands.Max(band => band.HighHz) / binHz);
+        float[] weights =
+        [
+            .. Bands.SelectMany(band =>
+                Enumerable
+                    .Range(first, end - first)
+                    .Select(bin => bin * binHz >= band.LowHz && bin * binHz < band.HighHz ? (float)binHz : 0)
+            ),
+        ];
+        return new Extractor(
+            new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, weights),
+            Bands.Length * channels
+        );
     }
 
     private sealed class Extractor(SlidingWelch welch, int count) : FeatureExtractor(count)

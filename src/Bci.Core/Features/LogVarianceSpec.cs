@@ -8,7 +8,8 @@ namespace Bci.Core.Features;
 /// <summary>The natural log of each channel's mean square over the window.</summary>
 internal sealed record LogVarianceSpec : FeatureSpec
 {
-    public override FeatureExtractor Create(int channels, int windowHops) => new Extractor(channels, windowHops * Hop.Samples);
+    public override FeatureExtractor Create(int channels, int windowHops) =>
+        new Extractor(channels, windowHops * Hop.Samples);
 
     private sealed class Extractor(int channels, int samples) : FeatureExtractor(channels)
     {

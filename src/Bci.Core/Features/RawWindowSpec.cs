@@ -9,12 +9,19 @@ namespace Bci.Core.Features;
 /// <param name="ChannelsFirst">[channel, sample] if true, otherwise [sample, channel].</param>
 internal sealed record RawWindowSpec(bool ChannelsFirst = true) : FeatureSpec
 {
-    public override FeatureExtractor Create(int channels, int windowHops) => new Extractor(channels, windowHops, ChannelsFirst);
+    public override FeatureExtractor Create(int channels, int windowHops) =>
+        new Extractor(channels, windowHops, ChannelsFirst);
 
     // Each hop is transposed once, on arrival, into one ring a channel.
-    private sealed class Extractor(int channels, int windowHops, bool channelsFirst) : FeatureExtractor(channels * windowHops * Hop.Samples)
+    private sealed class Extractor(int channels, int windowHops, bool channelsFirst)
+        : FeatureExtractor(channels * windowHops * Hop.Samples)
     {
-        private readonly SampleRing<float>[] _rings = [.. Enumerable.Range(0, channelsFirst ? channels : 1).Select(_ => new SampleRing<float>(windowHops, Hop.Samples * (channelsFirst ? 1 : channels)))];
+        private readonly SampleRing<float>[] _rings =
+        [
+            .. Enumerable
+                .Range(0, channelsFirst ? channels : 1)
+                .Select(_ => new SampleRing<float>(windowHops, Hop.Samples * (channelsFirst ? 1 : channels))),
+        ];
         private readonly float[] _transposed = new float[Hop.Samples * channels];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -7,7 +7,8 @@ namespace Bci.Core.Features;
 /// <summary>The covariance of the newest window of a recentred signal, shrunk towards the identity so that it has full rank.</summary>
 internal sealed class SlidingCovariance
 {
-    private readonly int _channels, _samples;
+    private readonly int _channels,
+        _samples;
     private readonly double _shrinkage;
     private readonly SampleRing<float> _window;
     private readonly AlignedFloats _covariance;
@@ -15,7 +16,9 @@ internal sealed class SlidingCovariance
     public SlidingCovariance(int channels, int windowHops, double shrinkage)
     {
         (_channels, _samples) = (channels, windowHops * Hop.Samples);
-        _shrinkage = shrinkage is >= 0.001 and <= 1 ? shrinkage : throw new ArgumentException($"A shrinkage of {shrinkage} is not between 0.001 and 1.");
+        _shrinkage = shrinkage is >= 0.001 and <= 1
+            ? shrinkage
+            : throw new ArgumentException($"A shrinkage of {shrinkage} is not between 0.001 and 1.");
         (_window, _covariance) = (new(_samples, channels), new(channels * channels));
     }
 
@@ -24,7 +27,15 @@ internal sealed class SlidingCovariance
     /// <summary>(1 − shrinkage)·XᵀX/n + shrinkage·I, valid until the next call.</summary>
     public ReadOnlySpan<float> Estimate()
     {
-        Kernels.MultiplyTransposed<float>(_window.Rows, _window.Rows, _covariance, _channels, _samples, _channels, (1 - _shrinkage) / _samples);
+        Kernels.MultiplyTransposed<float>(
+            _window.Rows,
+            _window.Rows,
+            _covariance,
+            _channels,
+            _samples,
+            _channels,
+            (1 - _shrinkage) / _samples
+        );
         Kernels.AddToDiagonal<float>(_covariance, _channels, (float)_shrinkage);
         return _covariance;
     }

@@ -14,19 +14,42 @@ namespace Bci.Core.Features;
 /// </remarks>
 internal sealed class SlidingWelch
 {
-    private readonly int _channels, _segmentSamples, _segments, _bins, _sums;
-    private readonly float[] _transform, _weights, _mean, _spectrum, _newest;
-    private readonly SampleRing<float> _segment, _history;
+    private readonly int _channels,
+        _segmentSamples,
+        _segments,
+        _bins,
+        _sums;
+    private readonly float[] _transform,
+        _weights,
+        _mean,
+        _spectrum,
+        _newest;
+    private readonly SampleRing<float> _segment,
+        _history;
 
     /// <param name="firstBin">Bin k lies at k · 128 / <paramref name="segmentSamples"/> Hz.</param>
     /// <param name="weights">[sum, bin], applied to densities in µV²/Hz from the first bin on.</param>
     public SlidingWelch(int channels, int windowHops, int segmentSamples, int firstBin, int sums, float[] weights)
     {
-        (_channels, _segmentSamples, _sums, _weights, _bins) = (channels, segmentSamples, sums, weights, weights.Length / Math.Max(1, sums));
+        (_channels, _segmentSamples, _sums, _weights, _bins) = (
+            channels,
+            segmentSamples,
+            sums,
+            weights,
+            weights.Length / Math.Max(1, sums)
+        );
         _segments = windowHops - (segmentSamples / Hop.Samples) + 1;
-        if (segmentSamples % Hop.Samples != 0 || _segments < 1 || firstBin < 1 || _bins < 1 || 2 * (firstBin + _bins - 1) >= segmentSamples)
+        if (
+            segmentSamples % Hop.Samples != 0
+            || _segments < 1
+            || firstBin < 1
+            || _bins < 1
+            || 2 * (firstBin + _bins - 1) >= segmentSamples
+        )
         {
-            throw new ArgumentException($"Segments of {segmentSamples} samples do not fit the window or hold the frequencies asked for.");
+            throw new ArgumentException(
+                $"Segments of {segmentSamples} samples do not fit the window or hold the frequencies asked for."
+            );
         }
 
         // Σ w² of a Hann window is 3L/8. The rows are the cosines of all bins, then their sines.
@@ -59,5 +82,6 @@ internal sealed class SlidingWelch
     }
 
     /// <param name="sums">Receives [sum, channel].</param>
-    public void Estimate(Span<float> sums) => Kernels.Multiply<float>(_mean, _history.Rows, sums, 1, _segments, _newest.Length);
+    public void Estimate(Span<float> sums) =>
+        Kernels.Multiply<float>(_mean, _history.Rows, sums, 1, _segments, _newest.Length);
 }

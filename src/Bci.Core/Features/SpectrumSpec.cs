@@ -9,17 +9,33 @@ namespace Bci.Core.Features;
 /// <param name="Log">Takes the natural log of the density, after the segments are averaged.</param>
 /// <param name="Weights">[score, bin, channel]; null for the spectrum itself.</param>
 /// <param name="Offsets">[score, channel].</param>
-internal sealed record SpectrumSpec(int SegmentSamples, int FirstBin, int Bins, bool Log, float[]? Weights = null, float[]? Offsets = null) : FeatureSpec
+internal sealed record SpectrumSpec(
+    int SegmentSamples,
+    int FirstBin,
+    int Bins,
+    bool Log,
+    float[]? Weights = null,
+    float[]? Offsets = null
+) : FeatureSpec
 {
     public override FeatureExtractor Create(int channels, int windowHops)
     {
-        bool shaped = Offsets is null ? Weights is null : Offsets.Length > 0 && Offsets.Length % channels == 0 && Weights?.Length == (long)Offsets.Length * Bins;
+        bool shaped = Offsets is null
+            ? Weights is null
+            : Offsets.Length > 0 && Offsets.Length % channels == 0 && Weights?.Length == (long)Offsets.Length * Bins;
         return shaped && Bins is > 0 and <= 1024
-            ? new Extractor(this, new SlidingWelch(channels, windowHops, SegmentSamples, FirstBin, Bins, Kernels.Identity<float>(Bins)), channels)
-            : throw new ArgumentException($"Spectral scores have {Weights?.Length ?? 0} weights and {Offsets?.Length ?? 0} offsets for {Bins} bins of {channels} channels.");
+            ? new Extractor(
+                this,
+                new SlidingWelch(channels, windowHops, SegmentSamples, FirstBin, Bins, Kernels.Identity<float>(Bins)),
+                channels
+            )
+            : throw new ArgumentException(
+                $"Spectral scores have {Weights?.Length ?? 0} weights and {Offsets?.Length ?? 0} offsets for {Bins} bins of {channels} channels."
+            );
     }
 
-    private sealed class Extractor(SpectrumSpec spec, SlidingWelch welch, int channels) : FeatureExtractor(spec.Offsets?.Length ?? (spec.Bins * channels))
+    private sealed class Extractor(SpectrumSpec spec, SlidingWelch welch, int channels)
+        : FeatureExtractor(spec.Offsets?.Length ?? (spec.Bins * channels))
     {
         private readonly float[] _spectrum = new float[spec.Bins * channels];
 
@@ -38,7 +54,12 @@ internal sealed record SpectrumSpec(int SegmentSamples, int FirstBin, int Bins, 
             for (int row = 0; row * channels < spec.Weights?.Length; row++)
             {
                 Span<float> score = features.Slice(row / spec.Bins * channels, channels);
-                TensorPrimitives.MultiplyAdd<float>(spec.Weights.AsSpan(row * channels, channels), _spectrum.AsSpan(row % spec.Bins * channels, channels), score, score);
+                TensorPrimitives.MultiplyAdd<float>(
+                    spec.Weights.AsSpan(row * channels, channels),
+                    _spectrum.AsSpan(row % spec.Bins * channels, channels),
+                    score,
+                    score
+                );
             }
         }
     }

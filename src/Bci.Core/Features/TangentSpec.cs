@@ -10,11 +10,17 @@ internal sealed record TangentSpec(double Shrinkage) : FeatureSpec
 {
     /// <summary>The two channels behind each feature.</summary>
     public static (int Row, int Column)[] Pairs(int channels) =>
-        [.. Enumerable.Range(0, channels).SelectMany(row => Enumerable.Range(row, channels - row).Select(column => (row, column)))];
+        [
+            .. Enumerable
+                .Range(0, channels)
+                .SelectMany(row => Enumerable.Range(row, channels - row).Select(column => (row, column))),
+        ];
 
-    public override FeatureExtractor Create(int channels, int windowHops) => new Extractor(new SlidingCovariance(channels, windowHops, Shrinkage), channels, Shrinkage);
+    public override FeatureExtractor Create(int channels, int windowHops) =>
+        new Extractor(new SlidingCovariance(channels, windowHops, Shrinkage), channels, Shrinkage);
 
-    private sealed class Extractor(SlidingCovariance covariance, int channels, double shrinkage) : FeatureExtractor(channels * (channels + 1) / 2)
+    private sealed class Extractor(SlidingCovariance covariance, int channels, double shrinkage)
+        : FeatureExtractor(channels * (channels + 1) / 2)
     {
         private readonly MatrixLog _log = new(channels);
         private readonly float[] _logarithm = new float[channels * channels];

@@ -10,7 +10,8 @@ internal static class ModelJson
     /// <summary>The key in the ONNX metadata.</summary>
     public const string MetadataKey = "bci.model";
 
-    public static string Write(ModelDescription model) => JsonSerializer.Serialize(model, ModelJsonContext.Default.ModelDescription);
+    public static string Write(ModelDescription model) =>
+        JsonSerializer.Serialize(model, ModelJsonContext.Default.ModelDescription);
 
     public static string Write(ChainSpec chain) => JsonSerializer.Serialize(chain, ModelJsonContext.Default.ChainSpec);
 
@@ -22,11 +23,16 @@ internal static class ModelJson
             int version = VersionOf(json);
             if (version > ModelDescription.CurrentVersion)
             {
-                throw new BadInputException($"The model '{name}' has format version {version}, but this bci reads up to version {ModelDescription.CurrentVersion}. Update bci.");
+                throw new BadInputException(
+                    $"The model '{name}' has format version {version}, but this bci reads up to version {ModelDescription.CurrentVersion}. Update bci."
+                );
             }
 
             ModelDescription model = JsonSerializer.Deserialize(json, ModelJsonContext.Default.ModelDescription)!;
-            bool sound = model.Classes.Count is >= 2 and <= Decision.MaxClasses && model.Channels.Count > 0 && model.Chain.Branches.Count > 0
+            bool sound =
+                model.Classes.Count is >= 2 and <= Decision.MaxClasses
+                && model.Channels.Count > 0
+                && model.Chain.Branches.Count > 0
                 && model.Decision is { Threshold: > 0 and <= 1, SmoothingSeconds: >= 0, BiasMemorySeconds: 0 or >= 1 };
             return sound && new FeatureChain(model.Chain, model.Channels.Count).FeatureCount > 0
                 ? model
@@ -34,7 +40,10 @@ internal static class ModelJson
         }
         catch (Exception cause) when (cause is not BadInputException)
         {
-            throw new BadInputException($"The description inside the model '{name}' is damaged: {cause.Message} Calibrate again, or restore the file.", cause);
+            throw new BadInputException(
+                $"The description inside the model '{name}' is damaged: {cause.Message} Calibrate again, or restore the file.",
+                cause
+            );
         }
     }
 
@@ -51,6 +60,7 @@ internal static class ModelJson
     GenerationMode = JsonSourceGenerationMode.Metadata,
     AllowOutOfOrderMetadataProperties = true,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(ModelDescription))]
 internal sealed partial class ModelJsonContext : JsonSerializerContext;

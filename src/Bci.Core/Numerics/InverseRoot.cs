@@ -23,7 +23,8 @@ internal sealed class InverseRoot(int size, double ridge)
     /// <param name="matrix">Symmetric, positive semidefinite and not zero.</param>
     public void Start(ReadOnlySpan<float> matrix)
     {
-        double trace = Kernels.Trace(matrix, size), floor = ridge * trace / size;
+        double trace = Kernels.Trace(matrix, size),
+            floor = ridge * trace / size;
         _norm = 1.01 * (trace + floor);
         TensorPrimitives.Multiply<float>(matrix, (float)(1 / _norm), _root);
         Kernels.AddToDiagonal<float>(_root, size, (float)(floor / _norm));
@@ -57,13 +58,16 @@ internal sealed class InverseRoot(int size, double ridge)
         if (!IsBusy && TensorPrimitives.IsFiniteAll<float>(_inverse))
         {
             TensorPrimitives.Multiply<float>(_inverse, (float)(1 / Math.Sqrt(_norm)), result);
-            EffectiveRank = Math.Max(0.5, size - (ridge / (1.01 * (size + ridge)) * TensorPrimitives.SumOfSquares<float>(_inverse)));
+            EffectiveRank = Math.Max(
+                0.5,
+                size - (ridge / (1.01 * (size + ridge)) * TensorPrimitives.SumOfSquares<float>(_inverse))
+            );
         }
     }
 
     public void Compute(ReadOnlySpan<float> matrix, Span<float> result)
     {
-        for (Start(matrix); IsBusy;)
+        for (Start(matrix); IsBusy; )
         {
             Advance(result);
         }

@@ -10,30 +10,68 @@ internal static class Kernels
     private const int Panel = 256;
 
     /// <summary>c [rows, columns] = scale · a [rows, inner] · b [inner, columns] + keep · c. Fastest when columns is a multiple of 32.</summary>
-    public static void Multiply<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, Span<T> c, int rows, int inner, int columns, double scale = 1, double keep = 0)
+    public static void Multiply<T>(
+        ReadOnlySpan<T> a,
+        ReadOnlySpan<T> b,
+        Span<T> c,
+        int rows,
+        int inner,
+        int columns,
+        double scale = 1,
+        double keep = 0
+    )
         where T : unmanaged, INumberBase<T> =>
         MultiplyStrided(a, (inner, 1), b, columns, c, columns, rows, inner, columns, scale, keep);
 
     /// <summary>c [rows, columns] = scale · aᵀ · b + keep · c, with a [inner, rows] and b [inner, columns].</summary>
-    public static void MultiplyTransposed<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, Span<T> c, int rows, int inner, int columns, double scale = 1, double keep = 0)
+    public static void MultiplyTransposed<T>(
+        ReadOnlySpan<T> a,
+        ReadOnlySpan<T> b,
+        Span<T> c,
+        int rows,
+        int inner,
+        int columns,
+        double scale = 1,
+        double keep = 0
+    )
         where T : unmanaged, INumberBase<T> =>
         MultiplyStrided(a, (1, rows), b, columns, c, columns, rows, inner, columns, scale, keep);
 
     /// <summary>The same product on parts of larger matrices. Rows of a or b may overlap, which makes it a convolution.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void MultiplyStrided<T>(
-        ReadOnlySpan<T> a, (int Row, int Inner) aStride, ReadOnlySpan<T> b, int bStride, Span<T> c, int cStride, int rows, int inner, int columns, double scale = 1, double keep = 0)
+        ReadOnlySpan<T> a,
+        (int Row, int Inner) aStride,
+        ReadOnlySpan<T> b,
+        int bStride,
+        Span<T> c,
+        int cStride,
+        int rows,
+        int inner,
+        int columns,
+        double scale = 1,
+        double keep = 0
+    )
         where T : unmanaged, INumberBase<T>
     {
-        if (rows <= 0 || inner <= 0 || columns <= 0 || (aStride.Row | aStride.Inner | bStride | cStride) < 0
+        if (
+            rows <= 0
+            || inner <= 0
+            || columns <= 0
+            || (aStride.Row | aStride.Inner | bStride | cStride) < 0
             || ((rows - 1L) * aStride.Row) + ((inner - 1L) * aStride.Inner) >= a.Length
             || ((inner - 1L) * bStride) + columns > b.Length
-            || ((rows - 1L) * cStride) + columns > c.Length)
+            || ((rows - 1L) * cStride) + columns > c.Length
+        )
         {
             ThrowShape(rows, inner, columns);
         }
 
-        fixed (T* aFirst = a, bFirst = b, cFirst = c)
+        fixed (
+            T* aFirst = a,
+                bFirst = b,
+                cFirst = c
+        )
         {
             var kernel = new ProductKernel<T>
             {
@@ -97,7 +135,9 @@ internal static class Kernels
         int i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= source.Length; i += Vector<float>.Count)
         {
-            Vector.Narrow(new Vector<double>(source[i..]), new Vector<double>(source[(i + Vector<double>.Count)..])).CopyTo(destination[i..]);
+            Vector
+                .Narrow(new Vector<double>(source[i..]), new Vector<double>(source[(i + Vector<double>.Count)..]))
+                .CopyTo(destination[i..]);
         }
 
         for (; i < source.Length; i++)

@@ -30,7 +30,8 @@ internal sealed class MatrixLog(int size)
         // The fourth root of the sum of the eigenvalues' fourth powers bounds the largest closely.
         Kernels.Multiply(matrix, matrix, Term(2), size, size, size);
         double largest = Math.Max(1.001 * Math.Sqrt(TensorPrimitives.Norm<float>(Term(2))), 2 * smallest);
-        float scale = (float)(2 / (largest - smallest)), shift = (float)(-(largest + smallest) / (largest - smallest));
+        float scale = (float)(2 / (largest - smallest)),
+            shift = (float)(-(largest + smallest) / (largest - smallest));
 
         Term(0).Clear();
         Kernels.AddToDiagonal(Term(0), size, 1);
@@ -68,10 +69,16 @@ internal sealed class MatrixLog(int size)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int FillCoefficients(double rootSmallest, double rootLargest)
     {
-        double ratio = (rootLargest - rootSmallest) / (rootLargest + rootSmallest), power = 1;
+        double ratio = (rootLargest - rootSmallest) / (rootLargest + rootSmallest),
+            power = 1;
         _series[0] = 2 * Math.Log((rootSmallest + rootLargest) / 2);
         int terms = 1;
-        for (; terms < _series.Length && (terms % Low != 0 || 2 * Math.Abs(power) * ratio > Tolerance * terms * (1 - ratio)); terms++)
+        for (
+            ;
+            terms < _series.Length
+                && (terms % Low != 0 || 2 * Math.Abs(power) * ratio > Tolerance * terms * (1 - ratio));
+            terms++
+        )
         {
             power *= -ratio;
             _series[terms] = -2 * power / terms;

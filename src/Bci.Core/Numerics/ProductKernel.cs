@@ -28,10 +28,11 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
         where TLanes : ILanes<TVector, T>
         where TVector : struct
     {
-        int width = TLanes.Count, column = first;
+        int width = TLanes.Count,
+            column = first;
         for (int row = 0; row < Rows; row += 4)
         {
-            for (column = first; end - column >= width;)
+            for (column = first; end - column >= width; )
             {
                 int second = Math.Min(width, end - width - column);
                 Tile<TLanes, TVector>(row, column, second);
@@ -48,14 +49,32 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
         where TVector : struct
     {
         int last = Rows - 1 - row;
-        nint r1 = Math.Min(1, last), r2 = Math.Min(2, last), r3 = Math.Min(3, last);
-        nint a1 = r1 * ARowStride, a2 = r2 * ARowStride, a3 = r3 * ARowStride, aStep = AInnerStride, bStep = BStride;
-        T* a = A + (row * ARowStride), b = B + column;
-        TVector s00 = default, s01 = default, s10 = default, s11 = default, s20 = default, s21 = default, s30 = default, s31 = default;
+        nint r1 = Math.Min(1, last),
+            r2 = Math.Min(2, last),
+            r3 = Math.Min(3, last);
+        nint a1 = r1 * ARowStride,
+            a2 = r2 * ARowStride,
+            a3 = r3 * ARowStride,
+            aStep = AInnerStride,
+            bStep = BStride;
+        T* a = A + (row * ARowStride),
+            b = B + column;
+        TVector s00 = default,
+            s01 = default,
+            s10 = default,
+            s11 = default,
+            s20 = default,
+            s21 = default,
+            s30 = default,
+            s31 = default;
         for (int k = Inner; k > 0; k--, a += aStep, b += bStep)
         {
-            TVector b0 = TLanes.Load(b), b1 = TLanes.Load(b + second);
-            TVector x0 = TLanes.Broadcast(*a), x1 = TLanes.Broadcast(a[a1]), x2 = TLanes.Broadcast(a[a2]), x3 = TLanes.Broadcast(a[a3]);
+            TVector b0 = TLanes.Load(b),
+                b1 = TLanes.Load(b + second);
+            TVector x0 = TLanes.Broadcast(*a),
+                x1 = TLanes.Broadcast(a[a1]),
+                x2 = TLanes.Broadcast(a[a2]),
+                x3 = TLanes.Broadcast(a[a3]);
             s00 = TLanes.MultiplyAdd(x0, b0, s00);
             s01 = TLanes.MultiplyAdd(x0, b1, s01);
             s10 = TLanes.MultiplyAdd(x1, b0, s10);
@@ -66,7 +85,10 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
             s31 = TLanes.MultiplyAdd(x3, b1, s31);
         }
 
-        T* c0 = C + (row * CStride) + column, c1 = c0 + (r1 * CStride), c2 = c0 + (r2 * CStride), c3 = c0 + (r3 * CStride);
+        T* c0 = C + (row * CStride) + column,
+            c1 = c0 + (r1 * CStride),
+            c2 = c0 + (r2 * CStride),
+            c3 = c0 + (r3 * CStride);
         s00 = Blend<TLanes, TVector>(s00, c0);
         s01 = Blend<TLanes, TVector>(s01, c0 + second);
         s10 = Blend<TLanes, TVector>(s10, c1);
@@ -90,5 +112,9 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
     private readonly TVector Blend<TLanes, TVector>(TVector sum, T* old)
         where TLanes : ILanes<TVector, T>
         where TVector : struct =>
-        TLanes.MultiplyAdd(sum, TLanes.Broadcast(Scale), T.IsZero(Keep) ? default : TLanes.MultiplyAdd(TLanes.Load(old), TLanes.Broadcast(Keep), default));
+        TLanes.MultiplyAdd(
+            sum,
+            TLanes.Broadcast(Scale),
+            T.IsZero(Keep) ? default : TLanes.MultiplyAdd(TLanes.Load(old), TLanes.Broadcast(Keep), default)
+        );
 }

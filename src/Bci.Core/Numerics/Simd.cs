@@ -18,7 +18,11 @@ internal interface IColumnKernel<T>
 internal static class Simd
 {
     /// <summary>The widest vector that this processor runs well; 0 without vector hardware.</summary>
-    public static int WidthBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0;
+    public static int WidthBits =>
+        Vector512.IsHardwareAccelerated ? 512
+        : Vector256.IsHardwareAccelerated ? 256
+        : Vector128.IsHardwareAccelerated ? 128
+        : 0;
 
     /// <summary>Runs a kernel at the widest width, and the columns that remain at ever narrower ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

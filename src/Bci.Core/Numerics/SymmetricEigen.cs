@@ -51,7 +51,8 @@ internal sealed class SymmetricEigen(int size)
         {
             int rest = size - k - 1;
             Values[k] = _work[(k * size) + k];
-            Span<double> u = _reflector.AsSpan(0, rest), w = _image.AsSpan(0, rest);
+            Span<double> u = _reflector.AsSpan(0, rest),
+                w = _image.AsSpan(0, rest);
             _work.AsSpan((k * size) + k + 1, rest).CopyTo(u);
             double norm = rest > 0 ? TensorPrimitives.Norm<double>(u) : 0;
             _offDiagonal[k] = rest > 0 ? u[0] : 0;
@@ -79,8 +80,11 @@ internal sealed class SymmetricEigen(int size)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Diagonalise()
     {
-        double[] d = Values, e = _offDiagonal;
-        double negligible = 1e-16 * (Math.Abs(TensorPrimitives.MaxMagnitude<double>(d)) + Math.Abs(TensorPrimitives.MaxMagnitude<double>(e)));
+        double[] d = Values,
+            e = _offDiagonal;
+        double negligible =
+            1e-16
+            * (Math.Abs(TensorPrimitives.MaxMagnitude<double>(d)) + Math.Abs(TensorPrimitives.MaxMagnitude<double>(e)));
         for (int last = size - 1, steps = 0; last > 0 && steps < MaxStepsPerValue * size; steps++)
         {
             if (Math.Abs(e[last - 1]) <= negligible)
@@ -95,9 +99,11 @@ internal sealed class SymmetricEigen(int size)
                 first--;
             }
 
-            double half = (d[last - 1] - d[last]) / 2, corner = e[last - 1] * e[last - 1];
+            double half = (d[last - 1] - d[last]) / 2,
+                corner = e[last - 1] * e[last - 1];
             double shift = d[last] - (corner / (half + Math.CopySign(Math.Sqrt((half * half) + corner), half)));
-            double x = d[first] - shift, bulge = e[first];
+            double x = d[first] - shift,
+                bulge = e[first];
             for (int k = first; k < last; k++)
             {
                 double length = Math.Sqrt((x * x) + (bulge * bulge));
@@ -128,7 +134,8 @@ internal sealed class SymmetricEigen(int size)
         int i = 0;
         for (; i + Vector<double>.Count <= upper.Length; i += Vector<double>.Count)
         {
-            Vector<double> a = new(upper[i..]), b = new(lower[i..]);
+            Vector<double> a = new(upper[i..]),
+                b = new(lower[i..]);
             ((cos * a) + (sin * b)).CopyTo(upper[i..]);
             ((cos * b) - (sin * a)).CopyTo(lower[i..]);
         }

@@ -4,14 +4,18 @@ namespace Bci.Core.Scoring;
 internal static class SampleOrder
 {
     /// <summary>The indices of the items from one sample to another, both included.</summary>
-    public static (int First, int End) Between<T>(IReadOnlyList<T> items, Func<T, long> sampleOf, (long First, long Last) samples)
+    public static (int First, int End) Between<T>(
+        IReadOnlyList<T> items,
+        Func<T, long> sampleOf,
+        (long First, long Last) samples
+    )
     {
         int first = FirstFrom(samples.First, low: 0);
         return (first, FirstFrom(samples.Last + 1, low: first));
 
         int FirstFrom(long sample, int low)
         {
-            for (int high = items.Count; low < high;)
+            for (int high = items.Count; low < high; )
             {
                 int middle = (low + high) / 2;
                 (low, high) = sampleOf(items[middle]) < sample ? (middle + 1, high) : (low, middle);

@@ -20,16 +20,20 @@ public sealed class Scorecard
     {
         get
         {
-            double expected = Enumerable.Range(0, _classCount).Sum(k => Share(trial => trial.Label == k) * Share(trial => trial.Predicted == k));
+            double expected = Enumerable
+                .Range(0, _classCount)
+                .Sum(k => Share(trial => trial.Label == k) * Share(trial => trial.Predicted == k));
             return expected == 1 ? 0 : (Accuracy - expected) / (1 - expected);
         }
     }
 
     /// <summary>The area under the ROC curve of each class against the rest, averaged; NaN if only one class occurs.</summary>
-    public double Auc => Enumerable.Range(0, _classCount).Select(AucOf).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average();
+    public double Auc =>
+        Enumerable.Range(0, _classCount).Select(AucOf).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average();
 
     /// <summary>The share of single decisions whose most probable class is the cued one.</summary>
-    public double WindowAccuracy => (double)_trials.Sum(trial => trial.RightDecisions) / _trials.Sum(trial => trial.Decisions);
+    public double WindowAccuracy =>
+        (double)_trials.Sum(trial => trial.RightDecisions) / _trials.Sum(trial => trial.Decisions);
 
     /// <summary>The share of trials whose first command is the cued class.</summary>
     public double HitRate => Share(trial => trial.FirstCommand == trial.Label);
@@ -38,7 +42,8 @@ public sealed class Scorecard
     public double WrongCommandRate => Share(trial => trial.FirstCommand >= 0 && trial.FirstCommand != trial.Label);
 
     /// <summary>The mean time from cue to command over the hits; null without hits.</summary>
-    public double? SecondsToDecision => _trials.Where(trial => trial.FirstCommand == trial.Label).Average(trial => trial.SecondsToCommand);
+    public double? SecondsToDecision =>
+        _trials.Where(trial => trial.FirstCommand == trial.Label).Average(trial => trial.SecondsToCommand);
 
     public double RestMinutes { get; private set; }
 
@@ -46,11 +51,20 @@ public sealed class Scorecard
     public double? FalseActivationsPerMinute => RestMinutes > 0 ? _falseActivations / RestMinutes : null;
 
     /// <summary>Wolpaw's information transfer rate at the trial accuracy, with one choice per 3.5 s and no pause between trials.</summary>
-    public double BitsPerMinute => Accuracy <= 1.0 / _classCount ? 0
-        : 60 / Trial.EndSeconds * (Math.Log2(_classCount) + (Accuracy * Math.Log2(Accuracy)) + (Accuracy < 1 ? (1 - Accuracy) * Math.Log2((1 - Accuracy) / (_classCount - 1)) : 0));
+    public double BitsPerMinute =>
+        Accuracy <= 1.0 / _classCount
+            ? 0
+            : 60
+                / Trial.EndSeconds
+                * (
+                    Math.Log2(_classCount)
+                    + (Accuracy * Math.Log2(Accuracy))
+                    + (Accuracy < 1 ? (1 - Accuracy) * Math.Log2((1 - Accuracy) / (_classCount - 1)) : 0)
+                );
 
     /// <summary>The number of trials of class <paramref name="label"/> that were taken for <paramref name="predicted"/>.</summary>
-    public int Confusion(int label, int predicted) => _trials.Count(trial => trial.Label == label && trial.Predicted == predicted);
+    public int Confusion(int label, int predicted) =>
+        _trials.Count(trial => trial.Label == label && trial.Predicted == predicted);
 
     /// <summary>Scores one recording.</summary>
     /// <param name="decisions">In order of their samples.</param>
@@ -77,7 +91,12 @@ public sealed class Scorecard
     {
         // A command that is on when rest begins belongs to the trial before, unless it goes on for this long.
         const int LongestCarryOverHops = Hop.PerSecond;
-        int count = commands.Length > LongestCarryOverHops && commands[0] >= 0 && !commands[..LongestCarryOverHops].ContainsAnyExcept(commands[0]) ? 1 : 0;
+        int count =
+            commands.Length > LongestCarryOverHops
+            && commands[0] >= 0
+            && !commands[..LongestCarryOverHops].ContainsAnyExcept(commands[0])
+                ? 1
+                : 0;
         for (int i = 1; i < commands.Length; i++)
         {
             count += commands[i] >= 0 && commands[i] != commands[i - 1] ? 1 : 0;
@@ -96,7 +115,10 @@ public sealed class Scorecard
 
     private double AucOf(int label)
     {
-        ILookup<bool, double> scores = _trials.ToLookup(trial => trial.Label == label, trial => trial.MeanLogProbabilities[label] - trial.MeanLogProbabilities.Average());
+        ILookup<bool, double> scores = _trials.ToLookup(
+            trial => trial.Label == label,
+            trial => trial.MeanLogProbabilities[label] - trial.MeanLogProbabilities.Average()
+        );
         return Roc.PairsInOrder(scores[true], scores[false]) / scores[true].Count() / scores[false].Count();
     }
 }

@@ -8,12 +8,25 @@ namespace Bci.Core.Scoring;
 /// <param name="FirstCommand">The class of the first active decision, or -1 if there was none.</param>
 /// <param name="SecondsToCommand">From the cue to that decision.</param>
 public sealed record TrialScore(
-    string Recording, long Sample, int Label, IReadOnlyList<double> MeanLogProbabilities, int Decisions, int RightDecisions, int FirstCommand, double? SecondsToCommand)
+    string Recording,
+    long Sample,
+    int Label,
+    IReadOnlyList<double> MeanLogProbabilities,
+    int Decisions,
+    int RightDecisions,
+    int FirstCommand,
+    double? SecondsToCommand
+)
 {
     public int Predicted => MeanLogProbabilities.Index().MaxBy(pair => pair.Item).Index;
 
     /// <param name="decisions">At least one.</param>
-    internal static TrialScore From(string recording, Trial trial, IReadOnlyList<Decision> decisions, double sampleRateHz)
+    internal static TrialScore From(
+        string recording,
+        Trial trial,
+        IReadOnlyList<Decision> decisions,
+        double sampleRateHz
+    )
     {
         double[] mean = new double[decisions[0].Probabilities.Length];
         (int right, int command, double? seconds) = (0, -1, null);

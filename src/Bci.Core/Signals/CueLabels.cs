@@ -6,7 +6,8 @@ internal static class CueLabels
     /// <summary>Letter case, blanks and a BrainVision marker type make no difference: "Stimulus/S  1" matches "s1".</summary>
     public static bool Matches(string markerLabel, string cue)
     {
-        string marker = Squeeze(markerLabel), wanted = Squeeze(cue);
+        string marker = Squeeze(markerLabel),
+            wanted = Squeeze(cue);
         return marker == wanted || WithoutType(marker) == wanted || marker == WithoutType(wanted);
     }
 

@@ -16,7 +16,8 @@ internal sealed class IirFilter(Biquad[] cascade, int channels)
     // [section, 2, channel]; transposed direct form II.
     private readonly double[] _state = new double[(cascade.Length + 1) * 2 * channels];
 
-    public double GroupDelaySeconds(double frequencyHz, double sampleRateHz) => _sections.Sum(section => section.GroupDelaySeconds(frequencyHz, sampleRateHz));
+    public double GroupDelaySeconds(double frequencyHz, double sampleRateHz) =>
+        _sections.Sum(section => section.GroupDelaySeconds(frequencyHz, sampleRateHz));
 
     public void Reset() => Array.Clear(_state);
 
@@ -41,7 +42,10 @@ internal sealed class IirFilter(Biquad[] cascade, int channels)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Process(Span<double> block)
     {
-        fixed (double* samples = block, state = _state)
+        fixed (
+            double* samples = block,
+                state = _state
+        )
         fixed (Biquad* first = _sections)
         {
             var kernel = new Kernel(samples, block.Length / channels, channels, first, _sections.Length, state);
@@ -49,7 +53,14 @@ internal sealed class IirFilter(Biquad[] cascade, int channels)
         }
     }
 
-    private readonly unsafe struct Kernel(double* samples, int sampleCount, int channels, Biquad* sections, int sectionCount, double* state) : IColumnKernel<double>
+    private readonly unsafe struct Kernel(
+        double* samples,
+        int sampleCount,
+        int channels,
+        Biquad* sections,
+        int sectionCount,
+        double* state
+    ) : IColumnKernel<double>
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public int Run<TLanes, TVector>(int first, int end)
@@ -63,16 +74,31 @@ internal sealed class IirFilter(Biquad[] cascade, int channels)
             // Each sample waits for the one before, so two sections run together to fill the wait.
             for (int s = 0; s < sectionCount; s += 2)
             {
-                Biquad p = sections[s], q = sections[s + 1];
-                TVector pb0 = TLanes.Broadcast(p.B0), pb1 = TLanes.Broadcast(p.B1), pb2 = TLanes.Broadcast(p.B2), pa1 = TLanes.Broadcast(-p.A1), pa2 = TLanes.Broadcast(-p.A2);
-                TVector qb0 = TLanes.Broadcast(q.B0), qb1 = TLanes.Broadcast(q.B1), qb2 = TLanes.Broadcast(q.B2), qa1 = TLanes.Broadcast(-q.A1), qa2 = TLanes.Broadcast(-q.A2);
+                Biquad p = sections[s],
+                    q = sections[s + 1];
+                TVector pb0 = TLanes.Broadcast(p.B0),
+                    pb1 = TLanes.Broadcast(p.B1),
+                    pb2 = TLanes.Broadcast(p.B2),
+                    pa1 = TLanes.Broadcast(-p.A1),
+                    pa2 = TLanes.Broadcast(-p.A2);
+                TVector qb0 = TLanes.Broadcast(q.B0),
+                    qb1 = TLanes.Broadcast(q.B1),
+                    qb2 = TLanes.Broadcast(q.B2),
+                    qa1 = TLanes.Broadcast(-q.A1),
+                    qa2 = TLanes.Broadcast(-q.A2);
                 for (int channel = first; channel < whole; channel += TLanes.Count)
                 {
-                    double* held = state + (2 * s * stride) + channel, at = samples + channel;
-                    TVector p1 = TLanes.Load(held), p2 = TLanes.Load(held + stride), q1 = TLanes.Load(held + (2 * stride)), q2 = TLanes.Load(held + (3 * stride));
+                    double* held = state + (2 * s * stride) + channel,
+                        at = samples + channel;
+                    TVector p1 = TLanes.Load(held),
+                        p2 = TLanes.Load(held + stride),
+                        q1 = TLanes.Load(held + (2 * stride)),
+                        q2 = TLanes.Load(held + (3 * stride));
                     for (int n = sampleCount; n > 0; n--, at += stride)
                     {
-                        TVector x = TLanes.Load(at), y = TLanes.MultiplyAdd(pb0, x, p1), z = TLanes.MultiplyAdd(qb0, y, q1);
+                        TVector x = TLanes.Load(at),
+                            y = TLanes.MultiplyAdd(pb0, x, p1),
+                            z = TLanes.MultiplyAdd(qb0, y, q1);
                         p1 = TLanes.MultiplyAdd(pa1, y, TLanes.MultiplyAdd(pb1, x, p2));
                         p2 = TLanes.MultiplyAdd(pa2, y, TLanes.MultiplyAdd(pb2, x, floor));
                         q1 = TLanes.MultiplyAdd(qa1, z, TLanes.MultiplyAdd(qb1, y, q2));

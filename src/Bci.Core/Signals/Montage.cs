@@ -6,13 +6,37 @@ namespace Bci.Core.Signals;
 internal static class Montage
 {
     // Front to back, 11.25° apart on the midline and 9° apart on the equator.
-    private static readonly string[] Rows = ["FP", "AFP", "AF", "AFF", "F", "FFC", "FC", "FCC", "C", "CCP", "CP", "CPP", "P", "PPO", "PO", "POO", "O"];
+    private static readonly string[] Rows =
+    [
+        "FP",
+        "AFP",
+        "AF",
+        "AFF",
+        "F",
+        "FFC",
+        "FC",
+        "FCC",
+        "C",
+        "CCP",
+        "CP",
+        "CPP",
+        "P",
+        "PPO",
+        "PO",
+        "POO",
+        "O",
+    ];
 
     /// <summary>The position of the site that a channel names, or null if it names none.</summary>
     public static Vector3? PositionOf(string channelName)
     {
         string key = ChannelNames.Key(channelName);
-        key = key switch { "M1" => "TP9", "M2" => "TP10", _ => key };
+        key = key switch
+        {
+            "M1" => "TP9",
+            "M2" => "TP10",
+            _ => key,
+        };
         if (key is "IZ" or "NZ")
         {
             return FromAngles(112.5, key == "NZ" ? 90 : -90);

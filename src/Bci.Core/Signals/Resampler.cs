@@ -26,7 +26,14 @@ internal sealed class Resampler
     public Resampler(double inputRateHz, double outputRateHz, int channels)
     {
         (_inputRateHz, _outputRateHz, _channels) = (inputRateHz, outputRateHz, channels);
-        _antiAlias = new IirFilter(Butterworth.LowPass(AntiAliasOrder, Math.Min(AntiAliasEdge * outputRateHz, 0.45 * inputRateHz), inputRateHz), channels);
+        _antiAlias = new IirFilter(
+            Butterworth.LowPass(
+                AntiAliasOrder,
+                Math.Min(AntiAliasEdge * outputRateHz, 0.45 * inputRateHz),
+                inputRateHz
+            ),
+            channels
+        );
         _recent = new SampleRing<double>(Taps, channels);
     }
 
@@ -35,7 +42,8 @@ internal sealed class Resampler
 
     private double NextPosition => (_produced + 1) * _inputRateHz / _outputRateHz;
 
-    public double DelaySeconds(double frequencyHz) => _antiAlias.GroupDelaySeconds(frequencyHz, _inputRateHz) + (((Taps / 2) - 1) / _inputRateHz);
+    public double DelaySeconds(double frequencyHz) =>
+        _antiAlias.GroupDelaySeconds(frequencyHz, _inputRateHz) + (((Taps / 2) - 1) / _inputRateHz);
 
     public void Restart() => _received = _produced = 0;
 
@@ -77,7 +85,8 @@ internal sealed class Resampler
             for (int tap = 0; tap < Taps; tap++)
             {
                 double x = tap - Lobes + ((double)phase / Phases);
-                sum += table[(phase * Taps) + tap] = x == 0 ? 1 : Lobes * double.SinPi(x) * double.SinPi(x / Lobes) / (Math.PI * Math.PI * x * x);
+                sum += table[(phase * Taps) + tap] =
+                    x == 0 ? 1 : Lobes * double.SinPi(x) * double.SinPi(x / Lobes) / (Math.PI * Math.PI * x * x);
             }
 
             // An exact sum of 1 keeps a large offset from being modulated into the band.

@@ -16,18 +16,23 @@ namespace Bci.Core.Stages;
 internal sealed class ArtifactFinder(int components, int channels, float[] logLevels)
 {
     private const int WindowSamples = 3 * Hop.Samples;
-    private const int MostDirections = 3, PowerSteps = 3;
+    private const int MostDirections = 3,
+        PowerSteps = 3;
     private const float LimitOverUsual = 2;
     private const int LevelMemoryHops = 10 * Hop.PerSecond;
 
     // Roughness is the power of a signal's steps over its own: 4·sin²(π·f / 128) for a sine, so 6.5 Hz and 25 Hz.
-    private const float EyeRoughness = 0.1f, MuscleRoughness = 1.33f;
+    private const float EyeRoughness = 0.1f,
+        MuscleRoughness = 1.33f;
     private const float OneElectrodeShare = 0.8f;
     private const int FewestChannelsForMaps = 8;
 
     private readonly SampleRing<float> _recent = new(WindowSamples, components);
-    private readonly float[] _window = new float[WindowSamples * components], _course = new float[WindowSamples];
-    private readonly float[] _deviations = new float[components], _direction = new float[components], _map = new float[channels];
+    private readonly float[] _window = new float[WindowSamples * components],
+        _course = new float[WindowSamples];
+    private readonly float[] _deviations = new float[components],
+        _direction = new float[components],
+        _map = new float[channels];
 
     public ReadOnlySpan<float> LogLevels => logLevels;
 
@@ -61,7 +66,16 @@ internal sealed class ArtifactFinder(int components, int channels, float[] logLe
             if (IsArtifact(power))
             {
                 // The share grows from nothing at the limit, since a sudden cut would itself put power into the band.
-                Kernels.Multiply<float>(_course.AsSpan(^Hop.Samples), _map, hop, Hop.Samples, 1, channels, scale: Math.Pow(limit / power, 2) - 1, keep: 1);
+                Kernels.Multiply<float>(
+                    _course.AsSpan(^Hop.Samples),
+                    _map,
+                    hop,
+                    Hop.Samples,
+                    1,
+                    channels,
+                    scale: Math.Pow(limit / power, 2) - 1,
+                    keep: 1
+                );
                 found = true;
             }
         }
@@ -70,7 +84,8 @@ internal sealed class ArtifactFinder(int components, int channels, float[] logLe
     }
 
     // The mean of clipped logarithms hardly moves for an artifact.
-    private static void Follow(ref float logLevel, float power) => logLevel += Math.Clamp(MathF.Log(power + 1e-12f) - logLevel, -1, 1) / LevelMemoryHops;
+    private static void Follow(ref float logLevel, float power) =>
+        logLevel += Math.Clamp(MathF.Log(power + 1e-12f) - logLevel, -1, 1) / LevelMemoryHops;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Standardise(ReadOnlySpan<float> sources, bool learn)
@@ -82,7 +97,12 @@ internal sealed class ArtifactFinder(int components, int channels, float[] logLe
         TensorPrimitives.Exp<float>(_deviations, _deviations);
         for (int at = 0; at < recent.Length; at += components)
         {
-            TensorPrimitives.MultiplyAdd(recent.Slice(at, components), recent.Slice(at, components), _direction, _direction);
+            TensorPrimitives.MultiplyAdd(
+                recent.Slice(at, components),
+                recent.Slice(at, components),
+                _direction,
+                _direction
+            );
             TensorPrimitives.Divide(recent.Slice(at, components), _deviations, _window.AsSpan(at, components));
         }
 
@@ -96,7 +116,9 @@ internal sealed class ArtifactFinder(int components, int channels, float[] logLe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private float TakeStrongestDirection()
     {
-        _window.AsSpan(TensorPrimitives.IndexOfMaxMagnitude<float>(_window) / components * components, components).CopyTo(_direction);
+        _window
+            .AsSpan(TensorPrimitives.IndexOfMaxMagnitude<float>(_window) / components * components, components)
+            .CopyTo(_direction);
         for (int step = 0; step < PowerSteps; step++)
         {
             if (step > 0)
@@ -107,7 +129,10 @@ internal sealed class ArtifactFinder(int components, int channels, float[] logLe
             TensorPrimitives.Divide(_direction, TensorPrimitives.Norm<float>(_direction) + 1e-20f, _direction);
             for (int sample = 0; sample < WindowSamples; sample++)
             {
-                _course[sample] = TensorPrimitives.Dot<float>(_window.AsSpan(sample * components, components), _direction);
+                _course[sample] = TensorPrimitives.Dot<float>(
+                    _window.AsSpan(sample * components, components),
+                    _direction
+                );
             }
         }
 
@@ -117,8 +142,12 @@ internal sealed class ArtifactFinder(int components, int channels, float[] logLe
 
     private bool IsArtifact(float power)
     {
-        float steps = TensorPrimitives.Distance<float>(_course.AsSpan(1), _course.AsSpan(..^1)), peak = TensorPrimitives.MaxMagnitude<float>(_map);
+        float steps = TensorPrimitives.Distance<float>(_course.AsSpan(1), _course.AsSpan(..^1)),
+            peak = TensorPrimitives.MaxMagnitude<float>(_map);
         return steps * steps / (WindowSamples - 1) / power is < EyeRoughness or > MuscleRoughness
-            || (channels >= FewestChannelsForMaps && peak * peak > OneElectrodeShare * TensorPrimitives.SumOfSquares<float>(_map));
+            || (
+                channels >= FewestChannelsForMaps
+                && peak * peak > OneElectrodeShare * TensorPrimitives.SumOfSquares<float>(_map)
+            );
     }
 }

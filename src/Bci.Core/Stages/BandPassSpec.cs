@@ -7,7 +7,8 @@ namespace Bci.Core.Stages;
 /// <summary>A causal Butterworth band-pass.</summary>
 internal sealed record BandPassSpec(double LowHz, double HighHz, int Order = 4) : StageSpec
 {
-    public override SignalStage Create(int channels) => new Stage(new IirFilter(Butterworth.BandPass(Order, LowHz, HighHz, Hop.RateHz), channels), channels, this);
+    public override SignalStage Create(int channels) =>
+        new Stage(new IirFilter(Butterworth.BandPass(Order, LowHz, HighHz, Hop.RateHz), channels), channels, this);
 
     private sealed class Stage(IirFilter filter, int channels, BandPassSpec band) : SignalStage(channels)
     {
@@ -24,6 +25,9 @@ internal sealed record BandPassSpec(double LowHz, double HighHz, int Order = 4) 
         public override void Restart() => filter.Reset();
 
         public override double DelaySeconds(double frequencyHz) =>
-            filter.GroupDelaySeconds(frequencyHz > band.LowHz && frequencyHz < band.HighHz ? frequencyHz : (band.LowHz + band.HighHz) / 2, Hop.RateHz);
+            filter.GroupDelaySeconds(
+                frequencyHz > band.LowHz && frequencyHz < band.HighHz ? frequencyHz : (band.LowHz + band.HighHz) / 2,
+                Hop.RateHz
+            );
     }
 }

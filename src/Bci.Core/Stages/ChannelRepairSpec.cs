@@ -12,11 +12,19 @@ namespace Bci.Core.Stages;
 /// <param name="ResidualMicrovolts">[channel], the RMS of white noise that matches what the regression leaves in the band.</param>
 /// <param name="Essential">Channels that the others cannot stand in for.</param>
 /// <param name="TypicalMicrovolts">The RMS in calibration.</param>
-internal sealed record ChannelRepairSpec(float[] Regression, float[] ResidualMicrovolts, int[] Essential, double TypicalMicrovolts) : StageSpec
+internal sealed record ChannelRepairSpec(
+    float[] Regression,
+    float[] ResidualMicrovolts,
+    int[] Essential,
+    double TypicalMicrovolts
+) : StageSpec
 {
-    public override SignalStage Create(int channels) => Regression.Length == channels * channels && ResidualMicrovolts.Length == channels && Essential.All(i => i >= 0 && i < channels)
-        ? new Stage(this, channels)
-        : throw new ArgumentException($"The channel repair does not fit {channels} channels.");
+    public override SignalStage Create(int channels) =>
+        Regression.Length == channels * channels
+        && ResidualMicrovolts.Length == channels
+        && Essential.All(i => i >= 0 && i < channels)
+            ? new Stage(this, channels)
+            : throw new ArgumentException($"The channel repair does not fit {channels} channels.");
 
     private sealed class Stage(ChannelRepairSpec spec, int channels) : SignalStage(channels)
     {
@@ -58,7 +66,9 @@ internal sealed record ChannelRepairSpec(float[] Regression, float[] ResidualMic
                 {
                     if (dead[channel])
                     {
-                        sample[channel] = TensorPrimitives.Dot(spec.Regression.AsSpan(channel * width, width), sample) + (spec.ResidualMicrovolts[channel] * NextNoise());
+                        sample[channel] =
+                            TensorPrimitives.Dot(spec.Regression.AsSpan(channel * width, width), sample)
+                            + (spec.ResidualMicrovolts[channel] * NextNoise());
                     }
                 }
             }

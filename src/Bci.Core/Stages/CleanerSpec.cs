@@ -14,11 +14,21 @@ namespace Bci.Core.Stages;
 /// <param name="Unmixing">[channel, component], from calibration; ORICA adapts behind it.</param>
 /// <param name="Mixing">[component, channel], its inverse.</param>
 /// <param name="LogLevels">What <see cref="ArtifactFinder"/> has learned; null starts afresh.</param>
-internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mixing, OricaSpec Orica, float[]? LogLevels = null) : StageSpec
+internal sealed record CleanerSpec(
+    int Components,
+    float[] Unmixing,
+    float[] Mixing,
+    OricaSpec Orica,
+    float[]? LogLevels = null
+) : StageSpec
 {
-    public override SignalStage Create(int channels) => Components > 0 && Unmixing.Length == (long)channels * Components && Mixing.Length == Unmixing.Length && (LogLevels is null || LogLevels.Length == Components + 1)
-        ? new Stage(this, channels)
-        : throw new ArgumentException($"The cleaner does not fit {channels} channels.");
+    public override SignalStage Create(int channels) =>
+        Components > 0
+        && Unmixing.Length == (long)channels * Components
+        && Mixing.Length == Unmixing.Length
+        && (LogLevels is null || LogLevels.Length == Components + 1)
+            ? new Stage(this, channels)
+            : throw new ArgumentException($"The cleaner does not fit {channels} channels.");
 
     private sealed class Stage : SignalStage
     {
@@ -27,7 +37,13 @@ internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mix
         private readonly CleanerSpec _spec;
         private readonly int _size;
         private readonly Orica _orica;
-        private readonly float[] _block, _sources, _unmixing, _residual, _inverse, _spare, _maps;
+        private readonly float[] _block,
+            _sources,
+            _unmixing,
+            _residual,
+            _inverse,
+            _spare,
+            _maps;
         private readonly ArtifactFinder _finder;
         private int _cleanHops;
 
@@ -35,13 +51,31 @@ internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mix
             : base(channels)
         {
             (_spec, _size, _orica) = (spec, spec.Components, new Orica(spec.Orica, spec.Components));
-            (_block, _sources, _maps) = (new float[Hop.Samples * _size], new float[Hop.Samples * _size], new float[_size * channels]);
-            _finder = new ArtifactFinder(_size, channels, spec.LogLevels?.ToArray() ?? [.. new float[_size], MathF.Log(_size)]);
-            (_unmixing, _residual, _inverse, _spare) = (new float[_size * _size], new float[_size * _size], new float[_size * _size], new float[_size * _size]);
+            (_block, _sources, _maps) = (
+                new float[Hop.Samples * _size],
+                new float[Hop.Samples * _size],
+                new float[_size * channels]
+            );
+            _finder = new ArtifactFinder(
+                _size,
+                channels,
+                spec.LogLevels?.ToArray() ?? [.. new float[_size], MathF.Log(_size)]
+            );
+            (_unmixing, _residual, _inverse, _spare) = (
+                new float[_size * _size],
+                new float[_size * _size],
+                new float[_size * _size],
+                new float[_size * _size]
+            );
             InvertAfresh();
         }
 
-        public override StageSpec Snapshot() => _spec with { Orica = (OricaSpec)_orica.Snapshot(), LogLevels = [.. _finder.LogLevels] };
+        public override StageSpec Snapshot() =>
+            _spec with
+            {
+                Orica = (OricaSpec)_orica.Snapshot(),
+                LogLevels = [.. _finder.LogLevels],
+            };
 
         public override void Restart() => _finder.Restart();
 
@@ -60,7 +94,9 @@ internal sealed record CleanerSpec(int Components, float[] Unmixing, float[] Mix
 
             // Whitening that learned from artifacts would shrink them until they could no longer be found.
             Kernels.Multiply<float>(_block, _unmixing, _sources, Hop.Samples, _size, _size);
-            _cleanHops = _finder.Remove(_sources, _maps, Output, health.MayLearnFromHop) ? 0 : Math.Min(_cleanHops + 1, QuietHops);
+            _cleanHops = _finder.Remove(_sources, _maps, Output, health.MayLearnFromHop)
+                ? 0
+                : Math.Min(_cleanHops + 1, QuietHops);
             _orica.Unmix(_block, health.MayLearnFromHop && _cleanHops == QuietHops);
             return Output;
         }

@@ -10,10 +10,16 @@ namespace Bci.Core.Stages;
 /// <param name="SubGaussianSources">The first sources are taken to be sub-Gaussian, such as mains; the rest super-Gaussian.</param>
 /// <param name="Whitening">Mᵀ to start from, [channel, component]. Null starts cold, on input of any scale but without offsets.</param>
 /// <param name="Rotation">Wᵀ to start from; null for the identity.</param>
-internal sealed record OricaSpec(double MemorySeconds = 60, int SubGaussianSources = 0, float[]? Whitening = null, float[]? Rotation = null) : StageSpec
+internal sealed record OricaSpec(
+    double MemorySeconds = 60,
+    int SubGaussianSources = 0,
+    float[]? Whitening = null,
+    float[]? Rotation = null
+) : StageSpec
 {
     /// <summary>Starts warm behind a spatial filter that already gives independent sources of unit variance.</summary>
-    public static OricaSpec Warm(int sources, double memorySeconds = 60, int subGaussianSources = 0) => new(memorySeconds, subGaussianSources, Kernels.Identity<float>(sources));
+    public static OricaSpec Warm(int sources, double memorySeconds = 60, int subGaussianSources = 0) =>
+        new(memorySeconds, subGaussianSources, Kernels.Identity<float>(sources));
 
     public override SignalStage Create(int channels) => new Orica(this, channels);
 }
@@ -39,8 +45,16 @@ internal sealed class Orica : SignalStage
 
     private readonly OricaSpec _spec;
     private readonly int _size;
-    private readonly AlignedFloats _whitening, _rotation, _goodWhitening, _goodRotation;
-    private readonly AlignedFloats _white, _score, _columns, _product, _gram, _square;
+    private readonly AlignedFloats _whitening,
+        _rotation,
+        _goodWhitening,
+        _goodRotation;
+    private readonly AlignedFloats _white,
+        _score,
+        _columns,
+        _product,
+        _gram,
+        _square;
     private double _inputPower;
     private double _logMeanSquare;
     private double _forgottenSinceCheckpoint;
@@ -52,21 +66,37 @@ internal sealed class Orica : SignalStage
         (_spec, _size) = (spec, channels);
         _whitening = new(spec.Whitening ?? Kernels.Identity<float>(channels));
         _rotation = new(spec.Rotation ?? Kernels.Identity<float>(channels));
-        if (_whitening.Length != channels * channels || _rotation.Length != _whitening.Length || !(spec.MemorySeconds > 0) || (uint)spec.SubGaussianSources > channels)
+        if (
+            _whitening.Length != channels * channels
+            || _rotation.Length != _whitening.Length
+            || !(spec.MemorySeconds > 0)
+            || (uint)spec.SubGaussianSources > channels
+        )
         {
             throw new ArgumentException($"The ORICA settings do not fit {channels} channels.");
         }
 
         (_goodWhitening, _goodRotation) = (new(_whitening.Span), new(_rotation.Span));
-        (_white, _score, _columns, _product) = (new(Output.Length), new(Output.Length), new(Output.Length), new(Output.Length));
+        (_white, _score, _columns, _product) = (
+            new(Output.Length),
+            new(Output.Length),
+            new(Output.Length),
+            new(Output.Length)
+        );
         (_gram, _square) = (new(_rotation.Length), new(_rotation.Length));
         _inputPower = spec.Whitening is null ? 0 : 1;
     }
 
     /// <summary>Writes (W·M)ᵀ, [channel, source].</summary>
-    public void GetUnmixing(Span<float> unmixing) => Kernels.Multiply<float>(_whitening, _rotation, unmixing, _size, _size, _size);
+    public void GetUnmixing(Span<float> unmixing) =>
+        Kernels.Multiply<float>(_whitening, _rotation, unmixing, _size, _size, _size);
 
-    public override StageSpec Snapshot() => _spec with { Whitening = [.. _whitening.Span], Rotation = [.. _rotation.Span] };
+    public override StageSpec Snapshot() =>
+        _spec with
+        {
+            Whitening = [.. _whitening.Span],
+            Rotation = [.. _rotation.Span],
+        };
 
     public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
     {
@@ -129,7 +159,10 @@ internal sealed class Orica : SignalStage
     {
         _updates++;
         double cold = _spec.Whitening is null ? InitialForgetting / Math.Pow(_updates * Block, ForgettingDecay) : 0;
-        return Math.Min(Math.Max(cold, 1 / (_spec.MemorySeconds * Hop.RateHz)), 1 / (Math.Max(_size, Block) * Block * Math.Max(1, meanSquare)));
+        return Math.Min(
+            Math.Max(cold, 1 / (_spec.MemorySeconds * Hop.RateHz)),
+            1 / (Math.Max(_size, Block) * Block * Math.Max(1, meanSquare))
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -140,7 +173,16 @@ internal sealed class Orica : SignalStage
         double denominator = (Block / (growth - 1)) + (meanSquare * _size);
         Kernels.Transpose<float>(_white, _columns, Block, _size);
         Kernels.Multiply<float>(_whitening, _columns, _product, _size, _size, Block);
-        Kernels.Multiply<float>(_product, _white, _whitening, _size, Block, _size, scale: -growth / denominator, keep: growth);
+        Kernels.Multiply<float>(
+            _product,
+            _white,
+            _whitening,
+            _size,
+            Block,
+            _size,
+            scale: -growth / denominator,
+            keep: growth
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -151,13 +193,18 @@ internal sealed class Orica : SignalStage
         for (int row = 0; row < Output.Length; row += _size)
         {
             // f is −2·tanh y for super-Gaussian sources and tanh y − y for sub-Gaussian ones; it is held here as f / −2.
-            Span<float> y = Output.AsSpan(row, _size), f = _score.Span.Slice(row, _size);
+            Span<float> y = Output.AsSpan(row, _size),
+                f = _score.Span.Slice(row, _size);
             for (int source = 0; source < _spec.SubGaussianSources; source++)
             {
                 f[source] = (y[source] - f[source]) / 2;
             }
 
-            TensorPrimitives.Multiply(f, (float)(2 / Math.Max(memory / 2, memory - (2 * TensorPrimitives.Dot<float>(f, y)))), f);
+            TensorPrimitives.Multiply(
+                f,
+                (float)(2 / Math.Max(memory / 2, memory - (2 * TensorPrimitives.Dot<float>(f, y)))),
+                f
+            );
         }
 
         Kernels.Transpose<float>(_score, _columns, Block, _size);
@@ -178,16 +225,34 @@ internal sealed class Orica : SignalStage
             error = TensorPrimitives.Norm<float>(_gram);
 
             // Only the first step may need scaling down: after it no singular value exceeds 1, and scaling again would collapse W.
-            double shrink = step == 0 && error > 1 ? 1 / Math.Sqrt(1 + error) : 1, cube = shrink * shrink * shrink;
+            double shrink = step == 0 && error > 1 ? 1 / Math.Sqrt(1 + error) : 1,
+                cube = shrink * shrink * shrink;
             _rotation.Span.CopyTo(_square);
-            Kernels.Multiply<float>(_square, _gram, _rotation, _size, _size, _size, scale: -cube / 2, keep: (1.5 * shrink) - (cube / 2));
+            Kernels.Multiply<float>(
+                _square,
+                _gram,
+                _rotation,
+                _size,
+                _size,
+                _size,
+                scale: -cube / 2,
+                keep: (1.5 * shrink) - (cube / 2)
+            );
         }
     }
 
     private void Checkpoint()
     {
         // As if faint white noise were added to the input: M stops growing in directions that hold no signal.
-        Kernels.MultiplyTransposed<float>(_whitening, _whitening, _gram, _size, _size, _size, scale: Ridge * _inputPower);
+        Kernels.MultiplyTransposed<float>(
+            _whitening,
+            _whitening,
+            _gram,
+            _size,
+            _size,
+            _size,
+            scale: Ridge * _inputPower
+        );
         double step = Math.Min(_forgottenSinceCheckpoint, 0.5 / TensorPrimitives.Norm<float>(_gram));
         _whitening.Span.CopyTo(_square);
         Kernels.Multiply<float>(_square, _gram, _whitening, _size, _size, _size, scale: -step, keep: 1);

@@ -13,11 +13,20 @@ namespace Bci.Core.Stages;
 /// <param name="Covariance">R to start from, [channel, channel]; null starts from the first signal.</param>
 /// <param name="PriorSeconds">How much new signal the stored R is worth.</param>
 /// <param name="Ridge">Added to R as a share of its mean eigenvalue, for rank-deficient data.</param>
-internal sealed record RecentreSpec(float[]? Covariance = null, double PriorSeconds = 10, double MemorySeconds = 200, double Ridge = 0.003) : StageSpec
+internal sealed record RecentreSpec(
+    float[]? Covariance = null,
+    double PriorSeconds = 10,
+    double MemorySeconds = 200,
+    double Ridge = 0.003
+) : StageSpec
 {
-    public override SignalStage Create(int channels) => (Covariance?.Length ?? channels * channels) == channels * channels && PriorSeconds >= 0 && MemorySeconds >= 1 && Ridge >= 1e-5
-        ? new Stage(this, channels)
-        : throw new ArgumentException($"The recentring does not fit {channels} channels.");
+    public override SignalStage Create(int channels) =>
+        (Covariance?.Length ?? channels * channels) == channels * channels
+        && PriorSeconds >= 0
+        && MemorySeconds >= 1
+        && Ridge >= 1e-5
+            ? new Stage(this, channels)
+            : throw new ArgumentException($"The recentring does not fit {channels} channels.");
 
     private sealed class Stage : SignalStage
     {
@@ -25,7 +34,8 @@ internal sealed record RecentreSpec(float[]? Covariance = null, double PriorSeco
         private const double MisfitMeanSquare = 8;
 
         private readonly RecentreSpec _spec;
-        private readonly float[] _covariance, _whitening;
+        private readonly float[] _covariance,
+            _whitening;
         private readonly InverseRoot _root;
         private double _weightHops;
         private double _logMeanSquare;
@@ -34,7 +44,10 @@ internal sealed record RecentreSpec(float[]? Covariance = null, double PriorSeco
             : base(channels)
         {
             (_spec, _root) = (spec, new InverseRoot(channels, spec.Ridge));
-            (_covariance, _whitening) = (spec.Covariance?.ToArray() ?? new float[channels * channels], new float[channels * channels]);
+            (_covariance, _whitening) = (
+                spec.Covariance?.ToArray() ?? new float[channels * channels],
+                new float[channels * channels]
+            );
             if (spec.Covariance is not null)
             {
                 _weightHops = spec.PriorSeconds * Hop.PerSecond;
@@ -76,13 +89,26 @@ internal sealed record RecentreSpec(float[]? Covariance = null, double PriorSeco
         {
             // A loud hop is scaled down to a limit that follows the last seconds, so a lasting change is still learned.
             double limit = LargestMeanSquare * Math.Exp(Math.Max(0, _logMeanSquare));
-            _logMeanSquare += meanSquare > 0 ? Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / (2 * Hop.PerSecond) : 0;
+            _logMeanSquare +=
+                meanSquare > 0 ? Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / (2 * Hop.PerSecond) : 0;
 
             // A signal far weaker than R would take minutes to pull the mean down, so a lasting misfit makes R forget faster.
-            double kept = Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare) ? Math.Max(Hop.PerSecond, 0.95 * _weightHops) : _weightHops;
+            double kept =
+                Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare)
+                    ? Math.Max(Hop.PerSecond, 0.95 * _weightHops)
+                    : _weightHops;
             _weightHops = Math.Min(kept + 1, _spec.MemorySeconds * Hop.PerSecond);
             double share = 1 / _weightHops;
-            Kernels.MultiplyTransposed<float>(hop, hop, _covariance, OutputChannels, Hop.Samples, OutputChannels, share * Math.Min(1, limit / meanSquare) / Hop.Samples, keep: 1 - share);
+            Kernels.MultiplyTransposed<float>(
+                hop,
+                hop,
+                _covariance,
+                OutputChannels,
+                Hop.Samples,
+                OutputChannels,
+                share * Math.Min(1, limit / meanSquare) / Hop.Samples,
+                keep: 1 - share
+            );
         }
     }
 }

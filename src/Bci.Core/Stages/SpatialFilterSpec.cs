@@ -23,15 +23,21 @@ internal sealed record SpatialFilterSpec(int Outputs, float[] Weights) : StageSp
     }
 
     /// <param name="filters">[output, input].</param>
-    public static SpatialFilterSpec From(double[,] filters) => From(filters.GetLength(0), filters.GetLength(1), (output, input) => filters[output, input]);
+    public static SpatialFilterSpec From(double[,] filters) =>
+        From(filters.GetLength(0), filters.GetLength(1), (output, input) => filters[output, input]);
 
-    public static SpatialFilterSpec AverageReference(int channels) => From(channels, channels, (output, input) => (output == input ? 1 : 0) - (1.0 / channels));
+    public static SpatialFilterSpec AverageReference(int channels) =>
+        From(channels, channels, (output, input) => (output == input ? 1 : 0) - (1.0 / channels));
 
-    public static SpatialFilterSpec Pick(IReadOnlyList<int> kept, int channels) => From(kept.Count, channels, (output, input) => kept[output] == input ? 1 : 0);
+    public static SpatialFilterSpec Pick(IReadOnlyList<int> kept, int channels) =>
+        From(kept.Count, channels, (output, input) => kept[output] == input ? 1 : 0);
 
-    public override SignalStage Create(int channels) => Outputs > 0 && Weights.Length == (long)channels * Outputs
-        ? new Stage(Weights, channels, Outputs)
-        : throw new ArgumentException($"A spatial filter has {Weights.Length} weights for {channels} inputs and {Outputs} outputs.");
+    public override SignalStage Create(int channels) =>
+        Outputs > 0 && Weights.Length == (long)channels * Outputs
+            ? new Stage(Weights, channels, Outputs)
+            : throw new ArgumentException(
+                $"A spatial filter has {Weights.Length} weights for {channels} inputs and {Outputs} outputs."
+            );
 
     private sealed class Stage(float[] weights, int inputs, int outputs) : SignalStage(outputs)
     {

@@ -30,9 +30,7 @@ internal abstract class SignalStage(int outputChannels)
     public abstract ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health);
 
     /// <summary>After a break in time: forgets the recent signal and keeps what was learned.</summary>
-    public virtual void Restart()
-    {
-    }
+    public virtual void Restart() { }
 
     public virtual double DelaySeconds(double frequencyHz) => 0;
 

@@ -10,11 +10,13 @@ namespace Bci.Core.Stages;
 /// </remarks>
 /// <param name="MemorySeconds">1/λ; the default is λ = 0.001 at 128 Hz.</param>
 /// <param name="Variances">[channel], to start from; null starts cold.</param>
-internal sealed record StandardiserSpec(double MemorySeconds = 1000.0 / Hop.RateHz, float[]? Variances = null) : StageSpec
+internal sealed record StandardiserSpec(double MemorySeconds = 1000.0 / Hop.RateHz, float[]? Variances = null)
+    : StageSpec
 {
-    public override SignalStage Create(int channels) => MemorySeconds >= Hop.Seconds && (Variances?.Length ?? channels) == channels
-        ? new Stage(this, channels)
-        : throw new ArgumentException($"The standardisation's settings do not fit {channels} channels.");
+    public override SignalStage Create(int channels) =>
+        MemorySeconds >= Hop.Seconds && (Variances?.Length ?? channels) == channels
+            ? new Stage(this, channels)
+            : throw new ArgumentException($"The standardisation's settings do not fit {channels} channels.");
 
     private sealed class Stage(StandardiserSpec spec, int channels) : SignalStage(channels)
     {
@@ -22,7 +24,9 @@ internal sealed record StandardiserSpec(double MemorySeconds = 1000.0 / Hop.Rate
         private const double Limit = 32;
 
         private readonly double[] _means = new double[channels];
-        private readonly double[] _variances = spec.Variances is null ? new double[channels] : Array.ConvertAll(spec.Variances, variance => (double)variance);
+        private readonly double[] _variances = spec.Variances is null
+            ? new double[channels]
+            : Array.ConvertAll(spec.Variances, variance => (double)variance);
         private double _samples = spec.Variances is null ? 0 : double.PositiveInfinity;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -36,13 +40,20 @@ internal sealed record StandardiserSpec(double MemorySeconds = 1000.0 / Hop.Rate
                     _means[channel] += rate * (hop[start + channel] - _means[channel]);
                     double deviation = hop[start + channel] - _means[channel];
                     _variances[channel] += rate * ((deviation * deviation) - _variances[channel]);
-                    Output[start + channel] = _variances[channel] > 1e-24 ? (float)Math.Clamp(deviation / Math.Sqrt(_variances[channel]), -Limit, Limit) : 0;
+                    Output[start + channel] =
+                        _variances[channel] > 1e-24
+                            ? (float)Math.Clamp(deviation / Math.Sqrt(_variances[channel]), -Limit, Limit)
+                            : 0;
                 }
             }
 
             return Output;
         }
 
-        public override StageSpec Snapshot() => spec with { Variances = Array.ConvertAll(_variances, variance => (float)variance) };
+        public override StageSpec Snapshot() =>
+            spec with
+            {
+                Variances = Array.ConvertAll(_variances, variance => (float)variance),
+            };
     }
 }

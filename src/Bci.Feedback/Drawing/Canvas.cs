@@ -9,7 +9,8 @@ namespace Bci.Feedback.Drawing;
 /// <summary>Draws on an SDL renderer in units of which the picture is at least 720 high and 960 wide, with y down.</summary>
 internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
 {
-    private const float LeastHeight = 720, LeastWidth = 960;
+    private const float LeastHeight = 720,
+        LeastWidth = 960;
 
     // SDL's built-in letters, for a machine without fonts, are squares of 8 pixels.
     private const float PlainLetterWidth = 0.6f;
@@ -21,7 +22,8 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     /// <summary>Clears the picture, and returns its area.</summary>
     public RectangleF Begin()
     {
-        int width, height;
+        int width,
+            height;
         SDL_GetRenderOutputSize(renderer, &width, &height);
         _scale = Math.Max(0.1f, Math.Min(height / LeastHeight, width / LeastWidth));
         Use(Palette.Background);
@@ -32,7 +34,13 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     public void Fill(RectangleF area, Colour colour)
     {
         Use(colour);
-        var pixels = new SDL_FRect { x = area.X * _scale, y = area.Y * _scale, w = Math.Max(1, area.Width * _scale), h = Math.Max(1, area.Height * _scale) };
+        var pixels = new SDL_FRect
+        {
+            x = area.X * _scale,
+            y = area.Y * _scale,
+            w = Math.Max(1, area.Width * _scale),
+            h = Math.Max(1, area.Height * _scale),
+        };
         SDL_RenderFillRect(renderer, &pixels);
     }
 
@@ -43,17 +51,32 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
             return;
         }
 
-        Vector2 along = Vector2.Normalize(to - from), side = new Vector2(-along.Y, along.X) * width / 2;
+        Vector2 along = Vector2.Normalize(to - from),
+            side = new Vector2(-along.Y, along.X) * width / 2;
         if (Math.Abs(along.X * along.Y) < 1e-4)
         {
-            Vector2 low = Vector2.Min(from - side, to + side), high = Vector2.Max(from - side, to + side);
+            Vector2 low = Vector2.Min(from - side, to + side),
+                high = Vector2.Max(from - side, to + side);
             Fill(RectangleF.FromLTRB(low.X, low.Y, high.X, high.Y), colour);
             return;
         }
 
-        var tint = new SDL_FColor { r = colour.R / 255f, g = colour.G / 255f, b = colour.B / 255f, a = 1 };
+        var tint = new SDL_FColor
+        {
+            r = colour.R / 255f,
+            g = colour.G / 255f,
+            b = colour.B / 255f,
+            a = 1,
+        };
         SDL_Vertex Corner(Vector2 at) => new() { position = ToPixels(at), color = tint };
-        SDL_Vertex* corners = stackalloc[] { Corner(from - side), Corner(from + side), Corner(to + side), Corner(from - side), Corner(to + side), Corner(to - side) };
+        SDL_Vertex* corners = stackalloc[] {
+            Corner(from - side),
+            Corner(from + side),
+            Corner(to + side),
+            Corner(from - side),
+            Corner(to + side),
+            Corner(to - side),
+        };
         SDL_RenderGeometry(renderer, null, corners, 6, null, 0);
     }
 
@@ -77,7 +100,12 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     public void Draw(Shape shape, Vector2 centre, float size, Colour colour, Vector2 heading = default)
     {
         Sprite sprite = _sprites.Of(shape, Math.Max(4, (int)(size * _scale)));
-        Copy(sprite, (centre * _scale) - new Vector2(sprite.Width / 2f), colour, double.RadiansToDegrees(Math.Atan2(heading.Y, heading.X)));
+        Copy(
+            sprite,
+            (centre * _scale) - new Vector2(sprite.Width / 2f),
+            colour,
+            double.RadiansToDegrees(Math.Atan2(heading.Y, heading.X))
+        );
     }
 
     /// <param name="y">The middle of the line.</param>
@@ -85,7 +113,10 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     public void Text(ReadOnlySpan<char> text, float x, float y, float size, Colour colour, float anchor = 0)
     {
         int pixels = PixelsOf(size);
-        var pen = new Vector2((x - (anchor == 0 ? 0 : anchor * Measure(text, size))) * _scale, (y * _scale) - (0.65f * pixels));
+        var pen = new Vector2(
+            (x - (anchor == 0 ? 0 : anchor * Measure(text, size))) * _scale,
+            (y * _scale) - (0.65f * pixels)
+        );
         if (!Sprites.HasFont)
         {
             float zoom = PlainLetterWidth * pixels / 8;
@@ -108,11 +139,13 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     /// <returns>The y below the last line.</returns>
     public float Paragraph(ReadOnlySpan<char> text, RectangleF area, float size, Colour colour, float anchor = 0)
     {
-        float y = area.Top, lineHeight = 1.35f * size;
+        float y = area.Top,
+            lineHeight = 1.35f * size;
         for (; !text.IsEmpty && y + lineHeight <= area.Bottom; y += lineHeight)
         {
             int length = Fitting(text, size, area.Width);
-            length = length < text.Length && text[..(length + 1)].LastIndexOf(' ') is > 0 and var space ? space : length;
+            length =
+                length < text.Length && text[..(length + 1)].LastIndexOf(' ') is > 0 and var space ? space : length;
             Text(text[..length], area.X + (anchor * area.Width), y + (lineHeight / 2), size, colour, anchor);
             text = text[length..].TrimStart();
         }
@@ -150,7 +183,8 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
         return width;
     }
 
-    private float Advance(Rune letter, float size) => (Sprites.HasFont ? _sprites.Of(letter, PixelsOf(size)).Advance : PlainLetterWidth * PixelsOf(size)) / _scale;
+    private float Advance(Rune letter, float size) =>
+        (Sprites.HasFont ? _sprites.Of(letter, PixelsOf(size)).Advance : PlainLetterWidth * PixelsOf(size)) / _scale;
 
     private int PixelsOf(float size) => Math.Max(4, (int)MathF.Round(size * _scale));
 
@@ -161,7 +195,13 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     private void Copy(Sprite sprite, Vector2 topLeftPixels, Colour colour, double degrees)
     {
         var texture = (SDL_Texture*)sprite.Texture;
-        var target = new SDL_FRect { x = topLeftPixels.X, y = topLeftPixels.Y, w = sprite.Width, h = sprite.Height };
+        var target = new SDL_FRect
+        {
+            x = topLeftPixels.X,
+            y = topLeftPixels.Y,
+            w = sprite.Width,
+            h = sprite.Height,
+        };
         SDL_SetTextureColorMod(texture, colour.R, colour.G, colour.B);
         SDL_RenderTextureRotated(renderer, texture, null, &target, degrees, null, SDL_FlipMode.SDL_FLIP_NONE);
     }

@@ -28,17 +28,34 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
     // Resizing a window makes every size new.
     private const int MostKept = 4096;
 
-    private static readonly string[] Families = ["Segoe UI", "Helvetica Neue", "Noto Sans", "Liberation Sans", "DejaVu Sans", "Arial"];
-    private static readonly Lazy<SKTypeface> Typeface = new(() => Families.Select(SKFontManager.Default.MatchFamily).FirstOrDefault(face => face is not null) ?? SKTypeface.Default);
+    private static readonly string[] Families =
+    [
+        "Segoe UI",
+        "Helvetica Neue",
+        "Noto Sans",
+        "Liberation Sans",
+        "DejaVu Sans",
+        "Arial",
+    ];
+    private static readonly Lazy<SKTypeface> Typeface = new(() =>
+        Families.Select(SKFontManager.Default.MatchFamily).FirstOrDefault(face => face is not null)
+        ?? SKTypeface.Default
+    );
 
     private readonly Dictionary<(int Code, int Pixels), Sprite> _sprites = [];
 
     /// <summary>False on a machine without fonts.</summary>
     public static bool HasFont => Typeface.Value.GlyphCount > 0;
 
-    public Sprite Of(Rune letter, int pixels) => _sprites.TryGetValue((letter.Value, pixels), out Sprite sprite) ? sprite : Keep((letter.Value, pixels), DrawLetter(letter, pixels));
+    public Sprite Of(Rune letter, int pixels) =>
+        _sprites.TryGetValue((letter.Value, pixels), out Sprite sprite)
+            ? sprite
+            : Keep((letter.Value, pixels), DrawLetter(letter, pixels));
 
-    public Sprite Of(Shape shape, int pixels) => _sprites.TryGetValue((~(int)shape, pixels), out Sprite sprite) ? sprite : Keep((~(int)shape, pixels), DrawShape(shape, pixels));
+    public Sprite Of(Shape shape, int pixels) =>
+        _sprites.TryGetValue((~(int)shape, pixels), out Sprite sprite)
+            ? sprite
+            : Keep((~(int)shape, pixels), DrawShape(shape, pixels));
 
     public void Dispose()
     {
@@ -62,28 +79,48 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
 
     private Sprite DrawLetter(Rune letter, int pixels)
     {
-        SKTypeface face = Typeface.Value.ContainsGlyph(letter.Value) ? Typeface.Value : SKFontManager.Default.MatchCharacter(letter.Value) ?? Typeface.Value;
+        SKTypeface face = Typeface.Value.ContainsGlyph(letter.Value)
+            ? Typeface.Value
+            : SKFontManager.Default.MatchCharacter(letter.Value) ?? Typeface.Value;
         using var font = new SKFont(face, pixels) { Edging = SKFontEdging.Antialias, Hinting = SKFontHinting.Slight };
         string text = letter.ToString();
         float advance = font.MeasureText(text);
-        return Draw((int)advance + (2 * Margin) + 1, (int)(1.3 * pixels) + (2 * Margin), advance, (canvas, paint) => canvas.DrawText(text, Margin, Margin + pixels, font, paint));
+        return Draw((int)advance + (2 * Margin) + 1, (int)(1.3 * pixels) + (2 * Margin), advance, (canvas, paint) =>
+            canvas.DrawText(text, Margin, Margin + pixels, font, paint)
+        );
     }
 
     private Sprite DrawShape(Shape shape, int pixels) => Draw(pixels, pixels, 0, (canvas, paint) =>
-    {
-        canvas.Translate(pixels / 2f, pixels / 2f);
-        canvas.Scale((pixels / 2f) - 1);
-        if (shape == Shape.Arrow)
         {
-            using var path = new SKPath();
-            path.AddPoly([new(-1, -0.17f), new(0.3f, -0.17f), new(0.3f, -0.5f), new(1, 0), new(0.3f, 0.5f), new(0.3f, 0.17f), new(-1, 0.17f)]);
-            canvas.DrawPath(path, paint);
-            return;
-        }
+            canvas.Translate(pixels / 2f, pixels / 2f);
+            canvas.Scale((pixels / 2f) - 1);
+            if (shape == Shape.Arrow)
+            {
+                using var path = new SKPath();
+                path.AddPoly([
+                    new(-1, -0.17f),
+                    new(0.3f, -0.17f),
+                    new(0.3f, -0.5f),
+                    new(1, 0),
+                    new(0.3f, 0.5f),
+                    new(0.3f, 0.17f),
+                    new(-1, 0.17f),
+                ]);
+                canvas.DrawPath(path, paint);
+                return;
+            }
 
-        (paint.IsStroke, paint.StrokeWidth) = (shape != Shape.Disc, shape switch { Shape.Ring => 0.14f, Shape.Outline => 0.012f, _ => 0 });
-        canvas.DrawCircle(0, 0, 1 - (paint.StrokeWidth / 2), paint);
-    });
+            (paint.IsStroke, paint.StrokeWidth) = (
+                shape != Shape.Disc,
+                shape switch
+                {
+                    Shape.Ring => 0.14f,
+                    Shape.Outline => 0.012f,
+                    _ => 0,
+                }
+            );
+            canvas.DrawCircle(0, 0, 1 - (paint.StrokeWidth / 2), paint);
+        });
 
     private Sprite Draw(int width, int height, float advance, Action<SKCanvas, SKPaint> draw)
     {
@@ -100,7 +137,13 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
             bytes[at] = bytes[at + 1] = bytes[at + 2] = 255;
         }
 
-        SDL_Texture* texture = SDL_CreateTexture(renderer, SDL_PixelFormat.SDL_PIXELFORMAT_ABGR8888, SDL_TextureAccess.SDL_TEXTUREACCESS_STATIC, width, height);
+        SDL_Texture* texture = SDL_CreateTexture(
+            renderer,
+            SDL_PixelFormat.SDL_PIXELFORMAT_ABGR8888,
+            SDL_TextureAccess.SDL_TEXTUREACCESS_STATIC,
+            width,
+            height
+        );
         SDL_UpdateTexture(texture, null, (nint)bytes, bitmap.RowBytes);
         SDL_SetTextureBlendMode(texture, SDL_BlendMode.SDL_BLENDMODE_BLEND);
         return new Sprite((nint)texture, width, height, advance);

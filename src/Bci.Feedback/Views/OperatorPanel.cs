@@ -10,7 +10,8 @@ internal sealed class OperatorPanel(Canvas canvas)
 {
     public const float Width = 320;
 
-    private const float Inset = 18, TextSize = 14;
+    private const float Inset = 18,
+        TextSize = 14;
 
     private readonly HeadMap _head = new(canvas);
     private RectangleF _free;
@@ -34,12 +35,20 @@ internal sealed class OperatorPanel(Canvas canvas)
             Write(decision.State.Name(), decision.ClassIndex < 0 ? Palette.Ink : Palette.Of(decision.ClassIndex));
             for (int k = 0; k < scene.Classes.Count; k++)
             {
-                Meter(scene.Classes[k], decision.Probabilities[k], k == decision.ClassIndex ? Palette.Of(k) : Palette.Neutral);
+                Meter(
+                    scene.Classes[k],
+                    decision.Probabilities[k],
+                    k == decision.ClassIndex ? Palette.Of(k) : Palette.Neutral
+                );
             }
 
             Heading("LATENCY");
             Write(status.Latency, Palette.Ink);
-            Meter("p99", status.LatencyP99Ms / status.BudgetMs, status.LatencyP99Ms > status.BudgetMs ? Palette.Bad : Palette.Good);
+            Meter(
+                "p99",
+                status.LatencyP99Ms / status.BudgetMs,
+                status.LatencyP99Ms > status.BudgetMs ? Palette.Bad : Palette.Good
+            );
         }
 
         if (status.Score.Length > 0)
@@ -54,7 +63,15 @@ internal sealed class OperatorPanel(Canvas canvas)
         Write(status.Notice, Palette.Bad, 13);
         if (_free.Height > 120)
         {
-            _head.Draw(scene, _free with { Y = _free.Y + 16, Height = Math.Min(_free.Height - 24, _free.Width) }, nameAll: false);
+            _head.Draw(
+                scene,
+                _free with
+                {
+                    Y = _free.Y + 16,
+                    Height = Math.Min(_free.Height - 24, _free.Width),
+                },
+                nameAll: false
+            );
         }
     }
 
@@ -64,13 +81,20 @@ internal sealed class OperatorPanel(Canvas canvas)
         Write(text, Palette.Neutral, 11);
     }
 
-    private void Write(string text, Colour colour, float size = TextSize) => Take(canvas.Paragraph(text, _free, size, colour) - _free.Y);
+    private void Write(string text, Colour colour, float size = TextSize) =>
+        Take(canvas.Paragraph(text, _free, size, colour) - _free.Y);
 
     private void Meter(string label, double share, Colour colour)
     {
         const float LabelWidth = 70;
         var track = new RectangleF(_free.X + LabelWidth, _free.Y + 6, _free.Width - LabelWidth, 9);
-        canvas.Text(label.AsSpan(0, canvas.Fitting(label, TextSize, LabelWidth - 6)), _free.X, _free.Y + 10, TextSize, Palette.Neutral);
+        canvas.Text(
+            label.AsSpan(0, canvas.Fitting(label, TextSize, LabelWidth - 6)),
+            _free.X,
+            _free.Y + 10,
+            TextSize,
+            Palette.Neutral
+        );
         canvas.Fill(track, Palette.Faint);
         canvas.Fill(track with { Width = track.Width * (share > 0 ? (float)Math.Min(share, 1) : 0) }, colour);
         Take(20);

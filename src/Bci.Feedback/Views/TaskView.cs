@@ -9,7 +9,10 @@ namespace Bci.Feedback.Views;
 /// <summary>What the person in the cap sees: the cross, the cue, and the bar or the cursor.</summary>
 internal sealed class TaskView(Canvas canvas)
 {
-    private const float Reach = 250, BarWidth = 56, CrossArm = 26, ArrowLength = 190;
+    private const float Reach = 250,
+        BarWidth = 56,
+        CrossArm = 26,
+        ArrowLength = 190;
 
     private IReadOnlyList<string>? _classes;
     private Vector2[] _directions = [];
@@ -24,7 +27,13 @@ internal sealed class TaskView(Canvas canvas)
         var centre = new Vector2(area.X + (area.Width / 2), area.Y + (area.Height / 2));
         if (scene.Message.Length > 0)
         {
-            canvas.Paragraph(scene.Message, new RectangleF(area.X + 60, centre.Y - 50, area.Width - 120, area.Height / 2), 28, Palette.Ink, anchor: 0.5f);
+            canvas.Paragraph(
+                scene.Message,
+                new RectangleF(area.X + 60, centre.Y - 50, area.Width - 120, area.Height / 2),
+                28,
+                Palette.Ink,
+                anchor: 0.5f
+            );
             return;
         }
 
@@ -47,8 +56,21 @@ internal sealed class TaskView(Canvas canvas)
         if (scene.Phase == CuePhase.Cue)
         {
             Vector2 heading = _directions[scene.Target];
-            canvas.Draw(Shape.Arrow, centre + (heading * (CrossArm + 14 + (ArrowLength / 2))), ArrowLength, Palette.Ink, heading);
-            canvas.Text(scene.Classes[scene.Target], centre.X, centre.Y + (heading.Y > 0.3f ? -70 : 80), 26, Palette.Ink, anchor: 0.5f);
+            canvas.Draw(
+                Shape.Arrow,
+                centre + (heading * (CrossArm + 14 + (ArrowLength / 2))),
+                ArrowLength,
+                Palette.Ink,
+                heading
+            );
+            canvas.Text(
+                scene.Classes[scene.Target],
+                centre.X,
+                centre.Y + (heading.Y > 0.3f ? -70 : 80),
+                26,
+                Palette.Ink,
+                anchor: 0.5f
+            );
         }
 
         canvas.Bar(centre - new Vector2(CrossArm, 0), centre + new Vector2(CrossArm, 0), 4, Palette.Ink);
@@ -63,13 +85,23 @@ internal sealed class TaskView(Canvas canvas)
         {
             Vector2 end = centre + (_directions[k] * Reach);
             canvas.Bar(centre, end, BarWidth, Palette.Panel);
-            canvas.Bar(end + (_directions[k] * 4), end + (_directions[k] * 10), BarWidth + 20, k == scene.Target ? Palette.Ink : Palette.Faint);
+            canvas.Bar(
+                end + (_directions[k] * 4),
+                end + (_directions[k] * 10),
+                BarWidth + 20,
+                k == scene.Target ? Palette.Ink : Palette.Faint
+            );
             Label(scene, k, end);
         }
 
         if (motion.Class >= 0)
         {
-            canvas.Bar(centre, centre + (_directions[motion.Class] * Reach * motion.BarLength), BarWidth, Palette.Of(motion.Class));
+            canvas.Bar(
+                centre,
+                centre + (_directions[motion.Class] * Reach * motion.BarLength),
+                BarWidth,
+                Palette.Of(motion.Class)
+            );
         }
     }
 

@@ -11,14 +11,29 @@ internal static class Bci2000Reader
     public static RawRecording Read(ReadContext context)
     {
         InputFile file = context.Open(context.Path);
-        string[] first = Words(TextFile.Decode(file.View(0, (int)Math.Min(file.Length, 256))).Split('\n')[0].Replace("=", "= ", StringComparison.Ordinal));
-        long headerBytes = Numbers.Round(Numbers.Finite(Setting("HeaderLen"))
-            ?? throw context.Refuse("it does not begin with a BCI2000 header, and no .vhdr of its name lies beside it. It is damaged or of another format."));
+        string[] first = Words(
+            TextFile
+                .Decode(file.View(0, (int)Math.Min(file.Length, 256)))
+                .Split('\n')[0]
+                .Replace("=", "= ", StringComparison.Ordinal)
+        );
+        long headerBytes = Numbers.Round(
+            Numbers.Finite(Setting("HeaderLen"))
+                ?? throw context.Refuse(
+                    "it does not begin with a BCI2000 header, and no .vhdr of its name lies beside it. It is damaged or of another format."
+                )
+        );
         int count = context.RequireChannelCount(Numbers.Finite(Setting("SourceCh")) ?? 0);
         long stateBytes = Numbers.Round(Numbers.Finite(Setting("StatevectorLen")) ?? -1);
-        if (headerBytes < 0 || headerBytes > Math.Min(file.Length, Limits.HeaderBytes) || stateBytes is < 0 or > ushort.MaxValue)
+        if (
+            headerBytes < 0
+            || headerBytes > Math.Min(file.Length, Limits.HeaderBytes)
+            || stateBytes is < 0 or > ushort.MaxValue
+        )
         {
-            throw context.Refuse($"it states a header of {headerBytes} bytes and states of {stateBytes} in a file of {file.Length}. It is cut short or damaged; copy it again.");
+            throw context.Refuse(
+                $"it states a header of {headerBytes} bytes and states of {stateBytes} in a file of {file.Length}. It is cut short or damaged; copy it again."
+            );
         }
 
         SampleType type = Setting("DataFormat") switch
@@ -26,9 +41,13 @@ internal static class Bci2000Reader
             null or "int16" => SampleType.Int16,
             "int32" => SampleType.Int32,
             "float32" => SampleType.Float32,
-            var other => throw context.Refuse($"its DataFormat is '{other}', where int16, int32 or float32 is expected. The header is damaged; copy it again."),
+            var other => throw context.Refuse(
+                $"its DataFormat is '{other}', where int16, int32 or float32 is expected. The header is damaged; copy it again."
+            ),
         };
-        (List<string[]> states, Dictionary<string, string[]> parameters) = Sections(TextFile.Decode(file.View(0, (int)headerBytes)));
+        (List<string[]> states, Dictionary<string, string[]> parameters) = Sections(
+            TextFile.Decode(file.View(0, (int)headerBytes))
+        );
         (double rate, string rateUnit) = Quantity(parameters.GetValueOrDefault("SamplingRate")?.FirstOrDefault() ?? "");
         double rateHz = context.RequireRate(rateUnit == "kHz" ? 1000 * rate : rate);
         int frameBytes = (count * type.Bytes()) + (int)stateBytes;
@@ -45,11 +64,18 @@ internal static class Bci2000Reader
         }
 
         events.Finish();
-        string[] names = List("ChannelNames"), gains = List("SourceChGain"), offsets = List("SourceChOffset");
-        var source = new MatrixSource(file, type, count, samples) { StartByte = headerBytes, TrailerBytes = (int)stateBytes };
+        string[] names = List("ChannelNames"),
+            gains = List("SourceChGain"),
+            offsets = List("SourceChOffset");
+        var source = new MatrixSource(file, type, count, samples)
+        {
+            StartByte = headerBytes,
+            TrailerBytes = (int)stateBytes,
+        };
         return new RawRecording("BCI2000", rateHz, [.. Enumerable.Range(0, count).Select(Describe)], source);
 
-        string? Setting(string key) => first.SkipWhile(word => !word.Equals($"{key}=", StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(1);
+        string? Setting(string key) =>
+            first.SkipWhile(word => !word.Equals($"{key}=", StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(1);
 
         string[] List(string name) => Entries(parameters.GetValueOrDefault(name) ?? []);
 
@@ -93,8 +119,12 @@ internal static class Bci2000Reader
     private static string[] Entries(string[] words)
     {
         int close = words is ["{" or "[", ..] ? Array.FindIndex(words, word => word is "}" or "]") : 0;
-        int count = close > 0 ? close - 1 : (int)Math.Clamp(Numbers.Finite(words.FirstOrDefault()) ?? 0, 0, Limits.Channels);
-        return [.. words.Skip(close + 1).TakeWhile(word => !word.StartsWith("//", StringComparison.Ordinal)).Take(count)];
+        int count =
+            close > 0 ? close - 1 : (int)Math.Clamp(Numbers.Finite(words.FirstOrDefault()) ?? 0, 0, Limits.Channels);
+        return
+        [
+            .. words.Skip(close + 1).TakeWhile(word => !word.StartsWith("//", StringComparison.Ordinal)).Take(count),
+        ];
     }
 
     /// <summary>Splits "256Hz" or "0.1muV".</summary>

@@ -24,8 +24,13 @@ internal sealed class Bci2000States
         (_context, _rateHz, _previous) = (context, rateHz, new byte[vectorBytes]);
         foreach (string[] words in definitions.Take(Limits.Channels))
         {
-            if (words is [var name, var length, _, var atByte, var atBit, ..] && !IsBookkeeping(name) && Numbers.Finite(length) is >= 1 and <= 32 and var bits
-                && (8 * Numbers.Finite(atByte)) + Numbers.Finite(atBit) is >= 0 and var firstBit && firstBit + bits <= 8 * vectorBytes)
+            if (
+                words is [var name, var length, _, var atByte, var atBit, ..]
+                && !IsBookkeeping(name)
+                && Numbers.Finite(length) is >= 1 and <= 32 and var bits
+                && (8 * Numbers.Finite(atByte)) + Numbers.Finite(atBit) is >= 0 and var firstBit
+                && firstBit + bits <= 8 * vectorBytes
+            )
             {
                 _states.Add(new State(name, (int)firstBit, (int)bits));
             }
@@ -43,7 +48,11 @@ internal sealed class Bci2000States
                 State state = _states[i];
                 state.Set(state.ValueIn(vector), _sample);
                 _context.RequireEventCount(state.Runs.Count);
-                if (state.Runs.Count > ChangesBeforeJudging && (_sample - state.Runs[^ChangesBeforeJudging].Sample) / _rateHz < ChangesBeforeJudging / MostChangesPerSecond)
+                if (
+                    state.Runs.Count > ChangesBeforeJudging
+                    && (_sample - state.Runs[^ChangesBeforeJudging].Sample) / _rateHz
+                        < ChangesBeforeJudging / MostChangesPerSecond
+                )
                 {
                     _signals.Add(state.Name);
                     _states.RemoveAt(i);
@@ -66,7 +75,9 @@ internal sealed class Bci2000States
     }
 
     private static bool IsBookkeeping(string name) =>
-        name is "Running" or "Recording" or "SourceTime" or "StimulusTime" || name.StartsWith("__", StringComparison.Ordinal) || name.StartsWith("CursorPos", StringComparison.Ordinal);
+        name is "Running" or "Recording" or "SourceTime" or "StimulusTime"
+        || name.StartsWith("__", StringComparison.Ordinal)
+        || name.StartsWith("CursorPos", StringComparison.Ordinal);
 
     private sealed class State(string name, int firstBit, int bits)
     {

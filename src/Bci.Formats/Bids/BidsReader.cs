@@ -16,7 +16,8 @@ internal static class BidsReader
             return raw;
         }
 
-        string? events = Sidecar(context.Path, "events"), channels = Sidecar(context.Path, "channels");
+        string? events = Sidecar(context.Path, "events"),
+            channels = Sidecar(context.Path, "channels");
         if (events is not null && EventsTable.Read(events, raw.SampleRateHz, context) is { Count: > 0 } listed)
         {
             // The table is the curated form of the file's own markers, but it often leaves out the breaks in time.
@@ -36,7 +37,8 @@ internal static class BidsReader
     {
         context.Sources.Add(path);
         var table = TextTable.Read(path, ["name"]);
-        List<string> bad = [], unknown = [];
+        List<string> bad = [],
+            unknown = [];
         foreach ((int index, TextTable.Row row) in table.Rows.Index())
         {
             // Rows are in the order of the channels, which also settles repeated names.
@@ -50,25 +52,36 @@ internal static class BidsReader
 
             RawChannel channel = channels[c];
             ChannelKind? kind = ChannelKinds.FromType(row.Text("type")) ?? channel.Kind;
-            if (kind is null or ChannelKind.Eeg && string.Equals(row.Text("status"), "bad", StringComparison.OrdinalIgnoreCase))
+            if (
+                kind is null or ChannelKind.Eeg
+                && string.Equals(row.Text("status"), "bad", StringComparison.OrdinalIgnoreCase)
+            )
             {
                 bad.Add(name);
                 kind = ChannelKind.Other;
             }
 
-            channels[c] = channel with { Kind = kind, Unit = Units.IsBlank(channel.Unit) ? row.Text("units") ?? "" : channel.Unit };
+            channels[c] = channel with
+            {
+                Kind = kind,
+                Unit = Units.IsBlank(channel.Unit) ? row.Text("units") ?? "" : channel.Unit,
+            };
 
             bool SameName(RawChannel candidate) => candidate.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
         }
 
         if (bad.Count > 0)
         {
-            context.Warn($"'{Path.GetFileName(path)}' marks these channels as bad, so they do not count as EEG: {Phrases.Some(bad)}.");
+            context.Warn(
+                $"'{Path.GetFileName(path)}' marks these channels as bad, so they do not count as EEG: {Phrases.Some(bad)}."
+            );
         }
 
         if (unknown.Count > 0)
         {
-            context.Warn($"'{Path.GetFileName(path)}' lists channels that the recording lacks: {Phrases.Some(unknown)}.");
+            context.Warn(
+                $"'{Path.GetFileName(path)}' lists channels that the recording lacks: {Phrases.Some(unknown)}."
+            );
         }
     }
 
@@ -76,11 +89,14 @@ internal static class BidsReader
     private static string? Sidecar(string path, string suffix)
     {
         string[] entities = [.. Path.GetFileName(BidsName.StemOf(path)!).Split('_'), suffix];
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!, top = BidsName.RootOf(path) ?? folder;
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!,
+            top = BidsName.RootOf(path) ?? folder;
         for (; ; folder = Path.GetDirectoryName(folder)!)
         {
-            string? found = Directory.EnumerateFiles(folder, $"*{suffix}.tsv")
-                .Where(file => Path.GetFileNameWithoutExtension(file).Split('_').All(entities.Contains)).MaxBy(file => file.Length);
+            string? found = Directory
+                .EnumerateFiles(folder, $"*{suffix}.tsv")
+                .Where(file => Path.GetFileNameWithoutExtension(file).Split('_').All(entities.Contains))
+                .MaxBy(file => file.Length);
             if (found is not null || folder == top)
             {
                 return found;

@@ -12,7 +12,14 @@ internal static class BidsSidecars
 {
     /// <summary>Writes or renews the sidecars of the recording at <paramref name="path"/>, each whole or not at all.</summary>
     /// <param name="path">A <see cref="BidsName.HeaderPath"/>.</param>
-    public static void Write(string path, SignalInfo signal, long sampleCount, IEnumerable<Marker> markers, double? mainsHz = null, string? reference = null)
+    public static void Write(
+        string path,
+        SignalInfo signal,
+        long sampleCount,
+        IEnumerable<Marker> markers,
+        double? mainsHz = null,
+        string? reference = null
+    )
     {
         foreach ((string file, string text) in Compose(path, signal, sampleCount, markers, mainsHz, reference))
         {
@@ -21,33 +28,81 @@ internal static class BidsSidecars
     }
 
     public static IEnumerable<(string Path, string Text)> Compose(
-        string path, SignalInfo signal, long sampleCount, IEnumerable<Marker> markers, double? mainsHz = null, string? reference = null)
+        string path,
+        SignalInfo signal,
+        long sampleCount,
+        IEnumerable<Marker> markers,
+        double? mainsHz = null,
+        string? reference = null
+    )
     {
-        string stem = BidsName.StemOf(path) ?? throw new ArgumentException($"'{path}' is not a BIDS name.", nameof(path));
+        string stem = BidsName.StemOf(path)
+            ?? throw new ArgumentException($"'{path}' is not a BIDS name.", nameof(path));
         double rateHz = signal.SampleRateHz;
-        yield return ($"{stem}_eeg.json", Json(new JsonObject
+        yield return (
+            $"{stem}_eeg.json",
+            Json(
+                new JsonObject
+                {
+                    ["TaskName"] = Path.GetFileName(stem)
+                        .Split('_')
+                        .FirstOrDefault(part => part.StartsWith("task-", StringComparison.Ordinal))
+                        ?["task-".Length..]
+                        ?? "n/a",
+                    ["SamplingFrequency"] = rateHz,
+                    ["EEGReference"] = reference ?? "n/a",
+                    ["PowerLineFrequency"] = mainsHz is { } hz ? JsonValue.Create(hz) : JsonValue.Create("n/a"),
+                    ["SoftwareFilters"] = "n/a",
+                    ["EEGChannelCount"] = signal.IndicesOf(ChannelKind.Eeg).Length,
+                    ["RecordingDuration"] = sampleCount / rateHz,
+                }
+            )
+        );
+        yield return (
+            $"{stem}_channels.tsv",
+            Table(
+                "name\ttype\tunits",
+                signal.Channels.Select(channel =>
+                    $"{Cell(channel.Name)}\t{ChannelKinds.TypeName(channel.Kind)}\t{(channel.Unit.Length == 0 ? "n/a" : Cell(channel.Unit))}"
+                )
+            )
+        );
+        yield return (
+            $"{stem}_events.tsv",
+            Table(
+                "onset\tduration\ttrial_type\tsample",
+                markers
+                    .OrderBy(marker => marker.Sample)
+                    .Select(marker =>
+                        $"{Numbers.Format(marker.Sample / rateHz)}\t{Numbers.Format(marker.DurationSamples / rateHz)}\t{Cell(marker.Label)}\t{Numbers.Format(marker.Sample)}"
+                    )
+            )
+        );
+        if (
+            BidsName.RootOf(path) is { } root
+            && Path.Combine(root, "dataset_description.json") is var description
+            && !File.Exists(description)
+        )
         {
-            ["TaskName"] = Path.GetFileName(stem).Split('_').FirstOrDefault(part => part.StartsWith("task-", StringComparison.Ordinal))?["task-".Length..] ?? "n/a",
-            ["SamplingFrequency"] = rateHz,
-            ["EEGReference"] = reference ?? "n/a",
-            ["PowerLineFrequency"] = mainsHz is { } hz ? JsonValue.Create(hz) : JsonValue.Create("n/a"),
-            ["SoftwareFilters"] = "n/a",
-            ["EEGChannelCount"] = signal.IndicesOf(ChannelKind.Eeg).Length,
-            ["RecordingDuration"] = sampleCount / rateHz,
-        }));
-        yield return ($"{stem}_channels.tsv", Table("name\ttype\tunits", signal.Channels.Select(channel =>
-            $"{Cell(channel.Name)}\t{ChannelKinds.TypeName(channel.Kind)}\t{(channel.Unit.Length == 0 ? "n/a" : Cell(channel.Unit))}")));
-        yield return ($"{stem}_events.tsv", Table("onset\tduration\ttrial_type\tsample", markers.OrderBy(marker => marker.Sample).Select(marker =>
-            $"{Numbers.Format(marker.Sample / rateHz)}\t{Numbers.Format(marker.DurationSamples / rateHz)}\t{Cell(marker.Label)}\t{Numbers.Format(marker.Sample)}")));
-        if (BidsName.RootOf(path) is { } root && Path.Combine(root, "dataset_description.json") is var description && !File.Exists(description))
-        {
-            yield return (description, Json(new JsonObject { ["Name"] = Path.GetFileName(root), ["BIDSVersion"] = "1.9.0", ["DatasetType"] = "raw" }));
+            yield return (
+                description,
+                Json(
+                    new JsonObject
+                    {
+                        ["Name"] = Path.GetFileName(root),
+                        ["BIDSVersion"] = "1.9.0",
+                        ["DatasetType"] = "raw",
+                    }
+                )
+            );
         }
     }
 
     private static string Cell(string text) => CsvText.Cell(ControlPictures.Encode(text), '\t');
 
-    private static string Table(string header, IEnumerable<string> rows) => string.Join('\n', rows.Prepend(header)) + "\n";
+    private static string Table(string header, IEnumerable<string> rows) =>
+        string.Join('\n', rows.Prepend(header)) + "\n";
 
-    private static string Json(JsonObject content) => content.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
+    private static string Json(JsonObject content) =>
+        content.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
 }

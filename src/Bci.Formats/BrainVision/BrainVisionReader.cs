@@ -30,19 +30,29 @@ internal sealed class BrainVisionReader
         string? header = Path.GetExtension(context.Path).ToUpperInvariant() is ".EEG" or ".VMRK" or ".DAT"
             ? Siblings.Find(context.Path, Path.GetFileNameWithoutExtension(context.Path) + ".vhdr")
             : context.Path;
-        return new BrainVisionReader(context, header ?? throw context.Refuse("a BrainVision recording needs its .vhdr header, and none of that name lies beside it.")).Read();
+        return new BrainVisionReader(
+            context,
+            header
+                ?? throw context.Refuse(
+                    "a BrainVision recording needs its .vhdr header, and none of that name lies beside it."
+                )
+        ).Read();
     }
 
     private RawRecording Read()
     {
         if (Setting("NumberOfChannels") is null && Setting("DataFile") is null)
         {
-            throw _context.Refuse("it is not a BrainVision header, since it has no [Common Infos]. Copy or export it again.");
+            throw _context.Refuse(
+                "it is not a BrainVision header, since it has no [Common Infos]. Copy or export it again."
+            );
         }
 
         if (Word("DataType") is not (null or "TIMEDOMAIN"))
         {
-            throw _context.Refuse($"it holds {Setting("DataType")} data, not a signal in time. Export the raw recording.");
+            throw _context.Refuse(
+                $"it holds {Setting("DataType")} data, not a signal in time. Export the raw recording."
+            );
         }
 
         int count = _context.RequireChannelCount(Number("NumberOfChannels"));
@@ -55,16 +65,28 @@ internal sealed class BrainVisionReader
         };
         RawChannel[] channels = [.. Enumerable.Range(1, count).Select(Channel)];
         string dataPath = Companion("DataFile", ".eeg", ".dat")
-            ?? throw _context.Refuse($"its data file '{Setting("DataFile")}' is missing. Keep the .vhdr, .vmrk and .eeg files in one folder.");
+            ?? throw _context.Refuse(
+                $"its data file '{Setting("DataFile")}' is missing. Keep the .vhdr, .vmrk and .eeg files in one folder."
+            );
         MatrixSource source = Word("DataFormat") switch
         {
             null or "BINARY" => OpenBinary(_context.Open(dataPath), count, vectorized),
-            "ASCII" => AsciiData.Open(_context, dataPath, count, vectorized, Setting("DecimalSymbol") == ",", Optional("SkipLines"), Optional("SkipColumns")),
+            "ASCII" => AsciiData.Open(
+                _context,
+                dataPath,
+                count,
+                vectorized,
+                Setting("DecimalSymbol") == ",",
+                Optional("SkipLines"),
+                Optional("SkipColumns")
+            ),
             _ => throw Unknown("DataFormat", "BINARY or ASCII"),
         };
         if (Optional("DataPoints") > source.SampleCount)
         {
-            _context.Warn($"The header states {Optional("DataPoints")} samples, but the data file holds {source.SampleCount}. Those are read.");
+            _context.Warn(
+                $"The header states {Optional("DataPoints")} samples, but the data file holds {source.SampleCount}. Those are read."
+            );
         }
 
         if (Companion("MarkerFile", ".vmrk") is { } markerPath)
@@ -90,16 +112,23 @@ internal sealed class BrainVisionReader
             "IEEE_FLOAT_64" => SampleType.Float64,
             _ => throw Unknown("BinaryFormat", "INT_16, UINT_16, INT_32 or IEEE_FLOAT_32"),
         };
-        long start = Optional("DataOffset"), bytes = Math.Max(0, file.Length - start - Optional("TrailerSize")), stated = Optional("DataPoints");
+        long start = Optional("DataOffset"),
+            bytes = Math.Max(0, file.Length - start - Optional("TrailerSize")),
+            stated = Optional("DataPoints");
         (long samples, long spareBytes) = Math.DivRem(bytes, channelCount * type.Bytes());
-        long channelSamples = !vectorized ? 0 : stated > 0 ? stated : samples;
+        long channelSamples =
+            !vectorized ? 0
+            : stated > 0 ? stated
+            : samples;
         if (vectorized)
         {
             // Each channel follows the whole of the last, so a cut takes the end of the last channel and nothing of the others.
             samples = Math.Min(channelSamples, (bytes / type.Bytes()) - ((channelCount - 1) * channelSamples));
             if (samples <= 0 || (stated == 0 && spareBytes > 0))
             {
-                throw _context.Refuse("its vectorized data file is cut short, so its channels cannot be told apart or some are gone. Copy it again.");
+                throw _context.Refuse(
+                    "its vectorized data file is cut short, so its channels cannot be told apart or some are gone. Copy it again."
+                );
             }
         }
         else if (spareBytes > 0)
@@ -107,22 +136,39 @@ internal sealed class BrainVisionReader
             _context.Warn($"The data file is cut inside a sample. Its {samples} whole samples are read.");
         }
 
-        return new MatrixSource(file, type, channelCount, samples) { StartByte = start, ChannelSamples = channelSamples, BigEndian = Word("UseBigEndianOrder") == "YES" };
+        return new MatrixSource(file, type, channelCount, samples)
+        {
+            StartByte = start,
+            ChannelSamples = channelSamples,
+            BigEndian = Word("UseBigEndianOrder") == "YES",
+        };
     }
 
     private RawChannel Channel(int number)
     {
         string[] fields = Setting($"Ch{number}")?.Split(',')
-            ?? throw _context.Refuse($"it states {Setting("NumberOfChannels")} channels, but has no line Ch{number}. The header is cut short or damaged; copy it again.");
+            ?? throw _context.Refuse(
+                $"it states {Setting("NumberOfChannels")} channels, but has no line Ch{number}. The header is cut short or damaged; copy it again."
+            );
         if (fields is [_, _, [_, ..] whole, [_, ..] fraction, ..] && (whole + fraction).All(char.IsAsciiDigit))
         {
             fields = [fields[0], fields[1], $"{whole}.{fraction}", .. fields[4..]]; // A decimal comma split the resolution.
         }
 
-        string resolution = fields.ElementAtOrDefault(2)?.Trim() ?? "", unit = fields.ElementAtOrDefault(3)?.Trim() ?? "";
-        double gain = resolution.Length == 0 ? 1 : Numbers.Finite(resolution)
-            ?? throw _context.Refuse($"the resolution of Ch{number} reads '{Phrases.Short(resolution)}', which is not a number. Correct the header.");
-        return new RawChannel(BrainVisionText.Unescape(fields[0]), unit.Length == 0 ? ChannelInfo.Microvolts : BrainVisionText.Unescape(unit), gain);
+        string resolution = fields.ElementAtOrDefault(2)?.Trim() ?? "",
+            unit = fields.ElementAtOrDefault(3)?.Trim() ?? "";
+        double gain =
+            resolution.Length == 0
+                ? 1
+                : Numbers.Finite(resolution)
+                    ?? throw _context.Refuse(
+                        $"the resolution of Ch{number} reads '{Phrases.Short(resolution)}', which is not a number. Correct the header."
+                    );
+        return new RawChannel(
+            BrainVisionText.Unescape(fields[0]),
+            unit.Length == 0 ? ChannelInfo.Microvolts : BrainVisionText.Unescape(unit),
+            gain
+        );
     }
 
     /// <summary>Finds a file that the header names, also after the three were renamed or copied without editing it.</summary>
@@ -131,11 +177,15 @@ internal sealed class BrainVisionReader
         string stem = Path.GetFileNameWithoutExtension(_path);
         string? stated = Setting(key)?.Trim('"').Replace("$b", stem, StringComparison.Ordinal).Split('/', '\\')[^1];
         string? named = stated is null ? null : Siblings.Find(_path, stated);
-        string? own = extensions.Prepend(Path.GetExtension(stated) ?? "").Where(extension => extension.Length > 0)
-            .Select(extension => Siblings.Find(_path, stem + extension)).FirstOrDefault(found => found is not null);
+        string? own = extensions
+            .Prepend(Path.GetExtension(stated) ?? "")
+            .Where(extension => extension.Length > 0)
+            .Select(extension => Siblings.Find(_path, stem + extension))
+            .FirstOrDefault(found => found is not null);
 
         // Where both exist and the named file has a header of its own, it is another recording, of which this began as a copy.
-        bool namedIsAnothers = named is not null && Siblings.Find(_path, Path.GetFileNameWithoutExtension(named) + ".vhdr") is not null;
+        bool namedIsAnothers =
+            named is not null && Siblings.Find(_path, Path.GetFileNameWithoutExtension(named) + ".vhdr") is not null;
         if (own is null || own == named || (named is not null && !namedIsAnothers))
         {
             return named;
@@ -143,13 +193,16 @@ internal sealed class BrainVisionReader
 
         if (stated is not null)
         {
-            _context.Warn($"The header names '{stated}', but the files were renamed; '{Path.GetFileName(own)}' is read.");
+            _context.Warn(
+                $"The header names '{stated}', but the files were renamed; '{Path.GetFileName(own)}' is read."
+            );
         }
 
         return own;
     }
 
-    private string? Setting(string key) => _settings.GetValueOrDefault(key.ToUpperInvariant()) is { Length: > 0 } value ? value : null;
+    private string? Setting(string key) =>
+        _settings.GetValueOrDefault(key.ToUpperInvariant()) is { Length: > 0 } value ? value : null;
 
     private string? Word(string key) => Setting(key)?.Split(';')[0].Trim().ToUpperInvariant();
 
@@ -158,5 +211,7 @@ internal sealed class BrainVisionReader
     private long Optional(string key) => Setting(key) is null ? 0 : Math.Max(0, Numbers.Round(Number(key)));
 
     private BadInputException Unknown(string key, string expected) =>
-        _context.Refuse($"its {key} {(Setting(key) is { } value ? $"reads '{Phrases.Short(value)}'" : "is missing")}, where {expected} is expected. Correct the header, or export the recording again.");
+        _context.Refuse(
+            $"its {key} {(Setting(key) is { } value ? $"reads '{Phrases.Short(value)}'" : "is missing")}, where {expected} is expected. Correct the header, or export the recording again."
+        );
 }

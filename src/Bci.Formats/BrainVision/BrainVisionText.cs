@@ -11,10 +11,18 @@ internal static class BrainVisionText
     private const string NotAComma = "\\\u20601";
 
     public static string Escape(string text) =>
-        ControlPictures.Encode(text).Replace(Comma, NotAComma, StringComparison.Ordinal).Replace(",", Comma, StringComparison.Ordinal);
+        ControlPictures
+            .Encode(text)
+            .Replace(Comma, NotAComma, StringComparison.Ordinal)
+            .Replace(",", Comma, StringComparison.Ordinal);
 
     public static string Unescape(string field) =>
-        ControlPictures.Decode(field.Replace(Comma, ",", StringComparison.Ordinal).Replace('\x01', ',').Replace(NotAComma, Comma, StringComparison.Ordinal));
+        ControlPictures.Decode(
+            field
+                .Replace(Comma, ",", StringComparison.Ordinal)
+                .Replace('\x01', ',')
+                .Replace(NotAComma, Comma, StringComparison.Ordinal)
+        );
 
     /// <summary>The lines before the free text of [Comment], with section and key in upper case. A comment has the key ";".</summary>
     public static IEnumerable<(string Section, string Key, string Value)> Entries(string text)

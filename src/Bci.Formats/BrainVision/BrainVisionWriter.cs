@@ -21,43 +21,66 @@ internal sealed class BrainVisionWriter : IDisposable
     private bool _plainLabels;
 
     /// <summary>Writes to streams that it then owns; <paramref name="path"/> gives the names that the files will have.</summary>
-    public BrainVisionWriter(string path, SignalInfo signal, Stream header, Stream markers, Stream data, DateTime? start = null)
+    public BrainVisionWriter(
+        string path,
+        SignalInfo signal,
+        Stream header,
+        Stream markers,
+        Stream data,
+        DateTime? start = null
+    )
     {
         (_data, _markers, _channelCount) = (data, markers, signal.Channels.Count);
         string[] names = Array.ConvertAll(FilesOf(path), file => Path.GetFileName(file));
         string common = $"Version 1.0\r\n\r\n[Common Infos]\r\nCodepage=UTF-8\r\nDataFile={names[2]}\r\n";
         var text = new StringBuilder($"Brain Vision Data Exchange Header File {common}");
-        text.Append(CultureInfo.InvariantCulture, $"MarkerFile={names[1]}\r\nDataFormat=BINARY\r\nDataOrientation=MULTIPLEXED\r\n");
-        text.Append(CultureInfo.InvariantCulture, $"NumberOfChannels={_channelCount}\r\nSamplingInterval={1e6 / signal.SampleRateHz}\r\n\r\n");
+        text.Append(
+            CultureInfo.InvariantCulture,
+            $"MarkerFile={names[1]}\r\nDataFormat=BINARY\r\nDataOrientation=MULTIPLEXED\r\n"
+        );
+        text.Append(
+            CultureInfo.InvariantCulture,
+            $"NumberOfChannels={_channelCount}\r\nSamplingInterval={1e6 / signal.SampleRateHz}\r\n\r\n"
+        );
         text.Append("[Binary Infos]\r\nBinaryFormat=IEEE_FLOAT_32\r\n\r\n[Channel Infos]\r\n");
         foreach ((int index, ChannelInfo channel) in signal.Channels.Index())
         {
             string unit = channel.Unit.Length == 0 ? "n/a" : BrainVisionText.Escape(channel.Unit);
-            text.Append(CultureInfo.InvariantCulture, $"Ch{index + 1}={BrainVisionText.Escape(channel.Name)},,1,{unit}\r\n");
+            text.Append(
+                CultureInfo.InvariantCulture,
+                $"Ch{index + 1}={BrainVisionText.Escape(channel.Name)},,1,{unit}\r\n"
+            );
         }
 
         header.Write(TextFile.Utf8NoBom.GetBytes(text.Append("\r\n[Comment]\r\n").ToString()));
         WriteLine($"Brain Vision Data Exchange Marker File, {common}\r\n[Marker Infos]");
-        WriteLine($"Mk{++_markerCount}={MarkerFile.NewSegment},,1,1,0{(start is { } time ? time.ToString(",yyyyMMddHHmmssffffff", CultureInfo.InvariantCulture) : "")}");
+        WriteLine(
+            $"Mk{++_markerCount}={MarkerFile.NewSegment},,1,1,0{(start is { } time ? time.ToString(",yyyyMMddHHmmssffffff", CultureInfo.InvariantCulture) : "")}"
+        );
     }
 
     public long SampleCount { get; private set; }
 
     /// <summary>The header, marker and data files of a recording.</summary>
-    public static string[] FilesOf(string path) => [path, Path.ChangeExtension(path, ".vmrk"), Path.ChangeExtension(path, ".eeg")];
+    public static string[] FilesOf(string path) =>
+        [path, Path.ChangeExtension(path, ".vmrk"), Path.ChangeExtension(path, ".eeg")];
 
     /// <summary>Refuses a path that <see cref="Create"/> would refuse, so that a session can fail before it starts.</summary>
     public static void RequireFree(string path)
     {
         if (!path.EndsWith(".vhdr", StringComparison.OrdinalIgnoreCase))
         {
-            throw new BadInputException($"A live recording is written as BrainVision, so '{path}' must end in .vhdr. 'bci convert' makes other formats of it.");
+            throw new BadInputException(
+                $"A live recording is written as BrainVision, so '{path}' must end in .vhdr. 'bci convert' makes other formats of it."
+            );
         }
 
         AtomicFile.RequireWritable(path);
         if (Array.Find(FilesOf(path), Path.Exists) is { } taken)
         {
-            throw new BadInputException($"'{taken}' exists, and a recording is never overwritten. Choose another name.");
+            throw new BadInputException(
+                $"'{taken}' exists, and a recording is never overwritten. Choose another name."
+            );
         }
     }
 
@@ -69,7 +92,10 @@ internal sealed class BrainVisionWriter : IDisposable
         List<FileStream> files = [];
         try
         {
-            files.AddRange(FilesOf(path).Select(file => new FileStream(file, FileMode.CreateNew, FileAccess.Write, FileShare.Read, 1 << 16)));
+            files.AddRange(
+                FilesOf(path)
+                    .Select(file => new FileStream(file, FileMode.CreateNew, FileAccess.Write, FileShare.Read, 1 << 16))
+            );
             var writer = new BrainVisionWriter(path, signal, files[0], files[1], files[2], start);
             files[0].Flush(flushToDisk: true);
             files[0].Dispose();
@@ -100,7 +126,13 @@ internal sealed class BrainVisionWriter : IDisposable
     public void Write(Marker marker)
     {
         string[] parts = marker.IsGap ? [MarkerFile.NewSegment, ""] : marker.Label.Split('/', 2);
-        bool typed = marker.IsGap || (parts is [[not ' ', ..] type, _] && char.IsLetter(type[0]) && !type.Equals(MarkerFile.NewSegment, StringComparison.OrdinalIgnoreCase));
+        bool typed =
+            marker.IsGap
+            || (
+                parts is [[not ' ', ..] type, _]
+                && char.IsLetter(type[0])
+                && !type.Equals(MarkerFile.NewSegment, StringComparison.OrdinalIgnoreCase)
+            );
         parts = typed ? parts : [MarkerFile.Comment, marker.Label];
         if (parts[0] == MarkerFile.Comment && _plainLabels == typed)
         {
@@ -108,8 +140,12 @@ internal sealed class BrainVisionWriter : IDisposable
             WriteLine(typed ? MarkerFile.TypedLabels : MarkerFile.PlainLabels);
         }
 
-        WriteLine(string.Create(CultureInfo.InvariantCulture,
-            $"Mk{++_markerCount}={BrainVisionText.Escape(parts[0])},{BrainVisionText.Escape(parts[1])},{marker.Sample + 1},{Math.Max(1, marker.DurationSamples)},0"));
+        WriteLine(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"Mk{++_markerCount}={BrainVisionText.Escape(parts[0])},{BrainVisionText.Escape(parts[1])},{marker.Sample + 1},{Math.Max(1, marker.DurationSamples)},0"
+            )
+        );
     }
 
     /// <summary>Hands everything to the operating system, which keeps it if the process dies.</summary>

@@ -18,7 +18,8 @@ internal static class MarkerFile
     public static void Read(string path, ReadContext context)
     {
         context.Sources.Add(path);
-        bool plain = false, hasSection = false;
+        bool plain = false,
+            hasSection = false;
         int damaged = 0;
         string text = TextFile.ReadAll(path, Limits.RecordBytes);
         foreach ((string section, string key, string value) in BrainVisionText.Entries(text))
@@ -38,17 +39,25 @@ internal static class MarkerFile
                 continue;
             }
 
-            string type = BrainVisionText.Unescape(fields[0]), description = BrainVisionText.Unescape(fields[1]);
-            string label = type.Equals(NewSegment, StringComparison.OrdinalIgnoreCase) ? Marker.GapLabel
+            string type = BrainVisionText.Unescape(fields[0]),
+                description = BrainVisionText.Unescape(fields[1]);
+            string label =
+                type.Equals(NewSegment, StringComparison.OrdinalIgnoreCase) ? Marker.GapLabel
                 : type.Length == 0 || (plain && type == Comment) ? description
                 : $"{type}/{description}";
             long points = Numbers.Round(Numbers.Finite(fields[3]) ?? 1);
-            context.AddMarker(Math.Max(Numbers.Round(position) - 1, position == 0 ? 0 : -1), label, points > 1 ? points : 0);
+            context.AddMarker(
+                Math.Max(Numbers.Round(position) - 1, position == 0 ? 0 : -1),
+                label,
+                points > 1 ? points : 0
+            );
         }
 
         if (damaged > 0 || (!hasSection && !text.Contains("[Marker Infos]", StringComparison.OrdinalIgnoreCase)))
         {
-            context.Warn($"'{Path.GetFileName(path)}' is damaged: {(damaged > 0 ? $"markers that cannot be read are left out ({damaged})" : "it has no [Marker Infos]")}.");
+            context.Warn(
+                $"'{Path.GetFileName(path)}' is damaged: {(damaged > 0 ? $"markers that cannot be read are left out ({damaged})" : "it has no [Marker Infos]")}."
+            );
         }
     }
 }

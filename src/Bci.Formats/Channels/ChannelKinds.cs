@@ -6,12 +6,57 @@ namespace Bci.Formats.Channels;
 internal static class ChannelKinds
 {
     private static readonly string[] TriggerNames =
-        ["STATUS", "TRIG", "TRIGGER", "TRIGGERS", "TRG", "STI", "STIM", "MARKER", "MARKERS", "EVENT", "EVENTS", "TRIGGERSTREAM", "DEVICETRIGGER", "STETRIGGERIN", "MARKERCHANNEL"];
+    [
+        "STATUS",
+        "TRIG",
+        "TRIGGER",
+        "TRIGGERS",
+        "TRG",
+        "STI",
+        "STIM",
+        "MARKER",
+        "MARKERS",
+        "EVENT",
+        "EVENTS",
+        "TRIGGERSTREAM",
+        "DEVICETRIGGER",
+        "STETRIGGERIN",
+        "MARKERCHANNEL",
+    ];
 
     private static readonly string[] OtherPrefixes =
     [
-        "ACC", "GYR", "AUX", "RIGHTAUX", "EXG", "ERG", "GSR", "EDA", "RESP", "TEMP", "PLET", "PPG", "SPO", "SAO", "PULSE", "PHOTO", "MISC", "BATTERY", "COUNTER",
-        "SAMPLE", "PACKAGE", "PACKET", "TIME", "VALIDATION", "MKIDX", "STESYNC", "ANALOG", "DIG", "OTHER", "NOTUSED", "REFEEG",
+        "ACC",
+        "GYR",
+        "AUX",
+        "RIGHTAUX",
+        "EXG",
+        "ERG",
+        "GSR",
+        "EDA",
+        "RESP",
+        "TEMP",
+        "PLET",
+        "PPG",
+        "SPO",
+        "SAO",
+        "PULSE",
+        "PHOTO",
+        "MISC",
+        "BATTERY",
+        "COUNTER",
+        "SAMPLE",
+        "PACKAGE",
+        "PACKET",
+        "TIME",
+        "VALIDATION",
+        "MKIDX",
+        "STESYNC",
+        "ANALOG",
+        "DIG",
+        "OTHER",
+        "NOTUSED",
+        "REFEEG",
     ];
 
     /// <summary>A name that is clear wins over the stated type, because many connectors call every channel EEG.</summary>
@@ -28,32 +73,36 @@ internal static class ChannelKinds
             _ when stated is { } kind and not ChannelKind.Eeg => kind,
             _ when letters.Contains("EOG", StringComparison.Ordinal) => ChannelKind.Eog,
             _ when letters.Contains("EMG", StringComparison.Ordinal) => ChannelKind.Emg,
-            _ when letters.Contains("ECG", StringComparison.Ordinal) || letters.Contains("EKG", StringComparison.Ordinal) => ChannelKind.Ecg,
+            _ when letters.Contains("ECG", StringComparison.Ordinal)
+                    || letters.Contains("EKG", StringComparison.Ordinal) => ChannelKind.Ecg,
             "EXGCHANNEL" => ChannelKind.Eeg, // OpenBCI's name for its EEG inputs; BioSemi's EXG1 is a loose electrode.
             "EX" => ChannelKind.Other,
-            _ when Array.Exists(OtherPrefixes, prefix => letters.StartsWith(prefix, StringComparison.Ordinal)) => ChannelKind.Other,
+            _ when Array.Exists(OtherPrefixes, prefix => letters.StartsWith(prefix, StringComparison.Ordinal)) =>
+                ChannelKind.Other,
             _ when stated is null && !Units.IsBlank(unit) && Units.MicrovoltsPer(unit) is null => ChannelKind.Other,
             _ => ChannelKind.Eeg,
         };
     }
 
     /// <summary>The kind that a type of LSL, BIDS or EEGLAB stands for; null if it says nothing.</summary>
-    public static ChannelKind? FromType(string? type) => type?.Trim().ToUpperInvariant() switch
-    {
-        null or "" or "N/A" or "DATA" or "SIGNAL" or "UNKNOWN" or "EXG" => null,
-        "EEG" or "ECOG" or "SEEG" => ChannelKind.Eeg,
-        "EOG" or "HEOG" or "VEOG" => ChannelKind.Eog,
-        "EMG" => ChannelKind.Emg,
-        "ECG" or "EKG" => ChannelKind.Ecg,
-        "TRIG" or "TRIGGER" or "TRG" or "STIM" or "MARKER" or "MARKERS" => ChannelKind.Trigger,
-        _ => ChannelKind.Other,
-    };
+    public static ChannelKind? FromType(string? type) =>
+        type?.Trim().ToUpperInvariant() switch
+        {
+            null or "" or "N/A" or "DATA" or "SIGNAL" or "UNKNOWN" or "EXG" => null,
+            "EEG" or "ECOG" or "SEEG" => ChannelKind.Eeg,
+            "EOG" or "HEOG" or "VEOG" => ChannelKind.Eog,
+            "EMG" => ChannelKind.Emg,
+            "ECG" or "EKG" => ChannelKind.Ecg,
+            "TRIG" or "TRIGGER" or "TRG" or "STIM" or "MARKER" or "MARKERS" => ChannelKind.Trigger,
+            _ => ChannelKind.Other,
+        };
 
     /// <summary>The type that BIDS and XDF files give a kind.</summary>
-    public static string TypeName(ChannelKind kind) => kind switch
-    {
-        ChannelKind.Trigger => "TRIG",
-        ChannelKind.Other => "MISC",
-        _ => kind.ToString().ToUpperInvariant(),
-    };
+    public static string TypeName(ChannelKind kind) =>
+        kind switch
+        {
+            ChannelKind.Trigger => "TRIG",
+            ChannelKind.Other => "MISC",
+            _ => kind.ToString().ToUpperInvariant(),
+        };
 }

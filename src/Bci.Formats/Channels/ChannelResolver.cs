@@ -17,7 +17,8 @@ internal static class ChannelResolver
         {
             RawChannel channel = stated[c];
             bool blank = Units.IsBlank(channel.Unit);
-            ChannelKind kind = channel.Kind ?? ChannelKinds.Guess(channel.Name, unit: forced is null ? channel.Unit : null);
+            ChannelKind kind = channel.Kind
+                ?? ChannelKinds.Guess(channel.Name, unit: forced is null ? channel.Unit : null);
             double? factor = kind switch
             {
                 ChannelKind.Trigger => null,
@@ -33,7 +34,10 @@ internal static class ChannelResolver
             {
                 Name = names[c],
                 Kind = kind,
-                Unit = factor is not null ? ChannelInfo.Microvolts : blank || kind == ChannelKind.Trigger ? "" : channel.Unit,
+                Unit =
+                    factor is not null ? ChannelInfo.Microvolts
+                    : blank || kind == ChannelKind.Trigger ? ""
+                    : channel.Unit,
                 Gain = channel.Gain * (factor ?? 1),
                 Offset = channel.Offset * (factor ?? 1),
             };
@@ -41,12 +45,16 @@ internal static class ChannelResolver
 
         if (unitless.Count > 0)
         {
-            context.Warn($"No unit is stated for {Phrases.Some(unitless)}; microvolts are assumed. If that is wrong, give --unit V or --unit mV.");
+            context.Warn(
+                $"No unit is stated for {Phrases.Some(unitless)}; microvolts are assumed. If that is wrong, give --unit V or --unit mV."
+            );
         }
 
         if (!Array.Exists(resolved, channel => channel.Kind == ChannelKind.Eeg))
         {
-            context.Warn("No channel looks like EEG by its name, type and unit. If the unit is wrong, give --unit uV, mV or V.");
+            context.Warn(
+                "No channel looks like EEG by its name, type and unit. If the unit is wrong, give --unit uV, mV or V."
+            );
         }
 
         return resolved;
@@ -56,7 +64,8 @@ internal static class ChannelResolver
     private static string[] UniqueNames(string[] stated, ReadContext context)
     {
         string[] names = [.. stated.Select((name, c) => string.IsNullOrWhiteSpace(name) ? $"Ch{c + 1}" : name)];
-        HashSet<string> taken = [], repeated = [.. names.Where(name => !taken.Add(name))];
+        HashSet<string> taken = [],
+            repeated = [.. names.Where(name => !taken.Add(name))];
         foreach (string name in repeated)
         {
             for (int c = Array.IndexOf(names, name), number = 0; c >= 0; c = Array.IndexOf(names, name, c))
@@ -64,8 +73,7 @@ internal static class ChannelResolver
                 do
                 {
                     names[c] = $"{name}-{number++}";
-                }
-                while (!taken.Add(names[c]));
+                } while (!taken.Add(names[c]));
             }
         }
 

@@ -10,20 +10,24 @@ internal static class Units
     private const double LargestMicrovolts = 3000;
 
     /// <summary>The microvolts in one of the unit, or null if it is no voltage.</summary>
-    public static double? MicrovoltsPer(string? unit) => unit?.Trim().ToLowerInvariant() switch
-    {
-        // The last three are µ in Shift-JIS and in UTF-8, read as Windows-1252, and a µ that some converter lost.
-        "uv" or "µv" or "μv" or "muv" or "microv" or "microvolt" or "microvolts" or "ƒêv" or "âµv" or "\uFFFDv" => 1,
-        "mv" or "millivolt" or "millivolts" => 1e3,
-        "v" or "volt" or "volts" => 1e6,
-        "nv" or "nanovolt" or "nanovolts" => 1e-3,
-        _ => null,
-    };
+    public static double? MicrovoltsPer(string? unit) =>
+        unit?.Trim().ToLowerInvariant() switch
+        {
+            // The last three are µ in Shift-JIS and in UTF-8, read as Windows-1252, and a µ that some converter lost.
+            "uv" or "µv" or "μv" or "muv" or "microv" or "microvolt" or "microvolts" or "ƒêv" or "âµv" or "\uFFFDv" =>
+                1,
+            "mv" or "millivolt" or "millivolts" => 1e3,
+            "v" or "volt" or "volts" => 1e6,
+            "nv" or "nanovolt" or "nanovolts" => 1e-3,
+            _ => null,
+        };
 
-    public static bool IsBlank(string? unit) => unit?.Trim().ToLowerInvariant() is null or "" or "?" or "-" or "n/a" or "na" or "none" or "unknown";
+    public static bool IsBlank(string? unit) =>
+        unit?.Trim().ToLowerInvariant() is null or "" or "?" or "-" or "n/a" or "na" or "none" or "unknown";
 
     /// <summary>The microvolts in a unit that the user named.</summary>
-    public static double Parse(string unit) => MicrovoltsPer(unit) ?? throw new BadInputException($"'{unit}' is not a unit of voltage. Give V, mV, uV or nV.");
+    public static double Parse(string unit) =>
+        MicrovoltsPer(unit) ?? throw new BadInputException($"'{unit}' is not a unit of voltage. Give V, mV, uV or nV.");
 
     /// <summary>A warning if the EEG in <paramref name="block"/> ([sample, channel], µV) is too small or large to be microvolts.</summary>
     public static string? DoubtAbout(ReadOnlySpan<float> block, SignalInfo signal)
@@ -38,15 +42,19 @@ internal static class Units
         }
 
         deviations.Sort();
-        return deviations.Count > 0 && deviations[deviations.Count / 2] is (< SmallestMicrovolts or > LargestMicrovolts) and var typical
-            ? $"The EEG varies by about {typical:G3} µV, which is implausibly {(typical < 1 ? "small" : "large")}. " +
-              $"If its unit is wrong, give the true one with --unit {(typical < 1e-3 ? "V" : typical < 1 ? "mV" : "uV")}."
+        return
+            deviations.Count > 0
+            && deviations[deviations.Count / 2] is (< SmallestMicrovolts or > LargestMicrovolts) and var typical
+            ? $"The EEG varies by about {typical:G3} µV, which is implausibly {(typical < 1 ? "small" : "large")}. "
+                + $"If its unit is wrong, give the true one with --unit {(typical < 1e-3 ? "V" : typical < 1 ? "mV" : "uV")}."
             : null;
     }
 
     private static double Deviation(ReadOnlySpan<float> values, int stride)
     {
-        double count = 0, mean = 0, squares = 0;
+        double count = 0,
+            mean = 0,
+            squares = 0;
         for (int i = 0; i < values.Length; i += stride)
         {
             if (float.IsFinite(values[i]))

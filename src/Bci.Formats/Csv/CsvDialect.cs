@@ -25,7 +25,10 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
     public static CsvDialect Recognise(List<string> lines, string[]? header, string[] firstRow, ReadContext context)
     {
         double? stated = Stated(lines, "samplerate", "samplingrate", "samplingfrequency", "srate", "rate", "fs");
-        if (lines.Exists(line => line.StartsWith("%OpenBCI", StringComparison.OrdinalIgnoreCase)) || header?.Contains("EXG Channel 0") == true)
+        if (
+            lines.Exists(line => line.StartsWith("%OpenBCI", StringComparison.OrdinalIgnoreCase))
+            || header?.Contains("EXG Channel 0") == true
+        )
         {
             // Version 4 has no names: a packet counter, the EEG, and then columns that vary.
             int count = (int)Math.Clamp(Stated(lines, "numberofchannels") ?? 8, 1, Math.Max(1, firstRow.Length - 1));
@@ -35,34 +38,67 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
 
         if (header is null)
         {
-            return BrainFlow(firstRow) ?? (context.Options.SampleRateHz is not null || stated is not null
-                ? WithRate("CSV", [.. firstRow.Select((_, c) => $"Ch{c + 1}")], stated)
-                : throw context.Refuse("it has no row of names, and is not from a known BrainFlow board. Add a first row (time, the channels, marker), or give --file-rate if every column is a channel."));
+            return BrainFlow(firstRow)
+                ?? (
+                    context.Options.SampleRateHz is not null || stated is not null
+                        ? WithRate("CSV", [.. firstRow.Select((_, c) => $"Ch{c + 1}")], stated)
+                        : throw context.Refuse(
+                            "it has no row of names, and is not from a known BrainFlow board. Add a first row (time, the channels, marker), or give --file-rate if every column is a channel."
+                        )
+                );
         }
 
         if (header.Contains("RAW_TP9"))
         {
             // Mind Monitor puts band powers and sensors around the signal.
-            return new("Muse", [.. header.Select(name => name is "TimeStamp" or "Elements" ? name : name.StartsWith("RAW_", StringComparison.Ordinal) ? name[4..] : "")], [220, 256]);
+            return new(
+                "Muse",
+                [
+                    .. header.Select(name =>
+                        name is "TimeStamp" or "Elements" ? name
+                        : name.StartsWith("RAW_", StringComparison.Ordinal) ? name[4..]
+                        : ""
+                    ),
+                ],
+                [220, 256]
+            );
         }
 
-        return header.Contains("timestamps") && header.Contains("TP9") && header.Contains("AF7") ? new("Muse", header, [256])
-            : header[0].Split(':') is ["Time", [.., 'H', 'z'] rate] ? WithRate("OpenViBE", header, Numbers.Finite(rate.AsSpan(..^2)))
+        return header.Contains("timestamps") && header.Contains("TP9") && header.Contains("AF7")
+                ? new("Muse", header, [256])
+            : header[0].Split(':') is ["Time", [.., 'H', 'z'] rate]
+                ? WithRate("OpenViBE", header, Numbers.Finite(rate.AsSpan(..^2)))
             : WithRate("CSV", header, stated);
     }
 
-    private static CsvDialect WithRate(string format, string[] names, double? rateHz) => new(format, names, rateHz is { } hz ? [hz] : []) { StatesRate = rateHz is not null };
+    private static CsvDialect WithRate(string format, string[] names, double? rateHz) =>
+        new(format, names, rateHz is { } hz ? [hz] : []) { StatesRate = rateHz is not null };
 
     private static CsvDialect? BrainFlow(string[] row)
     {
-        (int columns, int firstEeg, int eegCount, double[] ratesHz) = Array.Find(BrainFlowBoards, board => board.Columns == row.Length);
+        (int columns, int firstEeg, int eegCount, double[] ratesHz) = Array.Find(BrainFlowBoards, board =>
+            board.Columns == row.Length
+        );
         return columns > 0 && Numbers.Finite(row[^2]) > 1e9
-            ? new("BrainFlow", [.. Enumerable.Range(-firstEeg, columns - 2).Select(c => c >= 0 && c < eegCount ? $"EXG Channel {c}" : ""), "timestamp", "marker"], ratesHz)
+            ? new(
+                "BrainFlow",
+                [
+                    .. Enumerable
+                        .Range(-firstEeg, columns - 2)
+                        .Select(c => c >= 0 && c < eegCount ? $"EXG Channel {c}" : ""),
+                    "timestamp",
+                    "marker",
+                ],
+                ratesHz
+            )
             : null;
     }
 
     /// <summary>The number in a line such as "%Sample Rate = 250 Hz".</summary>
-    private static double? Stated(List<string> lines, params string[] keys) => lines.Select(line => line.Split(['=', ':'], 2))
-        .Where(parts => parts.Length == 2 && keys.Contains(TextTable.Key(parts[0])))
-        .Select(parts => Numbers.Finite(parts[1].Trim(' ', ',').TrimEnd('H', 'h', 'Z', 'z'))).FirstOrDefault();
+    private static double? Stated(List<string> lines, params string[] keys) =>
+        lines
+            .Select(line => line.Split(['=', ':'], 2))
+            .Where(parts => parts.Length == 2 && keys.Contains(TextTable.Key(parts[0])))
+            .Select(parts => Numbers.Finite(parts[1].Trim(' ', ',').TrimEnd('H', 'h', 'Z', 'z')))
+            .FirstOrDefault();
 }

@@ -23,9 +23,16 @@ internal sealed class CsvReader
     private CsvReader(ReadContext context)
     {
         (_context, _layout) = (context, new CsvLayout(context));
-        _statedHz = (context.Options.SampleRateHz ?? (_layout.Dialect.StatesRate ? _layout.Dialect.RatesHz[0] : null)) is { } hz ? context.RequireRate(hz) : null;
+        _statedHz = (context.Options.SampleRateHz ?? (_layout.Dialect.StatesRate ? _layout.Dialect.RatesHz[0] : null))
+            is { } hz
+            ? context.RequireRate(hz)
+            : null;
         _timeline = new Timeline(context, _statedHz);
-        _frame = new float[_layout.Channels.Count > 0 ? context.RequireChannelCount(_layout.Channels.Count) : throw context.Refuse("it has no column of samples. Check that it is a recording.")];
+        _frame = new float[
+            _layout.Channels.Count > 0
+                ? context.RequireChannelCount(_layout.Channels.Count)
+                : throw context.Refuse("it has no column of samples. Check that it is a recording.")
+        ];
         _held = [.. _layout.MarkerColumns.Select(_ => ("", 0, 0))];
     }
 
@@ -36,29 +43,46 @@ internal sealed class CsvReader
         CsvLayout layout = reader._layout;
         if (layout.TimeColumn < 0 && reader._statedHz is null)
         {
-            throw context.Refuse("it has no column named time, and states no rate. Add that column, in seconds, or give --file-rate.");
+            throw context.Refuse(
+                "it has no column named time, and states no rate. Add that column, in seconds, or give --file-rate."
+            );
         }
 
         InputFile spool = context.Spool(reader.CopyRows);
         reader._timeline.Finish();
         reader._dated.ForEach(found => context.AddMarker(reader._timeline.SampleAt(found.Seconds), found.Label));
-        return new RawRecording(layout.Dialect.Format, reader.Rate(), [.. layout.Channels], new MatrixSource(spool, SampleType.Float32, layout.Channels.Count, reader._samples));
+        return new RawRecording(
+            layout.Dialect.Format,
+            reader.Rate(),
+            [.. layout.Channels],
+            new MatrixSource(spool, SampleType.Float32, layout.Channels.Count, reader._samples)
+        );
     }
 
     private double Rate()
     {
         double measured = _timeline.MeasuredRateHz;
-        double rateHz = _statedHz ?? _layout.Dialect.RatesHz.Where(hz => Math.Abs((measured / hz) - 1) < NotableRateError).DefaultIfEmpty(measured).MinBy(hz => Math.Abs(measured - hz));
+        double rateHz = _statedHz
+            ?? _layout
+                .Dialect.RatesHz.Where(hz => Math.Abs((measured / hz) - 1) < NotableRateError)
+                .DefaultIfEmpty(measured)
+                .MinBy(hz => Math.Abs(measured - hz));
         if (Math.Abs((measured / rateHz) - 1) > NotableRateError)
         {
             _context.Warn($"The rate is taken as {rateHz} Hz, but the time column shows {measured:G5} Hz.");
         }
         else if (_statedHz is null && rateHz < 20)
         {
-            _context.Warn($"The time column gives a rate of only {rateHz:G5} Hz. If it is in milliseconds, name it 'time (ms)'; if it counts samples, give --file-rate.");
+            _context.Warn(
+                $"The time column gives a rate of only {rateHz:G5} Hz. If it is in milliseconds, name it 'time (ms)'; if it counts samples, give --file-rate."
+            );
         }
 
-        return double.IsNaN(rateHz) ? throw _context.Refuse("its time column does not advance, so it gives no rate. Correct it, or give --file-rate.") : rateHz;
+        return double.IsNaN(rateHz)
+            ? throw _context.Refuse(
+                "its time column does not advance, so it gives no rate. Correct it, or give --file-rate."
+            )
+            : rateHz;
     }
 
     private void CopyRows(Stream spool)
@@ -82,14 +106,20 @@ internal sealed class CsvReader
             if (text.Count < needed || (text.EndedInRow && text.Count < _layout.Dialect.Names.Length - 1))
             {
                 (long line, int count) = (text.Line, text.Count);
-                _ = text.NextRow() ? throw _context.Refuse($"line {line} has {count} cells, where {needed} are expected. Complete or remove it.") : 0;
+                _ = text.NextRow()
+                    ? throw _context.Refuse(
+                        $"line {line} has {count} cells, where {needed} are expected. Complete or remove it."
+                    )
+                    : 0;
                 _context.Warn($"The last row, at line {line}, is incomplete and is left out.");
                 return;
             }
 
             if (_layout.Header is { } header && text.Count > header.Length && !text[header.Length].IsEmpty)
             {
-                throw _context.Refuse($"line {text.Line} has {text.Count} cells under {header.Length} names. Put text that holds the separator in quotes, and use semicolons with decimal commas.");
+                throw _context.Refuse(
+                    $"line {text.Line} has {text.Count} cells under {header.Length} names. Put text that holds the separator in quotes, and use semicolons with decimal commas."
+                );
             }
 
             for (int c = 0; c < _frame.Length; c++)
@@ -109,17 +139,23 @@ internal sealed class CsvReader
     }
 
     /// <summary>Files that were joined end to end repeat their names.</summary>
-    private bool IsRepeatedHeader(DelimitedText text) => _layout.Header is { } header && text[0].SequenceEqual(header[0]) && text.Cells().SequenceEqual(header);
+    private bool IsRepeatedHeader(DelimitedText text) =>
+        _layout.Header is { } header && text[0].SequenceEqual(header[0]) && text.Cells().SequenceEqual(header);
 
     private double Number(DelimitedText text, int column)
     {
         ReadOnlySpan<char> cell = text[column];
-        double value = cell.IsEmpty ? double.NaN : CsvLayout.Value(cell) ?? throw Unreadable(text, column, "is not a number");
+        double value = cell.IsEmpty
+            ? double.NaN
+            : CsvLayout.Value(cell) ?? throw Unreadable(text, column, "is not a number");
 
         // With both marks in one file, one of them groups thousands, and 1,234 could be either.
         if (cell.LastIndexOfAny('.', ',') is >= 0 and var at && cell[at] != _decimalMark)
         {
-            _decimalMark = _decimalMark == 0 ? cell[at] : throw Unreadable(text, column, $"has another decimal mark than the '{_decimalMark}' before it");
+            _decimalMark =
+                _decimalMark == 0
+                    ? cell[at]
+                    : throw Unreadable(text, column, $"has another decimal mark than the '{_decimalMark}' before it");
         }
 
         return value;
@@ -129,9 +165,14 @@ internal sealed class CsvReader
     {
         ReadOnlySpan<char> cell = text[_layout.TimeColumn];
         return !cell.Contains(':') ? Number(text, _layout.TimeColumn) * _layout.SecondsPerTimeUnit
-            : DateTime.TryParse(cell, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault, out DateTime time)
+            : DateTime.TryParse(
+                cell,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault,
+                out DateTime time
+            )
                 ? (time - (time.Year > 1 ? DateTime.UnixEpoch : default)).TotalSeconds
-                : throw Unreadable(text, _layout.TimeColumn, "is neither seconds nor a time of day");
+            : throw Unreadable(text, _layout.TimeColumn, "is neither seconds nor a time of day");
     }
 
     private void AddMarkers(DelimitedText text)
@@ -148,7 +189,13 @@ internal sealed class CsvReader
             else if (_layout.Dialect.Format == "OpenViBE")
             {
                 // Codes and their times are lists, on the row that ends the block in which they fell.
-                _dated.AddRange(text[column + 1].ToString().Split(':').Select(date => Numbers.Finite(date) ?? double.NaN).Zip(cell.ToString().Split(':')));
+                _dated.AddRange(
+                    text[column + 1]
+                        .ToString()
+                        .Split(':')
+                        .Select(date => Numbers.Finite(date) ?? double.NaN)
+                        .Zip(cell.ToString().Split(':'))
+                );
                 _context.RequireEventCount(_dated.Count);
             }
             else if (cell.SequenceEqual(held))
@@ -156,7 +203,10 @@ internal sealed class CsvReader
                 // A label that is held over many rows is one event that lasts.
                 for (int i = first; i < first + count; i++)
                 {
-                    _context.Markers[i] = _context.Markers[i] with { DurationSamples = _samples + 1 - _context.Markers[i].Sample };
+                    _context.Markers[i] = _context.Markers[i] with
+                    {
+                        DurationSamples = _samples + 1 - _context.Markers[i].Sample,
+                    };
                 }
             }
             else
@@ -169,5 +219,7 @@ internal sealed class CsvReader
     }
 
     private BadInputException Unreadable(DelimitedText text, int column, string why) =>
-        _context.Refuse($"line {text.Line}, column {column + 1}, holds '{Phrases.Short(text[column])}', which {why}. Correct it; a missing value is an empty cell or NaN.");
+        _context.Refuse(
+            $"line {text.Line}, column {column + 1}, holds '{Phrases.Short(text[column])}', which {why}. Correct it; a missing value is an empty cell or NaN."
+        );
 }

@@ -14,8 +14,20 @@ internal static class CsvWriter
     {
         SignalInfo signal = context.Recording.Signal;
         Stream output = context.Create(context.Path);
-        output.Write(TextFile.Utf8NoBom.GetBytes(string.Join(separator, ["time", .. signal.Channels.Select(channel => CsvText.Cell(Heading(channel), separator)), "marker\n"])));
-        Dictionary<long, string> cells = context.Recording.Markers.GroupBy(marker => marker.Sample)
+        output.Write(
+            TextFile.Utf8NoBom.GetBytes(
+                string.Join(
+                    separator,
+                    [
+                        "time",
+                        .. signal.Channels.Select(channel => CsvText.Cell(Heading(channel), separator)),
+                        "marker\n",
+                    ]
+                )
+            )
+        );
+        Dictionary<long, string> cells = context
+            .Recording.Markers.GroupBy(marker => marker.Sample)
             .ToDictionary(group => group.Key, group => MarkerCells.Join(group.Select(marker => marker.Label)));
         byte[] row = new byte[NumberBytes * (signal.Channels.Count + 1)];
         string? above = null;
@@ -47,5 +59,8 @@ internal static class CsvWriter
 
     /// <summary>The unit follows the name wherever it is not µV, or the name itself ends like a unit.</summary>
     private static string Heading(ChannelInfo channel) =>
-        channel.Kind == ChannelKind.Trigger || (channel.Unit == ChannelInfo.Microvolts && CsvLayout.SplitUnit(channel.Name).Unit is null) ? channel.Name : $"{channel.Name} [{channel.Unit}]";
+        channel.Kind == ChannelKind.Trigger
+        || (channel.Unit == ChannelInfo.Microvolts && CsvLayout.SplitUnit(channel.Name).Unit is null)
+            ? channel.Name
+            : $"{channel.Name} [{channel.Unit}]";
 }

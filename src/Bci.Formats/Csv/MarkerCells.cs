@@ -9,11 +9,17 @@ internal static class MarkerCells
     /// <summary>A closing '|' keeps a label such as "0" or "1.0" from being taken for no event, or for the code 1.</summary>
     public static string Join(IEnumerable<string> labels)
     {
-        string cell = string.Join('|', labels.Select(label => label.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("|", @"\|", StringComparison.Ordinal)));
+        string cell = string.Join(
+            '|',
+            labels.Select(label =>
+                label.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("|", @"\|", StringComparison.Ordinal)
+            )
+        );
         return IsNothing(cell) || WholeCode(cell) is not null ? $"{cell}|" : cell;
     }
 
-    public static bool IsNothing(ReadOnlySpan<char> cell) => cell is "" or "n/a" or "NA" or "NaN" or "nan" || (Numbers.TryParse(cell, out double code) && code == 0);
+    public static bool IsNothing(ReadOnlySpan<char> cell) =>
+        cell is "" or "n/a" or "NA" or "NaN" or "nan" || (Numbers.TryParse(cell, out double code) && code == 0);
 
     public static List<string> Split(string cell)
     {
@@ -37,5 +43,8 @@ internal static class MarkerCells
     }
 
     /// <summary>BrainFlow and pandas write the code 1 as 1.000000.</summary>
-    private static string? WholeCode(string cell) => cell.EndsWith('0') && cell.TrimEnd('0') is [_, .., '.' or ','] number && Numbers.Finite(cell) is not null ? number[..^1] : null;
+    private static string? WholeCode(string cell) =>
+        cell.EndsWith('0') && cell.TrimEnd('0') is [_, .., '.' or ','] number && Numbers.Finite(cell) is not null
+            ? number[..^1]
+            : null;
 }

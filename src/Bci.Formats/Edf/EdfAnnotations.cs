@@ -26,7 +26,9 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
             ReadOnlySpan<byte> list = bytes[..end];
             bytes = bytes[end..].TrimStart((byte)0);
             int stampEnd = list.IndexOf(EndOfText);
-            string[] stamp = stampEnd is > 0 and < 100 ? TextFile.Decode(list[..stampEnd]).Split((char)BeforeDuration) : [""];
+            string[] stamp = stampEnd is > 0 and < 100
+                ? TextFile.Decode(list[..stampEnd]).Split((char)BeforeDuration)
+                : [""];
             if (Numbers.Finite(stamp[0]) is not { } onset)
             {
                 context.Warn("Some annotations are damaged and are left out.");
@@ -44,7 +46,13 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
                 if (!texts[text].IsEmpty)
                 {
                     context.RequireEventCount(_events.Count + 1);
-                    _events.Add((onset, stamp.Length > 1 ? Numbers.Finite(stamp[1]) ?? 0 : 0, ControlPictures.Decode(TextFile.Decode(texts[text]))));
+                    _events.Add(
+                        (
+                            onset,
+                            stamp.Length > 1 ? Numbers.Finite(stamp[1]) ?? 0 : 0,
+                            ControlPictures.Decode(TextFile.Decode(texts[text]))
+                        )
+                    );
                 }
             }
         }
@@ -60,10 +68,12 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
         int lost = 0;
         foreach ((double onset, double duration, string text) in _events)
         {
-            int found = _startSeconds.BinarySearch(onset + (0.5 / rateHz)), stretch = Math.Max(0, found >= 0 ? found : ~found - 1);
+            int found = _startSeconds.BinarySearch(onset + (0.5 / rateHz)),
+                stretch = Math.Max(0, found >= 0 ? found : ~found - 1);
 
             // Whole microseconds, as in MNE, so that an onset half-way between two samples goes to the same one.
-            long sample = _startSamples[stretch] + Numbers.Round(Math.Round(onset - _startSeconds[stretch], 6) * rateHz);
+            long sample =
+                _startSamples[stretch] + Numbers.Round(Math.Round(onset - _startSeconds[stretch], 6) * rateHz);
             if (stretch + 1 < _startSamples.Count && sample >= _startSamples[stretch + 1])
             {
                 lost++;
@@ -75,7 +85,9 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
 
         if (_startSeconds.Count > 1)
         {
-            context.Warn($"The recording has gaps in time ({_startSeconds.Count - 1}), each marked '{Marker.GapLabel}'.{(lost > 0 ? $" Events inside them are left out ({lost})." : "")}");
+            context.Warn(
+                $"The recording has gaps in time ({_startSeconds.Count - 1}), each marked '{Marker.GapLabel}'.{(lost > 0 ? $" Events inside them are left out ({lost})." : "")}"
+            );
         }
     }
 

@@ -3,7 +3,17 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Edf;
 
-internal sealed record EdfSignal(string Label, string Transducer, string Unit, double PhysicalMin, double PhysicalMax, double DigitalMin, double DigitalMax, int Samples, string Reserved)
+internal sealed record EdfSignal(
+    string Label,
+    string Transducer,
+    string Unit,
+    double PhysicalMin,
+    double PhysicalMax,
+    double DigitalMin,
+    double DigitalMax,
+    int Samples,
+    string Reserved
+)
 {
     /// <summary>In the transducer field, before a name that does not fit the label's 16 ASCII characters.</summary>
     public const string FullNamePrefix = "label=";
@@ -15,7 +25,14 @@ internal sealed record EdfSignal(string Label, string Transducer, string Unit, d
 }
 
 /// <summary>The header of EDF (Kemp et al. 1992), EDF+ (Kemp and Olivan 2003) and BioSemi's 24-bit BDF.</summary>
-internal sealed record EdfHeader(bool IsBdf, string Recording, string Reserved, long StatedRecords, double RecordSeconds, EdfSignal[] Signals)
+internal sealed record EdfHeader(
+    bool IsBdf,
+    string Recording,
+    string Reserved,
+    long StatedRecords,
+    double RecordSeconds,
+    EdfSignal[] Signals
+)
 {
     /// <summary>Ends the recording field of the files that we write.</summary>
     public const string Equipment = "Bci.Runtime";
@@ -31,13 +48,21 @@ internal sealed record EdfHeader(bool IsBdf, string Recording, string Reserved, 
 
     public bool IsDiscontinuous => Reserved is [_, 'D', 'F', '+', 'D', ..];
 
-    public string Format => (IsBdf ? "BDF" : "EDF") + (IsDiscontinuous ? "+D" : Reserved is [_, 'D', 'F', '+', ..] ? "+" : "");
+    public string Format =>
+        (IsBdf ? "BDF" : "EDF")
+        + (
+            IsDiscontinuous ? "+D"
+            : Reserved is [_, 'D', 'F', '+', ..] ? "+"
+            : ""
+        );
 
     public static EdfHeader Read(InputFile file, ReadContext context)
     {
         if (file.Length < BlockBytes || !(file.StartsWith("0"u8) || file.View(1, 7).SequenceEqual("BIOSEMI"u8)))
         {
-            throw context.Refuse("it does not begin with an EDF or BDF header. It is damaged or of another format; copy or export it again.");
+            throw context.Refuse(
+                "it does not begin with an EDF or BDF header. It is damaged or of another format; copy or export it again."
+            );
         }
 
         int count = context.RequireChannelCount(Number(252, 4, "signal count"));
@@ -50,20 +75,44 @@ internal sealed record EdfHeader(bool IsBdf, string Recording, string Reserved, 
             double samples = Limit(216);
             if (!(samples is >= 0 and <= Limits.RecordBytes && double.IsInteger(samples)))
             {
-                throw context.Refuse($"signal {i + 1} states '{Field(216, 8)}' samples per record. The header is damaged; export the recording again.");
+                throw context.Refuse(
+                    $"signal {i + 1} states '{Field(216, 8)}' samples per record. The header is damaged; export the recording again."
+                );
             }
 
-            signals[i] = new EdfSignal(Field(0, 16), Field(16, 80), Field(96, 8), Limit(104), Limit(112), Limit(120), Limit(128), (int)samples, Field(224, 32));
+            signals[i] = new EdfSignal(
+                Field(0, 16),
+                Field(16, 80),
+                Field(96, 8),
+                Limit(104),
+                Limit(112),
+                Limit(120),
+                Limit(128),
+                (int)samples,
+                Field(224, 32)
+            );
         }
 
         var header = new EdfHeader(
-            !file.StartsWith("0"u8), Text(88, 80), Text(192, 44), Numbers.Round(Numbers.Finite(Text(236, 8)) ?? -1), Number(244, 8, "record duration"), signals);
-        return Number(184, 8, "header length") == header.Bytes ? header : throw context.Refuse(
-            $"its header states a length of {Text(184, 8)} bytes, but {count} signals take {header.Bytes}. The header is damaged; export the recording again.");
+            !file.StartsWith("0"u8),
+            Text(88, 80),
+            Text(192, 44),
+            Numbers.Round(Numbers.Finite(Text(236, 8)) ?? -1),
+            Number(244, 8, "record duration"),
+            signals
+        );
+        return Number(184, 8, "header length") == header.Bytes
+            ? header
+            : throw context.Refuse(
+                $"its header states a length of {Text(184, 8)} bytes, but {count} signals take {header.Bytes}. The header is damaged; export the recording again."
+            );
 
         string Text(int offset, int width) => TextFile.Field(file.View(offset, width));
 
-        double Number(int offset, int width, string what) => Numbers.Finite(Text(offset, width))
-            ?? throw context.Refuse($"its {what} reads '{Text(offset, width)}', which is not a number. The header is damaged; export the recording again.");
+        double Number(int offset, int width, string what) =>
+            Numbers.Finite(Text(offset, width))
+            ?? throw context.Refuse(
+                $"its {what} reads '{Text(offset, width)}', which is not a number. The header is damaged; export the recording again."
+            );
     }
 }

@@ -12,8 +12,12 @@ internal static class EdfReader
     {
         InputFile file = context.Open(context.Path);
         var header = EdfHeader.Read(file, context);
-        int recordBytes = RecordSource.RequireRecordBytes(context, header.Signals.Sum(signal => (long)signal.Samples) * header.Type.Bytes());
-        List<RecordField> fields = [], annotations = [];
+        int recordBytes = RecordSource.RequireRecordBytes(
+            context,
+            header.Signals.Sum(signal => (long)signal.Samples) * header.Type.Bytes()
+        );
+        List<RecordField> fields = [],
+            annotations = [];
         List<RawChannel> channels = [];
         List<string> unscaled = [];
         int start = 0;
@@ -28,7 +32,10 @@ internal static class EdfReader
             }
 
             RawChannel channel = Describe(signal, unscaled);
-            bool isStatusWord = header.IsBdf && channel.Kind == ChannelKind.Trigger && channel.Name.Equals("Status", StringComparison.OrdinalIgnoreCase);
+            bool isStatusWord =
+                header.IsBdf
+                && channel.Kind == ChannelKind.Trigger
+                && channel.Name.Equals("Status", StringComparison.OrdinalIgnoreCase);
             channels.Add(isStatusWord ? channel with { Gain = 1, Offset = 0 } : channel);
             fields.Add(isStatusWord ? field with { Type = SampleType.StatusWord } : field);
         }
@@ -40,10 +47,17 @@ internal static class EdfReader
 
         if (unscaled.Count > 0)
         {
-            context.Warn($"The digital or physical range is empty for {Phrases.Some(unscaled)}. The stored values are given unscaled, and not as EEG.");
+            context.Warn(
+                $"The digital or physical range is empty for {Phrases.Some(unscaled)}. The stored values are given unscaled, and not as EEG."
+            );
         }
 
-        long records = RecordSource.CountRecords(context, header.StatedRecords, file.Length - header.Bytes, recordBytes);
+        long records = RecordSource.CountRecords(
+            context,
+            header.StatedRecords,
+            file.Length - header.Bytes,
+            recordBytes
+        );
         var source = new RecordSource(file, header.Bytes, recordBytes, records, [.. fields]);
         double rateHz = context.RequireRate(Numbers.SnapRate(source.RecordSamples / header.RecordSeconds));
         source.WarnOfMixedRates(context, [.. channels], rateHz);
@@ -54,7 +68,10 @@ internal static class EdfReader
             {
                 foreach (RecordField field in annotations)
                 {
-                    ReadOnlySpan<byte> bytes = file.View(header.Bytes + (record * recordBytes) + field.StartByte, field.Samples * field.Type.Bytes());
+                    ReadOnlySpan<byte> bytes = file.View(
+                        header.Bytes + (record * recordBytes) + field.StartByte,
+                        field.Samples * field.Type.Bytes()
+                    );
                     reader.Read(bytes, record, keepsTime: ReferenceEquals(field, annotations[0]));
                 }
             }
@@ -62,9 +79,12 @@ internal static class EdfReader
             reader.PlaceEvents();
         }
 
-        if (header.Recording.EndsWith(EdfHeader.Equipment, StringComparison.Ordinal)
+        if (
+            header.Recording.EndsWith(EdfHeader.Equipment, StringComparison.Ordinal)
             && context.Markers is [.., { Label: EdfHeader.PaddingLabel } padding]
-            && padding.Sample > 0 && padding.Sample + padding.DurationSamples == source.SampleCount)
+            && padding.Sample > 0
+            && padding.Sample + padding.DurationSamples == source.SampleCount
+        )
         {
             source.PaddingSamples = padding.DurationSamples;
             context.Markers.RemoveAt(context.Markers.Count - 1);
@@ -75,7 +95,9 @@ internal static class EdfReader
 
     private static RawChannel Describe(EdfSignal signal, List<string> unscaled)
     {
-        string name = After(signal.Transducer, EdfSignal.FullNamePrefix) is { } full ? Uri.UnescapeDataString(full) : signal.Label;
+        string name = After(signal.Transducer, EdfSignal.FullNamePrefix) is { } full
+            ? Uri.UnescapeDataString(full)
+            : signal.Label;
         double gain = (signal.PhysicalMax - signal.PhysicalMin) / (signal.DigitalMax - signal.DigitalMin);
         ChannelKind? kind = ChannelKinds.Guess(name) == ChannelKind.Trigger ? ChannelKind.Trigger : null;
         if (!double.IsNormal(gain))
@@ -90,5 +112,6 @@ internal static class EdfReader
         };
     }
 
-    private static string? After(string text, string prefix) => text.StartsWith(prefix, StringComparison.Ordinal) ? text[prefix.Length..] : null;
+    private static string? After(string text, string prefix) =>
+        text.StartsWith(prefix, StringComparison.Ordinal) ? text[prefix.Length..] : null;
 }

@@ -15,8 +15,12 @@ internal sealed record EdfScale(double PhysicalMin, double PhysicalMax, int Digi
     /// <param name="anyMissing">Keeps the lowest integer free to stand for a missing sample.</param>
     public static EdfScale Fit(ChannelKind kind, float lowest, float highest, bool anyMissing, bool isBdf)
     {
-        int top = isBdf ? (1 << 23) - 1 : short.MaxValue, bottom = -top - (anyMissing ? 0 : 1);
-        (double low, double high) = lowest <= highest ? (Math.Clamp(lowest, -Largest, Largest - 1), Math.Clamp(highest, -Largest, Largest)) : (0, 0);
+        int top = isBdf ? (1 << 23) - 1 : short.MaxValue,
+            bottom = -top - (anyMissing ? 0 : 1);
+        (double low, double high) =
+            lowest <= highest
+                ? (Math.Clamp(lowest, -Largest, Largest - 1), Math.Clamp(highest, -Largest, Largest))
+                : (0, 0);
         if (kind == ChannelKind.Trigger && low >= bottom && high <= top)
         {
             return new EdfScale(bottom, top, bottom, top); // Codes stay the stored integers, where BDF's readers look for them.
@@ -24,7 +28,12 @@ internal sealed record EdfScale(double PhysicalMin, double PhysicalMax, int Digi
 
         if (kind == ChannelKind.Trigger && Math.Ceiling(high) - Math.Floor(low) <= top - bottom)
         {
-            return new EdfScale(Math.Floor(low), Math.Ceiling(high), bottom, bottom + (int)(Math.Ceiling(high) - Math.Floor(low)));
+            return new EdfScale(
+                Math.Floor(low),
+                Math.Ceiling(high),
+                bottom,
+                bottom + (int)(Math.Ceiling(high) - Math.Floor(low))
+            );
         }
 
         low = Shorten(low, MidpointRounding.ToNegativeInfinity);
@@ -48,5 +57,8 @@ internal sealed record EdfScale(double PhysicalMin, double PhysicalMax, int Digi
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Digital(float value) => float.IsFinite(value) ? DigitalMin + Math.Min(Math.Max((int)(((value - PhysicalMin) / Step) + 0.5), 0), DigitalMax - DigitalMin) : DigitalMin - 1;
+    public int Digital(float value) =>
+        float.IsFinite(value)
+            ? DigitalMin + Math.Min(Math.Max((int)(((value - PhysicalMin) / Step) + 0.5), 0), DigitalMax - DigitalMin)
+            : DigitalMin - 1;
 }

@@ -28,7 +28,14 @@ internal static class EdfWriter
         {
             for (int c = 0; c < channels.Count; c++)
             {
-                Encode(block.AsSpan(c), channels.Count, scales[c], record.AsSpan(c * records.Samples * width), records.Samples, width);
+                Encode(
+                    block.AsSpan(c),
+                    channels.Count,
+                    scales[c],
+                    record.AsSpan(c * records.Samples * width),
+                    records.Samples,
+                    width
+                );
             }
 
             records.Annotate(written++, record.AsSpan(signalBytes));
@@ -40,7 +47,14 @@ internal static class EdfWriter
 
     /// <summary>A short last block is filled up with its last value, which leaves no step in the signal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Encode(ReadOnlySpan<float> values, int stride, EdfScale scale, Span<byte> bytes, int count, int width)
+    private static void Encode(
+        ReadOnlySpan<float> values,
+        int stride,
+        EdfScale scale,
+        Span<byte> bytes,
+        int count,
+        int width
+    )
     {
         for (int i = 0, digital = 0; i < count; i++)
         {
@@ -53,7 +67,8 @@ internal static class EdfWriter
     private static (EdfScale[] Scales, bool[] Missing) Measure(WriteContext context, IRecording source, bool isBdf)
     {
         int count = source.Signal.Channels.Count;
-        float[] lowest = [.. Enumerable.Repeat(float.MaxValue, count)], highest = [.. Enumerable.Repeat(float.MinValue, count)];
+        float[] lowest = [.. Enumerable.Repeat(float.MaxValue, count)],
+            highest = [.. Enumerable.Repeat(float.MinValue, count)];
         bool[] missing = new bool[count];
         foreach (ArraySegment<float> block in context.Blocks(source, to: 0.3))
         {
@@ -65,28 +80,58 @@ internal static class EdfWriter
                     if (rest[c] is var value && !(value >= lowest[c] && value <= highest[c]))
                     {
                         missing[c] |= !float.IsFinite(value);
-                        (lowest[c], highest[c]) = float.IsFinite(value) ? (Math.Min(lowest[c], value), Math.Max(highest[c], value)) : (lowest[c], highest[c]);
+                        (lowest[c], highest[c]) = float.IsFinite(value)
+                            ? (Math.Min(lowest[c], value), Math.Max(highest[c], value))
+                            : (lowest[c], highest[c]);
                     }
                 }
             }
         }
 
-        EdfScale[] scales = [.. source.Signal.Channels.Select((channel, c) => EdfScale.Fit(channel.Kind, lowest[c], highest[c], missing[c], isBdf))];
-        string[] clipped = [.. source.Signal.Channels.Where((_, c) => lowest[c] < scales[c].PhysicalMin - 1 || highest[c] > scales[c].PhysicalMax + 1).Select(channel => channel.Name)];
+        EdfScale[] scales =
+        [
+            .. source.Signal.Channels.Select(
+                (channel, c) => EdfScale.Fit(channel.Kind, lowest[c], highest[c], missing[c], isBdf)
+            ),
+        ];
+        string[] clipped =
+        [
+            .. source
+                .Signal.Channels.Where(
+                    (_, c) => lowest[c] < scales[c].PhysicalMin - 1 || highest[c] > scales[c].PhysicalMax + 1
+                )
+                .Select(channel => channel.Name),
+        ];
         context.WarnAbout(clipped, "The header cannot state values beyond ±9999999, so these channels are clipped");
         return (scales, missing);
     }
 
-    private static byte[] Header(IReadOnlyList<ChannelInfo> channels, EdfScale[] scales, bool[] missing, EdfRecords records, bool isBdf)
+    private static byte[] Header(
+        IReadOnlyList<ChannelInfo> channels,
+        EdfScale[] scales,
+        bool[] missing,
+        EdfRecords records,
+        bool isBdf
+    )
     {
         string family = isBdf ? "BDF" : "EDF";
         int top = isBdf ? (1 << 23) - 1 : short.MaxValue;
         EdfSignal[] signals =
         [
-            .. channels.Select((channel, c) => new EdfSignal(
-                Ascii(channel.Name), LabelHolds(channel.Name) ? "" : EdfSignal.FullNamePrefix + Escape(channel.Name), Ascii(channel.Unit.Replace('µ', 'u')),
-                scales[c].PhysicalMin, scales[c].PhysicalMax, scales[c].DigitalMin, scales[c].DigitalMax, records.Samples,
-                missing[c] ? EdfSignal.MissingPrefix + EdfScale.Text(scales[c].DigitalMin - 1) : "")),
+            .. channels.Select(
+                (channel, c) =>
+                    new EdfSignal(
+                        Ascii(channel.Name),
+                        LabelHolds(channel.Name) ? "" : EdfSignal.FullNamePrefix + Escape(channel.Name),
+                        Ascii(channel.Unit.Replace('µ', 'u')),
+                        scales[c].PhysicalMin,
+                        scales[c].PhysicalMax,
+                        scales[c].DigitalMin,
+                        scales[c].DigitalMax,
+                        records.Samples,
+                        missing[c] ? EdfSignal.MissingPrefix + EdfScale.Text(scales[c].DigitalMin - 1) : ""
+                    )
+            ),
             new($"{family} Annotations", "", "", -1, 1, -top - 1, top, records.AnnotationSamples, ""),
         ];
 
@@ -98,10 +143,18 @@ internal static class EdfWriter
         Add(44, $"{family}+C");
         Add(8, EdfScale.Text(records.Count), EdfScale.Text(records.Seconds));
         Add(4, EdfScale.Text(signals.Length));
-        Add(16, signals.Select((signal, i) => i < channels.Count && signal.IsAnnotations ? "_" + signal.Label : signal.Label));
+        Add(
+            16,
+            signals.Select(
+                (signal, i) => i < channels.Count && signal.IsAnnotations ? "_" + signal.Label : signal.Label
+            )
+        );
         Add(80, signals.Select(signal => signal.Transducer));
         Add(8, signals.Select(signal => signal.Unit));
-        foreach (Func<EdfSignal, double> limit in (Func<EdfSignal, double>[])[s => s.PhysicalMin, s => s.PhysicalMax, s => s.DigitalMin, s => s.DigitalMax])
+        foreach (
+            Func<EdfSignal, double> limit in (Func<EdfSignal, double>[])
+                [s => s.PhysicalMin, s => s.PhysicalMax, s => s.DigitalMin, s => s.DigitalMax]
+        )
         {
             Add(8, signals.Select(limit).Select(EdfScale.Text));
         }
@@ -111,33 +164,64 @@ internal static class EdfWriter
         Add(32, signals.Select(signal => signal.Reserved));
         return Encoding.Latin1.GetBytes(header.ToString());
 
-        void Add(int width, params IEnumerable<string> fields) => header.AppendJoin("", fields.Select(field => field.PadRight(width)[..width]));
+        void Add(int width, params IEnumerable<string> fields) =>
+            header.AppendJoin("", fields.Select(field => field.PadRight(width)[..width]));
     }
 
-    private static bool LabelHolds(string name) => name.Length <= 16 && name == Ascii(name).Trim() && !name.EndsWith("DF Annotations", StringComparison.OrdinalIgnoreCase);
+    private static bool LabelHolds(string name) =>
+        name.Length <= 16
+        && name == Ascii(name).Trim()
+        && !name.EndsWith("DF Annotations", StringComparison.OrdinalIgnoreCase);
 
     private static string Ascii(string text) => string.Concat(text.Select(c => c is >= ' ' and <= '~' ? c : '_'));
 
     private static string Escape(string name) =>
-        string.Concat(name.EnumerateRunes().Select(rune => rune.Value is >= ' ' and <= '~' and not '%' ? rune.ToString() : Uri.EscapeDataString(rune.ToString())));
+        string.Concat(
+            name.EnumerateRunes()
+                .Select(rune =>
+                    rune.Value is >= ' ' and <= '~' and not '%'
+                        ? rune.ToString()
+                        : Uri.EscapeDataString(rune.ToString())
+                )
+        );
 
-    private static void WarnOfLosses(WriteContext context, EdfScale[] scales, bool[] missing, EdfRecords records, bool isBdf)
+    private static void WarnOfLosses(
+        WriteContext context,
+        EdfScale[] scales,
+        bool[] missing,
+        EdfRecords records,
+        bool isBdf
+    )
     {
         SignalInfo signal = context.Recording.Signal;
-        context.WarnAbout(Names((channel, c) => channel.Kind == ChannelKind.Eeg && scales[c].Step > NotableStepMicrovolts),
-            $"{(isBdf ? 24 : 16)} bits give these channels steps above {NotableStepMicrovolts} µV, where .vhdr would keep every digit");
-        context.WarnAbout(Names((_, c) => missing[c]), "Missing samples are stored just below the range, where other programs will read them as values, in");
-        context.WarnAbout(Names((channel, _) => !LabelHolds(channel.Name)), "A label holds 16 ASCII characters, so other programs will show these names changed");
+        context.WarnAbout(
+            Names((channel, c) => channel.Kind == ChannelKind.Eeg && scales[c].Step > NotableStepMicrovolts),
+            $"{(isBdf ? 24 : 16)} bits give these channels steps above {NotableStepMicrovolts} µV, where .vhdr would keep every digit"
+        );
+        context.WarnAbout(
+            Names((_, c) => missing[c]),
+            "Missing samples are stored just below the range, where other programs will read them as values, in"
+        );
+        context.WarnAbout(
+            Names((channel, _) => !LabelHolds(channel.Name)),
+            "A label holds 16 ASCII characters, so other programs will show these names changed"
+        );
         if (records.PaddingSamples > 0)
         {
-            context.Warnings.Add($"The last record is filled up with {records.PaddingSamples} samples, marked {EdfHeader.PaddingLabel}. bci leaves them out; other programs may not.");
+            context.Warnings.Add(
+                $"The last record is filled up with {records.PaddingSamples} samples, marked {EdfHeader.PaddingLabel}. bci leaves them out; other programs may not."
+            );
         }
 
-        if (Numbers.SnapRate(records.Samples / records.Seconds) is var rateHz && Math.Abs(rateHz - signal.SampleRateHz) > 1e-9 * rateHz)
+        if (
+            Numbers.SnapRate(records.Samples / records.Seconds) is var rateHz
+            && Math.Abs(rateHz - signal.SampleRateHz) > 1e-9 * rateHz
+        )
         {
             context.Warnings.Add($"The header cannot state {signal.SampleRateHz} Hz exactly; it states {rateHz} Hz.");
         }
 
-        string[] Names(Func<ChannelInfo, int, bool> affected) => [.. signal.Channels.Where(affected).Select(channel => channel.Name)];
+        string[] Names(Func<ChannelInfo, int, bool> affected) =>
+            [.. signal.Channels.Where(affected).Select(channel => channel.Name)];
     }
 }

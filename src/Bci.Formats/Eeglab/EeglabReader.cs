@@ -10,31 +10,44 @@ internal static class EeglabReader
 {
     public static RawRecording Read(ReadContext context)
     {
-        string path = !context.Path.EndsWith(".fdt", StringComparison.OrdinalIgnoreCase) ? context.Path
-            : Siblings.Find(context.Path, Path.GetFileNameWithoutExtension(context.Path) + ".set") ?? throw context.Refuse("an .fdt file needs its .set file, and none of that name lies beside it.");
+        string path = !context.Path.EndsWith(".fdt", StringComparison.OrdinalIgnoreCase)
+            ? context.Path
+            : Siblings.Find(context.Path, Path.GetFileNameWithoutExtension(context.Path) + ".set")
+                ?? throw context.Refuse("an .fdt file needs its .set file, and none of that name lies beside it.");
 
         // Before 2021 the fields were saved inside one structure.
         Dictionary<string, MatArray> variables = MatFile.Read(path, context);
-        Dictionary<string, MatArray> eeg = (variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG"))?.Structures().FirstOrDefault() ?? variables;
+        Dictionary<string, MatArray> eeg = (variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG"))
+            ?.Structures()
+            .FirstOrDefault()
+            ?? variables;
         int count = context.RequireChannelCount(Number("nbchan"));
         double rateHz = context.RequireRate(Number("srate"));
-        long epochSamples = Numbers.Round(Number("pnts")), epochs = Math.Max(1, Numbers.Round(Field(eeg, "trials")?.Number() ?? 1));
+        long epochSamples = Numbers.Round(Number("pnts")),
+            epochs = Math.Max(1, Numbers.Round(Field(eeg, "trials")?.Number() ?? 1));
         context.RequireEventCount(epochs);
         MatrixSource source = Field(eeg, "data") switch
         {
-            { IsNumeric: true, Count: > 0 } data when data.Rows == count || (count == 1 && data.Count == data.Rows) => data.AsSignal(count),
+            { IsNumeric: true, Count: > 0 } data when data.Rows == count || (count == 1 && data.Count == data.Rows) =>
+                data.AsSignal(count),
             { IsNumeric: false } data when data.Label() is { } name => OpenData(path, name, count, context),
-            _ => throw context.Refuse($"its field 'data' holds neither {count} channels nor the name of a file. Save it again from EEGLAB."),
+            _ => throw context.Refuse(
+                $"its field 'data' holds neither {count} channels nor the name of a file. Save it again from EEGLAB."
+            ),
         };
         if (source.SampleCount != (double)epochSamples * epochs)
         {
-            context.Warn($"The header states {(double)epochSamples * epochs} samples, but the data holds {source.SampleCount}. Those are read.");
+            context.Warn(
+                $"The header states {(double)epochSamples * epochs} samples, but the data holds {source.SampleCount}. Those are read."
+            );
         }
 
         for (long epoch = 1; epoch < epochs && epochSamples is > 0 and < int.MaxValue; epoch++)
         {
             context.AddMarker(epoch * epochSamples, Marker.GapLabel);
-            context.Warn($"The data set holds {epochs} epochs. They are joined, with a '{Marker.GapLabel}' between them.");
+            context.Warn(
+                $"The data set holds {epochs} epochs. They are joined, with a '{Marker.GapLabel}' between them."
+            );
         }
 
         foreach (Dictionary<string, MatArray> entry in Field(eeg, "event")?.Structures() ?? [])
@@ -45,33 +58,57 @@ internal static class EeglabReader
                 string label = Field(entry, "type")?.Label() ?? "n/a";
                 bool boundary = label is "boundary" or "-99";
                 long duration = boundary ? 0 : Numbers.Round(Field(entry, "duration")?.Number() ?? 0);
-                context.AddMarker(Numbers.Round(Math.Max(boundary ? Math.Ceiling(latency) - 1 : latency - 1, latency >= 0 ? 0 : -1)), boundary ? Marker.GapLabel : label, duration);
+                context.AddMarker(
+                    Numbers.Round(Math.Max(boundary ? Math.Ceiling(latency) - 1 : latency - 1, latency >= 0 ? 0 : -1)),
+                    boundary ? Marker.GapLabel : label,
+                    duration
+                );
             }
         }
 
         Dictionary<string, MatArray>[] locations = [.. Field(eeg, "chanlocs")?.Structures().Take(count) ?? []];
-        return new RawRecording("EEGLAB", rateHz, [.. Enumerable.Range(0, count).Select(c => Describe(locations.ElementAtOrDefault(c) ?? []))], source);
+        return new RawRecording(
+            "EEGLAB",
+            rateHz,
+            [.. Enumerable.Range(0, count).Select(c => Describe(locations.ElementAtOrDefault(c) ?? []))],
+            source
+        );
 
-        double Number(string name) => Field(eeg, name)?.Number() ?? throw context.Refuse($"it has no number '{name}', so it is no EEGLAB data set. Save it with pop_saveset.");
+        double Number(string name) =>
+            Field(eeg, name)?.Number()
+            ?? throw context.Refuse(
+                $"it has no number '{name}', so it is no EEGLAB data set. Save it with pop_saveset."
+            );
     }
 
-    private static MatArray? Field(Dictionary<string, MatArray> structure, string name) => structure.GetValueOrDefault(name);
+    private static MatArray? Field(Dictionary<string, MatArray> structure, string name) =>
+        structure.GetValueOrDefault(name);
 
     private static RawChannel Describe(Dictionary<string, MatArray> location)
     {
         string name = Field(location, "labels")?.Label() ?? "";
-        return new RawChannel(name, ChannelInfo.Microvolts, Kind: ChannelKinds.Guess(name, Field(location, "type")?.Label()));
+        return new RawChannel(
+            name,
+            ChannelInfo.Microvolts,
+            Kind: ChannelKinds.Guess(name, Field(location, "type")?.Label())
+        );
     }
 
     private static MatrixSource OpenData(string path, string stated, int channelCount, ReadContext context)
     {
         string name = stated.Split('/', '\\')[^1];
-        string dataPath = Siblings.Find(path, Path.GetFileNameWithoutExtension(path) + Path.GetExtension(name)) ?? Siblings.Find(path, name)
-            ?? throw context.Refuse($"its data file '{Phrases.Short(name, 120)}' is missing. Keep it beside the .set file.");
+        string dataPath = Siblings.Find(path, Path.GetFileNameWithoutExtension(path) + Path.GetExtension(name))
+            ?? Siblings.Find(path, name)
+            ?? throw context.Refuse(
+                $"its data file '{Phrases.Short(name, 120)}' is missing. Keep it beside the .set file."
+            );
         InputFile file = context.Open(dataPath);
         long samples = file.Length / sizeof(float) / channelCount;
 
         // The older .dat files hold channel after channel.
-        return new MatrixSource(file, SampleType.Float32, channelCount, samples) { ChannelSamples = name.EndsWith(".dat", StringComparison.OrdinalIgnoreCase) ? samples : 0 };
+        return new MatrixSource(file, SampleType.Float32, channelCount, samples)
+        {
+            ChannelSamples = name.EndsWith(".dat", StringComparison.OrdinalIgnoreCase) ? samples : 0,
+        };
     }
 }

@@ -36,9 +36,13 @@ internal sealed class MatArray
             return; // Function handles and objects have another layout, and nothing that we read.
         }
 
-        Element dimensions = ElementAt(flags.Next), name = ElementAt(dimensions.Next);
+        Element dimensions = ElementAt(flags.Next),
+            name = ElementAt(dimensions.Next);
         double[] sizes = Values(dimensions);
-        (Rows, Count) = (Text.Numbers.Round(sizes.FirstOrDefault()), Text.Numbers.Round(sizes.Aggregate(1.0, (product, size) => product * size)));
+        (Rows, Count) = (
+            Text.Numbers.Round(sizes.FirstOrDefault()),
+            Text.Numbers.Round(sizes.Aggregate(1.0, (product, size) => product * size))
+        );
         Name = TextFile.Field(Bytes(name));
         _content = name.Next;
     }
@@ -51,9 +55,13 @@ internal sealed class MatArray
 
     public bool IsNumeric => _class is >= 6 and <= 15;
 
-    public static BadInputException Damaged(string path) => new($"Cannot read '{path}': its MATLAB arrays are cut short or damaged. Copy or save it again.");
+    public static BadInputException Damaged(string path) =>
+        new($"Cannot read '{path}': its MATLAB arrays are cut short or damaged. Copy or save it again.");
 
-    public double[]? Numbers() => !IsNumeric ? null : Count == 0 ? [] : Values(ElementAt(_content));
+    public double[]? Numbers() =>
+        !IsNumeric ? null
+        : Count == 0 ? []
+        : Values(ElementAt(_content));
 
     public double? Number() => Count == 1 && Numbers() is [var only] && double.IsFinite(only) ? only : null;
 
@@ -78,8 +86,11 @@ internal sealed class MatArray
             yield break;
         }
 
-        Element width = ElementAt(_content), list = ElementAt(width.Next);
-        string[] names = _file.Number<int>(width.Start) is > 0 and var nameBytes ? [.. Bytes(list).ToArray().Chunk(nameBytes).Select(name => TextFile.Field(name))] : [];
+        Element width = ElementAt(_content),
+            list = ElementAt(width.Next);
+        string[] names = _file.Number<int>(width.Start) is > 0 and var nameBytes
+            ? [.. Bytes(list).ToArray().Chunk(nameBytes).Select(name => TextFile.Field(name))]
+            : [];
         for (long i = 0, at = list.Next; i < Count && names.Length > 0; i++)
         {
             Dictionary<string, MatArray> fields = [];
@@ -98,10 +109,14 @@ internal sealed class MatArray
     {
         Element data = ElementAt(_content);
         SampleType type = TypeOf(data);
-        return new MatrixSource(_file, type, channelCount, data.Bytes / type.Bytes() / channelCount) { StartByte = data.Start };
+        return new MatrixSource(_file, type, channelCount, data.Bytes / type.Bytes() / channelCount)
+        {
+            StartByte = data.Start,
+        };
     }
 
-    private ReadOnlySpan<byte> Bytes(Element element) => element.Bytes <= Limits.HeaderBytes ? _file.View(element.Start, (int)element.Bytes) : throw Damaged(_path);
+    private ReadOnlySpan<byte> Bytes(Element element) =>
+        element.Bytes <= Limits.HeaderBytes ? _file.View(element.Start, (int)element.Bytes) : throw Damaged(_path);
 
     private double[] Values(Element element)
     {
@@ -117,27 +132,31 @@ internal sealed class MatArray
     }
 
     // MATLAB stores numbers in the smallest type that holds them, whatever the array's class.
-    private SampleType TypeOf(Element element) => element.Type switch
-    {
-        1 => SampleType.Int8,
-        2 => SampleType.UInt8,
-        3 => SampleType.Int16,
-        4 => SampleType.UInt16,
-        5 => SampleType.Int32,
-        6 => SampleType.UInt32,
-        7 => SampleType.Float32,
-        9 => SampleType.Float64,
-        12 => SampleType.Int64,
-        13 => SampleType.UInt64,
-        _ => throw Damaged(_path),
-    };
+    private SampleType TypeOf(Element element) =>
+        element.Type switch
+        {
+            1 => SampleType.Int8,
+            2 => SampleType.UInt8,
+            3 => SampleType.Int16,
+            4 => SampleType.UInt16,
+            5 => SampleType.Int32,
+            6 => SampleType.UInt32,
+            7 => SampleType.Float32,
+            9 => SampleType.Float64,
+            12 => SampleType.Int64,
+            13 => SampleType.UInt64,
+            _ => throw Damaged(_path),
+        };
 
     /// <summary>Up to four bytes share eight with their tag; more follow a tag of eight and are padded to a multiple of it.</summary>
     private Element ElementAt(long offset)
     {
         uint word = offset + 8 <= _end ? _file.Number<uint>(offset) : throw Damaged(_path);
         long bytes = word > ushort.MaxValue ? word >> 16 : _file.Number<uint>(offset + 4);
-        Element element = word > ushort.MaxValue ? new((ushort)word, offset + 4, bytes, offset + 8) : new(word, offset + 8, bytes, offset + 8 + ((bytes + 7) & ~7));
+        Element element =
+            word > ushort.MaxValue
+                ? new((ushort)word, offset + 4, bytes, offset + 8)
+                : new(word, offset + 8, bytes, offset + 8 + ((bytes + 7) & ~7));
         return element.Start + bytes <= _end ? element : throw Damaged(_path);
     }
 

@@ -15,9 +15,11 @@ internal static class MatFile
         InputFile file = context.Open(path);
         if (file.Length < HeaderBytes || !file.View(124, 4).SequenceEqual("\0\u0001IM"u8))
         {
-            throw new BadInputException(file.StartsWith("MATLAB 7.3"u8)
-                ? $"Cannot read '{path}': it is a MATLAB 7.3 (HDF5) file. Save it again with -v7; in EEGLAB, pop_saveset(EEG, 'version', '7', 'savemode', 'twofiles')."
-                : $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7. Save it again with -v7.");
+            throw new BadInputException(
+                file.StartsWith("MATLAB 7.3"u8)
+                    ? $"Cannot read '{path}': it is a MATLAB 7.3 (HDF5) file. Save it again with -v7; in EEGLAB, pop_saveset(EEG, 'version', '7', 'savemode', 'twofiles')."
+                    : $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7. Save it again with -v7."
+            );
         }
 
         List<(long Start, long End, bool IsCompressed)> elements = [];
@@ -28,19 +30,23 @@ internal static class MatFile
 
         // Arrays are read in place, so the compressed ones are first unpacked, into one temporary file.
         List<long> unpackedStarts = [];
-        InputFile? unpacked = !elements.Exists(element => element.IsCompressed) ? null : context.Spool(spool =>
-        {
-            foreach ((long start, _, _) in elements.Where(element => element.IsCompressed))
+        InputFile? unpacked = !elements.Exists(element => element.IsCompressed)
+            ? null
+            : context.Spool(spool =>
             {
-                using FileStream input = InputFile.OpenStream(path);
-                input.Position = start + 8;
-                using var zipped = new ZLibStream(input, CompressionMode.Decompress);
-                unpackedStarts.Add(spool.Position);
-                _ = context.TryInflate(zipped, spool, uint.MaxValue) ? 0 : throw MatArray.Damaged(path);
-            }
-        });
+                foreach ((long start, _, _) in elements.Where(element => element.IsCompressed))
+                {
+                    using FileStream input = InputFile.OpenStream(path);
+                    input.Position = start + 8;
+                    using var zipped = new ZLibStream(input, CompressionMode.Decompress);
+                    unpackedStarts.Add(spool.Position);
+                    _ = context.TryInflate(zipped, spool, uint.MaxValue) ? 0 : throw MatArray.Damaged(path);
+                }
+            });
         Dictionary<string, MatArray> variables = [];
-        IEnumerable<MatArray> plain = elements.Where(element => !element.IsCompressed).Select(element => new MatArray(file, element.Start, path));
+        IEnumerable<MatArray> plain = elements
+            .Where(element => !element.IsCompressed)
+            .Select(element => new MatArray(file, element.Start, path));
         foreach (MatArray array in plain.Concat(unpackedStarts.Select(start => new MatArray(unpacked!, start, path))))
         {
             variables[array.Name] = array;

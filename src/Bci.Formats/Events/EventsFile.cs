@@ -41,7 +41,9 @@ internal static class EventsFile
         string[][] rows = [.. TextTable.Lines(path).Select(line => line.Cells)];
         if (rows.Length == 0)
         {
-            throw new BadInputException($"Cannot read '{path}': it is empty. Give a table of events or a list of classes.");
+            throw new BadInputException(
+                $"Cannot read '{path}': it is empty. Give a table of events or a list of classes."
+            );
         }
 
         if (rows.Any(row => row.Length > 1 && row.Select(TextTable.Key).Intersect(EventsTable.TimeColumns).Any()))
@@ -51,43 +53,74 @@ internal static class EventsFile
         else if (rows.Length == 1 || rows.All(row => row.Skip(1).All(cell => cell.Length == 0)))
         {
             string[] labels = [.. rows.SelectMany(row => row).Where(cell => cell.Length > 0)];
-            Relabel(path, labels is [var first, ..] && TextTable.Key(first) is "label" or "labels" or "class" or "classlabel" ? labels[1..] : labels, context);
+            Relabel(
+                path,
+                labels is [var first, ..] && TextTable.Key(first) is "label" or "labels" or "class" or "classlabel"
+                    ? labels[1..]
+                    : labels,
+                context
+            );
         }
-        else if (rows.All(row => row is [_, "0", _] && row.All(cell => Numbers.Finite(cell) is { } number && double.IsInteger(number))))
+        else if (
+            rows.All(row =>
+                row is [_, "0", _] && row.All(cell => Numbers.Finite(cell) is { } number && double.IsInteger(number))
+            )
+        )
         {
             // MNE's text form: sample, previous value, code.
-            context.Markers.AddRange(rows.Select(row => new Marker(Numbers.Round(Numbers.Finite(row[0])!.Value), row[2])));
+            context.Markers.AddRange(
+                rows.Select(row => new Marker(Numbers.Round(Numbers.Finite(row[0])!.Value), row[2]))
+            );
         }
         else
         {
-            throw new BadInputException($"Cannot read '{path}': its columns have no names, so seconds cannot be told from samples. Add a first row such as 'onset,label' or 'sample,label'.");
+            throw new BadInputException(
+                $"Cannot read '{path}': its columns have no names, so seconds cannot be told from samples. Add a first row such as 'onset,label' or 'sample,label'."
+            );
         }
     }
 
     private static double[] ClassesInMatFile(string path, ReadContext context)
     {
         Dictionary<string, MatArray> variables = MatFile.Read(path, context);
-        return (variables.GetValueOrDefault("classlabel") ?? (variables.Count == 1 ? variables.Values.First() : null))?.Numbers()
-            ?? throw new BadInputException($"Cannot read '{path}': it has no variable 'classlabel', but {Phrases.Some(variables.Keys)}. Save the classes under that name.");
+        return (
+            variables.GetValueOrDefault("classlabel") ?? (variables.Count == 1 ? variables.Values.First() : null)
+        )?.Numbers()
+            ?? throw new BadInputException(
+                $"Cannot read '{path}': it has no variable 'classlabel', but {Phrases.Some(variables.Keys)}. Save the classes under that name."
+            );
     }
 
     private static void Relabel(string path, string[] classes, ReadContext context)
     {
         // The competitions also published label files for their training sets, whose cues are known.
         bool anyUnknown = context.Markers.Exists(marker => marker.Label == UnknownCue);
-        int[] cues = [.. Enumerable.Range(0, context.Markers.Count).OrderBy(i => context.Markers[i].Sample)
-            .Where(i => anyUnknown ? context.Markers[i].Label == UnknownCue : context.Markers[i].Label is "769" or "770" or "771" or "772")];
+        int[] cues =
+        [
+            .. Enumerable
+                .Range(0, context.Markers.Count)
+                .OrderBy(i => context.Markers[i].Sample)
+                .Where(i =>
+                    anyUnknown
+                        ? context.Markers[i].Label == UnknownCue
+                        : context.Markers[i].Label is "769" or "770" or "771" or "772"
+                ),
+        ];
         if (cues.Length != classes.Length || cues.Length == 0)
         {
             throw new BadInputException(
-                $"'{path}' lists {classes.Length} classes without times, but '{context.Path}' has {cues.Length} cues (event {UnknownCue}) to give them to. " +
-                "Check that the two belong together, or give a table with the columns onset and label.");
+                $"'{path}' lists {classes.Length} classes without times, but '{context.Path}' has {cues.Length} cues (event {UnknownCue}) to give them to. "
+                    + "Check that the two belong together, or give a table with the columns onset and label."
+            );
         }
 
         foreach ((int cue, string label) in cues.Zip(classes))
         {
             bool numbered = Numbers.Finite(label) is >= 1 and <= 12;
-            context.Markers[cue] = context.Markers[cue] with { Label = numbered ? Numbers.Format(BeforeFirstClass + Numbers.Finite(label)!.Value) : label };
+            context.Markers[cue] = context.Markers[cue] with
+            {
+                Label = numbered ? Numbers.Format(BeforeFirstClass + Numbers.Finite(label)!.Value) : label,
+            };
         }
     }
 }

@@ -7,13 +7,37 @@ namespace Bci.Formats.Events;
 /// <summary>A table with a row for each event, such as BIDS's events.tsv.</summary>
 internal static class EventsTable
 {
-    private static readonly string[] SecondColumns = ["onset", "onsets", "onsetsec", "onsetseconds", "time", "times", "timesec", "seconds"];
+    private static readonly string[] SecondColumns =
+    [
+        "onset",
+        "onsets",
+        "onsetsec",
+        "onsetseconds",
+        "time",
+        "times",
+        "timesec",
+        "seconds",
+    ];
     private static readonly string[] MillisecondColumns = ["onsetms", "timems"];
     private static readonly string[] SampleColumns = ["sample", "samples"];
-    private static readonly string[] LabelColumns = ["trialtype", "label", "marker", "class", "cue", "description", "event", "type", "condition", "value", "code"];
+    private static readonly string[] LabelColumns =
+    [
+        "trialtype",
+        "label",
+        "marker",
+        "class",
+        "cue",
+        "description",
+        "event",
+        "type",
+        "condition",
+        "value",
+        "code",
+    ];
 
     /// <summary>The names of the columns that place an event. EEGLAB's latency counts samples from 1.</summary>
-    public static string[] TimeColumns { get; } = [.. SecondColumns, .. MillisecondColumns, .. SampleColumns, "latency"];
+    public static string[] TimeColumns { get; } =
+    [.. SecondColumns, .. MillisecondColumns, .. SampleColumns, "latency"];
 
     public static List<Marker> Read(string path, double rateHz, ReadContext context)
     {
@@ -21,14 +45,19 @@ internal static class EventsTable
         var table = TextTable.Read(path, TimeColumns);
         if (!table.Columns.Intersect(LabelColumns).Any())
         {
-            context.Warn($"'{Path.GetFileName(path)}' has no column named trial_type, label or value, so its events have the label n/a.");
+            context.Warn(
+                $"'{Path.GetFileName(path)}' has no column named trial_type, label or value, so its events have the label n/a."
+            );
         }
 
         List<Marker> markers = [];
         HashSet<string> ownLabels = [.. context.Markers.Select(marker => marker.Label)];
         foreach (TextTable.Row row in table.Rows.SkipWhile((row, i) => i == 0 && Array.TrueForAll(row.Cells, IsUnit)))
         {
-            double? sample = (Number(SecondColumns) * rateHz) ?? (Number(MillisecondColumns) * rateHz / 1000) ?? Number(SampleColumns) ?? (Number("latency") - 1);
+            double? sample = (Number(SecondColumns) * rateHz)
+                ?? (Number(MillisecondColumns) * rateHz / 1000)
+                ?? Number(SampleColumns)
+                ?? (Number("latency") - 1);
             if (sample is null)
             {
                 context.Warn($"Rows of '{Path.GetFileName(path)}' that have no onset are left out.");
@@ -38,14 +67,26 @@ internal static class EventsTable
             string label = row.Text(LabelColumns) ?? "n/a";
             double duration = (Number("duration", "durations") ?? 0) * (row.Text(SecondColumns) is null ? 1 : rateHz);
             bool isBreak = label is "boundary" or "New Segment/" && !ownLabels.Contains(label); // As EEGLAB and MNE export a break in time.
-            markers.Add(new Marker(Numbers.Round(sample.Value), isBreak ? Marker.GapLabel : label, Math.Max(0, Numbers.Round(duration))));
+            markers.Add(
+                new Marker(
+                    Numbers.Round(sample.Value),
+                    isBreak ? Marker.GapLabel : label,
+                    Math.Max(0, Numbers.Round(duration))
+                )
+            );
 
-            double? Number(params string[] columns) => row.Text(columns) is not { } text || text.Equals("nan", StringComparison.OrdinalIgnoreCase) ? null
-                : Numbers.Finite(text) ?? throw new BadInputException($"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number is expected. Correct it.");
+            double? Number(params string[] columns) =>
+                row.Text(columns) is not { } text || text.Equals("nan", StringComparison.OrdinalIgnoreCase)
+                    ? null
+                    : Numbers.Finite(text)
+                        ?? throw new BadInputException(
+                            $"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number is expected. Correct it."
+                        );
         }
 
         return markers;
     }
 
-    private static bool IsUnit(string cell) => TextTable.Key(cell) is "" or "s" or "ms" or "sec" or "seconds" or "samples";
+    private static bool IsUnit(string cell) =>
+        TextTable.Key(cell) is "" or "s" or "ms" or "sec" or "seconds" or "samples";
 }

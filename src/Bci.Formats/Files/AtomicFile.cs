@@ -20,7 +20,10 @@ internal sealed class AtomicFile : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new BadInputException($"Cannot write '{path}': no file can be made in its folder. Check the folder's permissions and free space.", failure);
+            throw new BadInputException(
+                $"Cannot write '{path}': no file can be made in its folder. Check the folder's permissions and free space.",
+                failure
+            );
         }
     }
 
@@ -53,7 +56,9 @@ internal sealed class AtomicFile : IDisposable
 
         if (!Directory.Exists(FolderOf(path)))
         {
-            throw new BadInputException($"Cannot write '{path}': the folder '{FolderOf(path)}' does not exist. Create it, or choose another.");
+            throw new BadInputException(
+                $"Cannot write '{path}': the folder '{FolderOf(path)}' does not exist. Create it, or choose another."
+            );
         }
 
         // Renaming onto a device such as /dev/null would replace the device.
@@ -95,7 +100,11 @@ internal sealed class AtomicFile : IDisposable
 
     /// <summary>A full disk; or a file too large for it, as above 4 GB on a FAT stick, which .NET reports as a bad length.</summary>
     public static bool IsOutOfRoom(Exception failure) =>
-        failure is IOException || (failure is ArgumentOutOfRangeException && failure.Message.Contains("too large for the file system", StringComparison.Ordinal));
+        failure is IOException
+        || (
+            failure is ArgumentOutOfRangeException
+            && failure.Message.Contains("too large for the file system", StringComparison.Ordinal)
+        );
 
     private static string FolderOf(string path) => System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!;
 }

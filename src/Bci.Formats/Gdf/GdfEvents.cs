@@ -13,7 +13,11 @@ internal static class GdfEvents
     /// <summary>The texts that the header's tag 1 gives to the codes 0, 1, 2 and so on.</summary>
     public static string[] UserLabels(InputFile file, long start, long end)
     {
-        for (long at = start; at + 4 <= end && file.Number<uint>(at) is var word && (byte)word != 0 && at + 4 + (word >> 8) <= end; at += 4 + (word >> 8))
+        for (
+            long at = start;
+            at + 4 <= end && file.Number<uint>(at) is var word && (byte)word != 0 && at + 4 + (word >> 8) <= end;
+            at += 4 + (word >> 8)
+        )
         {
             if ((byte)word == 1)
             {
@@ -24,7 +28,14 @@ internal static class GdfEvents
         return [];
     }
 
-    public static void Read(InputFile file, long start, double version, double rateHz, string[] userLabels, ReadContext context)
+    public static void Read(
+        InputFile file,
+        long start,
+        double version,
+        double rateHz,
+        string[] userLabels,
+        ReadContext context
+    )
     {
         if (file.Length == start)
         {
@@ -34,10 +45,15 @@ internal static class GdfEvents
         long room = file.Length - start - TableHeaderBytes;
         uint word = room >= 0 ? file.Number<uint>(start) : 0;
         byte mode = (byte)word;
-        (long count, double tableHz) = room < 0 ? (0, 0) : version >= 1.94 ? (word >> 8, file.Number<float>(start + 4)) : (file.Number<uint>(start + 4), (double)(word >> 8));
+        (long count, double tableHz) =
+            room < 0 ? (0, 0)
+            : version >= 1.94 ? (word >> 8, file.Number<float>(start + 4))
+            : (file.Number<uint>(start + 4), (double)(word >> 8));
 
         // Whole arrays follow each other: positions, codes, and in modes 3 and 7 channels and durations.
-        long positions = start + TableHeaderBytes, codes = positions + (4 * count), durations = positions + (8 * count);
+        long positions = start + TableHeaderBytes,
+            codes = positions + (4 * count),
+            durations = positions + (8 * count);
         long readable = mode is 1 or 3 or 5 or 7 ? Math.Clamp((file.Length - codes) / 2, 0, count) : 0;
         bool hasDurations = (mode & 2) != 0 && room >= 12 * count;
         if (readable < count || room < 0 || ((mode & 2) != 0 && !hasDurations))
@@ -47,7 +63,8 @@ internal static class GdfEvents
 
         context.RequireEventCount(readable);
         double scale = tableHz > 0 && Math.Abs(tableHz - rateHz) > 1e-6 * rateHz ? rateHz / tableHz : 1;
-        uint[] at = Array<uint>(file, positions, readable), lengths = Array<uint>(file, durations, hasDurations ? readable : 0);
+        uint[] at = Array<uint>(file, positions, readable),
+            lengths = Array<uint>(file, durations, hasDurations ? readable : 0);
         foreach ((int i, ushort code) in Array<ushort>(file, codes, readable).Index())
         {
             long sample = Numbers.Round(Math.Max(0, at[i] - 1.0) * scale);
@@ -56,10 +73,19 @@ internal static class GdfEvents
                 context.AddMarker(sample, Marker.GapLabel);
             }
 
-            context.AddMarker(sample, code < 256 && userLabels.ElementAtOrDefault(code) is { Length: > 0 } text ? text : Numbers.Format(code), hasDurations ? Numbers.Round(lengths[i] * scale) : 0);
+            context.AddMarker(
+                sample,
+                code < 256 && userLabels.ElementAtOrDefault(code) is { Length: > 0 } text ? text : Numbers.Format(code),
+                hasDurations ? Numbers.Round(lengths[i] * scale) : 0
+            );
         }
     }
 
     private static unsafe T[] Array<T>(InputFile file, long offset, long count)
-        where T : unmanaged => count == 0 ? [] : System.Runtime.InteropServices.MemoryMarshal.Cast<byte, T>(file.View(offset, (int)count * sizeof(T))).ToArray();
+        where T : unmanaged =>
+        count == 0
+            ? []
+            : System
+                .Runtime.InteropServices.MemoryMarshal.Cast<byte, T>(file.View(offset, (int)count * sizeof(T)))
+                .ToArray();
 }

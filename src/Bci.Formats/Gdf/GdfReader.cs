@@ -12,8 +12,14 @@ internal static class GdfReader
     public static RawRecording Read(ReadContext context)
     {
         InputFile file = context.Open(context.Path);
-        double version = (file.StartsWith("GDF "u8) && file.Length >= BlockBytes ? Numbers.Finite(TextFile.Field(file.View(4, 4))) : null)
-            ?? throw context.Refuse("it does not begin with a GDF header. It is damaged or of another format; copy or export it again.");
+        double version = (
+            file.StartsWith("GDF "u8) && file.Length >= BlockBytes
+                ? Numbers.Finite(TextFile.Field(file.View(4, 4)))
+                : null
+        )
+            ?? throw context.Refuse(
+                "it does not begin with a GDF header. It is damaged or of another format; copy or export it again."
+            );
         if (version >= 3)
         {
             throw context.Refuse($"it is GDF {version}, and versions 1 and 2 are read. Save it as GDF 2.");
@@ -24,7 +30,9 @@ internal static class GdfReader
         long headerBytes = second ? file.Number<ushort>(184) * (long)BlockBytes : file.Number<long>(184);
         if (headerBytes < BlockBytes * (count + 1) || headerBytes > Math.Min(file.Length, Limits.HeaderBytes))
         {
-            throw context.Refuse($"its header states a length of {headerBytes} bytes for {count} channels in a file of {file.Length}. It is cut short or damaged; copy it again.");
+            throw context.Refuse(
+                $"its header states a length of {headerBytes} bytes for {count} channels in a file of {file.Length}. It is cut short or damaged; copy it again."
+            );
         }
 
         List<RawChannel> channels = [];
@@ -42,16 +50,27 @@ internal static class GdfReader
             }
 
             SampleType type = TypeOf(file.Number<uint>(At(220, 4)), context);
-            string name = TextFile.Field(file.View(At(0, 16), 16)), unitText = TextFile.Field(second ? file.View(At(96, 6), 6) : file.View(At(96, 8), 8));
-            double physicalMin = file.Number<double>(At(104, 8)), gain = (file.Number<double>(At(112, 8)) - physicalMin) / (Digital(128) - Digital(120));
+            string name = TextFile.Field(file.View(At(0, 16), 16)),
+                unitText = TextFile.Field(second ? file.View(At(96, 6), 6) : file.View(At(96, 8), 8));
+            double physicalMin = file.Number<double>(At(104, 8)),
+                gain = (file.Number<double>(At(112, 8)) - physicalMin) / (Digital(128) - Digital(120));
             if (!double.IsNormal(gain))
             {
-                context.Warn($"The digital or physical range is empty for {name}. The stored values are given unscaled, and not as EEG.");
+                context.Warn(
+                    $"The digital or physical range is empty for {name}. The stored values are given unscaled, and not as EEG."
+                );
             }
 
-            channels.Add(double.IsNormal(gain)
-                ? new RawChannel(name, (second ? UnitOf(file.Number<ushort>(At(102, 2))) : null) ?? unitText, gain, physicalMin - (Digital(120) * gain))
-                : new RawChannel(name, "", Kind: ChannelKind.Other));
+            channels.Add(
+                double.IsNormal(gain)
+                    ? new RawChannel(
+                        name,
+                        (second ? UnitOf(file.Number<ushort>(At(102, 2))) : null) ?? unitText,
+                        gain,
+                        physicalMin - (Digital(120) * gain)
+                    )
+                    : new RawChannel(name, "", Kind: ChannelKind.Other)
+            );
             lowest.Add(Digital(120));
             fields.Add(new RecordField((int)bytes, (int)samples, type));
             bytes = RecordSource.RequireRecordBytes(context, bytes + (samples * type.Bytes()));
@@ -59,7 +78,8 @@ internal static class GdfReader
 
         // Events follow the last record, so the stated count holds wherever the file is long enough for it.
         int recordBytes = RecordSource.RequireRecordBytes(context, bytes);
-        long stated = file.Number<long>(236), dataBytes = file.Length - headerBytes;
+        long stated = file.Number<long>(236),
+            dataBytes = file.Length - headerBytes;
         bool whole = stated >= 0 && stated <= dataBytes / recordBytes;
         long records = whole ? stated : RecordSource.CountRecords(context, stated, dataBytes, recordBytes);
         var source = new RecordSource(file, headerBytes, recordBytes, records, [.. fields]);
@@ -67,7 +87,14 @@ internal static class GdfReader
         source.WarnOfMixedRates(context, [.. channels], rateHz);
         if (whole)
         {
-            GdfEvents.Read(file, headerBytes + (records * recordBytes), version, rateHz, GdfEvents.UserLabels(file, BlockBytes * (count + 1), headerBytes), context);
+            GdfEvents.Read(
+                file,
+                headerBytes + (records * recordBytes),
+                version,
+                rateHz,
+                GdfEvents.UserLabels(file, BlockBytes * (count + 1), headerBytes),
+                context
+            );
         }
         else
         {
@@ -85,32 +112,36 @@ internal static class GdfReader
     }
 
     /// <summary>The unit codes of ISO 11073: a base unit, plus a decimal prefix in the low five bits.</summary>
-    private static string? UnitOf(int code) => code switch
-    {
-        0 or 512 => null,
-        4256 => "V",
-        4274 => "mV",
-        4275 => "uV",
-        4276 => "nV",
-        _ => $"unit {code}",
-    };
+    private static string? UnitOf(int code) =>
+        code switch
+        {
+            0 or 512 => null,
+            4256 => "V",
+            4274 => "mV",
+            4275 => "uV",
+            4276 => "nV",
+            _ => $"unit {code}",
+        };
 
-    private static SampleType TypeOf(uint code, ReadContext context) => code switch
-    {
-        1 => SampleType.Int8,
-        2 => SampleType.UInt8,
-        3 => SampleType.Int16,
-        4 => SampleType.UInt16,
-        5 => SampleType.Int32,
-        6 => SampleType.UInt32,
-        7 => SampleType.Int64,
-        8 => SampleType.UInt64,
-        16 => SampleType.Float32,
-        17 => SampleType.Float64,
-        279 => SampleType.Int24,
-        535 => SampleType.UInt24,
-        _ => throw context.Refuse($"a channel has the data type {code}, which is not read. Save it with 16-bit, 32-bit or float samples."),
-    };
+    private static SampleType TypeOf(uint code, ReadContext context) =>
+        code switch
+        {
+            1 => SampleType.Int8,
+            2 => SampleType.UInt8,
+            3 => SampleType.Int16,
+            4 => SampleType.UInt16,
+            5 => SampleType.Int32,
+            6 => SampleType.UInt32,
+            7 => SampleType.Int64,
+            8 => SampleType.UInt64,
+            16 => SampleType.Float32,
+            17 => SampleType.Float64,
+            279 => SampleType.Int24,
+            535 => SampleType.UInt24,
+            _ => throw context.Refuse(
+                $"a channel has the data type {code}, which is not read. Save it with 16-bit, 32-bit or float samples."
+            ),
+        };
 
     /// <summary>GDF stores a missing sample as the digital minimum. One channel there is clipped; all of them at once are missing.</summary>
     private sealed class MissingInstants(ISampleSource stored, double[] digitalMinima) : ISampleSource
@@ -122,7 +153,8 @@ internal static class GdfReader
             stored.Read(first, block, channels);
             for (; !block.IsEmpty; block = block[channels.Length..])
             {
-                int atMinimum = 0, c = 0;
+                int atMinimum = 0,
+                    c = 0;
                 for (; c < channels.Length; c++)
                 {
                     if (channels[c] is { Kind: not (ChannelKind.Trigger or ChannelKind.Other) } channel)

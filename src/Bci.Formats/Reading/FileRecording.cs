@@ -19,11 +19,16 @@ internal sealed class FileRecording : IRecording
         context.RequireRate(raw.SampleRateHz);
         if (SampleCount <= 0)
         {
-            throw context.Refuse("it holds no samples. The recording was stopped before it began, or the file is cut short.");
+            throw context.Refuse(
+                "it holds no samples. The recording was stopped before it began, or the file is cut short."
+            );
         }
 
         _channels = ChannelResolver.Resolve(raw.Channels, context);
-        Signal = new SignalInfo(raw.SampleRateHz, Array.ConvertAll(_channels, c => new ChannelInfo(c.Name, c.Unit, c.Kind ?? ChannelKind.Eeg)));
+        Signal = new SignalInfo(
+            raw.SampleRateHz,
+            Array.ConvertAll(_channels, c => new ChannelInfo(c.Name, c.Unit, c.Kind ?? ChannelKind.Eeg))
+        );
         CheckAmplitude();
         AddTriggerEvents();
         Markers = OrderedMarkers();
@@ -75,10 +80,17 @@ internal sealed class FileRecording : IRecording
             return;
         }
 
-        RawChannel?[] wanted = Array.ConvertAll(_channels, channel => channel.Kind == ChannelKind.Trigger ? channel : null);
-        TriggerEdges[] detectors = Array.ConvertAll(triggers, channel => new TriggerEdges(channel, _channels.Length, truncate: Math.Abs(_channels[channel].Gain) > 2));
+        RawChannel?[] wanted = Array.ConvertAll(_channels, channel =>
+            channel.Kind == ChannelKind.Trigger ? channel : null
+        );
+        TriggerEdges[] detectors = Array.ConvertAll(triggers, channel => new TriggerEdges(
+            channel,
+            _channels.Length,
+            truncate: Math.Abs(_channels[channel].Gain) > 2
+        ));
         List<Marker>[] found = Array.ConvertAll(triggers, _ => new List<Marker>());
-        int blockSamples = (1 << 16) / _channels.Length, total = 0;
+        int blockSamples = (1 << 16) / _channels.Length,
+            total = 0;
         float[] block = new float[blockSamples * _channels.Length];
         for (long first = 0; first < SampleCount && total <= Limits.Events; first += blockSamples)
         {
@@ -88,7 +100,11 @@ internal sealed class FileRecording : IRecording
             for (int t = 0; t < triggers.Length; t++)
             {
                 // A channel that changes on most samples is an analogue input or a counter, whatever its name.
-                for (ReadOnlySpan<float> rest = filled; !IsSignal(found[t]) && detectors[t].TryNext(ref rest, out long sample, out int code); total++)
+                for (
+                    ReadOnlySpan<float> rest = filled;
+                    !IsSignal(found[t]) && detectors[t].TryNext(ref rest, out long sample, out int code);
+                    total++
+                )
                 {
                     found[t].Add(new Marker(sample, code.ToString(System.Globalization.CultureInfo.InvariantCulture)));
                 }
@@ -103,7 +119,9 @@ internal sealed class FileRecording : IRecording
         {
             if (IsSignal(found[t]))
             {
-                _context.Warn($"The trigger channel {_channels[triggers[t]].Name} changes on most samples, so no events are taken from it.");
+                _context.Warn(
+                    $"The trigger channel {_channels[triggers[t]].Name} changes on most samples, so no events are taken from it."
+                );
                 continue;
             }
 
@@ -115,14 +133,26 @@ internal sealed class FileRecording : IRecording
 
     private Marker[] OrderedMarkers()
     {
-        Marker[] outside = [.. _context.Markers.Where(marker => !marker.IsGap && (marker.Sample < 0 || marker.Sample >= SampleCount))];
+        Marker[] outside =
+        [
+            .. _context.Markers.Where(marker => !marker.IsGap && (marker.Sample < 0 || marker.Sample >= SampleCount)),
+        ];
         if (outside.Length > 0)
         {
-            _context.Warn($"Events outside the signal are left out ({outside.Length}): {Phrases.Some(outside.Select(marker => marker.Label).Distinct())}.");
+            _context.Warn(
+                $"Events outside the signal are left out ({outside.Length}): {Phrases.Some(outside.Select(marker => marker.Label).Distinct())}."
+            );
         }
 
         // A break before the first sample breaks nothing, and one that two sources report is one.
         HashSet<long> gaps = [0];
-        return [.. _context.Markers.Where(marker => marker.Sample >= 0 && marker.Sample < SampleCount && (!marker.IsGap || gaps.Add(marker.Sample))).OrderBy(marker => marker.Sample)];
+        return
+        [
+            .. _context
+                .Markers.Where(marker =>
+                    marker.Sample >= 0 && marker.Sample < SampleCount && (!marker.IsGap || gaps.Add(marker.Sample))
+                )
+                .OrderBy(marker => marker.Sample),
+        ];
     }
 }

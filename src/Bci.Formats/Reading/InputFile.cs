@@ -22,12 +22,22 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
     {
         if (!File.Exists(path))
         {
-            throw new BadInputException(Directory.Exists(path) ? $"'{path}' is a folder. Name a file in it." : $"The file '{path}' does not exist. Check its name and folder.");
+            throw new BadInputException(
+                Directory.Exists(path)
+                    ? $"'{path}' is a folder. Name a file in it."
+                    : $"The file '{path}' does not exist. Check its name and folder."
+            );
         }
 
         try
         {
-            var opened = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            var opened = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
             if (opened.CanSeek)
             {
                 return opened;
@@ -46,7 +56,14 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
     public static InputFile Spool(string name, Action<Stream> write)
     {
         string path = Path.GetTempFileName();
-        var spool = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        var spool = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            1 << 16,
+            FileOptions.DeleteOnClose
+        );
         try
         {
             if (!OperatingSystem.IsWindows())
@@ -75,8 +92,10 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
 
         if (offset < _windowStart || offset + count > _windowStart + _windowLength)
         {
-            bool sequential = _windowLength > 0 && offset >= _windowStart && offset < _windowStart + _windowLength + ReadAheadBytes;
-            int length = (int)Math.Min(Math.Max(count, sequential ? SequentialReadAheadBytes : ReadAheadBytes), Length - offset);
+            bool sequential =
+                _windowLength > 0 && offset >= _windowStart && offset < _windowStart + _windowLength + ReadAheadBytes;
+            int length = (int)
+                Math.Min(Math.Max(count, sequential ? SequentialReadAheadBytes : ReadAheadBytes), Length - offset);
             _window = _window.Length < length ? new byte[length] : _window;
             Fill(offset, _window.AsSpan(0, length));
             (_windowStart, _windowLength) = (offset, length);
@@ -89,7 +108,8 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
     public T Number<T>(long offset)
         where T : unmanaged => MemoryMarshal.Read<T>(View(offset, System.Runtime.CompilerServices.Unsafe.SizeOf<T>()));
 
-    public bool StartsWith(ReadOnlySpan<byte> magic) => Length >= magic.Length && View(0, magic.Length).SequenceEqual(magic);
+    public bool StartsWith(ReadOnlySpan<byte> magic) =>
+        Length >= magic.Length && View(0, magic.Length).SequenceEqual(magic);
 
     public void Fill(long offset, Span<byte> bytes)
     {
@@ -104,5 +124,7 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
     public void Dispose() => stream.Dispose();
 
     private BadInputException CutShort() =>
-        new($"Cannot read '{name}': it ends after {Length} bytes, before what its header describes. It is cut short or damaged; copy or export it again.");
+        new(
+            $"Cannot read '{name}': it ends after {Length} bytes, before what its header describes. It is cut short or damaged; copy or export it again."
+        );
 }

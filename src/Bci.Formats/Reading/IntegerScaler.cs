@@ -22,7 +22,8 @@ internal sealed class IntegerScaler
         {
             RawChannel? channel = channels[i % channels.Length];
             (_gains[i], _offsets[i]) = (channel?.Gain ?? 0, 0 - (channel?.Offset ?? 0));
-            _missing[i] = channel is not null && double.IsInteger(channel.Missing) ? (int)channel.Missing : int.MinValue;
+            _missing[i] =
+                channel is not null && double.IsInteger(channel.Missing) ? (int)channel.Missing : int.MinValue;
         }
     }
 
@@ -69,7 +70,9 @@ internal sealed class IntegerScaler
         int mask = type == SampleType.StatusWord ? 0xFFFF : -1;
         for (nint i = 0, at = 0; i < 3 * count; i += 3, at += stride)
         {
-            Unsafe.Add(ref to, at) = (Unsafe.ReadUnaligned<ushort>(ref Unsafe.Add(ref from, i)) | ((sbyte)Unsafe.Add(ref from, i + 2) << 16)) & mask;
+            Unsafe.Add(ref to, at) =
+                (Unsafe.ReadUnaligned<ushort>(ref Unsafe.Add(ref from, i)) | ((sbyte)Unsafe.Add(ref from, i + 2) << 16))
+                & mask;
         }
     }
 
@@ -77,16 +80,25 @@ internal sealed class IntegerScaler
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Scale(Span<float> block)
     {
-        ref Vector<double> gains = ref Unsafe.As<double, Vector<double>>(ref _gains[0]), offsets = ref Unsafe.As<double, Vector<double>>(ref _offsets[0]);
+        ref Vector<double> gains = ref Unsafe.As<double, Vector<double>>(ref _gains[0]),
+            offsets = ref Unsafe.As<double, Vector<double>>(ref _offsets[0]);
         ReadOnlySpan<Vector<int>> missing = MemoryMarshal.Cast<int, Vector<int>>(_missing);
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(block);
         for (int v = 0, k = 0; v < vectors.Length; v++, k = k + 1 < missing.Length ? k + 1 : 0)
         {
             Vector<int> stored = Vector.AsVectorInt32(vectors[v]);
             Vector.Widen(Vector.ConvertToSingle(stored), out Vector<double> low, out Vector<double> high); // A float holds 24 bits exactly.
-            ref Vector<double> gain = ref Unsafe.Add(ref gains, 2 * k), offset = ref Unsafe.Add(ref offsets, 2 * k);
-            Vector<float> scaled = Vector.Narrow((low * gain) - offset, (high * Unsafe.Add(ref gain, 1)) - Unsafe.Add(ref offset, 1));
-            vectors[v] = Vector.ConditionalSelect(Vector.Equals(stored, missing[k]), new Vector<float>(float.NaN), scaled);
+            ref Vector<double> gain = ref Unsafe.Add(ref gains, 2 * k),
+                offset = ref Unsafe.Add(ref offsets, 2 * k);
+            Vector<float> scaled = Vector.Narrow(
+                (low * gain) - offset,
+                (high * Unsafe.Add(ref gain, 1)) - Unsafe.Add(ref offset, 1)
+            );
+            vectors[v] = Vector.ConditionalSelect(
+                Vector.Equals(stored, missing[k]),
+                new Vector<float>(float.NaN),
+                scaled
+            );
         }
 
         for (int i = vectors.Length * Vector<float>.Count; i < block.Length; i++)

@@ -23,7 +23,9 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
 
     public void Read(long first, Span<float> block, RawChannel?[] channels)
     {
-        int width = type.Bytes(), frameBytes = (channelCount * width) + TrailerBytes, count = block.Length / channelCount;
+        int width = type.Bytes(),
+            frameBytes = (channelCount * width) + TrailerBytes,
+            count = block.Length / channelCount;
         if (ChannelSamples == 0 && TrailerBytes == 0 && !BigEndian && type.IsUnscaledFloat(channels))
         {
             file.Fill(StartByte + (first * frameBytes), MemoryMarshal.AsBytes(block));
@@ -32,21 +34,31 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
 
         bool widens = type == SampleType.Int16 && ChannelSamples == 0 && TrailerBytes == 0;
         _scaler = !widens || _scaler?.Channels == channels ? _scaler : new IntegerScaler(channels);
-        int chunkSamples = ChannelSamples > 0 ? VectorSamples : Math.Max(16, (widens ? 4 : 1) * SampleCodec.ChunkBytes / frameBytes);
+        int chunkSamples =
+            ChannelSamples > 0 ? VectorSamples : Math.Max(16, (widens ? 4 : 1) * SampleCodec.ChunkBytes / frameBytes);
         for (int done = 0; done < count; done += chunkSamples)
         {
             int length = Math.Min(chunkSamples, count - done);
             Span<float> values = block.Slice(done * channelCount, length * channelCount);
             if (widens)
             {
-                IntegerScaler.Widen(MemoryMarshal.Cast<byte, short>(Load((first + done) * frameBytes, length * frameBytes)), MemoryMarshal.Cast<float, int>(values));
+                IntegerScaler.Widen(
+                    MemoryMarshal.Cast<byte, short>(Load((first + done) * frameBytes, length * frameBytes)),
+                    MemoryMarshal.Cast<float, int>(values)
+                );
                 _scaler!.Scale(values);
                 continue;
             }
 
             if (ChannelSamples == 0)
             {
-                type.DecodeFrames(channels, Load((first + done) * frameBytes, length * frameBytes), frameBytes, values, length);
+                type.DecodeFrames(
+                    channels,
+                    Load((first + done) * frameBytes, length * frameBytes),
+                    frameBytes,
+                    values,
+                    length
+                );
                 continue;
             }
 
@@ -54,7 +66,14 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
             {
                 if (channels[c] is { } channel)
                 {
-                    type.Decode(channel, Load(((c * ChannelSamples) + first + done) * width, length * width), width, values[c..], channelCount, length);
+                    type.Decode(
+                        channel,
+                        Load(((c * ChannelSamples) + first + done) * width, length * width),
+                        width,
+                        values[c..],
+                        channelCount,
+                        length
+                    );
                 }
             }
         }

@@ -4,7 +4,13 @@ namespace Bci.Formats.Reading;
 
 /// <summary>A channel as its file describes it: physical value = stored × gain + offset, in the stated unit.</summary>
 /// <param name="Kind">Null where the file does not say.</param>
-internal sealed record RawChannel(string Name, string Unit, double Gain = 1, double Offset = 0, ChannelKind? Kind = null)
+internal sealed record RawChannel(
+    string Name,
+    string Unit,
+    double Gain = 1,
+    double Offset = 0,
+    ChannelKind? Kind = null
+)
 {
     /// <summary>A stored value that stands for a missing sample.</summary>
     public double Missing { get; init; } = double.NaN;

@@ -39,17 +39,25 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
     {
         if (count > Limits.Events)
         {
-            throw Refuse($"it holds more than the limit of {Limits.Events} events. Check that its events are not a signal, or split it.");
+            throw Refuse(
+                $"it holds more than the limit of {Limits.Events} events. Check that its events are not a signal, or split it."
+            );
         }
     }
 
-    public int RequireChannelCount(double count) => count is >= 1 and <= Limits.Channels && double.IsInteger(count)
-        ? (int)count
-        : throw Refuse($"it states {count} channels, where 1 to {Limits.Channels} are possible. The header is damaged; export the recording again.");
+    public int RequireChannelCount(double count) =>
+        count is >= 1 and <= Limits.Channels && double.IsInteger(count)
+            ? (int)count
+            : throw Refuse(
+                $"it states {count} channels, where 1 to {Limits.Channels} are possible. The header is damaged; export the recording again."
+            );
 
-    public double RequireRate(double rateHz) => rateHz is >= Limits.LowestRateHz and <= Limits.HighestRateHz
-        ? rateHz
-        : throw Refuse($"its sampling rate comes to {rateHz} Hz, where {Limits.LowestRateHz} to {Limits.HighestRateHz} Hz are possible. Export the recording again.");
+    public double RequireRate(double rateHz) =>
+        rateHz is >= Limits.LowestRateHz and <= Limits.HighestRateHz
+            ? rateHz
+            : throw Refuse(
+                $"its sampling rate comes to {rateHz} Hz, where {Limits.LowestRateHz} to {Limits.HighestRateHz} Hz are possible. Export the recording again."
+            );
 
     public InputFile Open(string file)
     {

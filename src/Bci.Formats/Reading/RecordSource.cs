@@ -9,15 +9,32 @@ internal sealed record RecordField(int StartByte, int Samples, SampleType Type);
 
 /// <summary>The data of EDF, BDF and GDF: records of equal length, each holding a stretch of every channel in turn.</summary>
 /// <remarks>Slower channels are raised to the rate of the fastest: triggers are held, others pass through a Catmull-Rom spline.</remarks>
-internal sealed class RecordSource(InputFile file, long startByte, int recordBytes, long recordCount, RecordField[] fields) : ISampleSource
+internal sealed class RecordSource(
+    InputFile file,
+    long startByte,
+    int recordBytes,
+    long recordCount,
+    RecordField[] fields
+) : ISampleSource
 {
     private const int WindowBytes = 1 << 18;
     private const int TileValues = 1 << 12; // The part of the block being filled stays in the first-level cache.
     private readonly int _recordSamples = fields.Max(field => field.Samples);
     private readonly bool _mixedRates = Array.Exists(fields, field => field.Samples != fields[0].Samples);
     private readonly bool _smallIntegers = Array.TrueForAll(fields, field => IntegerScaler.Takes(field.Type));
-    private readonly bool _evenShorts = ShortTransposer.IsSupported
-        && fields.Select((field, c) => field == fields[0] with { StartByte = fields[0].StartByte + (2 * c * field.Samples), Type = SampleType.Int16 }).All(even => even);
+    private readonly bool _evenShorts =
+        ShortTransposer.IsSupported
+        && fields
+            .Select(
+                (field, c) =>
+                    field
+                    == fields[0] with
+                    {
+                        StartByte = fields[0].StartByte + (2 * c * field.Samples),
+                        Type = SampleType.Int16,
+                    }
+            )
+            .All(even => even);
 
     private IntegerScaler? _scaler;
 
@@ -34,37 +51,59 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
         long whole = dataBytes / recordBytes;
         if (stated != whole || dataBytes % recordBytes != 0)
         {
-            string cause = stated < 0 ? $"The header's record count is {stated}, as after a crash" : $"The header states {stated} records";
-            context.Warn($"{cause}; the file holds {whole} whole records{(dataBytes % recordBytes == 0 ? "" : " and is cut inside the next")}. The whole records are read.");
+            string cause =
+                stated < 0
+                    ? $"The header's record count is {stated}, as after a crash"
+                    : $"The header states {stated} records";
+            context.Warn(
+                $"{cause}; the file holds {whole} whole records{(dataBytes % recordBytes == 0 ? "" : " and is cut inside the next")}. The whole records are read."
+            );
         }
 
         return whole;
     }
 
-    public static int RequireRecordBytes(ReadContext context, long bytes) => bytes is > 0 and <= Limits.RecordBytes
-        ? (int)bytes
-        : throw context.Refuse($"its header states records of {bytes} bytes, where 1 to {Limits.RecordBytes} are possible. The header is damaged; export the recording again.");
+    public static int RequireRecordBytes(ReadContext context, long bytes) =>
+        bytes is > 0 and <= Limits.RecordBytes
+            ? (int)bytes
+            : throw context.Refuse(
+                $"its header states records of {bytes} bytes, where 1 to {Limits.RecordBytes} are possible. The header is damaged; export the recording again."
+            );
 
     public void WarnOfMixedRates(ReadContext context, RawChannel[] channels, double rateHz)
     {
         if (_mixedRates)
         {
-            IEnumerable<string> slow = fields.Zip(channels).Where(pair => pair.First.Samples < _recordSamples)
+            IEnumerable<string> slow = fields
+                .Zip(channels)
+                .Where(pair => pair.First.Samples < _recordSamples)
                 .Select(pair => $"{pair.Second.Name} ({rateHz * pair.First.Samples / _recordSamples:G6} Hz)");
-            context.Warn($"Channels have different rates. These are interpolated to {rateHz:G6} Hz: {Text.Phrases.Some(slow)}.");
+            context.Warn(
+                $"Channels have different rates. These are interpolated to {rateHz:G6} Hz: {Text.Phrases.Some(slow)}."
+            );
         }
     }
 
     public void Read(long first, Span<float> block, RawChannel?[] channels)
     {
-        _scaler = !_smallIntegers || _recordSamples == 1 || channels.Contains(null) ? null : _scaler?.Channels == channels ? _scaler : new IntegerScaler(channels);
-        int stride = fields.Length, windowRecords = Math.Max(1, WindowBytes / recordBytes), margin = _mixedRates ? 2 : 0;
+        _scaler =
+            !_smallIntegers || _recordSamples == 1 || channels.Contains(null) ? null
+            : _scaler?.Channels == channels ? _scaler
+            : new IntegerScaler(channels);
+        int stride = fields.Length,
+            windowRecords = Math.Max(1, WindowBytes / recordBytes),
+            margin = _mixedRates ? 2 : 0;
         while (!block.IsEmpty)
         {
             (long record, long within) = Math.DivRem(first, _recordSamples);
-            long windowStart = record - (record % windowRecords), windowEnd = Math.Min(recordCount, windowStart + windowRecords);
-            long loadedStart = Math.Max(0, windowStart - margin), loadedEnd = Math.Min(recordCount, windowEnd + margin);
-            ReadOnlySpan<byte> records = file.View(startByte + (loadedStart * recordBytes), (int)((loadedEnd - loadedStart) * recordBytes));
+            long windowStart = record - (record % windowRecords),
+                windowEnd = Math.Min(recordCount, windowStart + windowRecords);
+            long loadedStart = Math.Max(0, windowStart - margin),
+                loadedEnd = Math.Min(recordCount, windowEnd + margin);
+            ReadOnlySpan<byte> records = file.View(
+                startByte + (loadedStart * recordBytes),
+                (int)((loadedEnd - loadedStart) * recordBytes)
+            );
 
             // With one sample in a record, a channel's run steps from record to record.
             long run = _recordSamples == 1 ? windowEnd - record : _recordSamples - within;
@@ -80,7 +119,8 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
     private void FillTile(ReadOnlySpan<byte> records, long first, Span<float> tile, RawChannel?[] channels)
     {
         (int record, int within) = Math.DivRem((int)first, _recordSamples);
-        int stride = fields.Length, count = tile.Length / stride;
+        int stride = fields.Length,
+            count = tile.Length / stride;
         for (int c = 0; c < stride; c++)
         {
             if (channels[c] is not { } channel || fields[c] is var field && field.Samples < _recordSamples)
@@ -88,10 +128,23 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
                 continue;
             }
 
-            ReadOnlySpan<byte> stored = records[((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..];
-            if (_scaler is not null && _evenShorts && c + ShortTransposer.Side <= stride && count >= ShortTransposer.Side)
+            ReadOnlySpan<byte> stored = records[
+                ((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..
+            ];
+            if (
+                _scaler is not null
+                && _evenShorts
+                && c + ShortTransposer.Side <= stride
+                && count >= ShortTransposer.Side
+            )
             {
-                ShortTransposer.Spread(MemoryMarshal.Cast<byte, short>(stored), _recordSamples, MemoryMarshal.Cast<float, int>(tile[c..]), stride, count);
+                ShortTransposer.Spread(
+                    MemoryMarshal.Cast<byte, short>(stored),
+                    _recordSamples,
+                    MemoryMarshal.Cast<float, int>(tile[c..]),
+                    stride,
+                    count
+                );
                 c += ShortTransposer.Side - 1;
             }
             else if (_scaler is not null)
@@ -100,7 +153,14 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
             }
             else
             {
-                field.Type.Decode(channel, stored, _recordSamples == 1 ? recordBytes : field.Type.Bytes(), tile[c..], stride, count);
+                field.Type.Decode(
+                    channel,
+                    stored,
+                    _recordSamples == 1 ? recordBytes : field.Type.Bytes(),
+                    tile[c..],
+                    stride,
+                    count
+                );
             }
         }
 
@@ -114,9 +174,17 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
         }
     }
 
-    private void Interpolate(RecordField field, RawChannel channel, ReadOnlySpan<byte> records, long first, Span<float> values, int count)
+    private void Interpolate(
+        RecordField field,
+        RawChannel channel,
+        ReadOnlySpan<byte> records,
+        long first,
+        Span<float> values,
+        int count
+    )
     {
-        long last = ((long)(records.Length / recordBytes) * field.Samples) - 1, loaded = -1;
+        long last = ((long)(records.Length / recordBytes) * field.Samples) - 1,
+            loaded = -1;
         Span<float> near = stackalloc float[4];
         for (int i = 0; i < count; i++)
         {
@@ -124,14 +192,29 @@ internal sealed class RecordSource(InputFile file, long startByte, int recordByt
             for (int k = 0; k < near.Length && before != loaded; k++)
             {
                 (long record, long within) = Math.DivRem(Math.Clamp(before - 1 + k, 0, last), field.Samples);
-                field.Type.Decode(channel, records[(int)((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..], 0, near[k..], 0, 1);
+                field.Type.Decode(
+                    channel,
+                    records[(int)((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..],
+                    0,
+                    near[k..],
+                    0,
+                    1
+                );
             }
 
             loaded = before;
-            double t = (double)remainder / _recordSamples, a = near[0], b = near[1], c = near[2], d = near[3];
-            values[i * fields.Length] = remainder == 0 || channel.Kind == ChannelKind.Trigger
-                ? near[1]
-                : (float)(b + (0.5 * t * (c - a + (t * ((2 * a) - (5 * b) + (4 * c) - d + (t * ((3 * (b - c)) + d - a)))))));
+            double t = (double)remainder / _recordSamples,
+                a = near[0],
+                b = near[1],
+                c = near[2],
+                d = near[3];
+            values[i * fields.Length] =
+                remainder == 0 || channel.Kind == ChannelKind.Trigger
+                    ? near[1]
+                    : (float)(
+                        b
+                        + (0.5 * t * (c - a + (t * ((2 * a) - (5 * b) + (4 * c) - d + (t * ((3 * (b - c)) + d - a))))))
+                    );
         }
     }
 }

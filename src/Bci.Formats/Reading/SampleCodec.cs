@@ -30,38 +30,47 @@ internal static class SampleCodec
     /// <summary>So many stored bytes stay in the first-level cache while each channel is picked from them.</summary>
     public const int ChunkBytes = 1 << 14;
 
-    public static int Bytes(this SampleType type) => type switch
-    {
-        SampleType.Int8 or SampleType.UInt8 => 1,
-        SampleType.Int16 or SampleType.UInt16 => 2,
-        SampleType.Int24 or SampleType.UInt24 or SampleType.StatusWord => 3,
-        SampleType.Int32 or SampleType.UInt32 or SampleType.Float32 => 4,
-        _ => 8,
-    };
+    public static int Bytes(this SampleType type) =>
+        type switch
+        {
+            SampleType.Int8 or SampleType.UInt8 => 1,
+            SampleType.Int16 or SampleType.UInt16 => 2,
+            SampleType.Int24 or SampleType.UInt24 or SampleType.StatusWord => 3,
+            SampleType.Int32 or SampleType.UInt32 or SampleType.Float32 => 4,
+            _ => 8,
+        };
 
     /// <summary>One stored number, unscaled.</summary>
-    public static double Value(this SampleType type, ReadOnlySpan<byte> bytes) => type switch
-    {
-        SampleType.Int8 => (sbyte)bytes[0],
-        SampleType.UInt8 => bytes[0],
-        SampleType.Int16 => MemoryMarshal.Read<short>(bytes),
-        SampleType.UInt16 or SampleType.StatusWord => MemoryMarshal.Read<ushort>(bytes),
-        SampleType.Int24 => MemoryMarshal.Read<ushort>(bytes) | ((sbyte)bytes[2] << 16),
-        SampleType.UInt24 => MemoryMarshal.Read<ushort>(bytes) | (bytes[2] << 16),
-        SampleType.Int32 => MemoryMarshal.Read<int>(bytes),
-        SampleType.UInt32 => MemoryMarshal.Read<uint>(bytes),
-        SampleType.Int64 => MemoryMarshal.Read<long>(bytes),
-        SampleType.UInt64 => MemoryMarshal.Read<ulong>(bytes),
-        SampleType.Float32 => MemoryMarshal.Read<float>(bytes),
-        _ => MemoryMarshal.Read<double>(bytes),
-    };
+    public static double Value(this SampleType type, ReadOnlySpan<byte> bytes) =>
+        type switch
+        {
+            SampleType.Int8 => (sbyte)bytes[0],
+            SampleType.UInt8 => bytes[0],
+            SampleType.Int16 => MemoryMarshal.Read<short>(bytes),
+            SampleType.UInt16 or SampleType.StatusWord => MemoryMarshal.Read<ushort>(bytes),
+            SampleType.Int24 => MemoryMarshal.Read<ushort>(bytes) | ((sbyte)bytes[2] << 16),
+            SampleType.UInt24 => MemoryMarshal.Read<ushort>(bytes) | (bytes[2] << 16),
+            SampleType.Int32 => MemoryMarshal.Read<int>(bytes),
+            SampleType.UInt32 => MemoryMarshal.Read<uint>(bytes),
+            SampleType.Int64 => MemoryMarshal.Read<long>(bytes),
+            SampleType.UInt64 => MemoryMarshal.Read<ulong>(bytes),
+            SampleType.Float32 => MemoryMarshal.Read<float>(bytes),
+            _ => MemoryMarshal.Read<double>(bytes),
+        };
 
     /// <summary>Whether the stored bytes are the wanted floats already.</summary>
     public static bool IsUnscaledFloat(this SampleType type, RawChannel?[] channels) =>
         type == SampleType.Float32 && Array.TrueForAll(channels, channel => channel is { Gain: 1, Offset: 0 });
 
     /// <summary>Decodes <paramref name="count"/> instants, each of which begins with the value of every channel.</summary>
-    public static void DecodeFrames(this SampleType type, RawChannel?[] channels, ReadOnlySpan<byte> frames, int frameBytes, Span<float> block, int count)
+    public static void DecodeFrames(
+        this SampleType type,
+        RawChannel?[] channels,
+        ReadOnlySpan<byte> frames,
+        int frameBytes,
+        Span<float> block,
+        int count
+    )
     {
         for (int c = 0; c < channels.Length; c++)
         {
@@ -73,7 +82,15 @@ internal static class SampleCodec
     }
 
     /// <summary>Decodes <paramref name="count"/> values of one channel, which lie a stride apart on either side.</summary>
-    public static void Decode(this SampleType type, RawChannel channel, ReadOnlySpan<byte> stored, int storedStride, Span<float> values, int valueStride, int count)
+    public static void Decode(
+        this SampleType type,
+        RawChannel channel,
+        ReadOnlySpan<byte> stored,
+        int storedStride,
+        Span<float> values,
+        int valueStride,
+        int count
+    )
     {
         // The loops below run without bounds checks, so the last element of each side is checked here.
         _ = stored[((count - 1) * storedStride) + type.Bytes() - 1];
@@ -95,7 +112,11 @@ internal static class SampleCodec
             default:
                 for (int i = 0; i < count; i++)
                 {
-                    values[i * valueStride] = Scale(type.Value(stored[(i * storedStride)..]), channel.Gain, channel.Offset);
+                    values[i * valueStride] = Scale(
+                        type.Value(stored[(i * storedStride)..]),
+                        channel.Gain,
+                        channel.Offset
+                    );
                 }
 
                 break;
@@ -127,7 +148,14 @@ internal static class SampleCodec
     private static float Scale(double stored, double gain, double offset) => (float)((stored * gain) - (0 - offset));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Decode<TStored>(RawChannel channel, ReadOnlySpan<byte> stored, nint storedStride, Span<float> values, nint valueStride, int count)
+    private static void Decode<TStored>(
+        RawChannel channel,
+        ReadOnlySpan<byte> stored,
+        nint storedStride,
+        Span<float> values,
+        nint valueStride,
+        int count
+    )
         where TStored : struct, IStored
     {
         (double gain, double offset) = (channel.Gain, channel.Offset);
@@ -135,11 +163,23 @@ internal static class SampleCodec
         ref float to = ref MemoryMarshal.GetReference(values);
         for (nint i = 0; i < count; i++)
         {
-            Unsafe.Add(ref to, i * valueStride) = Scale(TStored.Read(ref Unsafe.Add(ref from, i * storedStride)), gain, offset);
+            Unsafe.Add(ref to, i * valueStride) = Scale(
+                TStored.Read(ref Unsafe.Add(ref from, i * storedStride)),
+                gain,
+                offset
+            );
         }
     }
 
-    private static void MarkMissing(SampleType type, RawChannel channel, ReadOnlySpan<byte> stored, int storedStride, Span<float> values, int valueStride, int count)
+    private static void MarkMissing(
+        SampleType type,
+        RawChannel channel,
+        ReadOnlySpan<byte> stored,
+        int storedStride,
+        Span<float> values,
+        int valueStride,
+        int count
+    )
     {
         for (int i = 0; i < count; i++)
         {
@@ -165,6 +205,7 @@ internal static class SampleCodec
     private readonly struct Packed24 : IStored
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static double Read(ref byte at) => Unsafe.ReadUnaligned<ushort>(ref at) | ((sbyte)Unsafe.Add(ref at, 2) << 16);
+        public static double Read(ref byte at) =>
+            Unsafe.ReadUnaligned<ushort>(ref at) | ((sbyte)Unsafe.Add(ref at, 2) << 16);
     }
 }

@@ -26,17 +26,28 @@ internal static class ShortTransposer
             int i = Math.Min(next, count - Side); // The last square overlaps the one before it.
             ref short from = ref Unsafe.Add(ref MemoryMarshal.GetReference(stored), i);
             ref int to = ref Unsafe.Add(ref MemoryMarshal.GetReference(values), i * stride);
-            Vector128<short> a = Vector128.LoadUnsafe(ref from), b = Vector128.LoadUnsafe(ref from, row);
-            Vector128<short> c = Vector128.LoadUnsafe(ref from, 2 * row), d = Vector128.LoadUnsafe(ref from, 3 * row);
-            Vector128<short> e = Vector128.LoadUnsafe(ref from, 4 * row), f = Vector128.LoadUnsafe(ref from, 5 * row);
-            Vector128<short> g = Vector128.LoadUnsafe(ref from, 6 * row), h = Vector128.LoadUnsafe(ref from, 7 * row);
+            Vector128<short> a = Vector128.LoadUnsafe(ref from),
+                b = Vector128.LoadUnsafe(ref from, row);
+            Vector128<short> c = Vector128.LoadUnsafe(ref from, 2 * row),
+                d = Vector128.LoadUnsafe(ref from, 3 * row);
+            Vector128<short> e = Vector128.LoadUnsafe(ref from, 4 * row),
+                f = Vector128.LoadUnsafe(ref from, 5 * row);
+            Vector128<short> g = Vector128.LoadUnsafe(ref from, 6 * row),
+                h = Vector128.LoadUnsafe(ref from, 7 * row);
 
             // Three perfect shuffles of the 64 values transpose them.
             for (int round = 0; round < 3; round++)
             {
                 (a, b, c, d, e, f, g, h) = (
-                    Sse2.UnpackLow(a, e), Sse2.UnpackHigh(a, e), Sse2.UnpackLow(b, f), Sse2.UnpackHigh(b, f),
-                    Sse2.UnpackLow(c, g), Sse2.UnpackHigh(c, g), Sse2.UnpackLow(d, h), Sse2.UnpackHigh(d, h));
+                    Sse2.UnpackLow(a, e),
+                    Sse2.UnpackHigh(a, e),
+                    Sse2.UnpackLow(b, f),
+                    Sse2.UnpackHigh(b, f),
+                    Sse2.UnpackLow(c, g),
+                    Sse2.UnpackHigh(c, g),
+                    Sse2.UnpackLow(d, h),
+                    Sse2.UnpackHigh(d, h)
+                );
             }
 
             Avx2.ConvertToVector256Int32(a).StoreUnsafe(ref to);

@@ -5,13 +5,16 @@ internal static class Siblings
     /// <summary>The file of a name in the folder of <paramref name="path"/>. Letter case is ignored, as it was where the file was made.</summary>
     public static string? Find(string path, string name)
     {
-        string folder = Path.GetDirectoryName(path) ?? "", exact = Path.Combine(folder, name);
+        string folder = Path.GetDirectoryName(path) ?? "",
+            exact = Path.Combine(folder, name);
         if (File.Exists(exact))
         {
             return exact;
         }
 
-        string? other = Directory.EnumerateFiles(folder.Length == 0 ? "." : folder).Select(Path.GetFileName)
+        string? other = Directory
+            .EnumerateFiles(folder.Length == 0 ? "." : folder)
+            .Select(Path.GetFileName)
             .FirstOrDefault(candidate => name.Equals(candidate, StringComparison.OrdinalIgnoreCase));
         return other is null ? null : Path.Combine(folder, other);
     }

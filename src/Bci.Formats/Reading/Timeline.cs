@@ -32,14 +32,19 @@ internal sealed class Timeline
     }
 
     /// <summary>The rate that the stamps show, with no more digits than they support; NaN if they show none.</summary>
-    public double MeasuredRateHz => _stretches.MaxBy(stretch => stretch.Count) is { Slope: > 0 } longest
-        ? Numbers.SnapRate(1 / longest.Slope, Math.Clamp(4 * longest.Scatter / (longest.Slope * longest.Count), 1e-9, 0.01))
-        : double.NaN;
+    public double MeasuredRateHz =>
+        _stretches.MaxBy(stretch => stretch.Count) is { Slope: > 0 } longest
+            ? Numbers.SnapRate(
+                1 / longest.Slope,
+                Math.Clamp(4 * longest.Scatter / (longest.Slope * longest.Count), 1e-9, 0.01)
+            )
+            : double.NaN;
 
     public void Add(double seconds)
     {
         // A missing stamp continues the two before it; those missing at the start are counted back from the first two.
-        _ring[_added % _ring.Length] = double.IsFinite(seconds) ? seconds
+        _ring[_added % _ring.Length] =
+            double.IsFinite(seconds) ? seconds
             : _added < 2 ? double.NaN
             : At(_added - 1) + (double.IsNaN(_period) ? At(_added - 1) - At(_added - 2) : _period);
         for (long i = _added - 2; _judged == 0 && i >= 0 && double.IsNaN(At(i)) && !double.IsNaN(At(i + 1)); i--)
@@ -47,7 +52,7 @@ internal sealed class Timeline
             _ring[i] = (2 * At(i + 1)) - At(i + 2);
         }
 
-        for (_added++; _added >= _ring.Length && _judged < _added - _reach;)
+        for (_added++; _added >= _ring.Length && _judged < _added - _reach; )
         {
             Judge();
         }
@@ -72,7 +77,7 @@ internal sealed class Timeline
     public long SampleAt(double seconds)
     {
         int low = 0;
-        for (int high = _pieces.Count - 1; low < high;)
+        for (int high = _pieces.Count - 1; low < high; )
         {
             int middle = (low + high + 1) / 2;
             (low, high) = Offset(_pieces[middle]) >= -0.5 ? (middle, high) : (low, middle - 1);
@@ -82,10 +87,17 @@ internal sealed class Timeline
         bool continues = low + 1 < _pieces.Count && !_pieces[low + 1].FollowsGap && Offset(_pieces[low]) >= 0;
 
         // After a clock was set back the pieces are out of order, and the search above may miss.
-        Line? found = _pieces.Count > 0 && (continues || Holds(_pieces[low])) ? _pieces[low] : _pieces.Take(1000).FirstOrDefault(Holds);
+        Line? found =
+            _pieces.Count > 0 && (continues || Holds(_pieces[low]))
+                ? _pieces[low]
+                : _pieces.Take(1000).FirstOrDefault(Holds);
         return found is null ? -1 : found.First + Math.Clamp(Numbers.Round(Offset(found)), 0, found.Count - 1);
 
-        double Offset(Line line) => line.IndexAt(seconds, line.Slope > 0 && (line.Count >= _reach || _pieces.Count == 1) ? line.Slope : _period);
+        double Offset(Line line) =>
+            line.IndexAt(
+                seconds,
+                line.Slope > 0 && (line.Count >= _reach || _pieces.Count == 1) ? line.Slope : _period
+            );
 
         bool Holds(Line line) => Offset(line) is var offset && offset > -1 && offset < line.Count;
     }
@@ -122,12 +134,25 @@ internal sealed class Timeline
     {
         // Where samples come in bursts, only the last of each is stamped on time.
         double mean = (At(_added - 1) - At(0)) / _added;
-        int[] all = [.. Enumerable.Range(0, (int)_added)], ends = [.. all.SkipLast(1).Where(i => At(i + 1) - At(i) > mean / 2)];
+        int[] all = [.. Enumerable.Range(0, (int)_added)],
+            ends = [.. all.SkipLast(1).Where(i => At(i + 1) - At(i) > mean / 2)];
         ends = ends.Length >= 4 ? ends : all;
-        double[] periods = [.. ends.Zip(ends.Skip(Math.Max(1, ends.Length / 4)), (early, late) => (At(late) - At(early)) / (late - early)).Order()];
+        double[] periods =
+        [
+            .. ends.Zip(ends.Skip(Math.Max(1, ends.Length / 4)), (early, late) =>
+                    (At(late) - At(early)) / (late - early)
+                )
+                .Order(),
+        ];
         double[] steps = [.. Enumerable.Range(1, (int)_added - 1).Select(i => At(i) - At(i - 1)).Order()];
-        bool even = steps.Length > 0 && steps[steps.Length / 10] > 0 && steps[steps.Length * 9 / 10] < 1.01 * steps[steps.Length / 10];
-        double measured = even ? steps[steps.Length / 2] : periods.Length > 0 ? periods[periods.Length / 2] : double.NaN;
+        bool even =
+            steps.Length > 0
+            && steps[steps.Length / 10] > 0
+            && steps[steps.Length * 9 / 10] < 1.01 * steps[steps.Length / 10];
+        double measured =
+            even ? steps[steps.Length / 2]
+            : periods.Length > 0 ? periods[periods.Length / 2]
+            : double.NaN;
         return _nominalHz is { } hz && !(measured > 0 && Math.Abs((measured * hz) - 1) > 0.02) ? 1 / hz : measured;
     }
 
@@ -138,12 +163,15 @@ internal sealed class Timeline
             return false;
         }
 
-        long end = Math.Min(_added, n + _reach), start = Math.Max(_stretches[^1].First, n - _reach);
+        long end = Math.Min(_added, n + _reach),
+            start = Math.Max(_stretches[^1].First, n - _reach);
         bool evenBefore = n - _lastUneven > _reach;
-        double jump = At(n) - At(n - 1) - _period, smallest = Math.Max(SmallestJitteryGapSeconds, 2 * _period);
-        bool isGap = Math.Abs(jump) > smallest
-            ? Math.Abs(LeastDelay(n, end) - LeastDelay(start, n)) > smallest
-            : evenBefore && jump > 0.9 * _period && EvenAfter(); // Among even stamps, one lost sample shows.
+        double jump = At(n) - At(n - 1) - _period,
+            smallest = Math.Max(SmallestJitteryGapSeconds, 2 * _period);
+        bool isGap =
+            Math.Abs(jump) > smallest
+                ? Math.Abs(LeastDelay(n, end) - LeastDelay(start, n)) > smallest
+                : evenBefore && jump > 0.9 * _period && EvenAfter(); // Among even stamps, one lost sample shows.
         _lastUneven = isGap ? _lastUneven : n;
         return isGap;
 
@@ -152,7 +180,10 @@ internal sealed class Timeline
             int uneven = 0;
             for (long i = n + 1; i < end; i++)
             {
-                uneven += !IsUneven(i) ? 0 : At(i) - At(i - 1) < _period ? _reach : 1;
+                uneven +=
+                    !IsUneven(i) ? 0
+                    : At(i) - At(i - 1) < _period ? _reach
+                    : 1;
             }
 
             return uneven <= (end - n) / 50;
@@ -193,12 +224,14 @@ internal sealed class Timeline
 
         public void Add(double seconds)
         {
-            double time = seconds - originSeconds, step = time - _meanSeconds;
+            double time = seconds - originSeconds,
+                step = time - _meanSeconds;
             _meanSeconds += step / ++Count;
             _products += Count / 2.0 * (time - _meanSeconds);
             _squares += step * (time - _meanSeconds);
         }
 
-        public double IndexAt(double seconds, double period) => ((Count - 1) / 2.0) + ((seconds - originSeconds - _meanSeconds) / period);
+        public double IndexAt(double seconds, double period) =>
+            ((Count - 1) / 2.0) + ((seconds - originSeconds - _meanSeconds) / period);
     }
 }

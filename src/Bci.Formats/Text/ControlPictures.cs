@@ -6,8 +6,12 @@ internal static class ControlPictures
     private const char First = '\u2400';
 
     public static string Encode(string text) =>
-        text.AsSpan().ContainsAnyInRange('\0', '\x1F') ? string.Concat(text.Select(c => c < ' ' ? (char)(First + c) : c)) : text;
+        text.AsSpan().ContainsAnyInRange('\0', '\x1F')
+            ? string.Concat(text.Select(c => c < ' ' ? (char)(First + c) : c))
+            : text;
 
     public static string Decode(string text) =>
-        text.AsSpan().ContainsAnyInRange(First, '\u241F') ? string.Concat(text.Select(c => c is >= First and <= '\u241F' ? (char)(c - First) : c)) : text;
+        text.AsSpan().ContainsAnyInRange(First, '\u241F')
+            ? string.Concat(text.Select(c => c is >= First and <= '\u241F' ? (char)(c - First) : c))
+            : text;
 }

@@ -7,7 +7,9 @@ internal static class CsvText
     public static string Cell(string text, char separator = ',')
     {
         string cell = IsFormula(text) ? $"'{text}" : text;
-        bool quoted = cell.AsSpan().ContainsAny([separator, '"', '\n', '\r', '\t', ';']) || cell.AsSpan().Trim().Length != cell.Length;
+        bool quoted =
+            cell.AsSpan().ContainsAny([separator, '"', '\n', '\r', '\t', ';'])
+            || cell.AsSpan().Trim().Length != cell.Length;
         return quoted ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
     }
 

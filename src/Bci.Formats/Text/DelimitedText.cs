@@ -40,7 +40,8 @@ internal sealed class DelimitedText : IDisposable
     public ReadOnlySpan<char> this[int column] => column < _cells.Count ? _row.AsSpan(_cells[column]) : [];
 
     /// <summary>A spreadsheet's error, such as #DIV/0!, is no comment.</summary>
-    public bool IsComment => this[0] is ['#' or '%', ..] and not ("#N/A" or ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?']);
+    public bool IsComment =>
+        this[0] is ['#' or '%', ..] and not ("#N/A" or ['#', >= 'A' and <= 'Z', >= 'A' and <= 'Z', .., '!' or '?']);
 
     public string[] Cells() => [.. _cells.Select(cell => _row.AsSpan(cell).ToString())];
 
@@ -71,11 +72,22 @@ internal sealed class DelimitedText : IDisposable
 
         // What lies between quotes is text. Of the rest, the later lines count, since titles come first.
         string bare = string.Join('_', start.Split('"').Where((_, i) => i % 2 == 0));
-        string[] lines = [.. bare.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Where(line => line.Trim() is [not ('#' or '%'), ..]).Take(100)];
+        string[] lines =
+        [
+            .. bare.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+                .Where(line => line.Trim() is [not ('#' or '%'), ..])
+                .Take(100),
+        ];
         lines = lines[(lines.Length / 2)..];
         foreach (char candidate in "\t;,| ")
         {
-            if (2 * lines.Count(line => candidate == ' ' ? HasSpacedNumbers(line) : line.Contains(candidate, StringComparison.Ordinal)) > lines.Length)
+            if (
+                2
+                    * lines.Count(line =>
+                        candidate == ' ' ? HasSpacedNumbers(line) : line.Contains(candidate, StringComparison.Ordinal)
+                    )
+                > lines.Length
+            )
             {
                 return candidate;
             }
@@ -84,14 +96,18 @@ internal sealed class DelimitedText : IDisposable
         return '\t';
     }
 
-    private static bool HasSpacedNumbers(string line) => line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, ..] words && Array.Exists(words, word => Numbers.Finite(word) is not null);
+    private static bool HasSpacedNumbers(string line) =>
+        line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, ..] words
+        && Array.Exists(words, word => Numbers.Finite(word) is not null);
 
     /// <returns>The number of characters in the row's cells.</returns>
     private int ReadRow()
     {
         // Of the current cell: where it starts, where its last character that is not a blank ends, and whether a quote is open.
-        int length = 0, start = 0, kept = 0;
-        for (bool quoted = false; ;)
+        int length = 0,
+            start = 0,
+            kept = 0;
+        for (bool quoted = false; ; )
         {
             int next = Peek();
             _next++;
@@ -124,7 +140,12 @@ internal sealed class DelimitedText : IDisposable
             {
                 if (length == _row.Length)
                 {
-                    Array.Resize(ref _row, length < Limits.HeaderBytes ? 2 * length : throw Refuse($"a row is longer than {Limits.HeaderBytes} characters"));
+                    Array.Resize(
+                        ref _row,
+                        length < Limits.HeaderBytes
+                            ? 2 * length
+                            : throw Refuse($"a row is longer than {Limits.HeaderBytes} characters")
+                    );
                 }
 
                 _row[length++] = (char)next;
@@ -160,5 +181,6 @@ internal sealed class DelimitedText : IDisposable
         return _end > 0 ? _input[_next] : -1;
     }
 
-    private BadInputException Refuse(string cause) => new($"Cannot read '{_path}': at line {Line}, {cause}. Check that it is a table of text.");
+    private BadInputException Refuse(string cause) =>
+        new($"Cannot read '{_path}': at line {Line}, {cause}. Check that it is a table of text.");
 }

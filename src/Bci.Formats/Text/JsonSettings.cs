@@ -8,10 +8,16 @@ namespace Bci.Formats.Text;
 /// <summary>Reads JSON that people edit: comments, trailing commas and any letter case are fine; an unknown key is not.</summary>
 internal static class JsonSettings
 {
-    private static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Limits.Nesting };
+    private static readonly JsonDocumentOptions Lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = Limits.Nesting,
+    };
 
     /// <param name="version">The newest "version" that this program reads. A file without one is taken to have it.</param>
-    public static T Read<T>(string path, JsonTypeInfo<T> type, int version = 1) => Parse(TextFile.ReadAll(path), path, type, version);
+    public static T Read<T>(string path, JsonTypeInfo<T> type, int version = 1) =>
+        Parse(TextFile.ReadAll(path), path, type, version);
 
     /// <param name="name">What messages call the text, usually its path.</param>
     public static T Parse<T>(string json, string name, JsonTypeInfo<T> type, int version = 1)
@@ -27,10 +33,17 @@ internal static class JsonSettings
             RequireVersion(document.RootElement, name, version);
             return Respell(document.RootElement, type, name, "").Deserialize(type)!;
         }
-        catch (Exception failure) when (failure is JsonException or InvalidOperationException { Source: "System.Text.Json" or "System.Text.Json.Rethrowable" })
+        catch (Exception failure)
+            when (failure
+                    is JsonException
+                        or InvalidOperationException { Source: "System.Text.Json" or "System.Text.Json.Rethrowable" }
+            )
         {
             string? key = (failure as JsonException)?.Path?.TrimStart('$', '.');
-            throw new BadInputException($"'{name}' has a value that cannot be used{(string.IsNullOrEmpty(key) ? "" : $" at '{key}'")}: {FirstSentence(failure)} Correct it.", failure);
+            throw new BadInputException(
+                $"'{name}' has a value that cannot be used{(string.IsNullOrEmpty(key) ? "" : $" at '{key}'")}: {FirstSentence(failure)} Correct it.",
+                failure
+            );
         }
     }
 
@@ -42,11 +55,15 @@ internal static class JsonSettings
         }
         catch (JsonException failure)
         {
-            throw new BadInputException($"'{name}' is not valid JSON at line {failure.LineNumber + 1}: {FirstSentence(failure)} Correct that line.", failure);
+            throw new BadInputException(
+                $"'{name}' is not valid JSON at line {failure.LineNumber + 1}: {FirstSentence(failure)} Correct that line.",
+                failure
+            );
         }
     }
 
-    private static string FirstSentence(Exception failure) => failure.Message.Split([" Path:", " LineNumber:"], StringSplitOptions.None)[0];
+    private static string FirstSentence(Exception failure) =>
+        failure.Message.Split([" Path:", " LineNumber:"], StringSplitOptions.None)[0];
 
     private static void RequireVersion(JsonElement root, string name, int newest)
     {
@@ -55,9 +72,11 @@ internal static class JsonSettings
             double stated = Numbers.Finite(property.Value.ToString()) ?? 0;
             if (stated < 1 || stated > newest)
             {
-                throw new BadInputException(stated > newest
-                    ? $"'{name}' has version {stated}, but this bci reads up to version {newest}. Update bci."
-                    : $"'{name}' has the version {Phrases.Short(property.Value.GetRawText())}. Write \"version\": {newest}.");
+                throw new BadInputException(
+                    stated > newest
+                        ? $"'{name}' has version {stated}, but this bci reads up to version {newest}. Update bci."
+                        : $"'{name}' has the version {Phrases.Short(property.Value.GetRawText())}. Write \"version\": {newest}."
+                );
             }
         }
     }
@@ -70,10 +89,21 @@ internal static class JsonSettings
             case (JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary, JsonValueKind.Object):
                 return RespellObject(value, type!, name, at);
             case (JsonTypeInfoKind.Enumerable, JsonValueKind.Array):
-                return new JsonArray([.. value.EnumerateArray().Select((item, i) => Respell(item, Child(type!, type!.ElementType!), name, $"{at}[{i}]")
-                    ?? throw new BadInputException($"'{name}' has null at '{at}[{i}]'. Give a value or remove it."))]);
+                return new JsonArray([
+                    .. value
+                        .EnumerateArray()
+                        .Select(
+                            (item, i) =>
+                                Respell(item, Child(type!, type!.ElementType!), name, $"{at}[{i}]")
+                                ?? throw new BadInputException(
+                                    $"'{name}' has null at '{at}[{i}]'. Give a value or remove it."
+                                )
+                        ),
+                ]);
             case (not null, not JsonValueKind.Null) when Expected(value, type!) is { } expected:
-                throw new BadInputException($"'{name}' has {Phrases.Short(value.GetRawText())} at '{at}', where {expected} is expected. Correct it.");
+                throw new BadInputException(
+                    $"'{name}' has {Phrases.Short(value.GetRawText())} at '{at}', where {expected} is expected. Correct it."
+                );
             default:
                 return JsonNode.Parse(value.GetRawText(), documentOptions: Lenient);
         }
@@ -82,7 +112,10 @@ internal static class JsonSettings
     private static JsonObject RespellObject(JsonElement value, JsonTypeInfo type, string name, string at)
     {
         JsonObject copy = [];
-        JsonPropertyInfo[] known = [.. type.Properties.Where(property => property.Get is not null || property.Set is not null)];
+        JsonPropertyInfo[] known =
+        [
+            .. type.Properties.Where(property => property.Get is not null || property.Set is not null),
+        ];
         foreach (JsonProperty given in value.EnumerateObject())
         {
             string path = at.Length == 0 ? given.Name : $"{at}.{given.Name}";
@@ -94,7 +127,9 @@ internal static class JsonSettings
                     continue;
                 }
 
-                throw new BadInputException($"'{name}' has the unknown key '{Phrases.Short(path, 100)}'. Did you mean '{Phrases.Nearest(given.Name, known.Select(p => p.Name))}'?");
+                throw new BadInputException(
+                    $"'{name}' has the unknown key '{Phrases.Short(path, 100)}'. Did you mean '{Phrases.Nearest(given.Name, known.Select(p => p.Name))}'?"
+                );
             }
 
             if (given.Value.ValueKind == JsonValueKind.Null && property is not { IsGetNullable: true })
@@ -102,7 +137,9 @@ internal static class JsonSettings
                 throw new BadInputException($"'{name}' has null at '{path}'. Give a value or remove the key.");
             }
 
-            JsonTypeInfo? child = property?.CustomConverter is null ? Child(type, property?.PropertyType ?? type.ElementType!) : null;
+            JsonTypeInfo? child = property?.CustomConverter is null
+                ? Child(type, property?.PropertyType ?? type.ElementType!)
+                : null;
             if (!copy.TryAdd(property?.Name ?? given.Name, Respell(given.Value, child, name, path)))
             {
                 throw new BadInputException($"'{name}' gives the key '{path}' twice. Remove one.");
@@ -110,7 +147,9 @@ internal static class JsonSettings
         }
 
         return Array.Find(known, property => property.IsRequired && !copy.ContainsKey(property.Name)) is { } missing
-            ? throw new BadInputException($"'{name}' lacks the key '{missing.Name}'{(at.Length == 0 ? "" : $" in '{at}'")}. Add it.")
+            ? throw new BadInputException(
+                $"'{name}' lacks the key '{missing.Name}'{(at.Length == 0 ? "" : $" in '{at}'")}. Add it."
+            )
             : copy;
     }
 
@@ -122,11 +161,14 @@ internal static class JsonSettings
         {
             (JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary, _) => "an object in braces",
             (JsonTypeInfoKind.Enumerable, _) => "a list in square brackets",
-            _ when target.IsEnum => Fits() ? null : $"one of {string.Join(", ", Enum.GetNames(target).Select(JsonNamingPolicy.CamelCase.ConvertName))}",
+            _ when target.IsEnum => Fits()
+                ? null
+                : $"one of {string.Join(", ", Enum.GetNames(target).Select(JsonNamingPolicy.CamelCase.ConvertName))}",
             (_, TypeCode.Boolean) when !Fits() => "true or false",
             (_, TypeCode.String) when !Fits() => "text in quotes",
             (_, >= TypeCode.SByte and <= TypeCode.UInt64) when !Fits() => "a whole number",
-            (_, TypeCode.Single or TypeCode.Double) when !Fits() || Numbers.Finite(value.ToString()) is null => "a number",
+            (_, TypeCode.Single or TypeCode.Double) when !Fits() || Numbers.Finite(value.ToString()) is null =>
+                "a number",
             _ => null,
         };
 
@@ -143,7 +185,8 @@ internal static class JsonSettings
         }
     }
 
-    private static JsonTypeInfo? Child(JsonTypeInfo parent, Type type) => parent.Options.TryGetTypeInfo(type, out JsonTypeInfo? child) ? child : null;
+    private static JsonTypeInfo? Child(JsonTypeInfo parent, Type type) =>
+        parent.Options.TryGetTypeInfo(type, out JsonTypeInfo? child) ? child : null;
 
     private static bool SameKey(string a, string b) => string.Equals(a, b, StringComparison.OrdinalIgnoreCase);
 }

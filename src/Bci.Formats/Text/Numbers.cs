@@ -5,12 +5,16 @@ namespace Bci.Formats.Text;
 /// <summary>Numbers in files, read and written alike in every locale.</summary>
 internal static class Numbers
 {
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Takes a point or a comma as the decimal mark, grouped thousands where they are clear, and the minus sign of word processors.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
-        if (TryParsePlain(text, out value) || double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        if (
+            TryParsePlain(text, out value)
+            || double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+        )
         {
             return true;
         }
@@ -22,16 +26,29 @@ internal static class Numbers
         }
 
         // A blank or an apostrophe groups thousands, and so does a point or comma that the other follows. Three digits follow each.
-        int mark = text.LastIndexOfAny('.', ','), length = 0;
+        int mark = text.LastIndexOfAny('.', ','),
+            length = 0;
         Span<char> plain = stackalloc char[text.Length];
         for (int i = 0; i < text.Length; i++)
         {
-            bool groups = (text[i] is ' ' or '\u00A0' or '\u202F' or '\'' || (text[i] is '.' or ',' && text[i] != text[mark]))
-                && i > 0 && char.IsAsciiDigit(text[i - 1]) && (mark < 0 || i < mark)
-                && (text[(i + 1)..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var digits ? digits : text.Length - i - 1) == 3;
+            bool groups =
+                (text[i] is ' ' or '\u00A0' or '\u202F' or '\'' || (text[i] is '.' or ',' && text[i] != text[mark]))
+                && i > 0
+                && char.IsAsciiDigit(text[i - 1])
+                && (mark < 0 || i < mark)
+                && (
+                    text[(i + 1)..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var digits
+                        ? digits
+                        : text.Length - i - 1
+                ) == 3;
             if (!groups)
             {
-                plain[length++] = text[i] switch { ',' => '.', '\u2212' => '-', var other => other };
+                plain[length++] = text[i] switch
+                {
+                    ',' => '.',
+                    '\u2212' => '-',
+                    var other => other,
+                };
             }
         }
 
@@ -39,13 +56,15 @@ internal static class Numbers
     }
 
     /// <summary>Null for anything but a finite number.</summary>
-    public static double? Finite(ReadOnlySpan<char> text) => TryParse(text, out double value) && double.IsFinite(value) ? value : null;
+    public static double? Finite(ReadOnlySpan<char> text) =>
+        TryParse(text, out double value) && double.IsFinite(value) ? value : null;
 
     /// <summary>The shortest text that reads back as the same number.</summary>
     public static string Format(double value) => value.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>The nearest sample. The bounds keep sums of damaged values from overflowing.</summary>
-    public static long Round(double samples) => double.IsNaN(samples) ? -1 : (long)Math.Round(Math.Clamp(samples, -1e15, 1e15));
+    public static long Round(double samples) =>
+        double.IsNaN(samples) ? -1 : (long)Math.Round(Math.Clamp(samples, -1e15, 1e15));
 
     /// <summary>Undoes the rounding of a stored sampling interval: 3906.25 µs is 256 Hz, and so is 255.99999 Hz.</summary>
     public static double SnapRate(double rateHz, double relativeError = 1e-9)

@@ -6,10 +6,12 @@ internal static class Phrases
     public static string Some(IEnumerable<string> items, int most = 8)
     {
         string[] all = [.. items];
-        return string.Join(", ", all.Take(most).Select(item => Short(item, 120))) + (all.Length > most ? $" and {all.Length - most} more" : "");
+        return string.Join(", ", all.Take(most).Select(item => Short(item, 120)))
+            + (all.Length > most ? $" and {all.Length - most} more" : "");
     }
 
-    public static string Short(ReadOnlySpan<char> text, int most = 40) => text.Length <= most ? text.ToString() : $"{text[..most]}…";
+    public static string Short(ReadOnlySpan<char> text, int most = 40) =>
+        text.Length <= most ? text.ToString() : $"{text[..most]}…";
 
     /// <summary>The candidate that takes the fewest edits to reach, whatever the letter case.</summary>
     public static string? Nearest(string word, IEnumerable<string> candidates) =>
@@ -23,7 +25,10 @@ internal static class Phrases
             int diagonal = row[0]++;
             for (int j = 1; j <= to.Length; j++)
             {
-                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == to[j - 1] ? 0 : 1)));
+                (diagonal, row[j]) = (
+                    row[j],
+                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == to[j - 1] ? 0 : 1))
+                );
             }
         }
 

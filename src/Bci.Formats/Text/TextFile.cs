@@ -17,18 +17,24 @@ internal static class TextFile
         using var file = InputFile.Open(path);
         if (file.Length > limitBytes)
         {
-            throw new BadInputException($"'{path}' has {file.Length} bytes, above the limit of {limitBytes} for a file of its kind. Check that it is the right file.");
+            throw new BadInputException(
+                $"'{path}' has {file.Length} bytes, above the limit of {limitBytes} for a file of its kind. Check that it is the right file."
+            );
         }
 
         ReadOnlySpan<byte> bytes = file.View(0, (int)file.Length);
-        return (WideEncoding(bytes)?.GetString(bytes) ?? Decode(bytes.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes)).TrimStart('\uFEFF').TrimEnd('\0', '\x1A');
+        return (WideEncoding(bytes)?.GetString(bytes) ?? Decode(bytes.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes))
+            .TrimStart('\uFEFF')
+            .TrimEnd('\0', '\x1A');
     }
 
     /// <summary>UTF-8 where the bytes are valid as such, and Windows-1252 otherwise.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : Windows1252.GetString(bytes);
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : Windows1252.GetString(bytes);
 
     /// <summary>A fixed-width field of a binary header, without its padding.</summary>
-    public static string Field(ReadOnlySpan<byte> bytes) => Decode(bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes).Trim();
+    public static string Field(ReadOnlySpan<byte> bytes) =>
+        Decode(bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes).Trim();
 
     /// <summary>Opens a file of any length.</summary>
     public static StreamReader Open(string path)
@@ -39,16 +45,22 @@ internal static class TextFile
         stream.Position = 0;
 
         // The first byte that is not UTF-8 may come hours into the file, so such bytes are read as Windows-1252 one by one.
-        return new StreamReader(stream, wide ?? Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new CodePageFallback()), false, 1 << 16);
+        return new StreamReader(
+            stream,
+            wide ?? Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new CodePageFallback()),
+            false,
+            1 << 16
+        );
     }
 
-    private static Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    private static Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     private sealed class CodePageFallback : DecoderFallback
     {

@@ -10,9 +10,21 @@ internal sealed record TextTable(string[] Columns, IReadOnlyList<TextTable.Row> 
     {
         List<(long Line, string[] Cells)> lines = Lines(path);
         int header = lines.FindIndex(line => Array.Exists(line.Cells, cell => landmarks.Contains(Key(cell))));
-        string[] columns = header >= 0 ? Array.ConvertAll(lines[header].Cells, Key) : throw new BadInputException(
-            $"Cannot read '{path}': it has no column named {string.Join(" or ", landmarks)}. Add a row that names its columns.");
-        return new TextTable(columns, [.. lines.Skip(header + 1).Where(line => !line.Cells.Select(Key).SequenceEqual(columns)).Select(line => new Row(columns, line.Line, line.Cells))]);
+        string[] columns =
+            header >= 0
+                ? Array.ConvertAll(lines[header].Cells, Key)
+                : throw new BadInputException(
+                    $"Cannot read '{path}': it has no column named {string.Join(" or ", landmarks)}. Add a row that names its columns."
+                );
+        return new TextTable(
+            columns,
+            [
+                .. lines
+                    .Skip(header + 1)
+                    .Where(line => !line.Cells.Select(Key).SequenceEqual(columns))
+                    .Select(line => new Row(columns, line.Line, line.Cells)),
+            ]
+        );
     }
 
     /// <summary>Every row but blank ones and comments.</summary>
@@ -24,7 +36,9 @@ internal sealed record TextTable(string[] Columns, IReadOnlyList<TextTable.Row> 
         {
             if (lines.Count > Limits.Events)
             {
-                throw new BadInputException($"Cannot read '{path}': it has more than the limit of {Limits.Events} rows. Check that it is the right file.");
+                throw new BadInputException(
+                    $"Cannot read '{path}': it has more than the limit of {Limits.Events} rows. Check that it is the right file."
+                );
             }
 
             // A row that begins with "#" and is as wide as the table is a row of it.
@@ -43,9 +57,14 @@ internal sealed record TextTable(string[] Columns, IReadOnlyList<TextTable.Row> 
     public sealed record Row(string[] Columns, long Line, string[] Cells)
     {
         /// <summary>The cell of the first of these columns that has a value.</summary>
-        public string? Text(params string[] columns) => columns.Select(column => Cells.ElementAtOrDefault(Array.IndexOf(Columns, column)))
-            .FirstOrDefault(cell => !string.IsNullOrEmpty(cell) && !cell.Equals("n/a", StringComparison.OrdinalIgnoreCase)) is { } found
-            ? ControlPictures.Decode(CsvText.Unguard(found))
-            : null;
+        public string? Text(params string[] columns) =>
+            columns
+                .Select(column => Cells.ElementAtOrDefault(Array.IndexOf(Columns, column)))
+                .FirstOrDefault(cell =>
+                    !string.IsNullOrEmpty(cell) && !cell.Equals("n/a", StringComparison.OrdinalIgnoreCase)
+                )
+                is { } found
+                ? ControlPictures.Decode(CsvText.Unguard(found))
+                : null;
     }
 }

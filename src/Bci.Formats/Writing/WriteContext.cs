@@ -23,10 +23,15 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
     /// <summary>Further advice for when a file exists.</summary>
     public string TakenHint { get; set; } = "";
 
-    public void WarnAbout(string[] names, string what) => Warnings.AddRange(names.Length == 0 ? [] : [$"{what}: {Phrases.Some(names)}."]);
+    public void WarnAbout(string[] names, string what) =>
+        Warnings.AddRange(names.Length == 0 ? [] : [$"{what}: {Phrases.Some(names)}."]);
 
     public void WarnOfLostDurations(string format) =>
-        Warnings.AddRange(recording.Markers.Any(marker => marker.DurationSamples > 1) ? [$"{format} keeps the onsets of events, but not their durations."] : []);
+        Warnings.AddRange(
+            recording.Markers.Any(marker => marker.DurationSamples > 1)
+                ? [$"{format} keeps the onsets of events, but not their durations."]
+                : []
+        );
 
     /// <summary>The recording at its first sample, for a writer that needs two passes. One that cannot rewind is copied to a temporary file.</summary>
     public IRecording FromStart()
@@ -41,21 +46,32 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
     {
         if (!Directory.Exists(folder))
         {
-            CreateFolder(System.IO.Path.GetDirectoryName(folder) ?? throw new BadInputException($"Cannot write '{path}': '{folder}' does not exist."));
+            CreateFolder(
+                System.IO.Path.GetDirectoryName(folder)
+                    ?? throw new BadInputException($"Cannot write '{path}': '{folder}' does not exist.")
+            );
             _newFolders.Push(Directory.CreateDirectory(folder).FullName);
         }
     }
 
     public Stream Create(string file)
     {
-        if (File.Exists(file) && (options.Origin ?? recording) is FileRecording input && input.Sources.Any(source => SameFile(source, file)))
+        if (
+            File.Exists(file)
+            && (options.Origin ?? recording) is FileRecording input
+            && input.Sources.Any(source => SameFile(source, file))
+        )
         {
-            throw new BadInputException($"Writing '{file}' would destroy the recording that is being read. Choose another name.");
+            throw new BadInputException(
+                $"Writing '{file}' would destroy the recording that is being read. Choose another name."
+            );
         }
 
         if (File.Exists(file) && !options.Overwrite)
         {
-            throw new BadInputException($"'{file}' exists. Choose another name, or give --overwrite to replace it.{TakenHint}");
+            throw new BadInputException(
+                $"'{file}' exists. Choose another name, or give --overwrite to replace it.{TakenHint}"
+            );
         }
 
         _files.Add(new AtomicFile(file));
@@ -65,7 +81,12 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
     /// <summary>The samples of <paramref name="source"/> in blocks, [sample, channel], each valid until the next.</summary>
     /// <param name="from">The share of the work that is done before this pass.</param>
     /// <param name="to">The share that is done after it.</param>
-    public IEnumerable<ArraySegment<float>> Blocks(IRecording source, int blockSamples = 0, double from = 0, double to = 1)
+    public IEnumerable<ArraySegment<float>> Blocks(
+        IRecording source,
+        int blockSamples = 0,
+        double from = 0,
+        double to = 1
+    )
     {
         int channels = source.Signal.Channels.Count;
         float[] block = new float[(blockSamples > 0 ? blockSamples : Math.Max(1, (1 << 16) / channels)) * channels];
@@ -111,13 +132,27 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
                 stream.Write(MemoryMarshal.AsBytes(block.AsSpan()));
             }
         });
-        RawChannel[] channels = [.. recording.Signal.Channels.Select(channel => new RawChannel(channel.Name, "as delivered", Kind: channel.Kind))];
+        RawChannel[] channels =
+        [
+            .. recording.Signal.Channels.Select(channel => new RawChannel(
+                channel.Name,
+                "as delivered",
+                Kind: channel.Kind
+            )),
+        ];
         var source = new MatrixSource(spool, SampleType.Float32, channels.Length, recording.SampleCount);
-        return new FileRecording(new RawRecording(recording.Format, recording.Signal.SampleRateHz, channels, source), context);
+        return new FileRecording(
+            new RawRecording(recording.Format, recording.Signal.SampleRateHz, channels, source),
+            context
+        );
     }
 
     private static bool SameFile(string a, string b) =>
-        string.Equals(RealPath(a), RealPath(b), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+        string.Equals(
+            RealPath(a),
+            RealPath(b),
+            OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase
+        );
 
     /// <summary>The path with every link in it followed.</summary>
     private static string RealPath(string file)
@@ -129,6 +164,8 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
         }
 
         var entry = new FileInfo(System.IO.Path.Combine(RealPath(folder), System.IO.Path.GetFileName(full)));
-        return entry.LinkTarget is null ? entry.FullName : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return entry.LinkTarget is null
+            ? entry.FullName
+            : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 }

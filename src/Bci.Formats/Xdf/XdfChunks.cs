@@ -24,7 +24,8 @@ internal static class XdfChunks
 
     public static ReadOnlySpan<byte> Magic => "XDF:"u8;
 
-    public static ReadOnlySpan<byte> Boundary => [0x43, 0xA5, 0x46, 0xDC, 0xCB, 0xF5, 0x41, 0x0F, 0xB3, 0x0E, 0xD5, 0x46, 0x73, 0x83, 0xCB, 0xE4];
+    public static ReadOnlySpan<byte> Boundary =>
+        [0x43, 0xA5, 0x46, 0xDC, 0xCB, 0xF5, 0x41, 0x0F, 0xB3, 0x0E, 0xD5, 0x46, 0x73, 0x83, 0xCB, 0xE4];
 
     public static IEnumerable<XdfChunk> From(long offset, InputFile file, ReadContext context)
     {
@@ -42,11 +43,19 @@ internal static class XdfChunks
 
             if (next < 0)
             {
-                context.Warn("The file is cut short or damaged at its end, as after a crash. The whole samples before that are read.");
+                context.Warn(
+                    "The file is cut short or damaged at its end, as after a crash. The whole samples before that are read."
+                );
                 next = file.Length;
             }
 
-            if (framed && at + 6 <= next && (XdfTag)file.Number<ushort>(at) is (XdfTag.StreamHeader or XdfTag.Samples or XdfTag.ClockOffset) and var tag)
+            if (
+                framed
+                && at + 6 <= next
+                && (XdfTag)file.Number<ushort>(at)
+                    is (XdfTag.StreamHeader or XdfTag.Samples or XdfTag.ClockOffset)
+                        and var tag
+            )
             {
                 yield return new XdfChunk(tag, file.Number<uint>(at + 2), offset, at + 6, next);
             }
@@ -57,7 +66,16 @@ internal static class XdfChunks
     public static bool TryReadLength(InputFile file, ref long at, long end, out long length)
     {
         int width = at < end ? file.Number<byte>(at) : 0;
-        length = width >= end - at ? -1 : width switch { 1 => file.Number<byte>(at + 1), 4 => file.Number<uint>(at + 1), 8 => file.Number<long>(at + 1), _ => -1 };
+        length =
+            width >= end - at
+                ? -1
+                : width switch
+                {
+                    1 => file.Number<byte>(at + 1),
+                    4 => file.Number<uint>(at + 1),
+                    8 => file.Number<long>(at + 1),
+                    _ => -1,
+                };
         at += 1 + width;
         return length >= 0;
     }
@@ -67,7 +85,11 @@ internal static class XdfChunks
         const int Step = 1 << 12;
         for (; offset < file.Length; offset += Step)
         {
-            if (file.View(offset, (int)Math.Min(Step + Boundary.Length, file.Length - offset)).IndexOf(Boundary) is >= 0 and var found)
+            if (
+                file.View(offset, (int)Math.Min(Step + Boundary.Length, file.Length - offset)).IndexOf(Boundary)
+                is >= 0
+                    and var found
+            )
             {
                 return offset + found + Boundary.Length;
             }

@@ -19,7 +19,11 @@ internal sealed class XdfClock
             return;
         }
 
-        if (_eras is not [.., [.., var last]] || time < last.Time || (time - last.Time > ResetSeconds && Math.Abs(offset - last.Offset) > ResetOffsetSeconds))
+        if (
+            _eras is not [.., [.., var last]]
+            || time < last.Time
+            || (time - last.Time > ResetSeconds && Math.Abs(offset - last.Offset) > ResetOffsetSeconds)
+        )
         {
             _eras.Add([]);
         }
@@ -49,15 +53,24 @@ internal sealed class XdfClock
     private static (double Intercept, double Slope) Fit(List<(double Time, double Offset)> points)
     {
         int half = (points.Count + 1) / 2;
-        double slope = Median(points.Skip(half).Zip(points, (late, early) => (late.Offset - early.Offset) / (late.Time - early.Time)).Where(double.IsFinite));
+        double slope = Median(
+            points
+                .Skip(half)
+                .Zip(points, (late, early) => (late.Offset - early.Offset) / (late.Time - early.Time))
+                .Where(double.IsFinite)
+        );
         return (Median(points.Select(point => point.Offset - (slope * (point.Time - points[0].Time)))), slope);
     }
 
-    private static double Median(IEnumerable<double> values) => values.Order().ToArray() is { Length: > 0 } sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : 0;
+    private static double Median(IEnumerable<double> values) =>
+        values.Order().ToArray() is { Length: > 0 } sorted
+            ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2
+            : 0;
 
     private bool BelongsToNextEra(double stamp)
     {
-        List<(double Time, double Offset)> current = _eras[_era], next = _eras[_era + 1];
+        List<(double Time, double Offset)> current = _eras[_era],
+            next = _eras[_era + 1];
 
         // A last, lone offset is a known fault of liblsl at the end of a recording, unless the stamps jump with it.
         bool jumped = Math.Abs(stamp - _previous) > ResetOffsetSeconds;
@@ -69,6 +82,7 @@ internal sealed class XdfClock
         // After a reset to an earlier time, both eras may cover the stamp; then only its own jump back tells.
         return stamp < _previous - ResetOffsetSeconds || Distance(next) + (6 * ResetSeconds) < Distance(current);
 
-        double Distance(List<(double Time, double Offset)> era) => Math.Max(0, Math.Max(era[0].Time - stamp, stamp - era[^1].Time));
+        double Distance(List<(double Time, double Offset)> era) =>
+            Math.Max(0, Math.Max(era[0].Time - stamp, stamp - era[^1].Time));
     }
 }

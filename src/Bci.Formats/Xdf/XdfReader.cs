@@ -21,7 +21,10 @@ internal static class XdfReader
         var source = new XdfSource(file, signal, context);
         var timeline = new Timeline(context, signal.RateHz > 0 ? context.RequireRate(signal.RateHz) : null);
         List<(double Seconds, string Label)> events = [];
-        Dictionary<uint, XdfSamples> cursors = streams.Values.Where(stream => stream == signal || stream is { IsReadable: true, IsMarkers: true, ChannelCount: <= Limits.Channels })
+        Dictionary<uint, XdfSamples> cursors = streams
+            .Values.Where(stream =>
+                stream == signal || stream is { IsReadable: true, IsMarkers: true, ChannelCount: <= Limits.Channels }
+            )
             .ToDictionary(stream => stream.Id, stream => new XdfSamples(file, stream));
         Dictionary<uint, (double Stamp, string[] Texts)> previous = [];
         foreach (XdfChunk chunk in XdfChunks.From(XdfChunks.FirstOffset, file, context))
@@ -64,18 +67,35 @@ internal static class XdfReader
         events.ForEach(found => context.AddMarker(timeline.SampleAt(found.Seconds), found.Label));
         if (signal.RateHz > 0 && Math.Abs((timeline.MeasuredRateHz / signal.RateHz) - 1) > NotableRateError)
         {
-            context.Warn($"The stream states {signal.RateHz} Hz, but its time stamps show {timeline.MeasuredRateHz:G5} Hz. Samples may have been lost; events are placed by their stamps.");
+            context.Warn(
+                $"The stream states {signal.RateHz} Hz, but its time stamps show {timeline.MeasuredRateHz:G5} Hz. Samples may have been lost; events are placed by their stamps."
+            );
         }
 
         return new RawRecording("XDF", signal.RateHz > 0 ? signal.RateHz : timeline.MeasuredRateHz, channels, source);
     }
 
-    private static IEnumerable<string> Labels(XdfStream stream, (double Stamp, string[] Texts) sample, (double Stamp, string[]? Texts) before)
+    private static IEnumerable<string> Labels(
+        XdfStream stream,
+        (double Stamp, string[] Texts) sample,
+        (double Stamp, string[]? Texts) before
+    )
     {
         // A numeric stream that really is regular holds each code for a while, and 0 or -1 in between.
-        bool regular = stream.Format is not null && stream.RateHz > 0, follows = regular && sample.Stamp - before.Stamp < Math.Min(0.25, (1.5 / stream.RateHz) + 0.1);
-        return sample.Texts.Where((text, c) => text.Length > 0 && !(regular && text is "0" or "-1" or "NaN") && !(follows && text == before.Texts?[c]))
-            .Select(text => stream.Name == "BrainVision RDA Markers" ? text[(text.IndexOf('=', StringComparison.Ordinal) + 1)..] : text); // "mk7=S  1"
+        bool regular = stream.Format is not null && stream.RateHz > 0,
+            follows = regular && sample.Stamp - before.Stamp < Math.Min(0.25, (1.5 / stream.RateHz) + 0.1);
+        return sample
+            .Texts.Where(
+                (text, c) =>
+                    text.Length > 0
+                    && !(regular && text is "0" or "-1" or "NaN")
+                    && !(follows && text == before.Texts?[c])
+            )
+            .Select(text =>
+                stream.Name == "BrainVision RDA Markers"
+                    ? text[(text.IndexOf('=', StringComparison.Ordinal) + 1)..]
+                    : text
+            ); // "mk7=S  1"
     }
 
     private static Dictionary<uint, XdfStream> ReadHeaders(InputFile file, ReadContext context)
@@ -83,13 +103,17 @@ internal static class XdfReader
         Dictionary<uint, XdfStream> streams = [];
         foreach (XdfChunk chunk in XdfChunks.From(XdfChunks.FirstOffset, file, context))
         {
-            long at = chunk.Start, length = chunk.End - at;
+            long at = chunk.Start,
+                length = chunk.End - at;
             XdfStream? stream = streams.GetValueOrDefault(chunk.StreamId);
             if (chunk.Tag == XdfTag.StreamHeader && stream is null && chunk.End < file.Length)
             {
-                streams[chunk.StreamId] = length <= Limits.HeaderBytes && streams.Count < Limits.Streams
-                    ? new XdfStream(chunk.StreamId, TextFile.Decode(file.View(at, (int)length)), context)
-                    : throw context.Refuse($"it passes the limit of {Limits.Streams} streams, or of {Limits.HeaderBytes} bytes for the header of one. It is damaged; copy it again.");
+                streams[chunk.StreamId] =
+                    length <= Limits.HeaderBytes && streams.Count < Limits.Streams
+                        ? new XdfStream(chunk.StreamId, TextFile.Decode(file.View(at, (int)length)), context)
+                        : throw context.Refuse(
+                            $"it passes the limit of {Limits.Streams} streams, or of {Limits.HeaderBytes} bytes for the header of one. It is damaged; copy it again."
+                        );
             }
             else if (chunk.Tag == XdfTag.ClockOffset && length >= 16)
             {
@@ -106,19 +130,46 @@ internal static class XdfReader
 
     private static XdfStream Choose(XdfStream[] streams, ReadContext context)
     {
-        string all = streams.Length == 0 ? "It has no stream at all." : $"Its streams are {Phrases.Some(streams.Select(stream => stream.ToString()), 20)}.";
-        XdfStream[] signals = [.. streams.Where(stream => stream is { IsReadable: true, Format: not null, HasSamples: true })];
+        string all =
+            streams.Length == 0
+                ? "It has no stream at all."
+                : $"Its streams are {Phrases.Some(streams.Select(stream => stream.ToString()), 20)}.";
+        XdfStream[] signals =
+        [
+            .. streams.Where(stream => stream is { IsReadable: true, Format: not null, HasSamples: true }),
+        ];
         if (context.Options.Stream is { } wanted)
         {
-            XdfStream[] named = [.. signals.Where(stream => stream.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase))];
-            named = named.Length > 0 ? named : [.. signals.Where(stream => Numbers.Format(stream.Id) == wanted || stream.Type.Equals(wanted, StringComparison.OrdinalIgnoreCase))];
-            return named.Length == 1 ? named[0] : throw context.Refuse($"{named.Length} streams with numeric samples match '{wanted}'. {all} Give --stream with the name or number of one.");
+            XdfStream[] named =
+            [
+                .. signals.Where(stream => stream.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)),
+            ];
+            named =
+                named.Length > 0
+                    ? named
+                    :
+                    [
+                        .. signals.Where(stream =>
+                            Numbers.Format(stream.Id) == wanted
+                            || stream.Type.Equals(wanted, StringComparison.OrdinalIgnoreCase)
+                        ),
+                    ];
+            return named.Length == 1
+                ? named[0]
+                : throw context.Refuse(
+                    $"{named.Length} streams with numeric samples match '{wanted}'. {all} Give --stream with the name or number of one."
+                );
         }
 
         XdfStream[] candidates = [.. signals.Where(stream => !stream.IsMarkers)];
         XdfStream chosen = candidates.MaxBy(stream => (stream.IsEeg, stream.RateHz > 0, stream.ChannelCount))
-            ?? throw context.Refuse($"it holds no signal with samples. {all} Check that the amplifier's stream was recorded.");
-        if (candidates.Count(stream => stream.IsEeg == chosen.IsEeg) > 1 || (!chosen.IsEeg && Array.Exists(streams, stream => stream.IsEeg)))
+            ?? throw context.Refuse(
+                $"it holds no signal with samples. {all} Check that the amplifier's stream was recorded."
+            );
+        if (
+            candidates.Count(stream => stream.IsEeg == chosen.IsEeg) > 1
+            || (!chosen.IsEeg && Array.Exists(streams, stream => stream.IsEeg))
+        )
         {
             context.Warn($"Stream {chosen} is read; --stream chooses another. {all}");
         }
@@ -126,12 +177,13 @@ internal static class XdfReader
         return chosen;
     }
 
-    private static InputFile Unzip(ReadContext context) => context.Spool(spool =>
-    {
-        using var zipped = new GZipStream(InputFile.OpenStream(context.Path), CompressionMode.Decompress);
-        if (!context.TryInflate(zipped, spool, long.MaxValue))
+    private static InputFile Unzip(ReadContext context) =>
+        context.Spool(spool =>
         {
-            context.Warn("The compressed data is damaged. What lies before the damage is read.");
-        }
-    });
+            using var zipped = new GZipStream(InputFile.OpenStream(context.Path), CompressionMode.Decompress);
+            if (!context.TryInflate(zipped, spool, long.MaxValue))
+            {
+                context.Warn("The compressed data is damaged. What lies before the damage is read.");
+            }
+        });
 }

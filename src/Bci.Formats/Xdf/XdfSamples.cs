@@ -59,7 +59,10 @@ internal sealed class XdfSamples(InputFile file, XdfStream stream)
             if (stream.Format is { } type)
             {
                 double value = type.Value(Frame[(c * type.Bytes())..]);
-                texts[c] = type == SampleType.Float32 ? ((float)value).ToString(System.Globalization.CultureInfo.InvariantCulture) : Numbers.Format(value);
+                texts[c] =
+                    type == SampleType.Float32
+                        ? ((float)value).ToString(System.Globalization.CultureInfo.InvariantCulture)
+                        : Numbers.Format(value);
                 continue;
             }
 

@@ -30,17 +30,22 @@ internal sealed class XdfSource(InputFile file, XdfStream stream, ReadContext co
         if (_cursor is null || first != _position)
         {
             (_position, long offset) = _waypoints.FindLast(waypoint => waypoint.Sample <= first);
-            for (_cursor = From(offset); _position < first;)
+            for (_cursor = From(offset); _position < first; )
             {
                 Next();
             }
         }
 
         SampleType type = stream.Format!.Value;
-        int frameBytes = channels.Length * type.Bytes(), chunkSamples = Math.Max(16, SampleCodec.ChunkBytes / frameBytes);
+        int frameBytes = channels.Length * type.Bytes(),
+            chunkSamples = Math.Max(16, SampleCodec.ChunkBytes / frameBytes);
         bool asStored = type.IsUnscaledFloat(channels);
         _frames = _frames.Length > 0 ? _frames : new byte[chunkSamples * frameBytes];
-        for (int count; (count = Math.Min(chunkSamples, block.Length / channels.Length)) > 0; block = block[(count * channels.Length)..])
+        for (
+            int count;
+            (count = Math.Min(chunkSamples, block.Length / channels.Length)) > 0;
+            block = block[(count * channels.Length)..]
+        )
         {
             Span<byte> frames = asStored ? MemoryMarshal.AsBytes(block) : _frames;
             for (int i = 0; i < count; i++)
@@ -58,15 +63,21 @@ internal sealed class XdfSource(InputFile file, XdfStream stream, ReadContext co
     private XdfSamples Next()
     {
         _position++;
-        return _cursor!.MoveNext() ? _cursor.Current : throw context.Refuse("it changed while it was being read. Wait until it is complete.");
+        return _cursor!.MoveNext()
+            ? _cursor.Current
+            : throw context.Refuse("it changed while it was being read. Wait until it is complete.");
     }
 
     private IEnumerator<XdfSamples> From(long offset)
     {
         var samples = new XdfSamples(file, stream);
-        foreach (XdfChunk chunk in XdfChunks.From(offset, file, context).Where(chunk => chunk.Tag == XdfTag.Samples && chunk.StreamId == stream.Id))
+        foreach (
+            XdfChunk chunk in XdfChunks
+                .From(offset, file, context)
+                .Where(chunk => chunk.Tag == XdfTag.Samples && chunk.StreamId == stream.Id)
+        )
         {
-            for (samples.Enter(chunk); samples.MoveNext();)
+            for (samples.Enter(chunk); samples.MoveNext(); )
             {
                 yield return samples;
             }

@@ -16,7 +16,9 @@ internal sealed class XdfStream
         (Id, _info) = (id, Parse(xml, context));
         (Name, Type) = (Text(_info, "name"), Text(_info, "type"));
         RateHz = Numbers.Finite(Text(_info, "nominal_srate")) is > 0 and var hz ? hz : 0;
-        ChannelCount = Numbers.Finite(Text(_info, "channel_count")) is >= 1 and <= int.MaxValue / 16 and var count ? (int)count : 0;
+        ChannelCount = Numbers.Finite(Text(_info, "channel_count")) is >= 1 and <= int.MaxValue / 16 and var count
+            ? (int)count
+            : 0;
         (Format, bool known) = Text(_info, "channel_format") switch
         {
             "float32" => (SampleType.Float32, true),
@@ -53,34 +55,55 @@ internal sealed class XdfStream
     public bool IsEeg => Type.Equals("EEG", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Marker streams sometimes claim a rate, so their type and name count too.</summary>
-    public bool IsMarkers => Format is null || (!IsEeg && (SaysMarkers(Type) || (ChannelCount == 1 && (RateHz == 0 || SaysMarkers(Name)))));
+    public bool IsMarkers =>
+        Format is null || (!IsEeg && (SaysMarkers(Type) || (ChannelCount == 1 && (RateHz == 0 || SaysMarkers(Name)))));
 
     public RawChannel[] Channels(ReadContext context)
     {
         XElement[] listed = [.. _info.Elements("desc").Elements("channels").Elements("channel")];
         if (listed.Length > 0 && listed.Length != ChannelCount)
         {
-            context.Warn($"The stream has {ChannelCount} channels but describes {listed.Length}. Check that the names fit.");
+            context.Warn(
+                $"The stream has {ChannelCount} channels but describes {listed.Length}. Check that the names fit."
+            );
         }
 
-        return [.. Enumerable.Range(0, context.RequireChannelCount(ChannelCount)).Select(c => Describe(listed.ElementAtOrDefault(c)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, context.RequireChannelCount(ChannelCount))
+                .Select(c => Describe(listed.ElementAtOrDefault(c))),
+        ];
 
         RawChannel Describe(XElement? channel)
         {
-            string label = Text(channel, "label") is { Length: > 0 } given ? given : Text(channel, "name"), unit = Text(channel, "unit"), type = Text(channel, "type");
+            string label = Text(channel, "label") is { Length: > 0 } given ? given : Text(channel, "name"),
+                unit = Text(channel, "unit"),
+                type = Text(channel, "type");
 
             // Connectors that send floats have scaled them already, whatever factor they state.
-            double gain = Format is SampleType.Float32 or SampleType.Float64 ? 1 : Numbers.Finite(Text(channel, "scaling_factor")) ?? 1;
-            return new RawChannel(label, unit, gain, Kind: ChannelKinds.FromType(type) is null ? null : ChannelKinds.Guess(label, type));
+            double gain = Format is SampleType.Float32 or SampleType.Float64
+                ? 1
+                : Numbers.Finite(Text(channel, "scaling_factor")) ?? 1;
+            return new RawChannel(
+                label,
+                unit,
+                gain,
+                Kind: ChannelKinds.FromType(type) is null ? null : ChannelKinds.Guess(label, type)
+            );
         }
     }
 
-    public override string ToString() => $"{Id} '{Phrases.Short(Name)}' ({Phrases.Short(Type)}, {ChannelCount} channels, {RateHz} Hz{(HasSamples ? "" : ", empty")})";
+    public override string ToString() =>
+        $"{Id} '{Phrases.Short(Name)}' ({Phrases.Short(Type)}, {ChannelCount} channels, {RateHz} Hz{(HasSamples ? "" : ", empty")})";
 
     private static bool SaysMarkers(string text) =>
-        Array.Exists(["marker", "trigger", "event", "stim"], word => text.Contains(word, StringComparison.OrdinalIgnoreCase));
+        Array.Exists(["marker", "trigger", "event", "stim"], word =>
+            text.Contains(word, StringComparison.OrdinalIgnoreCase)
+        );
 
-    private static string Text(XElement? parent, string name) => ControlPictures.Decode(parent?.Element(name)?.Value.Trim() ?? "");
+    private static string Text(XElement? parent, string name) =>
+        ControlPictures.Decode(parent?.Element(name)?.Value.Trim() ?? "");
 
     private static XElement Parse(string xml, ReadContext context)
     {
@@ -91,7 +114,10 @@ internal sealed class XdfStream
             {
                 while (depths.Read())
                 {
-                    _ = depths.Depth <= Limits.Nesting ? 0 : throw new XmlException($"It nests deeper than the limit of {Limits.Nesting}.");
+                    _ =
+                        depths.Depth <= Limits.Nesting
+                            ? 0
+                            : throw new XmlException($"It nests deeper than the limit of {Limits.Nesting}.");
                 }
             }
 
@@ -100,7 +126,9 @@ internal sealed class XdfStream
         }
         catch (XmlException failure)
         {
-            throw context.Refuse($"the header of a stream is not usable XML. {Phrases.Short(failure.Message, 200)} Copy the file again.");
+            throw context.Refuse(
+                $"the header of a stream is not usable XML. {Phrases.Short(failure.Message, 200)} Copy the file again."
+            );
         }
     }
 }

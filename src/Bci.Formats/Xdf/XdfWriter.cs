@@ -22,7 +22,14 @@ internal sealed class XdfWriter(BinaryWriter output)
         var writer = new XdfWriter(output);
         output.Write(XdfChunks.Magic);
         writer.Xml(XdfTag.FileHeader, null, new XElement("version", "1.0"));
-        writer.Header(SignalId, "EEG", rateHz, "float32", channels, new XElement("channels", recording.Signal.Channels.Select(Describe)));
+        writer.Header(
+            SignalId,
+            "EEG",
+            rateHz,
+            "float32",
+            channels,
+            new XElement("channels", recording.Signal.Channels.Select(Describe))
+        );
         writer.Header(MarkersId, "Markers", 0, "string", 1, null);
         foreach (Marker marker in recording.Markers)
         {
@@ -50,33 +57,62 @@ internal sealed class XdfWriter(BinaryWriter output)
         }
 
         writer.Footer(SignalId, 0, (written - 1) / rateHz, written);
-        writer.Footer(MarkersId, recording.Markers is [var first, ..] ? first.Sample / rateHz : 0, recording.Markers is [.., var last] ? last.Sample / rateHz : 0, recording.Markers.Count);
+        writer.Footer(
+            MarkersId,
+            recording.Markers is [var first, ..] ? first.Sample / rateHz : 0,
+            recording.Markers is [.., var last] ? last.Sample / rateHz : 0,
+            recording.Markers.Count
+        );
         context.WarnOfLostDurations("XDF");
     }
 
-    private static XElement Describe(ChannelInfo channel) => new(
-        "channel",
-        new XElement("label", XmlText(channel.Name)),
-        new XElement("unit", channel.Unit == ChannelInfo.Microvolts ? "microvolts" : XmlText(channel.Unit)),
-        new XElement("type", ChannelKinds.TypeName(channel.Kind)));
+    private static XElement Describe(ChannelInfo channel) =>
+        new(
+            "channel",
+            new XElement("label", XmlText(channel.Name)),
+            new XElement("unit", channel.Unit == ChannelInfo.Microvolts ? "microvolts" : XmlText(channel.Unit)),
+            new XElement("type", ChannelKinds.TypeName(channel.Kind))
+        );
 
     private static string XmlText(string text) =>
-        string.Concat(ControlPictures.Encode(text).EnumerateRunes().Select(rune => rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value) ? "\uFFFD" : rune.ToString()));
+        string.Concat(
+            ControlPictures
+                .Encode(text)
+                .EnumerateRunes()
+                .Select(rune => rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value) ? "\uFFFD" : rune.ToString())
+        );
 
     private void Header(uint id, string type, double rateHz, string format, int channelCount, XElement? description)
     {
-        Xml(XdfTag.StreamHeader, id, new("name", type), new("type", type), new("channel_count", channelCount), new("nominal_srate", rateHz), new("channel_format", format), new("desc", description));
+        Xml(
+            XdfTag.StreamHeader,
+            id,
+            new("name", type),
+            new("type", type),
+            new("channel_count", channelCount),
+            new("nominal_srate", rateHz),
+            new("channel_format", format),
+            new("desc", description)
+        );
         Begin(XdfTag.ClockOffset, id, 16);
         output.Write(0.0);
         output.Write(0.0);
     }
 
     private void Footer(uint id, double firstSeconds, double lastSeconds, long count) =>
-        Xml(XdfTag.StreamFooter, id, new("first_timestamp", firstSeconds), new("last_timestamp", lastSeconds), new("sample_count", count));
+        Xml(
+            XdfTag.StreamFooter,
+            id,
+            new("first_timestamp", firstSeconds),
+            new("last_timestamp", lastSeconds),
+            new("sample_count", count)
+        );
 
     private void Xml(XdfTag tag, uint? id, params IEnumerable<XElement> content)
     {
-        byte[] xml = TextFile.Utf8NoBom.GetBytes("<?xml version=\"1.0\"?>" + new XElement("info", content).ToString(SaveOptions.DisableFormatting));
+        byte[] xml = TextFile.Utf8NoBom.GetBytes(
+            "<?xml version=\"1.0\"?>" + new XElement("info", content).ToString(SaveOptions.DisableFormatting)
+        );
         Begin(tag, id, xml.Length);
         output.Write(xml);
     }

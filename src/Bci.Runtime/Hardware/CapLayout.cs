@@ -23,27 +23,37 @@ internal sealed class CapLayout
     /// <summary>Loads a layout by name, a JSON or .bvef file, or a list of sites with commas.</summary>
     public static CapLayout Load(string cap)
     {
-        CapLayout layout = cap.EndsWith(".bvef", StringComparison.OrdinalIgnoreCase) ? ReadBvef(cap)
-            : cap.Contains(',', StringComparison.Ordinal) && !File.Exists(cap) ? new CapLayout { Channels = cap.Split(',', StringSplitOptions.TrimEntries) }
+        CapLayout layout =
+            cap.EndsWith(".bvef", StringComparison.OrdinalIgnoreCase) ? ReadBvef(cap)
+            : cap.Contains(',', StringComparison.Ordinal) && !File.Exists(cap)
+                ? new CapLayout { Channels = cap.Split(',', StringSplitOptions.TrimEntries) }
             : Library.Load(cap);
         return layout.Channels.Length == 0 || layout.Channels.Any(string.IsNullOrWhiteSpace)
-            ? throw new BadInputException($"The cap '{cap}' has an input without a name, or none at all. Name a site for each input.")
+                ? throw new BadInputException(
+                    $"The cap '{cap}' has an input without a name, or none at all. Name a site for each input."
+                )
             : layout.Channels.GroupBy(ChannelNames.Key).FirstOrDefault(site => site.Count() > 1) is { } twice
-            ? throw new BadInputException($"The cap '{cap}' names '{twice.First()}' twice. Give each input a name of its own.")
+                ? throw new BadInputException(
+                    $"The cap '{cap}' names '{twice.First()}' twice. Give each input a name of its own."
+                )
             : layout;
     }
 
     /// <summary>Where the file puts a channel, or else where the 10-05 system does.</summary>
-    public Vector3? PositionOf(string channel) => _positions.TryGetValue(channel, out Vector3 position) ? position : Montage.PositionOf(channel);
+    public Vector3? PositionOf(string channel) =>
+        _positions.TryGetValue(channel, out Vector3 position) ? position : Montage.PositionOf(channel);
 
     /// <summary>Reads a BrainVision electrode file. The reference and the ground are listed without a number, and are no inputs.</summary>
     private static CapLayout ReadBvef(string path)
     {
         var layout = new CapLayout();
         var names = new SortedDictionary<double, string>();
-        foreach (XElement electrode in ParseXml(path).Descendants().Where(element => element.Name.LocalName == "Electrode"))
+        foreach (
+            XElement electrode in ParseXml(path).Descendants().Where(element => element.Name.LocalName == "Electrode")
+        )
         {
-            string Text(string key) => electrode.Elements().FirstOrDefault(element => element.Name.LocalName == key)?.Value.Trim() ?? "";
+            string Text(string key) =>
+                electrode.Elements().FirstOrDefault(element => element.Name.LocalName == key)?.Value.Trim() ?? "";
             if (Text("Number").Length == 0)
             {
                 continue;
@@ -51,10 +61,16 @@ internal sealed class CapLayout
 
             if (Numbers.Finite(Text("Number")) is not { } number || !names.TryAdd(number, Text("Name")))
             {
-                throw new BadInputException($"'{path}' gives '{Text("Name")}' the number '{Text("Number")}', which is taken or is no number. Correct it.");
+                throw new BadInputException(
+                    $"'{path}' gives '{Text("Name")}' the number '{Text("Number")}', which is taken or is no number. Correct it."
+                );
             }
 
-            if (Numbers.Finite(Text("Radius")) is not 0 && Numbers.Finite(Text("Theta")) is { } theta && Numbers.Finite(Text("Phi")) is { } phi)
+            if (
+                Numbers.Finite(Text("Radius")) is not 0
+                && Numbers.Finite(Text("Theta")) is { } theta
+                && Numbers.Finite(Text("Phi")) is { } phi
+            )
             {
                 layout._positions[Text("Name")] = Montage.FromAngles(theta, phi);
             }

@@ -12,7 +12,8 @@ internal static class CounterChannels
             return false;
         }
 
-        int unitSteps = 0, falls = 0;
+        int unitSteps = 0,
+            falls = 0;
         bool whole = true;
         for (int i = channel + channelCount; i < count * channelCount; i += channelCount)
         {
@@ -23,8 +24,12 @@ internal static class CounterChannels
         }
 
         // A counter wraps now and then. A clock never falls, and keeps time in seconds or whole milliseconds, or is too large for a float to show it.
-        double perSecond = (samples[((count - 1) * channelCount) + channel] - samples[channel]) * sampleRateHz / (count - 1);
-        return (whole && unitSteps >= 0.9 * (count - 1)) ||
-            (falls == 0 && (perSecond is > 0.5 and < 2 || (whole && perSecond is > 500 and < 2000) || samples[channel] > 1e8));
+        double perSecond =
+            (samples[((count - 1) * channelCount) + channel] - samples[channel]) * sampleRateHz / (count - 1);
+        return (whole && unitSteps >= 0.9 * (count - 1))
+            || (
+                falls == 0
+                && (perSecond is > 0.5 and < 2 || (whole && perSecond is > 500 and < 2000) || samples[channel] > 1e8)
+            );
     }
 }

@@ -7,7 +7,8 @@ namespace Bci.Runtime.Hardware;
 /// <summary>What is known about an amplifier's stream beyond what the stream says. Names may hold * and ?.</summary>
 internal sealed class DeviceProfile
 {
-    public static BuiltIn<DeviceProfile> Library { get; } = new("devices", "device profile", SettingsJson.Default.DeviceProfile);
+    public static BuiltIn<DeviceProfile> Library { get; } =
+        new("devices", "device profile", SettingsJson.Default.DeviceProfile);
 
     public string Description { get; set; } = "";
 
@@ -25,12 +26,17 @@ internal sealed class DeviceProfile
     /// <summary>Channels that are recorded but hold no EEG.</summary>
     public string[] OtherChannels { get; set; } = [];
 
-    public static DeviceProfile For(string? nameOrPath, string streamName) => nameOrPath is not null
-        ? Library.Load(nameOrPath)
-        : Library.Names.Select(Library.Load).FirstOrDefault(profile => AnyMatches(profile.StreamNames, streamName)) ?? new DeviceProfile();
+    public static DeviceProfile For(string? nameOrPath, string streamName) =>
+        nameOrPath is not null
+            ? Library.Load(nameOrPath)
+            : Library.Names.Select(Library.Load).FirstOrDefault(profile => AnyMatches(profile.StreamNames, streamName))
+                ?? new DeviceProfile();
 
     public ChannelKind? KindOf(string channelName) =>
-        AnyMatches(TriggerChannels, channelName) ? ChannelKind.Trigger : AnyMatches(OtherChannels, channelName) ? ChannelKind.Other : null;
+        AnyMatches(TriggerChannels, channelName) ? ChannelKind.Trigger
+        : AnyMatches(OtherChannels, channelName) ? ChannelKind.Other
+        : null;
 
-    private static bool AnyMatches(string[] patterns, string name) => patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
+    private static bool AnyMatches(string[] patterns, string name) =>
+        patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));
 }

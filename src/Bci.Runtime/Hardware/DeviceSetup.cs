@@ -27,12 +27,31 @@ internal sealed class DeviceSetup
 
     /// <param name="name">What messages call the source.</param>
     /// <param name="preview">The first samples, [sample, channel], if there are any yet.</param>
-    public DeviceSetup(string name, string streamName, double sampleRateHz, StatedChannel[] stated, SourceOptions options, float[] preview)
+    public DeviceSetup(
+        string name,
+        string streamName,
+        double sampleRateHz,
+        StatedChannel[] stated,
+        SourceOptions options,
+        float[] preview
+    )
     {
         var profile = DeviceProfile.For(options.Device, streamName);
-        string[] names = [.. stated.Select((channel, c) => string.IsNullOrWhiteSpace(channel.Name) ? $"Ch{c + 1}" : channel.Name.Trim())];
+        string[] names =
+        [
+            .. stated.Select(
+                (channel, c) => string.IsNullOrWhiteSpace(channel.Name) ? $"Ch{c + 1}" : channel.Name.Trim()
+            ),
+        ];
         string? unit = options.Unit ?? profile.Unit;
-        ChannelKind[] kinds = [.. stated.Select((channel, c) => profile.KindOf(names[c]) ?? ChannelKinds.Guess(names[c], channel.Type, unit is null ? channel.Unit : null))];
+        ChannelKind[] kinds =
+        [
+            .. stated.Select(
+                (channel, c) =>
+                    profile.KindOf(names[c])
+                    ?? ChannelKinds.Guess(names[c], channel.Type, unit is null ? channel.Unit : null)
+            ),
+        ];
         int[] Eeg() => [.. Enumerable.Range(0, kinds.Length).Where(c => kinds[c] == ChannelKind.Eeg)];
 
         // Ramps on every channel are a test pattern, not counters beside EEG.
@@ -41,7 +60,9 @@ internal sealed class DeviceSetup
         if (counters.Length > 0)
         {
             Array.ForEach(counters, c => kinds[c] = ChannelKind.Other);
-            Notes.Add($"{name} has a counter or clock among its EEG channels: {Phrases.Some(counters.Select(c => names[c]))}. That is recorded, but not taken for EEG.");
+            Notes.Add(
+                $"{name} has a counter or clock among its EEG channels: {Phrases.Some(counters.Select(c => names[c]))}. That is recorded, but not taken for EEG."
+            );
         }
 
         if ((options.Cap ?? profile.Cap) is { } cap)
@@ -50,12 +71,29 @@ internal sealed class DeviceSetup
         }
         else if (names.All(channel => Montage.PositionOf(channel) is null))
         {
-            Notes.Add($"{name} names no electrode site. Give them with --cap, so that a model can tell if the wiring changes.");
+            Notes.Add(
+                $"{name} names no electrode site. Give them with --cap, so that a model can tell if the wiring changes."
+            );
         }
 
-        double?[] factors = [.. stated.Select((channel, c) => counters.Contains(c) ? null : MicrovoltsPer(channel, kinds[c], unit))];
-        _scales = [.. factors.Select((factor, c) => (float)((factor ?? 1) * (kinds[c] == ChannelKind.Trigger ? 1 : stated[c].Gain)))];
-        Signal = new SignalInfo(sampleRateHz, [.. names.Select((channel, c) => new ChannelInfo(channel, UnitOf(stated[c], kinds[c], factors[c]), kinds[c]))]);
+        double?[] factors =
+        [
+            .. stated.Select((channel, c) => counters.Contains(c) ? null : MicrovoltsPer(channel, kinds[c], unit)),
+        ];
+        _scales =
+        [
+            .. factors.Select(
+                (factor, c) => (float)((factor ?? 1) * (kinds[c] == ChannelKind.Trigger ? 1 : stated[c].Gain))
+            ),
+        ];
+        Signal = new SignalInfo(
+            sampleRateHz,
+            [
+                .. names.Select(
+                    (channel, c) => new ChannelInfo(channel, UnitOf(stated[c], kinds[c], factors[c]), kinds[c])
+                ),
+            ]
+        );
         _triggers = [.. Signal.IndicesOf(ChannelKind.Trigger).Select(c => new TriggerEdges(c, names.Length))];
     }
 
@@ -84,7 +122,7 @@ internal sealed class DeviceSetup
         sink.Write(samples, dueSeconds: null, sampledSeconds);
         foreach (TriggerEdges trigger in _triggers)
         {
-            for (ReadOnlySpan<float> rest = samples; trigger.TryNext(ref rest, out long sample, out int code);)
+            for (ReadOnlySpan<float> rest = samples; trigger.TryNext(ref rest, out long sample, out int code); )
             {
                 var pulse = new Marker(sample, code.ToString(CultureInfo.InvariantCulture));
                 sink.Mark(pulse);
@@ -99,24 +137,31 @@ internal sealed class DeviceSetup
     /// <summary>Passes on an event from beside the signal, unless a trigger channel has just given the same one.</summary>
     public void Mark(Marker marker, ISignalSink sink)
     {
-        if (!_recentPulses.Any(pulse => pulse.Label == marker.Label && Math.Abs(pulse.Sample - marker.Sample) < SamePulseSeconds * Signal.SampleRateHz))
+        if (
+            !_recentPulses.Any(pulse =>
+                pulse.Label == marker.Label
+                && Math.Abs(pulse.Sample - marker.Sample) < SamePulseSeconds * Signal.SampleRateHz
+            )
+        )
         {
             sink.Mark(marker);
         }
     }
 
-    private static double? MicrovoltsPer(StatedChannel channel, ChannelKind kind, string? trueUnit) => kind switch
-    {
-        ChannelKind.Trigger => null,
-        ChannelKind.Other => Units.MicrovoltsPer(channel.Unit),
-        _ => trueUnit is null ? Units.MicrovoltsPer(channel.Unit) ?? 1 : Units.Parse(trueUnit),
-    };
+    private static double? MicrovoltsPer(StatedChannel channel, ChannelKind kind, string? trueUnit) =>
+        kind switch
+        {
+            ChannelKind.Trigger => null,
+            ChannelKind.Other => Units.MicrovoltsPer(channel.Unit),
+            _ => trueUnit is null ? Units.MicrovoltsPer(channel.Unit) ?? 1 : Units.Parse(trueUnit),
+        };
 
     // A unit that is no voltage is also how a recording remembers that a channel holds no EEG.
     private static string UnitOf(StatedChannel channel, ChannelKind kind, double? microvolts) =>
         microvolts is not null ? ChannelInfo.Microvolts
         : kind == ChannelKind.Trigger ? "code"
-        : Units.IsBlank(channel.Unit) || Units.MicrovoltsPer(channel.Unit) is not null ? "a.u." : channel.Unit!;
+        : Units.IsBlank(channel.Unit) || Units.MicrovoltsPer(channel.Unit) is not null ? "a.u."
+        : channel.Unit!;
 
     private void ApplyCap(string name, string cap, int[] inputs, string[] names, ChannelKind[] kinds)
     {
@@ -125,7 +170,8 @@ internal sealed class DeviceSetup
         {
             // One input fewer, usually the reference, would shift every name after it.
             throw new BadInputException(
-                $"{name} has {inputs.Length} EEG channels, but the cap '{cap}' has {sites.Length}. Name each channel in order, as in --cap C3,Cz,C4; call an unused one AUX1, AUX2 and so on.");
+                $"{name} has {inputs.Length} EEG channels, but the cap '{cap}' has {sites.Length}. Name each channel in order, as in --cap C3,Cz,C4; call an unused one AUX1, AUX2 and so on."
+            );
         }
 
         foreach ((int c, string site) in inputs.Zip(sites))

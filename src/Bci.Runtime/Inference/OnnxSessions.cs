@@ -16,7 +16,12 @@ internal static partial class OnnxSessions
     public static InferenceSession Open(byte[] bytes, string name)
     {
         _ = Started.Value;
-        using var options = new SessionOptions { IntraOpNumThreads = 1, InterOpNumThreads = 1, LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
+        using var options = new SessionOptions
+        {
+            IntraOpNumThreads = 1,
+            InterOpNumThreads = 1,
+            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
+        };
         options.AddFreeDimensionOverrideByName("batch", 1);
         try
         {
@@ -24,7 +29,10 @@ internal static partial class OnnxSessions
         }
         catch (OnnxRuntimeException cause)
         {
-            throw new BadInputException($"'{name}' is not an ONNX model that can be run: {cause.Message.Trim()} Check the path, or calibrate again.", cause);
+            throw new BadInputException(
+                $"'{name}' is not an ONNX model that can be run: {cause.Message.Trim()} Check the path, or calibrate again.",
+                cause
+            );
         }
     }
 
@@ -34,7 +42,9 @@ internal static partial class OnnxSessions
         Environment.SetEnvironmentVariable(TelemetrySwitch, "1");
         if (!OperatingSystem.IsWindows() && SetEnv(TelemetrySwitch, "1", overwrite: 1) != 0)
         {
-            throw new DeviceException($"ONNX Runtime's telemetry could not be switched off. Set {TelemetrySwitch}=1 and try again.");
+            throw new DeviceException(
+                $"ONNX Runtime's telemetry could not be switched off. Set {TelemetrySwitch}=1 and try again."
+            );
         }
 
         try
@@ -43,10 +53,13 @@ internal static partial class OnnxSessions
             environment.DisableTelemetryEvents();
             return environment;
         }
-        catch (Exception cause) when (cause is TypeInitializationException or DllNotFoundException or BadImageFormatException)
+        catch (Exception cause)
+            when (cause is TypeInitializationException or DllNotFoundException or BadImageFormatException)
         {
             throw new DeviceException(
-                $"ONNX Runtime did not load: {cause.GetBaseException().Message.Trim()} Install the bci package made for {RuntimeInformation.RuntimeIdentifier}; on Windows, also the Visual C++ runtime.", cause);
+                $"ONNX Runtime did not load: {cause.GetBaseException().Message.Trim()} Install the bci package made for {RuntimeInformation.RuntimeIdentifier}; on Windows, also the Visual C++ runtime.",
+                cause
+            );
         }
     }
 

@@ -12,27 +12,39 @@ internal sealed record Lesson(float[] Features, float[] LogProbabilities, int La
 internal sealed record Correction(float[] Weights, float[] Bias)
 {
     // Prior variances of what the features, and a constant, may add to a log-probability.
-    private const double FeatureVariance = 2, BiasVariance = 0.5;
+    private const double FeatureVariance = 2,
+        BiasVariance = 0.5;
     private const int Steps = 400;
 
     /// <summary>Logistic regression with the model's output as its offset, so that with nothing to learn it changes nothing.</summary>
     /// <remarks>There are fewer trials than features, so it solves for one coefficient a trial: α = cued − probability.</remarks>
     public static Correction Fit(IReadOnlyList<Lesson> lessons, int classes)
     {
-        int count = lessons.Count, features = lessons[0].Features.Length;
+        int count = lessons.Count,
+            features = lessons[0].Features.Length;
         float[] centre = new float[features];
         foreach (Lesson lesson in lessons)
         {
             TensorPrimitives.MultiplyAdd(lesson.Features, 1f / count, centre, centre);
         }
 
-        float[][] centred = [.. lessons.Select(lesson => lesson.Features.Zip(centre, (value, mean) => value - mean).ToArray())];
-        double scale = FeatureVariance / Math.Max(1e-12, centred.Average(row => TensorPrimitives.SumOfSquares<float>(row)));
-        float[] kernel = [.. centred.SelectMany(a => centred.Select(b => (float)((scale * TensorPrimitives.Dot<float>(a, b)) + BiasVariance)))];
+        float[][] centred =
+        [
+            .. lessons.Select(lesson => lesson.Features.Zip(centre, (value, mean) => value - mean).ToArray()),
+        ];
+        double scale =
+            FeatureVariance / Math.Max(1e-12, centred.Average(row => TensorPrimitives.SumOfSquares<float>(row)));
+        float[] kernel =
+        [
+            .. centred.SelectMany(a =>
+                centred.Select(b => (float)((scale * TensorPrimitives.Dot<float>(a, b)) + BiasVariance))
+            ),
+        ];
 
         // The step is short enough for the kernel's largest eigenvalue, which its norm bounds.
         float step = 1 / (1 + (TensorPrimitives.Norm<float>(kernel) / 2));
-        float[] alpha = new float[count * classes], logits = new float[count * classes];
+        float[] alpha = new float[count * classes],
+            logits = new float[count * classes];
         for (int iteration = 0; iteration < Steps; iteration++)
         {
             Kernels.Multiply<float>(kernel, alpha, logits, count, count, classes);
@@ -43,7 +55,8 @@ internal sealed record Correction(float[] Weights, float[] Bias)
                 Normalise(row);
                 for (int k = 0; k < classes; k++)
                 {
-                    alpha[(i * classes) + k] += step * ((k == lessons[i].Label ? 1 : 0) - row[k] - alpha[(i * classes) + k]);
+                    alpha[(i * classes) + k] +=
+                        step * ((k == lessons[i].Label ? 1 : 0) - row[k] - alpha[(i * classes) + k]);
                 }
             }
         }
@@ -68,7 +81,10 @@ internal sealed record Correction(float[] Weights, float[] Bias)
     {
         for (int k = 0; k < Bias.Length; k++)
         {
-            probabilities[k] = logProbabilities[k] + Bias[k] + TensorPrimitives.Dot(Weights.AsSpan(k * features.Length, features.Length), features);
+            probabilities[k] =
+                logProbabilities[k]
+                + Bias[k]
+                + TensorPrimitives.Dot(Weights.AsSpan(k * features.Length, features.Length), features);
         }
 
         Normalise(probabilities);

@@ -16,27 +16,37 @@ namespace Bci.Runtime.Learning;
 internal sealed class TrialLearner : IClassifier, IDisposable
 {
     private const int HistoryHops = 10 * Hop.PerSecond;
-    private const int FewestLessons = 4, MostLessons = 80;
+    private const int FewestLessons = 4,
+        MostLessons = 80;
 
     private readonly ModelDescription _model;
     private readonly IClassifier _calibrated;
     private readonly CueSchedule _timing;
     private readonly ClassCue[] _cuesAndNames;
-    private readonly int _features, _width;
+    private readonly int _features,
+        _width;
     private readonly ConcurrentQueue<(long DueSample, string Label)> _cues = new();
-    private readonly SemaphoreSlim _handedOver = new(0), _fitted = new(0);
+    private readonly SemaphoreSlim _handedOver = new(0),
+        _fitted = new(0);
     private readonly Thread _fitting;
 
     // A row is a window's features followed by its log-probabilities.
-    private readonly float[] _history, _lesson;
+    private readonly float[] _history,
+        _lesson;
     private readonly (long Sample, bool Trusted)[] _windows = new (long, bool)[HistoryHops];
-    private int _slot, _lessonLabel;
+    private int _slot,
+        _lessonLabel;
     private bool _awaitingSwap;
-    private Correction? _current, _next;
+    private Correction? _current,
+        _next;
 
     public TrialLearner(Model model, double sampleRateHz)
     {
-        (_model, _calibrated, _timing) = (model.Description, model.CreateClassifier(), new CueSchedule(sampleRateHz, [], [], 0));
+        (_model, _calibrated, _timing) = (
+            model.Description,
+            model.CreateClassifier(),
+            new CueSchedule(sampleRateHz, [], [], 0)
+        );
 
         // Our own protocols cue a class by its name, whatever labels the model was calibrated on.
         _cuesAndNames = [.. _model.Classes, .. _model.Classes.Select(known => known with { Cue = known.Name })];
@@ -45,7 +55,12 @@ internal sealed class TrialLearner : IClassifier, IDisposable
         _features = _model.Chain.Branches.Any(branch => branch.Features is RawWindowSpec) ? 0 : model.FeatureCount;
         _width = _features + _model.Classes.Count;
         (_history, _lesson) = (new float[HistoryHops * _width], new float[_width]);
-        _fitting = new Thread(FitLessons) { Name = "bci learner", IsBackground = true, Priority = ThreadPriority.BelowNormal };
+        _fitting = new Thread(FitLessons)
+        {
+            Name = "bci learner",
+            IsBackground = true,
+            Priority = ThreadPriority.BelowNormal,
+        };
         _fitting.Start();
     }
 
@@ -76,8 +91,10 @@ internal sealed class TrialLearner : IClassifier, IDisposable
     }
 
     /// <summary>The control marker that is due in a live run, if one is.</summary>
-    public string? Due(long position) => _awaitingSwap ? (_fitted.CurrentCount > 0 ? ControlLabels.Update : null)
-        : _cues.TryPeek(out var cue) && cue.DueSample <= position && _cues.TryDequeue(out cue) ? cue.Label : null;
+    public string? Due(long position) =>
+        _awaitingSwap ? (_fitted.CurrentCount > 0 ? ControlLabels.Update : null)
+        : _cues.TryPeek(out var cue) && cue.DueSample <= position && _cues.TryDequeue(out cue) ? cue.Label
+        : null;
 
     public void Apply(string label)
     {
@@ -108,8 +125,13 @@ internal sealed class TrialLearner : IClassifier, IDisposable
     private bool TryParse(string marker, out int label, out long cueSample)
     {
         (label, cueSample) = (0, 0);
-        ReadOnlySpan<char> fields = marker.StartsWith(ControlLabels.Learn, StringComparison.Ordinal) ? marker.AsSpan(ControlLabels.Learn.Length) : [];
-        return fields.IndexOf(':') is > 0 and var colon && int.TryParse(fields[..colon], out label) && (uint)label < _model.Classes.Count && long.TryParse(fields[(colon + 1)..], out cueSample);
+        ReadOnlySpan<char> fields = marker.StartsWith(ControlLabels.Learn, StringComparison.Ordinal)
+            ? marker.AsSpan(ControlLabels.Learn.Length)
+            : [];
+        return fields.IndexOf(':') is > 0 and var colon
+            && int.TryParse(fields[..colon], out label)
+            && (uint)label < _model.Classes.Count
+            && long.TryParse(fields[(colon + 1)..], out cueSample);
     }
 
     // A trial with a gap or an artifact teaches nothing.
@@ -136,7 +158,11 @@ internal sealed class TrialLearner : IClassifier, IDisposable
         List<Lesson> lessons = [];
         for (_handedOver.Wait(); _lessonLabel >= 0; _handedOver.Wait())
         {
-            lessons = [.. lessons.TakeLast(MostLessons - 1), new Lesson(_lesson[.._features], _lesson[_features..], _lessonLabel)];
+            lessons =
+            [
+                .. lessons.TakeLast(MostLessons - 1),
+                new Lesson(_lesson[.._features], _lesson[_features..], _lessonLabel),
+            ];
             _next = lessons.Count >= FewestLessons ? Correction.Fit(lessons, _model.Classes.Count) : null;
             _fitted.Release();
         }

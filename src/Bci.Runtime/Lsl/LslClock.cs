@@ -6,7 +6,9 @@ namespace Bci.Runtime.Lsl;
 internal static class LslClock
 {
     // The smallest of several readings is the one that no interruption spoiled.
-    private static readonly double OffsetSeconds = Enumerable.Range(0, 8).Min(_ => -LslNative.lsl_local_clock() + Clock.NowSeconds);
+    private static readonly double OffsetSeconds = Enumerable
+        .Range(0, 8)
+        .Min(_ => -LslNative.lsl_local_clock() + Clock.NowSeconds);
 
     public static double ToLocal(double stamp) => stamp + OffsetSeconds;
 

@@ -7,7 +7,8 @@ namespace Bci.Runtime.Lsl;
 internal sealed class LslDirectory : IDisposable
 {
     // liblsl asks by multicast at once, and its known peers half a second later.
-    private const double FirstRoundSeconds = 0.65, ForgetAfterSeconds = 5;
+    private const double FirstRoundSeconds = 0.65,
+        ForgetAfterSeconds = 5;
 
     private readonly nint[] _infos = new nint[1024];
     private readonly double _startSeconds = Clock.NowSeconds;
@@ -20,7 +21,9 @@ internal sealed class LslDirectory : IDisposable
         _resolver = LslNative.lsl_create_continuous_resolver(ForgetAfterSeconds);
         if (_resolver == 0)
         {
-            throw new DeviceException("liblsl cannot search for streams. Check that a network interface is up, and the file named in LSLAPICFG.");
+            throw new DeviceException(
+                "liblsl cannot search for streams. Check that a network interface is up, and the file named in LSLAPICFG."
+            );
         }
     }
 
@@ -29,7 +32,13 @@ internal sealed class LslDirectory : IDisposable
 
     /// <summary>A stream that has gone stays in the list for a few seconds.</summary>
     public LslStream[] List() =>
-        _known = [.. _infos.Take(LslNative.lsl_resolver_results(_resolver, _infos, (uint)_infos.Length)).Select(Take).OfType<LslStream>().OrderBy(stream => stream.Name, StringComparer.Ordinal)];
+        _known = [
+            .. _infos
+                .Take(LslNative.lsl_resolver_results(_resolver, _infos, (uint)_infos.Length))
+                .Select(Take)
+                .OfType<LslStream>()
+                .OrderBy(stream => stream.Name, StringComparer.Ordinal),
+        ];
 
     public void Dispose()
     {

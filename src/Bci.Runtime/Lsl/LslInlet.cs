@@ -5,14 +5,18 @@ namespace Bci.Runtime.Lsl;
 /// <summary>A connection to one run of one LSL stream. When the sender goes, it falls silent. One thread at a time.</summary>
 internal sealed class LslInlet : IDisposable
 {
-    private const int BufferSeconds = 360, MaxBufferedValues = 32 << 20, DestroyMs = 700;
+    private const int BufferSeconds = 360,
+        MaxBufferedValues = 32 << 20,
+        DestroyMs = 700;
 
     private readonly nint[] _texts;
     private readonly bool _isLocal;
     private nint _inlet;
-    private double _correctionSeconds, _correctedAt;
+    private double _correctionSeconds,
+        _correctedAt;
 
-    private LslInlet(nint inlet, LslStream stream) => (_inlet, Stream, _texts, _isLocal) = (inlet, stream, new nint[stream.ChannelCount], stream.IsLocal);
+    private LslInlet(nint inlet, LslStream stream) =>
+        (_inlet, Stream, _texts, _isLocal) = (inlet, stream, new nint[stream.ChannelCount], stream.IsLocal);
 
     /// <summary>With its channel descriptions.</summary>
     public LslStream Stream { get; }
@@ -81,7 +85,11 @@ internal sealed class LslInlet : IDisposable
     {
         if (inlet != 0)
         {
-            var destroying = new Thread(() => LslNative.lsl_destroy_inlet(inlet)) { Name = "bci LSL close", IsBackground = true };
+            var destroying = new Thread(() => LslNative.lsl_destroy_inlet(inlet))
+            {
+                Name = "bci LSL close",
+                IsBackground = true,
+            };
             destroying.Start();
             destroying.Join(DestroyMs);
         }
@@ -89,7 +97,8 @@ internal sealed class LslInlet : IDisposable
 
     private static LslInlet? Connect(LslStream stream, double timeoutSeconds, bool recover)
     {
-        int bufferSeconds = (int)Math.Clamp(MaxBufferedValues / Math.Max(1, stream.SampleRateHz * stream.ChannelCount), 5, BufferSeconds);
+        int bufferSeconds = (int)
+            Math.Clamp(MaxBufferedValues / Math.Max(1, stream.SampleRateHz * stream.ChannelCount), 5, BufferSeconds);
         nint inlet = LslNative.lsl_create_inlet(stream.Handle, bufferSeconds, chunkSamples: 0, recover ? 1 : 0);
         nint info = inlet == 0 ? 0 : LslNative.lsl_get_fullinfo(inlet, timeoutSeconds, out _);
         using var full = new LslInfoHandle(info);

@@ -13,7 +13,14 @@ internal static class LslLibrary
 
     /// <summary>Where a user without administrator rights can put liblsl.</summary>
     public static string UserFolder =>
-        Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "bci", "lsl");
+        Path.Combine(
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify
+            ),
+            "bci",
+            "lsl"
+        );
 
     /// <summary>Why liblsl cannot be used and how to get it, or null if it has loaded.</summary>
     public static string? Problem => Loaded.Value.Handle == 0 ? Loaded.Value.PathOrProblem : null;
@@ -21,7 +28,10 @@ internal static class LslLibrary
     /// <summary>The file that was loaded, or null.</summary>
     public static string? Location => Loaded.Value.Handle == 0 ? null : Loaded.Value.PathOrProblem;
 
-    private static string FileName => OperatingSystem.IsWindows() ? "lsl.dll" : OperatingSystem.IsMacOS() ? "liblsl.dylib" : "liblsl.so";
+    private static string FileName =>
+        OperatingSystem.IsWindows() ? "lsl.dll"
+        : OperatingSystem.IsMacOS() ? "liblsl.dylib"
+        : "liblsl.so";
 
     public static void Require()
     {
@@ -43,7 +53,9 @@ internal static class LslLibrary
     {
         // A named library is the only one tried: falling back to another would hide a wrong setting.
         string? named = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } value ? value : null;
-        IEnumerable<string> candidates = named is null ? Folders().SelectMany(FilesIn).Append(FileName) : FilesIn(named).DefaultIfEmpty(named);
+        IEnumerable<string> candidates = named is null
+            ? Folders().SelectMany(FilesIn).Append(FileName)
+            : FilesIn(named).DefaultIfEmpty(named);
         string? reason = null;
         foreach (string candidate in candidates)
         {
@@ -51,24 +63,45 @@ internal static class LslLibrary
             {
                 nint handle = NativeLibrary.Load(candidate);
                 NativeLibrary.GetExport(handle, "lsl_create_continuous_resolver");
-                NativeLibrary.SetDllImportResolver(Assembly.GetExecutingAssembly(), (name, _, _) => name == LslNative.Library ? handle : 0);
+                NativeLibrary.SetDllImportResolver(Assembly.GetExecutingAssembly(), (name, _, _) =>
+                    name == LslNative.Library ? handle : 0
+                );
                 return (handle, candidate);
             }
-            catch (Exception failure) when (failure is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException)
+            catch (Exception failure)
+                when (failure is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException)
             {
-                reason ??= File.Exists(candidate) ? $"'{candidate}' does not load: {failure.Message.Trim().Split('\n')[^1]}" : null;
+                reason ??= File.Exists(candidate)
+                    ? $"'{candidate}' does not load: {failure.Message.Trim().Split('\n')[^1]}"
+                    : null;
             }
         }
 
-        reason ??= named is null ? "it was not found" : $"{Variable} names '{named}', which does not exist or does not hold {FileName}";
-        return (0, $"LSL needs the library liblsl, but {reason.TrimEnd('.')}. " +
-            $"Install it with: conda create -p \"{UserFolder}\" -c conda-forge liblsl=1.16.2 (or micromamba; on macOS also brew install labstreaminglayer/tap/lsl). " +
-            $"Or take {FileName} from the releases of sccn/liblsl, and put it beside bci or name it in {Variable}. " +
-            "Files, RDA and the demo work without it.");
+        reason ??= named is null
+            ? "it was not found"
+            : $"{Variable} names '{named}', which does not exist or does not hold {FileName}";
+        return (
+            0,
+            $"LSL needs the library liblsl, but {reason.TrimEnd('.')}. "
+                + $"Install it with: conda create -p \"{UserFolder}\" -c conda-forge liblsl=1.16.2 (or micromamba; on macOS also brew install labstreaminglayer/tap/lsl). "
+                + $"Or take {FileName} from the releases of sccn/liblsl, and put it beside bci or name it in {Variable}. "
+                + "Files, RDA and the demo work without it."
+        );
     }
 
     private static IEnumerable<string> Folders() =>
-        new[] { AppContext.BaseDirectory, UserFolder, Environment.GetEnvironmentVariable("CONDA_PREFIX"), Environment.GetEnvironmentVariable("HOMEBREW_PREFIX") }
-            .Concat(OperatingSystem.IsWindows() ? [] : ["/opt/homebrew", "/opt/homebrew/Frameworks", "/usr/local", "/usr/local/Frameworks", "/usr"])
-            .OfType<string>().Where(folder => folder.Length > 0);
+        new[]
+        {
+            AppContext.BaseDirectory,
+            UserFolder,
+            Environment.GetEnvironmentVariable("CONDA_PREFIX"),
+            Environment.GetEnvironmentVariable("HOMEBREW_PREFIX"),
+        }
+            .Concat(
+                OperatingSystem.IsWindows()
+                    ? []
+                    : ["/opt/homebrew", "/opt/homebrew/Frameworks", "/usr/local", "/usr/local/Frameworks", "/usr"]
+            )
+            .OfType<string>()
+            .Where(folder => folder.Length > 0);
 }

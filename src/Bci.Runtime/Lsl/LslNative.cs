@@ -6,7 +6,9 @@ namespace Bci.Runtime.Lsl;
 internal static partial class LslNative
 {
     public const string Library = "lsl";
-    public const int Float32 = 1, Text = 3, LostError = -2;
+    public const int Float32 = 1,
+        Text = 3,
+        LostError = -2;
 
     /// <summary>Copies a string that the caller must free.</summary>
     public static string Take(nint text)
@@ -17,7 +19,8 @@ internal static partial class LslNative
     }
 
     /// <summary>Copies a string that stays the library's. Connectors on Windows often send their code page in place of UTF-8.</summary>
-    public static unsafe string Decode(nint text) => Formats.Text.TextFile.Decode(MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)text));
+    public static unsafe string Decode(nint text) =>
+        Formats.Text.TextFile.Decode(MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)text));
 
     [LibraryImport(Library)]
     public static partial double lsl_local_clock();
@@ -35,7 +38,14 @@ internal static partial class LslNative
     public static partial void lsl_destroy_continuous_resolver(nint resolver);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint lsl_create_streaminfo(string name, string type, int channelCount, double rateHz, int format, string sourceId);
+    public static partial nint lsl_create_streaminfo(
+        string name,
+        string type,
+        int channelCount,
+        double rateHz,
+        int format,
+        string sourceId
+    );
 
     [LibraryImport(Library)]
     public static partial nint lsl_get_uid(nint info);
@@ -71,10 +81,22 @@ internal static partial class LslNative
     public static partial double lsl_time_correction(nint inlet, double timeoutSeconds, out int error);
 
     [LibraryImport(Library)]
-    public static partial double lsl_pull_sample_f(nint inlet, Span<float> values, int count, double timeoutSeconds, out int error);
+    public static partial double lsl_pull_sample_f(
+        nint inlet,
+        Span<float> values,
+        int count,
+        double timeoutSeconds,
+        out int error
+    );
 
     [LibraryImport(Library)]
-    public static partial double lsl_pull_sample_str(nint inlet, Span<nint> values, int count, double timeoutSeconds, out int error);
+    public static partial double lsl_pull_sample_str(
+        nint inlet,
+        Span<nint> values,
+        int count,
+        double timeoutSeconds,
+        out int error
+    );
 
     [LibraryImport(Library)]
     public static partial nint lsl_create_outlet(nint info, int chunkSamples, int bufferSeconds);
@@ -86,7 +108,12 @@ internal static partial class LslNative
     public static partial int lsl_have_consumers(nint outlet);
 
     [LibraryImport(Library)]
-    public static partial int lsl_push_sample_ftp(nint outlet, ReadOnlySpan<float> values, double stamp, int pushThrough);
+    public static partial int lsl_push_sample_ftp(
+        nint outlet,
+        ReadOnlySpan<float> values,
+        double stamp,
+        int pushThrough
+    );
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int lsl_push_sample_strt(nint outlet, string[] values, double stamp);

@@ -16,11 +16,21 @@ internal sealed class LslOutlet : IDisposable
     private nint _outlet;
 
     /// <param name="sampleRateHz">0 for events.</param>
-    public LslOutlet(string name, string type, IReadOnlyList<StatedChannel> channels, double sampleRateHz, string sourceId, int format = LslNative.Float32)
+    public LslOutlet(
+        string name,
+        string type,
+        IReadOnlyList<StatedChannel> channels,
+        double sampleRateHz,
+        string sourceId,
+        int format = LslNative.Float32
+    )
     {
         LslLibrary.Require();
         _channelCount = channels.Count;
-        nint info = name.Length > 0 ? LslNative.lsl_create_streaminfo(name, type, channels.Count, sampleRateHz, format, sourceId) : 0;
+        nint info =
+            name.Length > 0
+                ? LslNative.lsl_create_streaminfo(name, type, channels.Count, sampleRateHz, format, sourceId)
+                : 0;
         if (info == 0)
         {
             throw new BadInputException($"An LSL stream cannot be called '{name}'. Give it a name.");
@@ -35,24 +45,34 @@ internal sealed class LslOutlet : IDisposable
             LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
         }
 
-        _outlet = Timing.LiveThread.StartHastened(() => LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds));
+        _outlet = Timing.LiveThread.StartHastened(() =>
+            LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds)
+        );
         LslNative.lsl_destroy_streaminfo(info);
         if (_outlet == 0)
         {
-            throw new DeviceException($"liblsl cannot serve the stream '{name}'. Check that a network interface is up and that ports from 16571 on are free.");
+            throw new DeviceException(
+                $"liblsl cannot serve the stream '{name}'. Check that a network interface is up and that ports from 16571 on are free."
+            );
         }
     }
 
     public bool HasConsumers => LslNative.lsl_have_consumers(_outlet) != 0;
 
-    public static LslOutlet ForMarkers(string name, string type, string sourceId) => new(name, type, [new StatedChannel("Marker")], 0, sourceId, LslNative.Text);
+    public static LslOutlet ForMarkers(string name, string type, string sourceId) =>
+        new(name, type, [new StatedChannel("Marker")], 0, sourceId, LslNative.Text);
 
     /// <summary>Sends samples, [sample, channel], as one chunk.</summary>
     public void Push(ReadOnlySpan<float> samples, double firstSeconds, double periodSeconds = 0)
     {
         for (int n = 0; !samples.IsEmpty; n++, samples = samples[_channelCount..])
         {
-            _ = LslNative.lsl_push_sample_ftp(_outlet, samples, LslClock.ToStamp(firstSeconds + (n * periodSeconds)), samples.Length == _channelCount ? 1 : 0);
+            _ = LslNative.lsl_push_sample_ftp(
+                _outlet,
+                samples,
+                LslClock.ToStamp(firstSeconds + (n * periodSeconds)),
+                samples.Length == _channelCount ? 1 : 0
+            );
         }
     }
 

@@ -47,7 +47,10 @@ internal sealed class LslStream
         string xml = LslNative.Take(LslNative.lsl_get_xml(info));
         try
         {
-            using var reader = XmlReader.Create(new StringReader(xml), new XmlReaderSettings { CheckCharacters = false });
+            using var reader = XmlReader.Create(
+                new StringReader(xml),
+                new XmlReaderSettings { CheckCharacters = false }
+            );
             return new LslStream(XElement.Load(reader), handle);
         }
         catch (XmlException)
@@ -63,13 +66,19 @@ internal sealed class LslStream
 
         // Connectors that send floats have already applied the factor that they state.
         bool integers = Format.StartsWith("int", StringComparison.Ordinal);
-        return listed.Length != ChannelCount ? [.. Enumerable.Repeat(new StatedChannel(""), ChannelCount)] : Array.ConvertAll(listed, channel => new StatedChannel(
-            Text(channel, "label", "name") ?? "",
-            Text(channel, "type"),
-            Text(channel, "unit"),
-            integers && Numbers.Finite(Text(channel, "scaling_factor", "scalingfactor") ?? "") is > 0 and var factor ? factor : 1));
+        return listed.Length != ChannelCount
+            ? [.. Enumerable.Repeat(new StatedChannel(""), ChannelCount)]
+            : Array.ConvertAll(listed, channel => new StatedChannel(
+                Text(channel, "label", "name") ?? "",
+                Text(channel, "type"),
+                Text(channel, "unit"),
+                integers && Numbers.Finite(Text(channel, "scaling_factor", "scalingfactor") ?? "") is > 0 and var factor
+                    ? factor
+                    : 1
+            ));
 
-        static string? Text(XElement channel, params string[] keys) => keys.Select(key => channel.Element(key)?.Value.Trim()).FirstOrDefault(text => text?.Length > 0);
+        static string? Text(XElement channel, params string[] keys) =>
+            keys.Select(key => channel.Element(key)?.Value.Trim()).FirstOrDefault(text => text?.Length > 0);
     }
 
     public override string ToString() =>

@@ -14,16 +14,16 @@ public sealed class DecisionLog : IDecisionOutput, IDisposable
 
     /// <param name="overwrite">Whether a file that exists is replaced.</param>
     public DecisionLog(string path, IReadOnlyList<string> classNames, bool overwrite = false)
-        : this(path, classNames, Create(path, overwrite))
-    {
-    }
+        : this(path, classNames, Create(path, overwrite)) { }
 
     internal DecisionLog(string path, IReadOnlyList<string> classNames, Stream stream)
     {
         _path = path;
         _cells = [.. classNames.Select(name => CsvText.Cell(name))];
         _writer = new StreamWriter(stream, TextFile.Utf8NoBom, 1 << 14);
-        _writer.Write(CsvText.Row(["sample", "state", "class", .. classNames.Select(name => $"p_{name}"), "latency_ms"]) + '\n');
+        _writer.Write(
+            CsvText.Row(["sample", "state", "class", .. classNames.Select(name => $"p_{name}"), "latency_ms"]) + '\n'
+        );
     }
 
     public bool KeepsHistory => true;
@@ -63,7 +63,13 @@ public sealed class DecisionLog : IDecisionOutput, IDisposable
     private static FileStream Create(string path, bool overwrite)
     {
         AtomicFile.RequireFolder(path);
-        return new FileStream(path, overwrite ? FileMode.Create : FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+        return new FileStream(
+            path,
+            overwrite ? FileMode.Create : FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.Read,
+            bufferSize: 0
+        );
     }
 
     private void Write<T>(T number, string format, char separator)

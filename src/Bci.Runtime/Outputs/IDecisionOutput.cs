@@ -23,7 +23,5 @@ public interface IDecisionOutput
     void Publish(in DecisionEvent decision);
 
     /// <summary>Called whenever no further decision is waiting.</summary>
-    void Flush()
-    {
-    }
+    void Flush() { }
 }

@@ -9,13 +9,19 @@ public sealed class LslOutput : IDecisionOutput, IDisposable
 {
     private readonly string _name;
     private readonly string[] _classNames;
-    private readonly LslOutlet _decisions, _commands;
+    private readonly LslOutlet _decisions,
+        _commands;
     private readonly float[] _sample;
 
     public LslOutput(string name, IReadOnlyList<string> classNames)
     {
         (_name, _classNames) = (name, [.. classNames]);
-        StatedChannel[] channels = [.. classNames.Select(label => new StatedChannel($"p_{label}", "Probability")), new("state", "Code"), new("class", "Code")];
+        StatedChannel[] channels =
+        [
+            .. classNames.Select(label => new StatedChannel($"p_{label}", "Probability")),
+            new("state", "Code"),
+            new("class", "Code"),
+        ];
         _sample = new float[channels.Length];
         _decisions = new LslOutlet(name, "Decisions", channels, sampleRateHz: 0, LslOutlet.OwnPrefix + name);
         _commands = LslOutlet.ForMarkers($"{name}-Commands", "Markers", $"{LslOutlet.OwnPrefix}{name}-Commands");

@@ -27,7 +27,12 @@ public sealed class UdpOutput : IDecisionOutput, IDisposable
         _socket = new Socket(target.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
         if (IPAddress.IsLoopback(target.Address))
         {
-            _socket.Bind(new IPEndPoint(target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Loopback : IPAddress.IPv6Loopback, 0));
+            _socket.Bind(
+                new IPEndPoint(
+                    target.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Loopback : IPAddress.IPv6Loopback,
+                    0
+                )
+            );
         }
     }
 
@@ -57,7 +62,14 @@ public sealed class UdpOutput : IDecisionOutput, IDisposable
         {
             _socket.SendTo(_datagram.WrittenSpan, SocketFlags.None, _address);
         }
-        catch (SocketException failure) when (failure.SocketErrorCode is SocketError.NetworkUnreachable or SocketError.HostUnreachable or SocketError.NetworkDown or SocketError.ConnectionReset or SocketError.NoBufferSpaceAvailable)
+        catch (SocketException failure)
+            when (failure.SocketErrorCode
+                    is SocketError.NetworkUnreachable
+                        or SocketError.HostUnreachable
+                        or SocketError.NetworkDown
+                        or SocketError.ConnectionReset
+                        or SocketError.NoBufferSpaceAvailable
+            )
         {
             // A robot's link may come and go; its client sees the jump in the sequence.
         }

@@ -6,9 +6,15 @@ namespace Bci.Runtime.Pipeline;
 /// </summary>
 internal sealed class Backlog
 {
-    private const double ShortestStallSeconds = 0.25, CatchUpSeconds = 0.3, LeastProgressSeconds = 0.05;
+    private const double ShortestStallSeconds = 0.25,
+        CatchUpSeconds = 0.3,
+        LeastProgressSeconds = 0.05;
 
-    private double _lastArrival = double.NaN, _ageSeconds, _ageAtProgress, _progressAt, _lostSeconds;
+    private double _lastArrival = double.NaN,
+        _ageSeconds,
+        _ageAtProgress,
+        _progressAt,
+        _lostSeconds;
 
     /// <summary>Time for which no samples will come is not a backlog.</summary>
     public void Lose(double seconds) => _lostSeconds += seconds;

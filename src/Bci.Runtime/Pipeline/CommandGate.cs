@@ -8,7 +8,8 @@ namespace Bci.Runtime.Pipeline;
 internal sealed class CommandGate(long dwellSamples, long refractorySamples)
 {
     private int _class = -1;
-    private long _dwellStart, _refractoryEnd;
+    private long _dwellStart,
+        _refractoryEnd;
 
     /// <returns>The class to command now, or -1.</returns>
     public int Next(in Decision decision)

@@ -24,11 +24,16 @@ internal static class ControlLabels
     /// <summary>From the marked sample on, the learner's newest result was in use.</summary>
     public const string Update = "bci:update";
 
-    public static bool Contains(string label) => label is Stale or Skip or Resume or Doubt or Trust or Update || label.StartsWith(Learn, StringComparison.Ordinal);
+    public static bool Contains(string label) =>
+        label is Stale or Skip or Resume or Doubt or Trust or Update
+        || label.StartsWith(Learn, StringComparison.Ordinal);
 
     /// <summary>The number of samples that had been received when the marker took effect.</summary>
     public static long PositionOf(Marker marker) => marker.Label == Stale ? marker.Sample + 1 : marker.Sample;
 
     /// <summary>Renames a marker from outside that a replay would mistake for one of ours.</summary>
-    public static string Disarm(string label) => label.Trim() is var bare && (Contains(bare) || bare == Marker.GapLabel) ? (bare.StartsWith(Learn, StringComparison.Ordinal) ? $"(received) {bare}" : $"{bare} (received)") : label;
+    public static string Disarm(string label) =>
+        label.Trim() is var bare && (Contains(bare) || bare == Marker.GapLabel)
+            ? (bare.StartsWith(Learn, StringComparison.Ordinal) ? $"(received) {bare}" : $"{bare} (received)")
+            : label;
 }

@@ -8,15 +8,24 @@ namespace Bci.Runtime.Pipeline;
 /// it arises and records it; a replay passes the recorded ones as its script. There is no clock here, so both decide alike.
 /// </summary>
 /// <param name="decoder">Null when the signal is only recorded or checked.</param>
-internal sealed class DecoderDriver(BciDecoder? decoder, int channelCount, IEnumerable<Marker> script, DecoderDriver.Handler decided, TrialLearner? learner = null)
+internal sealed class DecoderDriver(
+    BciDecoder? decoder,
+    int channelCount,
+    IEnumerable<Marker> script,
+    DecoderDriver.Handler decided,
+    TrialLearner? learner = null
+)
 {
     // At one position the signal stops before it is skipped.
-    private readonly Queue<Marker> _script = new(script.OrderBy(ControlLabels.PositionOf).ThenBy(marker => marker.Label != ControlLabels.Stale));
+    private readonly Queue<Marker> _script = new(
+        script.OrderBy(ControlLabels.PositionOf).ThenBy(marker => marker.Label != ControlLabels.Stale)
+    );
 
     // A count, since a paced replay may fall behind inside a stretch that the live run skipped too.
     private int _skipDepth;
     private long _skippedFrom;
-    private bool _stale, _inDoubt;
+    private bool _stale,
+        _inDoubt;
 
     public delegate void Handler(in Decision decision);
 
@@ -103,9 +112,11 @@ internal sealed class DecoderDriver(BciDecoder? decoder, int channelCount, IEnum
         while (decoder is not null && decoder.TryDecode(ref samples, out Decision decision))
         {
             learner?.Observe(decision);
-            decided(_inDoubt && decision.State == DecisionState.Active
-                ? new Decision(decision.Sample, DecisionState.Artifact, -1, decision.Probabilities)
-                : decision);
+            decided(
+                _inDoubt && decision.State == DecisionState.Active
+                    ? new Decision(decision.Sample, DecisionState.Artifact, -1, decision.Probabilities)
+                    : decision
+            );
         }
     }
 

@@ -23,12 +23,22 @@ internal sealed class DecoderLoop
     private readonly int _channelCount;
     private readonly long _hopSamples;
     private readonly bool _flatOut;
-    private readonly string _stopped, _returned;
+    private readonly string _stopped,
+        _returned;
     private Piece _piece;
-    private volatile bool _stale, _skipping, _inDoubt;
+    private volatile bool _stale,
+        _skipping,
+        _inDoubt;
     private long _skipCount;
 
-    public DecoderLoop(Sources.ISignalSource source, BciDecoder? decoder, Intake intake, Dispatcher dispatcher, PipelineOptions options, Notices notices)
+    public DecoderLoop(
+        Sources.ISignalSource source,
+        BciDecoder? decoder,
+        Intake intake,
+        Dispatcher dispatcher,
+        PipelineOptions options,
+        Notices notices
+    )
     {
         (_intake, _dispatcher, _options, _notices) = (intake, dispatcher, options, notices);
         var replay = source as Sources.RecordingSource;
@@ -125,7 +135,7 @@ internal sealed class DecoderLoop
             Control(lesson, _driver.Position);
         }
 
-        for (int left = _piece.Count; left > 0;)
+        for (int left = _piece.Count; left > 0; )
         {
             ReadOnlySpan<float> samples = _intake.Samples.Peek(left);
             _driver.Feed(samples);
@@ -158,7 +168,9 @@ internal sealed class DecoderLoop
         if (skipping)
         {
             Volatile.Write(ref _skipCount, _skipCount + 1);
-            _notices.Tell("The decoder was over a second behind the signal and skips to fresh data. The recording keeps every sample.");
+            _notices.Tell(
+                "The decoder was over a second behind the signal and skips to fresh data. The recording keeps every sample."
+            );
         }
     }
 

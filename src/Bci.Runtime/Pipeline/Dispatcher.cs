@@ -7,9 +7,15 @@ namespace Bci.Runtime.Pipeline;
 /// <summary>On the decoder thread: times each decision, and posts it to every output without waiting for any.</summary>
 internal sealed class Dispatcher(PipelineOptions options, double sampleRateHz, OutputThread[] outputs)
 {
-    private readonly CommandGate _gate = new((long)(options.DwellMs * sampleRateHz / 1000), (long)(options.RefractoryMs * sampleRateHz / 1000));
+    private readonly CommandGate _gate = new(
+        (long)(options.DwellMs * sampleRateHz / 1000),
+        (long)(options.RefractoryMs * sampleRateHz / 1000)
+    );
     private readonly LatencyHistogram _latency = new(significantDigits: 3);
-    private readonly LatencyHistogram[] _steps = [.. StepTimes.Names.Select(_ => new LatencyHistogram(significantDigits: 2))];
+    private readonly LatencyHistogram[] _steps =
+    [
+        .. StepTimes.Names.Select(_ => new LatencyHistogram(significantDigits: 2)),
+    ];
     private double _transportSum;
     private long _transportCount;
 
@@ -31,7 +37,8 @@ internal sealed class Dispatcher(PipelineOptions options, double sampleRateHz, O
     public LatencySummary Latency => _latency.Summary;
 
     /// <inheritdoc cref="Latency"/>
-    public (string Name, LatencySummary Ms)[] StepLatencies => [.. StepTimes.Names.Zip(_steps, (name, step) => (name, step.Summary))];
+    public (string Name, LatencySummary Ms)[] StepLatencies =>
+        [.. StepTimes.Names.Zip(_steps, (name, step) => (name, step.Summary))];
 
     public void HandOver(in Decision decision, double arrivedSeconds, double transportSeconds)
     {

@@ -9,13 +9,22 @@ namespace Bci.Runtime.Pipeline;
 /// <summary>Samples on their way to the decoder; their values wait in the sample queue.</summary>
 /// <param name="AgeSeconds">How old they already were on arrival.</param>
 /// <param name="TransportSeconds">From the device's timestamp to arrival; NaN if there is none.</param>
-internal readonly record struct Piece(long Start, int Count, double ArrivedSeconds, double AgeSeconds, double TransportSeconds, bool AfterGap, bool InDoubt);
+internal readonly record struct Piece(
+    long Start,
+    int Count,
+    double ArrivedSeconds,
+    double AgeSeconds,
+    double TransportSeconds,
+    bool AfterGap,
+    bool InDoubt
+);
 
 /// <summary>The acquisition thread's half of the pipeline: it hands each block to the decoder, the recorder and the signal check.</summary>
 /// <remarks>When the decoder's queue is full a live block passes it by, and the decoder skips; a flat-out replay waits.</remarks>
 internal sealed class Intake : ISignalSink
 {
-    private const double QueueSeconds = 4, LeastPatienceMs = 100;
+    private const double QueueSeconds = 4,
+        LeastPatienceMs = 100;
     private const int MostQuietPieces = 256;
 
     private readonly SignalInfo _signal;
@@ -26,10 +35,13 @@ internal sealed class Intake : ISignalSink
     private readonly Backlog _backlog = new();
     private readonly MarkerPlacer _placer;
     private readonly ConcurrentQueue<(string Label, double Seconds)> _timedMarkers = new();
-    private long _sampleCount, _gapCount, _wakeAtSample;
+    private long _sampleCount,
+        _gapCount,
+        _wakeAtSample;
     private double _writtenSeconds;
     private int _quietPieces;
-    private bool _afterGap, _inDoubt;
+    private bool _afterGap,
+        _inDoubt;
 
     public Intake(SignalInfo signal, PipelineOptions options, Notices notices, bool flatOut, CancellationToken stop)
     {
@@ -50,7 +62,8 @@ internal sealed class Intake : ISignalSink
     public double WrittenSeconds => Volatile.Read(ref _writtenSeconds);
 
     /// <summary>How many more samples the next decision needs at least; not above 0 if that is not known, or if a short pause would count as stale.</summary>
-    public long SamplesToDecision => _options.StaleAfterMs < LeastPatienceMs ? 0 : Volatile.Read(ref _wakeAtSample) - SampleCount;
+    public long SamplesToDecision =>
+        _options.StaleAfterMs < LeastPatienceMs ? 0 : Volatile.Read(ref _wakeAtSample) - SampleCount;
 
     public RateMeter Rate { get; } = new();
 
@@ -67,7 +80,10 @@ internal sealed class Intake : ISignalSink
         int channels = _signal.Channels.Count;
         if (samples.Length % channels != 0)
         {
-            throw new ArgumentException($"{samples.Length} values are not whole samples of {channels} channels.", nameof(samples));
+            throw new ArgumentException(
+                $"{samples.Length} values are not whole samples of {channels} channels.",
+                nameof(samples)
+            );
         }
 
         if (samples.IsEmpty)
@@ -76,7 +92,8 @@ internal sealed class Intake : ISignalSink
         }
 
         Volatile.Write(ref _writtenSeconds, Clock.NowSeconds);
-        double arrived = dueSeconds ?? _writtenSeconds, period = 1 / _signal.SampleRateHz;
+        double arrived = dueSeconds ?? _writtenSeconds,
+            period = 1 / _signal.SampleRateHz;
         double age = dueSeconds is null && !_flatOut ? _backlog.Arrive(arrived, samples.Length / channels * period) : 0;
         bool afterGap = _afterGap && _sampleCount > 0;
         if (afterGap)
@@ -87,7 +104,10 @@ internal sealed class Intake : ISignalSink
 
         long start = _sampleCount;
         Volatile.Write(ref _sampleCount, start + (samples.Length / channels));
-        Enqueue(samples, new Piece(start, 0, arrived, age, (arrived - sampledSeconds) ?? double.NaN, afterGap, _inDoubt));
+        Enqueue(
+            samples,
+            new Piece(start, 0, arrived, age, (arrived - sampledSeconds) ?? double.NaN, afterGap, _inDoubt)
+        );
         Recorder?.Write(samples);
         _options.History?.Write(samples);
         Rate.Count(_sampleCount, arrived, restart: _afterGap || age > DecoderLoop.MaxAgeSeconds);
@@ -151,7 +171,10 @@ internal sealed class Intake : ISignalSink
             if (HasRoom(piece.Count))
             {
                 Samples.Write(samples[..(piece.Count * channels)]);
-                bool quiet = piece.Start + piece.Count < Volatile.Read(ref _wakeAtSample) && !piece.AfterGap && _quietPieces < MostQuietPieces;
+                bool quiet =
+                    piece.Start + piece.Count < Volatile.Read(ref _wakeAtSample)
+                    && !piece.AfterGap
+                    && _quietPieces < MostQuietPieces;
                 _quietPieces = quiet ? _quietPieces + 1 : 0;
                 Pieces.TryPost(piece, wake: !quiet);
             }

@@ -23,7 +23,8 @@ public sealed class LivePipeline : IDisposable
     private readonly Dispatcher _dispatcher;
     private readonly Intake _intake;
     private readonly DecoderLoop _loop;
-    private readonly Thread _acquiring, _decoding;
+    private readonly Thread _acquiring,
+        _decoding;
     private ExceptionDispatchInfo? _fault;
     private RunSummary? _summary;
 
@@ -34,7 +35,9 @@ public sealed class LivePipeline : IDisposable
         if (model is not null)
         {
             WarmUp.Run(model, source.Signal);
-            bool learned = source is RecordingSource replay && replay.ControlMarkers.Any(marker => marker.Label == ControlLabels.Update);
+            bool learned =
+                source is RecordingSource replay
+                && replay.ControlMarkers.Any(marker => marker.Label == ControlLabels.Update);
             if (options.Learn || learned)
             {
                 _learner = new TrialLearner(model, source.Signal.SampleRateHz);
@@ -43,12 +46,23 @@ public sealed class LivePipeline : IDisposable
             }
         }
 
-        Recorder = options.Recorder ?? (options.RecordTo is { } path ? new SessionRecorder(new RecordingTarget(path), source.Signal, model) : null);
+        Recorder = options.Recorder
+            ?? (
+                options.RecordTo is { } path
+                    ? new SessionRecorder(new RecordingTarget(path), source.Signal, model)
+                    : null
+            );
         options = options with { Recorder = Recorder, IsReplay = source is RecordingSource };
         bool flatOut = source is RecordingSource { IsFlatOut: true };
         _notices = new Notices(options.Notify);
         _metrics = new PipelineMetrics(source.Name);
-        _outputs = [.. options.Outputs.Concat([Recorder?.Decisions, _metrics]).OfType<IDecisionOutput>().Select(output => new OutputThread(output, flatOut, _notices, _stop.Token))];
+        _outputs =
+        [
+            .. options
+                .Outputs.Concat([Recorder?.Decisions, _metrics])
+                .OfType<IDecisionOutput>()
+                .Select(output => new OutputThread(output, flatOut, _notices, _stop.Token)),
+        ];
         _dispatcher = new Dispatcher(options, source.Signal.SampleRateHz, _outputs);
         _intake = new Intake(source.Signal, options, _notices, flatOut, _stop.Token);
         _loop = new DecoderLoop(source, Decoder, _intake, _dispatcher, options, _notices);
@@ -94,7 +108,8 @@ public sealed class LivePipeline : IDisposable
 
     /// <summary>Checks that the source fits the model, warms the decoder up and starts. The caller disposes the source after the run.</summary>
     /// <param name="model">Null to record without decoding.</param>
-    public static LivePipeline Start(ISignalSource source, Model? model, PipelineOptions? options = null) => new(source, model, options ?? new PipelineOptions());
+    public static LivePipeline Start(ISignalSource source, Model? model, PipelineOptions? options = null) =>
+        new(source, model, options ?? new PipelineOptions());
 
     /// <summary>From any thread: marks an event, such as a cue, in the recording.</summary>
     /// <param name="seconds">When it happened, on <see cref="Clock"/>; now if null.</param>
@@ -124,7 +139,8 @@ public sealed class LivePipeline : IDisposable
     }
 
     /// <returns>False if the time ran out before the source ended or <paramref name="stop"/> was requested.</returns>
-    internal bool WaitForEnd(int timeoutMs, CancellationToken stop) => WaitHandle.WaitAny([_ended.WaitHandle, stop.WaitHandle], timeoutMs) != WaitHandle.WaitTimeout;
+    internal bool WaitForEnd(int timeoutMs, CancellationToken stop) =>
+        WaitHandle.WaitAny([_ended.WaitHandle, stop.WaitHandle], timeoutMs) != WaitHandle.WaitTimeout;
 
     internal void Tell(string message) => _notices.Tell(message);
 
@@ -134,9 +150,7 @@ public sealed class LivePipeline : IDisposable
         {
             _source.Run(_intake, _stop.Token);
         }
-        catch (OperationCanceledException) when (_stop.IsCancellationRequested)
-        {
-        }
+        catch (OperationCanceledException) when (_stop.IsCancellationRequested) { }
         catch (DeviceException failure)
         {
             _notices.Fail(failure.Message);
@@ -183,9 +197,15 @@ public sealed class LivePipeline : IDisposable
         Recorder?.Dispose();
 
         double rateHz = _source.Signal.SampleRateHz;
-        if (_source is not RecordingSource && SampleCount > 3 * rateHz && Math.Abs((MeasuredRateHz / rateHz) - 1) > RateTolerance)
+        if (
+            _source is not RecordingSource
+            && SampleCount > 3 * rateHz
+            && Math.Abs((MeasuredRateHz / rateHz) - 1) > RateTolerance
+        )
         {
-            _notices.Tell($"{_source.Name} declares {rateHz:0.##} Hz, but its samples arrived at {MeasuredRateHz:F0} Hz.");
+            _notices.Tell(
+                $"{_source.Name} declares {rateHz:0.##} Hz, but its samples arrived at {MeasuredRateHz:F0} Hz."
+            );
         }
 
         string[] warnings = _notices.Finish();

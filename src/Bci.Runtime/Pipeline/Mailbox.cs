@@ -4,7 +4,11 @@ using System.Threading.Channels;
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>A bounded channel between plain threads, with one reader. It neither allocates nor spins.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "A blocked reader may outlive the run, so the event is left to its finalizer.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A blocked reader may outlive the run, so the event is left to its finalizer."
+)]
 internal sealed class Mailbox<T>
 {
     private readonly Channel<T> _channel;
@@ -21,7 +25,10 @@ internal sealed class Mailbox<T>
     public Mailbox(int capacity, bool dropOldest)
     {
         _capacity = capacity;
-        var options = new BoundedChannelOptions(capacity) { FullMode = dropOldest ? BoundedChannelFullMode.DropOldest : BoundedChannelFullMode.Wait };
+        var options = new BoundedChannelOptions(capacity)
+        {
+            FullMode = dropOldest ? BoundedChannelFullMode.DropOldest : BoundedChannelFullMode.Wait,
+        };
         _channel = Channel.CreateBounded<T>(options, _ => Interlocked.Increment(ref _dropped));
 
         // The channel grows its storage on demand; filling it once does that now instead of on the live path.
@@ -30,9 +37,7 @@ internal sealed class Mailbox<T>
             _channel.Writer.TryWrite(default!);
         }
 
-        while (TryTake(out _))
-        {
-        }
+        while (TryTake(out _)) { }
     }
 
     public long Dropped => Interlocked.Read(ref _dropped);

@@ -66,7 +66,9 @@ internal sealed class OutputThread
                 _waiting.Wait(Timeout.Infinite);
                 while (_waiting.TryTake(out DecisionEvent next))
                 {
-                    bool outdated = next.Decision.State == DecisionState.Active && Clock.NowSeconds - next.Seconds > DecoderLoop.MaxAgeSeconds;
+                    bool outdated =
+                        next.Decision.State == DecisionState.Active
+                        && Clock.NowSeconds - next.Seconds > DecoderLoop.MaxAgeSeconds;
                     if (!outdated || _output.KeepsHistory || _flatOut)
                     {
                         _output.Publish(next);

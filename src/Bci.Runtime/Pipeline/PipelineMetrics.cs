@@ -12,15 +12,25 @@ internal sealed class PipelineMetrics : IDecisionOutput, IDisposable
 {
     public const string MeterName = "Bci.Runtime";
 
-    private static readonly InstrumentAdvice<double> Buckets = new() { HistogramBucketBoundaries = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000] };
+    private static readonly InstrumentAdvice<double> Buckets = new()
+    {
+        HistogramBucketBoundaries = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000],
+    };
 
     private readonly Meter _meter;
-    private readonly Histogram<double> _latency, _steps;
+    private readonly Histogram<double> _latency,
+        _steps;
 
     public PipelineMetrics(string sourceName)
     {
         _meter = new Meter(MeterName, version: null, tags: [new("source", sourceName)]);
-        _latency = _meter.CreateHistogram("bci.latency", "ms", "From the sample that completes a hop to its decision.", tags: null, Buckets);
+        _latency = _meter.CreateHistogram(
+            "bci.latency",
+            "ms",
+            "From the sample that completes a hop to its decision.",
+            tags: null,
+            Buckets
+        );
         _steps = _meter.CreateHistogram("bci.step", "ms", "The parts of the latency.", tags: null, Buckets);
     }
 

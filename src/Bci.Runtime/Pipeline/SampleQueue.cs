@@ -6,7 +6,8 @@ internal sealed class SampleQueue(int channelCount, int capacitySamples)
     private const int MaxValues = 16 << 20;
 
     private readonly float[] _values = new float[channelCount * capacitySamples];
-    private long _written, _read;
+    private long _written,
+        _read;
 
     public int CapacitySamples => capacitySamples;
 
@@ -14,12 +15,16 @@ internal sealed class SampleQueue(int channelCount, int capacitySamples)
 
     /// <summary>Holds that many seconds of a signal, but at most 64 MB.</summary>
     public static SampleQueue Holding(double seconds, Core.SignalInfo signal) =>
-        new(signal.Channels.Count, (int)Math.Clamp(seconds * signal.SampleRateHz, 64, MaxValues / signal.Channels.Count));
+        new(
+            signal.Channels.Count,
+            (int)Math.Clamp(seconds * signal.SampleRateHz, 64, MaxValues / signal.Channels.Count)
+        );
 
     /// <summary>The caller has checked <see cref="FreeSamples"/>.</summary>
     public void Write(ReadOnlySpan<float> samples)
     {
-        int at = (int)(_written % _values.Length), beforeEnd = Math.Min(samples.Length, _values.Length - at);
+        int at = (int)(_written % _values.Length),
+            beforeEnd = Math.Min(samples.Length, _values.Length - at);
         samples[..beforeEnd].CopyTo(_values.AsSpan(at));
         samples[beforeEnd..].CopyTo(_values);
         Volatile.Write(ref _written, _written + samples.Length);

@@ -22,13 +22,19 @@ internal static class WarmUp
         var options = new PipelineOptions { IsReplay = true };
         var notices = new Notices(null);
         var intake = new Intake(signal, options, notices, flatOut: true, CancellationToken.None);
-        var dispatcher = new Dispatcher(options, signal.SampleRateHz, [new OutputThread(new NoOutput(), flatOut: false, notices, CancellationToken.None)]);
+        var dispatcher = new Dispatcher(
+            options,
+            signal.SampleRateHz,
+            [new OutputThread(new NoOutput(), flatOut: false, notices, CancellationToken.None)]
+        );
         using var replay = new RecordingSource(recording, double.PositiveInfinity);
         var loop = new DecoderLoop(replay, model.CreateDecoder(signal), intake, dispatcher, options, notices);
         for (int i = 0; i < 2 * Seconds; i++)
         {
             int half = second.Length / signal.Channels.Count / 2 * signal.Channels.Count;
-            intake.Write(second.AsSpan(i % 2 * half, Math.Min(half, intake.Samples.FreeSamples * signal.Channels.Count)));
+            intake.Write(
+                second.AsSpan(i % 2 * half, Math.Min(half, intake.Samples.FreeSamples * signal.Channels.Count))
+            );
             loop.Drain();
         }
 
@@ -40,8 +46,6 @@ internal static class WarmUp
 
     private sealed class NoOutput : Outputs.IDecisionOutput
     {
-        public void Publish(in Outputs.DecisionEvent decision)
-        {
-        }
+        public void Publish(in Outputs.DecisionEvent decision) { }
     }
 }

@@ -32,7 +32,9 @@ internal sealed class CueSequence
     private readonly IReadOnlyList<ClassCue> _classes;
     private readonly Random _random;
     private readonly List<int> _waiting;
-    private double _endSeconds, _cueSeconds, _flowingSeconds;
+    private double _endSeconds,
+        _cueSeconds,
+        _flowingSeconds;
     private long _breakCount;
     private int _sinceBreak;
 
@@ -61,20 +63,22 @@ internal sealed class CueSequence
     public bool IsImagining => Phase is CuePhase.Cue or CuePhase.Imagery;
 
     /// <summary>The marker of the current phase, to be stamped when it is first shown.</summary>
-    public string? Label => Phase switch
-    {
-        CuePhase.Fixation => Protocol.FixationLabel,
-        CuePhase.Beep => Protocol.BeepLabel,
-        CuePhase.Cue => _classes[Target].Cue,
-        CuePhase.Rest => Protocol.RestLabel,
-        CuePhase.Break => Protocol.BreakLabel,
-        CuePhase.Paused => Protocol.PauseLabel,
-        _ => null,
-    };
+    public string? Label =>
+        Phase switch
+        {
+            CuePhase.Fixation => Protocol.FixationLabel,
+            CuePhase.Beep => Protocol.BeepLabel,
+            CuePhase.Cue => _classes[Target].Cue,
+            CuePhase.Rest => Protocol.RestLabel,
+            CuePhase.Break => Protocol.BreakLabel,
+            CuePhase.Paused => Protocol.PauseLabel,
+            _ => null,
+        };
 
     public double SecondsLeft(double nowSeconds) => _endSeconds - nowSeconds;
 
-    public void EndBreak(double nowSeconds) => _endSeconds = Phase == CuePhase.Break ? Math.Min(_endSeconds, nowSeconds + 1) : _endSeconds;
+    public void EndBreak(double nowSeconds) =>
+        _endSeconds = Phase == CuePhase.Break ? Math.Min(_endSeconds, nowSeconds + 1) : _endSeconds;
 
     /// <param name="flowing">Whether samples are arriving now.</param>
     /// <param name="breakCount">The number of gaps and skips so far.</param>
@@ -125,7 +129,11 @@ internal sealed class CueSequence
         Completed++;
         _sinceBreak++;
         Target = -1;
-        return Enter(CuePhase.Rest, nowSeconds, _protocol.RestSeconds + (_protocol.RestJitterSeconds * _random.NextDouble()));
+        return Enter(
+            CuePhase.Rest,
+            nowSeconds,
+            _protocol.RestSeconds + (_protocol.RestJitterSeconds * _random.NextDouble())
+        );
     }
 
     private bool BetweenTrials(double nowSeconds, bool flowing)

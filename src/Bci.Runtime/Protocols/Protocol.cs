@@ -8,7 +8,11 @@ namespace Bci.Runtime.Protocols;
 /// <summary>The timing of a cued run after the Graz paradigm: cross, beep, arrow, imagery, rest. All times are seconds.</summary>
 internal sealed record Protocol
 {
-    public const string FixationLabel = "fixation", BeepLabel = "beep", RestLabel = "rest", BreakLabel = "break", PauseLabel = "pause";
+    public const string FixationLabel = "fixation",
+        BeepLabel = "beep",
+        RestLabel = "rest",
+        BreakLabel = "break",
+        PauseLabel = "pause";
 
     public static BuiltIn<Protocol> Library { get; } = new("protocols", "protocol", SettingsJson.Default.Protocol);
 
@@ -52,8 +56,13 @@ internal sealed record Protocol
 
     public double MinutesFor(int classCount)
     {
-        int trials = classCount * TrialsPerClass, breaks = TrialsBetweenBreaks == 0 ? 0 : (trials - 1) / TrialsBetweenBreaks;
-        return (LeadInSeconds + (trials * (FixationSeconds + ImagerySeconds + RestSeconds + (RestJitterSeconds / 2))) + (breaks * BreakSeconds)) / 60;
+        int trials = classCount * TrialsPerClass,
+            breaks = TrialsBetweenBreaks == 0 ? 0 : (trials - 1) / TrialsBetweenBreaks;
+        return (
+                LeadInSeconds
+                + (trials * (FixationSeconds + ImagerySeconds + RestSeconds + (RestJitterSeconds / 2)))
+                + (breaks * BreakSeconds)
+            ) / 60;
     }
 
     /// <summary>Shuffles within sets of two trials per class, so that a run stopped early is still balanced and no class comes five times in a row.</summary>
@@ -71,9 +80,17 @@ internal sealed record Protocol
     public void Validate(string where)
     {
         string[] reserved = [FixationLabel, BeepLabel, RestLabel, BreakLabel, PauseLabel, Marker.GapLabel];
-        if (Classes.Length is < 2 or > Decision.MaxClasses || Classes.Any(name => string.IsNullOrWhiteSpace(name) || reserved.Concat(Classes).Count(other => CueLabels.Matches(other, name)) > 1))
+        if (
+            Classes.Length is < 2 or > Decision.MaxClasses
+            || Classes.Any(name =>
+                string.IsNullOrWhiteSpace(name)
+                || reserved.Concat(Classes).Count(other => CueLabels.Matches(other, name)) > 1
+            )
+        )
         {
-            throw new BadInputException($"In {where}, classes is [{string.Join(", ", Classes)}]. Give 2 to {Decision.MaxClasses} different names other than {string.Join(", ", reserved)}.");
+            throw new BadInputException(
+                $"In {where}, classes is [{string.Join(", ", Classes)}]. Give 2 to {Decision.MaxClasses} different names other than {string.Join(", ", reserved)}."
+            );
         }
 
         var limits = new SettingLimits(where);

@@ -10,9 +10,16 @@ internal sealed class ChannelSpectra
 {
     private const int HighestHz = 70;
 
-    private readonly int _channelCount, _length;
-    private readonly float[] _transform, _segment, _product, _coefficients, _deviations;
-    private readonly double[] _means, _slopes, _squares;
+    private readonly int _channelCount,
+        _length;
+    private readonly float[] _transform,
+        _segment,
+        _product,
+        _coefficients,
+        _deviations;
+    private readonly double[] _means,
+        _slopes,
+        _squares;
 
     public ChannelSpectra(SignalInfo signal)
     {
@@ -28,12 +35,18 @@ internal sealed class ChannelSpectra
             for (int hz = 0; hz < BinCount; hz++)
             {
                 (double sin, double cos) = Math.SinCos(Math.Tau * hz * n / signal.SampleRateHz);
-                (_transform[(2 * hz * _length) + n], _transform[(((2 * hz) + 1) * _length) + n]) = ((float)(weight * cos), (float)(weight * sin));
+                (_transform[(2 * hz * _length) + n], _transform[(((2 * hz) + 1) * _length) + n]) = (
+                    (float)(weight * cos),
+                    (float)(weight * sin)
+                );
             }
         }
 
         (_segment, _product) = (new float[_length * _channelCount], new float[2 * BinCount * _channelCount]);
-        (_coefficients, _deviations) = (new float[SignalHistory.Seconds * _product.Length], new float[SignalHistory.Seconds * _channelCount]);
+        (_coefficients, _deviations) = (
+            new float[SignalHistory.Seconds * _product.Length],
+            new float[SignalHistory.Seconds * _channelCount]
+        );
         (_means, _slopes, _squares) = (new double[_channelCount], new double[_channelCount], new double[_channelCount]);
     }
 
@@ -48,18 +61,29 @@ internal sealed class ChannelSpectra
         samples = samples[^(SecondCount * _segment.Length)..];
         for (int second = 0; second < SecondCount; second++)
         {
-            Detrend(samples.Slice(second * _segment.Length, _segment.Length), _deviations.AsSpan(second * _channelCount, _channelCount));
+            Detrend(
+                samples.Slice(second * _segment.Length, _segment.Length),
+                _deviations.AsSpan(second * _channelCount, _channelCount)
+            );
             Kernels.Multiply<float>(_transform, _segment, _product, 2 * BinCount, _length, _channelCount);
-            Kernels.Transpose<float>(_product, _coefficients.AsSpan(second * _product.Length, _product.Length), 2 * BinCount, _channelCount);
+            Kernels.Transpose<float>(
+                _product,
+                _coefficients.AsSpan(second * _product.Length, _product.Length),
+                2 * BinCount,
+                _channelCount
+            );
         }
     }
 
     /// <summary>The real and imaginary parts of the bins from <paramref name="lowHz"/> to <paramref name="highHz"/>, as far as the rate has them.</summary>
     public ReadOnlySpan<float> Band(int channel, int second, int lowHz, int highHz) =>
-        _coefficients.AsSpan((second * _product.Length) + (channel * 2 * BinCount), 2 * BinCount)[(2 * Math.Min(lowHz, BinCount))..(2 * Math.Min(highHz + 1, BinCount))];
+        _coefficients.AsSpan((second * _product.Length) + (channel * 2 * BinCount), 2 * BinCount)[
+            (2 * Math.Min(lowHz, BinCount))..(2 * Math.Min(highHz + 1, BinCount))
+        ];
 
     /// <summary>The band's RMS in µV in a typical second, so that a blink or a swallow does not count.</summary>
-    public double Rms(int channel, int lowHz, int highHz) => Typical(second => Math.Sqrt(TensorPrimitives.SumOfSquares(Band(channel, second, lowHz, highHz))));
+    public double Rms(int channel, int lowHz, int highHz) =>
+        Typical(second => Math.Sqrt(TensorPrimitives.SumOfSquares(Band(channel, second, lowHz, highHz))));
 
     /// <summary>The RMS at all frequencies in a typical second.</summary>
     public double Deviation(int channel) => Typical(second => _deviations[(second * _channelCount) + channel]);
@@ -93,7 +117,8 @@ internal sealed class ChannelSpectra
 
     private void Detrend(ReadOnlySpan<float> samples, Span<float> deviations)
     {
-        double middle = (_length - 1) / 2.0, spread = _length * ((_length * (double)_length) - 1) / 12;
+        double middle = (_length - 1) / 2.0,
+            spread = _length * ((_length * (double)_length) - 1) / 12;
         Array.Clear(_means);
         Array.Clear(_slopes);
         Array.Clear(_squares);
@@ -102,7 +127,10 @@ internal sealed class ChannelSpectra
             for (int c = 0; c < _channelCount; c++, at++)
             {
                 // A missing value repeats the one before it.
-                float value = _segment[at] = float.IsFinite(samples[at]) ? samples[at] : n > 0 ? _segment[at - _channelCount] : 0;
+                float value = _segment[at] =
+                    float.IsFinite(samples[at]) ? samples[at]
+                    : n > 0 ? _segment[at - _channelCount]
+                    : 0;
                 _means[c] += value / (double)_length;
                 _slopes[c] += value * (n - middle) / spread;
             }

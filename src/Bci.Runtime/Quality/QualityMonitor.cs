@@ -10,7 +10,12 @@ internal sealed class QualityMonitor : IDisposable
     public QualityMonitor(SignalHistory history)
     {
         History = history;
-        _thread = new Thread(Run) { Name = "bci signal check", IsBackground = true, Priority = ThreadPriority.BelowNormal };
+        _thread = new Thread(Run)
+        {
+            Name = "bci signal check",
+            IsBackground = true,
+            Priority = ThreadPriority.BelowNormal,
+        };
         _thread.Start();
     }
 
@@ -29,7 +34,7 @@ internal sealed class QualityMonitor : IDisposable
     {
         var check = new SignalCheck(History.Signal);
         float[] buffer = History.NewBuffer();
-        for (bool last = false; !last;)
+        for (bool last = false; !last; )
         {
             last = _stop.Wait(1000);
             _latest = check.Judge(History.Latest(buffer));

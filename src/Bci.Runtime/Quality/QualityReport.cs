@@ -13,7 +13,15 @@ internal enum ChannelStatus
 /// <param name="Index">Among all channels of the signal.</param>
 /// <param name="Reason">What was measured and what to do; for a good channel only the first.</param>
 /// <param name="Spectrum">[Hz], µV²/Hz, from 0 in steps of 1 Hz.</param>
-internal sealed record ChannelQuality(int Index, string Name, ChannelStatus Status, string Reason, double RmsMicrovolts, double MainsMicrovolts, float[] Spectrum)
+internal sealed record ChannelQuality(
+    int Index,
+    string Name,
+    ChannelStatus Status,
+    string Reason,
+    double RmsMicrovolts,
+    double MainsMicrovolts,
+    float[] Spectrum
+)
 {
     public string StatusName => Status.ToString().ToLowerInvariant();
 }
@@ -26,7 +34,8 @@ internal sealed record QualityReport(IReadOnlyList<ChannelQuality> Channels)
     public bool IsOk => Channels.Count > 0 && !Bad.Any();
 
     /// <summary>Such as "2 of 32 channels are bad: C3 flat, T7 noisy".</summary>
-    public string Summary => Channels.Count == 0 ? "No channel holds EEG"
+    public string Summary =>
+        Channels.Count == 0 ? "No channel holds EEG"
         : IsOk ? $"All {Channels.Count} channels are good"
         : $"{Bad.Count()} of {Channels.Count} channels are bad: {Formats.Text.Phrases.Some(Bad.Select(channel => $"{channel.Name} {channel.StatusName}"), 6)}";
 }

@@ -7,7 +7,9 @@ internal sealed class SignalHistory(SignalInfo signal)
 {
     public const int Seconds = 4;
 
-    private readonly float[] _values = new float[(Seconds + 1) * (int)Math.Ceiling(signal.SampleRateHz) * signal.Channels.Count];
+    private readonly float[] _values = new float[
+        (Seconds + 1) * (int)Math.Ceiling(signal.SampleRateHz) * signal.Channels.Count
+    ];
     private long _written;
 
     public SignalInfo Signal => signal;
@@ -16,7 +18,8 @@ internal sealed class SignalHistory(SignalInfo signal)
     {
         while (!samples.IsEmpty)
         {
-            int at = (int)(_written % _values.Length), count = Math.Min(samples.Length, _values.Length - at);
+            int at = (int)(_written % _values.Length),
+                count = Math.Min(samples.Length, _values.Length - at);
             samples[..count].CopyTo(_values.AsSpan(at));
             samples = samples[count..];
             Volatile.Write(ref _written, _written + count);
@@ -30,7 +33,9 @@ internal sealed class SignalHistory(SignalInfo signal)
     public Span<float> Latest(float[] buffer)
     {
         long end = Volatile.Read(ref _written);
-        int count = (int)Math.Min(end, buffer.Length), at = (int)((end - count) % _values.Length), beforeEnd = Math.Min(count, _values.Length - at);
+        int count = (int)Math.Min(end, buffer.Length),
+            at = (int)((end - count) % _values.Length),
+            beforeEnd = Math.Min(count, _values.Length - at);
         _values.AsSpan(at, beforeEnd).CopyTo(buffer);
         _values.AsSpan(0, count - beforeEnd).CopyTo(buffer.AsSpan(beforeEnd));
         return buffer.AsSpan(0, count);

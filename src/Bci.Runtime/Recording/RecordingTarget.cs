@@ -16,7 +16,8 @@ internal sealed record RecordingTarget(string HeaderPath)
 
     public string SettingsPath => Beside("settings.json");
 
-    public IEnumerable<string> Files => [.. BrainVisionWriter.FilesOf(HeaderPath), ModelPath, DecisionsPath, SettingsPath];
+    public IEnumerable<string> Files =>
+        [.. BrainVisionWriter.FilesOf(HeaderPath), ModelPath, DecisionsPath, SettingsPath];
 
     /// <summary>Refuses a target of which any file exists, so that a session can fail before it starts.</summary>
     public void RequireFree()
@@ -24,12 +25,20 @@ internal sealed record RecordingTarget(string HeaderPath)
         BrainVisionWriter.RequireFree(HeaderPath);
         if (Files.FirstOrDefault(Path.Exists) is { } taken)
         {
-            throw new BadInputException($"'{taken}' exists, and no part of a recording is ever overwritten. Choose another name.");
+            throw new BadInputException(
+                $"'{taken}' exists, and no part of a recording is ever overwritten. Choose another name."
+            );
         }
     }
 
     /// <summary>BIDS allows no further files beside the data, so there they go to the same place under derivatives/bci.</summary>
-    private string Beside(string suffix) => BidsName.RootOf(HeaderPath) is { } root
-        ? Path.Combine(root, "derivatives", "bci", $"{Path.GetRelativePath(root, BidsName.StemOf(HeaderPath)!)}_{suffix}")
-        : Path.ChangeExtension(HeaderPath, $"bci-{suffix}");
+    private string Beside(string suffix) =>
+        BidsName.RootOf(HeaderPath) is { } root
+            ? Path.Combine(
+                root,
+                "derivatives",
+                "bci",
+                $"{Path.GetRelativePath(root, BidsName.StemOf(HeaderPath)!)}_{suffix}"
+            )
+            : Path.ChangeExtension(HeaderPath, $"bci-{suffix}");
 }

@@ -15,13 +15,19 @@ namespace Bci.Runtime.Recording;
 /// </summary>
 internal sealed class SessionRecorder : IDisposable
 {
-    private const double QueueSeconds = 60, SyncSeconds = 5, RoomSeconds = 0.15;
-    private const int WriteEveryMs = 200, MostBidsEvents = 200_000;
+    private const double QueueSeconds = 60,
+        SyncSeconds = 5,
+        RoomSeconds = 0.15;
+    private const int WriteEveryMs = 200,
+        MostBidsEvents = 200_000;
 
     private readonly SignalInfo _signal;
     private readonly BrainVisionWriter _writer;
     private readonly SampleQueue _samples;
-    private readonly Mailbox<(long Sample, string Label, long Duration)> _markers = new(capacity: 16_384, dropOldest: true);
+    private readonly Mailbox<(long Sample, string Label, long Duration)> _markers = new(
+        capacity: 16_384,
+        dropOldest: true
+    );
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly List<Marker> _bidsEvents = [];
     private readonly float[] _missing;
@@ -29,12 +35,20 @@ internal sealed class SessionRecorder : IDisposable
     private readonly double? _mainsHz;
     private Notices? _notices;
     private long _owedSamples;
-    private volatile bool _closing, _failed;
+    private volatile bool _closing,
+        _failed;
     private bool _flatOut;
 
     /// <param name="settings">What the run was told to do; kept beside the recording.</param>
     /// <param name="writer">In place of new files at the target.</param>
-    public SessionRecorder(RecordingTarget target, SignalInfo signal, Model? model, JsonObject? settings = null, double? mainsHz = null, BrainVisionWriter? writer = null)
+    public SessionRecorder(
+        RecordingTarget target,
+        SignalInfo signal,
+        Model? model,
+        JsonObject? settings = null,
+        double? mainsHz = null,
+        BrainVisionWriter? writer = null
+    )
     {
         target.RequireFree();
         (Target, _signal, _mainsHz) = (target, signal, mainsHz);
@@ -44,7 +58,12 @@ internal sealed class SessionRecorder : IDisposable
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target.SettingsPath))!);
         try
         {
-            AtomicFile.WriteText(target.SettingsPath, (settings ?? new JsonObject { ["version"] = 1 }).ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n");
+            AtomicFile.WriteText(
+                target.SettingsPath,
+                (settings ?? new JsonObject { ["version"] = 1 }).ToJsonString(
+                    new() { WriteIndented = true, NewLine = "\n" }
+                ) + "\n"
+            );
             if (model is not null)
             {
                 AtomicFile.Write(target.ModelPath, stream => stream.Write(model.Bytes.Span));
@@ -93,7 +112,9 @@ internal sealed class SessionRecorder : IDisposable
         {
             if (_owedSamples == 0)
             {
-                _notices?.Fail($"The disk is too slow for '{Target.HeaderPath}'. Samples are stored as missing until it catches up; decoding goes on.");
+                _notices?.Fail(
+                    $"The disk is too slow for '{Target.HeaderPath}'. Samples are stored as missing until it catches up; decoding goes on."
+                );
             }
 
             _owedSamples += samples.Length / _missing.Length;
@@ -101,7 +122,8 @@ internal sealed class SessionRecorder : IDisposable
     }
 
     /// <summary>From any thread.</summary>
-    public void Mark(long sample, string label, long durationSamples = 0) => _markers.TryPost((sample, label, durationSamples));
+    public void Mark(long sample, string label, long durationSamples = 0) =>
+        _markers.TryPost((sample, label, durationSamples));
 
     public void Dispose()
     {
@@ -123,7 +145,9 @@ internal sealed class SessionRecorder : IDisposable
 
         if (_markers.Dropped > 0 && !_failed)
         {
-            _notices?.Fail($"{_markers.Dropped} markers came faster than '{Target.HeaderPath}' could take them, and are missing from it.");
+            _notices?.Fail(
+                $"{_markers.Dropped} markers came faster than '{Target.HeaderPath}' could take them, and are missing from it."
+            );
         }
 
         Decisions?.Dispose();
@@ -153,7 +177,7 @@ internal sealed class SessionRecorder : IDisposable
             {
                 WriteSidecars();
                 double syncedAt = Clock.NowSeconds;
-                for (bool last = false; !last;)
+                for (bool last = false; !last; )
                 {
                     _wake.Wait(WriteEveryMs);
                     _wake.Reset();
@@ -170,9 +194,14 @@ internal sealed class SessionRecorder : IDisposable
         catch (Exception failure) when (WriteFailures.Is(failure))
         {
             _failed = true;
-            string cause = failure is ArgumentOutOfRangeException ? "the file is as large as it may be" : failure.Message.TrimEnd('.');
-            _notices?.Fail($"The recording '{Target.HeaderPath}' has stopped after about {_writer.SampleCount / _signal.SampleRateHz:F0} s: {cause}. " +
-                "Is the disk full? What was written is kept, and decoding goes on.");
+            string cause =
+                failure is ArgumentOutOfRangeException
+                    ? "the file is as large as it may be"
+                    : failure.Message.TrimEnd('.');
+            _notices?.Fail(
+                $"The recording '{Target.HeaderPath}' has stopped after about {_writer.SampleCount / _signal.SampleRateHz:F0} s: {cause}. "
+                    + "Is the disk full? What was written is kept, and decoding goes on."
+            );
         }
     }
 

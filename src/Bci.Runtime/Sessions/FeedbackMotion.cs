@@ -37,7 +37,8 @@ internal sealed class FeedbackMotion(IReadOnlyList<string> classes)
             return;
         }
 
-        float even = 1f / Directions.Length, sureness = Math.Max(0, (decision.Probabilities[Class] - even) / (1 - even));
+        float even = 1f / Directions.Length,
+            sureness = Math.Max(0, (decision.Probabilities[Class] - even) / (1 - even));
         BarLength += (sureness - BarLength) * (float)(1 - Math.Exp(-seconds / EaseSeconds));
         if (Reached < 0)
         {

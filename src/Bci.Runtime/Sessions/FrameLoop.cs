@@ -13,36 +13,65 @@ namespace Bci.Runtime.Sessions;
 
 /// <summary>Shows one run, frame by frame, on the calling thread. It only reads from the pipeline, so a slow display delays no decision.</summary>
 /// <param name="cues">Null for a run without cues.</param>
-internal sealed class FrameLoop(IDisplay display, Scene scene, LivePipeline pipeline, ISignalSource source, CueSequence? cues, QualityMonitor? quality)
+internal sealed class FrameLoop(
+    IDisplay display,
+    Scene scene,
+    LivePipeline pipeline,
+    ISignalSource source,
+    CueSequence? cues,
+    QualityMonitor? quality
+)
 {
-    private const double RestOnTargetSeconds = 0.6, StillSeconds = 0.09;
+    private const double RestOnTargetSeconds = 0.6,
+        StillSeconds = 0.09;
 
     private readonly StatusWriter _status = new(scene, pipeline, source.Signal);
     private readonly FeedbackMotion _motion = new(scene.Classes);
     private readonly LongHistogram _displayMicroseconds = new(3_600_000_000, 2);
-    private double _cueShownSeconds, _frameSeconds, _movingSeconds, _undrawnSeconds = double.NaN;
+    private double _cueShownSeconds,
+        _frameSeconds,
+        _movingSeconds,
+        _undrawnSeconds = double.NaN;
     private bool _steered;
 
     /// <summary>Null unless the run has both cues and a model.</summary>
-    public RunScore? Score { get; } = cues is not null && pipeline.Decoder is { } decoder ? new RunScore(source.Signal.SampleRateHz, decoder.Model) : null;
+    public RunScore? Score { get; } =
+        cues is not null && pipeline.Decoder is { } decoder
+            ? new RunScore(source.Signal.SampleRateHz, decoder.Model)
+            : null;
 
     /// <summary>From the hand-over of a decision to the first frame that shows it.</summary>
-    public LatencySummary DisplayMs => _displayMicroseconds.TotalCount == 0 ? new LatencySummary(double.NaN, double.NaN, double.NaN)
-        : new LatencySummary(_displayMicroseconds.GetValueAtPercentile(50) / 1e3, _displayMicroseconds.GetValueAtPercentile(99) / 1e3, _displayMicroseconds.GetMaxValue() / 1e3);
+    public LatencySummary DisplayMs =>
+        _displayMicroseconds.TotalCount == 0
+            ? new LatencySummary(double.NaN, double.NaN, double.NaN)
+            : new LatencySummary(
+                _displayMicroseconds.GetValueAtPercentile(50) / 1e3,
+                _displayMicroseconds.GetValueAtPercentile(99) / 1e3,
+                _displayMicroseconds.GetMaxValue() / 1e3
+            );
 
     /// <summary>Runs until the time is up, the cues or the source end, or the operator ends it.</summary>
     /// <returns>Quit if the operator or a signal asked to stop, Continue if Enter ended a signal check, and otherwise None.</returns>
     public OperatorKey Run(double seconds, CancellationToken stop)
     {
-        double previous = Clock.NowSeconds, end = previous + seconds;
+        double previous = Clock.NowSeconds,
+            end = previous + seconds;
         OperatorKey key = OperatorKey.None;
-        for (double now = previous; now < end && key == OperatorKey.None && !pipeline.HasEnded && cues?.Phase != CuePhase.Done; (previous, now) = (now, Clock.NowSeconds))
+        for (
+            double now = previous;
+            now < end && key == OperatorKey.None && !pipeline.HasEnded && cues?.Phase != CuePhase.Done;
+            (previous, now) = (now, Clock.NowSeconds)
+        )
         {
             key = stop.IsCancellationRequested ? OperatorKey.Quit : Obey(display.ReadKey(), now);
             Frame(now, now - previous);
 
             // A display that waits for the screen has used the time up; any other draws as soon as there is a decision.
-            double waitSeconds = Math.Min(now + display.FrameSeconds, Math.Min(end, now + (cues?.SecondsLeft(now) is > 0 and var left ? left : seconds))) - Clock.NowSeconds;
+            double waitSeconds =
+                Math.Min(
+                    now + display.FrameSeconds,
+                    Math.Min(end, now + (cues?.SecondsLeft(now) is > 0 and var left ? left : seconds))
+                ) - Clock.NowSeconds;
             if (waitSeconds > 0)
             {
                 pipeline.Display.Wait((int)Math.Ceiling(1000 * waitSeconds));
@@ -69,7 +98,11 @@ internal sealed class FrameLoop(IDisplay display, Scene scene, LivePipeline pipe
             scene.Task = scene.Task == FeedbackTask.Bar ? FeedbackTask.Cursor : FeedbackTask.Bar;
         }
 
-        return key == OperatorKey.Quit || (key == OperatorKey.Continue && scene.Kind == SceneKind.Check && pipeline.Recorder is null) ? key : OperatorKey.None;
+        return
+            key == OperatorKey.Quit
+            || (key == OperatorKey.Continue && scene.Kind == SceneKind.Check && pipeline.Recorder is null)
+            ? key
+            : OperatorKey.None;
     }
 
     private void Frame(double nowSeconds, double sinceLastSeconds)
@@ -121,7 +154,9 @@ internal sealed class FrameLoop(IDisplay display, Scene scene, LivePipeline pipe
         {
             // Just after the cue, since that is sure to lie within the trial.
             pipeline.Mark(Marker.VoidLabel, _cueShownSeconds + 0.05);
-            pipeline.Tell($"Trial {sequence.Completed + 1} is void because the signal broke off. Its class is cued again later.");
+            pipeline.Tell(
+                $"Trial {sequence.Completed + 1} is void because the signal broke off. Its class is cued again later."
+            );
             Score?.Abandon();
         }
 
@@ -180,8 +215,19 @@ internal sealed class FrameLoop(IDisplay display, Scene scene, LivePipeline pipe
         {
             Vector2 arrow = display.Arrow;
             _steered |= arrow != Vector2.Zero;
-            simulated.Subject.Imagining = !_steered ? scene.Target < 0 ? Imagery.Rest : SimulatedSubject.ImageryOf(scene.Classes[scene.Target])
-                : arrow.X < 0 ? Imagery.Left : arrow.X > 0 ? Imagery.Right : arrow.Y < 0 ? Imagery.Feet : arrow.Y > 0 ? Imagery.Tongue : Imagery.Rest;
+            simulated.Subject.Imagining = !_steered
+                ? scene.Target < 0
+                    ? Imagery.Rest
+                    : SimulatedSubject.ImageryOf(scene.Classes[scene.Target])
+                : arrow.X < 0
+                    ? Imagery.Left
+                    : arrow.X > 0
+                        ? Imagery.Right
+                        : arrow.Y < 0
+                            ? Imagery.Feet
+                            : arrow.Y > 0
+                                ? Imagery.Tongue
+                                : Imagery.Rest;
         }
     }
 }

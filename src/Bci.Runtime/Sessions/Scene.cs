@@ -71,13 +71,29 @@ internal sealed class Scene
     /// <summary>Where a class lies on the screen, with y up: by its name if all names say so, otherwise spread round a circle from the left.</summary>
     public static Vector2[] DirectionsOf(IReadOnlyList<string> classes)
     {
-        Vector2[] named = [.. classes.Select(name => name.ToUpperInvariant()).Select(name =>
-            Has(name, "LEFT") ? -Vector2.UnitX : Has(name, "RIGHT") ? Vector2.UnitX
-            : Has(name, "FEET", "FOOT", "DOWN") ? -Vector2.UnitY : Has(name, "TONGUE", "HANDS", "FISTS", "UP") ? Vector2.UnitY : Vector2.Zero)];
-        return !named.Contains(Vector2.Zero) && named.Distinct().Count() == named.Length ? named
-            : [.. classes.Select((_, k) => new Vector2(-float.CosPi(2f * k / classes.Count), float.SinPi(2f * k / classes.Count)))];
+        Vector2[] named =
+        [
+            .. classes
+                .Select(name => name.ToUpperInvariant())
+                .Select(name =>
+                    Has(name, "LEFT") ? -Vector2.UnitX
+                    : Has(name, "RIGHT") ? Vector2.UnitX
+                    : Has(name, "FEET", "FOOT", "DOWN") ? -Vector2.UnitY
+                    : Has(name, "TONGUE", "HANDS", "FISTS", "UP") ? Vector2.UnitY
+                    : Vector2.Zero
+                ),
+        ];
+        return !named.Contains(Vector2.Zero) && named.Distinct().Count() == named.Length
+            ? named
+            :
+            [
+                .. classes.Select(
+                    (_, k) => new Vector2(-float.CosPi(2f * k / classes.Count), float.SinPi(2f * k / classes.Count))
+                ),
+            ];
 
-        static bool Has(string name, params string[] words) => words.Any(word => name.Contains(word, StringComparison.Ordinal));
+        static bool Has(string name, params string[] words) =>
+            words.Any(word => name.Contains(word, StringComparison.Ordinal));
     }
 }
 

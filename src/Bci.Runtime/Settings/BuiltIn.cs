@@ -13,24 +13,36 @@ namespace Bci.Runtime.Settings;
 internal sealed class BuiltIn<T>(string folder, string noun, JsonTypeInfo<T> type)
 {
     public IEnumerable<string> Names =>
-        typeof(BuiltIn<>).Assembly.GetManifestResourceNames().Where(name => name.StartsWith($"{folder}/", StringComparison.Ordinal))
-            .Select(name => Path.GetFileNameWithoutExtension(name)).Order(StringComparer.Ordinal);
+        typeof(BuiltIn<>)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith($"{folder}/", StringComparison.Ordinal))
+            .Select(name => Path.GetFileNameWithoutExtension(name))
+            .Order(StringComparer.Ordinal);
 
     public T Load(string nameOrPath)
     {
         if (Names.FirstOrDefault(name => name.Equals(nameOrPath, StringComparison.OrdinalIgnoreCase)) is { } known)
         {
-            using var reader = new StreamReader(typeof(BuiltIn<>).Assembly.GetManifestResourceStream($"{folder}/{known}.json")!);
+            using var reader = new StreamReader(
+                typeof(BuiltIn<>).Assembly.GetManifestResourceStream($"{folder}/{known}.json")!
+            );
             return JsonSettings.Parse(reader.ReadToEnd(), known, type);
         }
 
         return File.Exists(nameOrPath)
             ? JsonSettings.Read(nameOrPath, type)
-            : throw new BadInputException($"'{nameOrPath}' is neither a file nor a {noun} that bci has. Those are {string.Join(", ", Names)}.");
+            : throw new BadInputException(
+                $"'{nameOrPath}' is neither a file nor a {noun} that bci has. Those are {string.Join(", ", Names)}."
+            );
     }
 }
 
-[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, UseStringEnumConverter = true, WriteIndented = true, NewLine = "\n")]
+[JsonSourceGenerationOptions(
+    JsonSerializerDefaults.Web,
+    UseStringEnumConverter = true,
+    WriteIndented = true,
+    NewLine = "\n"
+)]
 [JsonSerializable(typeof(DeviceProfile))]
 [JsonSerializable(typeof(CapLayout))]
 [JsonSerializable(typeof(Protocol))]

@@ -59,14 +59,23 @@ internal sealed class RuntimeSettings
 
         // The files that it names are found from its own folder, wherever bci is started.
         string folder = Path.GetDirectoryName(path) ?? "";
-        string? Near(string? name) => name is not null && Path.Combine(folder, name) is var file && File.Exists(file) ? file : name;
+        string? Near(string? name) =>
+            name is not null && Path.Combine(folder, name) is var file && File.Exists(file) ? file : name;
         (settings.Device, settings.Cap) = (Near(settings.Device), Near(settings.Cap));
         (settings.Protocol, settings.FeedbackProtocol) = (Near(settings.Protocol)!, Near(settings.FeedbackProtocol)!);
         settings.Recordings = Path.Combine(folder, settings.Recordings);
         return settings;
     }
 
-    public SourceOptions ToSourceOptions() => new() { Markers = Markers, Device = Device, Cap = Cap, Unit = Unit, TimeoutSeconds = ConnectSeconds };
+    public SourceOptions ToSourceOptions() =>
+        new()
+        {
+            Markers = Markers,
+            Device = Device,
+            Cap = Cap,
+            Unit = Unit,
+            TimeoutSeconds = ConnectSeconds,
+        };
 
     /// <param name="where">What messages call the origin of the values.</param>
     public void Validate(string where)
@@ -96,7 +105,8 @@ internal sealed class OutputSettings
 
     public double RefractoryMs { get; set; } = 1000;
 
-    public static bool IsOn([System.Diagnostics.CodeAnalysis.NotNullWhen(true)] string? output) => output is not null && !output.Equals("none", StringComparison.OrdinalIgnoreCase);
+    public static bool IsOn([System.Diagnostics.CodeAnalysis.NotNullWhen(true)] string? output) =>
+        output is not null && !output.Equals("none", StringComparison.OrdinalIgnoreCase);
 
     public Endpoint? UdpTarget(string where) => IsOn(Udp) ? Endpoint.Parse(Udp, $"In {where}, outputs.udp") : null;
 }

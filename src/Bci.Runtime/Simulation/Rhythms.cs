@@ -33,7 +33,8 @@ internal sealed class Background(double sampleRateHz) : CorticalSource(waxing: 0
 }
 
 /// <summary>A narrow-band rhythm: a sine whose two quadrature amplitudes wander.</summary>
-internal sealed class Rhythm(double frequencyHz, double bandwidthHz, double sampleRateHz) : CorticalSource(waxing: 0.2, sampleRateHz)
+internal sealed class Rhythm(double frequencyHz, double bandwidthHz, double sampleRateHz)
+    : CorticalSource(waxing: 0.2, sampleRateHz)
 {
     private SlowNoise _inPhase = new(bandwidthHz / 2, sampleRateHz);
     private SlowNoise _quadrature = new(bandwidthHz / 2, sampleRateHz);

@@ -22,7 +22,10 @@ public enum Imagery
 public sealed class SimulatedSubject
 {
     private const int BackgroundPatches = 14;
-    private const double SensorNoiseMicrovolts = 1.2, MainsMicrovolts = 3, BlinkMicrovolts = 110, BlinkSeconds = 0.3;
+    private const double SensorNoiseMicrovolts = 1.2,
+        MainsMicrovolts = 3,
+        BlinkMicrovolts = 110,
+        BlinkSeconds = 0.3;
 
     // [imagery]: what is left of each area's rhythm. Imagining feet or tongue strengthens the hand areas (Pfurtscheller's surround ERS).
     private static readonly (string Site, double[] Gains)[] MotorAreas =
@@ -36,7 +39,8 @@ public sealed class SimulatedSubject
 
     private readonly Random _random;
     private readonly List<Patch> _patches = [];
-    private readonly float[] _blinkPattern, _mainsPattern;
+    private readonly float[] _blinkPattern,
+        _mainsPattern;
     private readonly double _followRate;
     private volatile Imagery _imagining;
     private double _secondsToBlink = 3;
@@ -53,7 +57,10 @@ public sealed class SimulatedSubject
         for (int i = 0; i < BackgroundPatches; i++)
         {
             // A golden-angle spiral covers the scalp evenly.
-            float[] pattern = cap.PatternOf(Montage.FromAngles(95 * Math.Sqrt((i + 0.5) / BackgroundPatches), 137.5 * i), depth: 0.55f);
+            float[] pattern = cap.PatternOf(
+                Montage.FromAngles(95 * Math.Sqrt((i + 0.5) / BackgroundPatches), 137.5 * i),
+                depth: 0.55f
+            );
             _patches.Add(new Patch(new Background(sampleRateHz), pattern, Microvolts: 9, Gains: null));
         }
 
@@ -82,20 +89,28 @@ public sealed class SimulatedSubject
 
     /// <summary>The imagery that a cue such as "left" asks for; rest for any other text.</summary>
     public static Imagery ImageryOf(string cue) =>
-        Enum.GetValues<Imagery>().FirstOrDefault(imagery => cue.StartsWith(imagery.ToString(), StringComparison.OrdinalIgnoreCase));
+        Enum.GetValues<Imagery>()
+            .FirstOrDefault(imagery => cue.StartsWith(imagery.ToString(), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>
     /// Simulates a cued run in balanced random order: 3 s of lead-in, then per trial 4 s of imagery marked with its
     /// class and 4 s marked "rest".
     /// </summary>
     /// <param name="classes">Of "left", "right", "feet" and "tongue"; the first two if null.</param>
-    public static MemoryRecording Record(int channelCount = 16, double sampleRateHz = 250, int trialsPerClass = 20, int seed = 0, IReadOnlyList<string>? classes = null)
+    public static MemoryRecording Record(
+        int channelCount = 16,
+        double sampleRateHz = 250,
+        int trialsPerClass = 20,
+        int seed = 0,
+        IReadOnlyList<string>? classes = null
+    )
     {
         var subject = new SimulatedSubject(channelCount, sampleRateHz, seed);
         string[] cues = [.. (classes ?? ["left", "right"]).SelectMany(name => Enumerable.Repeat(name, trialsPerClass))];
         new Random(seed + 1).Shuffle(cues);
 
-        int leadIn = (int)(3 * sampleRateHz), period = (int)(4 * sampleRateHz);
+        int leadIn = (int)(3 * sampleRateHz),
+            period = (int)(4 * sampleRateHz);
         float[] samples = new float[(leadIn + (2L * period * cues.Length)) * channelCount];
         subject.Generate(samples.AsSpan(0, leadIn * channelCount));
         var markers = new List<Marker>();
@@ -113,7 +128,8 @@ public sealed class SimulatedSubject
     /// <summary>Fills <paramref name="block"/> with the next whole samples: [sample, channel], µV.</summary>
     public void Generate(Span<float> block)
     {
-        int channels = Signal.Channels.Count, imagery = (int)_imagining;
+        int channels = Signal.Channels.Count,
+            imagery = (int)_imagining;
         for (; block.Length >= channels; block = block[channels..], _sample++)
         {
             Span<float> scalp = block[..channels];
@@ -132,7 +148,8 @@ public sealed class SimulatedSubject
             Add(scalp, _mainsPattern, MainsMicrovolts * Math.Sin(Math.Tau * (50 * _sample / Signal.SampleRateHz % 1)));
         }
 
-        static void Add(Span<float> scalp, float[] pattern, double amplitude) => TensorPrimitives.MultiplyAdd(pattern, (float)amplitude, scalp, scalp);
+        static void Add(Span<float> scalp, float[] pattern, double amplitude) =>
+            TensorPrimitives.MultiplyAdd(pattern, (float)amplitude, scalp, scalp);
     }
 
     private double NextBlink()
@@ -143,7 +160,9 @@ public sealed class SimulatedSubject
             _secondsToBlink = 2 + (6 * _random.NextDouble());
         }
 
-        return _secondsToBlink > 0 ? 0 : BlinkMicrovolts * (1 - Math.Cos(Math.Tau * _secondsToBlink / BlinkSeconds)) / 2;
+        return _secondsToBlink > 0
+            ? 0
+            : BlinkMicrovolts * (1 - Math.Cos(Math.Tau * _secondsToBlink / BlinkSeconds)) / 2;
     }
 
     private sealed record Patch(CorticalSource Source, float[] Pattern, double Microvolts, double[]? Gains)

@@ -18,9 +18,16 @@ internal sealed class AddressFields
         {
             string[] parts = pair.Split('=', 2, StringSplitOptions.TrimEntries);
             string? key = parts.Length == 2 ? parts[0] : bareKey;
-            if (key is null || !keys.Contains(key, StringComparer.OrdinalIgnoreCase) || parts[^1].Length == 0 || !_values.TryAdd(key, parts[^1]))
+            if (
+                key is null
+                || !keys.Contains(key, StringComparer.OrdinalIgnoreCase)
+                || parts[^1].Length == 0
+                || !_values.TryAdd(key, parts[^1])
+            )
             {
-                throw new BadInputException($"Source '{_address}' has '{pair}', but takes each of {string.Join(", ", keys.Select(k => k + "=VALUE"))} at most once.");
+                throw new BadInputException(
+                    $"Source '{_address}' has '{pair}', but takes each of {string.Join(", ", keys.Select(k => k + "=VALUE"))} at most once."
+                );
             }
         }
     }
@@ -29,10 +36,16 @@ internal sealed class AddressFields
 
     public string? Text(string key) => _values.GetValueOrDefault(key);
 
-    public double? Number(string key, double least, double most) => Text(key) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most ? value
+    public double? Number(string key, double least, double most) =>
+        Text(key) is not { } text ? null
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && value >= least
+        && value <= most
+            ? value
         : throw new BadInputException($"Source '{_address}' has {key}={text}; give a number from {least} to {most}.");
 
     private static IEnumerable<string> SplitPairs(string address) =>
-        (address.Contains(',', StringComparison.Ordinal) ? Regex.Split(address, @",(?=\s*\w+=)") : [address]).Where(pair => pair.Trim().Length > 0);
+        (address.Contains(',', StringComparison.Ordinal) ? Regex.Split(address, @",(?=\s*\w+=)") : [address]).Where(
+            pair => pair.Trim().Length > 0
+        );
 }

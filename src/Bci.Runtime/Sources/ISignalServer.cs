@@ -11,11 +11,7 @@ internal interface ISignalServer : ISignalSink, IDisposable
 
     bool HasClient { get; }
 
-    void ISignalSink.Doubt(bool inDoubt)
-    {
-    }
+    void ISignalSink.Doubt(bool inDoubt) { }
 
-    void ISignalSink.Tell(string message)
-    {
-    }
+    void ISignalSink.Tell(string message) { }
 }

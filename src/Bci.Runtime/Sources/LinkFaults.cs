@@ -8,14 +8,30 @@ namespace Bci.Runtime.Sources;
 /// <param name="BurstMs">The link holds everything for this long, and then delivers it at once.</param>
 /// <param name="DropoutMs">This much signal is lost.</param>
 /// <param name="PeriodSeconds">Of signal.</param>
-internal sealed record LinkFaults(double JitterMs = 0, double BurstMs = 0, double DropoutMs = 0, double PeriodSeconds = 10, int Seed = 0)
+internal sealed record LinkFaults(
+    double JitterMs = 0,
+    double BurstMs = 0,
+    double DropoutMs = 0,
+    double PeriodSeconds = 10,
+    int Seed = 0
+)
 {
     public bool Delays => JitterMs > 0 || BurstMs > 0;
 
     /// <summary>The decoder passes over a dropout, so decisions keep the recording's sample numbers at any speed and block size.</summary>
-    public IEnumerable<Marker> Dropouts(double sampleRateHz, long sampleCount) => DropoutMs == 0 ? [] :
-        Onsets(DropoutMs / 1000, new Random(Seed)).Select(seconds => (long)(seconds * sampleRateHz)).TakeWhile(start => start < sampleCount)
-            .SelectMany(start => new Marker[] { new(start, ControlLabels.Skip), new(start + (long)Math.Ceiling(DropoutMs * sampleRateHz / 1000), ControlLabels.Resume) });
+    public IEnumerable<Marker> Dropouts(double sampleRateHz, long sampleCount) =>
+        DropoutMs == 0
+            ? []
+            : Onsets(DropoutMs / 1000, new Random(Seed))
+                .Select(seconds => (long)(seconds * sampleRateHz))
+                .TakeWhile(start => start < sampleCount)
+                .SelectMany(start =>
+                    new Marker[]
+                    {
+                        new(start, ControlLabels.Skip),
+                        new(start + (long)Math.Ceiling(DropoutMs * sampleRateHz / 1000), ControlLabels.Resume),
+                    }
+                );
 
     /// <returns>For one pass through a recording: from where a block ends, in seconds of signal, to how late it comes, in seconds of the clock.</returns>
     public Func<double, double> Lateness(double speed)

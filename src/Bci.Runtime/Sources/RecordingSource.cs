@@ -22,7 +22,10 @@ public sealed class RecordingSource : ISignalSource
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(chunkSamples ?? 1);
         _recording = recording;
         _speed = speed;
-        _chunkSamples = Math.Min(chunkSamples ?? (int)Math.Ceiling(DefaultChunkSeconds * Signal.SampleRateHz), MaxChunkValues / Signal.Channels.Count);
+        _chunkSamples = Math.Min(
+            chunkSamples ?? (int)Math.Ceiling(DefaultChunkSeconds * Signal.SampleRateHz),
+            MaxChunkValues / Signal.Channels.Count
+        );
     }
 
     public string Name => $"'{_recording.Name}'";
@@ -32,8 +35,10 @@ public sealed class RecordingSource : ISignalSource
     internal bool IsFlatOut => double.IsPositiveInfinity(_speed);
 
     /// <summary>What happened to the decoder when the recording was made, and happens to it again now.</summary>
-    internal IEnumerable<Marker> ControlMarkers => _recording.Markers.Where(marker => ControlLabels.Contains(marker.Label))
-        .Concat(Faults.Dropouts(Signal.SampleRateHz, _recording.SampleCount));
+    internal IEnumerable<Marker> ControlMarkers =>
+        _recording
+            .Markers.Where(marker => ControlLabels.Contains(marker.Label))
+            .Concat(Faults.Dropouts(Signal.SampleRateHz, _recording.SampleCount));
 
     internal LinkFaults Faults { get; init; } = new();
 
@@ -43,11 +48,19 @@ public sealed class RecordingSource : ISignalSource
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
         using var pacer = new Pacer();
-        var markers = new Queue<Marker>(_recording.Markers.Where(marker => !marker.IsGap && !ControlLabels.Contains(marker.Label)));
-        var gaps = new Queue<long>(_recording.Markers.Where(marker => marker.IsGap && marker.Sample > 0).Select(marker => marker.Sample).Distinct());
+        var markers = new Queue<Marker>(
+            _recording.Markers.Where(marker => !marker.IsGap && !ControlLabels.Contains(marker.Label))
+        );
+        var gaps = new Queue<long>(
+            _recording
+                .Markers.Where(marker => marker.IsGap && marker.Sample > 0)
+                .Select(marker => marker.Sample)
+                .Distinct()
+        );
         int channels = Signal.Channels.Count;
         float[] block = new float[_chunkSamples * channels];
-        long position = 0, firstSample = sink.SampleCount;
+        long position = 0,
+            firstSample = sink.SampleCount;
         Func<double, double> lateness = Faults.Delays && !IsFlatOut ? Faults.Lateness(_speed) : _ => 0;
         double start = Clock.NowSeconds;
         while (!cancellation.IsCancellationRequested)
@@ -63,7 +76,13 @@ public sealed class RecordingSource : ISignalSource
             int count = _recording.Read(block.AsSpan(0, wanted * channels));
             position += count;
             double? due = IsFlatOut ? null : start + (position / (Signal.SampleRateHz * _speed));
-            if (count == 0 || (due is { } moment && !pacer.ArriveAt(moment + lateness(position / Signal.SampleRateHz), cancellation)))
+            if (
+                count == 0
+                || (
+                    due is { } moment
+                    && !pacer.ArriveAt(moment + lateness(position / Signal.SampleRateHz), cancellation)
+                )
+            )
             {
                 return;
             }
@@ -77,7 +96,5 @@ public sealed class RecordingSource : ISignalSource
         }
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

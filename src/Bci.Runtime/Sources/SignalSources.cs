@@ -27,19 +27,29 @@ public sealed record SourceOptions
 /// <summary>Opens a source by its address: lsl:name=X, lsl:type=EEG, rda:HOST:PORT or sim:.</summary>
 public static class SignalSources
 {
-    private static readonly (string Scheme, string Example, Func<string, SourceOptions, CancellationToken, ISignalSource> Open)[] Table =
+    private static readonly (
+        string Scheme,
+        string Example,
+        Func<string, SourceOptions, CancellationToken, ISignalSource> Open
+    )[] Table =
     [
         ("lsl", "lsl:name=X, lsl:type=EEG", (address, options, stop) => new LslSource(address, options, stop)),
         ("rda", "rda:HOST:PORT", (address, options, stop) => new RdaSource(address, options, stop)),
         ("sim", "sim:", (address, _, _) => SimulatedSource.Open(address)),
     ];
 
-    public static ISignalSource Open(string address, SourceOptions? options = null, CancellationToken cancellation = default)
+    public static ISignalSource Open(
+        string address,
+        SourceOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         int index = IndexOf(address);
         if (index < 0)
         {
-            throw new BadInputException($"'{address}' is not a live source. Give {string.Join(", ", Table.Select(row => row.Example))}; 'bci streams' lists the LSL streams.");
+            throw new BadInputException(
+                $"'{address}' is not a live source. Give {string.Join(", ", Table.Select(row => row.Example))}; 'bci streams' lists the LSL streams."
+            );
         }
 
         options ??= new SourceOptions();
@@ -50,5 +60,7 @@ public static class SignalSources
     internal static bool IsAddress(string text) => IndexOf(text) >= 0;
 
     private static int IndexOf(string address) =>
-        Array.FindIndex(Table, row => row.Scheme.Equals(address.Split(':')[0].Trim(), StringComparison.OrdinalIgnoreCase));
+        Array.FindIndex(Table, row =>
+            row.Scheme.Equals(address.Split(':')[0].Trim(), StringComparison.OrdinalIgnoreCase)
+        );
 }

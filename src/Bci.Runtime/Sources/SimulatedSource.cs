@@ -34,17 +34,18 @@ public sealed class SimulatedSource(SimulatedSubject subject) : ISignalSource
         }
     }
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     /// <summary>Opens "sim:" or "sim:channels=64,rate=1000,seed=1". Without a seed every run differs, as a person's would.</summary>
     internal static SimulatedSource Open(string address)
     {
         var fields = new AddressFields("sim", address, ["channels", "rate", "seed"]);
-        return new SimulatedSource(new SimulatedSubject(
-            (int)(fields.Number("channels", 1, 1024) ?? 16),
-            fields.Number("rate", 100, 50_000) ?? 250,
-            (int)(fields.Number("seed", 0, int.MaxValue) ?? Random.Shared.Next())));
+        return new SimulatedSource(
+            new SimulatedSubject(
+                (int)(fields.Number("channels", 1, 1024) ?? 16),
+                fields.Number("rate", 100, 50_000) ?? 250,
+                (int)(fields.Number("seed", 0, int.MaxValue) ?? Random.Shared.Next())
+            )
+        );
     }
 }

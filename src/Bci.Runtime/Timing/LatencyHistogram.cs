@@ -11,7 +11,10 @@ internal sealed class LatencyHistogram(int significantDigits)
     private readonly LongHistogram _nanoseconds = new(lowestTrackableValue: 100, HourNanoseconds, significantDigits);
     private double _maxMs;
 
-    public LatencySummary Summary => _nanoseconds.TotalCount == 0 ? new(double.NaN, double.NaN, double.NaN) : new(PercentileMs(50), PercentileMs(99), _maxMs);
+    public LatencySummary Summary =>
+        _nanoseconds.TotalCount == 0
+            ? new(double.NaN, double.NaN, double.NaN)
+            : new(PercentileMs(50), PercentileMs(99), _maxMs);
 
     public void Add(double ms)
     {
@@ -19,5 +22,6 @@ internal sealed class LatencyHistogram(int significantDigits)
         _maxMs = Math.Max(_maxMs, ms);
     }
 
-    private double PercentileMs(double percentile) => Math.Min(_nanoseconds.GetValueAtPercentile(percentile) / 1e6, _maxMs);
+    private double PercentileMs(double percentile) =>
+        Math.Min(_nanoseconds.GetValueAtPercentile(percentile) / 1e6, _maxMs);
 }

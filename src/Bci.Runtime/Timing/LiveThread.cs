@@ -4,7 +4,9 @@ namespace Bci.Runtime.Timing;
 
 internal static partial class LiveThread
 {
-    private const int Nice = -15, ResetOnFork = 1, OrdinaryPolicy = 0;
+    private const int Nice = -15,
+        ResetOnFork = 1,
+        OrdinaryPolicy = 0;
 
     // Longer than a hop's work, and shorter than an ordinary thread's slice, which lets a waking thread interrupt one (Linux 6.12).
     private const long SliceNanoseconds = 500_000;
@@ -14,19 +16,31 @@ internal static partial class LiveThread
     public static void Hasten() => Hasten(ResetOnFork);
 
     /// <summary>Makes a native call whose threads are on the live path. On Linux they inherit the priority of the one that starts them.</summary>
-    public static T StartHastened<T>(Func<T> call) => Task.Factory.StartNew(
-        () =>
-        {
-            Hasten(flags: 0);
-            return call();
-        },
-        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
+    public static T StartHastened<T>(Func<T> call) =>
+        Task
+            .Factory.StartNew(
+                () =>
+                {
+                    Hasten(flags: 0);
+                    return call();
+                },
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+            .GetAwaiter()
+            .GetResult();
 
     private static void Hasten(int flags)
     {
         // .NET's priorities do nothing on Linux.
         Thread.CurrentThread.Priority = ThreadPriority.Highest;
-        nint setAttributes = RuntimeInformation.ProcessArchitecture switch { Architecture.X64 => 314, Architecture.Arm64 => 274, _ => 0 };
+        nint setAttributes = RuntimeInformation.ProcessArchitecture switch
+        {
+            Architecture.X64 => 314,
+            Architecture.Arm64 => 274,
+            _ => 0,
+        };
 
         // A policy that the user chose, as with chrt, stays.
         if (!OperatingSystem.IsLinux() || setAttributes == 0 || GetPolicy(thread: 0) != OrdinaryPolicy)
@@ -35,7 +49,13 @@ internal static partial class LiveThread
         }
 
         // The priority needs a nice limit (ulimit -e 35); the short slice needs no right at all.
-        var wanted = new SchedAttr { Size = Marshal.SizeOf<SchedAttr>(), Flags = flags, Nice = Nice, RuntimeNanoseconds = SliceNanoseconds };
+        var wanted = new SchedAttr
+        {
+            Size = Marshal.SizeOf<SchedAttr>(),
+            Flags = flags,
+            Nice = Nice,
+            RuntimeNanoseconds = SliceNanoseconds,
+        };
         if (SystemCall(setAttributes, thread: 0, wanted, flags: 0) != 0)
         {
             _ = SystemCall(setAttributes, thread: 0, wanted with { Nice = GetPriority(which: 0, thread: 0) }, flags: 0);
@@ -52,5 +72,14 @@ internal static partial class LiveThread
     [LibraryImport("libc", EntryPoint = "getpriority")]
     private static partial int GetPriority(int which, int thread);
 
-    private readonly record struct SchedAttr(int Size, int Policy, long Flags, int Nice, int Priority, long RuntimeNanoseconds, long Deadline, long Period);
+    private readonly record struct SchedAttr(
+        int Size,
+        int Policy,
+        long Flags,
+        int Nice,
+        int Priority,
+        long RuntimeNanoseconds,
+        long Deadline,
+        long Period
+    );
 }

@@ -10,7 +10,8 @@ internal sealed class MarkerPlacer(Action<Marker> place)
 
     private readonly Block[] _blocks = new Block[8192];
     private readonly PriorityQueue<string, (double Seconds, long Order)> _waiting = new();
-    private long _blockCount, _markerCount;
+    private long _blockCount,
+        _markerCount;
 
     public void Add(string label, double seconds)
     {
@@ -44,7 +45,11 @@ internal sealed class MarkerPlacer(Action<Marker> place)
 
     private void PlaceDue()
     {
-        while (_blockCount > 0 && _waiting.TryPeek(out string? label, out var when) && At(_blockCount - 1).Reaches(when.Seconds))
+        while (
+            _blockCount > 0
+            && _waiting.TryPeek(out string? label, out var when)
+            && At(_blockCount - 1).Reaches(when.Seconds)
+        )
         {
             _waiting.Dequeue();
             place(new Marker(SampleAt(when.Seconds), label));
@@ -54,8 +59,13 @@ internal sealed class MarkerPlacer(Action<Marker> place)
     private long SampleAt(double seconds)
     {
         // The search stops where the clock stepped back: earlier blocks are on another time line.
-        long index = _blockCount - 1, oldest = Math.Max(0, _blockCount - _blocks.Length);
-        while (index > oldest && At(index - 1).Reaches(seconds) && !(At(index).AfterGap && At(index - 1).Seconds > At(index).Seconds))
+        long index = _blockCount - 1,
+            oldest = Math.Max(0, _blockCount - _blocks.Length);
+        while (
+            index > oldest
+            && At(index - 1).Reaches(seconds)
+            && !(At(index).AfterGap && At(index - 1).Seconds > At(index).Seconds)
+        )
         {
             index--;
         }

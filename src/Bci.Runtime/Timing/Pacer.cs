@@ -8,15 +8,19 @@ namespace Bci.Runtime.Timing;
 internal sealed partial class Pacer : IDisposable
 {
     private const double LongestNapSeconds = 0.05;
-    private const double SpinShare = 0.02, LongestSpinSeconds = 0.0004;
-    private const uint HighResolution = 0x2, AllAccess = 0x1F0003;
+    private const double SpinShare = 0.02,
+        LongestSpinSeconds = 0.0004;
+    private const uint HighResolution = 0x2,
+        AllAccess = 0x1F0003;
 
-    private readonly SafeWaitHandle? _timer = OperatingSystem.IsWindows() ? CreateWaitableTimer(0, 0, HighResolution, AllAccess) : null;
+    private readonly SafeWaitHandle? _timer = OperatingSystem.IsWindows()
+        ? CreateWaitableTimer(0, 0, HighResolution, AllAccess)
+        : null;
 
     /// <returns>False if <paramref name="stop"/> came first.</returns>
     public bool SleepUntil(double seconds, CancellationToken stop)
     {
-        for (double left; !stop.IsCancellationRequested && (left = seconds - Clock.NowSeconds) > 0;)
+        for (double left; !stop.IsCancellationRequested && (left = seconds - Clock.NowSeconds) > 0; )
         {
             Nap(Math.Min(left, LongestNapSeconds));
         }
@@ -45,7 +49,11 @@ internal sealed partial class Pacer : IDisposable
             // A signal may cut the nap short; the caller's loop takes another.
             _ = NanoSleep(new TimeSpec(0, (nint)(seconds * 1e9)), 0);
         }
-        else if (_timer.IsInvalid || !SetWaitableTimer(_timer, -1 - (long)(seconds * 1e7), 0, 0, 0, 0) || WaitForSingleObject(_timer, 1000) != 0)
+        else if (
+            _timer.IsInvalid
+            || !SetWaitableTimer(_timer, -1 - (long)(seconds * 1e7), 0, 0, 0, 0)
+            || WaitForSingleObject(_timer, 1000) != 0
+        )
         {
             // Windows before 10 1803 has no high-resolution timer.
             Thread.Sleep(1);
@@ -60,7 +68,14 @@ internal sealed partial class Pacer : IDisposable
 
     [LibraryImport("kernel32")]
     [return: MarshalAs(UnmanagedType.Bool)]
-    private static partial bool SetWaitableTimer(SafeWaitHandle timer, in long dueIn100Nanoseconds, int period, nint routine, nint argument, int resume);
+    private static partial bool SetWaitableTimer(
+        SafeWaitHandle timer,
+        in long dueIn100Nanoseconds,
+        int period,
+        nint routine,
+        nint argument,
+        int resume
+    );
 
     [LibraryImport("kernel32")]
     private static partial uint WaitForSingleObject(SafeWaitHandle handle, uint milliseconds);

@@ -12,11 +12,18 @@ internal static class Clouds
     public static Examples Draw(int rows, int classes, uint state)
     {
         int[] all = [.. Enumerable.Range(0, rows)];
-        return new Examples([.. all.Select(row => Enumerable.Range(0, 6).Select(column => Next(column == row % classes)).ToArray())], [.. all.Select(row => row % classes)], all, classes);
+        return new Examples(
+            [.. all.Select(row => Enumerable.Range(0, 6).Select(column => Next(column == row % classes)).ToArray())],
+            [.. all.Select(row => row % classes)],
+            all,
+            classes
+        );
 
         float Next(bool telling)
         {
-            double noise = Enumerable.Range(0, 12).Sum(_ => ((state = (state * 1664525) + 1013904223) / 4294967296.0) - 0.5);
+            double noise = Enumerable
+                .Range(0, 12)
+                .Sum(_ => ((state = (state * 1664525) + 1013904223) / 4294967296.0) - 0.5);
             return (float)(telling ? (1.3 * noise) + 1.5 : noise);
         }
     }
@@ -34,7 +41,11 @@ internal static class Clouds
     }
 
     public static double Accuracy(this IClassifier classifier, Examples examples) =>
-        classifier.Probabilities(examples).Chunk(examples.ClassCount).Zip(examples.Labels).Average(row => Array.IndexOf(row.First, row.First.Max()) == row.Second ? 1 : 0);
+        classifier
+            .Probabilities(examples)
+            .Chunk(examples.ClassCount)
+            .Zip(examples.Labels)
+            .Average(row => Array.IndexOf(row.First, row.First.Max()) == row.Second ? 1 : 0);
 
     public static byte[] ToOnnx(this ITrainedClassifier classifier, Examples examples)
     {
@@ -48,6 +59,10 @@ internal static class Clouds
         using var exported = new OnnxClassifier(session, examples.FeatureCount, examples.ClassCount);
         float[] expected = classifier.Probabilities(examples);
         Assert.All(expected.Chunk(examples.ClassCount), row => Assert.Equal(1, row.Sum(), 1e-5));
-        Assert.InRange(expected.Zip(exported.Probabilities(examples)).Max(pair => Math.Abs(pair.First - pair.Second)), 0, 1e-5);
+        Assert.InRange(
+            expected.Zip(exported.Probabilities(examples)).Max(pair => Math.Abs(pair.First - pair.Second)),
+            0,
+            1e-5
+        );
     }
 }

@@ -20,7 +20,8 @@ public class CleanerTests
     }
 
     [Fact]
-    public void Subtraction_NotSmoothed_TakesTheRhythmToo() => Assert.InRange(Study.Clean(Epoch, lambda: 0, components: 1, shrink: false).RhythmKept, 0, 0.6);
+    public void Subtraction_NotSmoothed_TakesTheRhythmToo() =>
+        Assert.InRange(Study.Clean(Epoch, lambda: 0, components: 1, shrink: false).RhythmKept, 0, 0.6);
 
     [Fact]
     public void LambdaFor_ThreeHz_IsThreeAndAHalf() => Assert.Equal(3.5, Study.Pca.LambdaFor(3), 0.05);
@@ -29,29 +30,66 @@ public class CleanerTests
     public void ShrunkCovariance_SmallSample_FollowsTheDefinition()
     {
         var random = new Random(1);
-        Matrix<double> x = CreateMatrix.Dense(9, 4, (row, k) => ((k + 1) * random.Gaussian()) + row), z = x.Centred().WithUnitColumns() * Math.Sqrt(8);
-        Vector<double>[] products = [.. from i in Enumerable.Range(0, 4) from j in Enumerable.Range(0, i) select z.Column(i).PointwiseMultiply(z.Column(j))];
-        double shrinkage = products.Sum(w => 9 / 512.0 * w.Sum(value => Math.Pow(value - w.Average(), 2))) / products.Sum(w => Math.Pow(w.Sum() / 8, 2));
+        Matrix<double> x = CreateMatrix.Dense(9, 4, (row, k) => ((k + 1) * random.Gaussian()) + row),
+            z = x.Centred().WithUnitColumns() * Math.Sqrt(8);
+        Vector<double>[] products =
+        [
+            .. from i in Enumerable.Range(0, 4)
+            from j in Enumerable.Range(0, i)
+            select z.Column(i).PointwiseMultiply(z.Column(j)),
+        ];
+        double shrinkage =
+            products.Sum(w => 9 / 512.0 * w.Sum(value => Math.Pow(value - w.Average(), 2)))
+            / products.Sum(w => Math.Pow(w.Sum() / 8, 2));
 
-        FunctionalPcaTests.AssertClose(x.Centred().Scatter(1 / 8.0).MapIndexed((i, j, value) => i == j ? value : (1 - shrinkage) * value), SmoothedPca.ShrunkCovariance(x));
+        FunctionalPcaTests.AssertClose(
+            x.Centred().Scatter(1 / 8.0).MapIndexed((i, j, value) => i == j ? value : (1 - shrinkage) * value),
+            SmoothedPca.ShrunkCovariance(x)
+        );
     }
 
     [Fact]
     public void BaselineScore_AnyLambda_EqualsABruteForceIntegral()
     {
         var pca = new SmoothedPca(new SplineBasis(13, 3000, 0, 3));
-        Matrix<double> coefficients = pca.Basis.Fit(Epoch), difference = BaselineValidation.Differences(pca, coefficients, 1, 1, shrink: false).First(), rescaled = BaselineValidation.Rescaled(difference);
-        double integral = MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(t => Math.Pow((rescaled * pca.Basis.At([t])).FrobeniusNorm(), 2) / 64, 0, 3, 4000);
+        Matrix<double> coefficients = pca.Basis.Fit(Epoch),
+            difference = BaselineValidation.Differences(pca, coefficients, 1, 1, shrink: false).First(),
+            rescaled = BaselineValidation.Rescaled(difference);
+        double integral = MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(
+            t => Math.Pow((rescaled * pca.Basis.At([t])).FrobeniusNorm(), 2) / 64,
+            0,
+            3,
+            4000
+        );
 
-        FunctionalPcaTests.AssertClose(difference, rescaled * SmoothedPca.ShrunkCovariance(difference).Cholesky().Factor, 1e-5);
+        FunctionalPcaTests.AssertClose(
+            difference,
+            rescaled * SmoothedPca.ShrunkCovariance(difference).Cholesky().Factor,
+            1e-5
+        );
         Assert.Equal(1, BaselineValidation.Run(pca, coefficients, [1], shrink: false).Scores[0][0] / integral, 1e-8);
     }
 
     [Fact]
     public void BaselineValidation_MinimumAtAnEdge_Warns()
     {
-        Assert.Contains("edge", new BaselineValidation([0, 1, 10], [[3, 2, 1]]).Warning);
-        Assert.Null(new BaselineValidation([0, 1, 10], [[3, 1, 2]]).Warning);
+        Assert.Contains(
+            "edge",
+            new BaselineValidation(
+                [0, 1, 10],
+                [
+                    [3, 2, 1],
+                ]
+            ).Warning
+        );
+        Assert.Null(
+            new BaselineValidation(
+                [0, 1, 10],
+                [
+                    [3, 1, 2],
+                ]
+            ).Warning
+        );
     }
 
     [Theory]
@@ -61,13 +99,19 @@ public class CleanerTests
         (LoadedRecording recording, float[] truth) = Blinking();
         recording.Samples[(1000 * 9) + 2] = float.NaN;
         CleanResult result = Cleaner.Clean(recording.ToRecording(), new CleanOptions { Method = method });
-        double Error(float[] samples) => MathNet.Numerics.Statistics.Statistics.Variance(samples.Zip(truth, (a, b) => a - b).Where((_, i) => i % 9 == 0));
+        double Error(float[] samples) =>
+            MathNet.Numerics.Statistics.Statistics.Variance(
+                samples.Zip(truth, (a, b) => a - b).Where((_, i) => i % 9 == 0)
+            );
 
         Assert.InRange(Error(result.After.Samples) / Error(recording.Samples), 0, 0.1);
         Assert.InRange(result.After.Samples.Where((_, i) => i % 9 == 0).Average(), 980, 1020);
         Assert.InRange(result.MuLost, -0.1, 0.1);
         Assert.InRange(result.SlowLost, 0.8, 1);
-        Assert.Equal(recording.Samples.Where((_, i) => i % 9 == 8 || i / 9 == 1000), result.After.Samples.Where((_, i) => i % 9 == 8 || i / 9 == 1000));
+        Assert.Equal(
+            recording.Samples.Where((_, i) => i % 9 == 8 || i / 9 == 1000),
+            result.After.Samples.Where((_, i) => i % 9 == 8 || i / 9 == 1000)
+        );
         Assert.Equal(recording.Markers, result.Recording.Markers);
         Assert.Contains(result.Warnings, warning => warning.Contains("missing value", StringComparison.Ordinal));
     }
@@ -75,7 +119,10 @@ public class CleanerTests
     [Fact]
     public void Clean_ChosenComponents_RemovesThoseAndWarnsOfTheLoss()
     {
-        CleanResult result = Cleaner.Clean(Blinking().Recording.ToRecording(), new CleanOptions { Method = "fastica", Remove = [1, 2] });
+        CleanResult result = Cleaner.Clean(
+            Blinking().Recording.ToRecording(),
+            new CleanOptions { Method = "fastica", Remove = [1, 2] }
+        );
         Assert.Equal([1, 2], result.Removed.Select(component => component.Number));
         Assert.InRange(result.MuLost, 0.8, 1);
         Assert.Contains(result.Warnings, warning => warning.Contains("mu power", StringComparison.Ordinal));
@@ -84,7 +131,8 @@ public class CleanerTests
     [Fact]
     public void Clean_ImpossibleSettings_NameTheLimits()
     {
-        string Refusal(CleanOptions options) => Assert.Throws<BadInputException>(() => Cleaner.Clean(Blinking().Recording.ToRecording(), options)).Message;
+        string Refusal(CleanOptions options) =>
+            Assert.Throws<BadInputException>(() => Cleaner.Clean(Blinking().Recording.ToRecording(), options)).Message;
         Assert.Contains("at least 3 channels", Refusal(new() { Channels = ["C3", "C4"] }));
         Assert.Contains("1 to 7", Refusal(new() { Components = 8 }));
         Assert.Contains("0.1 to", Refusal(new() { CutoffHz = double.NaN }));
@@ -92,15 +140,55 @@ public class CleanerTests
     }
 
     [Fact]
-    public void Clean_FlatRecording_IsRefused() => Assert.Contains("flat", Assert.Throws<BadInputException>(() =>
-        Cleaner.Clean(new MemoryRecording("x", SignalInfo.Eeg(128, Names), Enumerable.Repeat(5f, 8 * 640).ToArray(), []))).Message);
+    public void Clean_FlatRecording_IsRefused() =>
+        Assert.Contains(
+            "flat",
+            Assert
+                .Throws<BadInputException>(() =>
+                    Cleaner.Clean(
+                        new MemoryRecording(
+                            "x",
+                            SignalInfo.Eeg(128, Names),
+                            Enumerable.Repeat(5f, 8 * 640).ToArray(),
+                            []
+                        )
+                    )
+                )
+                .Message
+        );
 
     // Eight EEG channels with offsets, a central rhythm and a frontal blink every 1.3 s, then a trigger channel.
     private static (LoadedRecording Recording, float[] WithoutBlinks) Blinking()
     {
-        double[] blink = [150, 140, 50, 45, 15, 15, 5, 5, 0], rhythm = [1, 1, 5, 5, 15, 12, 8, 8, 0];
-        float[] truth = [.. TestSignals.Noise(3840, 9, seed: 1, deviation: 2).Select((noise, i) => (float)(noise + (1000 * (1 + (i % 9))) + (rhythm[i % 9] * double.SinPi(20.6 * (i / 9) / 128))))];
-        float[] samples = [.. truth.Select((value, i) => (float)(value + (blink[i % 9] * Math.Exp(-0.5 * Math.Pow(((i / 9 / 128.0 % 1.3) - 0.6) / 0.06, 2)))))];
-        return (new LoadedRecording("x", new SignalInfo(128, [.. Names.Select(name => new ChannelInfo(name)), new("Status", "", ChannelKind.Trigger)]), samples, [new(5, "left")]), truth);
+        double[] blink = [150, 140, 50, 45, 15, 15, 5, 5, 0],
+            rhythm = [1, 1, 5, 5, 15, 12, 8, 8, 0];
+        float[] truth =
+        [
+            .. TestSignals
+                .Noise(3840, 9, seed: 1, deviation: 2)
+                .Select(
+                    (noise, i) =>
+                        (float)(noise + (1000 * (1 + (i % 9))) + (rhythm[i % 9] * double.SinPi(20.6 * (i / 9) / 128)))
+                ),
+        ];
+        float[] samples =
+        [
+            .. truth.Select(
+                (value, i) =>
+                    (float)(value + (blink[i % 9] * Math.Exp(-0.5 * Math.Pow(((i / 9 / 128.0 % 1.3) - 0.6) / 0.06, 2))))
+            ),
+        ];
+        return (
+            new LoadedRecording(
+                "x",
+                new SignalInfo(
+                    128,
+                    [.. Names.Select(name => new ChannelInfo(name)), new("Status", "", ChannelKind.Trigger)]
+                ),
+                samples,
+                [new(5, "left")]
+            ),
+            truth
+        );
     }
 }

@@ -11,7 +11,8 @@ public class ComponentCountTests
     {
         // Three splits instead of ten keep this quick, and only make the vote harder to win.
         ComponentVote[] votes = [.. Enumerable.Range(0, 25).Select(seed => MixtureStudies.Count(seed, splits: 3))];
-        int Right(string name) => votes.Count(vote => vote.Criteria.Single(criterion => criterion.Name == name).Choice == 8);
+        int Right(string name) =>
+            votes.Count(vote => vote.Criteria.Single(criterion => criterion.Name == name).Choice == 8);
 
         Assert.InRange(votes.Count(vote => vote.Components == 8), 23, 25);
         Assert.InRange(Right("Durbin-Watson"), 23, 25);
@@ -22,26 +23,53 @@ public class ComponentCountTests
 
     [Theory]
     [InlineData("jade"), InlineData("extended-infomax"), InlineData("infomax")]
-    public void Vote_OtherIca_FindsEight(string method) => Assert.Equal(8, MixtureStudies.Count(seed: 1, method, splits: 3).Components);
+    public void Vote_OtherIca_FindsEight(string method) =>
+        Assert.Equal(8, MixtureStudies.Count(seed: 1, method, splits: 3).Components);
 
     [Fact]
-    public void Vote_EightChannels_WarnsOfItsRange() => Assert.Contains("from 2 to 3", ComponentCount.Vote(TestSignals.Noise(300, 8, seed: 1), 8).Warnings[0]);
+    public void Vote_EightChannels_WarnsOfItsRange() =>
+        Assert.Contains("from 2 to 3", ComponentCount.Vote(TestSignals.Noise(300, 8, seed: 1), 8).Warnings[0]);
 
     [Theory]
     [InlineData(5, 300, "at least 6 channels"), InlineData(8, 20, "at least 32 samples")]
     public void Vote_TooLittle_NamesTheLimit(int channels, int samples, string limit) =>
-        Assert.Contains(limit, Assert.Throws<BadInputException>(() => ComponentCount.Vote(TestSignals.Noise(samples, channels, seed: 1), channels)).Message);
+        Assert.Contains(
+            limit,
+            Assert
+                .Throws<BadInputException>(() =>
+                    ComponentCount.Vote(TestSignals.Noise(samples, channels, seed: 1), channels)
+                )
+                .Message
+        );
 
     [Fact]
     public void Vote_CopiedChannels_NamesTheRank() =>
-        Assert.Contains("rank 1", Assert.Throws<BadInputException>(() => ComponentCount.Vote([.. TestSignals.Noise(300, 1, seed: 1).SelectMany(value => Enumerable.Repeat(value, 8))], 8)).Message);
+        Assert.Contains(
+            "rank 1",
+            Assert
+                .Throws<BadInputException>(() =>
+                    ComponentCount.Vote(
+                        [.. TestSignals.Noise(300, 1, seed: 1).SelectMany(value => Enumerable.Repeat(value, 8))],
+                        8
+                    )
+                )
+                .Message
+        );
 
     [Fact]
     public void Calibrate_AutoComponents_KeepsAsManyAsTheVote()
     {
-        var options = new CalibrationOptions([new("left", "left"), new("right", "right")]) { Pipeline = "fastica+logvar+lda", Components = null, CrossValidate = false };
+        var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
+        {
+            Pipeline = "fastica+logvar+lda",
+            Components = null,
+            CrossValidate = false,
+        };
         CalibrationResult result = Calibrator.Calibrate([SimulatedSubject.Record(12, 128, 6)], options);
 
-        Assert.Equal(result.ComponentVote!.Components, result.Description.Chain.Stages.OfType<Core.Stages.SpatialFilterSpec>().Last().Outputs);
+        Assert.Equal(
+            result.ComponentVote!.Components,
+            result.Description.Chain.Stages.OfType<Core.Stages.SpatialFilterSpec>().Last().Outputs
+        );
     }
 }

@@ -12,13 +12,19 @@ public class FunctionalPcaTests
     {
         var random = new Random(splines);
         var basis = new SplineBasis(splines, 200, 4, 30);
-        Matrix<double> coefficients = basis.Fit(CreateMatrix.Dense(curves, 200, (_, _) => 3 + random.Gaussian())), centred = coefficients.Centred();
+        Matrix<double> coefficients = basis.Fit(CreateMatrix.Dense(curves, 200, (_, _) => 3 + random.Gaussian())),
+            centred = coefficients.Centred();
         var pca = new FunctionalPca(basis, coefficients, Math.Min(splines, curves - 1));
-        Matrix<double> b = pca.Eigenfunctions, scores = pca.Scores(coefficients);
+        Matrix<double> b = pca.Eigenfunctions,
+            scores = pca.Scores(coefficients);
 
         AssertClose(CreateMatrix.DenseIdentity<double>(b.ColumnCount), b.Transpose() * basis.Gram * b);
         AssertClose(CreateMatrix.DenseOfDiagonalArray(pca.Eigenvalues), scores.Transpose() * scores / (curves - 1));
-        Assert.Equal(1, pca.Eigenvalues.Sum() / ((centred * basis.Gram * centred.Transpose()).Trace() / (curves - 1)), 1e-8);
+        Assert.Equal(
+            1,
+            pca.Eigenvalues.Sum() / ((centred * basis.Gram * centred.Transpose()).Trace() / (curves - 1)),
+            1e-8
+        );
         AssertClose(centred, scores * b.Transpose());
     }
 
@@ -26,7 +32,8 @@ public class FunctionalPcaTests
     public void Basis_Cubic_IsFittedAndIntegratedExactly()
     {
         var basis = new SplineBasis(9, 40, 0, 2);
-        Matrix<double> cubic = CreateMatrix.Dense(1, 40, (_, n) => Math.Pow(basis.Positions[n], 3)), coefficients = basis.Fit(cubic);
+        Matrix<double> cubic = CreateMatrix.Dense(1, 40, (_, n) => Math.Pow(basis.Positions[n], 3)),
+            coefficients = basis.Fit(cubic);
 
         AssertClose(cubic, coefficients * basis.Values);
         Assert.Equal(128 / 7.0, (coefficients * basis.Gram * coefficients.Transpose())[0, 0], 1e-9);
@@ -34,24 +41,50 @@ public class FunctionalPcaTests
 
     [Theory]
     [InlineData(3), InlineData(41)]
-    public void Basis_ImpossibleCount_NamesTheLimits(int splines) => Assert.Contains("4 to 40", Assert.Throws<BadInputException>(() => new SplineBasis(splines, 40, 0, 1)).Message);
+    public void Basis_ImpossibleCount_NamesTheLimits(int splines) =>
+        Assert.Contains("4 to 40", Assert.Throws<BadInputException>(() => new SplineBasis(splines, 40, 0, 1)).Message);
 
     [Fact]
-    public void Basis_MissingValue_IsRefused() => Assert.Contains("finite", Assert.Throws<BadInputException>(() => new SplineBasis(5, 40, 0, 1).Fit(CreateMatrix.Dense(2, 40, double.NaN))).Message);
+    public void Basis_MissingValue_IsRefused() =>
+        Assert.Contains(
+            "finite",
+            Assert
+                .Throws<BadInputException>(() =>
+                    new SplineBasis(5, 40, 0, 1).Fit(CreateMatrix.Dense(2, 40, double.NaN))
+                )
+                .Message
+        );
 
     [Fact]
     public void Fobi_ThreeKurtoses_RecoversEachVariable()
     {
         var random = new Random(1);
-        Matrix<double> sources = CreateMatrix.Dense(5000, 3, (_, k) => k switch { 0 => random.NextDouble(), 1 => random.Gaussian(), _ => -Math.Log(1 - random.NextDouble()) });
+        Matrix<double> sources = CreateMatrix.Dense(5000, 3, (_, k) => k switch
+            {
+                0 => random.NextDouble(),
+                1 => random.Gaussian(),
+                _ => -Math.Log(1 - random.NextDouble()),
+            });
         Matrix<double> mixed = sources * CreateMatrix.Dense(3, 3, (_, _) => random.Gaussian());
         (Matrix<double> whitening, Matrix<double> rotation) = Axes.Fobi(mixed);
 
-        Assert.All(Scores.Matched(sources.ToColumnArrays(), (mixed * whitening * rotation).ToColumnArrays(), Scores.AbsoluteCorrelation), r => Assert.InRange(r, 0.98, 1));
+        Assert.All(
+            Scores.Matched(
+                sources.ToColumnArrays(),
+                (mixed * whitening * rotation).ToColumnArrays(),
+                Scores.AbsoluteCorrelation
+            ),
+            r => Assert.InRange(r, 0.98, 1)
+        );
     }
 
     [Fact]
-    public void Match_GreedyChoiceIsWrong_FindsTheBestTotal() => Assert.Equal([1, 0], Scores.Match(2, (i, j) => i + j == 0 ? 0.9 : i + j == 1 ? 0.8 : 0));
+    public void Match_GreedyChoiceIsWrong_FindsTheBestTotal() => Assert.Equal([1, 0], Scores.Match(2, (i, j) => i + j
+                == 0
+                    ? 0.9
+                : i + j == 1 ? 0.8
+                : 0));
 
-    internal static void AssertClose(Matrix<double> expected, Matrix<double> actual, double relative = 1e-8) => Assert.InRange((expected - actual).FrobeniusNorm() / expected.FrobeniusNorm(), 0, relative);
+    internal static void AssertClose(Matrix<double> expected, Matrix<double> actual, double relative = 1e-8) =>
+        Assert.InRange((expected - actual).FrobeniusNorm() / expected.FrobeniusNorm(), 0, relative);
 }

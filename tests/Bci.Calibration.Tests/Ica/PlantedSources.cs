@@ -11,14 +11,29 @@ internal sealed record PlantedSources(float[] Samples, double[,] Mixing)
     public static PlantedSources Mix(string kinds, int channels, int samples = 12_000, int seed = 1)
     {
         var random = new Random(seed);
-        double[][] sources = [.. kinds.Select((kind, index) => Source(kind, Math.PI * (index + 1) / (kinds.Length + 2), samples, random))];
+        double[][] sources =
+        [
+            .. kinds.Select((kind, index) => Source(kind, Math.PI * (index + 1) / (kinds.Length + 2), samples, random)),
+        ];
         double[,] mixing = new double[channels, kinds.Length];
         for (int i = 0; i < mixing.Length; i++)
         {
             mixing[i / kinds.Length, i % kinds.Length] = 10 * random.Gaussian();
         }
 
-        return new PlantedSources([.. Enumerable.Range(0, samples * channels).Select(i => (float)Enumerable.Range(0, kinds.Length).Sum(k => mixing[i % channels, k] * sources[k][i / channels]))], mixing);
+        return new PlantedSources(
+            [
+                .. Enumerable
+                    .Range(0, samples * channels)
+                    .Select(i =>
+                        (float)
+                            Enumerable
+                                .Range(0, kinds.Length)
+                                .Sum(k => mixing[i % channels, k] * sources[k][i / channels])
+                    ),
+            ],
+            mixing
+        );
     }
 
     private static double[] Source(char kind, double radiansPerSample, int samples, Random random)

@@ -7,7 +7,20 @@ namespace Bci.Calibration.Tests.Pipelines;
 public class LivePipelineTests
 {
     public static TheoryData<string> Pipelines =>
-        ["psd+lda", "psd+lr", "orica+psd+lda", "orica+psd+lr", "csp+lda", "fbcsp+lda", "tangent+lr", "fbtangent+lda", "mdm", "laplacian+logvar+lr+bias", "auto", "clean+auto"];
+        [
+            "psd+lda",
+            "psd+lr",
+            "orica+psd+lda",
+            "orica+psd+lr",
+            "csp+lda",
+            "fbcsp+lda",
+            "tangent+lr",
+            "fbtangent+lda",
+            "mdm",
+            "laplacian+logvar+lr+bias",
+            "auto",
+            "clean+auto",
+        ];
 
     [Theory, MemberData(nameof(Pipelines))]
     public void Calibrate_PlantedImagery_IsUsableAndDecodesAnotherRun(string pipeline)
@@ -52,9 +65,7 @@ public class LivePipelineTests
             ReadOnlySpan<float> samples = Takes.Test.Samples.AsSpan(0, 20 * Take.RateHz * 16);
             long before = GC.GetAllocatedBytesForCurrentThread();
             decoder.Skip(3);
-            while (decoder.TryDecode(ref samples, out _))
-            {
-            }
+            while (decoder.TryDecode(ref samples, out _)) { }
 
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
@@ -67,20 +78,37 @@ public class LivePipelineTests
         int half = Takes.Test.Samples.Length / 16 / 2;
         Take altered = Takes.Test.With((sample, n) => sample[3] *= n >= half ? -2 : 1);
 
-        var pairs = Takes.Calibrated(pipeline).Decode(Takes.Test).Log().Zip(Takes.Calibrated(pipeline).Decode(altered).Log()).ToLookup(pair => pair.First.Item1 <= half);
+        var pairs = Takes
+            .Calibrated(pipeline)
+            .Decode(Takes.Test)
+            .Log()
+            .Zip(Takes.Calibrated(pipeline).Decode(altered).Log())
+            .ToLookup(pair => pair.First.Item1 <= half);
 
         Assert.All(pairs[true], pair => Assert.Equal(pair.First, pair.Second));
         Assert.Contains(pairs[false], pair => pair.First != pair.Second);
     }
 
     [Theory]
-    [InlineData("orica+psd+lr"), InlineData("psd+lda"), InlineData("csp+lda"), InlineData("fbcsp+lr"), InlineData("tangent+lr"), InlineData("mdm"), InlineData("auto")]
+    [
+        InlineData("orica+psd+lr"),
+        InlineData("psd+lda"),
+        InlineData("csp+lda"),
+        InlineData("fbcsp+lr"),
+        InlineData("tangent+lr"),
+        InlineData("mdm"),
+        InlineData("auto")
+    ]
     public void Calibrate_FourClassesOnRankDeficientData_TellsThemApart(string pipeline)
     {
         string[] names = ["left", "right", "feet", "tongue"];
-        Take Bridged(int seed) => Take.Cued(seed, 32, 8, names, 128).With((sample, _) => sample[1] = sample[0]).AverageReferenced();
+        Take Bridged(int seed) =>
+            Take.Cued(seed, 32, 8, names, 128).With((sample, _) => sample[1] = sample[0]).AverageReferenced();
 
-        CalibrationResult result = Bridged(3).Calibrate(new([.. names.Select(name => new ClassCue(name, name))]) { Pipeline = pipeline, CrossValidate = false });
+        CalibrationResult result = Bridged(3)
+            .Calibrate(
+                new([.. names.Select(name => new ClassCue(name, name))]) { Pipeline = pipeline, CrossValidate = false }
+            );
 
         Assert.InRange(result.Score(Bridged(4)).Accuracy, 0.75, 1);
     }
@@ -89,7 +117,13 @@ public class LivePipelineTests
     public void Decode_AnotherRateOrderAndSpelling_StillWorks()
     {
         Take fast = Take.Cued(seed: 5, rateHz: 1000).With((sample, _) => Array.Reverse(sample));
-        fast = fast with { Signal = SignalInfo.Eeg(1000, fast.Signal.Channels.Reverse().Select(channel => $"EEG {channel.Name.ToLowerInvariant()}..")) };
+        fast = fast with
+        {
+            Signal = SignalInfo.Eeg(
+                1000,
+                fast.Signal.Channels.Reverse().Select(channel => $"EEG {channel.Name.ToLowerInvariant()}..")
+            ),
+        };
 
         Assert.InRange(Takes.Calibrated("orica+psd+lr").Score(fast).Accuracy, 0.9, 1);
     }

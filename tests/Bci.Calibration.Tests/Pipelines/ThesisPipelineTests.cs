@@ -19,8 +19,19 @@ public class ThesisPipelineTests
     // Every ICA step, classifier and network at least once.
     private static readonly string[] Names =
     [
-        "infomax+psd+lr-none", "extended-infomax+psd+lr-l1", "fastica+psd+wrapper+lr-l2", "sobi+orica+psd+svm-linear", "picard+psd+svm-rbf", "jade+psd+svm-poly",
-        "picard-o+psd+svm-sigmoid", "orica-fixed+psd+wrapper+nb", "orica-1-fixed+psd+mlp", "fastica+orica-1+psd+rf", "psd+et", "eegnet", "eegnet-4-2",
+        "infomax+psd+lr-none",
+        "extended-infomax+psd+lr-l1",
+        "fastica+psd+wrapper+lr-l2",
+        "sobi+orica+psd+svm-linear",
+        "picard+psd+svm-rbf",
+        "jade+psd+svm-poly",
+        "picard-o+psd+svm-sigmoid",
+        "orica-fixed+psd+wrapper+nb",
+        "orica-1-fixed+psd+mlp",
+        "fastica+orica-1+psd+rf",
+        "psd+et",
+        "eegnet",
+        "eegnet-4-2",
     ];
 
     public static TheoryData<string> Pipelines => [.. Names];
@@ -29,10 +40,19 @@ public class ThesisPipelineTests
     public void Calibrate_ASimulatedPerson_DecodesAnotherRunThroughOnnxRuntime(string pipeline)
     {
         var options = new CalibrationOptions(Hands) { Pipeline = pipeline, CrossValidate = false };
-        CalibrationResult result = Calibrator.Calibrate([SimulatedSubject.Record(8, RateHz, trialsPerClass: 24, seed: 1)], options);
+        CalibrationResult result = Calibrator.Calibrate(
+            [SimulatedSubject.Record(8, RateHz, trialsPerClass: 24, seed: 1)],
+            options
+        );
 
         using Model model = Model.FromBytes(result.ModelBytes.ToArray());
-        double accuracy = Evaluator.Evaluate([SimulatedSubject.Record(8, RateHz, trialsPerClass: 20, seed: 2)], model.Description, model.CreateClassifier()).Accuracy;
+        double accuracy = Evaluator
+            .Evaluate(
+                [SimulatedSubject.Record(8, RateHz, trialsPerClass: 20, seed: 2)],
+                model.Description,
+                model.CreateClassifier()
+            )
+            .Accuracy;
 
         // Guessing reaches 0.7 in fewer than 1 of 100 such runs.
         Assert.InRange(accuracy, 0.7, 1);
@@ -45,9 +65,22 @@ public class ThesisPipelineTests
         byte[] Weights(int[] cues)
         {
             var options = new CalibrationOptions(Hands) { WindowSeconds = 0.5 };
-            TrainingSet fold = Folds.Split(TrainingSetReader.Read([Noise(cues, drift: false, seed: 1)], options, channels => channels, [], default), 3)[2];
+            TrainingSet fold = Folds.Split(
+                TrainingSetReader.Read(
+                    [Noise(cues, drift: false, seed: 1)],
+                    options,
+                    channels => channels,
+                    [],
+                    default
+                ),
+                3
+            )[2];
             FittedPipeline fitted = Pipeline.Parse(pipeline).Fit(fold, options, new FitContext());
-            return [.. fitted.Classifier.ToOnnx(new Examples([new float[fitted.Trace.Width]], [0], [0], 2)), .. System.Text.Encoding.UTF8.GetBytes(ModelJson.Write(fitted.Chain))];
+            return
+            [
+                .. fitted.Classifier.ToOnnx(new Examples([new float[fitted.Trace.Width]], [0], [0], 2)),
+                .. System.Text.Encoding.UTF8.GetBytes(ModelJson.Write(fitted.Chain)),
+            ];
         }
 
         byte[] weights = Weights(labels);
@@ -59,12 +92,22 @@ public class ThesisPipelineTests
     [InlineData(false), InlineData(true)]
     public void Calibrate_NoiseUnderRandomLabelsOrDriftUnderBlocks_ScoresChance(bool drift)
     {
-        CalibrationSummary[] verdicts = [.. Names.Select((pipeline, seed) =>
-        {
-            int[] labels = [.. Enumerable.Range(0, 36).Select(trial => trial / 6 % 2)];
-            new Random(seed).Shuffle(labels.AsSpan(0, drift ? 0 : labels.Length));
-            return Calibrator.Calibrate([Noise(labels, drift, seed)], new CalibrationOptions(Hands) { Pipeline = pipeline, WindowSeconds = 1 }).Description.Calibration!;
-        })];
+        CalibrationSummary[] verdicts =
+        [
+            .. Names.Select(
+                (pipeline, seed) =>
+                {
+                    int[] labels = [.. Enumerable.Range(0, 36).Select(trial => trial / 6 % 2)];
+                    new Random(seed).Shuffle(labels.AsSpan(0, drift ? 0 : labels.Length));
+                    return Calibrator
+                        .Calibrate(
+                            [Noise(labels, drift, seed)],
+                            new CalibrationOptions(Hands) { Pipeline = pipeline, WindowSeconds = 1 }
+                        )
+                        .Description.Calibration!;
+                }
+            ),
+        ];
 
         // Folds share training trials, so one run scatters by about 0.12 and the mean by 0.035. Windows overlap by three quarters or more.
         Assert.All(verdicts, verdict => Assert.InRange(verdict.Accuracy, 0, 0.85));
@@ -75,13 +118,26 @@ public class ThesisPipelineTests
     [Fact]
     public void Fit_OricaWithOneSubGaussianSource_KeepsAWeakSineInThatPlace()
     {
-        float[] noise = TestSignals.Noise(60 * RateHz, 3, seed: 1), sine = TestSignals.Sine(20, amplitude: 3, RateHz, 60 * RateHz);
-        float[] samples = [.. noise.Select((value, i) => sine[i / 3] + (i % 3 == 2 ? 0 : value * (i / 3 / (50 + (i % 3 * 23)) % 4 == 0 ? 3 : 1)))];
-        var recording = new MemoryRecording("sine", SignalInfo.Eeg(RateHz, "C3", "Cz", "C4"), samples, [.. Enumerable.Range(0, 12).Select(trial => new Marker((2 + (4 * trial)) * RateHz, Hands[trial % 2].Cue))]);
+        float[] noise = TestSignals.Noise(60 * RateHz, 3, seed: 1),
+            sine = TestSignals.Sine(20, amplitude: 3, RateHz, 60 * RateHz);
+        float[] samples =
+        [
+            .. noise.Select(
+                (value, i) => sine[i / 3] + (i % 3 == 2 ? 0 : value * (i / 3 / (50 + (i % 3 * 23)) % 4 == 0 ? 3 : 1))
+            ),
+        ];
+        var recording = new MemoryRecording(
+            "sine",
+            SignalInfo.Eeg(RateHz, "C3", "Cz", "C4"),
+            samples,
+            [.. Enumerable.Range(0, 12).Select(trial => new Marker((2 + (4 * trial)) * RateHz, Hands[trial % 2].Cue))]
+        );
         var options = new CalibrationOptions(Hands);
         TrainingSet data = TrainingSetReader.Read([recording], options, channels => channels, [], default);
 
-        float[] sources = data.Samples(Pipeline.Parse("fastica+orica-1+psd+lda").Fit(data, options, new FitContext()).Chain.Stages);
+        float[] sources = data.Samples(
+            Pipeline.Parse("fastica+orica-1+psd+lda").Fit(data, options, new FitContext()).Chain.Stages
+        );
 
         Assert.Equal(-1.5, sources.Chunk(3).Select(sample => (double)sample[0]).PopulationKurtosis(), 0.2); // That of a sine.
     }
@@ -95,6 +151,11 @@ public class ThesisPipelineTests
             samples[i] *= (float)Math.Exp(0.4 * double.SinPi(2.0 * (i / 3) / RateHz / (110 + (70 * (i % 3)))));
         }
 
-        return new MemoryRecording("noise", SignalInfo.Eeg(RateHz, "C3", "Cz", "C4"), samples, [.. labels.Select((label, trial) => new Marker((2 + (4 * trial)) * RateHz, Hands[label].Cue))]);
+        return new MemoryRecording(
+            "noise",
+            SignalInfo.Eeg(RateHz, "C3", "Cz", "C4"),
+            samples,
+            [.. labels.Select((label, trial) => new Marker((2 + (4 * trial)) * RateHz, Hands[label].Cue))]
+        );
     }
 }

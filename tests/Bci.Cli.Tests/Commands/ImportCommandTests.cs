@@ -20,14 +20,30 @@ public sealed class ImportCommandTests : IDisposable
         Recordings.Write(SimulatedSubject.Record(8, 250, trialsPerClass: 15, seed: 1), _folder.File("run.edf"));
 
         // Imagining the left hand lowers the power at C4, so the power at C3 is the score for left.
-        Assert.Equal(!softmax, (bool)Import(Network(shape, timeAxis, softmax), "C3,C4", "left,right").Json["softmaxAdded"]!);
+        Assert.Equal(
+            !softmax,
+            (bool)Import(Network(shape, timeAxis, softmax), "C3,C4", "left,right").Json["softmaxAdded"]!
+        );
 
-        Assert.InRange((double)BciProcess.Run("evaluate", _folder.File("run.edf"), "--model", _folder.File("model.onnx"), "--json").Json["accuracy"]!, 0.75, 1);
+        Assert.InRange(
+            (double)
+                BciProcess
+                    .Run("evaluate", _folder.File("run.edf"), "--model", _folder.File("model.onnx"), "--json")
+                    .Json["accuracy"]!,
+            0.75,
+            1
+        );
     }
 
     [Theory]
-    [InlineData(new long[] { 1, 2, 500 }, "C3,Cz,C4", "left,right", "not a window of 3 channels"), InlineData(new long[] { 1, 2, 500 }, "C3,C4", "a,b,c", "gives 2 scores")]
-    [InlineData(new long[] { 1, 2, 0 }, "C3,C4", "left,right", "--window"), InlineData(new long[] { 8, 2, 500 }, "C3,C4", "left,right", "exactly 8")]
+    [
+        InlineData(new long[] { 1, 2, 500 }, "C3,Cz,C4", "left,right", "not a window of 3 channels"),
+        InlineData(new long[] { 1, 2, 500 }, "C3,C4", "a,b,c", "gives 2 scores")
+    ]
+    [
+        InlineData(new long[] { 1, 2, 0 }, "C3,C4", "left,right", "--window"),
+        InlineData(new long[] { 8, 2, 500 }, "C3,C4", "left,right", "exactly 8")
+    ]
     [InlineData(new long[] { 1, 0, 500 }, "C3,Cz,C4", "left,right", "does not map 3 channels")]
     public void Import_ShapesThatDoNotFit_AreRefused(long[] shape, string channels, string classes, string message)
     {
@@ -44,7 +60,10 @@ public sealed class ImportCommandTests : IDisposable
         ModelProto network = Network([1, 2, 500], timeAxis: 2, softmax: false);
         TensorProto weights = network.Graph.Initializer[0];
         File.WriteAllBytes(_folder.File("weights.data"), [0, 0, 0, 0, .. weights.RawData]);
-        weights.ExternalData.Add([new StringStringEntryProto { Key = "location", Value = location }, new StringStringEntryProto { Key = "offset", Value = "4" }]);
+        weights.ExternalData.Add([
+            new StringStringEntryProto { Key = "location", Value = location },
+            new StringStringEntryProto { Key = "offset", Value = "4" },
+        ]);
         (weights.DataLocation, weights.RawData) = (TensorProto.Types.DataLocation.External, ByteString.Empty);
         Assert.Equal(status, Import(network, "C3,C4", "left,right").ExitStatus);
     }
@@ -58,19 +77,38 @@ public sealed class ImportCommandTests : IDisposable
 
         // The oldest samples at 250 Hz lie just before the decoder's window.
         Assert.All(Enumerable.Range(1, samples - 1), j =>
-            Assert.Equal(2 * Sine((samples - 1 - j) / rateHz), Enumerable.Range(0, 128).Sum(i => weights[i, j] * Sine((127 - i) / 128.0)), 0.01));
+            Assert.Equal(
+                2 * Sine((samples - 1 - j) / rateHz),
+                Enumerable.Range(0, 128).Sum(i => weights[i, j] * Sine((127 - i) / 128.0)),
+                0.01
+            )
+        );
     }
 
     // The log power of each of two channels, as class scores.
     private static ModelProto Network(long[] shape, long timeAxis, bool softmax)
     {
         var graph = new OnnxGraph();
-        string power = graph.Node("ReduceMean", [graph.Node("Mul", [OnnxGraph.InputName, OnnxGraph.InputName])], ("axes", new[] { timeAxis }));
-        string scores = graph.Node("MatMul", [graph.Node("Log", [graph.Node("Flatten", [power])]), graph.Constant([3f, 0, 0, 3], 2, 2)]);
-        ModelProto model = ModelProto.Parser.ParseFrom(graph.ToModel(softmax ? graph.Node("Softmax", [scores]) : scores, 1, 2));
+        string power = graph.Node(
+            "ReduceMean",
+            [graph.Node("Mul", [OnnxGraph.InputName, OnnxGraph.InputName])],
+            ("axes", new[] { timeAxis })
+        );
+        string scores = graph.Node(
+            "MatMul",
+            [graph.Node("Log", [graph.Node("Flatten", [power])]), graph.Constant([3f, 0, 0, 3], 2, 2)]
+        );
+        ModelProto model = ModelProto.Parser.ParseFrom(
+            graph.ToModel(softmax ? graph.Node("Softmax", [scores]) : scores, 1, 2)
+        );
         model.Graph.Input[0].Type.TensorType.Shape = new TensorShapeProto
         {
-            Dim = { shape.Select(size => size > 0 ? new TensorShapeProto.Types.Dimension { DimValue = size } : new() { DimParam = "any" }) },
+            Dim =
+            {
+                shape.Select(size =>
+                    size > 0 ? new TensorShapeProto.Types.Dimension { DimValue = size } : new() { DimParam = "any" }
+                ),
+            },
         };
         return model;
     }
@@ -78,6 +116,20 @@ public sealed class ImportCommandTests : IDisposable
     private BciResult Import(ModelProto network, string channels, string classes)
     {
         File.WriteAllBytes(_folder.File("net.onnx"), network.ToByteArray());
-        return BciProcess.Run("import", _folder.File("net.onnx"), "--channels", channels, "--rate", "250", "--band", "8-30", "--classes", classes, "-o", _folder.File("model.onnx"), "--json");
+        return BciProcess.Run(
+            "import",
+            _folder.File("net.onnx"),
+            "--channels",
+            channels,
+            "--rate",
+            "250",
+            "--band",
+            "8-30",
+            "--classes",
+            classes,
+            "-o",
+            _folder.File("model.onnx"),
+            "--json"
+        );
     }
 }

@@ -39,7 +39,9 @@ public sealed class StudyCommandTests : IDisposable
         string cells = Directory.CreateDirectory(_folder.File("killed/cells")).FullName;
         using (new BciProcess(["study", study, "-o", _folder.File("killed"), "--jobs", "1"]))
         {
-            Assert.True(SpinWait.SpinUntil(() => Directory.GetFiles(cells, "*.json").Length >= 2, TimeSpan.FromMinutes(2)));
+            Assert.True(
+                SpinWait.SpinUntil(() => Directory.GetFiles(cells, "*.json").Length >= 2, TimeSpan.FromMinutes(2))
+            );
         }
 
         File.WriteAllText(Directory.GetFiles(cells, "*.json")[0], "{\"version\": 1, \"ce");
@@ -62,8 +64,18 @@ public sealed class StudyCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("\"a\"", "psd+svm", "1/1", "unknown step 'svm'"), InlineData("\"x\"", "psd+lda", "1/1", "--data"), InlineData("", "psd+lda", "1/1", "no person"), InlineData("\"a\"", "psd+lda", "0/2", "from 1")]
-    public void Study_AFaultOfTheWholeStudy_IsRefusedBeforeAnyWork(string people, string pipeline, string shard, string message)
+    [
+        InlineData("\"a\"", "psd+svm", "1/1", "unknown step 'svm'"),
+        InlineData("\"x\"", "psd+lda", "1/1", "--data"),
+        InlineData("", "psd+lda", "1/1", "no person"),
+        InlineData("\"a\"", "psd+lda", "0/2", "from 1")
+    ]
+    public void Study_AFaultOfTheWholeStudy_IsRefusedBeforeAnyWork(
+        string people,
+        string pipeline,
+        string shard,
+        string message
+    )
     {
         BciResult result = Run(Write(people, pipeline), "out", "--shard", shard);
         Assert.Equal(2, result.ExitStatus);
@@ -84,7 +96,13 @@ public sealed class StudyCommandTests : IDisposable
 
         foreach (string script in new[] { "shards.sbatch", "merge.sbatch" })
         {
-            using Process job = Process.Start(new ProcessStartInfo("sh", [_folder.File($"{Output}/{script}")]) { Environment = { ["SLURM_ARRAY_TASK_ID"] = "1" }, RedirectStandardOutput = true })!;
+            using Process job = Process.Start(
+                new ProcessStartInfo("sh", [_folder.File($"{Output}/{script}")])
+                {
+                    Environment = { ["SLURM_ARRAY_TASK_ID"] = "1" },
+                    RedirectStandardOutput = true,
+                }
+            )!;
             job.StandardOutput.ReadToEnd();
             job.WaitForExit();
         }
@@ -96,24 +114,41 @@ public sealed class StudyCommandTests : IDisposable
     [InlineData("thesis.json", 1206), InlineData("thesis-full.json", 63_690)]
     public void ShippedStudy_Read_NamesOnlyKnownPipelines(string name, int cellCount)
     {
-        Cell[] cells = JsonSettings.Read(TestEnvironment.Repository("calibration", "studies", name), StudyJson.Default.Study).Cells();
+        Cell[] cells = JsonSettings
+            .Read(TestEnvironment.Repository("calibration", "studies", name), StudyJson.Default.Study)
+            .Cells();
         Assert.Equal(cellCount, cells.Length);
-        Assert.All(cells.Select(cell => cell.Pipeline).Distinct(), pipeline => Assert.Equal(pipeline, Pipeline.Parse(pipeline).Name));
+        Assert.All(cells.Select(cell => cell.Pipeline).Distinct(), pipeline =>
+            Assert.Equal(pipeline, Pipeline.Parse(pipeline).Name)
+        );
     }
 
-    private void Record(string person, int seed) => Recordings.Write(SimulatedSubject.Record(8, 128, trialsPerClass: 24, seed), _folder.File($"{person}.edf"), new WriteOptions { Overwrite = true });
+    private void Record(string person, int seed) =>
+        Recordings.Write(
+            SimulatedSubject.Record(8, 128, trialsPerClass: 24, seed),
+            _folder.File($"{person}.edf"),
+            new WriteOptions { Overwrite = true }
+        );
 
-    private BciResult Run(string study, string output, params string[] more) => BciProcess.Run(["study", study, "-o", _folder.File(output), "--json", .. more]);
+    private BciResult Run(string study, string output, params string[] more) =>
+        BciProcess.Run(["study", study, "-o", _folder.File(output), "--json", .. more]);
 
     // All but the fitting time and the error.
-    private string[] Figures(string output) => [.. File.ReadAllLines(_folder.File($"{output}/results.csv")).Select(row => string.Join(',', row.Split(',')[..10]))];
+    private string[] Figures(string output) =>
+        [
+            .. File.ReadAllLines(_folder.File($"{output}/results.csv"))
+                .Select(row => string.Join(',', row.Split(',')[..10])),
+        ];
 
     private string Write(string people, string pipelines)
     {
-        File.WriteAllText(_folder.File("study.json"), $$"""
+        File.WriteAllText(
+            _folder.File("study.json"),
+            $$"""
             { "name": "Trial", "pipelines": ["{{pipelines}}"], "dataSets": [{ "name": "simulated", "people": [{{people}}], "classes": "left,right",
               "schemes": [{ "name": "within", "splits": [{ "calibrate": ["{person}.edf#first-half"], "test": ["{person}.edf#second-half"] }] }] }] }
-            """);
+            """
+        );
         return _folder.File("study.json");
     }
 }

@@ -9,7 +9,8 @@ public sealed class FunctionalCommandsTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
-    public FunctionalCommandsTests() => Recordings.Write(SimulatedSubject.Record(8, 128, trialsPerClass: 12, seed: 1), Run);
+    public FunctionalCommandsTests() =>
+        Recordings.Write(SimulatedSubject.Record(8, 128, trialsPerClass: 12, seed: 1), Run);
 
     private string Run => _folder.File("run.vhdr");
 
@@ -26,15 +27,35 @@ public sealed class FunctionalCommandsTests : IDisposable
         Assert.Equal(12, cleaned.Markers.Count(marker => marker.Label == "left"));
         Assert.InRange((double)result["slowLost"]!, 0.1, 1);
         Assert.Contains("<svg", File.ReadAllText(_folder.File("clean.edf.html")));
-        Assert.Equal((2, true), (refused.ExitStatus, refused.Error.Contains("would destroy", StringComparison.Ordinal)));
+        Assert.Equal(
+            (2, true),
+            (refused.ExitStatus, refused.Error.Contains("would destroy", StringComparison.Ordinal))
+        );
         Assert.Equal(original, File.ReadAllBytes(_folder.File("run.eeg")));
     }
 
     [Fact]
     public void Contrast_HandImagery_ShortlistsMotorElectrodesForCalibrate()
     {
-        string[] shortlist = [.. BciProcess.Run("contrast", Run, "--shortlist", "3", "--json").Json["shortlist"]!.AsArray().Select(name => (string)name!)];
-        JsonNode model = BciProcess.Run("calibrate", Run, "--pipeline", "fpca+lda", "--channels", string.Join(',', shortlist), "-o", _folder.File("m.onnx"), "--json").Json;
+        string[] shortlist =
+        [
+            .. BciProcess.Run("contrast", Run, "--shortlist", "3", "--json").Json["shortlist"]!
+                .AsArray()
+                .Select(name => (string)name!),
+        ];
+        JsonNode model = BciProcess
+            .Run(
+                "calibrate",
+                Run,
+                "--pipeline",
+                "fpca+lda",
+                "--channels",
+                string.Join(',', shortlist),
+                "-o",
+                _folder.File("m.onnx"),
+                "--json"
+            )
+            .Json;
 
         Assert.Subset(shortlist.ToHashSet(), new HashSet<string> { "C3", "C4" });
         Assert.True((bool)model["usable"]!);
@@ -54,5 +75,10 @@ public sealed class FunctionalCommandsTests : IDisposable
     }
 
     [Fact]
-    public void Reproduce_Spectra_PrintsItsFigures() => Assert.InRange((double)BciProcess.Run("reproduce", "spectra", "--runs", "1", "--json").Json["spectra"]![0]!["ours"]!, 0.95, 1);
+    public void Reproduce_Spectra_PrintsItsFigures() =>
+        Assert.InRange(
+            (double)BciProcess.Run("reproduce", "spectra", "--runs", "1", "--json").Json["spectra"]![0]!["ours"]!,
+            0.95,
+            1
+        );
 }

@@ -23,7 +23,10 @@ public sealed class LiveCommandTests : IDisposable
     [Fact]
     public void Demo_WithoutLiblsl_DecodesTheSimulatedSubject()
     {
-        using var demo = new BciProcess(["demo", "--headless", "--seconds", "6", "--json"], ("BCI_LIBLSL", _files["none"]));
+        using var demo = new BciProcess(
+            ["demo", "--headless", "--seconds", "6", "--json"],
+            ("BCI_LIBLSL", _files["none"])
+        );
         BciResult result = demo.Wait();
 
         Assert.Contains("simulated", result.Error);
@@ -54,19 +57,43 @@ public sealed class LiveCommandTests : IDisposable
     [Fact]
     public void Commands_ThatWouldOverwriteARecording_AreRefused()
     {
-        Assert.Equal(2, BciProcess.Run("record", "--source", "sim:", "--seconds", "1", "--headless", "-o", _files.Recording).ExitStatus);
-        Assert.Equal(2, BciProcess.Run("replay", _files.Recording, "--model", _files.Model, "--decisions", _files["played.eeg"]).ExitStatus);
+        Assert.Equal(
+            2,
+            BciProcess
+                .Run("record", "--source", "sim:", "--seconds", "1", "--headless", "-o", _files.Recording)
+                .ExitStatus
+        );
+        Assert.Equal(
+            2,
+            BciProcess
+                .Run("replay", _files.Recording, "--model", _files.Model, "--decisions", _files["played.eeg"])
+                .ExitStatus
+        );
         Assert.Equal(_files.Samples, ReadAll(_files.Recording).Samples);
     }
 
     [Fact]
     public void Check_FileWithAFlatChannel_FailsAndNamesIt()
     {
-        Recordings.Write(new MemoryRecording("flat", Signal, _files.Samples.Select((value, i) => i % Channels == 2 ? 0 : value).ToArray(), []), _files["flat.vhdr"]);
+        Recordings.Write(
+            new MemoryRecording(
+                "flat",
+                Signal,
+                _files.Samples.Select((value, i) => i % Channels == 2 ? 0 : value).ToArray(),
+                []
+            ),
+            _files["flat.vhdr"]
+        );
         BciResult result = BciProcess.Run("check", "--source", _files["flat.vhdr"], "--json");
 
         Assert.Equal(1, result.ExitStatus);
-        Assert.Equal(["Cz flat"], JsonNode.Parse(result.Output)!["channels"]!.AsArray().Where(c => (string?)c!["status"] != "ok").Select(c => $"{c!["name"]} {c["status"]}"));
+        Assert.Equal(
+            ["Cz flat"],
+            JsonNode.Parse(result.Output)!["channels"]!
+                .AsArray()
+                .Where(c => (string?)c!["status"] != "ok")
+                .Select(c => $"{c!["name"]} {c["status"]}")
+        );
     }
 
     public void Dispose() => _files.Dispose();

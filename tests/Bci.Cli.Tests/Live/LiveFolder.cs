@@ -17,7 +17,8 @@ internal sealed class LiveFolder : IDisposable
         Recordings.Write(new MemoryRecording("played", Signal, Samples, Markers), Recording);
     }
 
-    public static Marker[] Markers { get; } = [new(0, "left"), new(333, "Stimulus/S  2"), new(601, Marker.GapLabel), new(700, "größer, \"so\"")];
+    public static Marker[] Markers { get; } =
+    [new(0, "left"), new(333, "Stimulus/S  2"), new(601, Marker.GapLabel), new(700, "größer, \"so\"")];
 
     public float[] Samples { get; }
 
@@ -35,13 +36,44 @@ internal sealed class LiveFolder : IDisposable
     }
 
     public BciProcess StartRun(string source, params string[] more) =>
-        new(["run", "--model", Model, "--source", source, "--record", this["live.vhdr"], "--decisions", this["live.csv"], "--headless", "--json", "--lsl", "none", "--connect-seconds", "30", .. more]);
+        new([
+            "run",
+            "--model",
+            Model,
+            "--source",
+            source,
+            "--record",
+            this["live.vhdr"],
+            "--decisions",
+            this["live.csv"],
+            "--headless",
+            "--json",
+            "--lsl",
+            "none",
+            "--connect-seconds",
+            "30",
+            .. more,
+        ]);
 
-    public long RecordedSamples(string name = "live.eeg") => File.Exists(this[name]) ? new FileInfo(this[name]).Length / (4 * Channels) : 0;
+    public long RecordedSamples(string name = "live.eeg") =>
+        File.Exists(this[name]) ? new FileInfo(this[name]).Length / (4 * Channels) : 0;
 
     public string[] Replay(string recording, params string[] more)
     {
-        _ = BciProcess.Run(["replay", recording, "--model", Model, "--decisions", this["replay.csv"], "--budget-ms", "10000", "--json", .. more]).Json;
+        _ = BciProcess
+            .Run([
+                "replay",
+                recording,
+                "--model",
+                Model,
+                "--decisions",
+                this["replay.csv"],
+                "--budget-ms",
+                "10000",
+                "--json",
+                .. more,
+            ])
+            .Json;
         return Decisions(this["replay.csv"]);
     }
 
@@ -51,5 +83,6 @@ internal sealed class LiveFolder : IDisposable
 /// <summary>A test that sends POSIX signals, and needs liblsl.</summary>
 internal sealed class SignalFactAttribute : FactAttribute
 {
-    public SignalFactAttribute() => Skip = OperatingSystem.IsWindows() ? "Windows has no POSIX signals." : LslFactAttribute.SkipReason;
+    public SignalFactAttribute() =>
+        Skip = OperatingSystem.IsWindows() ? "Windows has no POSIX signals." : LslFactAttribute.SkipReason;
 }

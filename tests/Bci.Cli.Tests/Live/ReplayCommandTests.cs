@@ -10,7 +10,18 @@ public sealed class ReplayCommandTests : IDisposable
     public void Replay_JitterOverTheBudget_FailsButStillWritesEverything()
     {
         string[] undisturbed = _files.Replay(_files.Recording);
-        BciResult result = Replay("--speed", "10", "--jitter-ms", "40", "--burst-ms", "100", "--report", _files["r.html"], "--decisions", _files["d.csv"]);
+        BciResult result = Replay(
+            "--speed",
+            "10",
+            "--jitter-ms",
+            "40",
+            "--burst-ms",
+            "100",
+            "--report",
+            _files["r.html"],
+            "--decisions",
+            _files["d.csv"]
+        );
         JsonNode json = JsonNode.Parse(result.Output)!;
 
         Assert.Equal((1, false), (result.ExitStatus, (bool)json["withinBudget"]!));
@@ -31,7 +42,12 @@ public sealed class ReplayCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("--jitter-ms 5 --speed max", "--speed 1"), InlineData("--dropout-ms 10000", "--fault-every"), InlineData("--burst-ms NaN", "--burst-ms"), InlineData("--report r.eeg", ".html")]
+    [
+        InlineData("--jitter-ms 5 --speed max", "--speed 1"),
+        InlineData("--dropout-ms 10000", "--fault-every"),
+        InlineData("--burst-ms NaN", "--burst-ms"),
+        InlineData("--report r.eeg", ".html")
+    ]
     public void Replay_OptionsThatCannotWork_AreRefused(string options, string advice)
     {
         BciResult result = Replay(options.Split(' '));
@@ -42,5 +58,6 @@ public sealed class ReplayCommandTests : IDisposable
 
     public void Dispose() => _files.Dispose();
 
-    private BciResult Replay(params string[] more) => BciProcess.Run(["replay", _files.Recording, "--model", _files.Model, "--json", .. more]);
+    private BciResult Replay(params string[] more) =>
+        BciProcess.Run(["replay", _files.Recording, "--model", _files.Model, "--json", .. more]);
 }

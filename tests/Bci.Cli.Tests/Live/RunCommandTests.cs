@@ -10,7 +10,8 @@ public class RunCommandTests
     private readonly string _name = UniqueName();
 
     [SignalFact]
-    public void Run_OnPlayOverLsl_DecidesAsReplayOfTheFile() => PlayAndRun($"lsl:{_name}", $"lsl:name={_name}", "--markers", $"{_name}-Markers");
+    public void Run_OnPlayOverLsl_DecidesAsReplayOfTheFile() =>
+        PlayAndRun($"lsl:{_name}", $"lsl:name={_name}", "--markers", $"{_name}-Markers");
 
     [SignalFact]
     public void Run_OnPlayOverRda_DecidesAsReplayOfTheFile()
@@ -58,7 +59,9 @@ public class RunCommandTests
         Assert.DoesNotContain(markers, marker => marker.IsGap);
         Assert.InRange((long)result.Json["droppedSamples"]!, 9 * RateHz, 13 * RateHz);
         Assert.Contains("skips to fresh data", result.Error);
-        Assert.DoesNotContain(decisions, row => long.Parse(row.Split(',')[0], null) - pausedAt is > RateHz / 2 and < 9 * RateHz);
+        Assert.DoesNotContain(decisions, row =>
+            long.Parse(row.Split(',')[0], null) - pausedAt is > RateHz / 2 and < 9 * RateHz
+        );
         Assert.Equal(decisions, files.Replay(files["live.vhdr"]));
     }
 
@@ -74,14 +77,20 @@ public class RunCommandTests
         string[] live = Decisions(files["live.csv"]);
 
         Assert.Equal(files.Samples, samples[..files.Samples.Length]);
-        Assert.Equal(LiveFolder.Markers, markers.Where(marker => !ControlLabels.Contains(marker.Label) && marker.Sample < 11 * RateHz));
+        Assert.Equal(
+            LiveFolder.Markers,
+            markers.Where(marker => !ControlLabels.Contains(marker.Label) && marker.Sample < 11 * RateHz)
+        );
         Assert.Equal(live.Length, (int)summary["decisions"]!);
         Assert.Equal(live, files.Replay(files["live.vhdr"]));
 
         // A starved machine may skip, which only the run's own recording can repeat.
         if ((long)summary["droppedSamples"]! == 0)
         {
-            Assert.Equal(files.Replay(files.Recording), live.Where(row => !row.Contains(",stale,", StringComparison.Ordinal)));
+            Assert.Equal(
+                files.Replay(files.Recording),
+                live.Where(row => !row.Contains(",stale,", StringComparison.Ordinal))
+            );
         }
 
         Assert.Equal(0, play.Wait().ExitStatus);

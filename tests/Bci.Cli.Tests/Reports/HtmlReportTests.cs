@@ -11,8 +11,20 @@ public class HtmlReportTests
     [Fact]
     public void ToString_MarkupInEveryText_StaysTextAndIdsAreUnique()
     {
-        string page = new HtmlReport(Odd, Odd).Heading(Odd).Subheading(Odd).Paragraph(Odd).Warnings(Odd).Facts((Odd, Odd)).Table([Odd], [[Odd]])
-            .Gallery(EveryChart(Odd, 1).Select(chart => (chart, Odd))).ToString();
+        string page = new HtmlReport(Odd, Odd)
+            .Heading(Odd)
+            .Subheading(Odd)
+            .Paragraph(Odd)
+            .Warnings(Odd)
+            .Facts((Odd, Odd))
+            .Table(
+                [Odd],
+                [
+                    [Odd],
+                ]
+            )
+            .Gallery(EveryChart(Odd, 1).Select(chart => (chart, Odd)))
+            .ToString();
 
         Assert.DoesNotContain("<script", page);
         string[] ids = [.. Regex.Matches(page, " id=\"([^\"]+)\"").Select(match => match.Groups[1].Value)];
@@ -23,7 +35,9 @@ public class HtmlReportTests
     [Theory]
     [InlineData(1), InlineData(0), InlineData(double.NaN), InlineData(double.PositiveInfinity)]
     public void ToSvg_AnyValues_IsWellFormedAndHoldsTheTitle(double scale) =>
-        Assert.All(EveryChart("a < b & c", scale), chart => Assert.Contains("a < b & c", XDocument.Parse(chart.ToSvg()).Root!.Value));
+        Assert.All(EveryChart("a < b & c", scale), chart =>
+            Assert.Contains("a < b & c", XDocument.Parse(chart.ToSvg()).Root!.Value)
+        );
 
     [Fact]
     public void Interpolate_SitesOnOneLine_PassesThroughTheirValues()
@@ -39,10 +53,20 @@ public class HtmlReportTests
     private static Chart[] EveryChart(string text, double scale)
     {
         double[] values = [scale, 3 * scale, 2 * scale];
-        double[,] cells = { { scale, 2 * scale }, { -scale, 0 } };
+        double[,] cells =
+        {
+            { scale, 2 * scale },
+            { -scale, 0 },
+        };
         return
         [
-            Charts.Lines(text, text, text, new Series(text, [0, 1, 2], values, [0, 1, 1], [2, 4, 3]), new Series("b", [0, 1, 2], [2, 1, 0])),
+            Charts.Lines(
+                text,
+                text,
+                text,
+                new Series(text, [0, 1, 2], values, [0, 1, 1], [2, 4, 3]),
+                new Series("b", [0, 1, 2], [2, 1, 0])
+            ),
             Charts.HeatMap(text, text, text, cells, (0, 4), (8, 30), text, diverging: true),
             Charts.HeatMap(text, [text, "b"], [text, "b"], cells, text),
             Charts.BoxPlot(text, text, [(text, values), ("none", [])]),

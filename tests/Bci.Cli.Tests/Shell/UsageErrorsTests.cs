@@ -18,5 +18,6 @@ public class UsageErrorsTests
 
     [Theory]
     [InlineData("help info"), InlineData("info --jsn --help")]
-    public void Help_AsAWordOrAfterAMistake_IsShown(string commandLine) => Assert.Equal(BciProcess.Run("info", "--help"), BciProcess.Run(commandLine.Split(' ')));
+    public void Help_AsAWordOrAfterAMistake_IsShown(string commandLine) =>
+        Assert.Equal(BciProcess.Run("info", "--help"), BciProcess.Run(commandLine.Split(' ')));
 }

@@ -7,34 +7,60 @@ public class FeatureTests
     [Fact]
     public void BandPower_TwoSines_PutsEachPowerInItsBand()
     {
-        float[] signal = [.. TestSignals.Sine(10, 20, 128, 256).Zip(TestSignals.Sine(20, 4, 128, 256), (mu, beta) => mu + beta)];
+        float[] signal =
+        [
+            .. TestSignals.Sine(10, 20, 128, 256).Zip(TestSignals.Sine(20, 4, 128, 256), (mu, beta) => mu + beta),
+        ];
 
         // A sine's power is A²/2. Both lie on bins, so only float rounding remains.
-        Assert.Equal([200, 8], Compute(new BandPowerSpec([Band.Mu, Band.Beta]), signal, 1).Select(MathF.Exp), (a, b) => Math.Abs(a - b) < 0.01);
+        Assert.Equal([200, 8], Compute(new BandPowerSpec([Band.Mu, Band.Beta]), signal, 1).Select(MathF.Exp), (a, b) =>
+            Math.Abs(a - b) < 0.01
+        );
     }
 
     [Fact]
-    public void LogVariance_Sine_IsHalfItsSquaredAmplitude() => Assert.Equal(Math.Log(200), Compute(new LogVarianceSpec(), TestSignals.Sine(10, 20, 128, 256), 1)[0], 1e-4);
+    public void LogVariance_Sine_IsHalfItsSquaredAmplitude() =>
+        Assert.Equal(Math.Log(200), Compute(new LogVarianceSpec(), TestSignals.Sine(10, 20, 128, 256), 1)[0], 1e-4);
 
     [Fact]
     public void Tangent_KnownCovariance_IsItsLogarithm()
     {
         // [[5, 3], [3, 5]] has the eigenvalues 8 and 2, along (1, 1) and (1, −1).
-        double large = Math.Log((0.9 * 8) + 0.1), small = Math.Log((0.9 * 2) + 0.1);
+        double large = Math.Log((0.9 * 8) + 0.1),
+            small = Math.Log((0.9 * 2) + 0.1);
 
-        Assert.Equal([(float)(large + small) / 2, (float)((large - small) / Math.Sqrt(2)), (float)(large + small) / 2], Compute(new TangentSpec(0.1), Correlated(), 2), (a, b) => Math.Abs(a - b) < 2e-3);
+        Assert.Equal(
+            [(float)(large + small) / 2, (float)((large - small) / Math.Sqrt(2)), (float)(large + small) / 2],
+            Compute(new TangentSpec(0.1), Correlated(), 2),
+            (a, b) => Math.Abs(a - b) < 2e-3
+        );
     }
 
     [Fact]
     public void RiemannDistance_ToAMultipleOfTheIdentity_HasTheClosedForm()
     {
-        float[] distances = Compute(new RiemannDistanceSpec(0.1, [[0.5f, 0, 0, 0.5f]], LargestEigenvalue: 4), Correlated(), 2);
+        float[] distances = Compute(
+            new RiemannDistanceSpec(
+                0.1,
+                [
+                    [0.5f, 0, 0, 0.5f],
+                ],
+                LargestEigenvalue: 4
+            ),
+            Correlated(),
+            2
+        );
 
         Assert.Equal(Math.Pow(Math.Log(7.3 / 4), 2) + Math.Pow(Math.Log(1.9 / 4), 2), distances[0], 5e-3);
     }
 
     private static float[] Correlated() =>
-        [.. TestSignals.Sine(10, Math.Sqrt(8), 128, 256).Zip(TestSignals.Sine(20, Math.Sqrt(2), 128, 256)).SelectMany(pair => new[] { pair.First + pair.Second, pair.First - pair.Second })];
+        [
+            .. TestSignals
+                .Sine(10, Math.Sqrt(8), 128, 256)
+                .Zip(TestSignals.Sine(20, Math.Sqrt(2), 128, 256))
+                .SelectMany(pair => new[] { pair.First + pair.Second, pair.First - pair.Second }),
+        ];
 
     private static float[] Compute(FeatureSpec spec, float[] signal, int channels)
     {

@@ -10,9 +10,15 @@ public class IirFilterTests
     [InlineData(3), InlineData(8), InlineData(15), InlineData(30), InlineData(60)]
     public void Process_Sine_HasTheButterworthGain(double frequencyHz)
     {
-        double w = Warp(frequencyHz), low = Warp(8), high = Warp(30);
+        double w = Warp(frequencyHz),
+            low = Warp(8),
+            high = Warp(30);
 
-        Assert.Equal(Closed(((w * w) - (low * high)) / (w * (high - low))), Gain(Butterworth.BandPass(4, 8, 30, RateHz), frequencyHz), 1e-5);
+        Assert.Equal(
+            Closed(((w * w) - (low * high)) / (w * (high - low))),
+            Gain(Butterworth.BandPass(4, 8, 30, RateHz), frequencyHz),
+            1e-5
+        );
         Assert.Equal(Closed(w / high), Gain(Butterworth.LowPass(4, 30, RateHz), frequencyHz), 1e-5);
         Assert.Equal(Closed(low / w), Gain(Butterworth.HighPass(4, 8, RateHz), frequencyHz), 1e-5);
 

@@ -23,7 +23,8 @@ public class OricaTests
     public void Unmix_MixingChanges_Recovers()
     {
         var orica = new Orica(new OricaSpec(MemorySeconds: 20), 8);
-        double[,] before = Mixing(8, seed: 1), after = Mixing(8, seed: 2);
+        double[,] before = Mixing(8, seed: 1),
+            after = Mixing(8, seed: 2);
         Feed(orica, Mixture(before, 4 * Minute));
         Assert.InRange(Amari(orica, after), 0.2, 1);
 
@@ -54,8 +55,16 @@ public class OricaTests
     public void Unmix_RankDeficientInput_StaysBoundedAndWhite(int channels, bool averageReference)
     {
         var orica = new Orica(new OricaSpec(MemorySeconds: 10), channels);
-        float[] samples = [.. Mixture(Mixing(channels, seed: 3), 4 * Minute).Chunk(channels).SelectMany(sample =>
-            averageReference && sample.Average() is var mean ? sample.Select(value => value - mean) : sample.Select((value, i) => i == 2 ? 0 : value))];
+        float[] samples =
+        [
+            .. Mixture(Mixing(channels, seed: 3), 4 * Minute)
+                .Chunk(channels)
+                .SelectMany(sample =>
+                    averageReference && sample.Average() is var mean
+                        ? sample.Select(value => value - mean)
+                        : sample.Select((value, i) => i == 2 ? 0 : value)
+                ),
+        ];
 
         float[] last = Feed(orica, samples)[^(1000 * channels)..];
 
@@ -65,7 +74,8 @@ public class OricaTests
         Assert.InRange(last.Average(value => value * value), 0.7, 1.3);
     }
 
-    private static float[] Feed(Orica orica, float[] samples) => [.. samples.Chunk(8 * orica.OutputChannels).SelectMany(block => orica.Unmix(block).ToArray())];
+    private static float[] Feed(Orica orica, float[] samples) =>
+        [.. samples.Chunk(8 * orica.OutputChannels).SelectMany(block => orica.Unmix(block).ToArray())];
 
     private static double[,] Mixing(int size, int seed, double scale = 10)
     {
@@ -84,7 +94,18 @@ public class OricaTests
     {
         var random = new Random(7);
         int size = mixing.GetLength(0);
-        float[] sources = [.. Enumerable.Range(0, samples * size).Select(i => (float)(i % size < subGaussian ? (4 * random.NextDouble()) - 2 : Math.Log(random.NextDouble() / random.NextDouble())))];
+        float[] sources =
+        [
+            .. Enumerable
+                .Range(0, samples * size)
+                .Select(i =>
+                    (float)(
+                        i % size < subGaussian
+                            ? (4 * random.NextDouble()) - 2
+                            : Math.Log(random.NextDouble() / random.NextDouble())
+                    )
+                ),
+        ];
         float[] mixed = new float[sources.Length];
         Kernels.Multiply<float>(sources, SpatialFilterSpec.From(mixing).Weights, mixed, samples, size, size);
         return mixed;

@@ -8,7 +8,12 @@ public sealed class Bci2000ReaderTests : FileTests
     [InlineData("old"), InlineData("int16"), InlineData("int32"), InlineData("float32")]
     public void Open_EachDataFormat_AppliesGainsAndMakesEventsOfStates(string format)
     {
-        var read = Loaded.From(Save("a.dat", Bci2000File.Build(format, 500, n => n switch { >= 100 and < 200 => 1, >= 200 and < 250 => 13, _ => 0 })));
+        var read = Loaded.From(Save("a.dat", Bci2000File.Build(format, 500, n => n switch
+                    {
+                        >= 100 and < 200 => 1,
+                        >= 200 and < 250 => 13,
+                        _ => 0,
+                    })));
 
         Assert.Equal(160, read.RateHz);
         Assert.Equal(["C3", "EEG C4"], read.Names);

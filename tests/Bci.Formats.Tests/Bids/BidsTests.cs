@@ -7,16 +7,27 @@ namespace Bci.Formats.Tests.Bids;
 public sealed class BidsTests : FileTests
 {
     private static readonly byte[] Edf = new EdfFile(
-        [new("C3", 100, n => n), new("X1", 100, n => n), new("C4", 100, n => n)], 2, 1, "EDF+C", r => $"+{r}||\0+{r}.5|stale|").ToBytes();
+        [new("C3", 100, n => n), new("X1", 100, n => n), new("C4", 100, n => n)],
+        2,
+        1,
+        "EDF+C",
+        r => $"+{r}||\0+{r}.5|stale|"
+    ).ToBytes();
 
     [Fact]
     public void Open_FolderWithSidecars_TakesEventsAndInheritedChannelTypes()
     {
         Save("set/sub-01/ses-a/eeg/sub-01_ses-a_task-mi_eeg.edf", Edf);
         Save("set/derivatives/sub-01/eeg/sub-01_task-mi_eeg.edf", Edf);
-        Save("set/sub-01/ses-a/eeg/sub-01_ses-a_task-mi_events.tsv", "\uFEFFonset\tduration\ttrial_type\tvalue\r\n0.25\t1\tleft\t1\r\n1.5\tn/a\tn/a\t2\r\n");
+        Save(
+            "set/sub-01/ses-a/eeg/sub-01_ses-a_task-mi_events.tsv",
+            "\uFEFFonset\tduration\ttrial_type\tvalue\r\n0.25\t1\tleft\t1\r\n1.5\tn/a\tn/a\t2\r\n"
+        );
         Save("set/task-rest_channels.tsv", "name\ttype\nC3\tEMG\n");
-        Save("set/task-mi_channels.tsv", "name\ttype\tunits\tstatus\nC3\tEEG\tuV\tgood\nX1\tVEOG\tuV\tgood\nC4\tEEG\tuV\tbad\n");
+        Save(
+            "set/task-mi_channels.tsv",
+            "name\ttype\tunits\tstatus\nC3\tEEG\tuV\tgood\nX1\tVEOG\tuV\tgood\nC4\tEEG\tuV\tbad\n"
+        );
 
         var read = Loaded.From(Folder.File("set"));
 
@@ -28,7 +39,9 @@ public sealed class BidsTests : FileTests
     [Fact]
     public void Find_SeveralRuns_ListsThemInOrderAndOpenAsksForOne()
     {
-        string[] runs = Array.ConvertAll([1, 2, 10], run => Path.GetFullPath(Save($"sub-01/eeg/sub-01_task-mi_run-{run}_eeg.edf", Edf)));
+        string[] runs = Array.ConvertAll([1, 2, 10], run =>
+            Path.GetFullPath(Save($"sub-01/eeg/sub-01_task-mi_run-{run}_eeg.edf", Edf))
+        );
 
         Assert.Equal(runs, Recordings.Find(Folder.Path));
         Assert.Contains("holds 3 recordings", Refusal(Folder.Path));
@@ -37,12 +50,20 @@ public sealed class BidsTests : FileTests
     [Fact]
     public void Write_ToAFolder_MakesEveryRequiredFile()
     {
-        Recordings.Write(new MemoryRecording("x", SignalInfo.Eeg(100, "C3"), Ramp(100), [new(50, "left", 25)]), Folder.File("set/"));
+        Recordings.Write(
+            new MemoryRecording("x", SignalInfo.Eeg(100, "C3"), Ramp(100), [new(50, "left", 25)]),
+            Folder.File("set/")
+        );
 
         string stem = Path.Combine(Folder.Path, "set", "sub-01", "eeg", "sub-01_task-mi");
-        Assert.Equal("onset\tduration\ttrial_type\tsample\n0.5\t0.25\tleft\t50\n", File.ReadAllText(stem + "_events.tsv"));
+        Assert.Equal(
+            "onset\tduration\ttrial_type\tsample\n0.5\t0.25\tleft\t50\n",
+            File.ReadAllText(stem + "_events.tsv")
+        );
         Assert.Equal("name\ttype\tunits\nC3\tEEG\tµV\n", File.ReadAllText(stem + "_channels.tsv"));
-        Assert.All(["TaskName", "SamplingFrequency", "EEGReference", "PowerLineFrequency", "SoftwareFilters"], key => Assert.Contains(key, File.ReadAllText(stem + "_eeg.json")));
+        Assert.All(["TaskName", "SamplingFrequency", "EEGReference", "PowerLineFrequency", "SoftwareFilters"], key =>
+            Assert.Contains(key, File.ReadAllText(stem + "_eeg.json"))
+        );
         Assert.Contains("BIDSVersion", File.ReadAllText(Folder.File("set/dataset_description.json")));
     }
 

@@ -11,7 +11,14 @@ public sealed class BrainVisionWriterTests : FileTests
     [Fact]
     public void Flush_WhileStillOpen_LeavesAValidRecordingBitForBit()
     {
-        float[] samples = [.. TestSignals.Noise(100, 2, seed: 1), -0f, float.NaN, float.Epsilon, float.NegativeInfinity];
+        float[] samples =
+        [
+            .. TestSignals.Noise(100, 2, seed: 1),
+            -0f,
+            float.NaN,
+            float.Epsilon,
+            float.NegativeInfinity,
+        ];
         using var writer = BrainVisionWriter.Create(Folder.File("a.vhdr"), Signal, DateTime.Now);
         writer.Write(new Marker(90, "right"));
         writer.Write(samples);
@@ -20,7 +27,10 @@ public sealed class BrainVisionWriterTests : FileTests
 
         var read = Loaded.From(Folder.File("a.vhdr"));
 
-        Assert.Equal(MemoryMarshal.Cast<float, int>(samples).ToArray(), MemoryMarshal.Cast<float, int>(read.Samples).ToArray());
+        Assert.Equal(
+            MemoryMarshal.Cast<float, int>(samples).ToArray(),
+            MemoryMarshal.Cast<float, int>(read.Samples).ToArray()
+        );
         Assert.Equal((300, "10 left, 90 right"), (read.RateHz, read.Events));
     }
 

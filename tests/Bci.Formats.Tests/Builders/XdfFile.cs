@@ -12,23 +12,47 @@ internal sealed class XdfFile
 
     public byte[] ToBytes() => [.. _bytes];
 
-    public XdfFile Stream(int id, string name, string type, double rateHz, string format, string channel = "<label>C3</label><unit>microvolts</unit>") =>
-        Chunk(2, id, FormattableString.Invariant(
-            $"<info><name>{name}</name><type>{type}</type><channel_count>1</channel_count><nominal_srate>{rateHz}</nominal_srate><channel_format>{format}</channel_format><desc><channels><channel>{channel}</channel></channels></desc></info>"));
+    public XdfFile Stream(
+        int id,
+        string name,
+        string type,
+        double rateHz,
+        string format,
+        string channel = "<label>C3</label><unit>microvolts</unit>"
+    ) =>
+        Chunk(
+            2,
+            id,
+            FormattableString.Invariant(
+                $"<info><name>{name}</name><type>{type}</type><channel_count>1</channel_count><nominal_srate>{rateHz}</nominal_srate><channel_format>{format}</channel_format><desc><channels><channel>{channel}</channel></channels></desc></info>"
+            )
+        );
 
     /// <summary>Float samples whose value is their index, in chunks of 100 with a boundary after each. A null stamp is omitted.</summary>
     public XdfFile Ramp(int id, int count, Func<int, double?> stamp)
     {
         foreach (int[] chunk in Enumerable.Range(0, count).Chunk(100))
         {
-            Samples(id, [.. chunk.Select(n => (stamp(n), (object)(float)n))]).Chunk(5, Convert.FromHexString("43A546DCCBF5410FB30ED5467383CBE4"));
+            Samples(id, [.. chunk.Select(n => (stamp(n), (object)(float)n))])
+                .Chunk(5, Convert.FromHexString("43A546DCCBF5410FB30ED5467383CBE4"));
         }
 
         return this;
     }
 
-    public XdfFile Samples(int id, params (double? Stamp, object Value)[] samples) => Chunk(3, id, (byte)4, samples.Length, samples.Select(sample => Of(
-        sample.Stamp is { } stamp ? Of((byte)8, stamp) : Of((byte)0), sample.Value is string text ? Of((byte)1, (byte)text.Length, text) : sample.Value)));
+    public XdfFile Samples(int id, params (double? Stamp, object Value)[] samples) =>
+        Chunk(
+            3,
+            id,
+            (byte)4,
+            samples.Length,
+            samples.Select(sample =>
+                Of(
+                    sample.Stamp is { } stamp ? Of((byte)8, stamp) : Of((byte)0),
+                    sample.Value is string text ? Of((byte)1, (byte)text.Length, text) : sample.Value
+                )
+            )
+        );
 
     public XdfFile Offset(int id, double time, double offset) => Chunk(4, id, time, offset);
 

@@ -9,7 +9,12 @@ public sealed class GdfReaderTests : FileTests
     [InlineData(1.25), InlineData(1.99), InlineData(2.11), InlineData(2.51)]
     public void Open_EachVersion_GivesRateValuesAndEvents(double version)
     {
-        var read = Loaded.From(Save("a.gdf", GdfFile.Build(version, 100, (n, c) => (short)(c == 0 ? n : -n), (11, 768), (11, 1023), (51, 769))));
+        var read = Loaded.From(
+            Save(
+                "a.gdf",
+                GdfFile.Build(version, 100, (n, c) => (short)(c == 0 ? n : -n), (11, 768), (11, 1023), (51, 769))
+            )
+        );
 
         Assert.Equal((250, "10 768, 10 1023, 50 769", 7), (read.RateHz, read.Events, read.Markers[2].DurationSamples));
         Assert.Equal([ChannelKind.Eeg, ChannelKind.Eog], read.Kinds);
@@ -27,7 +32,10 @@ public sealed class GdfReaderTests : FileTests
     }
 
     [Theory]
-    [InlineData(5, 100, "10 769", "event table is cut short"), InlineData(31, 95, "", "events, which GDF keeps at the end of the file, are lost")]
+    [
+        InlineData(5, 100, "10 769", "event table is cut short"),
+        InlineData(31, 95, "", "events, which GDF keeps at the end of the file, are lost")
+    ]
     public void Open_FileIsCut_KeepsWhatIsWholeAndWarns(int bytesCut, int samples, string events, string warning)
     {
         var read = Loaded.From(Save("a.gdf", GdfFile.Build(2.11, 100, (n, _) => (short)n, (11, 769))[..^bytesCut]));

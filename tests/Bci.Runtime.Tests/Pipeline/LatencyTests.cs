@@ -21,7 +21,13 @@ public class LatencyTests
         using var rig = new Rig(() => new RecordingSource(recording, speed, chunkSamples));
         rig.Pipeline.Wait();
 
-        Assert.All(rig.Events, e => Assert.Equal(e.LatencyMs, Enumerable.Range(0, StepTimes.Names.Count).Sum(step => e.Steps[step]), tolerance: 1e-6));
+        Assert.All(rig.Events, e =>
+            Assert.Equal(
+                e.LatencyMs,
+                Enumerable.Range(0, StepTimes.Names.Count).Sum(step => e.Steps[step]),
+                tolerance: 1e-6
+            )
+        );
         Assert.Equal(0, rig.Events.First().Steps.ClassifierMs);
         Assert.True(rig.Events.Last().Steps is { FrontEndMs: > 0, ClassifierMs: > 0 });
     }
@@ -34,18 +40,32 @@ public class LatencyTests
         Fields<Piece>.ReaderAsleep(intake.Pieces) = 1;
         intake.WakeAt(3);
 
-        Assert.Equal([false, false, true], Enumerable.Range(0, 3).Select(_ =>
-        {
-            intake.Write(new float[Channels]);
-            return posted.WaitOne(0);
-        }));
+        Assert.Equal(
+            [false, false, true],
+            Enumerable
+                .Range(0, 3)
+                .Select(_ =>
+                {
+                    intake.Write(new float[Channels]);
+                    return posted.WaitOne(0);
+                })
+        );
     }
 
     [Theory]
     [InlineData(1, 60, -0.001, 0.02), InlineData(1, 16, -0.001, 0.01)]
     [InlineData(1, 5, 0, 0), InlineData(10, 60, 0, 0), InlineData(1, 60, -3, 0), InlineData(1, 60, 0.5, 0)] // Near the hop; chunks; a backlog; a fast playback.
-    public void NapEnd_OnlyInATrickle_AndBeforeTheHopCanEnd(int pulled, int toDecision, double stampSeconds, double napSeconds) =>
-        Assert.Equal(napSeconds, Math.Max(0, LslSource.NapEnd(1000, pulled, toDecision, 100 + stampSeconds, 100) - 100), tolerance: 1e-9);
+    public void NapEnd_OnlyInATrickle_AndBeforeTheHopCanEnd(
+        int pulled,
+        int toDecision,
+        double stampSeconds,
+        double napSeconds
+    ) =>
+        Assert.Equal(
+            napSeconds,
+            Math.Max(0, LslSource.NapEnd(1000, pulled, toDecision, 100 + stampSeconds, 100) - 100),
+            tolerance: 1e-9
+        );
 
     [Fact]
     public void Metrics_WithAListener_MatchTheSummaryAndAllocateNothingOnTheDecoder()
@@ -55,7 +75,11 @@ public class LatencyTests
         using var listener = new MeterListener();
         listener.InstrumentPublished = (instrument, _) =>
         {
-            if (instrument.Meter is { Name: "Bci.Runtime", Tags: { } tags } && tags.Single().Value is "'metered'" && instrument.Name != "bci.step")
+            if (
+                instrument.Meter is { Name: "Bci.Runtime", Tags: { } tags }
+                && tags.Single().Value is "'metered'"
+                && instrument.Name != "bci.step"
+            )
             {
                 listener.EnableMeasurementEvents(instrument);
             }
@@ -65,11 +89,16 @@ public class LatencyTests
         listener.Start();
 
         using var recording = new MemoryRecording("metered", Signal, LeftHand(30), []);
-        using var rig = new Rig(() => new RecordingSource(recording, double.PositiveInfinity) { Faults = new(DropoutMs: 500) });
+        using var rig = new Rig(() =>
+            new RecordingSource(recording, double.PositiveInfinity) { Faults = new(DropoutMs: 500) }
+        );
         RunSummary summary = rig.Pipeline.Wait();
         listener.RecordObservableInstruments();
 
-        Assert.Equal((30 * RateHz, 3 * RateHz / 2, summary.Decisions), (counts["bci.samples"], counts["bci.dropped_samples"], counts["bci.decisions"]));
+        Assert.Equal(
+            (30 * RateHz, 3 * RateHz / 2, summary.Decisions),
+            (counts["bci.samples"], counts["bci.dropped_samples"], counts["bci.decisions"])
+        );
         Assert.Equal(rig.Events.Where(e => e.IsTimed).Select(e => e.LatencyMs), latencies);
         Assert.Equal(0, summary.AllocatedBytesPerHop);
     }
@@ -78,7 +107,14 @@ public class LatencyTests
     public void Lateness_Bursts_ReleaseEachHeldBlockAtOneMoment()
     {
         Func<double, double> lateness = new LinkFaults(BurstMs: 300, PeriodSeconds: 5, Seed: 3).Lateness(speed: 1);
-        double[] releases = [.. Enumerable.Range(1, 2000).Select(block => (Due: block / 100.0, Late: lateness(block / 100.0))).Where(block => block.Late > 0).Select(block => Math.Round(block.Due + block.Late, 6))];
+        double[] releases =
+        [
+            .. Enumerable
+                .Range(1, 2000)
+                .Select(block => (Due: block / 100.0, Late: lateness(block / 100.0)))
+                .Where(block => block.Late > 0)
+                .Select(block => Math.Round(block.Due + block.Late, 6)),
+        ];
 
         Assert.Equal([30, 30, 30, 30], releases.CountBy(moment => moment).Select(burst => burst.Value));
     }
@@ -89,22 +125,36 @@ public class LatencyTests
     {
         using var folder = new TempFolder();
         long first = edge - (4 * RateHz);
-        string[] low = Log(first: 1, folder.File("low.csv")), high = Log(first, folder.File("high.csv"));
+        string[] low = Log(first: 1, folder.File("low.csv")),
+            high = Log(first, folder.File("high.csv"));
 
-        Assert.Contains(high, row => long.Parse(row.Split(',')[0], null) > edge && row.Contains(",active,left,", StringComparison.Ordinal));
-        Assert.Equal(low.Select(row => row.Split(',', 2)).Select(cells => $"{long.Parse(cells[0], null) - 1 + first},{cells[1]}"), high);
+        Assert.Contains(high, row =>
+            long.Parse(row.Split(',')[0], null) > edge && row.Contains(",active,left,", StringComparison.Ordinal)
+        );
+        Assert.Equal(
+            low.Select(row => row.Split(',', 2))
+                .Select(cells => $"{long.Parse(cells[0], null) - 1 + first},{cells[1]}"),
+            high
+        );
 
         static string[] Log(long first, string path)
         {
             using var recording = new MemoryRecording("late", Signal, LeftHand(8), []);
             using var log = new DecisionLog(path, ["left", "right"]);
-            using var rig = new Rig(() => new StartingAt(first, new RecordingSource(recording, speed: 8)), options => options with { RecordTo = null, Outputs = [log], StaleAfterMs = 60_000 });
+            using var rig = new Rig(
+                () => new StartingAt(first, new RecordingSource(recording, speed: 8)),
+                options => options with { RecordTo = null, Outputs = [log], StaleAfterMs = 60_000 }
+            );
             RunSummary summary = rig.Pipeline.Wait();
             log.Dispose();
 
             Assert.Equal((first + (8 * RateHz), first), (summary.Samples, summary.DroppedSamples));
             Assert.True(summary.Commands > 2);
-            return [.. Decisions(path).Where(row => char.IsDigit(row[0]) && !row.Contains(",stale,", StringComparison.Ordinal))];
+            return
+            [
+                .. Decisions(path)
+                    .Where(row => char.IsDigit(row[0]) && !row.Contains(",stale,", StringComparison.Ordinal)),
+            ];
         }
     }
 

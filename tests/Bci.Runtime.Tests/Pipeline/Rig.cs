@@ -17,14 +17,17 @@ internal sealed class Rig : IDecisionOutput, IDisposable
     public Rig(Func<ISignalSource> open, Func<PipelineOptions, PipelineOptions>? adjust = null)
     {
         _source = open();
-        var options = new PipelineOptions { Outputs = [this], RecordTo = Path, Notify = Told.Enqueue };
+        var options = new PipelineOptions
+        {
+            Outputs = [this],
+            RecordTo = Path,
+            Notify = Told.Enqueue,
+        };
         Pipeline = LivePipeline.Start(_source, _model, adjust?.Invoke(options) ?? options);
     }
 
     public Rig(string address, string markers = "none")
-        : this(() => SignalSources.Open(address, new SourceOptions { Markers = markers, TimeoutSeconds = 30 }))
-    {
-    }
+        : this(() => SignalSources.Open(address, new SourceOptions { Markers = markers, TimeoutSeconds = 30 })) { }
 
     public LivePipeline Pipeline { get; }
 
@@ -44,14 +47,21 @@ internal sealed class Rig : IDecisionOutput, IDisposable
 
     public void AwaitSamples(long count) => LiveFixtures.Await(() => Pipeline.SampleCount >= count, $"{count} samples");
 
-    public void AwaitTold(string part) => LiveFixtures.Await(() => Told.Any(message => message.Contains(part, StringComparison.Ordinal)), $"a message with '{part}'");
+    public void AwaitTold(string part) =>
+        LiveFixtures.Await(
+            () => Told.Any(message => message.Contains(part, StringComparison.Ordinal)),
+            $"a message with '{part}'"
+        );
 
     /// <summary>Stops, and checks that a replay of the recording gives the live decisions exactly.</summary>
     public (RunSummary Summary, float[] Samples, Marker[] Markers) Finish()
     {
         RunSummary summary = Pipeline.Stop();
         using IRecording recording = Recordings.Open(Path);
-        using var replay = new Rig(() => new RecordingSource(recording, double.PositiveInfinity, chunkSamples: 7), options => options with { RecordTo = null });
+        using var replay = new Rig(
+            () => new RecordingSource(recording, double.PositiveInfinity, chunkSamples: 7),
+            options => options with { RecordTo = null }
+        );
         replay.Pipeline.Wait();
         Assert.Equal(Events.Select(Text), replay.Events.Select(Text));
         (float[] samples, Marker[] markers) = LiveFixtures.ReadAll(Path);

@@ -14,13 +14,23 @@ public class CueSequenceTests
         var protocol = Protocol.Load(name);
         (_, List<(double Seconds, string Label)> shown) = Run(protocol, (_, _) => true);
 
-        Assert.All(protocol.Classes, label => Assert.Equal(protocol.TrialsPerClass, shown.Count(marker => marker.Label == label)));
+        Assert.All(protocol.Classes, label =>
+            Assert.Equal(protocol.TrialsPerClass, shown.Count(marker => marker.Label == label))
+        );
         foreach (int cue in Enumerable.Range(0, shown.Count).Where(i => protocol.Classes.Contains(shown[i].Label)))
         {
-            Assert.Equal([("fixation", -2), ("beep", -1), ("rest", protocol.ImagerySeconds)], new[] { -2, -1, 1 }.Select(step => (shown[cue + step].Label, shown[cue + step].Seconds - shown[cue].Seconds)));
+            Assert.Equal(
+                [("fixation", -2), ("beep", -1), ("rest", protocol.ImagerySeconds)],
+                new[] { -2, -1, 1 }.Select(step =>
+                    (shown[cue + step].Label, shown[cue + step].Seconds - shown[cue].Seconds)
+                )
+            );
         }
 
-        Assert.Equal(((protocol.Classes.Length * protocol.TrialsPerClass) - 1) / protocol.TrialsBetweenBreaks, shown.Count(marker => marker.Label == "break"));
+        Assert.Equal(
+            ((protocol.Classes.Length * protocol.TrialsPerClass) - 1) / protocol.TrialsBetweenBreaks,
+            shown.Count(marker => marker.Label == "break")
+        );
         Assert.Equal(protocol.MinutesFor(protocol.Classes.Length), shown[^1].Seconds / 60, 0.2);
     }
 
@@ -28,7 +38,10 @@ public class CueSequenceTests
     public void Step_SignalLostInATrial_VoidsItAndCuesItsClassAgain()
     {
         // The first cue comes at 12 s.
-        (CueSequence cues, List<(double Seconds, string Label)> shown) = Run(new Protocol { TrialsPerClass = 2 }, (_, seconds) => seconds is < 13 or > 18);
+        (CueSequence cues, List<(double Seconds, string Label)> shown) = Run(
+            new Protocol { TrialsPerClass = 2 },
+            (_, seconds) => seconds is < 13 or > 18
+        );
 
         Assert.Equal((4, 1), (cues.Completed, cues.VoidTrials));
         Assert.Equal(3, shown.Count(marker => marker.Label == shown[2].Label));
@@ -38,7 +51,10 @@ public class CueSequenceTests
     [Fact]
     public void Step_PausedInATrial_FinishesItFirst()
     {
-        (CueSequence cues, List<(double Seconds, string Label)> shown) = Run(new Protocol { TrialsPerClass = 1 }, (sequence, seconds) => (sequence.PauseWanted = seconds is > 13 and < 60) || true);
+        (CueSequence cues, List<(double Seconds, string Label)> shown) = Run(
+            new Protocol { TrialsPerClass = 1 },
+            (sequence, seconds) => (sequence.PauseWanted = seconds is > 13 and < 60) || true
+        );
 
         Assert.Equal((2, 0), (cues.Completed, cues.VoidTrials));
         Assert.Equal(["rest", "pause", "fixation"], shown.Skip(3).Take(3).Select(marker => marker.Label));
@@ -46,7 +62,11 @@ public class CueSequenceTests
     }
 
     [Theory]
-    [InlineData("""{ "imagerySeconds": 2 }""", "imagerySeconds is 2"), InlineData("""{ "classes": ["left", "Rest"] }""", "classes is"), InlineData("""{ "trialPerClass": 2 }""", "trialsPerClass")]
+    [
+        InlineData("""{ "imagerySeconds": 2 }""", "imagerySeconds is 2"),
+        InlineData("""{ "classes": ["left", "Rest"] }""", "classes is"),
+        InlineData("""{ "trialPerClass": 2 }""", "trialsPerClass")
+    ]
     public void Load_BadFile_NamesTheKey(string json, string expected)
     {
         using var folder = new TempFolder();
@@ -56,7 +76,11 @@ public class CueSequenceTests
 
     private static (CueSequence, List<(double, string)>) Run(Protocol protocol, Func<CueSequence, double, bool> flowing)
     {
-        var cues = new CueSequence(protocol, [.. protocol.Classes.Select(name => new ClassCue(name, name))], new Random(1));
+        var cues = new CueSequence(
+            protocol,
+            [.. protocol.Classes.Select(name => new ClassCue(name, name))],
+            new Random(1)
+        );
         List<(double, string)> shown = [];
         for (double seconds = 0; cues.Phase != CuePhase.Done; seconds += FrameSeconds)
         {

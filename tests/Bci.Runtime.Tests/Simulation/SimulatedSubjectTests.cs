@@ -9,7 +9,8 @@ public class SimulatedSubjectTests
     [Fact]
     public void Generate_AnyBlockSize_GivesTheSameSignal()
     {
-        float[] whole = new float[8 * 700], pieces = new float[8 * 700];
+        float[] whole = new float[8 * 700],
+            pieces = new float[8 * 700];
         new SimulatedSubject(8, 250, seed: 3).Generate(whole);
         var subject = new SimulatedSubject(8, 250, seed: 3);
         for (int i = 0; i < 100; i++)
@@ -34,8 +35,14 @@ public class SimulatedSubjectTests
     {
         using MemoryRecording run = SimulatedSubject.Record(channels, 100, trialsPerClass: 2);
 
-        Assert.Equal(channels, run.Signal.Channels.Select(channel => ChannelNames.Key(channel.Name)).Distinct().Count());
-        Assert.Equal(["left", "left", "right", "right"], run.Markers.Select(marker => marker.Label).Where(label => label != "rest").Order());
+        Assert.Equal(
+            channels,
+            run.Signal.Channels.Select(channel => ChannelNames.Key(channel.Name)).Distinct().Count()
+        );
+        Assert.Equal(
+            ["left", "left", "right", "right"],
+            run.Markers.Select(marker => marker.Label).Where(label => label != "rest").Order()
+        );
     }
 
     /// <summary>The mean periodogram at 11 Hz over 120 one-second segments.</summary>
@@ -44,11 +51,14 @@ public class SimulatedSubjectTests
         var subject = new SimulatedSubject(3, 250, seed: 1) { Imagining = imagery };
         int index = ChannelNames.Locate([channel], subject.Signal, "The subject")[0];
         float[] second = new float[3 * 250];
-        return Enumerable.Range(0, 120).Average(_ =>
-        {
-            subject.Generate(second);
-            double Project(Func<double, double> wave) => Enumerable.Range(0, 250).Sum(n => second[(3 * n) + index] * wave(Math.Tau * 11 * n / 250));
-            return Math.Pow(Project(Math.Cos), 2) + Math.Pow(Project(Math.Sin), 2);
-        });
+        return Enumerable
+            .Range(0, 120)
+            .Average(_ =>
+            {
+                subject.Generate(second);
+                double Project(Func<double, double> wave) =>
+                    Enumerable.Range(0, 250).Sum(n => second[(3 * n) + index] * wave(Math.Tau * 11 * n / 250));
+                return Math.Pow(Project(Math.Cos), 2) + Math.Pow(Project(Math.Sin), 2);
+            });
     }
 }

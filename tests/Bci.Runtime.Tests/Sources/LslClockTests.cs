@@ -26,8 +26,15 @@ public class LslClockTests
         (RunSummary summary, float[] samples, Marker[] markers) = rig.Finish();
 
         Assert.Equal(signal, samples);
-        Assert.InRange(markers.Single(marker => marker.Label == "left").Sample, 500 - toleranceSamples, 500 + toleranceSamples);
-        Assert.Equal(eegClockOffset > 0, summary.Warnings.Any(warning => warning.Contains("Unix time", StringComparison.Ordinal)));
+        Assert.InRange(
+            markers.Single(marker => marker.Label == "left").Sample,
+            500 - toleranceSamples,
+            500 + toleranceSamples
+        );
+        Assert.Equal(
+            eegClockOffset > 0,
+            summary.Warnings.Any(warning => warning.Contains("Unix time", StringComparison.Ordinal))
+        );
     }
 
     [LslFact]
@@ -35,7 +42,9 @@ public class LslClockTests
     {
         float[] signal = LeftHand(3);
         using var cues = LslOutlet.ForMarkers($"{_name}-Markers", "Markers", $"bci:{_name}");
-        using var amplifier = new TestAmplifier(_name).Send(signal, stamp: (n, seconds) => n < 300 ? seconds : seconds - 30);
+        using var amplifier = new TestAmplifier(_name).Send(signal, stamp: (n, seconds) =>
+            n < 300 ? seconds : seconds - 30
+        );
         using var rig = new Rig($"lsl:name={_name}", $"{_name}-Markers");
         rig.AwaitTold("back by 30.0 s");
         Await(() => cues.HasConsumers, "the marker inlet");
@@ -67,7 +76,9 @@ public class LslClockTests
     public void Stream_ThatDeclares200AndDelivers110_GivesNoCommand(bool stampsFollowTheDeclaredRate)
     {
         float[] signal = LeftHand(3);
-        using var amplifier = new TestAmplifier(_name).Send(signal, trueHz: 110, stamp: (n, seconds) => stampsFollowTheDeclaredRate ? seconds - (n / 110.0) + (n / 200.0) : seconds);
+        using var amplifier = new TestAmplifier(_name).Send(signal, trueHz: 110, stamp: (n, seconds) =>
+            stampsFollowTheDeclaredRate ? seconds - (n / 110.0) + (n / 200.0) : seconds
+        );
         using var rig = new Rig($"lsl:name={_name}");
         rig.AwaitTold("declares 200 Hz but delivers about");
         rig.AwaitSamples(3 * RateHz);

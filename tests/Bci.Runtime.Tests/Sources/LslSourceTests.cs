@@ -40,7 +40,10 @@ public class LslSourceTests
         rig.AwaitSamples(100);
         Thread.Sleep(500);
         first.Dispose();
-        using var swapped = new TestAmplifier(_name, [.. Signal.Channels.Reverse().Select(channel => new StatedChannel(channel.Name, "EEG", "microvolts"))]).Send(LeftHand(5));
+        using var swapped = new TestAmplifier(
+            _name,
+            [.. Signal.Channels.Reverse().Select(channel => new StatedChannel(channel.Name, "EEG", "microvolts"))]
+        ).Send(LeftHand(5));
         rig.AwaitTold("with other channels or another rate");
 
         Assert.Equal(100, rig.Finish().Summary.Samples);
@@ -49,8 +52,13 @@ public class LslSourceTests
     [LslFact]
     public void Open_TwoStreamsOfOneName_ListsBoth()
     {
-        using TestAmplifier one = new(_name), other = new(_name, declaredHz: 500);
-        string message = Assert.Throws<BadInputException>(() => SignalSources.Open($"lsl:name={_name}", new SourceOptions { Markers = "none" })).Message;
+        using TestAmplifier one = new(_name),
+            other = new(_name, declaredHz: 500);
+        string message = Assert
+            .Throws<BadInputException>(() =>
+                SignalSources.Open($"lsl:name={_name}", new SourceOptions { Markers = "none" })
+            )
+            .Message;
 
         Assert.Contains("at 200 Hz", message);
         Assert.Contains("at 500 Hz", message);
@@ -60,14 +68,28 @@ public class LslSourceTests
     public void Channels_WithCounterClockAndTrigger_AreToldApartFromEeg()
     {
         // In volts and typed EEG throughout. The pulse covers samples 202 to 209, across three chunks of four.
-        StatedChannel[] stated = [.. Signal.Channels.Select(channel => channel.Name).Concat(["X1", "X2", "Trigger"]).Select(name => new StatedChannel(name, "EEG", "volts"))];
+        StatedChannel[] stated =
+        [
+            .. Signal
+                .Channels.Select(channel => channel.Name)
+                .Concat(["X1", "X2", "Trigger"])
+                .Select(name => new StatedChannel(name, "EEG", "volts")),
+        ];
         float[][] eeg = [.. LeftHand(1.5).Chunk(Channels)];
-        using var amplifier = new TestAmplifier(_name, stated).Send([.. eeg.SelectMany((sample, n) => sample.Select(v => v * 1e-6f).Concat([n % 256, 50 + (n / 200f), n is >= 202 and < 210 ? 7 : 0]))]);
+        using var amplifier = new TestAmplifier(_name, stated).Send([
+            .. eeg.SelectMany(
+                (sample, n) =>
+                    sample.Select(v => v * 1e-6f).Concat([n % 256, 50 + (n / 200f), n is >= 202 and < 210 ? 7 : 0])
+            ),
+        ]);
         using var rig = new Rig($"lsl:name={_name}");
         rig.AwaitSamples(300);
         (RunSummary summary, float[] samples, Marker[] markers) = rig.Finish();
 
-        Assert.Equal([ChannelKind.Eeg, ChannelKind.Other, ChannelKind.Other, ChannelKind.Trigger], rig.Signal.Channels.Skip(Channels - 1).Select(channel => channel.Kind));
+        Assert.Equal(
+            [ChannelKind.Eeg, ChannelKind.Other, ChannelKind.Other, ChannelKind.Trigger],
+            rig.Signal.Channels.Skip(Channels - 1).Select(channel => channel.Kind)
+        );
         Assert.Contains(summary.Warnings, warning => warning.Contains("X1, X2", StringComparison.Ordinal));
         Assert.Equal([new Marker(202, "7")], markers.Where(marker => !ControlLabels.Contains(marker.Label)));
         Assert.Equal(eeg[100][0], samples[100 * stated.Length], 1e-3);

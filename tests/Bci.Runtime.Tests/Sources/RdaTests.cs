@@ -21,22 +21,42 @@ public sealed class RdaTests : IDisposable
 
     public RdaTests() => _listener.Start();
 
-    public static TheoryData<string, string> Faults => new()
-    {
-        { "cut short", "cut short" }, { "short of its samples", "shorter than its samples" }, { "absurd size", "4000000000 bytes" }, { "tiny size", "size of 3 bytes" },
-        { "noise", "no RDA message" }, { "marker too long", "shorter than its samples" }, { "lost block", "lost 1 of its blocks" }, { "stop and start", "stopped acquiring" },
-    };
+    public static TheoryData<string, string> Faults =>
+        new()
+        {
+            { "cut short", "cut short" },
+            { "short of its samples", "shorter than its samples" },
+            { "absurd size", "4000000000 bytes" },
+            { "tiny size", "size of 3 bytes" },
+            { "noise", "no RDA message" },
+            { "marker too long", "shorter than its samples" },
+            { "lost block", "lost 1 of its blocks" },
+            { "stop and start", "stopped acquiring" },
+        };
 
     [Theory]
     [InlineData(2), InlineData(4)]
     public void Messages_SplitAcrossReadsWithAnUnknownOne_GiveScaledSamplesAndMarkers(int width)
     {
-        using Rig rig = Serve(chunkBytes: 5, [.. Message(100_000), .. Start(), .. Data(1, width), .. Message(77, 1, 2, 3), .. Data(2, width, "S  1"), .. Data(3, width)]);
+        using Rig rig = Serve(
+            chunkBytes: 5,
+            [
+                .. Message(100_000),
+                .. Start(),
+                .. Data(1, width),
+                .. Message(77, 1, 2, 3),
+                .. Data(2, width, "S  1"),
+                .. Data(3, width),
+            ]
+        );
         rig.AwaitSamples(3 * Points);
         (RunSummary summary, float[] samples, Marker[] markers) = rig.Finish();
 
         Assert.Equal(Expected(1, 2, 3), samples);
-        Assert.Equal([new Marker(Points + 4, "Stimulus/S  1")], markers.Where(marker => !ControlLabels.Contains(marker.Label)));
+        Assert.Equal(
+            [new Marker(Points + 4, "Stimulus/S  1")],
+            markers.Where(marker => !ControlLabels.Contains(marker.Label))
+        );
         Assert.Contains(summary.Warnings, warning => warning.Contains("unknown type 77", StringComparison.Ordinal));
     }
 
@@ -55,7 +75,10 @@ public sealed class RdaTests : IDisposable
             "stop and start" => [.. Message(3), .. Start()],
             _ => [],
         };
-        using Rig rig = Serve(chunkBytes: 61, [.. Start(), .. Data(1), .. Data(2), .. Data(3), .. damaged, .. Data(5), .. Data(6)]);
+        using Rig rig = Serve(
+            chunkBytes: 61,
+            [.. Start(), .. Data(1), .. Data(2), .. Data(3), .. damaged, .. Data(5), .. Data(6)]
+        );
         rig.AwaitSamples(5 * Points);
         rig.AwaitTold(told);
         (_, float[] samples, Marker[] markers) = rig.Finish();
@@ -73,13 +96,27 @@ public sealed class RdaTests : IDisposable
 
         Assert.Equal(Expected(1, 9), samples);
         Assert.Equal(1, summary.Gaps);
-        Assert.Contains(summary.Warnings, warning => warning.Contains("in the middle of a message", StringComparison.Ordinal));
+        Assert.Contains(summary.Warnings, warning =>
+            warning.Contains("in the middle of a message", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void Start_AgainAtAnotherRate_IsNotTaken()
     {
-        using Rig rig = Serve(chunkBytes: 1000, [.. Start(), .. Data(1), .. Message(3), .. Start(intervalMicroseconds: 1000), .. Data(2), .. Message(3), .. Start(), .. Data(3)]);
+        using Rig rig = Serve(
+            chunkBytes: 1000,
+            [
+                .. Start(),
+                .. Data(1),
+                .. Message(3),
+                .. Start(intervalMicroseconds: 1000),
+                .. Data(2),
+                .. Message(3),
+                .. Start(),
+                .. Data(3),
+            ]
+        );
         rig.AwaitSamples(2 * Points);
         rig.AwaitTold("8 at 1000 Hz");
 
@@ -88,7 +125,14 @@ public sealed class RdaTests : IDisposable
 
     [Fact]
     public void Open_IdleServer_SaysToStartMonitoring() =>
-        Assert.Contains("Start monitoring", Assert.Throws<DeviceException>(() => SignalSources.Open($"rda:{_listener.LocalEndpoint}", new SourceOptions { TimeoutSeconds = 1 })).Message);
+        Assert.Contains(
+            "Start monitoring",
+            Assert
+                .Throws<DeviceException>(() =>
+                    SignalSources.Open($"rda:{_listener.LocalEndpoint}", new SourceOptions { TimeoutSeconds = 1 })
+                )
+                .Message
+        );
 
     [Fact]
     public void Readers_MutatedStream_NeverThrow()
@@ -109,7 +153,10 @@ public sealed class RdaTests : IDisposable
             while (framer.TryNext(out RdaType type, out ReadOnlySpan<byte> body, _ => { }))
             {
                 _ = (RdaMessages.ReadStart(body), RdaMessages.ReadUnits(body));
-                Assert.True(!RdaMessages.TryReadData(body, type, Channels, ref values, [], out _, out int points) || points * Channels * 2 <= body.Length);
+                Assert.True(
+                    !RdaMessages.TryReadData(body, type, Channels, ref values, [], out _, out int points)
+                        || points * Channels * 2 <= body.Length
+                );
             }
         }
     }
@@ -120,26 +167,42 @@ public sealed class RdaTests : IDisposable
         _clients.ForEach(client => client.Dispose());
     }
 
-    private static float[] Expected(params int[] blocks) => [.. blocks.SelectMany(Stored).Select(value => value * 0.5f)];
+    private static float[] Expected(params int[] blocks) =>
+        [.. blocks.SelectMany(Stored).Select(value => value * 0.5f)];
 
-    private static IEnumerable<short> Stored(int block) => Enumerable.Range(0, Points * Channels).Select(i => (short)((block * 100) - (i * 7)));
+    private static IEnumerable<short> Stored(int block) =>
+        Enumerable.Range(0, Points * Channels).Select(i => (short)((block * 100) - (i * 7)));
 
     private static byte[] Ints(params int[] values) => [.. values.SelectMany(BitConverter.GetBytes)];
 
-    private static byte[] Message(int type, params byte[] body) => [.. Signature, .. Ints(24 + body.Length, type), .. body];
+    private static byte[] Message(int type, params byte[] body) =>
+        [.. Signature, .. Ints(24 + body.Length, type), .. body];
 
-    private static byte[] Start(double intervalMicroseconds = 5000) => Message(1,
-    [
-        .. Ints(Channels), .. BitConverter.GetBytes(intervalMicroseconds), .. Enumerable.Repeat(0.5, Channels).SelectMany(BitConverter.GetBytes),
-        .. Signal.Channels.SelectMany(channel => Encoding.ASCII.GetBytes(channel.Name + '\0')),
-    ]);
+    private static byte[] Start(double intervalMicroseconds = 5000) =>
+        Message(
+            1,
+            [
+                .. Ints(Channels),
+                .. BitConverter.GetBytes(intervalMicroseconds),
+                .. Enumerable.Repeat(0.5, Channels).SelectMany(BitConverter.GetBytes),
+                .. Signal.Channels.SelectMany(channel => Encoding.ASCII.GetBytes(channel.Name + '\0')),
+            ]
+        );
 
-    private static byte[] Data(int block, int width = 4, string? marker = null) => Message(width,
-    [
-        .. Ints(block, Points, marker is null ? 0 : 1),
-        .. Stored(block).SelectMany(value => width == 2 ? BitConverter.GetBytes(value) : BitConverter.GetBytes((float)value)),
-        .. marker is null ? [] : Ints(16 + 10 + marker.Length, 4, 1, -1).Concat(Encoding.ASCII.GetBytes($"Stimulus\0{marker}\0")),
-    ]);
+    private static byte[] Data(int block, int width = 4, string? marker = null) =>
+        Message(
+            width,
+            [
+                .. Ints(block, Points, marker is null ? 0 : 1),
+                .. Stored(block)
+                    .SelectMany(value =>
+                        width == 2 ? BitConverter.GetBytes(value) : BitConverter.GetBytes((float)value)
+                    ),
+                .. marker is null
+                    ? []
+                    : Ints(16 + 10 + marker.Length, 4, 1, -1).Concat(Encoding.ASCII.GetBytes($"Stimulus\0{marker}\0")),
+            ]
+        );
 
     /// <summary>Sends each array on a connection of its own, and leaves the last one open.</summary>
     private Rig Serve(int chunkBytes, params byte[][] connections)
@@ -164,7 +227,8 @@ public sealed class RdaTests : IDisposable
                     }
                 }
             },
-            TaskCreationOptions.LongRunning);
+            TaskCreationOptions.LongRunning
+        );
         return new Rig($"rda:{_listener.LocalEndpoint}");
     }
 }

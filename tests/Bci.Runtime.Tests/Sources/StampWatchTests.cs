@@ -7,20 +7,29 @@ public class StampWatchTests
     private const double Period = 0.004;
 
     [Theory]
-    [InlineData("exact"), InlineData("bursts of 0.5 s"), InlineData("chunks that jitter"), InlineData("samples that jitter"), InlineData("a slow crystal"), InlineData("a stalled sender")]
+    [
+        InlineData("exact"),
+        InlineData("bursts of 0.5 s"),
+        InlineData("chunks that jitter"),
+        InlineData("samples that jitter"),
+        InlineData("a slow crystal"),
+        InlineData("a stalled sender")
+    ]
     public void Next_UnevenStamps_FindOnlyThePlantedGap(string pattern)
     {
         var random = new Random(4);
         double[] noise = [.. Enumerable.Range(0, 30_000).Select(_ => random.NextDouble())];
-        double Stamp(int n) => (n >= 20_000 ? 0.8 : 0) + pattern switch
-        {
-            "bursts of 0.5 s" => (((n / 125) + 1) * 0.5) + (n % 125 * 1e-5),
-            "chunks that jitter" => (n * Period) + (0.06 * noise[n / 25]),
-            "samples that jitter" => (n * Period) + (0.05 * noise[n]),
-            "a slow crystal" => n * Period * 1.01,
-            "a stalled sender" => Math.Max(n * Period, n >= 5000 ? 22 : 0),
-            _ => n * Period,
-        };
+        double Stamp(int n) =>
+            (n >= 20_000 ? 0.8 : 0)
+            + pattern switch
+            {
+                "bursts of 0.5 s" => (((n / 125) + 1) * 0.5) + (n % 125 * 1e-5),
+                "chunks that jitter" => (n * Period) + (0.06 * noise[n / 25]),
+                "samples that jitter" => (n * Period) + (0.05 * noise[n]),
+                "a slow crystal" => n * Period * 1.01,
+                "a stalled sender" => Math.Max(n * Period, n >= 5000 ? 22 : 0),
+                _ => n * Period,
+            };
 
         var watch = new StampWatch(Period);
         var rate = new StampRate(1 / Period);

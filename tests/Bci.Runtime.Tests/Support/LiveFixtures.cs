@@ -10,12 +10,21 @@ namespace Bci.Testing;
 /// <summary>What the tests of live sessions share: a model of the simulated subject, and ways to wait without fixed sleeps.</summary>
 internal static class LiveFixtures
 {
-    public const int Channels = 8, RateHz = 200;
+    public const int Channels = 8,
+        RateHz = 200;
 
     private static readonly Lazy<byte[]> Calibrated = new(() =>
     {
-        var options = new CalibrationOptions([new("left", "left"), new("right", "right")]) { Pipeline = "orica+psd+lr", WindowSeconds = 1, Threshold = 0.7, CrossValidate = false };
-        return Calibrator.Calibrate([SimulatedSubject.Record(Channels, RateHz, trialsPerClass: 12, seed: 1)], options).ModelBytes.ToArray();
+        var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
+        {
+            Pipeline = "orica+psd+lr",
+            WindowSeconds = 1,
+            Threshold = 0.7,
+            CrossValidate = false,
+        };
+        return Calibrator
+            .Calibrate([SimulatedSubject.Record(Channels, RateHz, trialsPerClass: 12, seed: 1)], options)
+            .ModelBytes.ToArray();
     });
 
     public static byte[] ModelBytes => Calibrated.Value;
@@ -41,7 +50,8 @@ internal static class LiveFixtures
     }
 
     /// <summary>A decision log's rows without their latency.</summary>
-    public static string[] Decisions(string path) => [.. File.ReadLines(path).Skip(1).Select(row => row[..row.LastIndexOf(',')])];
+    public static string[] Decisions(string path) =>
+        [.. File.ReadLines(path).Skip(1).Select(row => row[..row.LastIndexOf(',')])];
 
     public static int FreePort()
     {

@@ -13,7 +13,10 @@ internal sealed class LslFactAttribute : FactAttribute
     [ModuleInitializer]
     internal static void UseTheRepositorysCopy()
     {
-        if (Environment.GetEnvironmentVariable(LslLibrary.Variable) is null && LslLibrary.FilesIn(TestEnvironment.Repository(".tools", "lsl")).FirstOrDefault() is { } file)
+        if (
+            Environment.GetEnvironmentVariable(LslLibrary.Variable) is null
+            && LslLibrary.FilesIn(TestEnvironment.Repository(".tools", "lsl")).FirstOrDefault() is { } file
+        )
         {
             Environment.SetEnvironmentVariable(LslLibrary.Variable, file);
         }

@@ -15,7 +15,10 @@ internal sealed class TestAmplifier : IDisposable
 
     public TestAmplifier(string name, StatedChannel[]? channels = null, double declaredHz = LiveFixtures.RateHz)
     {
-        channels ??= [.. LiveFixtures.Signal.Channels.Select(channel => new StatedChannel(channel.Name, "EEG", "microvolts"))];
+        channels ??=
+        [
+            .. LiveFixtures.Signal.Channels.Select(channel => new StatedChannel(channel.Name, "EEG", "microvolts")),
+        ];
         _channelCount = channels.Length;
         _outlet = new LslOutlet(name, "EEG", channels, declaredHz, name);
     }
@@ -26,17 +29,25 @@ internal sealed class TestAmplifier : IDisposable
     public double StartSeconds { get; private set; }
 
     /// <param name="stamp">From a sample's index and true time to its timestamp.</param>
-    public TestAmplifier Send(float[] samples, double trueHz = LiveFixtures.RateHz, int chunk = 4, Func<int, double, double>? stamp = null)
+    public TestAmplifier Send(
+        float[] samples,
+        double trueHz = LiveFixtures.RateHz,
+        int chunk = 4,
+        Func<int, double, double>? stamp = null
+    )
     {
         _thread = new Thread(() =>
         {
             using var pacer = new Pacer();
-            while (!_outlet.HasConsumers && pacer.SleepUntil(Clock.NowSeconds + 0.002, _stop.Token))
-            {
-            }
+            while (!_outlet.HasConsumers && pacer.SleepUntil(Clock.NowSeconds + 0.002, _stop.Token)) { }
 
             StartSeconds = Clock.NowSeconds;
-            for (int n = 0; n < samples.Length / _channelCount && pacer.SleepUntil(StartSeconds + ((n + chunk - 1 - (n % chunk)) / trueHz), _stop.Token); n++)
+            for (
+                int n = 0;
+                n < samples.Length / _channelCount
+                    && pacer.SleepUntil(StartSeconds + ((n + chunk - 1 - (n % chunk)) / trueHz), _stop.Token);
+                n++
+            )
             {
                 double seconds = StartSeconds + (n / trueHz);
                 _outlet.Push(samples.AsSpan(n * _channelCount, _channelCount), stamp?.Invoke(n, seconds) ?? seconds);

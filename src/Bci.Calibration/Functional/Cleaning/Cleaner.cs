@@ -44,7 +44,14 @@ public sealed record RemovedComponent(int Number, string Reason, IReadOnlyList<d
 /// <param name="SlowLost">The same below 4 Hz, where blinks and movement lie.</param>
 /// <param name="Removed">For functional ICA, those of the epoch with the largest artifact.</param>
 public sealed record CleanResult(
-    IRecording Recording, IReadOnlyList<string> Channels, double MuLost, double BetaLost, double SlowLost, IReadOnlyList<RemovedComponent> Removed, IReadOnlyList<string> Warnings)
+    IRecording Recording,
+    IReadOnlyList<string> Channels,
+    double MuLost,
+    double BetaLost,
+    double SlowLost,
+    IReadOnlyList<RemovedComponent> Removed,
+    IReadOnlyList<string> Warnings
+)
 {
     internal LoadedRecording Before { get; init; } = null!;
 
@@ -56,7 +63,12 @@ public sealed record CleanResult(
 }
 
 /// <summary>What a method took out.</summary>
-internal sealed record Subtraction(IReadOnlyList<RemovedComponent> Removed, IReadOnlyList<string> Warnings, double? Lambda = null, BaselineValidation? Validation = null);
+internal sealed record Subtraction(
+    IReadOnlyList<RemovedComponent> Removed,
+    IReadOnlyList<string> Warnings,
+    double? Lambda = null,
+    BaselineValidation? Validation = null
+);
 
 /// <summary>Removes artifacts from a recording, and measures how much mu and beta power went with them.</summary>
 public static class Cleaner
@@ -67,11 +79,14 @@ public static class Cleaner
     public static CleanResult Clean(IRecording recording, CleanOptions? options = null, FitContext? context = null)
     {
         (options, context) = (options ?? new CleanOptions(), context ?? new FitContext());
-        LoadedRecording before = LoadedRecording.Read(recording, context.Cancellation), after = before with { Samples = (float[])before.Samples.Clone() };
+        LoadedRecording before = LoadedRecording.Read(recording, context.Cancellation),
+            after = before with { Samples = (float[])before.Samples.Clone() };
         int[] channels = before.Locate(options.Channels);
         if (channels.All(before.IsFlat))
         {
-            throw new BadInputException($"Every channel of '{before.Name}' is flat or missing, so there is nothing to clean. Check the amplifier and the choice of channels.");
+            throw new BadInputException(
+                $"Every channel of '{before.Name}' is flat or missing, so there is nothing to clean. Check the amplifier and the choice of channels."
+            );
         }
 
         Subtraction done = options.Method.Equals(CleanOptions.Functional, StringComparison.OrdinalIgnoreCase)
@@ -79,11 +94,24 @@ public static class Cleaner
             : IcaCleaning.Subtract(before, after.Samples, channels, options, context);
 
         var power = PowerChange.Between(before, after, channels, context.Cancellation);
-        double mu = power.Lost(8, 13), beta = power.Lost(13, 30);
-        string[] doubts = Math.Max(Math.Abs(mu), Math.Abs(beta)) > WorryingLoss
-            ? [$"Cleaning changed mu power by {-mu:+0%;-0%} and beta power by {-beta:+0%;-0%}, and motor imagery lives there. Look at the report, and remove fewer components."]
-            : [];
-        return new CleanResult(after.ToRecording(), before.NamesOf(channels), mu, beta, power.Lost(0, 4), done.Removed, [.. recording.Warnings, .. done.Warnings, .. doubts])
+        double mu = power.Lost(8, 13),
+            beta = power.Lost(13, 30);
+        string[] doubts =
+            Math.Max(Math.Abs(mu), Math.Abs(beta)) > WorryingLoss
+                ?
+                [
+                    $"Cleaning changed mu power by {-mu:+0%;-0%} and beta power by {-beta:+0%;-0%}, and motor imagery lives there. Look at the report, and remove fewer components.",
+                ]
+                : [];
+        return new CleanResult(
+            after.ToRecording(),
+            before.NamesOf(channels),
+            mu,
+            beta,
+            power.Lost(0, 4),
+            done.Removed,
+            [.. recording.Warnings, .. done.Warnings, .. doubts]
+        )
         {
             Before = before,
             After = after,

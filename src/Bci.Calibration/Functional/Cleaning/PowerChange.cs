@@ -9,29 +9,58 @@ internal sealed record PowerChange(double[] FrequenciesHz, Matrix<double> Before
 {
     private const double HighestHz = 70;
 
-    public static PowerChange Between(LoadedRecording before, LoadedRecording after, int[] channels, CancellationToken cancellation)
+    public static PowerChange Between(
+        LoadedRecording before,
+        LoadedRecording after,
+        int[] channels,
+        CancellationToken cancellation
+    )
     {
-        int length = before.SamplesIn(1), windows = 0;
-        var periodogram = Periodogram.Between(0, Math.Min(HighestHz, before.RateHz / 2), length, before.RateHz, hann: true);
-        Matrix<double> first = CreateMatrix.Dense<double>(channels.Length, periodogram.FrequenciesHz.Length), second = first.Clone();
+        int length = before.SamplesIn(1),
+            windows = 0;
+        var periodogram = Periodogram.Between(
+            0,
+            Math.Min(HighestHz, before.RateHz / 2),
+            length,
+            before.RateHz,
+            hann: true
+        );
+        Matrix<double> first = CreateMatrix.Dense<double>(channels.Length, periodogram.FrequenciesHz.Length),
+            second = first.Clone();
         foreach (int start in before.EpochStarts(length, length / 2))
         {
             cancellation.ThrowIfCancellationRequested();
-            if (before.Epoch(start, length, channels) is { } original && after.Epoch(start, length, channels) is { } cleaned)
+            if (
+                before.Epoch(start, length, channels) is { } original
+                && after.Epoch(start, length, channels) is { } cleaned
+            )
             {
-                (first, second, windows) = (first + periodogram.Of(original), second + periodogram.Of(cleaned), windows + 1);
+                (first, second, windows) = (
+                    first + periodogram.Of(original),
+                    second + periodogram.Of(cleaned),
+                    windows + 1
+                );
             }
         }
 
         return windows > 0
-            ? new PowerChange(periodogram.FrequenciesHz, first * (2 / before.RateHz / windows), second * (2 / before.RateHz / windows))
-            : throw new BadInputException($"'{before.Name}' has no whole second without a gap or a missing value, and cleaning needs at least 1.");
+            ? new PowerChange(
+                periodogram.FrequenciesHz,
+                first * (2 / before.RateHz / windows),
+                second * (2 / before.RateHz / windows)
+            )
+            : throw new BadInputException(
+                $"'{before.Name}' has no whole second without a gap or a missing value, and cleaning needs at least 1."
+            );
     }
 
     /// <summary>The share of a band's power that is gone, from one channel or from all together.</summary>
     public double Lost(double lowHz, double highHz, int? channel = null)
     {
-        double Power(Matrix<double> spectra) => (channel is { } row ? spectra.Row(row) : spectra.ColumnSums()).Where((_, k) => FrequenciesHz[k] >= lowHz && FrequenciesHz[k] < highHz).Sum();
+        double Power(Matrix<double> spectra) =>
+            (channel is { } row ? spectra.Row(row) : spectra.ColumnSums())
+                .Where((_, k) => FrequenciesHz[k] >= lowHz && FrequenciesHz[k] < highHz)
+                .Sum();
         return Power(Before) is > 0 and var before ? 1 - (Power(After) / before) : 0;
     }
 }

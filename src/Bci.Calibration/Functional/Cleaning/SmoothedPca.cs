@@ -15,7 +15,12 @@ internal sealed class SmoothedPca
 
     public SmoothedPca(SplineBasis basis)
     {
-        Matrix<double> differences = CreateMatrix.Dense(basis.Count - 2, basis.Count, (row, k) => (k - row) switch { 0 or 2 => 1.0, 1 => -2, _ => 0 });
+        Matrix<double> differences = CreateMatrix.Dense(basis.Count - 2, basis.Count, (row, k) => (k - row) switch
+            {
+                0 or 2 => 1.0,
+                1 => -2,
+                _ => 0,
+            });
         (Basis, _roughness) = (basis, Axes.OfSymmetric(differences.Times(basis.InverseRoot).Scatter()));
         _toModes = basis.Root.Times(_roughness.Vectors);
     }
@@ -26,16 +31,23 @@ internal sealed class SmoothedPca
     public static Matrix<double> ShrunkCovariance(Matrix<double> rows)
     {
         double n = rows.RowCount;
-        Matrix<double> centred = rows.Centred(), unit = centred.Clone().WithUnitColumns(), squares = unit.PointwiseMultiply(unit), products = unit.Times(unit.Transpose());
-        double correlations = products.Inner(products) - squares.ColumnSums().Sum(), fourth = products.Diagonal().Sum(value => value * value) - squares.Inner(squares);
-        double shrinkage = correlations > 0 ? Math.Clamp(n / (n - 1) * (fourth - (correlations / n)) / correlations, 0, 1) : 1;
-        Matrix<double> covariance = centred.Scatter(1 / (n - 1)), shrunk = covariance * (1 - shrinkage);
+        Matrix<double> centred = rows.Centred(),
+            unit = centred.Clone().WithUnitColumns(),
+            squares = unit.PointwiseMultiply(unit),
+            products = unit.Times(unit.Transpose());
+        double correlations = products.Inner(products) - squares.ColumnSums().Sum(),
+            fourth = products.Diagonal().Sum(value => value * value) - squares.Inner(squares);
+        double shrinkage =
+            correlations > 0 ? Math.Clamp(n / (n - 1) * (fourth - (correlations / n)) / correlations, 0, 1) : 1;
+        Matrix<double> covariance = centred.Scatter(1 / (n - 1)),
+            shrunk = covariance * (1 - shrinkage);
         shrunk.SetDiagonal(covariance.Diagonal());
         return shrunk;
     }
 
     /// <summary>The penalty that halves the variance of a component at this frequency, for a basis in seconds.</summary>
-    public double LambdaFor(double cutoffHz) => Basis.KnotSpacing / Math.Pow(2 * double.SinPi(cutoffHz * Basis.KnotSpacing), 4);
+    public double LambdaFor(double cutoffHz) =>
+        Basis.KnotSpacing / Math.Pow(2 * double.SinPi(cutoffHz * Basis.KnotSpacing), 4);
 
     /// <param name="coefficients">[curve, spline].</param>
     /// <returns>Vectors in the coordinates of <see cref="SplineBasis.Root"/>.</returns>
@@ -46,7 +58,11 @@ internal sealed class SmoothedPca
         {
             // Straight lines are not rough at all; their two eigenvalues are rounding error, which a large λ would magnify.
             double roughness = mode < Basis.Count - 2 ? _roughness.Values[mode] : 0;
-            TensorPrimitives.Divide(smoothing.ColumnSpan(mode), Math.Sqrt(1 + (lambda * roughness)), smoothing.ColumnSpan(mode));
+            TensorPrimitives.Divide(
+                smoothing.ColumnSpan(mode),
+                Math.Sqrt(1 + (lambda * roughness)),
+                smoothing.ColumnSpan(mode)
+            );
         }
 
         Axes axes = shrink

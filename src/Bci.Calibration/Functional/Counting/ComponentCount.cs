@@ -12,12 +12,22 @@ public sealed record CountCriterion(string Name, int Choice, int FirstOrder, IRe
 /// <param name="Components">The commonest vote; a tie goes to the smaller.</param>
 /// <param name="Votes">CW_ICA's answer for each random split of the channels.</param>
 /// <param name="Criteria">CW_ICA, with its statistic averaged over the splits, and then its rivals, which only advise.</param>
-public sealed record ComponentVote(int Components, IReadOnlyList<int> Votes, IReadOnlyList<CountCriterion> Criteria, IReadOnlyList<string> Warnings);
+public sealed record ComponentVote(
+    int Components,
+    IReadOnlyList<int> Votes,
+    IReadOnlyList<CountCriterion> Criteria,
+    IReadOnlyList<string> Warnings
+);
 
 /// <param name="MostComponents">The largest order tried; half the channels and the rank of each half are limits too.</param>
 /// <param name="Method">A name from <see cref="IcaMethods.Names"/>.</param>
 /// <param name="KnownSource">[sample]: a source measured apart, such as EOG. It adds the criterion ICA_corr_y.</param>
-public sealed record CountOptions(int MostComponents = 20, int Splits = 10, string Method = "fastica", ReadOnlyMemory<float> KnownSource = default);
+public sealed record CountOptions(
+    int MostComponents = 20,
+    int Splits = 10,
+    string Method = "fastica",
+    ReadOnlyMemory<float> KnownSource = default
+);
 
 /// <summary>Says how many components to ask ICA for, by CW_ICA and four rivals (Yi ch. 3).</summary>
 /// <remarks>
@@ -34,7 +44,12 @@ public static class ComponentCount
 
     /// <param name="samples">[sample, channel], µV. Samples with a missing value are left out.</param>
     /// <exception cref="BadInputException">There are too few channels or samples, or their rank is too low.</exception>
-    public static ComponentVote Vote(ReadOnlySpan<float> samples, int channelCount, CountOptions? options = null, FitContext? context = null)
+    public static ComponentVote Vote(
+        ReadOnlySpan<float> samples,
+        int channelCount,
+        CountOptions? options = null,
+        FitContext? context = null
+    )
     {
         (options, context) = (options ?? new CountOptions(), context ?? new FitContext());
         int[] rows = CompleteRows(samples, channelCount, options);
@@ -46,22 +61,43 @@ public static class ComponentCount
 
         int kept = Math.Min(rows.Length, MostSamples);
         int[] thinned = [.. Enumerable.Range(0, kept).Select(i => (int)((long)i * rows.Length / kept))];
-        Matrix<double> signal = all.Transpose(), few = signal.Rows(thinned).Transpose();
+        Matrix<double> signal = all.Transpose(),
+            few = signal.Rows(thinned).Transpose();
         var random = new Random(context.Seed);
-        OrderSweep[][] halves = [.. Enumerable.Range(0, options.Splits).Select(_ => Halves(few, options.Method, random))];
+        OrderSweep[][] halves =
+        [
+            .. Enumerable.Range(0, options.Splits).Select(_ => Halves(few, options.Method, random)),
+        ];
         int most = Math.Min(options.MostComponents, halves.SelectMany(pair => pair).Min(half => half.Rank));
         if (most < 3)
         {
-            throw new BadInputException($"Half of these channels have rank {most}, and counting components needs 3. Leave out flat and copied channels, or give --components a number.");
+            throw new BadInputException(
+                $"Half of these channels have rank {most}, and counting components needs 3. Leave out flat and copied channels, or give --components a number."
+            );
         }
 
         var progress = new SharedProgress(context.Progress, options.Splits);
         var splits = new (double[] WorstMatch, double[] Blocks)[options.Splits];
         Cores.For(options.Splits, s =>
-            splits[s] = OrderSweep.Compare(halves[s][0], halves[s][1], most, context with { Seed = context.Seed + s, Progress = progress.Part(s) }));
+            splits[s] = OrderSweep.Compare(
+                halves[s][0],
+                halves[s][1],
+                most,
+                context with
+                {
+                    Seed = context.Seed + s,
+                    Progress = progress.Part(s),
+                }
+            )
+        );
 
         int[] votes = [.. splits.Select(split => 2 + BeforeLargestFall(split.WorstMatch))];
-        int winner = votes.CountBy(vote => vote).OrderByDescending(tally => tally.Value).ThenBy(tally => tally.Key).First().Key;
+        int winner = votes
+            .CountBy(vote => vote)
+            .OrderByDescending(tally => tally.Value)
+            .ThenBy(tally => tally.Key)
+            .First()
+            .Key;
         double[] blocks = CurveMatrices.FromRows([.. splits.Select(split => split.Blocks)]).MeanRow();
         (double[] durbinWatson, double[] kmo) = ResidualCriteria.Of(signal, most);
         List<CountCriterion> criteria =
@@ -73,39 +109,59 @@ public static class ComponentCount
         ];
         if (!options.KnownSource.IsEmpty)
         {
-            double[] best = new OrderSweep(few, options.Method).Follow([.. thinned.Select(t => (double)options.KnownSource.Span[rows[t]])], most, context);
+            double[] best = new OrderSweep(few, options.Method).Follow(
+                [.. thinned.Select(t => (double)options.KnownSource.Span[rows[t]])],
+                most,
+                context
+            );
             criteria.Add(new("ICA_corr_y", 2 + Array.IndexOf(best, best.Max()), 2, best));
         }
 
         return new ComponentVote(winner, votes, criteria, [.. Doubts(winner, votes, most, channelCount)]);
     }
 
-    private static int BeforeLargestFall(double[] values) => Enumerable.Range(0, values.Length - 1).MinBy(i => values[i + 1] - values[i]);
+    private static int BeforeLargestFall(double[] values) =>
+        Enumerable.Range(0, values.Length - 1).MinBy(i => values[i + 1] - values[i]);
 
     private static OrderSweep[] Halves(Matrix<double> channels, string method, Random random)
     {
         int[] order = [.. Enumerable.Range(0, channels.RowCount)];
         random.Shuffle(order);
-        return [new(channels.Rows(order[..(order.Length / 2)]), method), new(channels.Rows(order[(order.Length / 2)..]), method)];
+        return
+        [
+            new(channels.Rows(order[..(order.Length / 2)]), method),
+            new(channels.Rows(order[(order.Length / 2)..]), method),
+        ];
     }
 
     private static int[] CompleteRows(ReadOnlySpan<float> samples, int channels, CountOptions options)
     {
-        string? fault = channels < FewestChannels ? $"Counting components needs at least {FewestChannels} channels, and there are {channels}. Give --components a number."
-            : options.MostComponents < 3 || options.Splits < 1 ? $"Counting needs at least 1 split and orders up to 3, not {options.Splits} and {options.MostComponents}."
-            : !options.KnownSource.IsEmpty && options.KnownSource.Length != samples.Length / channels ? $"The known source has {options.KnownSource.Length} samples and the signal {samples.Length / channels}. They must be as long."
+        string? fault =
+            channels < FewestChannels
+                ? $"Counting components needs at least {FewestChannels} channels, and there are {channels}. Give --components a number."
+            : options.MostComponents < 3 || options.Splits < 1
+                ? $"Counting needs at least 1 split and orders up to 3, not {options.Splits} and {options.MostComponents}."
+            : !options.KnownSource.IsEmpty && options.KnownSource.Length != samples.Length / channels
+                ? $"The known source has {options.KnownSource.Length} samples and the signal {samples.Length / channels}. They must be as long."
             : null;
         List<int> rows = [];
         for (int t = 0; fault is null && t < samples.Length / channels; t++)
         {
-            if (TensorPrimitives.IsFiniteAll(samples.Slice(t * channels, channels)) && (options.KnownSource.IsEmpty || float.IsFinite(options.KnownSource.Span[t])))
+            if (
+                TensorPrimitives.IsFiniteAll(samples.Slice(t * channels, channels))
+                && (options.KnownSource.IsEmpty || float.IsFinite(options.KnownSource.Span[t]))
+            )
             {
                 rows.Add(t);
             }
         }
 
-        return fault is null && rows.Count >= FewestSamplesPerChannel * channels ? [.. rows] : throw new BadInputException(fault
-            ?? $"Counting the components of {channels} channels needs at least {FewestSamplesPerChannel * channels} samples without a missing value, and found {rows.Count}. Use a longer recording.");
+        return fault is null && rows.Count >= FewestSamplesPerChannel * channels
+            ? [.. rows]
+            : throw new BadInputException(
+                fault
+                    ?? $"Counting the components of {channels} channels needs at least {FewestSamplesPerChannel * channels} samples without a missing value, and found {rows.Count}. Use a longer recording."
+            );
     }
 
     private static IEnumerable<string> Doubts(int winner, int[] votes, int most, int channels)

@@ -23,10 +23,18 @@ internal sealed class OrderSweep
 
     /// <summary>From the absolute Spearman correlations between two blocks' components, for each order from 2 on.</summary>
     /// <returns>Yi (3.4), the smallest of the column maxima; and for ICA-by-blocks (§3.2.4), the q-th largest of all.</returns>
-    public static (double[] WorstMatch, double[] Blocks) Compare(OrderSweep first, OrderSweep second, int most, FitContext context)
+    public static (double[] WorstMatch, double[] Blocks) Compare(
+        OrderSweep first,
+        OrderSweep second,
+        int most,
+        FitContext context
+    )
     {
-        List<double> worst = [], blocks = [];
-        foreach ((Matrix<double> a, Matrix<double> b) in first.Sources(most, context).Zip(second.Sources(most, context)))
+        List<double> worst = [],
+            blocks = [];
+        foreach (
+            (Matrix<double> a, Matrix<double> b) in first.Sources(most, context).Zip(second.Sources(most, context))
+        )
         {
             Matrix<double> correlations = Ranked(a).Transpose().Times(Ranked(b)).PointwiseAbs();
             worst.Add(correlations.EnumerateColumns().Min(column => column.Maximum()));
@@ -39,11 +47,15 @@ internal sealed class OrderSweep
 
     /// <summary>ICA_corr_y (§3.2.3): for each order from 2 on, the best absolute correlation of a component with a known source.</summary>
     public double[] Follow(double[] known, int most, FitContext context) =>
-        [.. Sources(most, context).Select(sources => sources.EnumerateColumns().Max(source => Scores.AbsoluteCorrelation(source, known)))];
+        [
+            .. Sources(most, context)
+                .Select(sources => sources.EnumerateColumns().Max(source => Scores.AbsoluteCorrelation(source, known))),
+        ];
 
     private static Matrix<double> Ranked(Matrix<double> sources)
     {
-        int[] all = [.. Enumerable.Range(0, sources.RowCount)], order = new int[all.Length];
+        int[] all = [.. Enumerable.Range(0, sources.RowCount)],
+            order = new int[all.Length];
         for (int k = 0; k < sources.ColumnCount; k++)
         {
             Span<double> source = sources.ColumnSpan(k);
@@ -64,7 +76,8 @@ internal sealed class OrderSweep
         context = context with { Progress = null };
 
         // The principal components are found once; each order takes the leading ones.
-        Matrix<double> centred = _channels.Transpose().Centred(), principal = centred.Times(Axes.OfCentred(centred, most).Vectors);
+        Matrix<double> centred = _channels.Transpose().Centred(),
+            principal = centred.Times(Axes.OfCentred(centred, most).Vectors);
         for (int order = 2; order <= most; order++)
         {
             Matrix<double> leading = principal.SubMatrix(0, principal.RowCount, 0, order);

@@ -10,20 +10,33 @@ internal static class ResidualCriteria
     /// <returns>Each for 1 to <paramref name="most"/> components.</returns>
     public static (double[] DurbinWatson, double[] Kmo) Of(Matrix<double> signal, int most)
     {
-        int samples = signal.RowCount, channels = signal.ColumnCount;
-        Matrix<double> scatter = signal.Centred().Scatter(), axes = Axes.OfSymmetric(scatter).Vectors;
-        Matrix<double> stepScatter = (signal.SubMatrix(1, samples - 1, 0, channels) - signal.SubMatrix(0, samples - 1, 0, channels)).Scatter();
+        int samples = signal.RowCount,
+            channels = signal.ColumnCount;
+        Matrix<double> scatter = signal.Centred().Scatter(),
+            axes = Axes.OfSymmetric(scatter).Vectors;
+        Matrix<double> stepScatter = (
+            signal.SubMatrix(1, samples - 1, 0, channels) - signal.SubMatrix(0, samples - 1, 0, channels)
+        ).Scatter();
         double floor = CurveMatrices.RankTolerance * scatter.Diagonal().Maximum();
-        double[] durbinWatson = new double[most], kmo = new double[most];
+        double[] durbinWatson = new double[most],
+            kmo = new double[most];
         for (int order = 1; order <= most; order++)
         {
-            Matrix<double> rest = axes.SubMatrix(0, channels, order, channels - order), projector = rest.Times(rest.Transpose());
-            Matrix<double> residual = projector.Times(scatter).Times(projector), steps = projector.Times(stepScatter).Times(projector);
-            durbinWatson[order - 1] = Enumerable.Range(0, channels).Where(c => residual[c, c] > floor).Select(c => steps[c, c] / residual[c, c]).DefaultIfEmpty(2).Average();
+            Matrix<double> rest = axes.SubMatrix(0, channels, order, channels - order),
+                projector = rest.Times(rest.Transpose());
+            Matrix<double> residual = projector.Times(scatter).Times(projector),
+                steps = projector.Times(stepScatter).Times(projector);
+            durbinWatson[order - 1] = Enumerable
+                .Range(0, channels)
+                .Where(c => residual[c, c] > floor)
+                .Select(c => steps[c, c] / residual[c, c])
+                .DefaultIfEmpty(2)
+                .Average();
 
             // The residual has lost q dimensions, so the partial correlations need a pseudo-inverse. (3.3) prints a sum under the root; it is a product.
             Matrix<double> correlations = UnitDiagonal(residual, floor);
-            double plain = OffDiagonalSquares(correlations), partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
+            double plain = OffDiagonalSquares(correlations),
+                partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
             kmo[order - 1] = plain > 0 ? plain / (plain + partial) : 0.5;
         }
 
@@ -31,7 +44,11 @@ internal static class ResidualCriteria
     }
 
     private static Matrix<double> UnitDiagonal(Matrix<double> matrix, double floor) =>
-        matrix.MapIndexed((i, j, value) => matrix[i, i] > floor && matrix[j, j] > floor ? value / Math.Sqrt(matrix[i, i] * matrix[j, j]) : 0);
+        matrix.MapIndexed(
+            (i, j, value) =>
+                matrix[i, i] > floor && matrix[j, j] > floor ? value / Math.Sqrt(matrix[i, i] * matrix[j, j]) : 0
+        );
 
-    private static double OffDiagonalSquares(Matrix<double> matrix) => matrix.Inner(matrix) - matrix.Diagonal().Sum(value => value * value);
+    private static double OffDiagonalSquares(Matrix<double> matrix) =>
+        matrix.Inner(matrix) - matrix.Diagonal().Sum(value => value * value);
 }

@@ -10,18 +10,48 @@ namespace Bci.Calibration.Functional;
 /// </remarks>
 internal sealed class MaxLinearModel
 {
-    private readonly int _components, _sines, _channels, _samples, _padded;
-    private readonly float[] _data, _sources, _real;
+    private readonly int _components,
+        _sines,
+        _channels,
+        _samples,
+        _padded;
+    private readonly float[] _data,
+        _sources,
+        _real;
     private readonly double _stepSeconds;
 
     /// <param name="channels">[channel][sample].</param>
-    public MaxLinearModel(IReadOnlyList<double[]> channels, double sampleRateHz, int components, int sines, MaxIcaRanges ranges)
+    public MaxLinearModel(
+        IReadOnlyList<double[]> channels,
+        double sampleRateHz,
+        int components,
+        int sines,
+        MaxIcaRanges ranges
+    )
     {
-        (_components, _sines, _channels, _samples, _stepSeconds) = (components, sines, channels.Count, channels[0].Length, 1 / sampleRateHz);
+        (_components, _sines, _channels, _samples, _stepSeconds) = (
+            components,
+            sines,
+            channels.Count,
+            channels[0].Length,
+            1 / sampleRateHz
+        );
         _padded = Wide.RoundUp(_samples);
-        _data = [.. channels.SelectMany(channel => channel.Select(value => (float)value).Concat(new float[_padded - _samples]))];
-        (_sources, _real) = (new float[components * _padded], [.. Enumerable.Range(0, _padded).Select(n => n < _samples ? 1f : 0)]);
-        (double, double, bool)[] pair = [(2 * Math.PI * ranges.FrequencyHz.Low, 2 * Math.PI * ranges.FrequencyHz.High, false), (0, 2 * Math.PI, true)];
+        _data =
+        [
+            .. channels.SelectMany(channel =>
+                channel.Select(value => (float)value).Concat(new float[_padded - _samples])
+            ),
+        ];
+        (_sources, _real) = (
+            new float[components * _padded],
+            [.. Enumerable.Range(0, _padded).Select(n => n < _samples ? 1f : 0)]
+        );
+        (double, double, bool)[] pair =
+        [
+            (2 * Math.PI * ranges.FrequencyHz.Low, 2 * Math.PI * ranges.FrequencyHz.High, false),
+            (0, 2 * Math.PI, true),
+        ];
         Genes =
         [
             .. Enumerable.Repeat(pair, components * sines).SelectMany(genes => genes),
@@ -40,7 +70,10 @@ internal sealed class MaxLinearModel
     public double Loss(double[] genes)
     {
         Synthesise(genes);
-        Span<Vector512<float>> sources = Wide.Of(_sources), data = Wide.Of(_data), real = Wide.Of(_real), weights = stackalloc Vector512<float>[_components];
+        Span<Vector512<float>> sources = Wide.Of(_sources),
+            data = Wide.Of(_data),
+            real = Wide.Of(_real),
+            weights = stackalloc Vector512<float>[_components];
         var offset = Vector512.Create((float)genes[^1]);
         double loss = 0;
         for (int channel = 0; channel < _channels; channel++)
@@ -73,19 +106,41 @@ internal sealed class MaxLinearModel
     public (MaxIcaComponent[] Components, double[][] Fitted) Describe(double[] genes)
     {
         Synthesise(genes);
-        int[] all = [.. Enumerable.Range(0, _components)], wins = new int[_components];
-        double Term(int channel, int k, int n) => genes[FirstWeight + (channel * _components) + k] * _sources[(k * _padded) + n];
-        double[][] fitted = [.. Enumerable.Range(0, _channels).Select(channel => Enumerable.Range(0, _samples).Select(n =>
-        {
-            int winner = all.MaxBy(k => Term(channel, k, n));
-            wins[winner]++;
-            return Term(channel, winner, n) + genes[^1];
-        }).ToArray())];
-        return ([.. all.Select(k => new MaxIcaComponent(
-            [.. Enumerable.Range(k * _sines, _sines).Select(sine => genes[2 * sine] / (2 * Math.PI)).Order()],
-            [.. Enumerable.Range(0, _channels).Select(channel => genes[FirstWeight + (channel * _components) + k])],
-            [.. _sources.Skip(k * _padded).Take(_samples).Select(value => (double)value)],
-            (double)wins[k] / (_channels * _samples)))], fitted);
+        int[] all = [.. Enumerable.Range(0, _components)],
+            wins = new int[_components];
+        double Term(int channel, int k, int n) =>
+            genes[FirstWeight + (channel * _components) + k] * _sources[(k * _padded) + n];
+        double[][] fitted =
+        [
+            .. Enumerable
+                .Range(0, _channels)
+                .Select(channel =>
+                    Enumerable
+                        .Range(0, _samples)
+                        .Select(n =>
+                        {
+                            int winner = all.MaxBy(k => Term(channel, k, n));
+                            wins[winner]++;
+                            return Term(channel, winner, n) + genes[^1];
+                        })
+                        .ToArray()
+                ),
+        ];
+        return (
+            [
+                .. all.Select(k => new MaxIcaComponent(
+                    [.. Enumerable.Range(k * _sines, _sines).Select(sine => genes[2 * sine] / (2 * Math.PI)).Order()],
+                    [
+                        .. Enumerable
+                            .Range(0, _channels)
+                            .Select(channel => genes[FirstWeight + (channel * _components) + k]),
+                    ],
+                    [.. _sources.Skip(k * _padded).Take(_samples).Select(value => (double)value)],
+                    (double)wins[k] / (_channels * _samples)
+                )),
+            ],
+            fitted
+        );
     }
 
     // Each sine is computed for its first 16 samples and then turned on, 16 samples at a time.
@@ -95,14 +150,23 @@ internal sealed class MaxLinearModel
         Array.Clear(_sources);
         for (int sine = 0; sine < _components * _sines; sine++)
         {
-            double step = genes[2 * sine] * _stepSeconds, first = (genes[(2 * sine) + 1] - (step * (_samples - 1) / 2)) % (2 * Math.PI);
-            (Vector512<float> sin, Vector512<float> cos) = Vector512.SinCos(Vector512.CreateSequence((float)first, (float)step));
+            double step = genes[2 * sine] * _stepSeconds,
+                first = (genes[(2 * sine) + 1] - (step * (_samples - 1) / 2)) % (2 * Math.PI);
+            (Vector512<float> sin, Vector512<float> cos) = Vector512.SinCos(
+                Vector512.CreateSequence((float)first, (float)step)
+            );
             (double turnSin, double turnCos) = Math.SinCos(Wide.Count * step);
-            (Vector512<float> s, Vector512<float> c) = (Vector512.Create((float)turnSin), Vector512.Create((float)turnCos));
+            (Vector512<float> s, Vector512<float> c) = (
+                Vector512.Create((float)turnSin),
+                Vector512.Create((float)turnCos)
+            );
             foreach (ref Vector512<float> source in Wide.Of(_sources.AsSpan(sine / _sines * _padded, _padded)))
             {
                 source += sin;
-                (sin, cos) = (Vector512.MultiplyAddEstimate(sin, c, cos * s), Vector512.MultiplyAddEstimate(cos, c, -(sin * s)));
+                (sin, cos) = (
+                    Vector512.MultiplyAddEstimate(sin, c, cos * s),
+                    Vector512.MultiplyAddEstimate(cos, c, -(sin * s))
+                );
             }
         }
     }

@@ -18,37 +18,67 @@ internal static class SpectraStudy
     public static double[][] Windows(int seed)
     {
         var random = new Random(seed);
-        return [.. Enumerable.Range(0, 200).Select(w =>
-        {
-            double hz = 9.5 + random.NextDouble(), phase = 2 * random.NextDouble();
-            return Array.ConvertAll(Simulated.Times(500, 250), t => ((w % 2 == 0 ? 1 : 0.5) * double.SinPi((2 * hz * t) + phase)) + random.Noise());
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, 200)
+                .Select(w =>
+                {
+                    double hz = 9.5 + random.NextDouble(),
+                        phase = 2 * random.NextDouble();
+                    return Array.ConvertAll(Simulated.Times(500, 250), t =>
+                        ((w % 2 == 0 ? 1 : 0.5) * double.SinPi((2 * hz * t) + phase)) + random.Noise()
+                    );
+                }),
+        ];
     }
 
     /// <summary>Two scores and LDA, fitted on the first half of the windows and scored on the second.</summary>
     public static (double Accuracy, double[][] Scores) HeldOut(int seed)
     {
-        double[][] windows = Windows(seed), scores = new SpectralFpca(windows[..100], 250).Scores(windows);
+        double[][] windows = Windows(seed),
+            scores = new SpectralFpca(windows[..100], 250).Scores(windows);
         float[][] features = [.. scores.Select(row => Array.ConvertAll(row, score => (float)score))];
         int[] train = [.. Enumerable.Range(0, 100)];
-        ITrainedClassifier lda = new Lda().Fit(new Examples(features[..100], [.. train.Select(w => w % 2)], train, 2), new FitContext());
+        ITrainedClassifier lda = new Lda().Fit(
+            new Examples(features[..100], [.. train.Select(w => w % 2)], train, 2),
+            new FitContext()
+        );
         float[] probabilities = new float[2];
-        return (Enumerable.Range(100, 100).Average(w =>
-        {
-            lda.Predict(features[w], probabilities);
-            return probabilities[w % 2] > 0.5 ? 1.0 : 0;
-        }), scores[100..]);
+        return (
+            Enumerable
+                .Range(100, 100)
+                .Average(w =>
+                {
+                    lda.Predict(features[w], probabilities);
+                    return probabilities[w % 2] > 0.5 ? 1.0 : 0;
+                }),
+            scores[100..]
+        );
     }
 
     public static Reproduction Simulate(int runs, FitContext context)
     {
         (double Accuracy, double[][] Scores)[] results = Simulated.Runs(runs, context, HeldOut);
-        double[] Column(int label, int score) => [.. results[0].Scores.Where((_, w) => w % 2 == label).Select(row => row[score])];
+        double[] Column(int label, int score) =>
+            [.. results[0].Scores.Where((_, w) => w % 2 == label).Select(row => row[score])];
         return new Reproduction(
             "Spectral FPCA (Xie)",
             $"{runs} sets of 200 noisy windows with a 10 Hz sine of amplitude 1 or 0.5; two scores and LDA, fitted on half.",
-            [new("held-out accuracy, mean", results.Average(result => result.Accuracy), "no simulation"), new("held-out accuracy, worst", results.Min(result => result.Accuracy))],
-            [new("Held-out windows", "Score 1", "Score 2", [("amplitude 1", Column(0, 0), Column(0, 1)), ("amplitude 0.5", Column(1, 0), Column(1, 1))], Dots: true)]);
+            [
+                new("held-out accuracy, mean", results.Average(result => result.Accuracy), "no simulation"),
+                new("held-out accuracy, worst", results.Min(result => result.Accuracy)),
+            ],
+            [
+                new(
+                    "Held-out windows",
+                    "Score 1",
+                    "Score 2",
+                    [("amplitude 1", Column(0, 0), Column(0, 1)), ("amplitude 0.5", Column(1, 0), Column(1, 1))],
+                    Dots: true
+                ),
+            ]
+        );
     }
 
     /// <summary>[set][segment][sample], from a zip archive or a folder with files such as Z001.txt, one number a line.</summary>
@@ -58,31 +88,61 @@ internal static class SpectraStudy
         {
             using ZipArchive? zip = Directory.Exists(path) ? null : ZipFile.OpenRead(path);
             (string Name, Func<Stream> Open)[] files = zip is null
-                ? [.. Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories).Select(file => (Path.GetFileName(file).ToUpperInvariant(), (Func<Stream>)(() => File.OpenRead(file))))]
+                ?
+                [
+                    .. Directory
+                        .EnumerateFiles(path, "*", SearchOption.AllDirectories)
+                        .Select(file =>
+                            (Path.GetFileName(file).ToUpperInvariant(), (Func<Stream>)(() => File.OpenRead(file)))
+                        ),
+                ]
                 : [.. zip.Entries.Select(entry => (entry.Name.ToUpperInvariant(), (Func<Stream>)entry.Open))];
-            return [.. FileLetters.Select(letter => Enumerable.Range(1, 100).Select(number => $"{letter}{number:000}.TXT").Select(name =>
-                Segment(name, Array.Find(files, file => file.Name == name).Open ?? throw new FormatException($"It lacks {name}."))).ToArray())];
+            return
+            [
+                .. FileLetters.Select(letter =>
+                    Enumerable
+                        .Range(1, 100)
+                        .Select(number => $"{letter}{number:000}.TXT")
+                        .Select(name =>
+                            Segment(
+                                name,
+                                Array.Find(files, file => file.Name == name).Open
+                                    ?? throw new FormatException($"It lacks {name}.")
+                            )
+                        )
+                        .ToArray()
+                ),
+            ];
         }
         catch (Exception cause) when (cause is InvalidDataException or FormatException)
         {
-            throw new BadInputException($"'{path}' is not the Bonn data set: {cause.Message} Give the zip archive or folder with Z001.txt to S100.txt.", cause);
+            throw new BadInputException(
+                $"'{path}' is not the Bonn data set: {cause.Message} Give the zip archive or folder with Z001.txt to S100.txt.",
+                cause
+            );
         }
     }
 
     /// <summary>Fits on segments 1 to 50 of sets C, D and E, with the paper's 200 frequencies, and scores segments 51 to 100.</summary>
     public static Reproduction Bonn(double[][][] sets)
     {
-        double[][] train = [.. sets[2..].SelectMany(set => set[..50])], test = [.. sets[2..].SelectMany(set => set[50..])];
+        double[][] train = [.. sets[2..].SelectMany(set => set[..50])],
+            test = [.. sets[2..].SelectMany(set => set[50..])];
         int[] seizure = [.. Enumerable.Range(0, 150).Select(segment => segment / 100)];
         SpectralFpca Fit(int splines, double highHz) => new(train, BonnRateHz, new SpectralOptions(0, highHz, splines));
 
         // A score's sign is arbitrary, so the training segments say which way set E lies.
-        double Auc(Func<double[][], double[]> measure) => Scores.Auc(measure(test), seizure) is var auc && Scores.Auc(measure(train), seizure) >= 0.5 ? auc : 1 - auc;
-        double FirstScoreAuc(SpectralFpca fitted) => Auc(segments => [.. fitted.Scores(segments).Select(row => row[0])]);
+        double Auc(Func<double[][], double[]> measure) =>
+            Scores.Auc(measure(test), seizure) is var auc && Scores.Auc(measure(train), seizure) >= 0.5 ? auc : 1 - auc;
+        double FirstScoreAuc(SpectralFpca fitted) =>
+            Auc(segments => [.. fitted.Scores(segments).Select(row => row[0])]);
         const double PaperHz = 200 * BonnRateHz / BonnSamples;
-        SpectralFpca paper = Fit(5, PaperHz), fine = Fit(50, PaperHz), wide = Fit(30, 30);
+        SpectralFpca paper = Fit(5, PaperHz),
+            fine = Fit(50, PaperHz),
+            wide = Fit(30, 30);
         double[] probe = paper.Summarise(sets[3][..50]).Mean;
-        double[][] scores = paper.Scores(test), means = [.. sets.Select(set => wide.Summarise(set).Mean)];
+        double[][] scores = paper.Scores(test),
+            means = [.. sets.Select(set => wide.Summarise(set).Mean)];
         double Alpha(int set) => means[set].Where((_, k) => wide.FrequenciesHz[k] is >= 8 and < 13).Sum();
         return new Reproduction(
             "The Bonn segments (Xie)",
@@ -96,16 +156,53 @@ internal static class SpectraStudy
                 new("alpha power of set B over set A", Alpha(1) / Alpha(0), "calls A eyes closed"),
             ],
             [
-                new("Held-out segments", "Score 1", "Score 2", [.. scores.Chunk(50).Select((set, s) => ($"set {"CDE"[s]}", set.Select(row => row[0]).ToArray(), set.Select(row => row[1]).ToArray()))], Dots: true),
-                new("Mean smoothed spectra", "Hz", "dB", [.. means.Select((mean, s) => ($"set {"ABCDE"[s]}", wide.FrequenciesHz.ToArray(), Array.ConvertAll(mean, power => 10 * Math.Log10(power))))]),
-            ]);
+                new(
+                    "Held-out segments",
+                    "Score 1",
+                    "Score 2",
+                    [
+                        .. scores
+                            .Chunk(50)
+                            .Select(
+                                (set, s) =>
+                                    (
+                                        $"set {"CDE"[s]}",
+                                        set.Select(row => row[0]).ToArray(),
+                                        set.Select(row => row[1]).ToArray()
+                                    )
+                            ),
+                    ],
+                    Dots: true
+                ),
+                new(
+                    "Mean smoothed spectra",
+                    "Hz",
+                    "dB",
+                    [
+                        .. means.Select(
+                            (mean, s) =>
+                                (
+                                    $"set {"ABCDE"[s]}",
+                                    wide.FrequenciesHz.ToArray(),
+                                    Array.ConvertAll(mean, power => 10 * Math.Log10(power))
+                                )
+                        ),
+                    ]
+                ),
+            ]
+        );
     }
 
     private static double[] Segment(string name, Func<Stream> open)
     {
         using var reader = new StreamReader(open());
         char[] text = new char[32 * BonnSamples];
-        string[] words = new string(text, 0, reader.ReadBlock(text)).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-        return words.Length == BonnSamples ? Array.ConvertAll(words, word => double.Parse(word, CultureInfo.InvariantCulture)) : throw new FormatException($"{name} holds {words.Length} values, not {BonnSamples}.");
+        string[] words = new string(text, 0, reader.ReadBlock(text)).Split(
+            (char[]?)null,
+            StringSplitOptions.RemoveEmptyEntries
+        );
+        return words.Length == BonnSamples
+            ? Array.ConvertAll(words, word => double.Parse(word, CultureInfo.InvariantCulture))
+            : throw new FormatException($"{name} holds {words.Length} values, not {BonnSamples}.");
     }
 }

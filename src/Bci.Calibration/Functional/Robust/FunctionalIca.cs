@@ -23,12 +23,23 @@ public enum SubspaceMethod
 /// <param name="Lambda">The roughness penalty of <see cref="SubspaceMethod.Pfica"/>, with time in seconds.</param>
 /// <param name="Shrink">Gives <see cref="SubspaceMethod.Pfica"/> a shrinkage covariance.</param>
 /// <param name="CleanShare">The share h/n of the curves that <see cref="SubspaceMethod.Robpca"/> trusts. It fails with more outliers than the rest.</param>
-public sealed record FunctionalIcaOptions(int Components, SubspaceMethod Method = SubspaceMethod.Kendall, int? Splines = null, double Lambda = 0, bool Shrink = false, double CleanShare = 0.75);
+public sealed record FunctionalIcaOptions(
+    int Components,
+    SubspaceMethod Method = SubspaceMethod.Kendall,
+    int? Splines = null,
+    double Lambda = 0,
+    bool Shrink = false,
+    double CleanShare = 0.75
+);
 
 /// <param name="Components">[component][sample]: time courses, orthonormal in L2.</param>
 /// <param name="Weights">[curve][component]: each curve's projection on each component. Over channels, a column is a scalp map.</param>
 /// <param name="Outlyingness">[curve]: its distance from the bulk, within the subspace or away from it, over the cutoff. Above 1 is an outlier.</param>
-public sealed record FunctionalIcaResult(IReadOnlyList<double[]> Components, IReadOnlyList<double[]> Weights, IReadOnlyList<double> Outlyingness);
+public sealed record FunctionalIcaResult(
+    IReadOnlyList<double[]> Components,
+    IReadOnlyList<double[]> Weights,
+    IReadOnlyList<double> Outlyingness
+);
 
 /// <summary>Finds the waveforms that a set of curves share (Yi §4.2.1, Vidal §3). Whole curves are the observations, so it gives no filter for new data.</summary>
 /// <remarks>Yi (4.1) whitens before the subspace is found, which leaves PCA nothing to rank. Here, as in Vidal, the scores are whitened after it.</remarks>
@@ -41,17 +52,31 @@ public sealed class FunctionalIca
     /// <exception cref="BadInputException">The options do not fit that many samples.</exception>
     public FunctionalIca(int samples, double sampleRateHz, FunctionalIcaOptions options)
     {
-        if (!(sampleRateHz > 0 && options.Lambda is >= 0 and < double.PositiveInfinity && options.CleanShare is >= 0.5 and <= 1))
+        if (
+            !(
+                sampleRateHz > 0
+                && options.Lambda is >= 0 and < double.PositiveInfinity
+                && options.CleanShare is >= 0.5 and <= 1
+            )
+        )
         {
-            throw new BadInputException($"Functional ICA needs a rate above 0, a finite lambda of 0 or more and a clean share of 0.5 to 1, not {sampleRateHz}, {options.Lambda} and {options.CleanShare}.");
+            throw new BadInputException(
+                $"Functional ICA needs a rate above 0, a finite lambda of 0 or more and a clean share of 0.5 to 1, not {sampleRateHz}, {options.Lambda} and {options.CleanShare}."
+            );
         }
 
         _options = options;
-        Basis = new SplineBasis(options.Splines ?? Math.Max(SplineBasis.Fewest, (int)Math.Min(200 * samples / sampleRateHz, samples / 2)), samples, 0, (samples - 1) / sampleRateHz);
+        Basis = new SplineBasis(
+            options.Splines ?? Math.Max(SplineBasis.Fewest, (int)Math.Min(200 * samples / sampleRateHz, samples / 2)),
+            samples,
+            0,
+            (samples - 1) / sampleRateHz
+        );
         _smoothed = new(() => new SmoothedPca(Basis));
     }
 
-    internal FunctionalIca(SmoothedPca smoothed, FunctionalIcaOptions options) => (Basis, _smoothed, _options) = (smoothed.Basis, new(smoothed), options);
+    internal FunctionalIca(SmoothedPca smoothed, FunctionalIcaOptions options) =>
+        (Basis, _smoothed, _options) = (smoothed.Basis, new(smoothed), options);
 
     internal SplineBasis Basis { get; }
 
@@ -61,22 +86,33 @@ public sealed class FunctionalIca
     {
         Matrix<double> rows = CurveMatrices.FromRows(curves);
         (Matrix<double> coordinates, Matrix<double> directions) = Decompose(rows, seed);
-        return new FunctionalIcaResult(Courses(directions).ToRowArrays(), coordinates.Times(directions).ToRowArrays(), RobustSubspace.Outlyingness(coordinates, directions));
+        return new FunctionalIcaResult(
+            Courses(directions).ToRowArrays(),
+            coordinates.Times(directions).ToRowArrays(),
+            RobustSubspace.Outlyingness(coordinates, directions)
+        );
     }
 
     /// <returns>The curves [curve, coordinate] and the components [coordinate, component], in coordinates where distances are L2 distances.</returns>
     internal (Matrix<double> Coordinates, Matrix<double> Directions) Decompose(Matrix<double> curves, int seed = 0)
     {
-        int q = _options.Components, trusted = _options.Method == SubspaceMethod.Robpca ? (int)Math.Ceiling(_options.CleanShare * curves.RowCount) : curves.RowCount;
+        int q = _options.Components,
+            trusted = _options.Method == SubspaceMethod.Robpca
+                ? (int)Math.Ceiling(_options.CleanShare * curves.RowCount)
+                : curves.RowCount;
         int most = Math.Min(trusted - 1, Basis.Count);
         if (q < 1 || q > most || curves.ColumnCount != Basis.Positions.Length)
         {
-            throw new BadInputException(curves.ColumnCount != Basis.Positions.Length ? $"The curves have {curves.ColumnCount} samples, not the {Basis.Positions.Length} that were announced."
+            throw new BadInputException(
+                curves.ColumnCount != Basis.Positions.Length
+                    ? $"The curves have {curves.ColumnCount} samples, not the {Basis.Positions.Length} that were announced."
                 : most < 1 ? "Functional ICA needs at least 2 curves."
-                : $"{curves.RowCount} curves of {Basis.Count} splines cannot give {q} components. Choose 1 to {most}.");
+                : $"{curves.RowCount} curves of {Basis.Count} splines cannot give {q} components. Choose 1 to {most}."
+            );
         }
 
-        Matrix<double> coefficients = Basis.Fit(curves), coordinates = coefficients.Times(Basis.Root);
+        Matrix<double> coefficients = Basis.Fit(curves),
+            coordinates = coefficients.Times(Basis.Root);
         Matrix<double> subspace = _options.Method switch
         {
             SubspaceMethod.Kendall => RobustSubspace.Kendall(coordinates, q),
@@ -88,5 +124,6 @@ public sealed class FunctionalIca
     }
 
     /// <returns>[component, sample].</returns>
-    internal Matrix<double> Courses(Matrix<double> directions) => directions.Transpose().Times(Basis.InverseRoot).Times(Basis.Values);
+    internal Matrix<double> Courses(Matrix<double> directions) =>
+        directions.Transpose().Times(Basis.InverseRoot).Times(Basis.Values);
 }

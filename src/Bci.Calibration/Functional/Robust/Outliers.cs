@@ -10,7 +10,13 @@ namespace Bci.Calibration.Functional;
 /// <param name="Channels">Null for every EEG channel.</param>
 /// <param name="Components">The size of the subspace; null takes one for 8 curves, and 6 at most.</param>
 public sealed record OutlierOptions(
-    SubspaceMethod Method = SubspaceMethod.Kendall, IReadOnlyList<ClassCue>? Classes = null, IReadOnlyList<string>? Channels = null, int? Components = null, double TrialSeconds = 4, double CleanShare = 0.75);
+    SubspaceMethod Method = SubspaceMethod.Kendall,
+    IReadOnlyList<ClassCue>? Classes = null,
+    IReadOnlyList<string>? Channels = null,
+    int? Components = null,
+    double TrialSeconds = 4,
+    double CleanShare = 0.75
+);
 
 /// <param name="Outlyingness">The median over the seconds of the recording; above 1 is an outlier.</param>
 /// <param name="Share">Of the seconds in which it is an outlier.</param>
@@ -30,7 +36,11 @@ public sealed record TrialOutlier(int Number, double Seconds, string Label, doub
     internal double[] Curve { get; init; } = [];
 }
 
-public sealed record OutlierResult(IReadOnlyList<ChannelOutlier> Channels, IReadOnlyList<TrialOutlier> Trials, IReadOnlyList<string> Warnings)
+public sealed record OutlierResult(
+    IReadOnlyList<ChannelOutlier> Channels,
+    IReadOnlyList<TrialOutlier> Trials,
+    IReadOnlyList<string> Warnings
+)
 {
     /// <summary>[second][channel].</summary>
     internal double[][] BySecond { get; init; } = [];
@@ -53,56 +63,109 @@ public static class Outliers
         (options, context) = (options ?? new OutlierOptions(), context ?? new FitContext());
         if (options.TrialSeconds is not (>= 1 and <= 30) || recording.Signal.SampleRateHz < 2 * PointsPerSecond)
         {
-            throw new BadInputException($"Outliers are sought in trials of 1 to 30 s at {2 * PointsPerSecond} Hz or more, not of {options.TrialSeconds} s at {recording.Signal.SampleRateHz:G6} Hz.");
+            throw new BadInputException(
+                $"Outliers are sought in trials of 1 to 30 s at {2 * PointsPerSecond} Hz or more, not of {options.TrialSeconds} s at {recording.Signal.SampleRateHz:G6} Hz."
+            );
         }
 
         Cues.RequirePresent([recording], options.Classes?.Select(c => c.Cue) ?? []);
         LoadedRecording raw = LoadedRecording.Read(recording, context.Cancellation);
         int[] picked = raw.Locate(options.Channels);
         bool[] dead = [.. picked.Select(channel => IsDead(raw, channel))];
-        string[] names = raw.NamesOf(picked), alive = [.. names.Where((_, c) => !dead[c])];
+        string[] names = raw.NamesOf(picked),
+            alive = [.. names.Where((_, c) => !dead[c])];
         var signal = new LoadedRecording(
             raw.Name,
-            SignalInfo.Eeg(raw.RateHz, alive.Length > 0 ? alive : throw new BadInputException($"'{raw.Name}' has no channel with a whole second of signal. Run 'bci check' on it.")),
+            SignalInfo.Eeg(
+                raw.RateHz,
+                alive.Length > 0
+                    ? alive
+                    : throw new BadInputException(
+                        $"'{raw.Name}' has no channel with a whole second of signal. Run 'bci check' on it."
+                    )
+            ),
             IcaInput.Read(raw.ToRecording(), alive, highPassHz: 1, context.Cancellation).Samples,
-            raw.Markers);
+            raw.Markers
+        );
 
         double[][] bySecond = alive.Length >= FewestCurves ? ChannelDistances(signal, options, context) : [];
-        ChannelOutlier[] channels = [.. names.Select((name, c) => Array.IndexOf(alive, name) is >= 0 and var at && bySecond.Length > 0
-            ? new ChannelOutlier(name, bySecond.Select(second => second[at]).Median(), bySecond.Average(second => second[at] > 1 ? 1.0 : 0), Dead: false)
-            : new ChannelOutlier(name, double.NaN, double.NaN, dead[c]))];
-        TrialOutlier[] trials = Trials(signal, signal.Locate([.. channels.Where(channel => !channel.Flagged).Select(channel => channel.Name)]), options, context.Seed);
+        ChannelOutlier[] channels =
+        [
+            .. names.Select(
+                (name, c) =>
+                    Array.IndexOf(alive, name) is >= 0 and var at && bySecond.Length > 0
+                        ? new ChannelOutlier(
+                            name,
+                            bySecond.Select(second => second[at]).Median(),
+                            bySecond.Average(second => second[at] > 1 ? 1.0 : 0),
+                            Dead: false
+                        )
+                        : new ChannelOutlier(name, double.NaN, double.NaN, dead[c])
+            ),
+        ];
+        TrialOutlier[] trials = Trials(
+            signal,
+            signal.Locate([.. channels.Where(channel => !channel.Flagged).Select(channel => channel.Name)]),
+            options,
+            context.Seed
+        );
         string?[] limits =
         [
-            bySecond.Length > 0 ? null : $"Comparing channels needs {FewestCurves} live ones with a whole second in common, and there are {alive.Length}.",
+            bySecond.Length > 0
+                ? null
+                : $"Comparing channels needs {FewestCurves} live ones with a whole second in common, and there are {alive.Length}.",
             trials.Length > 0 ? null : $"Comparing trials needs {FewestCurves} whole ones of {options.TrialSeconds} s.",
         ];
         return limits.Contains(null)
-            ? new OutlierResult(channels, trials, [.. recording.Warnings, .. limits.OfType<string>()]) { BySecond = bySecond }
+            ? new OutlierResult(channels, trials, [.. recording.Warnings, .. limits.OfType<string>()])
+            {
+                BySecond = bySecond,
+            }
             : throw new BadInputException($"{string.Join(' ', limits)} '{raw.Name}' allows neither.");
     }
 
     private static bool IsDead(LoadedRecording raw, int channel)
     {
-        bool[] live = [.. raw.EpochStarts(raw.SamplesIn(1), raw.SamplesIn(1)).Select(start =>
-            raw.Epoch(start, raw.SamplesIn(1), [channel])?.AsColumnMajorArray() is { } values && values.AsSpan().ContainsAnyExcept(values[0]))];
+        bool[] live =
+        [
+            .. raw.EpochStarts(raw.SamplesIn(1), raw.SamplesIn(1))
+                .Select(start =>
+                    raw.Epoch(start, raw.SamplesIn(1), [channel])?.AsColumnMajorArray() is { } values
+                    && values.AsSpan().ContainsAnyExcept(values[0])
+                ),
+        ];
         return 2 * live.Count(second => second) < Math.Max(1, live.Length);
     }
 
-    private static FunctionalIcaOptions Settings(OutlierOptions options, int curves, int mostComponents, int? splines = null) =>
-        new(options.Components ?? Math.Clamp(curves / 8, 1, mostComponents), options.Method, splines, SmoothingLambda, CleanShare: options.CleanShare);
+    private static FunctionalIcaOptions Settings(
+        OutlierOptions options,
+        int curves,
+        int mostComponents,
+        int? splines = null
+    ) =>
+        new(
+            options.Components ?? Math.Clamp(curves / 8, 1, mostComponents),
+            options.Method,
+            splines,
+            SmoothingLambda,
+            CleanShare: options.CleanShare
+        );
 
     private static double[][] ChannelDistances(LoadedRecording signal, OutlierOptions options, FitContext context)
     {
         int length = signal.SamplesIn(1);
-        int[] all = signal.Locate(null), starts = [.. signal.EpochStarts(length, length)];
+        int[] all = signal.Locate(null),
+            starts = [.. signal.EpochStarts(length, length)];
         var ica = new FunctionalIca(length, signal.RateHz, Settings(options, all.Length, 6));
         var seconds = new double[]?[starts.Length];
         for (int i = 0; i < starts.Length; i++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)i / starts.Length);
-            seconds[i] = signal.Epoch(starts[i], length, all) is { } epoch && ica.Decompose(epoch, context.Seed) is var fit ? RobustSubspace.Outlyingness(fit.Coordinates, fit.Directions) : null;
+            seconds[i] =
+                signal.Epoch(starts[i], length, all) is { } epoch && ica.Decompose(epoch, context.Seed) is var fit
+                    ? RobustSubspace.Outlyingness(fit.Coordinates, fit.Directions)
+                    : null;
         }
 
         return [.. seconds.OfType<double[]>()];
@@ -110,14 +173,31 @@ public static class Outliers
 
     private static TrialOutlier[] Trials(LoadedRecording signal, int[] channels, OutlierOptions options, int seed)
     {
-        int length = signal.SamplesIn(options.TrialSeconds), points = (int)(options.TrialSeconds * PointsPerSecond);
+        int length = signal.SamplesIn(options.TrialSeconds),
+            points = (int)(options.TrialSeconds * PointsPerSecond);
         IEnumerable<(int Sample, string Label)> cues = options.Classes is { } classes
             ? signal.CuesOf(classes).Select(cue => (cue.Sample, classes[cue.Label].Name))
             : signal.EpochStarts(length, length).Select(start => (start, ""));
         double[] Envelope(Matrix<double> epoch) =>
-            [.. epoch.ColumnNorms(2).Index().GroupBy(sample => sample.Index * points / length).Select(part => 0.5 * Math.Log(1e-12 + (part.Average(sample => sample.Item * sample.Item) / channels.Length)))];
-        TrialOutlier[] trials = [.. cues.Select((cue, i) =>
-            new TrialOutlier(i + 1, cue.Sample / signal.RateHz, cue.Label, double.PositiveInfinity) { Curve = signal.Epoch(cue.Sample, length, channels) is { } epoch ? Envelope(epoch) : [] })];
+            [
+                .. epoch
+                    .ColumnNorms(2)
+                    .Index()
+                    .GroupBy(sample => sample.Index * points / length)
+                    .Select(part =>
+                        0.5 * Math.Log(1e-12 + (part.Average(sample => sample.Item * sample.Item) / channels.Length))
+                    ),
+            ];
+        TrialOutlier[] trials =
+        [
+            .. cues.Select(
+                (cue, i) =>
+                    new TrialOutlier(i + 1, cue.Sample / signal.RateHz, cue.Label, double.PositiveInfinity)
+                    {
+                        Curve = signal.Epoch(cue.Sample, length, channels) is { } epoch ? Envelope(epoch) : [],
+                    }
+            ),
+        ];
         TrialOutlier[] whole = [.. trials.Where(trial => trial.Curve.Length > 0)];
         if (whole.Length < FewestCurves)
         {
@@ -125,10 +205,23 @@ public static class Outliers
         }
 
         // Beyond a few hundred trials, each is judged among its neighbours in time, which keeps the work linear in the length.
-        var ica = new FunctionalIca(points, PointsPerSecond, Settings(options with { Components = null }, whole.Length, 2, points / 2));
-        foreach (TrialOutlier[] batch in whole.Index().GroupBy(trial => trial.Index * (1 + (whole.Length / 400)) / whole.Length, trial => trial.Item).Select(batch => batch.ToArray()))
+        var ica = new FunctionalIca(
+            points,
+            PointsPerSecond,
+            Settings(options with { Components = null }, whole.Length, 2, points / 2)
+        );
+        foreach (
+            TrialOutlier[] batch in whole
+                .Index()
+                .GroupBy(trial => trial.Index * (1 + (whole.Length / 400)) / whole.Length, trial => trial.Item)
+                .Select(batch => batch.ToArray())
+        )
         {
-            foreach ((TrialOutlier trial, double distance) in batch.Zip(ica.Fit([.. batch.Select(trial => trial.Curve)], seed).Outlyingness))
+            foreach (
+                (TrialOutlier trial, double distance) in batch.Zip(
+                    ica.Fit([.. batch.Select(trial => trial.Curve)], seed).Outlyingness
+                )
+            )
             {
                 trials[trial.Number - 1] = trial with { Outlyingness = distance };
             }

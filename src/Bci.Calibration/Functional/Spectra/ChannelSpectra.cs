@@ -8,13 +8,26 @@ namespace Bci.Calibration.Functional;
 /// <param name="Groups">The mean and deviation of the smoothed spectra of each class, or of all windows.</param>
 /// <param name="Probe">[window]: weighted by the second class's mean less the first's, or by the mean of all.</param>
 /// <param name="DeviationProbe">[window]: weighted by the first group's deviation.</param>
-internal sealed record ChannelSpectra(string Channel, SpectralFpca Fpca, (double[] Mean, double[] Deviation)[] Groups, double[][] Scores, double[] Probe, double[] DeviationProbe)
+internal sealed record ChannelSpectra(
+    string Channel,
+    SpectralFpca Fpca,
+    (double[] Mean, double[] Deviation)[] Groups,
+    double[][] Scores,
+    double[] Probe,
+    double[] DeviationProbe
+)
 {
     /// <summary>Windows that overlap by half: within the imagery of each class's trials or, with no classes, everywhere.</summary>
-    public static (int Start, int Label)[] Windows(LoadedRecording recording, int[] channels, IReadOnlyList<ClassCue>? classes, double windowSeconds)
+    public static (int Start, int Label)[] Windows(
+        LoadedRecording recording,
+        int[] channels,
+        IReadOnlyList<ClassCue>? classes,
+        double windowSeconds
+    )
     {
         double longest = classes is null ? 60 : Trial.EndSeconds - Trial.StartSeconds;
-        int length = recording.SamplesIn(windowSeconds), step = Math.Max(1, length / 2);
+        int length = recording.SamplesIn(windowSeconds),
+            step = Math.Max(1, length / 2);
         if (!(windowSeconds >= 0.25 && windowSeconds <= longest))
         {
             throw new BadInputException($"A window of {windowSeconds} s is out of range. Choose 0.25 to {longest} s.");
@@ -22,25 +35,70 @@ internal sealed record ChannelSpectra(string Channel, SpectralFpca Fpca, (double
 
         if (recording.NamesOf(channels.Where(recording.IsFlat)) is { Length: > 0 } flat)
         {
-            throw new BadInputException($"A flat channel has no spectrum: {string.Join(", ", flat)}. Name others with --channels.");
+            throw new BadInputException(
+                $"A flat channel has no spectrum: {string.Join(", ", flat)}. Name others with --channels."
+            );
         }
 
         Cues.RequirePresent([recording.ToRecording()], classes?.Select(c => c.Cue) ?? []);
         IEnumerable<(int Start, int Label)> all = classes is null
             ? recording.EpochStarts(length, step).Select(start => (start, 0))
-            : recording.CuesOf(classes).Where(cue => !recording.IsVoid(cue.Sample)).SelectMany(cue => Enumerable.Range(0, ((recording.SamplesIn(longest) - length) / step) + 1).Select(i => (cue.Sample + recording.SamplesIn(Trial.StartSeconds) + (i * step), cue.Label)));
-        (int Start, int Label)[] whole = [.. all.Where(window => recording.Epoch(window.Start, length, channels) is not null)];
-        return Enumerable.Range(0, classes?.Count ?? 1).Min(label => whole.Count(window => window.Label == label)) is < 3 and var fewest
-            ? throw new BadInputException($"'{recording.Name}' has {fewest} windows of {windowSeconds} s without a gap or a missing value{(classes is null ? "" : " in one class")}, and needs at least 3. Shorten --window.")
+            : recording
+                .CuesOf(classes)
+                .Where(cue => !recording.IsVoid(cue.Sample))
+                .SelectMany(cue =>
+                    Enumerable
+                        .Range(0, ((recording.SamplesIn(longest) - length) / step) + 1)
+                        .Select(i => (cue.Sample + recording.SamplesIn(Trial.StartSeconds) + (i * step), cue.Label))
+                );
+        (int Start, int Label)[] whole =
+        [
+            .. all.Where(window => recording.Epoch(window.Start, length, channels) is not null),
+        ];
+        return
+            Enumerable.Range(0, classes?.Count ?? 1).Min(label => whole.Count(window => window.Label == label))
+                is < 3
+                    and var fewest
+            ? throw new BadInputException(
+                $"'{recording.Name}' has {fewest} windows of {windowSeconds} s without a gap or a missing value{(classes is null ? "" : " in one class")}, and needs at least 3. Shorten --window."
+            )
             : whole;
     }
 
-    public static ChannelSpectra Of(LoadedRecording recording, int channel, (int Start, int Label)[] windows, double windowSeconds, SpectralOptions options)
+    public static ChannelSpectra Of(
+        LoadedRecording recording,
+        int channel,
+        (int Start, int Label)[] windows,
+        double windowSeconds,
+        SpectralOptions options
+    )
     {
-        double[][] signal = [.. windows.Select(window => recording.Epoch(window.Start, recording.SamplesIn(windowSeconds), [channel])!.AsColumnMajorArray())];
+        double[][] signal =
+        [
+            .. windows.Select(window =>
+                recording.Epoch(window.Start, recording.SamplesIn(windowSeconds), [channel])!.AsColumnMajorArray()
+            ),
+        ];
         var fpca = new SpectralFpca(signal, recording.RateHz, options);
-        (double[] Mean, double[] Deviation)[] groups = [.. signal.Index().GroupBy(window => windows[window.Index].Label, window => window.Item).OrderBy(group => group.Key).Select(group => fpca.Summarise([.. group]))];
-        double[] weight = groups.Length > 1 ? [.. groups[1].Mean.Zip(groups[0].Mean, (second, first) => second - first)] : groups[0].Mean;
-        return new ChannelSpectra(recording.Signal.Channels[channel].Name, fpca, groups, fpca.Scores(signal), fpca.Probe(signal, weight), fpca.Probe(signal, groups[0].Deviation));
+        (double[] Mean, double[] Deviation)[] groups =
+        [
+            .. signal
+                .Index()
+                .GroupBy(window => windows[window.Index].Label, window => window.Item)
+                .OrderBy(group => group.Key)
+                .Select(group => fpca.Summarise([.. group])),
+        ];
+        double[] weight =
+            groups.Length > 1
+                ? [.. groups[1].Mean.Zip(groups[0].Mean, (second, first) => second - first)]
+                : groups[0].Mean;
+        return new ChannelSpectra(
+            recording.Signal.Channels[channel].Name,
+            fpca,
+            groups,
+            fpca.Scores(signal),
+            fpca.Probe(signal, weight),
+            fpca.Probe(signal, groups[0].Deviation)
+        );
     }
 }

@@ -15,14 +15,29 @@ internal sealed class Periodogram
     {
         if ((long)samples * bins > MostEntries)
         {
-            throw new BadInputException($"{bins} frequencies of windows with {samples} samples are too many; their product may be {MostEntries} at most. Shorten the window or narrow the band.");
+            throw new BadInputException(
+                $"{bins} frequencies of windows with {samples} samples are too many; their product may be {MostEntries} at most. Shorten the window or narrow the band."
+            );
         }
 
         FrequenciesHz = [.. Enumerable.Range(firstBin, bins).Select(bin => bin * sampleRateHz / samples)];
-        double[] taper = [.. Enumerable.Range(0, samples).Select(n => hann ? (0.5 - (0.5 * double.CosPi(2.0 * n / samples))) / Math.Sqrt(0.375 * samples) : 1 / Math.Sqrt(samples))];
+        double[] taper =
+        [
+            .. Enumerable
+                .Range(0, samples)
+                .Select(n =>
+                    hann
+                        ? (0.5 - (0.5 * double.CosPi(2.0 * n / samples))) / Math.Sqrt(0.375 * samples)
+                        : 1 / Math.Sqrt(samples)
+                ),
+        ];
 
         // Cosines, then sines. Centring them is the same as taking the mean from every window.
-        _transform = CreateMatrix.Dense(samples, 2 * bins, (n, k) => taper[n] * double.CosPi((2.0 * (firstBin + (k % bins)) * n / samples) - (k < bins ? 0 : 0.5))).Centred();
+        _transform = CreateMatrix
+            .Dense(samples, 2 * bins, (n, k) =>
+                taper[n] * double.CosPi((2.0 * (firstBin + (k % bins)) * n / samples) - (k < bins ? 0 : 0.5))
+            )
+            .Centred();
     }
 
     public double[] FrequenciesHz { get; }
@@ -34,12 +49,18 @@ internal sealed class Periodogram
     {
         if (!(lowHz >= 0 && lowHz < highHz && highHz <= sampleRateHz / 2))
         {
-            throw new BadInputException($"The band {lowHz} to {highHz} Hz does not fit a rate of {sampleRateHz:G6} Hz. Choose one within 0 to {sampleRateHz / 2:G6} Hz.");
+            throw new BadInputException(
+                $"The band {lowHz} to {highHz} Hz does not fit a rate of {sampleRateHz:G6} Hz. Choose one within 0 to {sampleRateHz / 2:G6} Hz."
+            );
         }
 
-        int first = Math.Max(1, (int)Math.Ceiling((lowHz * samples / sampleRateHz) - 1e-9)), bins = (int)((highHz * samples / sampleRateHz) + 1e-9) - first + 1;
-        return bins >= SplineBasis.Fewest ? new Periodogram(samples, sampleRateHz, first, bins, hann) : throw new BadInputException(
-            $"Windows of {samples} samples hold {Math.Max(0, bins)} frequencies from {lowHz} to {highHz} Hz, and a spectrum needs {SplineBasis.Fewest}. Lengthen the window or widen the band.");
+        int first = Math.Max(1, (int)Math.Ceiling((lowHz * samples / sampleRateHz) - 1e-9)),
+            bins = (int)((highHz * samples / sampleRateHz) + 1e-9) - first + 1;
+        return bins >= SplineBasis.Fewest
+            ? new Periodogram(samples, sampleRateHz, first, bins, hann)
+            : throw new BadInputException(
+                $"Windows of {samples} samples hold {Math.Max(0, bins)} frequencies from {lowHz} to {highHz} Hz, and a spectrum needs {SplineBasis.Fewest}. Lengthen the window or widen the band."
+            );
     }
 
     /// <param name="windows">[window, sample], µV.</param>
@@ -48,11 +69,15 @@ internal sealed class Periodogram
     {
         if (windows.ColumnCount != Samples)
         {
-            throw new BadInputException($"A window has {windows.ColumnCount} samples, but the spectra were fitted on windows of {Samples}. Cut it to that length, at the same rate.");
+            throw new BadInputException(
+                $"A window has {windows.ColumnCount} samples, but the spectra were fitted on windows of {Samples}. Cut it to that length, at the same rate."
+            );
         }
 
         Matrix<double> parts = windows.Times(_transform);
         int bins = FrequenciesHz.Length;
-        return CreateMatrix.Dense(windows.RowCount, bins, (w, k) => (parts.At(w, k) * parts.At(w, k)) + (parts.At(w, bins + k) * parts.At(w, bins + k)));
+        return CreateMatrix.Dense(windows.RowCount, bins, (w, k) =>
+            (parts.At(w, k) * parts.At(w, k)) + (parts.At(w, bins + k) * parts.At(w, bins + k))
+        );
     }
 }

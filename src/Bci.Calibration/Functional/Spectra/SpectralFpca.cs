@@ -6,7 +6,13 @@ namespace Bci.Calibration.Functional;
 
 /// <param name="Splines">More follow narrower peaks, and more of the noise.</param>
 /// <param name="Hann">Tapers each window, which the paper does not.</param>
-public sealed record SpectralOptions(double LowHz = 4, double HighHz = 30, int Splines = 15, int Components = 2, bool Hann = false);
+public sealed record SpectralOptions(
+    double LowHz = 4,
+    double HighHz = 30,
+    int Splines = 15,
+    int Components = 2,
+    bool Hann = false
+);
 
 /// <summary>Turns a window's spectrum into a few numbers: functional principal component scores and probes, after Xie.</summary>
 public sealed class SpectralFpca
@@ -52,17 +58,26 @@ public sealed class SpectralFpca
     {
         if (weight.Length != FrequenciesHz.Count)
         {
-            throw new Core.BadInputException($"The probe has {weight.Length} values for {FrequenciesHz.Count} frequencies. Give one for each.");
+            throw new Core.BadInputException(
+                $"The probe has {weight.Length} values for {FrequenciesHz.Count} frequencies. Give one for each."
+            );
         }
 
-        Matrix<double> curve = CurveMatrices.FromRows([weight]), spline = Basis.Fit(curve);
-        bool isSpline = (spline.Times(Basis.Values) - curve).FrobeniusNorm() <= 1e-9 * TensorPrimitives.Norm<double>(weight);
+        Matrix<double> curve = CurveMatrices.FromRows([weight]),
+            spline = Basis.Fit(curve);
+        bool isSpline =
+            (spline.Times(Basis.Values) - curve).FrobeniusNorm() <= 1e-9 * TensorPrimitives.Norm<double>(weight);
         double stepHz = FrequenciesHz[1] - FrequenciesHz[0];
         Matrix<double> integrals = isSpline
             ? Basis.Gram.Times(spline.Transpose())
-            : Basis.Values.Times(CreateMatrix.Dense(weight.Length, 1, (k, _) => weight[k] * stepHz * (k == 0 || k == weight.Length - 1 ? 0.5 : 1)));
+            : Basis.Values.Times(
+                CreateMatrix.Dense(weight.Length, 1, (k, _) =>
+                    weight[k] * stepHz * (k == 0 || k == weight.Length - 1 ? 0.5 : 1)
+                )
+            );
         return Coefficients(windows).Times(integrals).AsColumnMajorArray();
     }
 
-    internal Matrix<double> Coefficients(IReadOnlyList<double[]> windows) => Basis.Fit(_periodogram.Of(CurveMatrices.FromRows(windows)));
+    internal Matrix<double> Coefficients(IReadOnlyList<double[]> windows) =>
+        Basis.Fit(_periodogram.Of(CurveMatrices.FromRows(windows)));
 }

@@ -14,12 +14,26 @@ internal static class SpectralSteps
     private const int ScoresPerChannel = 2;
 
     public static IEnumerable<PipelineStep> All =>
-    [
-        new("fpca", StepKind.Features, "two functional principal component scores of each channel's log spectrum", draft => Add(draft, log: true, Components)),
-        new("fpca-linear", StepKind.Features, "the same of the spectrum itself, as Xie has it", draft => Add(draft, log: false, Components)),
-        new("probe", StepKind.Features, "each channel's log spectrum, weighted by the difference of the class means", draft => Add(draft, log: true, Probes)),
-        new("probe-linear", StepKind.Features, "the same of the spectrum itself", draft => Add(draft, log: false, Probes)),
-    ];
+        [
+            new(
+                "fpca",
+                StepKind.Features,
+                "two functional principal component scores of each channel's log spectrum",
+                draft => Add(draft, log: true, Components)
+            ),
+            new("fpca-linear", StepKind.Features, "the same of the spectrum itself, as Xie has it", draft =>
+                Add(draft, log: false, Components)
+            ),
+            new(
+                "probe",
+                StepKind.Features,
+                "each channel's log spectrum, weighted by the difference of the class means",
+                draft => Add(draft, log: true, Probes)
+            ),
+            new("probe-linear", StepKind.Features, "the same of the spectrum itself", draft =>
+                Add(draft, log: false, Probes)
+            ),
+        ];
 
     /// <param name="channels">For each channel, its weights [bin, score] and offsets [score].</param>
     public static SpectrumSpec Scored(SpectrumSpec spectrum, (Matrix<double> Weights, double[] Offsets)[] channels)
@@ -27,36 +41,90 @@ internal static class SpectralSteps
         IEnumerable<int> scores = Enumerable.Range(0, channels[0].Offsets.Length);
         return spectrum with
         {
-            Weights = [.. from score in scores from bin in Enumerable.Range(0, spectrum.Bins) from channel in channels select (float)channel.Weights[bin, score]],
+            Weights =
+            [
+                .. from score in scores
+                from bin in Enumerable.Range(0, spectrum.Bins)
+                from channel in channels
+                select (float)channel.Weights[bin, score],
+            ],
             Offsets = [.. from score in scores from channel in channels select (float)channel.Offsets[score]],
         };
     }
 
-    private static void Add(PipelineDraft draft, bool log, Func<SplineBasis, Matrix<double>, Examples, (Matrix<double>, double[])> fit)
+    private static void Add(
+        PipelineDraft draft,
+        bool log,
+        Func<SplineBasis, Matrix<double>, Examples, (Matrix<double>, double[])> fit
+    )
     {
         draft.BandPass();
-        int segment = Math.Min(Hop.RateHz, Hop.Count(draft.WindowSeconds) * Hop.Samples), width = draft.Width;
+        int segment = Math.Min(Hop.RateHz, Hop.Count(draft.WindowSeconds) * Hop.Samples),
+            width = draft.Width;
         double binHz = (double)Hop.RateHz / segment;
-        int first = (int)Math.Ceiling(draft.Options.Band.LowHz / binHz), bins = (int)(draft.Options.Band.HighHz / binHz) - first + 1;
+        int first = (int)Math.Ceiling(draft.Options.Band.LowHz / binHz),
+            bins = (int)(draft.Options.Band.HighHz / binHz) - first + 1;
         if (bins < SplineBasis.Fewest)
         {
-            throw new BadInputException($"The band holds {bins} frequencies {binHz:0.##} Hz apart, and spectral scores need {SplineBasis.Fewest}. Widen --band.");
+            throw new BadInputException(
+                $"The band holds {bins} frequencies {binHz:0.##} Hz apart, and spectral scores need {SplineBasis.Fewest}. Widen --band."
+            );
         }
 
         var spectrum = new SpectrumSpec(segment, first, bins, log);
-        var basis = new SplineBasis(Math.Clamp(2 * bins / 3, SplineBasis.Fewest, MostSplines), bins, first * binHz, (first + bins - 1) * binHz);
-        Examples windows = draft.Data.Examples(draft.Chain with { Branches = [new BranchSpec([], spectrum)] }, draft.StrideHops);
-        Matrix<double> Coefficients(int channel) => basis.Fit(CreateMatrix.Dense(windows.Count, bins, (w, bin) => (double)windows.Features[w][(bin * width) + channel]));
-        draft.Branches.Add(new BranchSpec([], Scored(spectrum, [.. Enumerable.Range(0, width).Select(channel => fit(basis, Coefficients(channel), windows))])));
+        var basis = new SplineBasis(
+            Math.Clamp(2 * bins / 3, SplineBasis.Fewest, MostSplines),
+            bins,
+            first * binHz,
+            (first + bins - 1) * binHz
+        );
+        Examples windows = draft.Data.Examples(
+            draft.Chain with
+            {
+                Branches = [new BranchSpec([], spectrum)],
+            },
+            draft.StrideHops
+        );
+        Matrix<double> Coefficients(int channel) =>
+            basis.Fit(
+                CreateMatrix.Dense(windows.Count, bins, (w, bin) =>
+                    (double)windows.Features[w][(bin * width) + channel]
+                )
+            );
+        draft.Branches.Add(
+            new BranchSpec(
+                [],
+                Scored(
+                    spectrum,
+                    [.. Enumerable.Range(0, width).Select(channel => fit(basis, Coefficients(channel), windows))]
+                )
+            )
+        );
     }
 
-    private static (Matrix<double>, double[]) Components(SplineBasis basis, Matrix<double> coefficients, Examples windows) => new FunctionalPca(basis, coefficients, ScoresPerChannel).Folded();
+    private static (Matrix<double>, double[]) Components(
+        SplineBasis basis,
+        Matrix<double> coefficients,
+        Examples windows
+    ) => new FunctionalPca(basis, coefficients, ScoresPerChannel).Folded();
 
     // One probe for each class but the first: its mean curve less the first one's, at unit L2 length.
     private static (Matrix<double>, double[]) Probes(SplineBasis basis, Matrix<double> coefficients, Examples windows)
     {
-        double[][] means = [.. Enumerable.Range(0, windows.ClassCount).Select(label => coefficients.Rows([.. Enumerable.Range(0, windows.Count).Where(w => windows.Labels[w] == label)]).MeanRow())];
-        Matrix<double> probes = basis.Root.Times(CurveMatrices.FromRows(means[1..]).Minus(means[0]).Transpose()).WithUnitColumns(), weights = basis.Root.Times(probes);
+        double[][] means =
+        [
+            .. Enumerable
+                .Range(0, windows.ClassCount)
+                .Select(label =>
+                    coefficients
+                        .Rows([.. Enumerable.Range(0, windows.Count).Where(w => windows.Labels[w] == label)])
+                        .MeanRow()
+                ),
+        ];
+        Matrix<double> probes = basis
+                .Root.Times(CurveMatrices.FromRows(means[1..]).Minus(means[0]).Transpose())
+                .WithUnitColumns(),
+            weights = basis.Root.Times(probes);
         return (basis.Fitter.Times(weights), [.. -(CreateVector.Dense(coefficients.MeanRow()) * weights)]);
     }
 }

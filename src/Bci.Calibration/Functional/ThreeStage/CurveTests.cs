@@ -18,8 +18,17 @@ internal sealed class CurveTests
         int[][] labellings = [labels, .. Enumerable.Range(0, permutations).Select(_ => (int[])labels.Clone())];
         Array.ForEach(labellings[1..], random.Shuffle);
         _labels = labels;
-        _members = [.. labels.CountBy(label => label).OrderBy(tally => tally.Key).Select(tally =>
-            CreateMatrix.Dense(labellings.Length, labels.Length, (labelling, trial) => labellings[labelling][trial] == tally.Key ? 1 / Math.Sqrt(tally.Value) : 0))];
+        _members =
+        [
+            .. labels
+                .CountBy(label => label)
+                .OrderBy(tally => tally.Key)
+                .Select(tally =>
+                    CreateMatrix.Dense(labellings.Length, labels.Length, (labelling, trial) =>
+                        labellings[labelling][trial] == tally.Key ? 1 / Math.Sqrt(tally.Value) : 0
+                    )
+                ),
+        ];
     }
 
     /// <summary>Benjamini and Hochberg's adjusted p-values.</summary>
@@ -39,17 +48,28 @@ internal sealed class CurveTests
     /// <param name="curves">[trial, time].</param>
     public (double P, double MeanF) Gpf(Matrix<double> curves)
     {
-        double between = _members.Length - 1, within = curves.RowCount - _members.Length;
+        double between = _members.Length - 1,
+            within = curves.RowCount - _members.Length;
         Matrix<double> classes = CreateMatrix.DenseOfRowVectors(_members.Select(members => members.Row(0)));
-        Matrix<double> unit = Standardised(curves), explained = classes.Times(unit);
-        double meanF = explained.PointwiseMultiply(explained).ColumnSums().Average(share => share / Math.Max(1e-12, 1 - share)) * within / between;
+        Matrix<double> unit = Standardised(curves),
+            explained = classes.Times(unit);
+        double meanF =
+            explained.PointwiseMultiply(explained).ColumnSums().Average(share => share / Math.Max(1e-12, 1 - share))
+            * within
+            / between;
 
         // The squared entries of ZᵀZ and of ZZᵀ have the same sum, so the smaller one serves.
         Matrix<double> residuals = (unit - classes.Transpose().Times(explained)).WithUnitColumns();
         Matrix<double> products = (_labels.Length < curves.ColumnCount ? residuals.Transpose() : residuals).Scatter();
         double c = products.Inner(products) / curves.ColumnCount / curves.ColumnCount;
-        double scale = (within - 2) * c / (between * within), freedom = between * within * within / ((within - 2) * (within - 2) * c);
-        return (c > 0 && meanF > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2, meanF / scale / 2) : meanF > 0 ? 0 : 1, meanF);
+        double scale = (within - 2) * c / (between * within),
+            freedom = between * within * within / ((within - 2) * (within - 2) * c);
+        return (
+            c > 0 && meanF > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2, meanF / scale / 2)
+            : meanF > 0 ? 0
+            : 1,
+            meanF
+        );
     }
 
     /// <summary>The functional t-test: for each time, the share of labellings whose largest |t| reaches the one observed there.</summary>
@@ -69,9 +89,13 @@ internal sealed class CurveTests
     public double[] IntervalP(Matrix<double> coefficients)
     {
         Matrix<double> evidence = Explained(coefficients);
-        int labellings = evidence.RowCount, count = evidence.ColumnCount;
-        int[] all = [.. Enumerable.Range(0, labellings)], order = new int[labellings];
-        double[] byRank = [.. all.Select(rank => -2 * Math.Log((double)(labellings - rank) / labellings))], sorted = new double[labellings], sums = new double[labellings];
+        int labellings = evidence.RowCount,
+            count = evidence.ColumnCount;
+        int[] all = [.. Enumerable.Range(0, labellings)],
+            order = new int[labellings];
+        double[] byRank = [.. all.Select(rank => -2 * Math.Log((double)(labellings - rank) / labellings))],
+            sorted = new double[labellings],
+            sums = new double[labellings];
         for (int k = 0; k < count; k++)
         {
             Span<double> column = evidence.ColumnSpan(k);
@@ -92,7 +116,11 @@ internal sealed class CurveTests
             for (int last = first; last < count; last++)
             {
                 TensorPrimitives.Add<double>(sums, evidence.ColumnSpan(last), sums);
-                TensorPrimitives.Max(p.AsSpan(first..(last + 1)), ShareReaching(sums, sums[0]), p.AsSpan(first..(last + 1)));
+                TensorPrimitives.Max(
+                    p.AsSpan(first..(last + 1)),
+                    ShareReaching(sums, sums[0]),
+                    p.AsSpan(first..(last + 1))
+                );
             }
         }
 
@@ -111,12 +139,14 @@ internal sealed class CurveTests
     }
 
     // Taking one row off first leaves exact zeros where all trials agree, so that rounding is not blown up into an effect.
-    private static Matrix<double> Standardised(Matrix<double> curves) => curves.Minus([.. curves.Row(0)]).Centred().WithUnitColumns();
+    private static Matrix<double> Standardised(Matrix<double> curves) =>
+        curves.Minus([.. curves.Row(0)]).Centred().WithUnitColumns();
 
     // [labelling, column]: the share of the variance that lies between the classes. It orders labellings as |t| and F do.
     private Matrix<double> Explained(Matrix<double> curves)
     {
-        Matrix<double> unit = Standardised(curves), total = CreateMatrix.Dense<double>(_members[0].RowCount, curves.ColumnCount);
+        Matrix<double> unit = Standardised(curves),
+            total = CreateMatrix.Dense<double>(_members[0].RowCount, curves.ColumnCount);
         foreach (double[] sums in _members.Select(members => members.Times(unit).AsColumnMajorArray()))
         {
             TensorPrimitives.MultiplyAdd<double>(sums, sums, total.AsColumnMajorArray(), total.AsColumnMajorArray());

@@ -23,21 +23,33 @@ internal sealed class GroupLogistic
     public GroupLogistic(Matrix<double>[] groups, int[] labels)
     {
         _targets = [.. labels.Select(label => (double)label)];
-        _scaling = [.. groups.Select(group => (group.MeanRow(), group.Centred().Scatter(1.0 / labels.Length).Raised(-0.5)))];
+        _scaling =
+        [
+            .. groups.Select(group => (group.MeanRow(), group.Centred().Scatter(1.0 / labels.Length).Raised(-0.5))),
+        ];
         Groups = [.. groups.Select((group, g) => group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening))];
         Vector<double> centred = CreateVector.Dense(_targets) - _targets.Average();
-        LargestLambda = Groups.Select(group => (centred * group).L2Norm() / labels.Length / Math.Sqrt(group.ColumnCount)).DefaultIfEmpty().Max() * (1 + 1e-12);
+        LargestLambda =
+            Groups
+                .Select(group => (centred * group).L2Norm() / labels.Length / Math.Sqrt(group.ColumnCount))
+                .DefaultIfEmpty()
+                .Max() * (1 + 1e-12);
     }
 
     /// <summary>The penalties along a path, as shares of <see cref="LargestLambda"/>.</summary>
-    public static double[] Shares { get; } = [.. Enumerable.Range(0, PathLength).Select(step => Math.Pow(SmallestShare, step / (PathLength - 1.0)))];
+    public static double[] Shares { get; } =
+    [.. Enumerable.Range(0, PathLength).Select(step => Math.Pow(SmallestShare, step / (PathLength - 1.0)))];
 
     public Matrix<double>[] Groups { get; }
 
     /// <summary>From this penalty on, the model is the intercept alone.</summary>
     public double LargestLambda { get; }
 
-    public GroupFit Empty => new(Math.Log(_targets.Sum() / (_targets.Length - _targets.Sum())), [.. Groups.Select(group => new double[group.ColumnCount])]);
+    public GroupFit Empty =>
+        new(
+            Math.Log(_targets.Sum() / (_targets.Length - _targets.Sum())),
+            [.. Groups.Select(group => new double[group.ColumnCount])]
+        );
 
     /// <summary>One model for each of <see cref="Shares"/>, from the emptiest on. For LARS, step i holds the first i groups to enter.</summary>
     public IEnumerable<GroupFit> Path(GroupPenalty penalty)
@@ -47,9 +59,12 @@ internal sealed class GroupLogistic
         foreach ((int step, double share) in Shares.Index())
         {
             // The refit after LARS keeps the path's smallest penalty, since separable classes have no finite optimum without one.
-            fit = penalty == GroupPenalty.Lars
-                ? Solve(fit, g => entered.Take(step).Contains(g) ? SmallestShare * LargestLambda : double.PositiveInfinity)
-                : Solve(fit, _ => share * LargestLambda);
+            fit =
+                penalty == GroupPenalty.Lars
+                    ? Solve(fit, g =>
+                        entered.Take(step).Contains(g) ? SmallestShare * LargestLambda : double.PositiveInfinity
+                    )
+                    : Solve(fit, _ => share * LargestLambda);
             yield return penalty == GroupPenalty.Scad ? Scad(fit, share * LargestLambda) : fit;
         }
     }
@@ -61,7 +76,9 @@ internal sealed class GroupLogistic
         int n = _targets.Length;
         double intercept = start.Intercept;
         double[][] weights = [.. start.Weights.Select(group => (double[])group.Clone())];
-        double[] thresholds = [.. Groups.Select((group, g) => 4 * lambda(g) * Math.Sqrt(group.ColumnCount))], logits = Logits(start, Groups, n), residual = new double[n];
+        double[] thresholds = [.. Groups.Select((group, g) => 4 * lambda(g) * Math.Sqrt(group.ColumnCount))],
+            logits = Logits(start, Groups, n),
+            residual = new double[n];
         for (int sweep = 0; sweep < mostSweeps; sweep++)
         {
             // The working residual 4·(y − p) stays that of one bound for the whole sweep; the logits take up what it loses.
@@ -69,12 +86,15 @@ internal sealed class GroupLogistic
             TensorPrimitives.Subtract<double>(_targets, residual, residual);
             TensorPrimitives.Multiply<double>(residual, 4, residual);
             TensorPrimitives.Add<double>(logits, residual, logits);
-            double shift = TensorPrimitives.Sum<double>(residual) / n, largest = Math.Abs(shift);
+            double shift = TensorPrimitives.Sum<double>(residual) / n,
+                largest = Math.Abs(shift);
             intercept += shift;
             TensorPrimitives.Subtract<double>(residual, shift, residual);
             for (int g = 0; g < Groups.Length; g++)
             {
-                largest = double.IsFinite(thresholds[g]) ? Math.Max(largest, Update(Groups[g], weights[g], thresholds[g], residual)) : largest;
+                largest = double.IsFinite(thresholds[g])
+                    ? Math.Max(largest, Update(Groups[g], weights[g], thresholds[g], residual))
+                    : largest;
             }
 
             TensorPrimitives.Subtract<double>(logits, residual, logits);
@@ -89,7 +109,15 @@ internal sealed class GroupLogistic
 
     /// <summary>The log odds of class 1 for trials whose groups are as the constructor took them.</summary>
     public double[] Predict(GroupFit fit, Matrix<double>[] groups, int trials) =>
-        Logits(fit, [.. groups.Select((group, g) => fit.Size(g) > 0 ? group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening) : group)], trials);
+        Logits(
+            fit,
+            [
+                .. groups.Select(
+                    (group, g) => fit.Size(g) > 0 ? group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening) : group
+                ),
+            ],
+            trials
+        );
 
     private static double[] Logits(GroupFit fit, Matrix<double>[] groups, int trials)
     {
@@ -108,7 +136,8 @@ internal sealed class GroupLogistic
     private static double Update(Matrix<double> group, double[] weights, double threshold, double[] residual)
     {
         Span<double> free = stackalloc double[weights.Length];
-        double squares = 0, largest = 0;
+        double squares = 0,
+            largest = 0;
         for (int k = 0; k < free.Length; k++)
         {
             free[k] = weights[k] + (TensorPrimitives.Dot<double>(group.ColumnSpan(k), residual) / residual.Length);
@@ -129,6 +158,19 @@ internal sealed class GroupLogistic
     }
 
     // SCAD is not convex. From the LASSO answer, each round solves the LASSO whose penalties are SCAD's slopes at the last answer.
-    private GroupFit Scad(GroupFit lasso, double lambda) => Enumerable.Range(0, 2).Aggregate(lasso, (fit, _) =>
-        Solve(fit, g => Math.Clamp(((ScadA * lambda) - (fit.Size(g) / Math.Sqrt(Groups[g].ColumnCount))) / (ScadA - 1), 0, lambda), mostSweeps: 40));
+    private GroupFit Scad(GroupFit lasso, double lambda) =>
+        Enumerable
+            .Range(0, 2)
+            .Aggregate(lasso, (fit, _) =>
+                Solve(
+                    fit,
+                    g =>
+                        Math.Clamp(
+                            ((ScadA * lambda) - (fit.Size(g) / Math.Sqrt(Groups[g].ColumnCount))) / (ScadA - 1),
+                            0,
+                            lambda
+                        ),
+                    mostSweeps: 40
+                )
+            );
 }

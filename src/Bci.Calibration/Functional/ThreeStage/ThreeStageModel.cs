@@ -17,20 +17,37 @@ internal sealed class ThreeStageModel
     {
         _data = data;
         int[] labels = [.. trials.Select(trial => data.Labels[trial])];
-        var tests = new CurveTests(labels, options.Test == CurveTest.Gpf ? 0 : options.PermutationsFor(data.Features.Length), seed);
-        P = [.. data.Features.Select(feature => options.Test switch
-        {
-            CurveTest.Gpf => tests.Gpf(feature.Curves.Rows(trials)).P,
-            CurveTest.T => tests.PointwiseP(feature.Curves.Rows(trials)).Min(),
-            _ => tests.IntervalP(feature.Coefficients.Rows(trials)).Min(),
-        })];
+        var tests = new CurveTests(
+            labels,
+            options.Test == CurveTest.Gpf ? 0 : options.PermutationsFor(data.Features.Length),
+            seed
+        );
+        P =
+        [
+            .. data.Features.Select(feature =>
+                options.Test switch
+                {
+                    CurveTest.Gpf => tests.Gpf(feature.Curves.Rows(trials)).P,
+                    CurveTest.T => tests.PointwiseP(feature.Curves.Rows(trials)).Min(),
+                    _ => tests.IntervalP(feature.Coefficients.Rows(trials)).Min(),
+                }
+            ),
+        ];
         AdjustedP = options.Correct ? CurveTests.Adjusted(P) : P;
         Kept = [.. Enumerable.Range(0, P.Length).Where(feature => AdjustedP[feature] <= options.Alpha)];
-        _reductions = [.. Kept.Select(feature => new FunctionalPca(data.Basis, data.Features[feature].Coefficients.Rows(trials), ScoresPerCurve))];
+        _reductions =
+        [
+            .. Kept.Select(feature => new FunctionalPca(
+                data.Basis,
+                data.Features[feature].Coefficients.Rows(trials),
+                ScoresPerCurve
+            )),
+        ];
 
         Matrix<double>[] groups = Groups(trials);
         _logistic = new GroupLogistic(groups, labels);
-        Fit = Kept.Length == 0 ? _logistic.Empty
+        Fit =
+            Kept.Length == 0 ? _logistic.Empty
             : options.PenaltyShare is { } share ? _logistic.Solve(_logistic.Empty, _ => share * _logistic.LargestLambda)
             : _logistic.Path(options.Penalty).ElementAt(BestStep(groups, labels, options.Penalty, seed));
     }
@@ -51,14 +68,25 @@ internal sealed class ThreeStageModel
         int[] order = [.. Enumerable.Range(0, labels.Length)];
         new Random(seed).Shuffle(order);
         order = [.. order.OrderBy(trial => labels[trial])];
-        return Enumerable.Range(0, count).Select(fold => (order.Where((_, i) => i % count != fold).ToArray(), order.Where((_, i) => i % count == fold).ToArray()));
+        return Enumerable
+            .Range(0, count)
+            .Select(fold =>
+                (order.Where((_, i) => i % count != fold).ToArray(), order.Where((_, i) => i % count == fold).ToArray())
+            );
     }
 
     /// <summary>The log odds of class 1.</summary>
     public double[] Predict(int[] trials) => _logistic.Predict(Fit, Groups(trials), trials.Length);
 
     /// <summary>The feature that enters the model first as the penalty falls.</summary>
-    public int FirstToEnter(GroupPenalty penalty) => _logistic.Path(penalty).SelectMany(fit => Kept.Index().Where(kept => fit.Size(kept.Index) > 0).OrderByDescending(kept => fit.Size(kept.Index))).First().Item;
+    public int FirstToEnter(GroupPenalty penalty) =>
+        _logistic
+            .Path(penalty)
+            .SelectMany(fit =>
+                Kept.Index().Where(kept => fit.Size(kept.Index) > 0).OrderByDescending(kept => fit.Size(kept.Index))
+            )
+            .First()
+            .Item;
 
     // By held-out deviance; a tie goes to the emptier model.
     private static int BestStep(Matrix<double>[] groups, int[] labels, GroupPenalty penalty, int seed)
@@ -66,16 +94,23 @@ internal sealed class ThreeStageModel
         double[] deviance = new double[GroupLogistic.Shares.Length];
         foreach ((int[] train, int[] test) in Folds(labels, InnerFolds, seed))
         {
-            var inner = new GroupLogistic([.. groups.Select(group => group.Rows(train))], [.. train.Select(trial => labels[trial])]);
+            var inner = new GroupLogistic(
+                [.. groups.Select(group => group.Rows(train))],
+                [.. train.Select(trial => labels[trial])]
+            );
             Matrix<double>[] heldOut = [.. groups.Select(group => group.Rows(test))];
             foreach ((int step, GroupFit fit) in inner.Path(penalty).Index())
             {
-                deviance[step] += inner.Predict(fit, heldOut, test.Length).Select((logit, i) => Math.Log(1 + Math.Exp(Math.Min(30, labels[test[i]] == 1 ? -logit : logit)))).Sum();
+                deviance[step] += inner
+                    .Predict(fit, heldOut, test.Length)
+                    .Select((logit, i) => Math.Log(1 + Math.Exp(Math.Min(30, labels[test[i]] == 1 ? -logit : logit))))
+                    .Sum();
             }
         }
 
         return Array.IndexOf(deviance, deviance.Min());
     }
 
-    private Matrix<double>[] Groups(int[] trials) => [.. Kept.Select((feature, g) => _reductions[g].Scores(_data.Features[feature].Coefficients.Rows(trials)))];
+    private Matrix<double>[] Groups(int[] trials) =>
+        [.. Kept.Select((feature, g) => _reductions[g].Scores(_data.Features[feature].Coefficients.Rows(trials)))];
 }

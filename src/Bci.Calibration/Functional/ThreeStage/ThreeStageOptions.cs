@@ -59,5 +59,7 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
     internal double? PenaltyShare { get; init; }
 
     // No permutation p-value lies below 1 / (permutations + 1), and Benjamini-Hochberg asks a lone curve for Alpha / curves.
-    internal int PermutationsFor(int curves) => Permutations ?? (Correct && Test != CurveTest.Gpf ? (int)Math.Clamp(Math.Ceiling(curves / Alpha), 999, 20_000) : 999);
+    internal int PermutationsFor(int curves) =>
+        Permutations
+        ?? (Correct && Test != CurveTest.Gpf ? (int)Math.Clamp(Math.Ceiling(curves / Alpha), 999, 20_000) : 999);
 }

@@ -20,8 +20,11 @@ internal sealed class LslQuery
     public bool IsUnique => _fields.Text("uid") is not null;
 
     public bool Matches(LslStream stream) =>
-        Is("name", stream.Name) && Is("source_id", stream.SourceId) && Is("uid", stream.Uid) &&
-        Is("type", stream.Type, StringComparison.OrdinalIgnoreCase) && Is("host", stream.Host, StringComparison.OrdinalIgnoreCase);
+        Is("name", stream.Name)
+        && Is("source_id", stream.SourceId)
+        && Is("uid", stream.Uid)
+        && Is("type", stream.Type, StringComparison.OrdinalIgnoreCase)
+        && Is("host", stream.Host, StringComparison.OrdinalIgnoreCase);
 
     /// <returns>The one stream that matches, or null. Several are refused, never guessed between.</returns>
     public LslStream? Pick(LslStream[] streams, bool signal = true)
@@ -29,13 +32,22 @@ internal sealed class LslQuery
         // A signal and its markers may share a name.
         LslStream[] matches = Array.FindAll(streams, Matches);
         matches = Array.FindAll(matches, stream => stream.IsSignal == signal) is [_, ..] ofKind ? ofKind : matches;
-        return matches.Length <= 1 ? matches.FirstOrDefault() : throw new BadInputException(
-            $"{matches.Length} LSL streams match '{this}':{Listed(matches)}\nClose all but one, or add ,host=, ,source_id= or ,uid= to the address.");
+        return matches.Length <= 1
+            ? matches.FirstOrDefault()
+            : throw new BadInputException(
+                $"{matches.Length} LSL streams match '{this}':{Listed(matches)}\nClose all but one, or add ,host=, ,source_id= or ,uid= to the address."
+            );
     }
 
-    public DeviceException NotFound(LslStream[] streams, double waitedSeconds) => new(
-        $"No LSL stream matching '{this}' answered within {waitedSeconds:0.#} s. " +
-        (streams.Length == 0 ? "No stream was found at all: start the connector, and check that the firewall lets LSL through." : $"These were found:{Listed(streams)}"));
+    public DeviceException NotFound(LslStream[] streams, double waitedSeconds) =>
+        new(
+            $"No LSL stream matching '{this}' answered within {waitedSeconds:0.#} s. "
+                + (
+                    streams.Length == 0
+                        ? "No stream was found at all: start the connector, and check that the firewall lets LSL through."
+                        : $"These were found:{Listed(streams)}"
+                )
+        );
 
     public override string ToString() => $"lsl:{_address}";
 

@@ -10,7 +10,8 @@ namespace Bci.Runtime.Sources.Lsl;
 /// <remarks>The stamps keep the signal's own rate at any speed, so that a client sees neither a wrong rate nor a shifted cue.</remarks>
 internal sealed class LslServer : ISignalServer
 {
-    private readonly LslOutlet _signal, _markers;
+    private readonly LslOutlet _signal,
+        _markers;
     private readonly double _periodSeconds;
     private readonly int _channelCount;
     private readonly List<Marker> _waiting = [];
@@ -20,8 +21,14 @@ internal sealed class LslServer : ISignalServer
     {
         Address = $"lsl:name={name}";
         (_periodSeconds, _channelCount) = (1 / signal.SampleRateHz, signal.Channels.Count);
-        StatedChannel[] channels = [.. signal.Channels.Select(channel =>
-            new StatedChannel(channel.Name, ChannelKinds.TypeName(channel.Kind), channel.Unit == ChannelInfo.Microvolts ? "microvolts" : channel.Unit))];
+        StatedChannel[] channels =
+        [
+            .. signal.Channels.Select(channel => new StatedChannel(
+                channel.Name,
+                ChannelKinds.TypeName(channel.Kind),
+                channel.Unit == ChannelInfo.Microvolts ? "microvolts" : channel.Unit
+            )),
+        ];
         _markers = LslOutlet.ForMarkers($"{name}-Markers", "Markers", $"{LslOutlet.OwnPrefix}{name}-Markers");
         _signal = new LslOutlet(name, "EEG", channels, signal.SampleRateHz, LslOutlet.OwnPrefix + name);
     }

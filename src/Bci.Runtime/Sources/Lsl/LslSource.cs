@@ -10,8 +10,13 @@ namespace Bci.Runtime.Sources.Lsl;
 /// <summary>EEG from an LSL stream, with the events of its marker streams. It outlives the sender and joins it again.</summary>
 internal sealed class LslSource : ISignalSource
 {
-    private const double OpenSeconds = 2, PullSeconds = 0.05, PreviewSeconds = 0.2, PreviewWaitSeconds = 0.6;
-    private const double TrickleSeconds = 0.002, LongestNapSeconds = 0.02, NapMarginSeconds = 0.005;
+    private const double OpenSeconds = 2,
+        PullSeconds = 0.05,
+        PreviewSeconds = 0.2,
+        PreviewWaitSeconds = 0.6;
+    private const double TrickleSeconds = 0.002,
+        LongestNapSeconds = 0.02,
+        NapMarginSeconds = 0.005;
     private const int PollMs = 10;
 
     private readonly LslDirectory _directory;
@@ -31,7 +36,14 @@ internal sealed class LslSource : ISignalSource
             _inlet = Connect(query, options.TimeoutSeconds, stop);
             Name = $"Stream '{_inlet.Stream.Name}'";
             Preview(query, stop);
-            _device = new DeviceSetup(Name, _inlet.Stream.Name, _inlet.Stream.SampleRateHz, _inlet.Stream.Channels(), options, [.. _preview.SelectMany(sample => sample.Values)]);
+            _device = new DeviceSetup(
+                Name,
+                _inlet.Stream.Name,
+                _inlet.Stream.SampleRateHz,
+                _inlet.Stream.Channels(),
+                options,
+                [.. _preview.SelectMany(sample => sample.Values)]
+            );
         }
         catch
         {
@@ -51,7 +63,12 @@ internal sealed class LslSource : ISignalSource
             sink.Tell(note);
         }
 
-        var feed = new StampedFeed(Name, _device, sink, isPlayback: _inlet.Stream.SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal));
+        var feed = new StampedFeed(
+            Name,
+            _device,
+            sink,
+            isPlayback: _inlet.Stream.SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal)
+        );
         _preview.ForEach(early => feed.Add(early.Values, early.Stamp, early.ArrivedSeconds));
         feed.Drained(_preview.Count > 0 ? _preview[^1].ArrivedSeconds : 0);
         _preview.Clear();
@@ -59,12 +76,13 @@ internal sealed class LslSource : ISignalSource
         using var watcher = new LslWatcher(_directory, _markers, _inlet.Stream, sink.Tell);
         using var pacer = new Pacer();
         float[] sample = new float[Signal.Channels.Count];
-        for (bool last = false; !last;)
+        for (bool last = false; !last; )
         {
             // One more round after the request to stop takes what has arrived by then.
             last = cancellation.IsCancellationRequested;
             int budget = last ? int.MaxValue : (int)Math.Ceiling(Signal.SampleRateHz);
-            bool pulled = _inlet.TryPull(sample, last ? 0 : PullSeconds, out double stamp), heard = pulled;
+            bool pulled = _inlet.TryPull(sample, last ? 0 : PullSeconds, out double stamp),
+                heard = pulled;
             (double now, double newest, long before) = (Clock.NowSeconds, stamp, sink.SampleCount);
             for (; pulled; pulled = --budget > 0 && _inlet.TryPull(sample, 0, out stamp))
             {
@@ -77,7 +95,16 @@ internal sealed class LslSource : ISignalSource
             if (heard)
             {
                 watcher.Heard(now);
-                pacer.SleepUntil(NapEnd(Signal.SampleRateHz, sink.SampleCount - before, (sink as Intake)?.SamplesToDecision ?? 0, newest, now), cancellation);
+                pacer.SleepUntil(
+                    NapEnd(
+                        Signal.SampleRateHz,
+                        sink.SampleCount - before,
+                        (sink as Intake)?.SamplesToDecision ?? 0,
+                        newest,
+                        now
+                    ),
+                    cancellation
+                );
             }
             else if (watcher.TakeReplacement() is { } replacement)
             {
@@ -93,7 +120,13 @@ internal sealed class LslSource : ISignalSource
 
     /// <summary>Waking for each of a trickle of single samples costs more than decoding them, so those far from a decision may gather.</summary>
     /// <returns>A moment before the sample that completes the hop can have been measured; one in the past if the stamps leave that open.</returns>
-    internal static double NapEnd(double rateHz, long samplesPulled, long samplesToDecision, double newestStamp, double nowSeconds) =>
+    internal static double NapEnd(
+        double rateHz,
+        long samplesPulled,
+        long samplesToDecision,
+        double newestStamp,
+        double nowSeconds
+    ) =>
         samplesPulled > 0 && samplesPulled <= TrickleSeconds * rateHz && newestStamp <= nowSeconds
             ? Math.Min(nowSeconds + LongestNapSeconds, newestStamp + (samplesToDecision / rateHz) - NapMarginSeconds)
             : 0;
@@ -117,11 +150,25 @@ internal sealed class LslSource : ISignalSource
             LslStream[] streams = _directory.List();
 
             // While the search goes on, a stream whose markers are known is already previewed. Preview makes sure that it has no twin.
-            if (query.Pick(streams) is { } stream && (complete ? streams : stream.IsSignal ? _markers.Certain(streams, stream) : null) is { } known)
+            if (
+                query.Pick(streams) is { } stream
+                && (
+                    complete ? streams
+                    : stream.IsSignal ? _markers.Certain(streams, stream)
+                    : null
+                )
+                    is { } known
+            )
             {
-                if (!stream.IsSignal || stream.ChannelCount is < 1 or > Limits.Channels || stream.SampleRateHz is < 1 or > Limits.HighestRateHz)
+                if (
+                    !stream.IsSignal
+                    || stream.ChannelCount is < 1 or > Limits.Channels
+                    || stream.SampleRateHz is < 1 or > Limits.HighestRateHz
+                )
                 {
-                    throw new BadInputException($"The stream {stream} is not a sampled signal. Name the EEG stream; 'bci streams' lists them all.");
+                    throw new BadInputException(
+                        $"The stream {stream} is not a sampled signal. Name the EEG stream; 'bci streams' lists them all."
+                    );
                 }
 
                 // The markers come first, so that none is missed between the first samples.
@@ -144,8 +191,12 @@ internal sealed class LslSource : ISignalSource
     private void Preview(LslQuery query, CancellationToken stop)
     {
         LslStream stream = _inlet.Stream;
-        double deadline = Clock.NowSeconds + PreviewWaitSeconds, wanted = Math.Max(DeviceSetup.LeastPreviewSamples, PreviewSeconds * stream.SampleRateHz);
-        while (((_preview.Count < wanted && Clock.NowSeconds < deadline) || !(_directory.IsComplete || query.IsUnique)) && !stop.IsCancellationRequested)
+        double deadline = Clock.NowSeconds + PreviewWaitSeconds,
+            wanted = Math.Max(DeviceSetup.LeastPreviewSamples, PreviewSeconds * stream.SampleRateHz);
+        while (
+            ((_preview.Count < wanted && Clock.NowSeconds < deadline) || !(_directory.IsComplete || query.IsUnique))
+            && !stop.IsCancellationRequested
+        )
         {
             float[] values = new float[stream.ChannelCount];
             if (_inlet.TryPull(values, PollMs / 1000.0, out double stamp))

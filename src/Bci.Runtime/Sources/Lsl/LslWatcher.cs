@@ -10,7 +10,8 @@ namespace Bci.Runtime.Sources.Lsl;
 /// </summary>
 internal sealed class LslWatcher : IDisposable
 {
-    private const double SilentSeconds = 0.5, OpenSeconds = 1;
+    private const double SilentSeconds = 0.5,
+        OpenSeconds = 1;
 
     // The same run of a stream may be silent because its connection broke, or only because its sender is idle.
     private const double RedialSeconds = 3;
@@ -84,8 +85,13 @@ internal sealed class LslWatcher : IDisposable
         {
             LslStream[] streams = _directory.List();
             _markers.Update(streams, _signal, _tell);
-            if (Volatile.Read(ref _replacement) is null && _signal is { } signal && SilenceSeconds > SilentSeconds && Successor(streams, signal) is { } next &&
-                (next.Uid != signal.Uid || SilenceSeconds > RedialSeconds))
+            if (
+                Volatile.Read(ref _replacement) is null
+                && _signal is { } signal
+                && SilenceSeconds > SilentSeconds
+                && Successor(streams, signal) is { } next
+                && (next.Uid != signal.Uid || SilenceSeconds > RedialSeconds)
+            )
             {
                 Volatile.Write(ref _replacement, LslInlet.Open(next, OpenSeconds));
             }
@@ -95,19 +101,34 @@ internal sealed class LslWatcher : IDisposable
     /// <summary>The one living stream that is the same amplifier with the same montage.</summary>
     private LslStream? Successor(LslStream[] streams, LslStream signal)
     {
-        LslStream[] namesakes = Array.FindAll(streams, stream => stream.Name == signal.Name && stream.Host == signal.Host && stream.SourceId == signal.SourceId && stream.IsSignal);
+        LslStream[] namesakes = Array.FindAll(streams, stream =>
+            stream.Name == signal.Name
+            && stream.Host == signal.Host
+            && stream.SourceId == signal.SourceId
+            && stream.IsSignal
+        );
         if (namesakes.All(stream => stream.Uid == signal.Uid))
         {
             return namesakes.FirstOrDefault();
         }
 
-        LslStream[] living = [.. namesakes.Where(stream => !_refused.Contains(stream.Uid)).Select(stream => LslInlet.Describe(stream, OpenSeconds)).OfType<LslStream>()];
+        LslStream[] living =
+        [
+            .. namesakes
+                .Where(stream => !_refused.Contains(stream.Uid))
+                .Select(stream => LslInlet.Describe(stream, OpenSeconds))
+                .OfType<LslStream>(),
+        ];
         if (Array.Find(living, stream => stream.Uid == signal.Uid) is { } original)
         {
             return original;
         }
 
-        if (living is [var only] && only.SampleRateHz == signal.SampleRateHz && only.Channels().SequenceEqual(signal.Channels()))
+        if (
+            living is [var only]
+            && only.SampleRateHz == signal.SampleRateHz
+            && only.Channels().SequenceEqual(signal.Channels())
+        )
         {
             return only;
         }
@@ -115,9 +136,11 @@ internal sealed class LslWatcher : IDisposable
         if (living.Length > 0)
         {
             _refused.UnionWith(living.Select(stream => stream.Uid));
-            _tell(living.Length > 1
-                ? $"{living.Length} streams now have the name '{signal.Name}', so none is taken: {string.Join("; ", living.Select(stream => stream.ToString()))}. Close them and start one."
-                : $"The stream came back as {living[0]}, with other channels or another rate, so it is not taken. Start it with the settings that it had.");
+            _tell(
+                living.Length > 1
+                    ? $"{living.Length} streams now have the name '{signal.Name}', so none is taken: {string.Join("; ", living.Select(stream => stream.ToString()))}. Close them and start one."
+                    : $"The stream came back as {living[0]}, with other channels or another rate, so it is not taken. Start it with the settings that it had."
+            );
         }
 
         return null;

@@ -7,15 +7,19 @@ namespace Bci.Runtime.Sources.Lsl;
 /// <param name="tolerance">The share by which the rate may be off.</param>
 internal sealed class StampRate(double declaredHz, double tolerance = 0.1)
 {
-    private const double StretchSeconds = 10, LongGapSeconds = 1;
+    private const double StretchSeconds = 10,
+        LongGapSeconds = 1;
 
     // Joining in the middle of a burst makes a stream look fast, so that direction gets more slack.
-    private const double SlowSlackSeconds = 0.35, FastSlackSeconds = 1;
+    private const double SlowSlackSeconds = 0.35,
+        FastSlackSeconds = 1;
 
     // A few gaps are losses. Many mean that the rate is wrong, and the chunks only seem to lie apart.
     private const int MostGaps = 2;
 
-    private double _startStamp = double.NaN, _lostSeconds, _measuredHz;
+    private double _startStamp = double.NaN,
+        _lostSeconds,
+        _measuredHz;
     private long _startSample;
     private int _gaps;
 
@@ -33,9 +37,12 @@ internal sealed class StampRate(double declaredHz, double tolerance = 0.1)
 
     public void Count(long sample, double stamp)
     {
-        double elapsed = stamp - _startStamp - (_gaps > MostGaps ? 0 : _lostSeconds), expected = (sample - _startSample) / declaredHz;
+        double elapsed = stamp - _startStamp - (_gaps > MostGaps ? 0 : _lostSeconds),
+            expected = (sample - _startSample) / declaredHz;
         double excess = elapsed - expected;
-        bool wrong = expected > 0 && Math.Abs(excess) > (excess > 0 ? SlowSlackSeconds : FastSlackSeconds) + (tolerance * expected);
+        bool wrong =
+            expected > 0
+            && Math.Abs(excess) > (excess > 0 ? SlowSlackSeconds : FastSlackSeconds) + (tolerance * expected);
         bool complete = Math.Max(elapsed, expected) > StretchSeconds;
         if (wrong || complete)
         {

@@ -25,12 +25,21 @@ internal sealed class StampWatch(double periodSeconds)
     /// <summary>How long a jump may last without shrinking.</summary>
     public const double ConfirmSeconds = 0.3;
 
-    private const double LeastGapSeconds = 0.04, MostToleranceSeconds = 0.25, StepBackSeconds = 1, JitterMemorySeconds = 40, LearningSeconds = 1;
+    private const double LeastGapSeconds = 0.04,
+        MostToleranceSeconds = 0.25,
+        StepBackSeconds = 1,
+        JitterMemorySeconds = 40,
+        LearningSeconds = 1;
 
     // A crystal may run this much slower than its nominal rate without the lag building up.
     private const double Drift = 0.03;
 
-    private double _previous = double.NaN, _jitterSeconds, _watchedSeconds, _lagBefore, _lagAtProgress, _progressAt;
+    private double _previous = double.NaN,
+        _jitterSeconds,
+        _watchedSeconds,
+        _lagBefore,
+        _lagAtProgress,
+        _progressAt;
 
     public double PeriodSeconds { get; set; } = periodSeconds;
 
@@ -59,8 +68,14 @@ internal sealed class StampWatch(double periodSeconds)
         }
 
         // A stamp that goes back can only be jitter, so it shows how far one may go ahead.
-        _jitterSeconds = Math.Max(_jitterSeconds * (1 - (PeriodSeconds / JitterMemorySeconds)), Math.Min(-step, MostToleranceSeconds));
-        double tolerance = _watchedSeconds < LearningSeconds ? MostToleranceSeconds : Math.Clamp(2 * _jitterSeconds, LeastGapSeconds, MostToleranceSeconds);
+        _jitterSeconds = Math.Max(
+            _jitterSeconds * (1 - (PeriodSeconds / JitterMemorySeconds)),
+            Math.Min(-step, MostToleranceSeconds)
+        );
+        double tolerance =
+            _watchedSeconds < LearningSeconds
+                ? MostToleranceSeconds
+                : Math.Clamp(2 * _jitterSeconds, LeastGapSeconds, MostToleranceSeconds);
         if (!IsSuspect && step > Math.Max(tolerance, 1.5 * PeriodSeconds))
         {
             (IsSuspect, _lagBefore, _lagAtProgress) = (true, LagSeconds, double.PositiveInfinity);

@@ -7,10 +7,14 @@ namespace Bci.Runtime.Sources.Lsl;
 /// <remarks>The acquisition thread only. This is the one place where a sender's clock matters.</remarks>
 internal sealed class StampedFeed
 {
-    private const double ForeignSeconds = 2, StrayMarkerSeconds = 20, BlockSeconds = 0.1, SkewDrift = 1e-3;
+    private const double ForeignSeconds = 2,
+        StrayMarkerSeconds = 20,
+        BlockSeconds = 0.1,
+        SkewDrift = 1e-3;
 
     // Arrival times are rough, and say nothing about the rate across a stall.
-    private const double ArrivalTolerance = 0.3, StallSeconds = 0.3;
+    private const double ArrivalTolerance = 0.3,
+        StallSeconds = 0.3;
     private const int MostHeldValues = 16 << 20;
 
     private readonly string _name;
@@ -22,11 +26,22 @@ internal sealed class StampedFeed
     // For a sender that makes its stamps up from the declared rate. A playback may be slow on purpose, so it has none.
     private readonly StampRate? _arrivalRate;
     private readonly MarkerPlacer _placer;
-    private readonly int _channelCount, _blockSamples;
+    private readonly int _channelCount,
+        _blockSamples;
     private float[] _buffer;
-    private int _count, _clearCount;
-    private double _clearStamp, _clearLag, _lastStamp, _addedAt, _deliveredAt, _markersTakenAt = Clock.NowSeconds;
-    private bool _afterGap, _anchored, _steppedBack, _inDoubt, _toldOfStrayMarkers;
+    private int _count,
+        _clearCount;
+    private double _clearStamp,
+        _clearLag,
+        _lastStamp,
+        _addedAt,
+        _deliveredAt,
+        _markersTakenAt = Clock.NowSeconds;
+    private bool _afterGap,
+        _anchored,
+        _steppedBack,
+        _inDoubt,
+        _toldOfStrayMarkers;
 
     // This machine's clock minus the sender's, for a sender whose stamps are on some other clock; otherwise null.
     private double? _skewSeconds;
@@ -51,7 +66,9 @@ internal sealed class StampedFeed
         {
             _placer.Flush();
             Break(double.PositiveInfinity);
-            _sink.Tell($"{_name} stepped its timestamps back by {_watch.BreakSeconds:F1} s. The place is marked as a gap.");
+            _sink.Tell(
+                $"{_name} stepped its timestamps back by {_watch.BreakSeconds:F1} s. The place is marked as a gap."
+            );
             (_clearCount, _clearStamp, _clearLag) = (_count, _lastStamp, 0);
         }
 
@@ -116,7 +133,9 @@ internal sealed class StampedFeed
     /// <summary>An event's stamp may be on the EEG's clock or on this machine's.</summary>
     public void AddMarker(string label, double stamp, double nowSeconds)
     {
-        double skew = _skewSeconds ?? 0, earliest = Math.Min(_markersTakenAt - skew, _lastStamp), latest = Math.Max(nowSeconds - skew, _lastStamp);
+        double skew = _skewSeconds ?? 0,
+            earliest = Math.Min(_markersTakenAt - skew, _lastStamp),
+            latest = Math.Max(nowSeconds - skew, _lastStamp);
         double Distance(double time) => Math.Max(0, Math.Max(earliest - time, time - latest));
         double onEegClock = Distance(stamp - skew) < Distance(stamp) ? stamp - skew : stamp;
         if (_clearStamp != 0 && !(Distance(onEegClock) < StrayMarkerSeconds))
@@ -125,7 +144,9 @@ internal sealed class StampedFeed
             if (!_toldOfStrayMarkers)
             {
                 _toldOfStrayMarkers = true;
-                _sink.Tell("A marker stream is on neither the EEG's clock nor this machine's, so its events are placed by when they arrive.");
+                _sink.Tell(
+                    "A marker stream is on neither the EEG's clock nor this machine's, so its events are placed by when they arrive."
+                );
             }
         }
 
@@ -179,7 +200,9 @@ internal sealed class StampedFeed
             bool foreign = Math.Abs(skew) > ForeignSeconds;
             if (foreign && _skewSeconds is null)
             {
-                _sink.Tell($"{_name} has timestamps {Math.Abs(skew):F0} s off the LSL clock{(skew < -1e9 ? " (Unix time)" : "")}, so cues are aligned by when the signal arrives.");
+                _sink.Tell(
+                    $"{_name} has timestamps {Math.Abs(skew):F0} s off the LSL clock{(skew < -1e9 ? " (Unix time)" : "")}, so cues are aligned by when the signal arrives."
+                );
             }
 
             (_skewSeconds, _anchored) = (foreign ? skew : null, true);
@@ -204,14 +227,19 @@ internal sealed class StampedFeed
 
         // Arriving too fast is only a backlog.
         _arrivalRate?.Count(_sink.SampleCount + _clearCount, nowSeconds);
-        double? wrongHz = _rate.IsWrong ? _rate.MeasuredHz : _arrivalRate?.MeasuredHz < _device.Signal.SampleRateHz ? _arrivalRate.MeasuredHz : null;
+        double? wrongHz =
+            _rate.IsWrong ? _rate.MeasuredHz
+            : _arrivalRate?.MeasuredHz < _device.Signal.SampleRateHz ? _arrivalRate.MeasuredHz
+            : null;
         if (wrongHz.HasValue != _inDoubt)
         {
             _inDoubt = wrongHz.HasValue;
             _sink.Doubt(_inDoubt);
-            _sink.Tell(_inDoubt
-                ? $"{_name} declares {_device.Signal.SampleRateHz:0.##} Hz but delivers about {wrongHz:F0} Hz. No command is given while that lasts. Check the connector's rate and the link."
-                : $"{_name} delivers its declared rate again.");
+            _sink.Tell(
+                _inDoubt
+                    ? $"{_name} declares {_device.Signal.SampleRateHz:0.##} Hz but delivers about {wrongHz:F0} Hz. No command is given while that lasts. Check the connector's rate and the link."
+                    : $"{_name} delivers its declared rate again."
+            );
         }
     }
 }

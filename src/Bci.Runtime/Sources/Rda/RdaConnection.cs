@@ -6,8 +6,10 @@ namespace Bci.Runtime.Sources.Rda;
 /// <summary>A connection to an RDA server that dials again whenever it is lost. One thread at a time.</summary>
 internal sealed class RdaConnection(Endpoint server, Action<string> damage, Action<string> lost) : IDisposable
 {
-    private const int PollMs = 50, RedialMs = 250;
-    private const double DialSeconds = 2, LostSeconds = 1;
+    private const int PollMs = 50,
+        RedialMs = 250;
+    private const double DialSeconds = 2,
+        LostSeconds = 1;
 
     private RdaFramer _framer = new();
     private Socket? _socket;
@@ -53,7 +55,10 @@ internal sealed class RdaConnection(Endpoint server, Action<string> damage, Acti
                 _framer.Received(bytes);
                 if (bytes == 0)
                 {
-                    HangUp(_framer.IsInside ? "closed the connection in the middle of a message" : "closed the connection", stop);
+                    HangUp(
+                        _framer.IsInside ? "closed the connection in the middle of a message" : "closed the connection",
+                        stop
+                    );
                 }
             }
             else if (_framer.IsLost && Clock.NowSeconds - _wholeAt > LostSeconds)
@@ -85,7 +90,11 @@ internal sealed class RdaConnection(Endpoint server, Action<string> damage, Acti
         catch (Exception failure) when (failure is SocketException or OperationCanceledException)
         {
             socket.Dispose();
-            Unreachable = failure is SocketException { SocketErrorCode: var code } ? code == SocketError.ConnectionRefused ? "connection refused" : failure.Message : Unreachable;
+            Unreachable = failure is SocketException { SocketErrorCode: var code }
+                ? code == SocketError.ConnectionRefused
+                    ? "connection refused"
+                    : failure.Message
+                : Unreachable;
             stop.WaitHandle.WaitOne(RedialMs);
         }
     }

@@ -10,7 +10,9 @@ internal sealed class RdaFramer
     private const int LeastSignatureBytes = 4;
 
     private byte[] _buffer = new byte[1 << 16];
-    private int _start, _end, _searched;
+    private int _start,
+        _end,
+        _searched;
     private bool _lost;
 
     /// <summary>Whether part of a message, or of no message, is waiting.</summary>
@@ -48,7 +50,11 @@ internal sealed class RdaFramer
             int size = RdaMessages.Int32(waiting, signature.Length);
             if (!waiting.StartsWith(signature))
             {
-                Discard(waiting.IndexOf(signature) is >= 0 and var next ? next : waiting.Length - signature.Length, "bytes that are no RDA message", damage);
+                Discard(
+                    waiting.IndexOf(signature) is >= 0 and var next ? next : waiting.Length - signature.Length,
+                    "bytes that are no RDA message",
+                    damage
+                );
             }
             else if (size is < RdaMessages.HeaderBytes or > MaxMessageBytes)
             {

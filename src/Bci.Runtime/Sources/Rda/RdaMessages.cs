@@ -25,12 +25,14 @@ internal static class RdaMessages
 {
     public const int HeaderBytes = 24;
 
-    private const int DataHeadBytes = 12, MarkerHeadBytes = 16;
+    private const int DataHeadBytes = 12,
+        MarkerHeadBytes = 16;
 
     // A marker must have a type, so a plain label travels as a comment.
     private const string PlainType = "Comment";
 
-    public static ReadOnlySpan<byte> Signature => [0x8E, 0x45, 0x58, 0x43, 0x96, 0xC9, 0x86, 0x4C, 0xAF, 0x4A, 0x98, 0xBB, 0xF6, 0xC9, 0x14, 0x50];
+    public static ReadOnlySpan<byte> Signature =>
+        [0x8E, 0x45, 0x58, 0x43, 0x96, 0xC9, 0x86, 0x4C, 0xAF, 0x4A, 0x98, 0xBB, 0xF6, 0xC9, 0x14, 0x50];
 
     public static RdaStart? ReadStart(ReadOnlySpan<byte> body)
     {
@@ -50,20 +52,35 @@ internal static class RdaMessages
             names[c] = TakeText(ref text);
         }
 
-        return rateHz is >= 1 and <= Limits.HighestRateHz && resolutions.All(double.IsFinite) ? new RdaStart(rateHz, resolutions, names) : null;
+        return rateHz is >= 1 and <= Limits.HighestRateHz && resolutions.All(double.IsFinite)
+            ? new RdaStart(rateHz, resolutions, names)
+            : null;
     }
 
     /// <returns>[channel]; empty if the message is not as expected.</returns>
     public static string[] ReadUnits(ReadOnlySpan<byte> body)
     {
         int count = body.Length >= 20 ? Int32(body, 8) : 0;
-        return count is > 0 and <= Limits.Channels && body.Length > 20 + (8 * count) &&
-            Encoding.Unicode.GetString(body[(20 + (8 * count))..]).Split('\0') is var texts && texts.Length >= 2 * count ? texts[count..(2 * count)] : [];
+        return
+            count is > 0 and <= Limits.Channels
+            && body.Length > 20 + (8 * count)
+            && Encoding.Unicode.GetString(body[(20 + (8 * count))..]).Split('\0') is var texts
+            && texts.Length >= 2 * count
+            ? texts[count..(2 * count)]
+            : [];
     }
 
     /// <param name="values">Receives the stored values, [sample, channel]; grown as needed.</param>
     /// <param name="markers">Receives the events, counted from the block's first sample.</param>
-    public static bool TryReadData(ReadOnlySpan<byte> body, RdaType type, int channelCount, ref float[] values, List<Marker> markers, out uint block, out int points)
+    public static bool TryReadData(
+        ReadOnlySpan<byte> body,
+        RdaType type,
+        int channelCount,
+        ref float[] values,
+        List<Marker> markers,
+        out uint block,
+        out int points
+    )
     {
         int width = type == RdaType.Data16 ? 2 : 4;
         (block, points) = body.Length >= DataHeadBytes ? ((uint)Int32(body, 0), Int32(body, 4)) : (0, -1);
@@ -74,14 +91,18 @@ internal static class RdaMessages
 
         int count = points * channelCount;
         values = values.Length < count ? new float[count] : values;
-        ReadOnlySpan<byte> data = body.Slice(DataHeadBytes, count * width), rest = body[(DataHeadBytes + data.Length)..];
+        ReadOnlySpan<byte> data = body.Slice(DataHeadBytes, count * width),
+            rest = body[(DataHeadBytes + data.Length)..];
         if (width == 4)
         {
             MemoryMarshal.Cast<byte, float>(data).CopyTo(values);
         }
         else
         {
-            System.Numerics.Tensors.TensorPrimitives.ConvertTruncating(MemoryMarshal.Cast<byte, short>(data), values.AsSpan(0, count));
+            System.Numerics.Tensors.TensorPrimitives.ConvertTruncating(
+                MemoryMarshal.Cast<byte, short>(data),
+                values.AsSpan(0, count)
+            );
         }
 
         markers.Clear();
@@ -94,8 +115,12 @@ internal static class RdaMessages
             }
 
             ReadOnlySpan<byte> text = rest[MarkerHeadBytes..size];
-            string kind = TakeText(ref text), description = TakeText(ref text);
-            string label = description.Length == 0 ? kind : kind is "" or PlainType ? description : $"{kind}/{description}";
+            string kind = TakeText(ref text),
+                description = TakeText(ref text);
+            string label =
+                description.Length == 0 ? kind
+                : kind is "" or PlainType ? description
+                : $"{kind}/{description}";
             markers.Add(new Marker(Int32(rest, 4), label, Int32(rest, 8) > 1 ? Int32(rest, 8) : 0));
             rest = rest[size..];
         }
@@ -104,36 +129,40 @@ internal static class RdaMessages
     }
 
     public static byte[] Start(RdaStart start) => Compose(RdaType.Start, writer =>
-    {
-        writer.Write(start.Names.Length);
-        writer.Write(1e6 / start.SampleRateHz);
-        Array.ForEach(start.Resolutions, writer.Write);
-        Array.ForEach(start.Names, name => writer.Write(Terminated(name)));
-    });
+        {
+            writer.Write(start.Names.Length);
+            writer.Write(1e6 / start.SampleRateHz);
+            Array.ForEach(start.Resolutions, writer.Write);
+            Array.ForEach(start.Names, name => writer.Write(Terminated(name)));
+        });
 
     public static byte[] Stop() => Compose(RdaType.Stop, _ => { });
 
     /// <param name="data">The stored values, [sample, channel].</param>
     /// <param name="markers">Counted from the block's first sample.</param>
-    public static byte[] Data(RdaType type, uint block, int points, byte[] data, IReadOnlyList<Marker> markers) => Compose(type, writer =>
-    {
-        writer.Write(block);
-        writer.Write(points);
-        writer.Write(markers.Count);
-        writer.Write(data);
-        foreach (Marker marker in markers)
+    public static byte[] Data(RdaType type, uint block, int points, byte[] data, IReadOnlyList<Marker> markers) =>
+        Compose(type, writer =>
         {
-            string[] parts = marker.Label.Split('/', 2) is [[_, ..], [_, ..]] typed ? typed : [PlainType, marker.Label];
-            byte[] text = [.. Terminated(parts[0]), .. Terminated(parts[1])];
-            writer.Write(MarkerHeadBytes + text.Length);
-            writer.Write((int)marker.Sample);
-            writer.Write((int)Math.Clamp(marker.DurationSamples, 1, int.MaxValue));
-            writer.Write(-1); // All channels.
-            writer.Write(text);
-        }
-    });
+            writer.Write(block);
+            writer.Write(points);
+            writer.Write(markers.Count);
+            writer.Write(data);
+            foreach (Marker marker in markers)
+            {
+                string[] parts = marker.Label.Split('/', 2) is [[_, ..], [_, ..]] typed
+                    ? typed
+                    : [PlainType, marker.Label];
+                byte[] text = [.. Terminated(parts[0]), .. Terminated(parts[1])];
+                writer.Write(MarkerHeadBytes + text.Length);
+                writer.Write((int)marker.Sample);
+                writer.Write((int)Math.Clamp(marker.DurationSamples, 1, int.MaxValue));
+                writer.Write(-1); // All channels.
+                writer.Write(text);
+            }
+        });
 
-    public static int Int32(ReadOnlySpan<byte> bytes, int offset) => BinaryPrimitives.ReadInt32LittleEndian(bytes[offset..]);
+    public static int Int32(ReadOnlySpan<byte> bytes, int offset) =>
+        BinaryPrimitives.ReadInt32LittleEndian(bytes[offset..]);
 
     private static byte[] Compose(RdaType type, Action<BinaryWriter> writeBody)
     {

@@ -26,8 +26,13 @@ internal sealed class RdaServer : ISignalServer
         _type = integers ? RdaType.Data16 : RdaType.Data32;
         _start = new RdaStart(
             signal.SampleRateHz,
-            [.. signal.Channels.Select(channel => integers && channel.Kind != ChannelKind.Trigger ? IntegerResolution : 1)],
-            [.. signal.Channels.Select(channel => channel.Name)]);
+            [
+                .. signal.Channels.Select(channel =>
+                    integers && channel.Kind != ChannelKind.Trigger ? IntegerResolution : 1
+                ),
+            ],
+            [.. signal.Channels.Select(channel => channel.Name)]
+        );
         _listener = new TcpListener(endpoint);
         try
         {
@@ -36,7 +41,10 @@ internal sealed class RdaServer : ISignalServer
         catch (SocketException failure)
         {
             _listener.Dispose();
-            throw new DeviceException($"Cannot serve RDA on {endpoint} ({failure.Message}). Choose another port, or close the program that has it.", failure);
+            throw new DeviceException(
+                $"Cannot serve RDA on {endpoint} ({failure.Message}). Choose another port, or close the program that has it.",
+                failure
+            );
         }
 
         Address = $"rda:{_listener.LocalEndpoint}";

@@ -9,7 +9,8 @@ namespace Bci.Runtime.Sources.Rda;
 /// <summary>EEG and markers from BrainVision Recorder's Remote Data Access. It follows a stop, a new start and a lost connection.</summary>
 internal sealed class RdaSource : ISignalSource
 {
-    public const int FloatPort = 51244, IntegerPort = 51234;
+    public const int FloatPort = 51244,
+        IntegerPort = 51234;
 
     private readonly RdaConnection _connection;
     private readonly DeviceSetup _device;
@@ -39,7 +40,12 @@ internal sealed class RdaSource : ISignalSource
 
             (_first, string[] units) = AwaitStart(options.TimeoutSeconds, stop);
             _current = _first;
-            StatedChannel[] channels = [.. _first.Names.Select((name, c) => new StatedChannel(name, Unit: units.Length == _first.Names.Length ? units[c] : "µV"))];
+            StatedChannel[] channels =
+            [
+                .. _first.Names.Select(
+                    (name, c) => new StatedChannel(name, Unit: units.Length == _first.Names.Length ? units[c] : "µV")
+                ),
+            ];
             _device = new DeviceSetup(Name, "RDA", _first.SampleRateHz, channels, options, []);
         }
         catch
@@ -57,11 +63,17 @@ internal sealed class RdaSource : ISignalSource
     {
         _sink = sink;
         _device.Notes.ForEach(sink.Tell);
-        using LslWatcher? watcher = _directory is null ? null : new LslWatcher(_directory, _lslMarkers!, signal: null, sink.Tell);
+        using LslWatcher? watcher = _directory is null
+            ? null
+            : new LslWatcher(_directory, _lslMarkers!, signal: null, sink.Tell);
         var placer = new MarkerPlacer(marker => _device.Mark(marker, sink));
 
         // After the request to stop, a moment more takes what has arrived by then.
-        for (double? endSeconds = null; !(Clock.NowSeconds > endSeconds); endSeconds ??= cancellation.IsCancellationRequested ? Clock.NowSeconds + 0.02 : null)
+        for (
+            double? endSeconds = null;
+            !(Clock.NowSeconds > endSeconds);
+            endSeconds ??= cancellation.IsCancellationRequested ? Clock.NowSeconds + 0.02 : null
+        )
         {
             long before = sink.SampleCount;
             if (_connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, cancellation))
@@ -77,7 +89,12 @@ internal sealed class RdaSource : ISignalSource
             if (sink.SampleCount > before)
             {
                 // RDA has no timestamps, so a block's last sample is taken to be as old as its arrival.
-                placer.Advance(sink.SampleCount - 1, Clock.NowSeconds, 1 / Signal.SampleRateHz, afterGap: _blocksSinceStart == 1);
+                placer.Advance(
+                    sink.SampleCount - 1,
+                    Clock.NowSeconds,
+                    1 / Signal.SampleRateHz,
+                    afterGap: _blocksSinceStart == 1
+                );
             }
         }
 
@@ -94,7 +111,11 @@ internal sealed class RdaSource : ISignalSource
     private (RdaStart, string[] Units) AwaitStart(double timeoutSeconds, CancellationToken stop)
     {
         string[] units = [];
-        for (double deadline = Clock.NowSeconds + timeoutSeconds; Clock.NowSeconds < deadline; stop.ThrowIfCancellationRequested())
+        for (
+            double deadline = Clock.NowSeconds + timeoutSeconds;
+            Clock.NowSeconds < deadline;
+            stop.ThrowIfCancellationRequested()
+        )
         {
             if (_connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, stop))
             {
@@ -109,9 +130,12 @@ internal sealed class RdaSource : ISignalSource
         }
 
         throw new DeviceException(
-            _damaged ? $"{Name} sent no valid RDA start message in {timeoutSeconds:0.#} s. Check the port: Recorder uses {FloatPort} and {IntegerPort}."
-            : _connection.Unreachable is { } why ? $"{Name} could not be reached in {timeoutSeconds:0.#} s ({why}). Start Recorder, enable Remote Data Access in it, and check the firewall."
-            : $"{Name} answers, but sent no signal in {timeoutSeconds:0.#} s. Start monitoring in Recorder.");
+            _damaged
+                ? $"{Name} sent no valid RDA start message in {timeoutSeconds:0.#} s. Check the port: Recorder uses {FloatPort} and {IntegerPort}."
+            : _connection.Unreachable is { } why
+                ? $"{Name} could not be reached in {timeoutSeconds:0.#} s ({why}). Start Recorder, enable Remote Data Access in it, and check the firewall."
+            : $"{Name} answers, but sent no signal in {timeoutSeconds:0.#} s. Start monitoring in Recorder."
+        );
     }
 
     private void Handle(RdaType type, ReadOnlySpan<byte> body, ISignalSink sink)
@@ -128,7 +152,8 @@ internal sealed class RdaSource : ISignalSource
                 _current = null;
                 sink.Tell($"{Name} has stopped acquiring. The signal goes on when it starts again.");
                 break;
-            case not (>= RdaType.Start and <= RdaType.Info or (RdaType)10_000 or (RdaType)100_000) when _unknown.Count < 8 && _unknown.Add(type):
+            case not (>= RdaType.Start and <= RdaType.Info or (RdaType)10_000 or (RdaType)100_000)
+                when _unknown.Count < 8 && _unknown.Add(type):
                 // The known ones that are passed over in silence are states, impedances, keep-alives and PyCorder's greeting.
                 sink.Tell($"{Name} sent a message of the unknown type {(uint)type}, which is passed over.");
                 break;
@@ -137,14 +162,19 @@ internal sealed class RdaSource : ISignalSource
 
     private void Begin(RdaStart? start, ISignalSink sink)
     {
-        _current = start is not null && start.SampleRateHz == _first.SampleRateHz && start.Names.SequenceEqual(_first.Names) ? start : null;
+        _current =
+            start is not null && start.SampleRateHz == _first.SampleRateHz && start.Names.SequenceEqual(_first.Names)
+                ? start
+                : null;
         _blocksSinceStart = 0;
         sink.Gap();
         if (_current is null)
         {
-            sink.Tell(start is null
-                ? $"{Name} sent a damaged start message. Stop and start monitoring in Recorder."
-                : $"{Name} started again with other channels or another rate ({start.Names.Length} at {start.SampleRateHz:0.##} Hz), so its signal is not taken. Go back to the workspace that it had.");
+            sink.Tell(
+                start is null
+                    ? $"{Name} sent a damaged start message. Stop and start monitoring in Recorder."
+                    : $"{Name} started again with other channels or another rate ({start.Names.Length} at {start.SampleRateHz:0.##} Hz), so its signal is not taken. Go back to the workspace that it had."
+            );
         }
     }
 
@@ -161,8 +191,12 @@ internal sealed class RdaSource : ISignalSource
         uint step = _blocksSinceStart++ >= 2 ? block - _previousBlock : 0;
         if (step > 1 || (_damaged && step == 0))
         {
-            sink.Gap(step is > 1 and < int.MaxValue ? (step - 1.0) * points / start.SampleRateHz : double.PositiveInfinity);
-            sink.Tell($"{Name} lost {(step is > 1 and < int.MaxValue ? $"{step - 1} of its" : "some")} blocks. The place is marked as a gap.");
+            sink.Gap(
+                step is > 1 and < int.MaxValue ? (step - 1.0) * points / start.SampleRateHz : double.PositiveInfinity
+            );
+            sink.Tell(
+                $"{Name} lost {(step is > 1 and < int.MaxValue ? $"{step - 1} of its" : "some")} blocks. The place is marked as a gap."
+            );
         }
 
         (_previousBlock, _damaged) = (block, false);
