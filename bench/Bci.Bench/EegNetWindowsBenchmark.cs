@@ -5,7 +5,7 @@ using Bci.Calibration.Networks;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 using Bci.Core;
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 using Bci.Formats;
 

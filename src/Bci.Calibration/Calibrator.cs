@@ -6,7 +6,7 @@ using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;
-using Bci.Core.Decoding;
+using Bci.Core.Control;
 using Bci.Core.Models;
 using Bci.Core.Scoring;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Bci.Core.Control;
 using Bci.Core.Decoding;
 
 namespace Bci.Core;

@@ -65,7 +65,7 @@ internal sealed class Witnesses : IDisposable
         {
             LiveThread.Hasten();
             using var pacer = new Pacer();
-            for (double due = Clock.NowSeconds; pacer.SleepUntil(due += Core.Decoding.Hop.Seconds, _stop.Token); )
+            for (double due = Clock.NowSeconds; pacer.SleepUntil(due += Core.Signals.Hop.Seconds, _stop.Token); )
             {
                 double lateMs = 1000 * (Clock.NowSeconds - due);
                 (SleeperMisses, SleeperMaxMs) = (

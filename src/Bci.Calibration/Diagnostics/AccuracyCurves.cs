@@ -2,8 +2,8 @@ using System.Numerics.Tensors;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;
-using Bci.Core.Decoding;
 using Bci.Core.Scoring;
+using Bci.Core.Signals;
 
 namespace Bci.Calibration.Diagnostics;
 

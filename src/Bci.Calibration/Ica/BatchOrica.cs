@@ -1,4 +1,4 @@
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 using MathNet.Numerics.LinearAlgebra;
 

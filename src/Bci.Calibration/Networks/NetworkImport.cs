@@ -1,5 +1,6 @@
 using Bci.Calibration.Training;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Signals;

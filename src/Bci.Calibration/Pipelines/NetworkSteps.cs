@@ -2,6 +2,7 @@ using Bci.Calibration.Auto;
 using Bci.Calibration.Networks;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Pipelines;

@@ -1,6 +1,7 @@
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Training;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Decoding;
 
 namespace Bci.Calibration.Pipelines;

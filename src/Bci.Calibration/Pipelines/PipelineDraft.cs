@@ -1,5 +1,6 @@
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Training;
+using Bci.Core.Control;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Stages;

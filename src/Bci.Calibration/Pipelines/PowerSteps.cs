@@ -1,6 +1,7 @@
 using Bci.Calibration.Spatial;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Pipelines;

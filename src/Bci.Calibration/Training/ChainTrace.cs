@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Core.Decoding;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Training;

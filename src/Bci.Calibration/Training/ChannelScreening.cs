@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Bci.Core;
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 
 namespace Bci.Calibration.Training;
 

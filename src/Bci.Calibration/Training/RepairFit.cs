@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Bci.Core.Decoding;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 using Bci.Core.Stages;

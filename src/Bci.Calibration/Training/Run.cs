@@ -1,6 +1,7 @@
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Scoring;
+using Bci.Core.Signals;
 
 namespace Bci.Calibration.Training;
 

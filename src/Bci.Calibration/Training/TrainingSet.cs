@@ -4,6 +4,7 @@ using Bci.Core.Decoding;
 using Bci.Core.Models;
 using Bci.Core.Numerics;
 using Bci.Core.Scoring;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Training;

@@ -1,7 +1,7 @@
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 using Bci.Core;
-using Bci.Core.Decoding;
+using Bci.Core.Control;
 using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Validation;

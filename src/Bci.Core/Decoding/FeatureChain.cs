@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Core.Decoding;

@@ -1,5 +1,5 @@
 using System.Text.Json.Serialization;
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 
 namespace Bci.Core.Features;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Bci.Core.Decoding;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 

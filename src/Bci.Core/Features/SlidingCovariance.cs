@@ -1,4 +1,3 @@
-using Bci.Core.Decoding;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 

@@ -1,4 +1,4 @@
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 
 namespace Bci.Core.Scoring;
 

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using Bci.Core.Decoding;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 

@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using Bci.Core.Decoding;
 using Bci.Core.Numerics;
+using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 

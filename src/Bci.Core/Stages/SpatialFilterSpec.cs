@@ -1,5 +1,5 @@
-using Bci.Core.Decoding;
 using Bci.Core.Numerics;
+using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 

@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using Bci.Core;
-using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
+using Bci.Core.Signals;
 using Bci.Runtime.Pipeline;
 
 namespace Bci.Runtime.Learning;

@@ -1,5 +1,5 @@
 using Bci.Core;
-using Bci.Core.Decoding;
+using Bci.Core.Signals;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;

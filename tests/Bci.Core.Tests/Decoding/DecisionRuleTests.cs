@@ -1,4 +1,4 @@
-using Bci.Core.Decoding;
+using Bci.Core.Control;
 
 namespace Bci.Core.Tests.Decoding;
 

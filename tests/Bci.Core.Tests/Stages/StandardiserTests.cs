@@ -1,5 +1,6 @@
 using Bci.Core.Decoding;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Core.Tests.Stages;

@@ -3,6 +3,7 @@ using Bci.Calibration.Pipelines;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using Bci.Core.Signals;
 
-namespace Bci.Core.Decoding;
+namespace Bci.Core.Control;
 
 /// <param name="Threshold">The smoothed probability from which a class becomes a command.</param>
 /// <param name="SmoothingSeconds">The time constant over which log-probabilities are averaged.</param>

@@ -1,4 +1,4 @@
-namespace Bci.Core.Decoding;
+namespace Bci.Core.Signals;
 
 /// <summary>The decoder's step. Every input is resampled to one rate, so a model works at any amplifier rate.</summary>
 internal static class Hop

@@ -1,10 +1,8 @@
 using System.Text.Json.Serialization;
+using Bci.Core.Control;
 using Bci.Core.Decoding;
 
 namespace Bci.Core;
-
-/// <summary>A class that a model tells apart, and the marker that cued it in calibration.</summary>
-public sealed record ClassCue(string Name, string Cue);
 
 /// <summary>How well a model did in cross-validation.</summary>
 /// <param name="Chance">The accuracy that guessing stays under 95% of the time with this many trials.</param>

@@ -1,4 +1,4 @@
-namespace Bci.Core.Decoding;
+namespace Bci.Core.Signals;
 
 /// <summary>How far the recent signal can be trusted. Stages read it before they adapt, and add their own doubts.</summary>
 internal sealed class SignalHealth(int channels, int windowHops)
