@@ -3,6 +3,7 @@ using Bci.Calibration;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Networks;
 using Bci.Calibration.Pipelines;
+using Bci.Calibration.Steps;
 using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Signals;

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using Bci.Calibration;
 using Bci.Calibration.Networks;
 using Bci.Calibration.Pipelines;
+using Bci.Calibration.Steps;
 using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Signals;

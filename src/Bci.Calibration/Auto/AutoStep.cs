@@ -1,5 +1,5 @@
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Pipelines;
+using Bci.Calibration.Steps;
 using Bci.Calibration.Training;
 using Bci.Core.Decoding;
 using Bci.Core.Features;

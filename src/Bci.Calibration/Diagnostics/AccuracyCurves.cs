@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Fitting;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;

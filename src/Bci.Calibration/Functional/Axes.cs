@@ -1,3 +1,4 @@
+using Bci.Calibration.Numerics;
 using Bci.Core.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 

@@ -1,3 +1,4 @@
+using Bci.Calibration.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;

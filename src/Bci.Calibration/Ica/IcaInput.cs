@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Signals;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Bci.Calibration.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Bci.Calibration.Numerics;
 using Bci.Core.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 

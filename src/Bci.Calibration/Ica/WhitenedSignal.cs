@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Numerics;
 using Bci.Core;
 using Bci.Core.Numerics;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,4 +1,5 @@
 using Bci.Calibration.Export;
+using Bci.Calibration.Numerics;
 using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Networks;

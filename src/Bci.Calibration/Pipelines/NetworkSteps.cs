@@ -1,5 +1,6 @@
 using Bci.Calibration.Auto;
 using Bci.Calibration.Networks;
+using Bci.Calibration.Steps;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Signals;

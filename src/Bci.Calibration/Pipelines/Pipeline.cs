@@ -1,4 +1,5 @@
 using Bci.Calibration.Classifiers;
+using Bci.Calibration.Steps;
 using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Control;

@@ -1,6 +1,7 @@
 using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Ica;
+using Bci.Calibration.Steps;
 
 namespace Bci.Calibration.Pipelines;
 

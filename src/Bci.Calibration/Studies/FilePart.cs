@@ -1,3 +1,4 @@
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Scoring;
 

@@ -1,3 +1,4 @@
+using Bci.Calibration.Fitting;
 using Bci.Core;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;

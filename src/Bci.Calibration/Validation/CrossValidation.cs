@@ -1,3 +1,4 @@
+using Bci.Calibration.Fitting;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 

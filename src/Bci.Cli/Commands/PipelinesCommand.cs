@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Bci.Calibration.Pipelines;
+using Bci.Calibration.Steps;
 using Bci.Cli.Shell;
 
 namespace Bci.Cli.Commands;

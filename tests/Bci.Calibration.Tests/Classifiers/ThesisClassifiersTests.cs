@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Networks;
+using Bci.Calibration.Pipelines;
 
 namespace Bci.Calibration.Tests.Classifiers;
 

@@ -1,4 +1,5 @@
 using Bci.Calibration.Functional;
+using Bci.Calibration.Numerics;
 using Bci.Core;
 
 namespace Bci.Calibration.Tests.Functional;

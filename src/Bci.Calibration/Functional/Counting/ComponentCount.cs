@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Fitting;
 using Bci.Calibration.Ica;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,4 +1,5 @@
 using Bci.Calibration.Ica;
+using Bci.Calibration.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Bci.Calibration.Fitting;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;

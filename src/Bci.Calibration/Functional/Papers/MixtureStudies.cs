@@ -1,4 +1,5 @@
 using System.Numerics;
+using Bci.Calibration.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,3 +1,4 @@
+using Bci.Calibration.Numerics;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
 

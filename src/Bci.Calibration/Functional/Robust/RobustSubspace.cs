@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;

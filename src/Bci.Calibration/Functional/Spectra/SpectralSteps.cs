@@ -1,5 +1,6 @@
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Pipelines;
+using Bci.Calibration.Numerics;
+using Bci.Calibration.Steps;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Features;

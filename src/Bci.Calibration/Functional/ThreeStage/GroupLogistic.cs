@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;

@@ -1,4 +1,4 @@
-namespace Bci.Calibration;
+namespace Bci.Calibration.Fitting;
 
 /// <summary>Reports the mean progress of equal parts that run at the same time.</summary>
 internal sealed class SharedProgress(IProgress<double>? whole, int parts)

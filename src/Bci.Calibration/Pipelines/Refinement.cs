@@ -1,13 +1,14 @@
 using System.Runtime.InteropServices;
+using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Pipelines;
+using Bci.Calibration.Steps;
 using Bci.Core;
 using Bci.Core.Models;
 using Bci.Core.Stages;
 using Google.Protobuf;
 using Onnx;
 
-namespace Bci.Calibration.Auto;
+namespace Bci.Calibration.Pipelines;
 
 /// <summary>A model as the starting point for a new one: its chain is kept, and new trials move its weights as far as they justify.</summary>
 internal sealed record Refinement(ModelDescription Model, LinearClassifier Classifier)

@@ -1,11 +1,12 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Training;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
 
-namespace Bci.Calibration.Diagnostics;
+namespace Bci.Calibration.Validation;
 
 /// <summary>Where on the head, and in which band, the power moves with a model's held-out scores.</summary>
 /// <remarks>Weights also cancel noise and say little about sources, so this regresses the signal on the score instead.</remarks>

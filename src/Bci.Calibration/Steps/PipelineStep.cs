@@ -1,4 +1,4 @@
-namespace Bci.Calibration.Pipelines;
+namespace Bci.Calibration.Steps;
 
 /// <summary>What a step does, in the order in which steps may follow each other.</summary>
 internal enum StepKind

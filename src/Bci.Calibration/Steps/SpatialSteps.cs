@@ -7,7 +7,7 @@ using Bci.Core.Signals;
 using Bci.Core.Stages;
 using MathNet.Numerics.Statistics;
 
-namespace Bci.Calibration.Pipelines;
+namespace Bci.Calibration.Steps;
 
 /// <summary>Steps that mix channels without looking at labels.</summary>
 internal static class SpatialSteps

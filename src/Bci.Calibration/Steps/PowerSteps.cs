@@ -4,7 +4,7 @@ using Bci.Core.Features;
 using Bci.Core.Signals;
 using Bci.Core.Stages;
 
-namespace Bci.Calibration.Pipelines;
+namespace Bci.Calibration.Steps;
 
 /// <summary>Steps whose features are the power of channels, components or spatial patterns.</summary>
 internal static class PowerSteps

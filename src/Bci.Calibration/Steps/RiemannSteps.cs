@@ -5,7 +5,7 @@ using Bci.Core.Features;
 using Bci.Core.Numerics;
 using Bci.Core.Stages;
 
-namespace Bci.Calibration.Pipelines;
+namespace Bci.Calibration.Steps;
 
 /// <summary>Steps that treat each window's covariance as a point among the positive definite matrices.</summary>
 internal static class RiemannSteps

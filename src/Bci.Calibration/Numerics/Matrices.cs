@@ -4,7 +4,7 @@ using Bci.Core.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace Bci.Calibration;
+namespace Bci.Calibration.Numerics;
 
 /// <summary>Small-matrix steps that ICA, the networks and the functional methods share.</summary>
 internal static class Matrices

@@ -1,7 +1,8 @@
+using Bci.Calibration.Classifiers;
 using Bci.Calibration.Networks;
 using MathNet.Numerics;
 
-namespace Bci.Calibration.Classifiers;
+namespace Bci.Calibration.Pipelines;
 
 /// <summary>A classifier that searches for its settings, and a quick one of its kind to score subsets of features with.</summary>
 internal sealed record Tuned(IClassifierTrainer Search, IClassifierTrainer Scout) : IClassifierTrainer

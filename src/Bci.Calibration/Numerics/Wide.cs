@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
-namespace Bci.Calibration;
+namespace Bci.Calibration.Numerics;
 
 /// <summary>Elementwise maths on 16 floats at a time, for the inner loops of fitting. Narrower processors do each step in parts.</summary>
 internal static class Wide

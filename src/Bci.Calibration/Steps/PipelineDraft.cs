@@ -5,7 +5,7 @@ using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Stages;
 
-namespace Bci.Calibration.Pipelines;
+namespace Bci.Calibration.Steps;
 
 /// <summary>A pipeline while its steps are being fitted, each on the output of those before it.</summary>
 internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options, FitContext context)

@@ -1,7 +1,6 @@
-using Bci.Calibration.Training;
 using Bci.Core;
 
-namespace Bci.Calibration;
+namespace Bci.Calibration.Training;
 
 /// <summary>For methods that need all of a recording at once.</summary>
 internal static class WholeRecordings

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace Bci.Calibration;
+namespace Bci.Calibration.Fitting;
 
 internal static class Cores
 {
