@@ -8,6 +8,7 @@ using Bci.Core;
 using Bci.Core.Numerics;
 using Bci.Formats;
 using Bci.Runtime.Simulation;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

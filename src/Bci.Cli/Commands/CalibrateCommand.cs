@@ -4,10 +4,11 @@ using Bci.Calibration;
 using Bci.Calibration.Training;
 using Bci.Cli.Live;
 using Bci.Cli.Options;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Files;
+using Bci.Reports;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 
@@ -114,7 +115,7 @@ internal sealed class CalibrateCommand : BciCommand
         using var opened = new OpenRecordings();
         using var progress = new ProgressBar("Writing the report");
         var report = new CalibrationReport(result, opened.Add(_reading.OpenAll(call, files)), call.Stop);
-        report.Save(path, _training.Context(call, progress));
+        report.Build(_training.Context(call, progress)).Save(path);
         return report.Warnings;
     }
 }

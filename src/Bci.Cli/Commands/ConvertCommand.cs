@@ -4,6 +4,7 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

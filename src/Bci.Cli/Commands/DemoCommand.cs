@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Bci.Calibration;
 using Bci.Cli.Live;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Files;
@@ -11,6 +10,7 @@ using Bci.Runtime.Recording;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Simulation;
 using Bci.Runtime.Sources;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

@@ -9,6 +9,7 @@ using Bci.Runtime.Inference;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Timing;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

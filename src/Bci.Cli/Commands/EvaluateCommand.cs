@@ -2,11 +2,11 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Cli.Options;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Scoring;
 using Bci.Runtime;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

@@ -6,9 +6,11 @@ using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
 using Bci.Cli.Functional;
 using Bci.Cli.Options;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Reports;
+using Bci.Reports.Functional;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

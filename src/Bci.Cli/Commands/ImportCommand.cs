@@ -8,6 +8,7 @@ using Bci.Core.Features;
 using Bci.Formats.Channels;
 using Bci.Formats.Files;
 using Bci.Runtime.Inference;
+using Bci.Sessions.Results;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Bci.Cli.Commands;

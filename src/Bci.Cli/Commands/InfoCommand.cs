@@ -5,6 +5,7 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Text;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

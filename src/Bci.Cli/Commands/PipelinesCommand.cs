@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Steps;
 using Bci.Cli.Shell;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

@@ -2,10 +2,10 @@ using System.CommandLine;
 using System.Globalization;
 using Bci.Cli.Live;
 using Bci.Cli.Options;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Files;
+using Bci.Reports;
 using Bci.Runtime;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
@@ -122,12 +122,15 @@ internal sealed class ReplayCommand : BciCommand
         };
         string injected = FaultOptions.Describe(faults),
             pace = source.IsFlatOut ? "flat out" : $"at {speed} times real time";
-        page?.Save(
-            reportPath!,
-            report,
-            $"{recording.Name}, {report.Seconds:F0} s of {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz, "
-                + $"through {model.Description.Pipeline}, {pace}.{(injected.Length > 0 ? $" Injected: {injected}." : "")}"
-        );
+        page?.Build(
+                report.Summary,
+                report.Delays!.Value,
+                report.BudgetMs,
+                report.Verdict,
+                $"{recording.Name}, {report.Seconds:F0} s of {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz, "
+                    + $"through {model.Description.Pipeline}, {pace}.{(injected.Length > 0 ? $" Injected: {injected}." : "")}"
+            )
+            .Save(reportPath!);
         report.Print(
             call,
             injected.Length > 0 ? $"Injected   {injected}\n" : "",

@@ -4,6 +4,7 @@ using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Formats.Text;
 using Bci.Runtime.Lsl;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

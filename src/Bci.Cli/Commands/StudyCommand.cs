@@ -1,12 +1,13 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Studies;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Cli.Studies;
 using Bci.Core;
 using Bci.Formats.Files;
 using Bci.Formats.Text;
+using Bci.Reports;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 

@@ -6,6 +6,8 @@ using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
 using Bci.Formats.Bids;
+using Bci.Reports.Functional;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Functional;
 

@@ -3,6 +3,8 @@ using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
+using Bci.Reports.Functional;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Functional;
 

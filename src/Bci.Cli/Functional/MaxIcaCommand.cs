@@ -2,9 +2,11 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
 using Bci.Cli.Options;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Reports.Drawing;
+using Bci.Reports.Functional;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Functional;
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Runtime.Quality;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Live;
 

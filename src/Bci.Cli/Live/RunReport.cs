@@ -5,7 +5,8 @@ using Bci.Runtime.Pipeline;
 using Bci.Runtime.Protocols;
 using Bci.Runtime.Quality;
 using Bci.Runtime.Sessions;
-using static Bci.Cli.Shell.JsonValues;
+using Bci.Sessions.Results;
+using static Bci.Sessions.Results.JsonValues;
 
 namespace Bci.Cli.Live;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Bci.Calibration;
-using Bci.Cli.Reports;
 using Bci.Cli.Shell;
 using Bci.Formats.Bids;
 using Bci.Formats.Files;
@@ -8,6 +7,7 @@ using Bci.Runtime;
 using Bci.Runtime.Protocols;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Settings;
+using Bci.Sessions.Results;
 
 namespace Bci.Cli.Live;
 

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using Bci.Cli.Reports;
+using Bci.Reports.Drawing;
 
 namespace Bci.Cli.Tests.Reports;
 

@@ -1,11 +1,9 @@
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
-using Bci.Cli.Reports;
-using Bci.Cli.Shell;
 
-namespace Bci.Cli.Functional;
+namespace Bci.Sessions.Results;
 
-/// <summary>The vote of <c>--components auto</c>, as text, as JSON and on a page.</summary>
+/// <summary>The vote of <c>--components auto</c>, as text and as JSON.</summary>
 internal static class VoteText
 {
     public static IEnumerable<string> Lines(ComponentVote? vote) =>
@@ -31,17 +29,7 @@ internal static class VoteText
             }),
         };
 
-    public static HtmlReport Vote(this HtmlReport report, ComponentVote? vote) =>
-        vote is null
-            ? report
-            : report
-                .Heading("How many components")
-                .Figure(
-                    MixtureStudies.Sketch(vote).ToChart(),
-                    $"CW_ICA decides, by the order before its largest drop in each split: {Tally(vote)}. The others only advise."
-                );
-
-    private static string Tally(ComponentVote vote) =>
+    public static string Tally(ComponentVote vote) =>
         string.Join(
             ", ",
             vote.Votes.CountBy(count => count)

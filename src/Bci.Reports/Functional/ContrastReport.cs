@@ -1,9 +1,9 @@
 using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Functional;
-using Bci.Cli.Reports;
+using Bci.Reports.Drawing;
 using MathNet.Numerics.Statistics;
 
-namespace Bci.Cli.Functional;
+namespace Bci.Reports.Functional;
 
 /// <summary>Where and when the power of two classes differs.</summary>
 internal static class ContrastReport

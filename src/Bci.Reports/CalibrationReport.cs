@@ -6,9 +6,11 @@ using Bci.Core;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
+using Bci.Reports.Drawing;
+using Bci.Sessions.Results;
 using ScottPlot;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports;
 
 /// <summary>The page that answers "can this person use it, and why".</summary>
 internal sealed class CalibrationReport
@@ -60,7 +62,7 @@ internal sealed class CalibrationReport
     /// <summary>The calibration's, and those that the rest of the cap adds.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    public void Save(string path, FitContext context)
+    public HtmlReport Build(FitContext context)
     {
         Scorecard scores = _result.CrossValidation;
         (double low, double high) = Chance.Interval(scores.Accuracy, scores.Trials.Count);
@@ -89,7 +91,7 @@ internal sealed class CalibrationReport
         AddRhythms(page);
         AddPatterns(page);
         AddRejected(page);
-        page.Save(path);
+        return page;
     }
 
     private static void AddAdvice(HtmlReport page) =>

@@ -1,11 +1,10 @@
 using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Calibration.Validation;
-using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Scoring;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Sessions.Results;
 
 /// <summary>A scorecard and a calibration's verdict, as text and as JSON.</summary>
 internal static class ScoreText
@@ -37,7 +36,7 @@ internal static class ScoreText
         json["channels"] = result.Description.Channels.ToJson();
         if (result.ComponentVote is { } vote)
         {
-            json["componentVote"] = Functional.VoteText.ToJson(vote);
+            json["componentVote"] = VoteText.ToJson(vote);
         }
 
         json["warnings"] = result.Warnings.ToJson();
@@ -63,7 +62,7 @@ internal static class ScoreText
     public static IEnumerable<string> Lines(CalibrationResult result) =>
         [
             $"Pipeline   {result.Description.Pipeline} on {result.Description.Channels.Count} channels, cross-validated",
-            .. Functional.VoteText.Lines(result.ComponentVote),
+            .. VoteText.Lines(result.ComponentVote),
             .. Lines(result.CrossValidation),
             .. result.Description.RestCue is null
                 ?

@@ -1,8 +1,8 @@
 using Bci.Calibration.Functional;
-using Bci.Cli.Reports;
 using Bci.Core.Signals;
+using Bci.Reports.Drawing;
 
-namespace Bci.Cli.Functional;
+namespace Bci.Reports.Functional;
 
 /// <summary>A recording before and after cleaning.</summary>
 internal static class CleanReport

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace Bci.Cli.Shell;
+namespace Bci.Sessions.Results;
 
 /// <summary>Builds results as JSON nodes, which need no reflection and so cost nothing at start-up.</summary>
 internal static class JsonValues

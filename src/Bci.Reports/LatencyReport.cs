@@ -1,10 +1,10 @@
-using Bci.Cli.Live;
 using Bci.Core;
+using Bci.Reports.Drawing;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using ScottPlot;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports;
 
 /// <summary>Gathers a replay's latencies in fixed memory, and draws them.</summary>
 internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDecisionOutput
@@ -48,29 +48,42 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     }
 
     /// <param name="conditions">What was replayed, and how.</param>
-    public void Save(string path, RunReport run, string conditions)
+    /// <param name="verdict">Whether the budget was met, as a sentence.</param>
+    public HtmlReport Build(
+        RunSummary summary,
+        DecoderDelays delays,
+        double budgetMs,
+        string verdict,
+        string conditions
+    )
     {
-        (RunSummary summary, DecoderDelays delays) = (run.Summary, run.Delays!.Value);
         HtmlReport page = new HtmlReport("Latency", conditions)
             .Facts(
                 ("p50", Ms(summary.LatencyMs.P50)),
                 ("p99", Ms(summary.LatencyMs.P99)),
                 ("Slowest", Ms(summary.LatencyMs.Max)),
-                ($"Over {run.BudgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"),
+                ($"Over {budgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"),
                 ("Samples skipped", $"{summary.DroppedSamples}")
             )
             .Warnings(summary.Warnings);
         if (!double.IsNaN(summary.LatencyMs.Max))
         {
-            _ = run.MissesBudget ? page.Warnings(run.Verdict) : page.Paragraph(run.Verdict);
+            if (summary.LatencyMs.P99 > budgetMs)
+            {
+                page.Warnings(verdict);
+            }
+            else
+            {
+                page.Paragraph(verdict);
+            }
             page.Heading("Distribution")
                 .Figure(
-                    Histogram(run.BudgetMs),
+                    Histogram(budgetMs),
                     "From the sample that completes a hop to the hand-over of its decision. The dashed line is the budget."
                 )
                 .Heading("Timeline")
                 .Figure(
-                    Timeline(run.BudgetMs),
+                    Timeline(budgetMs),
                     $"The fastest to the slowest decision of each {_slotSamples / sampleRateHz:0.##} s. A grey line is where the signal was stale or skipped."
                 )
                 .Heading("Where the time goes")
@@ -89,11 +102,10 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
                 );
         }
 
-        page.Heading("What the person also waits for")
+        return page.Heading("What the person also waits for")
             .Paragraph(
                 $"Filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms and smoothing {delays.SmoothingMs:F0} ms. A replay cannot see the amplifier, its link or the screen."
-            )
-            .Save(path);
+            );
     }
 
     public override string ToString() => "for the report";

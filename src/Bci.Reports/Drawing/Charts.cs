@@ -1,9 +1,8 @@
-using Bci.Cli.Shell;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using ScottPlot;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports.Drawing;
 
 /// <summary>One line of a chart, with an optional band such as a confidence interval.</summary>
 internal sealed record Series(string Name, double[] X, double[] Y, double[]? Lower = null, double[]? Upper = null);
@@ -23,28 +22,10 @@ internal static class Charts
         "#56B4E9",
         "#333333",
     ]);
-    private static readonly string[] SansFaces =
-    [
-        "Segoe UI",
-        "Helvetica",
-        "DejaVu Sans",
-        "Liberation Sans",
-        "Noto Sans",
-        "Arial",
-    ];
+
     private static readonly Color Ink = Color.FromHex("#1C2530");
 
-    static Charts()
-    {
-        // ScottPlot's own choice on Linux may be a serif face.
-        string[] installed = [.. SkiaSharp.SKFontManager.Default.FontFamilies.Where(family => family.Length > 0)];
-        Fonts.Default = SansFaces.FirstOrDefault(installed.Contains) ?? Fonts.Default;
-        Invocation.Warn(
-            installed.Length > 0
-                ? []
-                : ["No font is installed, so charts have no labels. Install one, such as Debian's fonts-dejavu-core."]
-        );
-    }
+    static Charts() => ChartFont.Select();
 
     /// <summary>Blue through white to red, for values either side of zero.</summary>
     public static IColormap Diverging { get; } =

@@ -1,7 +1,8 @@
 using Bci.Calibration.Studies;
+using Bci.Reports.Drawing;
 using MathNet.Numerics.Statistics;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports;
 
 /// <summary>Kappa tables, box plots, fitting times and paired tests, for each data set and scheme of a study.</summary>
 internal static class StudyReport

@@ -1,6 +1,7 @@
 using Bci.Calibration.Ica;
+using Bci.Reports.Drawing;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports;
 
 /// <summary>The scalp map and the spectrum of every component.</summary>
 internal static class IcaReport

@@ -3,7 +3,7 @@ using Bci.Core.Signals;
 using MathNet.Numerics.LinearAlgebra;
 using ScottPlot;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports.Drawing;
 
 /// <summary>Draws one value a channel on a head seen from above, nose up: red above zero, blue below.</summary>
 internal static class ScalpMap

@@ -1,7 +1,7 @@
 using Bci.Calibration.Functional;
-using Bci.Cli.Reports;
+using Bci.Reports.Drawing;
 
-namespace Bci.Cli.Functional;
+namespace Bci.Reports.Functional;
 
 internal static class Sketches
 {

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using ScottPlot;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports.Drawing;
 
 /// <summary>A finished plot and its size in pixels.</summary>
 /// <param name="Plot">Open to further marks, such as a line at chance level.</param>

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Bci.Formats.Files;
 
-namespace Bci.Cli.Reports;
+namespace Bci.Reports.Drawing;
 
 /// <summary>One self-contained page: no script, and nothing fetched. Every string given to it is shown as text.</summary>
 internal sealed partial class HtmlReport(string title, string subtitle = "")
@@ -30,6 +30,8 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
 
     private readonly StringBuilder _body = new();
     private int _figureCount;
+
+    public bool HasCharts => _figureCount > 0;
 
     public HtmlReport Heading(string text) => Add($"<h2>{Escape(text)}</h2>");
 
@@ -72,7 +74,7 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
             $"<div class=\"gallery\">{string.Concat(figures.Select(figure => FigureHtml(figure.Chart, figure.Caption)))}</div>"
         );
 
-    public void Save(string path) => AtomicFile.WriteText(path, ToString());
+    public void WriteTo(string path) => AtomicFile.WriteText(path, ToString());
 
     public override string ToString() =>
         $"""
