@@ -1,5 +1,6 @@
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Export;
+using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Auto;
 
@@ -19,7 +20,7 @@ internal sealed record RestGate(LinearClassifier Classes, LinearClassifier Gate)
             logit *= imagining[0];
         }
 
-        LinearClassifier.Softmax(logits, probabilities);
+        Softmax.ApplyToSingle(logits, probabilities);
     }
 
     public ITrainedClassifier Sharpened(double factor) => this with { Classes = Classes.Scaled(factor) };

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Bci.Calibration.Export;
+using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
@@ -9,27 +10,6 @@ internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrai
 {
     public int FeatureCount => Weights.Length / Bias.Length;
 
-    /// <param name="logits">Overwritten.</param>
-    public static void Softmax(Span<double> logits, Span<float> probabilities)
-    {
-        double top = double.NegativeInfinity,
-            total = 0;
-        foreach (double logit in logits)
-        {
-            top = Math.Max(top, logit);
-        }
-
-        foreach (ref double logit in logits)
-        {
-            total += logit = Math.Exp(logit - top);
-        }
-
-        for (int k = 0; k < logits.Length; k++)
-        {
-            probabilities[k] = (float)(logits[k] /= total);
-        }
-    }
-
     public LinearClassifier Scaled(double factor) =>
         new(Array.ConvertAll(Weights, weight => weight * factor), Array.ConvertAll(Bias, bias => bias * factor));
 
@@ -37,7 +17,7 @@ internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrai
     {
         Span<double> logits = stackalloc double[Bias.Length];
         GetLogits(features, logits);
-        Softmax(logits, probabilities);
+        Softmax.ApplyToSingle(logits, probabilities);
     }
 
     public void GetLogits(ReadOnlySpan<float> features, Span<double> logits)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
@@ -52,7 +53,6 @@ internal sealed record LogisticRegression(double C = 0.1) : IClassifierTrainer
         {
             design.Apply(weights, _scores);
             Span<double> row = stackalloc double[classes];
-            Span<float> unused = stackalloc float[classes];
             double loss = 0;
             for (int i = 0; i < design.Rows; i++)
             {
@@ -61,7 +61,7 @@ internal sealed record LogisticRegression(double C = 0.1) : IClassifierTrainer
                     row[k] = _scores[(k * design.Rows) + i];
                 }
 
-                LinearClassifier.Softmax(row, unused);
+                Softmax.Apply<double>(row, row);
                 loss -= design.RowWeights[i] * Math.Log(row[labels[i]] + 1e-300);
                 for (int k = 0; k < classes; k++)
                 {

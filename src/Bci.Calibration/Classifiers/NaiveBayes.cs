@@ -1,4 +1,5 @@
 using Bci.Calibration.Export;
+using Bci.Core.Numerics;
 using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Classifiers;
@@ -59,7 +60,7 @@ internal sealed record NaiveBayes : IClassifierTrainer
                 scores[i / features.Length] += weights[i] * deviation * deviation;
             }
 
-            LinearClassifier.Softmax(scores, probabilities);
+            Softmax.ApplyToSingle(scores, probabilities);
         }
 
         public string Export(OnnxGraph graph, string features)

@@ -1,4 +1,5 @@
 using Bci.Calibration.Export;
+using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
@@ -15,7 +16,7 @@ internal sealed class SharpenedClassifier(ITrainedClassifier inner, double sharp
             logits[k] = sharpness * Math.Log(probabilities[k] + Floor);
         }
 
-        LinearClassifier.Softmax(logits, result);
+        Softmax.ApplyToSingle(logits, result);
     }
 
     public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)

@@ -1,5 +1,6 @@
 using Bci.Calibration.Classifiers;
 using Bci.Core;
+using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Networks;
 
@@ -31,7 +32,7 @@ internal sealed class Network : IClassifier
     {
         features.CopyTo(_values[0]);
         Forward(1, training: null);
-        Softmax(_values[^1].AsSpan(0, _classCount), probabilities);
+        Softmax.Apply<float>(_values[^1].AsSpan(0, _classCount), probabilities);
     }
 
     /// <summary>The mean cross-entropy of up to <see cref="MaxBatch"/> rows.</summary>
@@ -51,7 +52,7 @@ internal sealed class Network : IClassifier
             Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount),
                 errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
             float weight = examples.Weights?[rows[i]] ?? 1;
-            loss += weight * (Softmax(scores, errors) - scores[label]);
+            loss += weight * (Softmax.ApplyWithLogSumExp<float>(scores, errors) - scores[label]);
             for (int k = 0; k < errors.Length; k++)
             {
                 errors[k] = weight * (errors[k] - (k == label ? 1 : 0)) / rows.Length;
@@ -83,29 +84,6 @@ internal sealed class Network : IClassifier
                 parameter.Step(rate);
             }
         }
-    }
-
-    /// <returns>log Σ exp(score).</returns>
-    private static float Softmax(ReadOnlySpan<float> scores, Span<float> probabilities)
-    {
-        float top = float.MinValue,
-            sum = 0;
-        foreach (float score in scores)
-        {
-            top = Math.Max(top, score);
-        }
-
-        for (int k = 0; k < scores.Length; k++)
-        {
-            sum += probabilities[k] = MathF.Exp(scores[k] - top);
-        }
-
-        for (int k = 0; k < scores.Length; k++)
-        {
-            probabilities[k] /= sum;
-        }
-
-        return top + MathF.Log(sum);
     }
 
     private void Forward(int batch, Random? training)

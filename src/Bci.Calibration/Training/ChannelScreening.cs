@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Bci.Core;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Calibration.Training;
@@ -57,7 +58,7 @@ internal static class ChannelScreening
                 .Where(channel => deadHops[channel] <= LargestDeadShare * hops.Length),
         ];
         double Level(int channel) => logPower[channel] / (hops.Length - deadHops[channel]) / 2;
-        double median = alive.Select(Level).Order().ElementAtOrDefault(alive.Length / 2);
+        double median = alive.Length > 0 ? Quantiles.Median(alive.Select(Level), QuantileMethod.Higher) : 0;
         int[] good = [.. alive.Where(channel => Level(channel) - median < Math.Log(LargestNoiseRatio))];
         warnings.AddRange(
             Enumerable

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Numerics;
 
 namespace Bci.Formats.Channels;
 
@@ -41,10 +42,8 @@ internal static class Units
             }
         }
 
-        deviations.Sort();
-        return
-            deviations.Count > 0
-            && deviations[deviations.Count / 2] is (< SmallestMicrovolts or > LargestMicrovolts) and var typical
+        double typical = Quantiles.Median(deviations, QuantileMethod.Higher);
+        return typical is < SmallestMicrovolts or > LargestMicrovolts
             ? $"The EEG varies by about {typical:G3} µV, which is implausibly {(typical < 1 ? "small" : "large")}. "
                 + $"If its unit is wrong, give the true one with --unit {(typical < 1e-3 ? "V" : typical < 1 ? "mV" : "uV")}."
             : null;

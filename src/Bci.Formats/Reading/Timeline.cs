@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Numerics;
 using Bci.Formats.Text;
 
 namespace Bci.Formats.Reading;
@@ -149,10 +150,7 @@ internal sealed class Timeline
             steps.Length > 0
             && steps[steps.Length / 10] > 0
             && steps[steps.Length * 9 / 10] < 1.01 * steps[steps.Length / 10];
-        double measured =
-            even ? steps[steps.Length / 2]
-            : periods.Length > 0 ? periods[periods.Length / 2]
-            : double.NaN;
+        double measured = Quantiles.OfSorted(even ? steps : periods, 0.5, QuantileMethod.Higher);
         return _nominalHz is { } hz && !(measured > 0 && Math.Abs((measured * hz) - 1) > 0.02) ? 1 / hz : measured;
     }
 

@@ -1,3 +1,5 @@
+using Bci.Core.Numerics;
+
 namespace Bci.Formats.Xdf;
 
 /// <summary>Maps one stream's time stamps to the recorder's clock, by a robust line through the offsets measured between resets.</summary>
@@ -53,19 +55,19 @@ internal sealed class XdfClock
     private static (double Intercept, double Slope) Fit(List<(double Time, double Offset)> points)
     {
         int half = (points.Count + 1) / 2;
-        double slope = Median(
-            points
+        double[] slopes =
+        [
+            .. points
                 .Skip(half)
                 .Zip(points, (late, early) => (late.Offset - early.Offset) / (late.Time - early.Time))
-                .Where(double.IsFinite)
+                .Where(double.IsFinite),
+        ];
+        double slope = slopes.Length > 0 ? Quantiles.Median(slopes) : 0;
+        return (
+            Quantiles.Median(points.Select(point => point.Offset - (slope * (point.Time - points[0].Time)))),
+            slope
         );
-        return (Median(points.Select(point => point.Offset - (slope * (point.Time - points[0].Time)))), slope);
     }
-
-    private static double Median(IEnumerable<double> values) =>
-        values.Order().ToArray() is { Length: > 0 } sorted
-            ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2
-            : 0;
 
     private bool BelongsToNextEra(double stamp)
     {

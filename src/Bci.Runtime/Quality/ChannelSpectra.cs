@@ -112,7 +112,7 @@ internal sealed class ChannelSpectra
         }
 
         values.Sort();
-        return values[(SecondCount - 1) / 2];
+        return Quantiles.OfSorted(values, 0.5, QuantileMethod.Lower);
     }
 
     private void Detrend(ReadOnlySpan<float> samples, Span<float> deviations)

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Bci.Core;
+using Bci.Core.Numerics;
 
 namespace Bci.Runtime.Quality;
 
@@ -112,8 +113,8 @@ internal sealed class SignalCheck(SignalInfo signal)
             living.Length > 1
             && 5 * Pairs(living.Length).Count(pair => Math.Abs(Correlation(products, pair)) > OneSignalCorrelation)
                 >= 4 * Pairs(living.Length).Count();
-        double usualRms = Median(living.Select(channel => channel.RmsMicrovolts)),
-            usualMains = Median(living.Select(channel => channel.MainsMicrovolts));
+        double usualRms = Quantiles.Median(living.Select(channel => channel.RmsMicrovolts), QuantileMethod.Lower),
+            usualMains = Quantiles.Median(living.Select(channel => channel.MainsMicrovolts), QuantileMethod.Lower);
         foreach ((int i, ChannelQuality channel) in living.Index())
         {
             if (
@@ -140,9 +141,6 @@ internal sealed class SignalCheck(SignalInfo signal)
 
     private static double Correlation(double[,] products, (int I, int J) pair) =>
         products[pair.I, pair.J] / Math.Sqrt(products[pair.I, pair.I] * products[pair.J, pair.J]);
-
-    private static double Median(IEnumerable<double> values) =>
-        values.Order().ToArray() is { Length: > 0 } sorted ? sorted[(sorted.Length - 1) / 2] : 0;
 
     private static (ChannelStatus, string)? Bridged(ChannelQuality[] living, double[,] products, int i)
     {
