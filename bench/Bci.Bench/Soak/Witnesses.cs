@@ -63,7 +63,7 @@ internal sealed class Witnesses : IDisposable
     public void Sleep(double budgetMs) =>
         Start(() =>
         {
-            LiveThread.Hasten();
+            LiveThread.RaisePriority();
             using var pacer = new Pacer();
             for (double due = Clock.NowSeconds; pacer.SleepUntil(due += Core.Signals.Hop.Seconds, _stop.Token); )
             {

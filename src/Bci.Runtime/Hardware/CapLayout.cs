@@ -13,7 +13,7 @@ internal sealed class CapLayout
 {
     private readonly Dictionary<string, Vector3> _positions = [];
 
-    public static BuiltIn<CapLayout> Library { get; } = new("caps", "cap layout", SettingsJson.Default.CapLayout);
+    public static BuiltIn<CapLayout> Library { get; } = new("caps", "cap layout", HardwareJson.Default.CapLayout);
 
     public string Description { get; set; } = "";
 

@@ -3,11 +3,13 @@ namespace Bci.Runtime.Hardware;
 /// <summary>Finds sample counters and clocks by how they behave, since some connectors call every column EEG.</summary>
 internal static class CounterChannels
 {
+    public const int LeastSamples = 16;
+
     /// <param name="samples">[sample, channel], as the device sent them.</param>
     public static bool IsCounter(ReadOnlySpan<float> samples, int channel, int channelCount, double sampleRateHz)
     {
         int count = samples.Length / channelCount;
-        if (count < DeviceSetup.LeastPreviewSamples)
+        if (count < LeastSamples)
         {
             return false;
         }

@@ -8,7 +8,7 @@ namespace Bci.Runtime.Hardware;
 internal sealed class DeviceProfile
 {
     public static BuiltIn<DeviceProfile> Library { get; } =
-        new("devices", "device profile", SettingsJson.Default.DeviceProfile);
+        new("devices", "device profile", HardwareJson.Default.DeviceProfile);
 
     public string Description { get; set; } = "";
 

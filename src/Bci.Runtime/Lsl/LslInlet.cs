@@ -41,7 +41,7 @@ internal sealed class LslInlet : IDisposable
         }
 
         inlet.Correct(timeoutSeconds);
-        if (LiveThread.StartHastened(() => inlet.Subscribe(timeoutSeconds)))
+        if (LiveThread.CallWithRaisedPriority(() => inlet.Subscribe(timeoutSeconds)))
         {
             return inlet;
         }

@@ -1,5 +1,4 @@
 using Bci.Core;
-using Bci.Runtime.Hardware;
 
 namespace Bci.Runtime.Lsl;
 
@@ -45,7 +44,7 @@ internal sealed class LslOutlet : IDisposable
             LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
         }
 
-        _outlet = Timing.LiveThread.StartHastened(() =>
+        _outlet = Timing.LiveThread.CallWithRaisedPriority(() =>
             LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds)
         );
         LslNative.lsl_destroy_streaminfo(info);

@@ -2,7 +2,6 @@ using System.Net;
 using System.Xml;
 using System.Xml.Linq;
 using Bci.Formats.Text;
-using Bci.Runtime.Hardware;
 
 namespace Bci.Runtime.Lsl;
 

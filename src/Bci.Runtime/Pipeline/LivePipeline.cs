@@ -67,8 +67,8 @@ public sealed class LivePipeline : IDisposable
         _intake = new Intake(source.Signal, options, _notices, flatOut, _stop.Token);
         _loop = new DecoderLoop(source, Decoder, _intake, _dispatcher, options, _notices);
         _metrics.Count(_intake, _loop, _dispatcher);
-        _acquiring = new Thread(() => Hastened(Acquire)) { Name = "bci acquisition", IsBackground = true };
-        _decoding = new Thread(() => Hastened(Decode)) { Name = "bci decoder", IsBackground = true };
+        _acquiring = new Thread(() => WithRaisedPriority(Acquire)) { Name = "bci acquisition", IsBackground = true };
+        _decoding = new Thread(() => WithRaisedPriority(Decode)) { Name = "bci decoder", IsBackground = true };
 
         _notices.Start();
         Recorder?.Start(_notices, flatOut);
@@ -77,11 +77,11 @@ public sealed class LivePipeline : IDisposable
         _acquiring.Start();
 
         // A flat-out replay fills a core, so it takes its turn like any other work.
-        void Hastened(Action work)
+        void WithRaisedPriority(Action work)
         {
             if (!flatOut)
             {
-                LiveThread.Hasten();
+                LiveThread.RaisePriority();
             }
 
             work();

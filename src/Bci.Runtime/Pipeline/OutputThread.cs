@@ -56,7 +56,7 @@ internal sealed class OutputThread
         // Somebody is waiting for an output that wants only fresh decisions.
         if (!_flatOut && !_output.KeepsHistory)
         {
-            LiveThread.Hasten();
+            LiveThread.RaisePriority();
         }
 
         try

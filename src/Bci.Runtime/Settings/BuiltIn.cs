@@ -3,7 +3,6 @@ using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using Bci.Core;
 using Bci.Formats.Text;
-using Bci.Runtime.Hardware;
 using Bci.Runtime.Protocols;
 
 namespace Bci.Runtime.Settings;
@@ -43,8 +42,6 @@ internal sealed class BuiltIn<T>(string folder, string noun, JsonTypeInfo<T> typ
     WriteIndented = true,
     NewLine = "\n"
 )]
-[JsonSerializable(typeof(DeviceProfile))]
-[JsonSerializable(typeof(CapLayout))]
 [JsonSerializable(typeof(Protocol))]
 [JsonSerializable(typeof(RuntimeSettings))]
 internal sealed partial class SettingsJson : JsonSerializerContext;

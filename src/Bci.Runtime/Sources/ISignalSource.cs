@@ -20,6 +20,12 @@ public interface ISignalSink
     /// <summary>The number of samples written so far, which is the index of the next one.</summary>
     long SampleCount { get; }
 
+    /// <summary>
+    /// The least number of samples that the next decision still needs, so a source may sleep until they are due.
+    /// Zero or less if that is unknown.
+    /// </summary>
+    long SamplesToDecision => 0;
+
     /// <param name="samples">Whole samples: [sample, channel], µV.</param>
     /// <param name="dueSeconds">When a paced source should have delivered them, on <see cref="Timing.Clock"/>. Latency counts from then.</param>
     /// <param name="sampledSeconds">When the last of them was measured, if the device says so.</param>

@@ -13,15 +13,15 @@ internal static partial class LiveThread
 
     /// <summary>Puts the calling thread ahead of drawing and other programs, as far as the system lets this user.</summary>
     /// <remarks>Threads that it starts, such as the runtime's background compiler, keep the ordinary priority.</remarks>
-    public static void Hasten() => Hasten(ResetOnFork);
+    public static void RaisePriority() => RaisePriority(ResetOnFork);
 
     /// <summary>Makes a native call whose threads are on the live path. On Linux they inherit the priority of the one that starts them.</summary>
-    public static T StartHastened<T>(Func<T> call) =>
+    public static T CallWithRaisedPriority<T>(Func<T> call) =>
         Task
             .Factory.StartNew(
                 () =>
                 {
-                    Hasten(flags: 0);
+                    RaisePriority(flags: 0);
                     return call();
                 },
                 CancellationToken.None,
@@ -31,7 +31,7 @@ internal static partial class LiveThread
             .GetAwaiter()
             .GetResult();
 
-    private static void Hasten(int flags)
+    private static void RaisePriority(int flags)
     {
         // .NET's priorities do nothing on Linux.
         Thread.CurrentThread.Priority = ThreadPriority.Highest;

@@ -1,5 +1,5 @@
 using Bci.Core;
-using Bci.Runtime.Hardware;
+using Bci.Runtime.Lsl;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Sources;
 using Bci.Runtime.Tests.Pipeline;

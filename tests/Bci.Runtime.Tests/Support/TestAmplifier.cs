@@ -1,4 +1,3 @@
-using Bci.Runtime.Hardware;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Timing;
 

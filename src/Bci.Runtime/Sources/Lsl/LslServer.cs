@@ -1,6 +1,5 @@
 using Bci.Core;
 using Bci.Formats.Channels;
-using Bci.Runtime.Hardware;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Timing;
 

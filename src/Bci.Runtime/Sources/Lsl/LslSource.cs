@@ -2,7 +2,6 @@ using Bci.Core;
 using Bci.Formats;
 using Bci.Runtime.Hardware;
 using Bci.Runtime.Lsl;
-using Bci.Runtime.Pipeline;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Lsl;
@@ -96,13 +95,7 @@ internal sealed class LslSource : ISignalSource
             {
                 watcher.Heard(now);
                 pacer.SleepUntil(
-                    NapEnd(
-                        Signal.SampleRateHz,
-                        sink.SampleCount - before,
-                        (sink as Intake)?.SamplesToDecision ?? 0,
-                        newest,
-                        now
-                    ),
+                    NapEnd(Signal.SampleRateHz, sink.SampleCount - before, sink.SamplesToDecision, newest, now),
                     cancellation
                 );
             }
@@ -192,7 +185,7 @@ internal sealed class LslSource : ISignalSource
     {
         LslStream stream = _inlet.Stream;
         double deadline = Clock.NowSeconds + PreviewWaitSeconds,
-            wanted = Math.Max(DeviceSetup.LeastPreviewSamples, PreviewSeconds * stream.SampleRateHz);
+            wanted = Math.Max(CounterChannels.LeastSamples, PreviewSeconds * stream.SampleRateHz);
         while (
             ((_preview.Count < wanted && Clock.NowSeconds < deadline) || !(_directory.IsComplete || query.IsUnique))
             && !stop.IsCancellationRequested

@@ -1,4 +1,3 @@
-using Bci.Runtime.Hardware;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Lsl;

@@ -1,5 +1,4 @@
 using Bci.Core;
-using Bci.Runtime.Hardware;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Sources.Lsl;
 using Bci.Runtime.Timing;

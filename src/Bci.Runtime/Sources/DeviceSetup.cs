@@ -4,19 +4,14 @@ using Bci.Core;
 using Bci.Core.Signals;
 using Bci.Formats.Channels;
 using Bci.Formats.Text;
-using Bci.Runtime.Sources;
+using Bci.Runtime.Hardware;
+using Bci.Runtime.Lsl;
 
-namespace Bci.Runtime.Hardware;
-
-/// <summary>A channel as a device describes it; any part may be blank.</summary>
-/// <param name="Gain">Units per value sent.</param>
-internal sealed record StatedChannel(string Name, string? Type = null, string? Unit = null, double Gain = 1);
+namespace Bci.Runtime.Sources;
 
 /// <summary>Turns what a device sends into named channels in microvolts, and its trigger channels into markers.</summary>
 internal sealed class DeviceSetup
 {
-    public const int LeastPreviewSamples = 16;
-
     // A connector may send one pulse both ways, with stamps that differ by about a chunk.
     private const double SamePulseSeconds = 0.1;
 

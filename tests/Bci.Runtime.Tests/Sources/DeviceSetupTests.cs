@@ -2,9 +2,10 @@ using System.Numerics;
 using Bci.Core;
 using Bci.Core.Signals;
 using Bci.Runtime.Hardware;
+using Bci.Runtime.Lsl;
 using Bci.Runtime.Sources;
 
-namespace Bci.Runtime.Tests.Hardware;
+namespace Bci.Runtime.Tests.Sources;
 
 public class DeviceSetupTests
 {

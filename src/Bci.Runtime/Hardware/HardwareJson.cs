@@ -1,0 +1,9 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Bci.Runtime.Hardware;
+
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web)]
+[JsonSerializable(typeof(DeviceProfile))]
+[JsonSerializable(typeof(CapLayout))]
+internal sealed partial class HardwareJson : JsonSerializerContext;
