@@ -7,7 +7,10 @@ using Bci.Core.Stages;
 
 namespace Bci.Calibration.Auto;
 
-/// <summary>The default decoder: a recentred filter-bank tangent space on the motor strip, and a Bayesian average of linear classifiers.</summary>
+/// <summary>
+/// The default decoder: a recentred filter-bank tangent space on the motor strip, and a Bayesian average of linear
+/// classifiers.
+/// </summary>
 internal static class AutoStep
 {
     private const int MostChannels = 32;
@@ -21,20 +24,9 @@ internal static class AutoStep
 
     public static void Fit(PipelineDraft draft)
     {
-        if (
-            draft.Options.Channels is null
-            && draft.Electrodes is { } all
-            && MotorPriors.ChooseChannels(all) is var chosen
-            && chosen.Count < all.Count
-        )
+        if (draft.Options.Channels is null)
         {
-            draft.Stages.Add(
-                SpatialFilterSpec.Pick(
-                    [.. all.Index().Where(channel => chosen.Contains(channel.Item)).Select(channel => channel.Index)],
-                    all.Count
-                )
-            );
-            draft.Electrodes = chosen;
+            KeepMotorStrip(draft);
         }
 
         if (draft.Width > MostChannels)
@@ -42,69 +34,105 @@ internal static class AutoStep
             SpatialSteps.KeepPrincipalComponents(draft, MostChannels);
         }
 
-        // The mean of short windows' logarithms is less swayed by a burst than the logarithm of one long window.
+        // The mean of short windows' logarithms is less sensitive to a burst than the logarithm of one long window.
         draft.WindowSeconds = 0.5;
         draft.Decision = draft.Decision with { SmoothingSeconds = 0.35 };
         RiemannSteps.AddBank(draft, Bank);
-
-        // A coarser view of the same head errs differently, so the two together do better than either.
-        if (MotorPriors.SparseView(draft.Electrodes ?? []) is { Length: > 0 } sparse)
-        {
-            double mean = draft.Options.AverageReference == false ? 0 : 1.0 / sparse.Length;
-            var view = SpatialFilterSpec.From(sparse.Length, draft.Width, (output, input) =>
-                (sparse[output] == input ? 1 : 0) - (sparse.Contains(input) ? mean : 0)
-            );
-            draft.Branches.AddRange([
-                .. draft.Branches.Select(branch => new BranchSpec(
-                    [view, .. branch.Stages],
-                    new TangentSpec(RiemannSteps.ShrinkageFor(sparse.Length))
-                )),
-            ]);
-        }
-
-        Train(draft, start: null);
+        AddSparseView(draft);
+        SetTrainer(draft, start: null);
     }
 
-    /// <summary>Sets the classifier for the draft's chain. Pooled recordings are learned first, and the person's trials refine that.</summary>
-    public static void Train(PipelineDraft draft, LinearClassifier? start)
+    /// <summary>Sets the classifier for the draft's chain. The pool is learned first, and is the prior mean.</summary>
+    public static void SetTrainer(PipelineDraft draft, LinearClassifier? start)
     {
         draft.StrideHops = 2;
+        WeightPrior[] priors = Priors(draft);
         TrainingSet data = draft.Data;
-        WeightPrior[] priors = draft.Electrodes is { } electrodes
-            ? Priors(electrodes, draft.Branches.Count)
-            : [new([BranchPrior.Flat(data.Trace(draft.Chain).Width, 1)])];
-
         RunTrial[] pooled = [.. data.Trials.Where(trial => data.Runs[trial.Run].Pooled)];
         if (pooled.Length > 0 && pooled.Length < data.Trials.Count)
         {
-            start = data.Once("pooled", draft.Chain, () =>
-                Fit(
-                    new BayesianAverage(priors[..1], start),
-                    (data with { Trials = pooled }).Examples(draft.Chain, draft.StrideHops)
-                )
-            );
+            start = FitPool(draft, data with { Trials = pooled }, new BayesianAverage(priors[..1], start));
             draft.Data = data with { Trials = [.. data.Trials.Except(pooled)] };
         }
 
-        draft.Trainer = new BayesianAverage(priors, start);
-        if (draft.Data.ImageryAgainstRest(draft.Chain, draft.StrideHops, FewestRestPieces) is { } examples)
-        {
-            WeightPrior[] bothSides =
-            [
-                .. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain }),
-            ];
-            draft.Trainer = new RestGate.Trainer(
-                draft.Trainer,
-                Fit(new BayesianAverage(bothSides), examples).Scaled(GateSharpness)
-            );
-        }
-
-        LinearClassifier Fit(BayesianAverage trainer, Examples examples) =>
-            (LinearClassifier)trainer.Fit(examples, draft.Context);
+        var classes = new BayesianAverage(priors, start);
+        LinearClassifier? gate = FitRestGate(draft, priors);
+        draft.Trainer = gate is null ? classes : new RestGate.Trainer(classes, gate);
     }
 
-    private static WeightPrior[] Priors(IReadOnlyList<string> electrodes, int branches) =>
-        MotorPriors.SparseView(electrodes) is { Length: > 0 } sparse
-            ? MotorPriors.For([electrodes, [.. sparse.Select(i => electrodes[i])]], branches / 2)
-            : MotorPriors.For([electrodes], branches);
+    // The reader has chosen the channels already, unless an earlier step needed all of them.
+    private static void KeepMotorStrip(PipelineDraft draft)
+    {
+        if (draft.Electrodes is not { } all)
+        {
+            return;
+        }
+
+        IReadOnlyList<string> chosen = MotorStrip.ChooseChannels(all);
+        if (chosen.Count < all.Count)
+        {
+            int[] indices = [.. Enumerable.Range(0, all.Count).Where(i => chosen.Contains(all[i]))];
+            draft.Stages.Add(SpatialFilterSpec.Pick(indices, all.Count));
+            draft.Electrodes = chosen;
+        }
+    }
+
+    // Repeats every branch on a subset of the electrodes. Its errors differ, so both together do better than either.
+    private static void AddSparseView(PipelineDraft draft)
+    {
+        int[] sparse = MotorStrip.SparseView(draft.Electrodes ?? []);
+        if (sparse.Length == 0)
+        {
+            return;
+        }
+
+        double referenceWeight = draft.Options.AverageReference == false ? 0 : 1.0 / sparse.Length;
+        double[,] filters = new double[sparse.Length, draft.Width];
+        for (int output = 0; output < sparse.Length; output++)
+        {
+            filters[output, sparse[output]] = 1;
+            foreach (int input in sparse)
+            {
+                filters[output, input] -= referenceWeight;
+            }
+        }
+
+        var view = SpatialFilterSpec.From(filters);
+        var tangent = new TangentSpec(RiemannSteps.ShrinkageFor(sparse.Length));
+        BranchSpec[] copies = [.. draft.Branches.Select(branch => new BranchSpec([view, .. branch.Stages], tangent))];
+        draft.Branches.AddRange(copies);
+    }
+
+    private static WeightPrior[] Priors(PipelineDraft draft)
+    {
+        if (draft.Electrodes is not { } electrodes)
+        {
+            int features = draft.Data.Trace(draft.Chain).Width;
+            return [new WeightPrior([BranchPrior.Flat(features, share: 1)])];
+        }
+
+        string[] sparse = [.. MotorStrip.SparseView(electrodes).Select(i => electrodes[i])];
+        IReadOnlyList<string>[] views = sparse.Length > 0 ? [electrodes, sparse] : [electrodes];
+        return MotorPriors.For(views, bands: draft.Branches.Count / views.Length);
+    }
+
+    // No fold holds out a pooled trial, so all folds share this fit.
+    private static LinearClassifier FitPool(PipelineDraft draft, TrainingSet pool, BayesianAverage trainer) =>
+        pool.Once("pooled", draft.Chain, () =>
+            trainer.Fit(pool.Examples(draft.Chain, draft.StrideHops), draft.Context)
+        );
+
+    /// <returns>Null if there is too little rest to learn from.</returns>
+    private static LinearClassifier? FitRestGate(PipelineDraft draft, WeightPrior[] priors)
+    {
+        Examples? examples = RestExamples.From(draft.Data, draft.Chain, draft.StrideHops, FewestRestPieces);
+        if (examples is null)
+        {
+            return null;
+        }
+
+        // Imagery differs from rest mostly by changes that are the same on both sides.
+        WeightPrior[] bothSides = [.. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain })];
+        return new BayesianAverage(bothSides).Fit(examples, draft.Context).Scaled(GateSharpness);
+    }
 }

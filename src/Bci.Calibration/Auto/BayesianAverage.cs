@@ -3,189 +3,166 @@ using Bci.Calibration.Classifiers;
 
 namespace Bci.Calibration.Auto;
 
-/// <summary>Averages linear classifiers over priors and penalties, each weighted by how well it explains the trials.</summary>
+/// <summary>Bayesian model averaging of ridge regressions over priors and penalties, weighted by evidence.</summary>
 /// <remarks>
-/// Picking one of them from 30 trials would mostly pick noise. Each regresses the class indicator on the trials' mean
+/// Picking one member from 30 trials would mostly pick noise. Each regresses the class indicator on the trials' mean
 /// features, so the average is one linear layer and costs no more live than one of its members.
 /// </remarks>
-/// <param name="Start">A classifier from other data. How far to trust it is averaged over too.</param>
+/// <param name="Start">A classifier from other data, as the prior mean. Its scale is averaged over too.</param>
 internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, LinearClassifier? Start = null)
     : IClassifierTrainer
 {
-    // Trials are neither Gaussian nor independent, so the evidence is taken at half its word.
-    private const double EvidenceWeight = 0.5;
+    // The log evidence is tempered, because trials are neither Gaussian nor independent.
+    private const double Tempering = 0.5;
 
     private static readonly double[] Ridges = [0.1, 0.4, 1.5, 6];
 
-    // The spread of the start's scores, as a share of the targets'.
-    private static readonly double[] Trusts = [0, 0.25, 0.5, 0.8];
+    // The standard deviation of the start's scores, as a share of the targets'.
+    private static readonly double[] StartScales = [0, 0.25, 0.5, 0.8];
 
-    public ITrainedClassifier Fit(Examples examples, FitContext context)
+    ITrainedClassifier IClassifierTrainer.Fit(Examples examples, FitContext context) => Fit(examples, context);
+
+    public LinearClassifier Fit(Examples examples, FitContext context)
     {
         var trials = new TrialMeans(examples);
-        int features = examples.FeatureCount;
-        double[][] start = StartWeights(trials, examples.ClassCount);
-        List<(double[][] Weights, double LogEvidence)> members = [];
+        double[][] start = StartWeights(trials);
+        List<Member> members = [];
         foreach (WeightPrior prior in Priors)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            (double[] design, double[] scales) = Design(prior, trials, features);
-            var problem = new RidgeProblem(design, trials.Count);
-            foreach (double trust in Start is null ? [0] : Trusts)
-            {
-                double[][] residuals =
-                [
-                    .. trials.Targets.Select(
-                        (targets, k) =>
-                            targets.Select((target, i) => target - (trust * trials.Score(i, start[k]))).ToArray()
-                    ),
-                ];
-                foreach (double ridge in Ridges)
-                {
-                    (double[][] mapped, double logEvidence) = problem.Solve(residuals, ridge);
-                    members.Add(
-                        (
-                            [
-                                .. mapped.Select(
-                                    (row, k) =>
-                                    {
-                                        double[] weights = new double[features];
-                                        prior.Apply(row, scales, weights);
-                                        TensorPrimitives.MultiplyAdd(start[k], trust, weights, weights);
-                                        return weights;
-                                    }
-                                ),
-                            ],
-                            (EvidenceWeight * (examples.ClassCount - 1) * logEvidence) + Math.Log(prior.Probability)
-                        )
-                    );
-                }
-            }
+            members.AddRange(FitMembers(prior, trials, start));
         }
 
-        double best = members.Max(member => member.LogEvidence),
-            total = members.Sum(member => Math.Exp(member.LogEvidence - best));
-        double[][] average = [.. start.Select(_ => new double[features])];
-        foreach ((double[][] weights, double logEvidence) in members)
-        {
-            for (int k = 0; k < average.Length; k++)
-            {
-                TensorPrimitives.MultiplyAdd(weights[k], Math.Exp(logEvidence - best) / total, average[k], average[k]);
-            }
-        }
-
-        return new LinearClassifier(
-            [.. average.SelectMany(row => row)],
-            [.. average.Select(row => -TensorPrimitives.Dot<double>(row, trials.Centre))]
-        );
+        return Average(members, trials);
     }
 
-    // Each branch is scaled so that its share of the trials' mean squared length is its share of the prior.
-    private static (double[] Design, double[] Scales) Design(WeightPrior prior, TrialMeans trials, int features)
+    /// <summary>One member for each scale of the start and each ridge.</summary>
+    private IEnumerable<Member> FitMembers(WeightPrior prior, TrialMeans trials, double[][] start)
     {
-        double[] design = new double[trials.Count * features],
-            scales = [.. prior.Branches.Select(_ => 1.0)];
-        for (int i = 0; i < trials.Count; i++)
+        (double[] design, double[] branchScales) = Design(prior, trials);
+        var problem = new RidgeProblem(design, trials.Count);
+        double[] startScales = Start is null ? [0] : StartScales;
+        foreach (double startScale in startScales)
         {
-            prior.Apply(trials.Rows[i], scales, design.AsSpan(i * features, features));
+            double[][] residuals = Residuals(trials, start, startScale);
+            foreach (double ridge in Ridges)
+            {
+                (double[][] fitted, double logEvidence) = problem.Solve(residuals, ridge);
+                double[][] weights = Zeros(trials);
+                for (int k = 0; k < weights.Length; k++)
+                {
+                    prior.Apply(fitted[k], branchScales, weights[k]);
+                    TensorPrimitives.MultiplyAdd(start[k], startScale, weights[k], weights[k]);
+                }
+
+                // The targets sum to zero over the classes, so all but one of them are independent.
+                double tempered = Tempering * (trials.ClassCount - 1) * logEvidence;
+                yield return new Member(weights, tempered + Math.Log(prior.Probability));
+            }
+        }
+    }
+
+    private static LinearClassifier Average(List<Member> members, TrialMeans trials)
+    {
+        double best = members.Max(member => member.LogPosterior);
+        double total = members.Sum(member => Math.Exp(member.LogPosterior - best));
+        double[][] average = Zeros(trials);
+        foreach (Member member in members)
+        {
+            double posterior = Math.Exp(member.LogPosterior - best) / total;
+            for (int k = 0; k < average.Length; k++)
+            {
+                TensorPrimitives.MultiplyAdd(member.Weights[k], posterior, average[k], average[k]);
+            }
         }
 
-        for (int branch = 0, at = 0; branch < scales.Length; at += prior.Branches[branch++].Gains.Length)
+        double[] bias = [.. average.Select(row => -TensorPrimitives.Dot<double>(row, trials.Centre))];
+        return new LinearClassifier([.. average.SelectMany(row => row)], bias);
+    }
+
+    /// <summary>[class][trial]: the targets less the scaled scores of the start.</summary>
+    private static double[][] Residuals(TrialMeans trials, double[][] start, double startScale)
+    {
+        double[][] residuals = new double[trials.ClassCount][];
+        for (int k = 0; k < residuals.Length; k++)
         {
-            Span<double> Part(int trial) => design.AsSpan((trial * features) + at, prior.Branches[branch].Gains.Length);
-            double meanSquare = Enumerable
-                .Range(0, trials.Count)
-                .Average(i => TensorPrimitives.SumOfSquares<double>(Part(i)));
-            scales[branch] = Math.Sqrt(prior.Branches[branch].Share / Math.Max(meanSquare, 1e-12));
-            for (int i = 0; i < trials.Count; i++)
+            residuals[k] = new double[trials.Count];
+            TensorPrimitives.MultiplyAdd(trials.Scores(start[k]), -startScale, trials.Targets[k], residuals[k]);
+        }
+
+        return residuals;
+    }
+
+    /// <summary>The rows mapped by the prior, each branch scaled so that its mean squared norm is its share.</summary>
+    /// <returns>[trial, feature], and the scale of each branch.</returns>
+    private static (double[] Design, double[] BranchScales) Design(WeightPrior prior, TrialMeans trials)
+    {
+        int features = trials.FeatureCount;
+        double[] design = new double[trials.Count * features];
+        double[] scales = [.. Enumerable.Repeat(1.0, prior.Branches.Count)];
+        for (int trial = 0; trial < trials.Count; trial++)
+        {
+            prior.Apply(trials.Rows[trial], scales, design.AsSpan(trial * features, features));
+        }
+
+        int offset = 0;
+        foreach ((int index, BranchPrior branch) in prior.Branches.Index())
+        {
+            double squares = 0;
+            for (int at = offset; at < design.Length; at += features)
             {
-                TensorPrimitives.Multiply(Part(i), scales[branch], Part(i));
+                squares += TensorPrimitives.SumOfSquares<double>(design.AsSpan(at, branch.FeatureCount));
             }
+
+            scales[index] = Math.Sqrt(branch.Share / Math.Max(squares / trials.Count, 1e-12));
+            for (int at = offset; at < design.Length; at += features)
+            {
+                Span<double> part = design.AsSpan(at, branch.FeatureCount);
+                TensorPrimitives.Multiply(part, scales[index], part);
+            }
+
+            offset += branch.FeatureCount;
         }
 
         return (design, scales);
     }
 
-    // [class][feature], summing to zero over the classes and scaled so that the scores spread as widely as the targets.
-    private double[][] StartWeights(TrialMeans trials, int classes)
+    /// <summary>[class][feature], summing to zero over the classes, whose scores have the targets' variance.</summary>
+    private double[][] StartWeights(TrialMeans trials)
     {
-        double[][] rows =
-        [
-            .. (Start?.Weights ?? new double[classes * trials.Centre.Length]).Chunk(trials.Centre.Length),
-        ];
-        double[] common = [.. trials.Centre.Select((_, j) => rows.Average(row => row[j]))];
-        Array.ForEach(rows, row => TensorPrimitives.Subtract<double>(row, common, row));
-        double scores = rows.Sum(row => Enumerable.Range(0, trials.Count).Sum(i => Math.Pow(trials.Score(i, row), 2)));
-        double scale =
-            scores > 0
-                ? Math.Sqrt(trials.Targets.Sum(targets => TensorPrimitives.SumOfSquares<double>(targets)) / scores)
-                : 0;
-        return [.. rows.Select(row => Array.ConvertAll(row, weight => weight * scale))];
-    }
-
-    /// <summary>One row a trial, centred between the classes. Rows and targets carry the root of the weight that evens the classes out.</summary>
-    private sealed class TrialMeans
-    {
-        public TrialMeans(Examples examples)
+        if (Start is null)
         {
-            double[] windowWeights = DesignMatrix.BalancedWeights(examples with { Weights = null });
-            int[][] windows =
-            [
-                .. Enumerable
-                    .Range(0, examples.Count)
-                    .GroupBy(i => examples.Trials[i])
-                    .Select(trial => trial.ToArray()),
-            ];
-            double[] weights = [.. windows.Select(trial => trial.Sum(i => windowWeights[i]))];
-            Centre = new double[examples.FeatureCount];
-            Rows =
-            [
-                .. windows.Select(trial =>
-                {
-                    float[] mean = new float[examples.FeatureCount];
-                    Array.ForEach(trial, i =>
-                        TensorPrimitives.MultiplyAdd(examples.Features[i], 1f / trial.Length, mean, mean)
-                    );
-                    return Array.ConvertAll(mean, value => (double)value);
-                }),
-            ];
-            for (int i = 0; i < Count; i++)
-            {
-                TensorPrimitives.MultiplyAdd(Rows[i], weights[i] / Count, Centre, Centre);
-            }
-
-            for (int i = 0; i < Count; i++)
-            {
-                TensorPrimitives.Subtract<double>(Rows[i], Centre, Rows[i]);
-                TensorPrimitives.Multiply(Rows[i], Math.Sqrt(weights[i]), Rows[i]);
-            }
-
-            Targets =
-            [
-                .. Enumerable
-                    .Range(0, examples.ClassCount)
-                    .Select(label =>
-                        windows
-                            .Select(
-                                (trial, i) =>
-                                    2
-                                    * Math.Sqrt(weights[i])
-                                    * ((examples.Labels[trial[0]] == label ? 1 : 0) - (1.0 / examples.ClassCount))
-                            )
-                            .ToArray()
-                    ),
-            ];
+            return Zeros(trials);
         }
 
-        public double[][] Rows { get; }
+        double[][] rows = [.. Start.Weights.Chunk(trials.FeatureCount)];
+        double[] mean = new double[trials.FeatureCount];
+        foreach (double[] row in rows)
+        {
+            TensorPrimitives.MultiplyAdd(row, 1.0 / rows.Length, mean, mean);
+        }
 
-        /// <summary>[class][trial].</summary>
-        public double[][] Targets { get; }
+        double scoreSquares = 0;
+        foreach (double[] row in rows)
+        {
+            TensorPrimitives.Subtract<double>(row, mean, row);
+            scoreSquares += TensorPrimitives.SumOfSquares<double>(trials.Scores(row));
+        }
 
-        public double[] Centre { get; }
+        double targetSquares = trials.Targets.Sum(targets => TensorPrimitives.SumOfSquares<double>(targets));
+        double scale = scoreSquares > 0 ? Math.Sqrt(targetSquares / scoreSquares) : 0;
+        foreach (double[] row in rows)
+        {
+            TensorPrimitives.Multiply(row, scale, row);
+        }
 
-        public int Count => Rows.Length;
-
-        public double Score(int trial, double[] weights) => TensorPrimitives.Dot<double>(Rows[trial], weights);
+        return rows;
     }
+
+    private static double[][] Zeros(TrialMeans trials) =>
+        [.. Enumerable.Range(0, trials.ClassCount).Select(_ => new double[trials.FeatureCount])];
+
+    /// <param name="Weights">[class][feature].</param>
+    /// <param name="LogPosterior">Up to a constant that all members share.</param>
+    private sealed record Member(double[][] Weights, double LogPosterior);
 }

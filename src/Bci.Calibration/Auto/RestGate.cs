@@ -4,20 +4,26 @@ using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Auto;
 
-/// <summary>Scales a classifier's scores by the probability that the person is imagining anything, so that rest gives even odds.</summary>
-/// <remarks>Imagery weakens the rhythms on both sides and more on one, so the two questions draw on different evidence.</remarks>
-/// <param name="Gate">Its class 0 is imagery and its class 1 rest.</param>
+/// <summary>Multiplies a classifier's logits by the probability of imagery, so that rest gives even odds.</summary>
+/// <remarks>
+/// Imagery weakens the rhythms on both sides and more on one. The gate reads the first effect and the classifier the
+/// second.
+/// </remarks>
+/// <param name="Gate">Tells <see cref="Imagery"/> from <see cref="Rest"/>.</param>
 internal sealed record RestGate(LinearClassifier Classes, LinearClassifier Gate) : ITrainedClassifier
 {
+    public const int Imagery = 0;
+    public const int Rest = 1;
+
     public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
     {
         Span<double> logits = stackalloc double[probabilities.Length];
-        Span<float> imagining = stackalloc float[2];
+        Span<float> gate = stackalloc float[2];
         Classes.GetLogits(features, logits);
-        Gate.Predict(features, imagining);
+        Gate.Predict(features, gate);
         foreach (ref double logit in logits)
         {
-            logit *= imagining[0];
+            logit *= gate[Imagery];
         }
 
         Softmax.ApplyToSingle(logits, probabilities);
@@ -28,13 +34,15 @@ internal sealed record RestGate(LinearClassifier Classes, LinearClassifier Gate)
     public string Export(OnnxGraph graph, string features)
     {
         string logits = Classes.ExportLogits(graph, features);
-        string imagining = graph.Node("Gather", [Gate.Export(graph, features), graph.Integers(0)], ("axis", 1));
-        return graph.Node("Softmax", [graph.Node("Mul", [logits, imagining])]);
+        string gate = graph.Node("Softmax", [Gate.ExportLayer(graph, features).Logits]);
+        string imagery = graph.Node("Gather", [gate, graph.Integers(Imagery)], ("axis", 1));
+        string gated = graph.Node("Mul", [logits, imagery]);
+        return graph.Node("Softmax", [gated]);
     }
 
-    internal sealed record Trainer(IClassifierTrainer Classes, LinearClassifier Gate) : IClassifierTrainer
+    internal sealed record Trainer(BayesianAverage Classes, LinearClassifier Gate) : IClassifierTrainer
     {
         public ITrainedClassifier Fit(Examples examples, FitContext context) =>
-            new RestGate((LinearClassifier)Classes.Fit(examples, context), Gate);
+            new RestGate(Classes.Fit(examples, context), Gate);
     }
 }

@@ -1,101 +1,99 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using Bci.Core.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace Bci.Calibration.Auto;
 
-/// <summary>Bayesian linear regression t = Z·w + noise with w ~ N(0, I), solved on the smaller side of Z.</summary>
+/// <summary>Bayesian linear regression t = Z·w + noise with w ~ N(0, I).</summary>
+/// <remarks>
+/// With fewer rows than columns it solves the dual form w = Zᵀ·(Z·Zᵀ + ridge·I)⁻¹·t, and otherwise the primal form
+/// w = (Zᵀ·Z + ridge·I)⁻¹·Zᵀ·t, so that the Gram matrix is the smaller of the two.
+/// </remarks>
 internal sealed class RidgeProblem
 {
-    private readonly double[] _design,
-        _gram;
-    private readonly int _rows,
-        _columns;
+    private const double LeastMisfit = 1e-12;
+
+    private readonly double[] _design;
+    private readonly double[] _gram;
+    private readonly int _rows;
+    private readonly int _columns;
+    private readonly Dictionary<double, Cholesky<double>> _factorByRidge = [];
 
     /// <param name="design">Z, [row, column].</param>
     public RidgeProblem(double[] design, int rows)
     {
-        (_design, _rows, _columns) = (design, rows, design.Length / rows);
-        _gram = new double[Size * Size];
+        _design = design;
+        _rows = rows;
+        _columns = design.Length / rows;
+
         double[] tall = design;
-        if (_rows < _columns)
+        if (IsDual)
         {
-            Kernels.Transpose<double>(design, tall = new double[design.Length], _rows, _columns);
+            tall = new double[design.Length];
+            Kernels.Transpose<double>(design, tall, _rows, _columns);
         }
 
-        Kernels.MultiplyTransposed<double>(tall, tall, _gram, Size, design.Length / Size, Size);
+        _gram = new double[GramSize * GramSize];
+        Kernels.MultiplyTransposed<double>(tall, tall, _gram, GramSize, design.Length / GramSize, GramSize);
     }
 
-    private int Size => Math.Min(_rows, _columns);
+    private bool IsDual => _rows < _columns;
+
+    private int GramSize => Math.Min(_rows, _columns);
 
     /// <param name="targets">[target][row]; they are taken to be independent, with one unknown scale.</param>
     /// <param name="ridge">The noise variance over the prior variance.</param>
-    /// <returns>The posterior mean, [target][column], and the log marginal likelihood per target, up to a constant.</returns>
+    /// <returns>
+    /// The posterior mean, [target][column], and the log marginal likelihood per target, up to a constant.
+    /// </returns>
     public (double[][] Weights, double LogEvidence) Solve(double[][] targets, double ridge)
     {
-        double[] factor = Cholesky(ridge);
-        double logDeterminant =
-                (2 * Enumerable.Range(0, Size).Sum(i => Math.Log(factor[i * (Size + 1)])))
-                + ((_rows - Size) * Math.Log(ridge)),
-            misfit = 0;
+        Cholesky<double> factor = Factor(ridge);
         double[][] weights = new double[targets.Length][];
+
+        // The sum over the targets of tᵀ·(Z·Zᵀ + ridge·I)⁻¹·t.
+        double misfit = 0;
         for (int k = 0; k < targets.Length; k++)
         {
-            double[] correlations = Gather(targets[k]);
-            weights[k] = _rows < _columns ? Gather(Substitute(factor, targets[k])) : Substitute(factor, correlations);
-            misfit +=
-                (
-                    TensorPrimitives.SumOfSquares<double>(targets[k])
-                    - TensorPrimitives.Dot<double>(correlations, weights[k])
-                ) / ridge;
+            double[] correlations = MultiplyByTranspose(targets[k]);
+            weights[k] = IsDual ? MultiplyByTranspose(Solve(factor, targets[k])) : Solve(factor, correlations);
+            double total = TensorPrimitives.SumOfSquares<double>(targets[k]);
+            double explained = TensorPrimitives.Dot<double>(correlations, weights[k]);
+            misfit += (total - explained) / ridge;
         }
 
-        return (weights, -0.5 * (logDeterminant + (_rows * Math.Log(Math.Max(misfit, 1e-12)))));
+        // Of Z·Zᵀ + ridge·I. Those of its eigenvalues that the primal form lacks all equal the ridge.
+        double logDeterminant = factor.DeterminantLn + ((_rows - GramSize) * Math.Log(ridge));
+        double logEvidence = -0.5 * (logDeterminant + (_rows * Math.Log(Math.Max(misfit, LeastMisfit))));
+        return (weights, logEvidence);
     }
 
-    private double[] Gather(double[] perRow)
-    {
-        double[] sums = new double[_columns];
-        Kernels.Multiply<double>(perRow, _design, sums, 1, _rows, _columns);
-        return sums;
-    }
+    private static double[] Solve(Cholesky<double> factor, double[] rightSide) =>
+        factor.Solve(CreateVector.Dense(rightSide)).AsArray();
 
-    // The lower factor of the Gram matrix plus the ridge.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Cholesky(double ridge)
+    private Cholesky<double> Factor(double ridge)
     {
-        int size = Size;
-        double[] lower = new double[_gram.Length];
-        for (int i = 0; i < size; i++)
+        if (!_factorByRidge.TryGetValue(ridge, out Cholesky<double>? factor))
         {
-            for (int j = 0; j <= i; j++)
+            double[] regularised = [.. _gram];
+            for (int i = 0; i < GramSize; i++)
             {
-                double rest =
-                    _gram[(i * size) + j]
-                    - TensorPrimitives.Dot<double>(lower.AsSpan(i * size, j), lower.AsSpan(j * size, j));
-                lower[(i * size) + j] = i == j ? Math.Sqrt(rest + ridge) : rest / lower[j * (size + 1)];
+                regularised[(i * GramSize) + i] += ridge;
             }
+
+            factor = CreateMatrix.Dense(GramSize, GramSize, regularised).Cholesky();
+            _factorByRidge[ridge] = factor;
         }
 
-        return lower;
+        return factor;
     }
 
-    private double[] Substitute(double[] lower, double[] right)
+    /// <summary>Zᵀ·values.</summary>
+    private double[] MultiplyByTranspose(double[] values)
     {
-        double[] x = [.. right];
-        for (int i = 0; i < Size; i++)
-        {
-            x[i] =
-                (x[i] - TensorPrimitives.Dot<double>(lower.AsSpan(i * Size, i), x.AsSpan(0, i)))
-                / lower[i * (Size + 1)];
-        }
-
-        for (int i = Size - 1; i >= 0; i--)
-        {
-            x[i] /= lower[i * (Size + 1)];
-            TensorPrimitives.MultiplyAdd(lower.AsSpan(i * Size, i), -x[i], x.AsSpan(0, i), x.AsSpan(0, i));
-        }
-
-        return x;
+        double[] product = new double[_columns];
+        Kernels.Multiply<double>(values, _design, product, 1, _rows, _columns);
+        return product;
     }
 }

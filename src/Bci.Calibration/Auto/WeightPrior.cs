@@ -1,17 +1,21 @@
 namespace Bci.Calibration.Auto;
 
 /// <summary>Which of one branch's features are likely to matter.</summary>
-/// <param name="Gains">[feature].</param>
-/// <param name="Mirrors">[feature]: the same feature on the other side of the head. Mirrored features have equal gains.</param>
+/// <param name="Gains">[feature]: the prior standard deviation of its weight, up to a factor.</param>
+/// <param name="Mirrors">[feature]: the same feature on the other side of the head, which has the same gain.</param>
 /// <param name="Share">The branch's share of the prior variance; the shares of all branches sum to 1.</param>
 internal sealed record BranchPrior(double[] Gains, int[] Mirrors, double Share)
 {
+    public int FeatureCount => Gains.Length;
+
     public static BranchPrior Flat(int features, double share) =>
         new([.. Enumerable.Repeat(1.0, features)], [.. Enumerable.Range(0, features)], share);
 }
 
-/// <summary>A belief about where a classifier's weights lie, as a symmetric map that stretches the likely directions.</summary>
-/// <param name="SymmetricGain">What is left of changes that are the same on both sides; one hand against the other has few of those.</param>
+/// <summary>A zero-mean Gaussian prior on a classifier's weights, given by the square root of its covariance.</summary>
+/// <param name="SymmetricGain">
+/// The gain of changes that are the same on both sides of the head, where opposite changes have a gain of 1.
+/// </param>
 /// <param name="Probability">Before any trial is seen, relative to the other priors.</param>
 internal sealed record WeightPrior(
     IReadOnlyList<BranchPrior> Branches,
@@ -19,20 +23,25 @@ internal sealed record WeightPrior(
     double Probability = 1
 )
 {
-    /// <summary>Maps the features of all branches, or weights on the mapped features.</summary>
+    /// <summary>Multiplies by the square root. It is symmetric, so it maps both features and fitted weights.</summary>
+    /// <param name="values">[feature], over all branches.</param>
     /// <param name="scales">[branch].</param>
     public void Apply(ReadOnlySpan<double> values, ReadOnlySpan<double> scales, Span<double> result)
     {
-        double same = (1 + SymmetricGain) / 2,
-            opposite = (SymmetricGain - 1) / 2;
-        for (int branch = 0, at = 0; branch < Branches.Count; at += Branches[branch++].Gains.Length)
+        double ownFactor = (1 + SymmetricGain) / 2;
+        double mirrorFactor = (SymmetricGain - 1) / 2;
+        int offset = 0;
+        for (int branch = 0; branch < Branches.Count; branch++)
         {
-            (double[] gains, int[] mirrors, _) = Branches[branch];
+            double[] gains = Branches[branch].Gains;
+            int[] mirrors = Branches[branch].Mirrors;
             for (int i = 0; i < gains.Length; i++)
             {
-                result[at + i] =
-                    scales[branch] * gains[i] * ((same * values[at + i]) + (opposite * values[at + mirrors[i]]));
+                double mixed = (ownFactor * values[offset + i]) + (mirrorFactor * values[offset + mirrors[i]]);
+                result[offset + i] = scales[branch] * gains[i] * mixed;
             }
+
+            offset += gains.Length;
         }
     }
 }

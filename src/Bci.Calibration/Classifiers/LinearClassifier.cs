@@ -40,10 +40,26 @@ internal sealed record LinearClassifier(double[] Weights, double[] Bias) : ITrai
 
     public string Export(OnnxGraph graph, string features) => graph.Node("Softmax", [ExportLogits(graph, features)]);
 
+    /// <summary>Adds the layer that scores the model's classes. If it reads the input, the metadata names it.</summary>
     public string ExportLogits(OnnxGraph graph, string features)
+    {
+        (string logits, string weights, string bias) = ExportLayer(graph, features);
+        if (features == OnnxGraph.InputName)
+        {
+            graph.AddMetadata(LinearLayer.WeightsKey, weights);
+            graph.AddMetadata(LinearLayer.BiasKey, bias);
+        }
+
+        return logits;
+    }
+
+    /// <summary>Adds the layer and leaves the metadata alone.</summary>
+    /// <returns>The names of its tensors.</returns>
+    public (string Logits, string Weights, string Bias) ExportLayer(OnnxGraph graph, string features)
     {
         string weights = graph.Constant(Array.ConvertAll(Weights, weight => (float)weight), Bias.Length, FeatureCount);
         string bias = graph.Constant(Array.ConvertAll(Bias, value => (float)value), Bias.Length);
-        return graph.Node("Gemm", [features, weights, bias], ("transB", 1));
+        string logits = graph.Node("Gemm", [features, weights, bias], ("transB", 1));
+        return (logits, weights, bias);
     }
 }

@@ -4,13 +4,15 @@ using Onnx;
 
 namespace Bci.Calibration.Export;
 
-/// <summary>Builds an ONNX graph of standard operators, naming its tensors in order so that equal graphs give equal bytes.</summary>
+/// <summary>Builds an ONNX graph of standard operators.</summary>
+/// <remarks>Tensors are numbered in the order of their creation, so equal graphs give equal bytes.</remarks>
 internal sealed class OnnxGraph
 {
     public const string InputName = "features";
     public const string OutputName = "probabilities";
 
     private readonly GraphProto _graph = new() { Name = "bci" };
+    private readonly List<(string Key, string Value)> _metadata = [];
 
     public string Constant(ReadOnlySpan<float> values, params ReadOnlySpan<long> shape) =>
         AddTensor(TensorProto.Types.DataType.Float, MemoryMarshal.AsBytes(values), shape);
@@ -48,7 +50,10 @@ internal sealed class OnnxGraph
 
     public string ToFloat(string tensor) => Node("Cast", [tensor], ("to", (int)TensorProto.Types.DataType.Float));
 
-    /// <summary>Closes the graph at the tensor <paramref name="probabilities"/> and returns the bytes of the model file.</summary>
+    /// <summary>Adds an entry to the metadata of the model.</summary>
+    public void AddMetadata(string key, string value) => _metadata.Add((key, value));
+
+    /// <summary>Makes the tensor <paramref name="probabilities"/> the output, and returns the model file.</summary>
     public byte[] ToModel(
         string probabilities,
         int featureCount,
@@ -73,7 +78,8 @@ internal sealed class OnnxGraph
             Graph = _graph,
             OpsetImport = { new OperatorSetIdProto { Version = 17 } },
         };
-        foreach ((string key, string value) in metadata)
+        (string Key, string Value)[] entries = [.. metadata, .. _metadata];
+        foreach ((string key, string value) in entries)
         {
             model.MetadataProps.Add(new StringStringEntryProto { Key = key, Value = value });
         }
@@ -129,24 +135,17 @@ internal sealed class OnnxGraph
             ),
         };
 
-    public static ValueInfoProto Batch(string name, int width) =>
-        new()
+    /// <summary>Declares a tensor of floats with the shape [batch, width].</summary>
+    public static ValueInfoProto Batch(string name, int width)
+    {
+        var shape = new TensorShapeProto();
+        shape.Dim.Add(new TensorShapeProto.Types.Dimension { DimParam = "batch" });
+        shape.Dim.Add(new TensorShapeProto.Types.Dimension { DimValue = width });
+        var tensor = new TypeProto.Types.Tensor { ElemType = (int)TensorProto.Types.DataType.Float, Shape = shape };
+        return new ValueInfoProto
         {
             Name = name,
-            Type = new TypeProto
-            {
-                TensorType = new TypeProto.Types.Tensor
-                {
-                    ElemType = (int)TensorProto.Types.DataType.Float,
-                    Shape = new TensorShapeProto
-                    {
-                        Dim =
-                        {
-                            new TensorShapeProto.Types.Dimension { DimParam = "batch" },
-                            new TensorShapeProto.Types.Dimension { DimValue = width },
-                        },
-                    },
-                },
-            },
+            Type = new TypeProto { TensorType = tensor },
         };
+    }
 }

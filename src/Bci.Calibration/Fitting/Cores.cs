@@ -4,23 +4,31 @@ namespace Bci.Calibration.Fitting;
 
 internal static class Cores
 {
-    /// <summary>Like <c>Parallel.For</c>, but one item at a time per core, and a failure comes out as it was thrown.</summary>
+    /// <summary>Like <c>Parallel.For</c>, but one item at a time per core, and exceptions are not wrapped.</summary>
     public static void For(int count, Action<int> work)
     {
-        int next = -1;
+        int lastTaken = -1;
         try
         {
-            Parallel.For(0, Math.Min(count, Environment.ProcessorCount), (_, loop) =>
-            {
-                for (int i; !loop.ShouldExitCurrentIteration && (i = Interlocked.Increment(ref next)) < count; )
-                {
-                    work(i);
-                }
-            });
+            Parallel.For(0, Math.Min(count, Environment.ProcessorCount), TakeItems);
         }
         catch (AggregateException failures)
         {
             ExceptionDispatchInfo.Throw(failures.Flatten().InnerExceptions[0]);
+        }
+
+        void TakeItems(int worker, ParallelLoopState loop)
+        {
+            while (!loop.ShouldExitCurrentIteration)
+            {
+                int item = Interlocked.Increment(ref lastTaken);
+                if (item >= count)
+                {
+                    return;
+                }
+
+                work(item);
+            }
         }
     }
 }

@@ -43,5 +43,5 @@ internal static class NetworkSteps
             // Each epoch draws other windows from a trial, so every shift is free augmentation.
             (draft.StrideHops, draft.WindowSeconds) = (1, 2);
             draft.Trainer = trainer(Hop.Count(draft.WindowSeconds) * Hop.Samples);
-        }) { Folds = 3, ChooseChannels = MotorPriors.ChooseChannels };
+        }) { Folds = 3, ChooseChannels = MotorStrip.ChooseChannels };
 }

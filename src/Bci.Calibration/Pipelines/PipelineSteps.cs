@@ -70,7 +70,7 @@ internal static class PipelineSteps
             AutoStep.Fit
         )
         {
-            ChooseChannels = MotorPriors.ChooseChannels,
+            ChooseChannels = MotorStrip.ChooseChannels,
         },
         new(
             "mdm",

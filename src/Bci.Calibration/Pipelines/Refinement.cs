@@ -1,6 +1,6 @@
-using System.Runtime.InteropServices;
 using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
+using Bci.Calibration.Export;
 using Bci.Calibration.Steps;
 using Bci.Core;
 using Bci.Core.Models;
@@ -10,71 +10,78 @@ using Onnx;
 
 namespace Bci.Calibration.Pipelines;
 
-/// <summary>A model as the starting point for a new one: its chain is kept, and new trials move its weights as far as they justify.</summary>
+/// <summary>A model as the start of a new one: its chain is kept, and its weights are the prior mean.</summary>
 internal sealed record Refinement(ModelDescription Model, LinearClassifier Classifier)
 {
-    // A linear classifier alone, or behind a rest gate.
-    private static readonly string[] LinearGraphs =
-    [
-        "Gemm Softmax Identity",
-        "Gemm Gemm Softmax Gather Mul Softmax Identity",
-    ];
-
     /// <param name="classes">The new model's classes, which the old one must have.</param>
     public static Refinement From(ReadOnlyMemory<byte> bytes, IReadOnlyList<ClassCue> classes)
     {
         ModelProto onnx = Parse(bytes);
-        ModelDescription model = ModelJson.Read(
-            onnx.MetadataProps.FirstOrDefault(entry => entry.Key == ModelJson.MetadataKey)?.Value ?? "",
-            "to refine"
-        );
-        if (
-            !LinearGraphs.Contains(string.Join(' ', onnx.Graph.Node.Select(node => node.OpType)))
-            || onnx.Graph.Initializer is not [var weights, var bias, ..]
-        )
+        ModelDescription model = ModelJson.Read(onnx.Metadata(ModelJson.MetadataKey) ?? "", "to refine");
+        LinearLayer? layer = LinearLayer.Read(onnx);
+        if (layer is null || layer.Bias.Length != model.Classes.Count)
         {
             throw new BadInputException(
-                $"A '{model.Pipeline}' model cannot be refined, because its classifier is not linear. Refine an auto, lda or lr model, or add its recordings with --pool."
+                $"A '{model.Pipeline}' model cannot be refined, because its classifier is not linear. "
+                    + "Refine an auto, lda or lr model, or add its recordings with --pool."
             );
         }
 
-        double[][] rows = [.. Values(weights).Chunk(Values(weights).Length / model.Classes.Count)];
-        int[] order =
-        [
-            .. classes.Select(wanted =>
-                model
-                    .Classes.Index()
-                    .FirstOrDefault(known => known.Item.Name.Equals(wanted.Name, StringComparison.OrdinalIgnoreCase))
-                    is { Item: not null } match
-                    ? match.Index
-                    : throw new BadInputException(
-                        $"The model to refine has no class '{wanted.Name}'. Use its classes ({string.Join(", ", model.Classes.Select(c => c.Name))}), or calibrate without --from."
-                    )
-            ),
-        ];
-        return new Refinement(
-            model,
-            new LinearClassifier([.. order.SelectMany(k => rows[k])], [.. order.Select(k => Values(bias)[k])])
-        );
+        int[] order = [.. classes.Select(wanted => IndexOfClass(model, wanted.Name))];
+        double[][] rows = [.. layer.Weights.Chunk(layer.Weights.Length / layer.Bias.Length)];
+        double[] weights = [.. order.SelectMany(label => rows[label])];
+        double[] bias = [.. order.Select(label => layer.Bias[label])];
+        return new Refinement(model, new LinearClassifier(weights, bias));
     }
 
-    public Pipeline ToPipeline() =>
-        new(Model.Pipeline, [new PipelineStep(Model.Pipeline, StepKind.Complete, "a refined model", draft =>
-                {
-                    draft.Stages.AddRange(Model.Chain.Stages.Where(stage => stage is not ChannelRepairSpec));
-                    draft.Branches.AddRange(Model.Chain.Branches);
-                    (draft.WindowSeconds, draft.Decision) = (Model.WindowSeconds, Model.Decision);
-                    IReadOnlyList<string> electrodes =
-                        draft.Width == Model.Channels.Count
-                            ? Model.Channels
-                            : MotorPriors.ChooseChannels(Model.Channels);
-                    draft.Electrodes =
-                        Model.Pipeline is "auto" or "clean+auto" && electrodes.Count == draft.Width ? electrodes : null;
-                    AutoStep.Train(draft, Classifier);
-                })]);
+    public Pipeline ToPipeline()
+    {
+        var step = new PipelineStep(Model.Pipeline, StepKind.Complete, "a refined model", Fit);
+        return new Pipeline(Model.Pipeline, [step]);
+    }
 
-    private static double[] Values(TensorProto tensor) =>
-        Array.ConvertAll(MemoryMarshal.Cast<byte, float>(tensor.RawData.Span).ToArray(), value => (double)value);
+    private void Fit(PipelineDraft draft)
+    {
+        // Every calibration fits its own channel repair.
+        draft.Stages.AddRange(Model.Chain.Stages.Where(stage => stage is not ChannelRepairSpec));
+        draft.Branches.AddRange(Model.Chain.Branches);
+        draft.WindowSeconds = Model.WindowSeconds;
+        draft.Decision = Model.Decision;
+        draft.Electrodes = ElectrodesOfFeatures(draft.Width);
+        AutoStep.SetTrainer(draft, Classifier);
+    }
+
+    /// <returns>Null unless the features are those that <see cref="MotorPriors"/> describes.</returns>
+    private IReadOnlyList<string>? ElectrodesOfFeatures(int width)
+    {
+        if (Model.Pipeline is not ("auto" or "clean+auto"))
+        {
+            return null;
+        }
+
+        if (width == Model.Channels.Count)
+        {
+            return Model.Channels;
+        }
+
+        IReadOnlyList<string> strip = MotorStrip.ChooseChannels(Model.Channels);
+        return width == strip.Count ? strip : null;
+    }
+
+    private static int IndexOfClass(ModelDescription model, string name)
+    {
+        string[] names = [.. model.Classes.Select(known => known.Name)];
+        int index = Array.FindIndex(names, known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (index < 0)
+        {
+            throw new BadInputException(
+                $"The model to refine has no class '{name}'. "
+                    + $"Use its classes ({string.Join(", ", names)}), or calibrate without --from."
+            );
+        }
+
+        return index;
+    }
 
     private static ModelProto Parse(ReadOnlyMemory<byte> bytes)
     {

@@ -10,70 +10,103 @@ internal static class ChannelScreening
 {
     private const double LargestDeadShare = 0.1;
     private const double LargestNoiseRatio = 10;
+    private const int StrideHops = 4;
 
+    /// <returns>The indices of the channels to keep. Each other channel gets a warning.</returns>
     public static int[] GoodChannels(IReadOnlyList<Run> runs, IReadOnlyList<string> channels, List<string> warnings)
     {
         // A dropout of the whole amplifier says nothing about single channels.
-        Run.Step[] hops =
-        [
-            .. runs.SelectMany(run => run.Hops).Where((hop, h) => h % 4 == 0 && hop.Dead.Contains(false)),
-        ];
+        IEnumerable<Run.Step> allHops = runs.SelectMany(run => run.Hops);
+        Run.Step[] hops = [.. allHops.Where((hop, index) => index % StrideHops == 0 && hop.Dead.Contains(false))];
         if (hops.Length == 0)
         {
             throw new BadInputException(
-                $"Every channel of '{runs[0].Name}' is flat or missing. Run 'bci check' on the recording, and check the amplifier and the cap."
+                $"Every channel of '{runs[0].Name}' is flat or missing. "
+                    + "Run 'bci check' on the recording, and check the amplifier and the cap."
             );
         }
 
-        int[] deadHops = new int[channels.Count];
-        float[] logPower = new float[channels.Count],
-            power = new float[channels.Count],
-            step = new float[channels.Count];
+        ChannelLevel[] levels = Measure(hops, channels.Count);
+        double[] aliveLevels = [.. levels.Where(level => level.IsAlive).Select(level => level.LogAmplitude)];
+        double median = aliveLevels.Length > 0 ? Quantiles.Median(aliveLevels, QuantileMethod.Higher) : 0;
+        List<int> good = [];
+        foreach ((int channel, ChannelLevel level) in levels.Index())
+        {
+            double noiseRatio = Math.Exp(level.LogAmplitude - median);
+            string leftOut = $"Channel {channels[channel]} is left out";
+            if (!level.IsAlive)
+            {
+                warnings.Add($"{leftOut}: it is flat or missing {100 * level.DeadShare:F0}% of the time.");
+            }
+            else if (noiseRatio < LargestNoiseRatio)
+            {
+                good.Add(channel);
+            }
+            else
+            {
+                warnings.Add($"{leftOut}: it is {noiseRatio:F0} times as noisy as the others.");
+            }
+        }
+
+        if (good.Count == 0)
+        {
+            throw new BadInputException(
+                $"Every channel of '{runs[0].Name}' is flat or missing for long stretches. "
+                    + "Run 'bci check' on the recording."
+            );
+        }
+
+        return [.. good];
+    }
+
+    private static ChannelLevel[] Measure(Run.Step[] hops, int channelCount)
+    {
+        int[] aliveHops = new int[channelCount];
+        float[] logPowerSums = new float[channelCount];
+        float[] logPower = new float[channelCount];
         foreach (Run.Step hop in hops)
         {
-            // Steps between samples weigh the band of interest more than blinks and drift.
-            Array.Fill(power, 1e-30f);
-            for (int at = step.Length; at < Hop.Samples * step.Length; at += step.Length)
+            LogPowerOfDifferences(hop.Samples, logPower);
+            for (int channel = 0; channel < channelCount; channel++)
             {
-                TensorPrimitives.Subtract(
-                    hop.Samples.AsSpan(at, step.Length),
-                    hop.Samples.AsSpan(at - step.Length, step.Length),
-                    step
-                );
-                TensorPrimitives.MultiplyAdd<float>(step, step, power, power);
-            }
-
-            TensorPrimitives.Log<float>(power, power);
-            for (int channel = 0; channel < power.Length; channel++)
-            {
-                deadHops[channel] += hop.Dead[channel] ? 1 : 0;
-                logPower[channel] += hop.Dead[channel] ? 0 : power[channel];
+                if (!hop.Dead[channel])
+                {
+                    aliveHops[channel]++;
+                    logPowerSums[channel] += logPower[channel];
+                }
             }
         }
 
-        int[] alive =
-        [
-            .. Enumerable
-                .Range(0, channels.Count)
-                .Where(channel => deadHops[channel] <= LargestDeadShare * hops.Length),
-        ];
-        double Level(int channel) => logPower[channel] / (hops.Length - deadHops[channel]) / 2;
-        double median = alive.Length > 0 ? Quantiles.Median(alive.Select(Level), QuantileMethod.Higher) : 0;
-        int[] good = [.. alive.Where(channel => Level(channel) - median < Math.Log(LargestNoiseRatio))];
-        warnings.AddRange(
-            Enumerable
-                .Range(0, channels.Count)
-                .Except(good)
-                .Select(channel =>
-                    alive.Contains(channel)
-                        ? $"Channel {channels[channel]} is left out: it is {Math.Exp(Level(channel) - median):F0} times as noisy as the others."
-                        : $"Channel {channels[channel]} is left out: it is flat or missing {100.0 * deadHops[channel] / hops.Length:F0}% of the time."
-                )
-        );
-        return good.Length > 0
-            ? good
-            : throw new BadInputException(
-                $"Every channel of '{runs[0].Name}' is flat or missing for long stretches. Run 'bci check' on the recording."
-            );
+        var levels = new ChannelLevel[channelCount];
+        for (int channel = 0; channel < channelCount; channel++)
+        {
+            double deadShare = (double)(hops.Length - aliveHops[channel]) / hops.Length;
+            levels[channel] = new ChannelLevel(deadShare, logPowerSums[channel] / aliveHops[channel] / 2);
+        }
+
+        return levels;
+    }
+
+    // Differences between samples weigh the band of interest more than blinks and drift.
+    private static void LogPowerOfDifferences(ReadOnlySpan<float> samples, Span<float> result)
+    {
+        int channels = result.Length;
+        float[] difference = new float[channels];
+        result.Fill(1e-30f);
+        for (int sample = 1; sample < Hop.Samples; sample++)
+        {
+            ReadOnlySpan<float> current = samples.Slice(sample * channels, channels);
+            ReadOnlySpan<float> previous = samples.Slice((sample - 1) * channels, channels);
+            TensorPrimitives.Subtract(current, previous, difference);
+            TensorPrimitives.MultiplyAdd<float>(difference, difference, result, result);
+        }
+
+        TensorPrimitives.Log<float>(result, result);
+    }
+
+    /// <param name="LogAmplitude">The mean over the hops in which the channel was alive.</param>
+    private sealed record ChannelLevel(double DeadShare, double LogAmplitude)
+    {
+        public bool IsAlive => DeadShare <= LargestDeadShare;
     }
 }

@@ -1,6 +1,6 @@
 namespace Bci.Calibration.Training;
 
-/// <summary>Keeps the results that were used last, so that work which is the same in every fold is done once.</summary>
+/// <summary>A thread-safe least-recently-used cache, so that work which all folds share is done once.</summary>
 internal sealed class RecentResults(int capacity)
 {
     private readonly OrderedDictionary<string, Lazy<object>> _results = [];
@@ -11,8 +11,10 @@ internal sealed class RecentResults(int capacity)
         Lazy<object>? result;
         lock (_results)
         {
+            // Removing and adding moves the entry to the end.
             _results.Remove(key, out result);
-            _results[key] = result ??= new Lazy<object>(compute);
+            result ??= new Lazy<object>(compute);
+            _results.Add(key, result);
             if (_results.Count > capacity)
             {
                 _results.RemoveAt(0);

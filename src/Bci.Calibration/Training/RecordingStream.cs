@@ -17,7 +17,8 @@ internal static class RecordingStream
         int channels = recording.Signal.Channels.Count;
         float[] block = new float[Math.Max(1, BlockValues / channels) * channels];
         var gaps = new Queue<long>(recording.Markers.Where(marker => marker.IsGap).Select(marker => marker.Sample));
-        for (long position = 0; ; )
+        long position = 0;
+        while (true)
         {
             cancellation.ThrowIfCancellationRequested();
             while (gaps.TryPeek(out long due) && due <= position)
@@ -26,10 +27,8 @@ internal static class RecordingStream
                 onGap();
             }
 
-            long wanted = Math.Min(
-                block.Length / channels,
-                gaps.TryPeek(out long gap) ? gap - position : long.MaxValue
-            );
+            long untilGap = gaps.TryPeek(out long gap) ? gap - position : long.MaxValue;
+            long wanted = Math.Min(block.Length / channels, untilGap);
             int count = recording.Read(block.AsSpan(0, (int)wanted * channels));
             if (count == 0)
             {

@@ -5,12 +5,12 @@ using Bci.Core.Signals;
 
 namespace Bci.Calibration.Training;
 
-/// <summary>Reads recordings for calibration, and refuses them before any long work if their cues or channels will not do.</summary>
+/// <summary>Reads recordings for calibration. Unfit cues or channels are refused before any long work.</summary>
 internal static class TrainingSetReader
 {
     public const int FewestTrials = 5;
 
-    /// <param name="choose">Narrows the EEG channels that all recordings share to those that the pipeline wants.</param>
+    /// <param name="choose">Picks the pipeline's channels from the EEG channels that all recordings share.</param>
     public static TrainingSet Read(
         IReadOnlyList<IRecording> own,
         CalibrationOptions options,
@@ -25,80 +25,104 @@ internal static class TrainingSetReader
             .. recordings.Select(recording => Cues.Schedule(recording, options.Classes, options.RestCue, warnings)),
         ];
         int firstScored = own.Count > 0 ? options.Pool.Count : 0;
-        Cues.RequirePresent(
-            recordings[firstScored..],
-            [.. options.Classes.Select(c => c.Cue), .. options.RestCue is { } rest ? [rest] : Array.Empty<string>()]
-        );
-        foreach ((int label, ClassCue cue) in options.Classes.Index())
+        RequireCues(recordings[firstScored..], options);
+        RequireEnoughTrials(schedules[firstScored..], options.Classes);
+        RequireDistinct(options.Channels ?? []);
+        IReadOnlyList<string> channels = options.Channels
+            ?? choose(SharedChannels([.. own, .. options.Pool], warnings));
+
+        var runs = new Run[recordings.Length];
+        Cores.For(runs.Length, r =>
         {
-            int count = schedules[firstScored..].Sum(schedule => schedule.Trials.Count(trial => trial.Label == label));
+            bool pooled = r < options.Pool.Count;
+            runs[r] = Run.Read(recordings[r], channels, schedules[r], pooled, cancellation);
+        });
+
+        // A model that is being refined needs all of its channels.
+        if (options.From.IsEmpty)
+        {
+            int[] good = ChannelScreening.GoodChannels(runs[firstScored..], channels, warnings);
+            if (good.Length < channels.Count)
+            {
+                string[] names = [.. good.Select(channel => channels[channel])];
+                Run[] narrowed = [.. runs.Select(run => run.KeepChannels(good))];
+                return new TrainingSet(names, options.Classes, narrowed, cancellation);
+            }
+        }
+
+        return new TrainingSet([.. channels], options.Classes, runs, cancellation);
+    }
+
+    private static void RequireCues(IRecording[] recordings, CalibrationOptions options)
+    {
+        List<string> cues = [.. options.Classes.Select(wanted => wanted.Cue)];
+        if (options.RestCue is not null)
+        {
+            cues.Add(options.RestCue);
+        }
+
+        Cues.RequirePresent(recordings, [.. cues]);
+    }
+
+    private static void RequireEnoughTrials(CueSchedule[] schedules, IReadOnlyList<ClassCue> classes)
+    {
+        Trial[] trials = [.. schedules.SelectMany(schedule => schedule.Trials)];
+        foreach ((int label, ClassCue cue) in classes.Index())
+        {
+            int count = trials.Count(trial => trial.Label == label);
             if (count < FewestTrials)
             {
                 throw new BadInputException(
-                    $"Class '{cue.Name}' (cue '{cue.Cue}') has too few trials: {count} with {Trial.EndSeconds} s of signal after the cue, where at least {FewestTrials} are needed and 20 are advisable. "
+                    $"Class '{cue.Name}' (cue '{cue.Cue}') has too few trials: "
+                        + $"{count} with {Trial.EndSeconds} s of signal after the cue, "
+                        + $"where at least {FewestTrials} are needed and 20 are advisable. "
                         + "Record more trials, or add another run."
                 );
             }
         }
-
-        IReadOnlyList<string> channels = options.Channels
-            ?? choose(SharedChannels([.. own, .. options.Pool], warnings));
-        if (
-            channels.GroupBy(ChannelNames.Key).FirstOrDefault(names => names.Count() > 1) is { } twice
-            && options.Channels is not null
-        )
-        {
-            throw new BadInputException($"The channel '{twice.First()}' is listed twice. Name each channel once.");
-        }
-
-        var runs = new Run[recordings.Length];
-        Cores.For(runs.Length, r =>
-            runs[r] = Run.Read(recordings[r], channels, schedules[r], pooled: r < options.Pool.Count, cancellation)
-        );
-        int[] good = options.From.IsEmpty
-            ? ChannelScreening.GoodChannels(runs[firstScored..], channels, warnings)
-            : [.. Enumerable.Range(0, channels.Count)];
-        return new TrainingSet(
-            [.. good.Select(i => channels[i])],
-            options.Classes,
-            good.Length == channels.Count ? runs : [.. runs.Select(run => run.KeepChannels(good))],
-            cancellation
-        );
     }
 
+    private static void RequireDistinct(IReadOnlyList<string> channels)
+    {
+        foreach (IGrouping<string, string> names in channels.GroupBy(ChannelNames.Key))
+        {
+            if (names.Count() > 1)
+            {
+                throw new BadInputException($"The channel '{names.First()}' is listed twice. Name each channel once.");
+            }
+        }
+    }
+
+    /// <summary>Those EEG channels of the first recording that all others have too.</summary>
     private static string[] SharedChannels(IRecording[] recordings, List<string> warnings)
     {
-        string[] first =
-        [
-            .. recordings[0]
-                .Signal.Channels.Where(channel => channel.Kind == ChannelKind.Eeg)
-                .Select(channel => channel.Name.Trim().TrimEnd('.')),
-        ];
-        string[] shared =
-            first.Length > 0
-                ? first
-                : throw new BadInputException(
-                    $"'{recordings[0].Name}' has no EEG channel. If it has, name them with --channels."
-                );
+        IRecording first = recordings[0];
+        var eeg = first.Signal.Channels.Where(channel => channel.Kind == ChannelKind.Eeg);
+        string[] shared = [.. eeg.Select(channel => channel.Name.Trim().TrimEnd('.'))];
+        if (shared.Length == 0)
+        {
+            throw new BadInputException($"'{first.Name}' has no EEG channel. If it has, name them with --channels.");
+        }
+
         foreach (IRecording recording in recordings.Skip(1))
         {
             HashSet<string> keys = [.. recording.Signal.Channels.Select(channel => ChannelNames.Key(channel.Name))];
-            ILookup<bool, string> present = shared.ToLookup(name => keys.Contains(ChannelNames.Key(name)));
-            if (!present[true].Any())
+            string[] present = Array.FindAll(shared, name => keys.Contains(ChannelNames.Key(name)));
+            if (present.Length == 0)
             {
                 throw new BadInputException(
-                    $"'{recording.Name}' has none of the channels of '{recordings[0].Name}' ({string.Join(", ", shared)}). Calibrate on recordings of one cap."
+                    $"'{recording.Name}' has none of the channels of '{first.Name}' ({string.Join(", ", shared)}). "
+                        + "Calibrate on recordings of one cap."
                 );
             }
 
-            if (present[false].Any())
+            if (present.Length < shared.Length)
             {
-                warnings.Add(
-                    $"'{recording.Name}' lacks {string.Join(", ", present[false])}, so the model does without them."
-                );
+                string missing = string.Join(", ", shared.Except(present));
+                warnings.Add($"'{recording.Name}' lacks {missing}, so the model does without them.");
             }
 
-            shared = [.. present[true]];
+            shared = present;
         }
 
         return shared;

@@ -11,48 +11,48 @@ internal static class WholeRecordings
     /// <param name="channels">Those to keep; null for all.</param>
     public static float[] ReadAll(this IRecording recording, int[]? channels, CancellationToken cancellation)
     {
-        int width = recording.Signal.Channels.Count,
-            filled = 0;
+        int width = recording.Signal.Channels.Count;
         channels ??= [.. Enumerable.Range(0, width)];
         long values = recording.SampleCount * channels.Length;
-        float[] samples =
-            values <= MostValues
-                ? new float[values]
-                : throw new BadInputException(
-                    $"'{recording.Name}' holds {values} values, and this method takes {MostValues} at most. Use fewer channels or a shorter recording."
-                );
-        recording.Stream(
-            block =>
-            {
-                for (int start = 0; start < block.Length; start += width)
-                {
-                    foreach (int channel in channels)
-                    {
-                        samples[filled++] = block[start + channel];
-                    }
-                }
-            },
-            onGap: () => { },
-            cancellation
-        );
+        if (values > MostValues)
+        {
+            throw new BadInputException(
+                $"'{recording.Name}' holds {values} values, and this method takes {MostValues} at most. "
+                    + "Use fewer channels or a shorter recording."
+            );
+        }
+
+        float[] samples = new float[values];
+        int filled = 0;
+        recording.Stream(Append, onGap: () => { }, cancellation);
         return filled == values ? samples : samples[..filled];
+
+        void Append(ReadOnlySpan<float> block)
+        {
+            for (int start = 0; start < block.Length; start += width)
+            {
+                foreach (int channel in channels)
+                {
+                    samples[filled] = block[start + channel];
+                    filled++;
+                }
+            }
+        }
     }
 
     /// <summary>Refuses a file that is named twice, under any spelling of its path.</summary>
     public static void RequireDistinct(IEnumerable<IRecording> recordings)
     {
-        if (
-            recordings
-                .Select(recording => recording.Name)
-                .Where(File.Exists)
-                .GroupBy(Path.GetFullPath)
-                .FirstOrDefault(names => names.Count() > 1) is
-            { } twice
-        )
+        IEnumerable<string> files = recordings.Select(recording => recording.Name).Where(File.Exists);
+        foreach (IGrouping<string, string> spellings in files.GroupBy(Path.GetFullPath))
         {
-            throw new BadInputException(
-                $"'{twice.First()}' is given twice, so cross-validation would test on trials that it has trained on. Name each recording once."
-            );
+            if (spellings.Count() > 1)
+            {
+                throw new BadInputException(
+                    $"'{spellings.First()}' is given twice, "
+                        + "so cross-validation would test on trials that it has trained on. Name each recording once."
+                );
+            }
         }
     }
 }

@@ -1,115 +1,147 @@
+using Bci.Calibration.Fitting;
 using Bci.Calibration.Training;
 using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Validation;
 
-/// <summary>Cuts the trials into stretches of time. A trial stays whole, and its close neighbours mostly stay with it.</summary>
+/// <summary>The folds of cross-validation: stretches of time, so that neighbouring trials mostly share a fold.</summary>
 internal static class Folds
 {
-    // Random orders give blocks of two trials on average.
+    // In random order, a block of trials of one class is two trials long on average.
     private const double LongestRandomBlock = 4;
     private const int FewestToTrainOn = 3;
+    private const int NoFold = -1;
 
-    /// <summary>One training set a fold, each holding out its own trials.</summary>
+    /// <summary>One training set a fold, each holding out its own trials and rest periods.</summary>
     public static TrainingSet[] Split(TrainingSet data, int count)
     {
         RunTrial[] scored = Scored(data);
-        count = Math.Min(count, scored.Length);
-
-        // Under slow drift, a block's neighbours give away its label, so a block of one class is never cut.
-        RunTrial[][] units = ComeInBlocks(scored) ? Blocks(scored) : [.. scored.Select(trial => new[] { trial })];
-        RunTrial[][] folds = Cut(units, count);
-        if (
-            !folds.All(fold =>
-                Enumerable
-                    .Range(0, data.Classes.Count)
-                    .All(label => scored.Except(fold).Count(trial => trial.Label == label) >= FewestToTrainOn)
-            )
-        )
+        RunTrial[][] folds = CutByTime(scored, count);
+        if (!folds.All(fold => LeavesEnoughToTrainOn(scored, fold, data.Classes.Count)))
         {
-            RunTrial[][][] byClass =
-            [
-                .. scored
-                    .GroupBy(trial => trial.Label)
-                    .Select(ofClass => Cut([.. ofClass.Select(trial => new[] { trial })], count)),
-            ];
-            folds =
-            [
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(fold => byClass.SelectMany(cuts => cuts.ElementAtOrDefault(fold) ?? []).ToArray())
-                    .Where(fold => fold.Length > 0),
-            ];
+            folds = CutPerClass(scored, count);
         }
 
-        // Rest goes with the trial before it, and the rest of a run without trials is dealt out in turn.
-        Dictionary<RunTrial, int> foldOf = folds
-            .SelectMany((fold, f) => fold.Select(trial => (trial, f)))
-            .ToDictionary();
-        ILookup<int, (int, RestPeriod)> rests = data
-            .Runs.SelectMany(
-                (run, r) =>
-                    run.Schedule.Rests.Select(
-                        (rest, i) =>
-                            (
-                                Period: (r, rest),
-                                Fold: run.Schedule.Trials is [var first, ..]
-                                    ? foldOf.GetValueOrDefault(
-                                        new RunTrial(
-                                            r,
-                                            run.Schedule.Trials.LastOrDefault(trial => trial.Sample < rest.Start)
-                                                ?? first
-                                        ),
-                                        -1
-                                    )
-                                : run.Pooled ? -1
-                                : i % folds.Length
-                            )
-                    )
-            )
-            .ToLookup(rest => rest.Fold, rest => rest.Period);
-        return
-        [
-            .. folds.Select(
-                (fold, f) =>
-                    data with
-                    {
-                        HeldOut = fold,
-                        HeldOutRests = [.. rests[f]],
-                        Trials = [.. data.Trials.Where(trial => !fold.Any(held => Overlap(data, trial, held)))],
-                    }
-            ),
-        ];
+        ILookup<int, (int Run, RestPeriod Period)> rests = RestsByFold(data, folds);
+        var sets = new TrainingSet[folds.Length];
+        for (int fold = 0; fold < folds.Length; fold++)
+        {
+            RunTrial[] heldOut = folds[fold];
+            sets[fold] = data with
+            {
+                HeldOut = heldOut,
+                HeldOutRests = [.. rests[fold]],
+                Trials = [.. data.Trials.Where(trial => !OverlapsAny(data, trial, heldOut))],
+            };
+        }
+
+        return sets;
     }
 
-    /// <summary>How many independent guesses the trials amount to: one a block where the classes come in long blocks.</summary>
-    public static int IndependentTrials(TrainingSet data) =>
-        Scored(data) is var scored && ComeInBlocks(scored) ? Blocks(scored).Length : scored.Length;
+    /// <summary>The number of trials, or of blocks where the classes come in long blocks.</summary>
+    public static int IndependentTrials(TrainingSet data) => IndependentGroups(Scored(data)).Length;
 
+    /// <summary>The trials that count towards the accuracy: the person's own, without the pool.</summary>
     public static RunTrial[] Scored(TrainingSet data) => [.. data.Trials.Where(trial => data.IsOwn(trial.Run))];
 
-    private static bool ComeInBlocks(RunTrial[] trials) => trials.Length > LongestRandomBlock * Blocks(trials).Length;
-
-    private static RunTrial[][] Blocks(RunTrial[] trials)
+    private static RunTrial[][] CutByTime(RunTrial[] trials, int count)
     {
-        int[] starts =
-        [
-            .. Enumerable.Range(0, trials.Length).Where(i => i == 0 || trials[i].Label != trials[i - 1].Label),
-            trials.Length,
-        ];
-        return [.. starts.Zip(starts.Skip(1), (start, end) => trials[start..end])];
+        RunTrial[][] groups = IndependentGroups(trials);
+        List<RunTrial[]> folds = [];
+        foreach ((_, int[] test) in FoldCutter.Consecutive(groups.Length, count))
+        {
+            folds.Add([.. test.SelectMany(group => groups[group])]);
+        }
+
+        return [.. folds];
     }
 
-    private static RunTrial[][] Cut(RunTrial[][] units, int count) =>
-        [
-            .. units
-                .Index()
-                .GroupBy(unit => unit.Index * count / units.Length)
-                .Select(fold => fold.SelectMany(unit => unit.Item).ToArray()),
-        ];
+    private static RunTrial[][] CutPerClass(RunTrial[] trials, int count)
+    {
+        int[] labels = [.. trials.Select(trial => trial.Label)];
+        List<RunTrial[]> folds = [];
+        foreach ((_, int[] test) in FoldCutter.ConsecutivePerClass(labels, count))
+        {
+            folds.Add([.. test.Select(trial => trials[trial])]);
+        }
 
-    private static bool Overlap(TrainingSet data, RunTrial a, RunTrial b) =>
-        a.Run == b.Run
-        && Math.Abs(a.Trial.Sample - b.Trial.Sample)
-            < (Trial.EndSeconds - Trial.StartSeconds) * data.Runs[a.Run].Schedule.SampleRateHz;
+        return [.. folds];
+    }
+
+    // Under slow drift, the other trials of a long block give away a trial's label, so such a block stays together.
+    private static RunTrial[][] IndependentGroups(RunTrial[] trials)
+    {
+        RunTrial[][] blocks = Blocks(trials);
+        bool longBlocks = trials.Length > LongestRandomBlock * blocks.Length;
+        return longBlocks ? blocks : [.. trials.Chunk(1)];
+    }
+
+    /// <summary>The sequences of consecutive trials of one class.</summary>
+    private static RunTrial[][] Blocks(RunTrial[] trials)
+    {
+        List<RunTrial[]> blocks = [];
+        int start = 0;
+        for (int end = 1; end <= trials.Length; end++)
+        {
+            if (end == trials.Length || trials[end].Label != trials[start].Label)
+            {
+                blocks.Add(trials[start..end]);
+                start = end;
+            }
+        }
+
+        return [.. blocks];
+    }
+
+    private static bool LeavesEnoughToTrainOn(RunTrial[] trials, RunTrial[] heldOut, int classCount)
+    {
+        int[] remaining = new int[classCount];
+        foreach (RunTrial trial in trials.Except(heldOut))
+        {
+            remaining[trial.Label]++;
+        }
+
+        return remaining.Min() >= FewestToTrainOn;
+    }
+
+    // Rest goes with the trial before it. The rest periods of a run without trials go to the folds in turn.
+    private static ILookup<int, (int Run, RestPeriod Period)> RestsByFold(TrainingSet data, RunTrial[][] folds)
+    {
+        Dictionary<RunTrial, int> foldOf = [];
+        foreach ((int fold, RunTrial[] trials) in folds.Index())
+        {
+            foreach (RunTrial trial in trials)
+            {
+                foldOf.Add(trial, fold);
+            }
+        }
+
+        List<(int Fold, int Run, RestPeriod Period)> assigned = [];
+        foreach ((int r, Run run) in data.Runs.Index())
+        {
+            IReadOnlyList<Trial> trials = run.Schedule.Trials;
+            foreach ((int index, RestPeriod rest) in run.Schedule.Rests.Index())
+            {
+                if (trials.Count > 0)
+                {
+                    Trial before = trials.LastOrDefault(trial => trial.Sample < rest.Start) ?? trials[0];
+                    assigned.Add((foldOf.GetValueOrDefault(new RunTrial(r, before), NoFold), r, rest));
+                }
+                else if (!run.Pooled)
+                {
+                    assigned.Add((index % folds.Length, r, rest));
+                }
+            }
+        }
+
+        return assigned.ToLookup(rest => rest.Fold, rest => (rest.Run, rest.Period));
+    }
+
+    private static bool OverlapsAny(TrainingSet data, RunTrial trial, RunTrial[] others)
+    {
+        double trialSamples = (Trial.EndSeconds - Trial.StartSeconds) * data.Runs[trial.Run].Schedule.SampleRateHz;
+        return others.Any(other =>
+            other.Run == trial.Run && Math.Abs(other.Trial.Sample - trial.Trial.Sample) < trialSamples
+        );
+    }
 }

@@ -111,7 +111,7 @@ public static class ThreeStageClassifier
         [
             .. Enumerable
                 .Range(0, options.Repeats)
-                .SelectMany(repeat => ThreeStageModel.Folds(data.Labels, options.Folds, context.Seed + repeat)),
+                .SelectMany(repeat => FoldCutter.Shuffled(data.Labels, options.Folds, context.Seed + repeat)),
         ];
         var scores = new (double Auc, int Right)[folds.Length];
         var progress = new SharedProgress(context.Progress, folds.Length);

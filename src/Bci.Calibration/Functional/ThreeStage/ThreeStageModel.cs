@@ -1,3 +1,4 @@
+using Bci.Calibration.Fitting;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
@@ -62,19 +63,6 @@ internal sealed class ThreeStageModel
 
     public GroupFit Fit { get; }
 
-    /// <summary>Random folds with the classes spread evenly over them.</summary>
-    public static IEnumerable<(int[] Train, int[] Test)> Folds(int[] labels, int count, int seed)
-    {
-        int[] order = [.. Enumerable.Range(0, labels.Length)];
-        new Random(seed).Shuffle(order);
-        order = [.. order.OrderBy(trial => labels[trial])];
-        return Enumerable
-            .Range(0, count)
-            .Select(fold =>
-                (order.Where((_, i) => i % count != fold).ToArray(), order.Where((_, i) => i % count == fold).ToArray())
-            );
-    }
-
     /// <summary>The log odds of class 1.</summary>
     public double[] Predict(int[] trials) => _logistic.Predict(Fit, Groups(trials), trials.Length);
 
@@ -92,7 +80,7 @@ internal sealed class ThreeStageModel
     private static int BestStep(Matrix<double>[] groups, int[] labels, GroupPenalty penalty, int seed)
     {
         double[] deviance = new double[GroupLogistic.Shares.Length];
-        foreach ((int[] train, int[] test) in Folds(labels, InnerFolds, seed))
+        foreach ((int[] train, int[] test) in FoldCutter.Shuffled(labels, InnerFolds, seed))
         {
             var inner = new GroupLogistic(
                 [.. groups.Select(group => group.Rows(train))],
