@@ -6,47 +6,42 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>Standardised examples for a linear classifier, with a last column of ones for its bias.</summary>
 internal sealed class DesignMatrix
 {
-    private readonly double[] _transposed,
-        _mean,
-        _scale;
+    private readonly double[] _transposed;
+    private readonly double[] _mean;
+    private readonly double[] _scale;
 
     public DesignMatrix(Examples examples)
     {
-        (Rows, Columns) = (examples.Count, examples.FeatureCount + 1);
-        (Values, _transposed, _mean, _scale) = (
-            new double[Rows * Columns],
-            new double[Rows * Columns],
-            new double[Columns],
-            new double[Columns]
-        );
+        Rows = examples.Count;
+        Columns = examples.FeatureCount + 1;
+        Values = new double[Rows * Columns];
+        _mean = new double[Columns];
         for (int i = 0; i < Rows; i++)
         {
             TensorPrimitives.ConvertTruncating<float, double>(examples.Features[i], Row(i));
             TensorPrimitives.MultiplyAdd(Row(i), 1.0 / Rows, _mean, _mean);
         }
 
+        double[] squares = new double[Columns];
         for (int i = 0; i < Rows; i++)
         {
             TensorPrimitives.Subtract(Row(i), _mean, Row(i));
-            TensorPrimitives.MultiplyAdd<double>(Row(i), Row(i), _scale, _scale);
+            TensorPrimitives.MultiplyAdd<double>(Row(i), Row(i), squares, squares);
         }
 
-        // A feature that varies by rounding alone is left out.
-        _scale =
-        [
-            .. _scale.Select(
-                (squares, j) =>
-                    Math.Sqrt(squares / Rows) is var deviation && deviation > 1e-5 * Math.Abs(_mean[j])
-                        ? 1 / deviation
-                        : 0
-            ),
-        ];
+        _scale = new double[Columns];
+        for (int j = 0; j < Columns; j++)
+        {
+            _scale[j] = ScaleOf(_mean[j], Math.Sqrt(squares[j] / Rows));
+        }
+
         for (int i = 0; i < Rows; i++)
         {
             TensorPrimitives.Multiply(Row(i), _scale, Row(i));
             Row(i)[^1] = 1;
         }
 
+        _transposed = new double[Values.Length];
         Kernels.Transpose<double>(Values, _transposed, Rows, Columns);
         RowWeights = BalancedWeights(examples);
     }
@@ -58,21 +53,32 @@ internal sealed class DesignMatrix
     /// <summary>[row, column].</summary>
     public double[] Values { get; }
 
-    /// <summary>Every class weighs the same, and the windows of a trial together weigh about 1, since they overlap.</summary>
+    /// <summary>Every class weighs the same. The windows of a trial overlap, so together they weigh about 1.</summary>
     public double[] RowWeights { get; }
 
+    /// <summary>The factor that standardises a feature; 0 for one that varies by rounding alone.</summary>
+    public static double ScaleOf(double mean, double deviation) =>
+        deviation > 1e-5 * Math.Abs(mean) ? 1 / deviation : 0;
+
+    /// <summary>The <see cref="RowWeights"/> of any examples.</summary>
     public static double[] BalancedWeights(Examples examples)
     {
         Dictionary<int, int> windows = examples.Trials.CountBy(trial => trial).ToDictionary();
-        double[] weights = [.. examples.Trials.Select((trial, i) => (examples.Weights?[i] ?? 1.0) / windows[trial])];
-        double[] ofClass =
-        [
-            .. Enumerable
-                .Range(0, examples.ClassCount)
-                .Select(label => weights.Where((_, i) => examples.Labels[i] == label).Sum()),
-        ];
-        double even = ofClass.Average();
-        return [.. weights.Select((weight, i) => weight * even / ofClass[examples.Labels[i]])];
+        double[] weights = new double[examples.Count];
+        double[] classTotals = new double[examples.ClassCount];
+        for (int row = 0; row < weights.Length; row++)
+        {
+            weights[row] = (examples.Weights?[row] ?? 1.0) / windows[examples.Trials[row]];
+            classTotals[examples.Labels[row]] += weights[row];
+        }
+
+        double meanTotal = classTotals.Average();
+        for (int row = 0; row < weights.Length; row++)
+        {
+            weights[row] = weights[row] * meanTotal / classTotals[examples.Labels[row]];
+        }
+
+        return weights;
     }
 
     public Span<double> Row(int index) => Values.AsSpan(index * Columns, Columns);
@@ -88,17 +94,17 @@ internal sealed class DesignMatrix
     /// <summary>Folds the standardisation into weights [class, column], so that they apply to raw features.</summary>
     public LinearClassifier ToClassifier(double[] weights)
     {
-        double[][] raw =
-        [
-            .. weights.Chunk(Columns).Select(row => row[..^1].Select((weight, j) => weight * _scale[j]).ToArray()),
-        ];
-        return new LinearClassifier(
-            [.. raw.SelectMany(row => row)],
-            [
-                .. raw.Select(
-                    (row, k) => weights[((k + 1) * Columns) - 1] - TensorPrimitives.Dot<double>(row, _mean.AsSpan(..^1))
-                ),
-            ]
-        );
+        int features = Columns - 1;
+        double[] bias = new double[weights.Length / Columns];
+        double[] rawWeights = new double[bias.Length * features];
+        for (int k = 0; k < bias.Length; k++)
+        {
+            Span<double> standardised = weights.AsSpan(k * Columns, Columns);
+            Span<double> raw = rawWeights.AsSpan(k * features, features);
+            TensorPrimitives.Multiply(standardised[..features], _scale.AsSpan(0, features), raw);
+            bias[k] = standardised[features] - TensorPrimitives.Dot<double>(raw, _mean.AsSpan(0, features));
+        }
+
+        return new LinearClassifier(rawWeights, bias);
     }
 }

@@ -3,7 +3,7 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>What a classifier learns from: one row of features per window, in order of time.</summary>
 /// <param name="Features">[window][feature].</param>
 /// <param name="Labels">[window], the class index.</param>
-/// <param name="Trials">[window], the trial it was cut from. Windows of a trial overlap, so every split keeps them together.</param>
+/// <param name="Trials">[window], its trial. Windows of a trial overlap, so every split keeps them together.</param>
 internal sealed record Examples(float[][] Features, int[] Labels, int[] Trials, int ClassCount)
 {
     /// <summary>[window]: below 1 for pooled recordings. Null when all count the same.</summary>

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>The thesis's measure for every choice made while fitting: Cohen's kappa, averaged over four folds of the training trials.</summary>
+/// <summary>Cohen's kappa over four folds of the training trials: the thesis's measure for every choice.</summary>
 internal sealed class FoldScore
 {
     private const int FoldCount = 4;
@@ -24,16 +24,22 @@ internal sealed class FoldScore
     {
         context.Cancellation.ThrowIfCancellationRequested();
         view ??= examples => examples;
-        return _folds.Sum(fold =>
-            Kappa(trainer.Fit(view(fold.Train), context with { Progress = null }), view(fold.Test)) / _folds.Length
-        );
+        FitContext silent = context with { Progress = null };
+        double mean = 0;
+        foreach ((Examples train, Examples test) in _folds)
+        {
+            ITrainedClassifier classifier = trainer.Fit(view(train), silent);
+            mean += Kappa(classifier, view(test)) / _folds.Length;
+        }
+
+        return mean;
     }
 
     private static double Kappa(ITrainedClassifier classifier, Examples test)
     {
         float[] probabilities = new float[test.ClassCount];
-        double[] predicted = new double[test.ClassCount],
-            actual = new double[test.ClassCount];
+        double[] predicted = new double[test.ClassCount];
+        double[] actual = new double[test.ClassCount];
         double right = 0;
         for (int row = 0; row < test.Count; row++)
         {
@@ -45,8 +51,8 @@ internal sealed class FoldScore
             right += guess == test.Labels[row] ? weight : 0;
         }
 
-        double total = actual.Sum(),
-            byChance = TensorPrimitives.Dot<double>(predicted, actual) / total;
+        double total = actual.Sum();
+        double byChance = TensorPrimitives.Dot<double>(predicted, actual) / total;
         return (right - byChance) / (total - byChance);
     }
 }

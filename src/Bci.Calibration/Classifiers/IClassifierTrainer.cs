@@ -3,16 +3,16 @@ using Bci.Core;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Fits one kind of classifier, with every choice of scaling and settings made from the examples alone.</summary>
+/// <summary>Fits one kind of classifier. Scaling and settings are chosen from the examples alone.</summary>
 internal interface IClassifierTrainer
 {
     ITrainedClassifier Fit(Examples examples, FitContext context);
 }
 
-/// <summary>A fitted classifier that predicts in managed code, for validation, and exports the same function to ONNX.</summary>
+/// <summary>Predicts in managed code, for validation, and exports the same function to ONNX.</summary>
 internal interface ITrainedClassifier : IClassifier
 {
-    /// <summary>Adds the nodes that map the tensor <paramref name="features"/> [batch, feature] to probabilities [batch, class].</summary>
+    /// <summary>Adds the nodes that map <paramref name="features"/> [batch, feature] to [batch, class].</summary>
     /// <returns>The name of the tensor of probabilities.</returns>
     string Export(OnnxGraph graph, string features);
 

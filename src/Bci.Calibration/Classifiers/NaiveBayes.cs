@@ -4,7 +4,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Gaussian naive Bayes (Viana §4.5) with equal priors: within a class, each feature is normal and independent of the others.</summary>
+/// <summary>Gaussian naive Bayes (Viana §4.5) with equal priors.</summary>
 internal sealed record NaiveBayes : IClassifierTrainer
 {
     // Added to every variance, as a share of the largest, so that a constant feature divides nothing by zero.
@@ -13,17 +13,11 @@ internal sealed record NaiveBayes : IClassifierTrainer
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
         int width = examples.FeatureCount;
-        double floor =
-            Smoothing
-            * Math.Max(
-                1e-20,
-                Enumerable
-                    .Range(0, width)
-                    .Max(j => examples.Features.Select(row => (double)row[j]).PopulationVariance())
-            );
-        double[] means = new double[examples.ClassCount * width],
-            weights = new double[means.Length],
-            offsets = new double[examples.ClassCount];
+        double largestVariance = Enumerable.Range(0, width).Max(feature => Variance(examples, feature));
+        double floor = Smoothing * Math.Max(1e-20, largestVariance);
+        double[] means = new double[examples.ClassCount * width];
+        double[] weights = new double[means.Length];
+        double[] offsets = new double[examples.ClassCount];
         double[] rowWeights = DesignMatrix.BalancedWeights(examples);
         for (int k = 0; k < examples.ClassCount; k++)
         {
@@ -32,14 +26,16 @@ internal sealed record NaiveBayes : IClassifierTrainer
             for (int j = 0; j < width; j++)
             {
                 double mean = rows.Sum(row => rowWeights[row] * examples.Features[row][j]) / total;
-                double variance =
-                    floor
-                    + (
-                        rows.Sum(row =>
-                            rowWeights[row] * (examples.Features[row][j] - mean) * (examples.Features[row][j] - mean)
-                        ) / total
-                    );
-                (means[(k * width) + j], weights[(k * width) + j]) = (mean, -0.5 / variance);
+                double squares = 0;
+                foreach (int row in rows)
+                {
+                    double deviation = examples.Features[row][j] - mean;
+                    squares += rowWeights[row] * deviation * deviation;
+                }
+
+                double variance = floor + (squares / total);
+                means[(k * width) + j] = mean;
+                weights[(k * width) + j] = -0.5 / variance;
                 offsets[k] -= 0.5 * Math.Log(variance);
             }
         }
@@ -47,7 +43,11 @@ internal sealed record NaiveBayes : IClassifierTrainer
         return new Trained(means, weights, offsets);
     }
 
-    /// <summary>score[k] = offset[k] + Σⱼ weight[k, j]·(x[j] − mean[k, j])², in double because the sum grows with the features.</summary>
+    private static double Variance(Examples examples, int feature) =>
+        examples.Features.Select(row => (double)row[feature]).PopulationVariance();
+
+    /// <summary>score[k] = offset[k] + Σⱼ weight[k, j]·(x[j] − mean[k, j])².</summary>
+    /// <remarks>In double, because the sum grows with the number of features.</remarks>
     private sealed class Trained(double[] means, double[] weights, double[] offsets) : ITrainedClassifier
     {
         public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
@@ -65,23 +65,14 @@ internal sealed record NaiveBayes : IClassifierTrainer
 
         public string Export(OnnxGraph graph, string features)
         {
-            long classes = offsets.Length,
-                width = means.Length / classes;
-            string deviations = graph.Node(
-                "Sub",
-                [
-                    graph.Node("Unsqueeze", [graph.ToDouble(features), graph.Integers(1)]),
-                    graph.Constant(means, classes, width),
-                ]
-            );
-            string terms = graph.Node(
-                "Mul",
-                [graph.Node("Mul", [deviations, deviations]), graph.Constant(weights, classes, width)]
-            );
-            string scores = graph.Node(
-                "Add",
-                [graph.Node("ReduceSum", [terms, graph.Integers(2)], ("keepdims", 0)), graph.Constant(offsets, classes)]
-            );
+            long classes = offsets.Length;
+            long width = means.Length / classes;
+            string rows = graph.Node("Unsqueeze", [graph.ToDouble(features), graph.Integers(1)]);
+            string deviations = graph.Node("Sub", [rows, graph.Constant(means, classes, width)]);
+            string squares = graph.Node("Mul", [deviations, deviations]);
+            string terms = graph.Node("Mul", [squares, graph.Constant(weights, classes, width)]);
+            string sums = graph.Node("ReduceSum", [terms, graph.Integers(2)], ("keepdims", 0));
+            string scores = graph.Node("Add", [sums, graph.Constant(offsets, classes)]);
             return graph.ToFloat(graph.Node("Softmax", [scores]));
         }
     }

@@ -2,70 +2,87 @@ using MathNet.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Turns decision values into probabilities σ(slope·d + offset), by Platt's (1999) fit to softened targets.</summary>
+/// <summary>Platt's (1999) fit of probabilities σ(slope·d + offset) to decision values d.</summary>
 internal static class PlattScaling
 {
     private const int MostSteps = 100;
     private const double Ridge = 1e-12;
+    private const double ShortestStep = 1e-3;
+    private const double LeastGain = 1e-10;
 
     /// <param name="signedWeights">How much each row counts, about 1; negative for the other class.</param>
     public static (double Slope, double Offset) Fit(double[] decisions, double[] signedWeights)
     {
-        double positives = signedWeights.Sum(weight => Math.Max(weight, 0)),
-            negatives = signedWeights.Sum(weight => Math.Max(-weight, 0));
-        double[] targets =
-        [
-            .. signedWeights.Select(weight => weight > 0 ? (positives + 1) / (positives + 2) : 1 / (negatives + 2)),
-        ];
-        (double slope, double offset) = (0, Math.Log((positives + 1) / (negatives + 1)));
+        double positives = signedWeights.Sum(weight => Math.Max(weight, 0));
+        double negatives = signedWeights.Sum(weight => Math.Max(-weight, 0));
+        var rows = new Row[decisions.Length];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            // Targets short of 0 and 1 keep the slope finite where the classes are separable.
+            double target = signedWeights[i] > 0 ? (positives + 1) / (positives + 2) : 1 / (negatives + 2);
+            rows[i] = new Row(decisions[i], target, Math.Abs(signedWeights[i]));
+        }
 
-        // Newton's method, halving any step that does not lower the cross-entropy.
+        double slope = 0;
+        double offset = Math.Log((positives + 1) / (negatives + 1));
         for (int step = 0; step < MostSteps; step++)
         {
-            double bySlope = 0,
-                byOffset = 0,
-                slopeCurvature = Ridge,
-                offsetCurvature = Ridge,
-                cross = 0;
-            foreach ((double decision, double target, double signed) in decisions.Zip(targets, signedWeights))
+            (double slopeStep, double offsetStep) = NewtonStep(rows, slope, offset);
+            double goal = CrossEntropy(rows, slope, offset) - LeastGain;
+            double length = 1;
+            while (!(CrossEntropy(rows, slope + (length * slopeStep), offset + (length * offsetStep)) < goal))
             {
-                double p = SpecialFunctions.Logistic((slope * decision) + offset),
-                    error = Math.Abs(signed) * (p - target),
-                    weight = Math.Abs(signed) * p * (1 - p);
-                (bySlope, byOffset) = (bySlope + (error * decision), byOffset + error);
-                (slopeCurvature, cross, offsetCurvature) = (
-                    slopeCurvature + (weight * decision * decision),
-                    cross + (weight * decision),
-                    offsetCurvature + weight
-                );
-            }
-
-            double determinant = (slopeCurvature * offsetCurvature) - (cross * cross),
-                loss = Loss(slope, offset),
-                share = 1;
-            double slopeStep = ((cross * byOffset) - (offsetCurvature * bySlope)) / determinant,
-                offsetStep = ((cross * bySlope) - (slopeCurvature * byOffset)) / determinant;
-            while (!(Loss(slope + (share * slopeStep), offset + (share * offsetStep)) < loss - 1e-10))
-            {
-                if ((share /= 2) < 1e-3)
+                length /= 2;
+                if (length < ShortestStep)
                 {
                     return (slope, offset);
                 }
             }
 
-            (slope, offset) = (slope + (share * slopeStep), offset + (share * offsetStep));
+            slope += length * slopeStep;
+            offset += length * offsetStep;
         }
 
         return (slope, offset);
-
-        double Loss(double a, double b) =>
-            decisions
-                .Select(decision => (a * decision) + b)
-                .Select(
-                    (z, i) =>
-                        Math.Abs(signedWeights[i])
-                        * (Math.Max(z, 0) + Math.Log(1 + Math.Exp(-Math.Abs(z))) - (targets[i] * z))
-                )
-                .Sum();
     }
+
+    private static (double Slope, double Offset) NewtonStep(Row[] rows, double slope, double offset)
+    {
+        double slopeGradient = 0;
+        double offsetGradient = 0;
+        double slopeCurvature = Ridge;
+        double offsetCurvature = Ridge;
+        double crossCurvature = 0;
+        foreach (Row row in rows)
+        {
+            double probability = SpecialFunctions.Logistic((slope * row.Decision) + offset);
+            double error = row.Weight * (probability - row.Target);
+            double curvature = row.Weight * probability * (1 - probability);
+            slopeGradient += error * row.Decision;
+            offsetGradient += error;
+            slopeCurvature += curvature * row.Decision * row.Decision;
+            crossCurvature += curvature * row.Decision;
+            offsetCurvature += curvature;
+        }
+
+        double determinant = (slopeCurvature * offsetCurvature) - (crossCurvature * crossCurvature);
+        double slopeStep = ((crossCurvature * offsetGradient) - (offsetCurvature * slopeGradient)) / determinant;
+        double offsetStep = ((crossCurvature * slopeGradient) - (slopeCurvature * offsetGradient)) / determinant;
+        return (slopeStep, offsetStep);
+    }
+
+    private static double CrossEntropy(Row[] rows, double slope, double offset)
+    {
+        double sum = 0;
+        foreach (Row row in rows)
+        {
+            double logit = (slope * row.Decision) + offset;
+            double softplus = Math.Max(logit, 0) + Math.Log(1 + Math.Exp(-Math.Abs(logit)));
+            sum += row.Weight * (softplus - (row.Target * logit));
+        }
+
+        return sum;
+    }
+
+    private readonly record struct Row(double Decision, double Target, double Weight);
 }

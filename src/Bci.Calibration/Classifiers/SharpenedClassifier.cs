@@ -3,7 +3,7 @@ using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Multiplies a classifier's log-probabilities by one factor, which calibrates them and keeps their order.</summary>
+/// <summary>Temperature scaling: multiplies the log-probabilities by one factor, which keeps their order.</summary>
 internal sealed class SharpenedClassifier(ITrainedClassifier inner, double sharpness) : ITrainedClassifier
 {
     private const float Floor = 1e-30f;
@@ -27,7 +27,9 @@ internal sealed class SharpenedClassifier(ITrainedClassifier inner, double sharp
 
     public string Export(OnnxGraph graph, string features)
     {
-        string logs = graph.Node("Log", [graph.Node("Add", [inner.Export(graph, features), graph.Constant([Floor])])]);
-        return graph.Node("Softmax", [graph.Node("Mul", [logs, graph.Constant([(float)sharpness])])]);
+        string floored = graph.Node("Add", [inner.Export(graph, features), graph.Constant([Floor])]);
+        string logs = graph.Node("Log", [floored]);
+        string scaled = graph.Node("Mul", [logs, graph.Constant([(float)sharpness])]);
+        return graph.Node("Softmax", [scaled]);
     }
 }

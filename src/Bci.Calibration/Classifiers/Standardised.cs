@@ -4,20 +4,20 @@ using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Gives a classifier z-scores (Viana, eq. 5.2), by the means and deviations of its training examples.</summary>
+/// <summary>Gives a classifier z-scores (Viana, eq. 5.2), by the statistics of its training examples.</summary>
 internal sealed record Standardised(IClassifierTrainer Inner) : IClassifierTrainer
 {
     public ITrainedClassifier Fit(Examples examples, FitContext context)
     {
-        float[] means = new float[examples.FeatureCount],
-            scales = new float[means.Length];
+        float[] means = new float[examples.FeatureCount];
+        float[] scales = new float[means.Length];
         for (int j = 0; j < means.Length; j++)
         {
-            // A feature that varies by rounding alone is left out.
             double[] values = Array.ConvertAll(examples.Features, row => (double)row[j]);
-            double mean = ArrayStatistics.Mean(values),
-                deviation = ArrayStatistics.PopulationStandardDeviation(values);
-            (means[j], scales[j]) = ((float)mean, deviation > 1e-5 * Math.Abs(mean) ? (float)(1 / deviation) : 0);
+            double mean = ArrayStatistics.Mean(values);
+            double deviation = ArrayStatistics.PopulationStandardDeviation(values);
+            means[j] = (float)mean;
+            scales[j] = (float)DesignMatrix.ScaleOf(mean, deviation);
         }
 
         float[][] scores = Array.ConvertAll(examples.Features, row => Score(row, means, scales, new float[row.Length]));
@@ -38,16 +38,11 @@ internal sealed record Standardised(IClassifierTrainer Inner) : IClassifierTrain
         public void Predict(ReadOnlySpan<float> features, Span<float> probabilities) =>
             inner.Predict(Score(features, means, scales, _scores), probabilities);
 
-        public string Export(OnnxGraph graph, string features) =>
-            inner.Export(
-                graph,
-                graph.Node(
-                    "Mul",
-                    [
-                        graph.Node("Sub", [features, graph.Constant(means, means.Length)]),
-                        graph.Constant(scales, scales.Length),
-                    ]
-                )
-            );
+        public string Export(OnnxGraph graph, string features)
+        {
+            string centred = graph.Node("Sub", [features, graph.Constant(means, means.Length)]);
+            string scores = graph.Node("Mul", [centred, graph.Constant(scales, scales.Length)]);
+            return inner.Export(graph, scores);
+        }
     }
 }

@@ -4,9 +4,11 @@ using MathNet.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>A soft-margin support vector machine (Viana §4.1); with more than two classes, one for each class against the rest.</summary>
+/// <summary>A soft-margin support vector machine (Viana §4.1); one against the rest with more classes.</summary>
 /// <param name="Cost">C, for a whole trial: its overlapping windows share it.</param>
-/// <param name="Calibrated">Solves tightly, and fits Platt's sigmoid to held-out trials. A search needs only the ranking of the classes, and does without.</param>
+/// <param name="Calibrated">
+/// Solves to a tight tolerance, and fits Platt's sigmoid to held-out trials. A grid search needs neither.
+/// </param>
 internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int Degree = 3, bool Calibrated = false)
     : IClassifierTrainer
 {
@@ -19,44 +21,31 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
     {
         examples = examples.Thinned(MostRows);
         var solver = new SvmSolver(KernelMatrix(examples));
-        double[] rowWeights = DesignMatrix.BalancedWeights(examples);
-        (double[] Weights, double Bias)[] machines =
-        [
-            .. Enumerable
-                .Range(0, examples.ClassCount)
-                .Skip(examples.ClassCount == 2 ? 1 : 0)
-                .Select(k =>
-                    FitOne(
-                        solver,
-                        examples,
-                        [.. examples.Labels.Zip(rowWeights, (label, weight) => weight * (label == k ? Cost : -Cost))],
-                        context
-                    )
-                ),
-        ];
-        if (machines is [var (weights, bias)])
+        Machine[] machines;
+        if (examples.ClassCount == 2)
         {
-            machines = [([.. weights.Select(weight => -weight)], -bias), (weights, bias)];
+            Machine second = FitOne(solver, examples, positiveClass: 1, context);
+            machines = [second.Scaled(-1), second];
+        }
+        else
+        {
+            IEnumerable<int> labels = Enumerable.Range(0, examples.ClassCount);
+            machines = [.. labels.Select(label => FitOne(solver, examples, label, context))];
         }
 
+        int[] support = [.. Enumerable.Range(0, examples.Count).Where(IsSupportVector)];
+        float[][] vectors = [.. support.Select(row => examples.Features[row])];
+        List<double> weights = [];
+        foreach (Machine machine in machines)
+        {
+            weights.AddRange(support.Select(row => machine.Coefficients[row]));
+        }
+
+        var kernel = new SvmKernel(Kernel, Gamma, Degree, vectors, examples.FeatureCount);
+        return new Trained(kernel, [.. weights], [.. machines.Select(machine => machine.Bias)]);
+
         // The first row stays in any case, so that no tensor is empty.
-        int[] support =
-        [
-            .. Enumerable
-                .Range(0, examples.Count)
-                .Where(row => row == 0 || machines.Any(machine => machine.Weights[row] != 0)),
-        ];
-        return new Trained(
-            new SvmKernel(
-                Kernel,
-                Gamma,
-                Degree,
-                [.. support.Select(row => examples.Features[row])],
-                examples.FeatureCount
-            ),
-            [.. machines.SelectMany(machine => support.Select(row => machine.Weights[row]))],
-            [.. machines.Select(machine => machine.Bias)]
-        );
+        bool IsSupportVector(int row) => row == 0 || machines.Any(machine => machine.Coefficients[row] != 0);
     }
 
     private double[][] KernelMatrix(Examples examples)
@@ -70,44 +59,62 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
         });
     }
 
-    private (double[] Weights, double Bias) FitOne(
-        SvmSolver solver,
-        Examples examples,
-        double[] bounds,
-        FitContext context
-    )
+    private Machine FitOne(SvmSolver solver, Examples examples, int positiveClass, FitContext context)
     {
-        (double tolerance, int maxSteps) = Calibrated ? (1e-4, 200 * examples.Count) : (1e-2, 10 * examples.Count);
+        double[] bounds = DesignMatrix.BalancedWeights(examples);
+        for (int row = 0; row < bounds.Length; row++)
+        {
+            bounds[row] *= examples.Labels[row] == positiveClass ? Cost : -Cost;
+        }
+
+        double tolerance = Calibrated ? 1e-4 : 1e-2;
+        int maxSteps = (Calibrated ? 200 : 10) * examples.Count;
         (double[] coefficients, double bias, double[] decisions) = solver.Solve(bounds, tolerance, maxSteps);
+        var machine = new Machine(coefficients, bias);
         if (!Calibrated)
         {
-            return (coefficients, bias);
+            return machine;
         }
 
         foreach ((int[] train, int[] test) in TrialRows.Folds(examples, PlattFolds))
         {
             context.Cancellation.ThrowIfCancellationRequested();
-
-            // Balanced anew: at a small C, one trial more in a class would move the bias to ±1 and drown the decision values.
-            double[] others = new double[bounds.Length];
-            foreach ((int row, double weight) in train.Zip(DesignMatrix.BalancedWeights(examples.Subset(train))))
+            double[] heldOut = solver.Solve(FoldBounds(examples, train, bounds), tolerance, maxSteps).Decisions;
+            foreach (int row in test)
             {
-                others[row] = Math.CopySign(Cost * weight, bounds[row]);
+                decisions[row] = heldOut[row];
             }
-
-            double[] unseen = solver.Solve(others, tolerance, maxSteps).Decisions;
-            Array.ForEach(test, row => decisions[row] = unseen[row]);
         }
 
-        double usual = bounds.Average(Math.Abs);
-        (double slope, double offset) = PlattScaling.Fit(decisions, [.. bounds.Select(bound => bound / usual)]);
-        return ([.. coefficients.Select(coefficient => slope * coefficient)], (slope * bias) + offset);
+        double meanBound = bounds.Average(Math.Abs);
+        (double slope, double offset) = PlattScaling.Fit(decisions, [.. bounds.Select(bound => bound / meanBound)]);
+        return machine.Scaled(slope) with { Bias = (slope * bias) + offset };
+    }
+
+    // Each fold is balanced on its own: at a small C, one trial more in a class would move the bias to ±1.
+    private double[] FoldBounds(Examples examples, int[] train, double[] signs)
+    {
+        double[] weights = DesignMatrix.BalancedWeights(examples.Subset(train));
+        double[] bounds = new double[examples.Count];
+        foreach ((int row, double weight) in train.Zip(weights))
+        {
+            bounds[row] = Math.CopySign(Cost * weight, signs[row]);
+        }
+
+        return bounds;
+    }
+
+    /// <param name="Coefficients">[training row].</param>
+    private sealed record Machine(double[] Coefficients, double Bias)
+    {
+        public Machine Scaled(double factor) =>
+            new(Array.ConvertAll(Coefficients, coefficient => factor * coefficient), factor * Bias);
     }
 
     /// <param name="weights">[class, support vector].</param>
     private sealed class Trained(SvmKernel kernel, double[] weights, double[] biases) : ITrainedClassifier
     {
-        // Keeps the sum above zero far from the training data, where every machine may say no.
+        // Keeps the sum above zero far from the training data, where every machine's probability may vanish.
         private const double Floor = 1e-9;
 
         private readonly double[] _similarities = new double[kernel.Count];
@@ -117,12 +124,9 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
             kernel.Evaluate(features, _similarities);
             for (int k = 0; k < biases.Length; k++)
             {
-                probabilities[k] = (float)(
-                    SpecialFunctions.Logistic(
-                        TensorPrimitives.Dot<double>(weights.AsSpan(k * kernel.Count, kernel.Count), _similarities)
-                            + biases[k]
-                    ) + Floor
-                );
+                Span<double> ofClass = weights.AsSpan(k * kernel.Count, kernel.Count);
+                double decision = TensorPrimitives.Dot<double>(ofClass, _similarities) + biases[k];
+                probabilities[k] = (float)(SpecialFunctions.Logistic(decision) + Floor);
             }
 
             TensorPrimitives.Divide(probabilities, TensorPrimitives.Sum(probabilities), probabilities);
@@ -130,17 +134,14 @@ internal sealed record Svm(KernelKind Kernel, double Cost, double Gamma = 1, int
 
         public string Export(OnnxGraph graph, string features)
         {
-            string decisions = graph.Node(
-                "Gemm",
-                [
-                    kernel.Export(graph, graph.ToDouble(features)),
-                    graph.Constant(weights, biases.Length, kernel.Count),
-                    graph.Constant(biases, biases.Length),
-                ],
-                ("transB", 1)
-            );
-            string odds = graph.Node("Add", [graph.Node("Sigmoid", [decisions]), graph.Constant([Floor], 1)]);
-            return graph.ToFloat(graph.Node("Div", [odds, graph.Node("ReduceSum", [odds, graph.Integers(1)])]));
+            string similarities = kernel.Export(graph, graph.ToDouble(features));
+            string matrix = graph.Constant(weights, biases.Length, kernel.Count);
+            string bias = graph.Constant(biases, biases.Length);
+            string decisions = graph.Node("Gemm", [similarities, matrix, bias], ("transB", 1));
+            string sigmoids = graph.Node("Sigmoid", [decisions]);
+            string floored = graph.Node("Add", [sigmoids, graph.Constant([Floor], 1)]);
+            string sum = graph.Node("ReduceSum", [floored, graph.Integers(1)]);
+            return graph.ToFloat(graph.Node("Div", [floored, sum]));
         }
     }
 }

@@ -18,14 +18,12 @@ internal enum KernelKind
     Sigmoid,
 }
 
-/// <summary>An SVM's kernel (Viana §4.1.1) against a fixed set of vectors, in double because large coefficients of both signs cancel.</summary>
+/// <summary>An SVM's kernel (Viana §4.1.1) against a fixed set of vectors.</summary>
+/// <remarks>In double, because large coefficients of both signs cancel.</remarks>
 internal sealed class SvmKernel(KernelKind kind, double gamma, int degree, float[][] vectors, int featureCount)
 {
     /// <summary>[feature, vector].</summary>
-    private readonly double[] _vectors =
-    [
-        .. Enumerable.Range(0, featureCount).SelectMany(j => vectors.Select(vector => (double)vector[j])),
-    ];
+    private readonly double[] _vectors = Transpose(vectors, featureCount);
     private readonly double[] _halfSquares = [.. vectors.Select(vector => HalfSquare(vector))];
 
     public int Count => vectors.Length;
@@ -58,7 +56,8 @@ internal sealed class SvmKernel(KernelKind kind, double gamma, int degree, float
         {
             foreach (ref double value in values)
             {
-                double factor = value *= gamma;
+                value *= gamma;
+                double factor = value;
                 for (int power = 1; power < degree; power++)
                 {
                     value *= factor;
@@ -70,36 +69,53 @@ internal sealed class SvmKernel(KernelKind kind, double gamma, int degree, float
     /// <summary>Maps doubles [batch, feature] to [batch, vector].</summary>
     public string Export(OnnxGraph graph, string features)
     {
-        string Times(string tensor, double factor) => graph.Node("Mul", [tensor, graph.Constant([factor], 1)]);
         string products = graph.Node("MatMul", [features, graph.Constant(_vectors, featureCount, Count)]);
-        if (kind == KernelKind.Rbf)
-        {
-            string halfSquare = Times(
-                graph.Node("ReduceSum", [graph.Node("Mul", [features, features]), graph.Integers(1)]),
-                0.5
-            );
-            return graph.Node(
-                "Exp",
-                [
-                    Times(
-                        graph.Node(
-                            "Sub",
-                            [graph.Node("Sub", [products, graph.Constant(_halfSquares, Count)]), halfSquare]
-                        ),
-                        2 * gamma
-                    ),
-                ]
-            );
-        }
-
         return kind switch
         {
-            KernelKind.Sigmoid => graph.Node("Tanh", [Times(products, gamma)]),
-            KernelKind.Polynomial => Enumerable
-                .Repeat(Times(products, gamma), degree)
-                .Aggregate((power, factor) => graph.Node("Mul", [power, factor])),
+            KernelKind.Rbf => ExportRbf(graph, features, products),
+            KernelKind.Sigmoid => graph.Node("Tanh", [Scale(graph, products, gamma)]),
+            KernelKind.Polynomial => ExportPolynomial(graph, products),
             _ => products,
         };
+    }
+
+    // −γ·|x − v|² = 2γ·(x·v − |v|²/2 − |x|²/2).
+    private string ExportRbf(OnnxGraph graph, string features, string products)
+    {
+        string squares = graph.Node("Mul", [features, features]);
+        string halfSquare = Scale(graph, graph.Node("ReduceSum", [squares, graph.Integers(1)]), 0.5);
+        string difference = graph.Node("Sub", [products, graph.Constant(_halfSquares, Count)]);
+        difference = graph.Node("Sub", [difference, halfSquare]);
+        return graph.Node("Exp", [Scale(graph, difference, 2 * gamma)]);
+    }
+
+    private string ExportPolynomial(OnnxGraph graph, string products)
+    {
+        string factor = Scale(graph, products, gamma);
+        string result = factor;
+        for (int power = 1; power < degree; power++)
+        {
+            result = graph.Node("Mul", [result, factor]);
+        }
+
+        return result;
+    }
+
+    private static string Scale(OnnxGraph graph, string tensor, double factor) =>
+        graph.Node("Mul", [tensor, graph.Constant([factor], 1)]);
+
+    private static double[] Transpose(float[][] rows, int columns)
+    {
+        double[] transposed = new double[columns * rows.Length];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            for (int column = 0; column < columns; column++)
+            {
+                transposed[(column * rows.Length) + row] = rows[row][column];
+            }
+        }
+
+        return transposed;
     }
 
     private static double HalfSquare(ReadOnlySpan<float> vector)

@@ -6,10 +6,11 @@ using Bci.Calibration.Numerics;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Solves the SVM's dual by sequential minimal optimisation, choosing pairs by second-order gain (Fan, Chen and Lin 2005).</summary>
+/// <summary>Solves the SVM's dual by sequential minimal optimisation (Fan, Chen and Lin 2005).</summary>
 /// <remarks>
-/// With βᵢ = yᵢ·αᵢ it minimises ½·βᵀKβ − yᵀβ under Σβ = 0 and 0 ≤ yᵢ·βᵢ ≤ Cᵢ. The residual r = y − Kβ is the negative gradient,
-/// and the optimum is reached when no β that may rise has a larger r than one that may fall.
+/// With βᵢ = yᵢ·αᵢ it minimises ½·βᵀKβ − yᵀβ under Σβ = 0 and 0 ≤ yᵢ·βᵢ ≤ Cᵢ. The residual r = y − Kβ is the negative
+/// gradient, and the optimum is reached when no β that may rise has a larger r than one that may fall. Each step
+/// raises the β with the largest r, and lowers the partner with the largest second-order gain.
 /// </remarks>
 internal sealed class SvmSolver
 {
@@ -28,7 +29,9 @@ internal sealed class SvmSolver
     public SvmSolver(double[][] kernel)
     {
         int length = RowLength(kernel.Length);
-        (_kernel, _residuals, _scores) = (kernel, new double[length], new double[length]);
+        _kernel = kernel;
+        _residuals = new double[length];
+        _scores = new double[length];
         _diagonal = [.. Enumerable.Range(0, length).Select(i => i < kernel.Length ? kernel[i][i] : 0)];
         _mayRise = [.. Enumerable.Repeat(double.NegativeInfinity, length)];
         _mayFall = [.. _mayRise];
@@ -49,16 +52,17 @@ internal sealed class SvmSolver
         for (int i = 0; i < beta.Length; i++)
         {
             _residuals[i] = Math.Sign(bounds[i]);
-            Mark(i);
+            UpdateLimits(i);
         }
 
-        double highest,
-            lowest;
+        double highest;
+        double lowest;
         for (int step = 0; ; step++)
         {
             TensorPrimitives.Add<double>(_residuals, _mayRise, _scores);
             int up = IndexOfLargest();
-            (highest, lowest) = (_scores[up], ScoreGains(up));
+            highest = _scores[up];
+            lowest = ScoreGains(up);
             if (!(highest - lowest > tolerance) || step == maxSteps)
             {
                 break;
@@ -66,36 +70,44 @@ internal sealed class SvmSolver
 
             int down = IndexOfLargest();
             double curvature = Math.Max(LeastCurvature, _diagonal[up] + _diagonal[down] - (2 * _kernel[up][down]));
-            double ceiling = Math.Max(0, bounds[up]),
-                floor = Math.Min(0, bounds[down]),
-                roomUp = ceiling - beta[up],
-                roomDown = beta[down] - floor;
+            double ceiling = Math.Max(0, bounds[up]);
+            double floor = Math.Min(0, bounds[down]);
+            double roomUp = ceiling - beta[up];
+            double roomDown = beta[down] - floor;
             double move = Math.Min((highest - _residuals[down]) / curvature, Math.Min(roomUp, roomDown));
-            (beta[up], beta[down]) = (
-                move == roomUp ? ceiling : beta[up] + move,
-                move == roomDown ? floor : beta[down] - move
-            );
+            beta[up] = move == roomUp ? ceiling : beta[up] + move;
+            beta[down] = move == roomDown ? floor : beta[down] - move;
             TensorPrimitives.MultiplyAdd<double>(_kernel[up], -move, _residuals, _residuals);
             TensorPrimitives.MultiplyAdd<double>(_kernel[down], move, _residuals, _residuals);
-            Mark(up);
-            Mark(down);
+            UpdateLimits(up);
+            UpdateLimits(down);
         }
 
-        // With one class alone, one side is infinite and the other is that class's sign.
-        double bias =
-            double.IsInfinity(highest) ? lowest
-            : double.IsInfinity(lowest) ? highest
-            : (highest + lowest) / 2;
+        double bias = Bias(highest, lowest);
         return (beta, bias, [.. bounds.Select((bound, i) => Math.Sign(bound) - _residuals[i] + bias)]);
 
         // A β within rounding of its bound is at it. Taken as free, it alone would set the bias.
-        void Mark(int i)
+        void UpdateLimits(int i)
         {
             double slack = 1e-9 * Math.Abs(bounds[i]);
             _mayRise[i] = beta[i] < Math.Max(0, bounds[i]) - slack ? 0 : double.NegativeInfinity;
             _mayFall[i] = beta[i] > Math.Min(0, bounds[i]) + slack ? 0 : double.NegativeInfinity;
         }
     }
+
+    // With one class alone, one residual is infinite and the other is that class's sign.
+    private static double Bias(double highest, double lowest)
+    {
+        if (double.IsInfinity(highest))
+        {
+            return lowest;
+        }
+
+        return double.IsInfinity(lowest) ? highest : (highest + lowest) / 2;
+    }
+
+    private static ReadOnlySpan<double> Lanes(ref readonly Vector<double> vector) =>
+        MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in vector));
 
     private static Span<Vector<double>> Vectors(double[] values) =>
         MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
@@ -105,25 +117,23 @@ internal sealed class SvmSolver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double ScoreGains(int up)
     {
-        Span<Vector<double>> residuals = Vectors(_residuals),
-            mayFall = Vectors(_mayFall),
-            diagonal = Vectors(_diagonal),
-            row = Vectors(_kernel[up]),
-            scores = Vectors(_scores);
-        Vector<double> top = new(_residuals[up]),
-            own = new(_diagonal[up]),
-            lowest = new(double.PositiveInfinity);
+        Span<Vector<double>> residuals = Vectors(_residuals);
+        Span<Vector<double>> mayFall = Vectors(_mayFall);
+        Span<Vector<double>> diagonal = Vectors(_diagonal);
+        Span<Vector<double>> row = Vectors(_kernel[up]);
+        Span<Vector<double>> scores = Vectors(_scores);
+        Vector<double> top = new(_residuals[up]);
+        Vector<double> own = new(_diagonal[up]);
+        Vector<double> lowest = new(double.PositiveInfinity);
         for (int i = 0; i < scores.Length; i++)
         {
-            Vector<double> residual = residuals[i] - mayFall[i],
-                gap = Vector.MaxNative(top - residual, Vector<double>.Zero);
+            Vector<double> residual = residuals[i] - mayFall[i];
+            Vector<double> gap = Vector.MaxNative(top - residual, Vector<double>.Zero);
             scores[i] = gap * gap / Vector.MaxNative(own + diagonal[i] - row[i] - row[i], new(LeastCurvature));
             lowest = Vector.MinNative(lowest, residual);
         }
 
-        return TensorPrimitives.Min(
-            MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in lowest))
-        );
+        return TensorPrimitives.Min(Lanes(in lowest));
     }
 
     // Two quick passes beat TensorPrimitives.IndexOfMax, which also has to order NaNs and signed zeros.
@@ -136,12 +146,8 @@ internal sealed class SvmSolver
             largest = Vector.MaxNative(largest, scores);
         }
 
-        double value = TensorPrimitives.Max(
-            MemoryMarshal.Cast<Vector<double>, double>(new ReadOnlySpan<Vector<double>>(in largest))
-        );
-        return Math.Max(
-            0,
-            MemoryMarshal.Cast<double, long>(_scores.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(value))
-        );
+        long bits = BitConverter.DoubleToInt64Bits(TensorPrimitives.Max(Lanes(in largest)));
+        int index = MemoryMarshal.Cast<double, long>(_scores.AsSpan()).IndexOf(bits);
+        return Math.Max(0, index);
     }
 }

@@ -2,10 +2,11 @@ using Bci.Calibration.Export;
 
 namespace Bci.Calibration.Classifiers;
 
-/// <summary>Greedy forward selection (Kohavi and John 1997; Viana §2): adds the feature that most raises the <see cref="FoldScore"/>, until none does.</summary>
-/// <param name="Scout">Scores the subsets. It has fixed settings, because the grid search comes after the selection.</param>
+/// <summary>Greedy forward selection (Kohavi and John 1997; Viana §2).</summary>
+/// <remarks>It adds the feature that most raises the <see cref="FoldScore"/>, until none does.</remarks>
+/// <param name="Proxy">Scores the subsets with fixed settings; the grid search comes after the selection.</param>
 /// <param name="Final">Is fitted to the chosen features.</param>
-internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTrainer Final, int MaxFeatures = 8)
+internal sealed record WrapperSelection(IClassifierTrainer Proxy, IClassifierTrainer Final, int MaxFeatures = 8)
     : IClassifierTrainer
 {
     public ITrainedClassifier Fit(Examples examples, FitContext context)
@@ -18,34 +19,34 @@ internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTra
     public int[] Select(Examples examples, FitContext context)
     {
         var score = new FoldScore(examples);
-        (int[] Features, double Kappa) best = ([], double.NegativeInfinity);
-        while (best.Features.Length < Math.Min(MaxFeatures, examples.FeatureCount))
+        int[] chosen = [];
+        double bestKappa = double.NegativeInfinity;
+        while (chosen.Length < Math.Min(MaxFeatures, examples.FeatureCount))
         {
-            context.Progress?.Report((double)best.Features.Length / MaxFeatures);
-            var next = Enumerable
-                .Range(0, examples.FeatureCount)
-                .Except(best.Features)
-                .Select(feature => best.Features.Append(feature).ToArray())
-                .Select(features =>
-                    (Features: features, Kappa: score.Kappa(Scout, context, fold => Columns(fold, features)))
-                )
-                .MaxBy(candidate => candidate.Kappa);
-            if (next.Kappa <= best.Kappa)
+            context.Progress?.Report((double)chosen.Length / MaxFeatures);
+            int[] candidates = [.. Enumerable.Range(0, examples.FeatureCount).Except(chosen)];
+            double[] kappas = Array.ConvertAll(candidates, feature => KappaOf([.. chosen, feature]));
+            double kappa = kappas.Max();
+            if (kappa <= bestKappa)
             {
                 break;
             }
 
-            best = next;
+            chosen = [.. chosen, candidates[Array.IndexOf(kappas, kappa)]];
+            bestKappa = kappa;
         }
 
-        return best.Features;
+        return chosen;
+
+        double KappaOf(int[] features) => score.Kappa(Proxy, context, fold => Columns(fold, features));
     }
 
-    private static Examples Columns(Examples examples, int[] features) =>
-        examples with
-        {
-            Features = Array.ConvertAll(examples.Features, row => Array.ConvertAll(features, feature => row[feature])),
-        };
+    private static Examples Columns(Examples examples, int[] features)
+    {
+        return examples with { Features = Array.ConvertAll(examples.Features, Pick) };
+
+        float[] Pick(float[] row) => Array.ConvertAll(features, feature => row[feature]);
+    }
 
     private sealed class Selected(int[] chosen, ITrainedClassifier inner) : ITrainedClassifier
     {
@@ -61,14 +62,11 @@ internal sealed record WrapperSelection(IClassifierTrainer Scout, IClassifierTra
             inner.Predict(_picked, probabilities);
         }
 
-        public string Export(OnnxGraph graph, string features) =>
-            inner.Export(
-                graph,
-                graph.Node(
-                    "Gather",
-                    [features, graph.Integers([.. chosen.Select(feature => (long)feature)])],
-                    ("axis", 1)
-                )
-            );
+        public string Export(OnnxGraph graph, string features)
+        {
+            string indices = graph.Integers([.. chosen.Select(feature => (long)feature)]);
+            string picked = graph.Node("Gather", [features, indices], ("axis", 1));
+            return inner.Export(graph, picked);
+        }
     }
 }

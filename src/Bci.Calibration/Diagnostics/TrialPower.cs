@@ -8,7 +8,7 @@ using Bci.Core.Stages;
 
 namespace Bci.Calibration.Diagnostics;
 
-/// <summary>The power of every channel in some bands around every cue, for explaining a model. Nothing here is used to decode.</summary>
+/// <summary>The band power of every channel around every cue. It explains a model, and is not used to decode.</summary>
 internal sealed class TrialPower
 {
     public const double WindowSeconds = 0.5;
@@ -23,31 +23,32 @@ internal sealed class TrialPower
     /// <param name="everyHop">False keeps the imagery only, and then there is no baseline.</param>
     public TrialPower(TrainingSet data, Band[] bands, bool everyHop)
     {
-        StageSpec[] reference =
-            data.Channels.Count >= SpatialFilterSpec.FewestChannelsForAverageReference
-                ? [SpatialFilterSpec.AverageReference(data.Channels.Count)]
-                : [];
-        (_data, Bands, Trials) = (data, bands, Folds.Scored(data));
-        _trace = data.Trace(
-            new ChainSpec(WindowSeconds, reference, [new BranchSpec([], new BandPowerSpec(bands))]),
-            everyHop
-        );
+        _data = data;
+        Bands = bands;
+        Trials = Folds.Scored(data);
+
+        int channels = data.Channels.Count;
+        bool isReferenced = channels >= SpatialFilterSpec.FewestChannelsForAverageReference;
+        StageSpec[] stages = isReferenced ? [SpatialFilterSpec.AverageReference(channels)] : [];
+        var chain = new ChainSpec(WindowSeconds, stages, [new BranchSpec([], new BandPowerSpec(bands))]);
+        _trace = data.Trace(chain, everyHop);
     }
 
     public Band[] Bands { get; }
 
     public RunTrial[] Trials { get; }
 
-    /// <summary>[band, channel] in dB, over the trusted windows whose middles lie between two times after the cue; null if there is none.</summary>
+    /// <summary>The mean over the trusted windows whose middles lie between two times after the cue.</summary>
+    /// <returns>[band, channel], dB; null if there is no such window.</returns>
     public double[]? Mean(
         RunTrial trial,
         double fromSeconds = Trial.StartSeconds + (WindowSeconds / 2),
         double toSeconds = Trial.EndSeconds - (WindowSeconds / 2)
     )
     {
-        (int first, int end) = _data
-            .Runs[trial.Run]
-            .HopsAfter(trial.Trial, fromSeconds + (WindowSeconds / 2), toSeconds + (WindowSeconds / 2));
+        // A hop is the end of its window.
+        const double Half = WindowSeconds / 2;
+        (int first, int end) = _data.Runs[trial.Run].HopsAfter(trial.Trial, fromSeconds + Half, toSeconds + Half);
         double[] mean = new double[_trace.Width];
         int count = 0;
         for (int h = first; h < end; h++)
@@ -65,12 +66,12 @@ internal sealed class TrialPower
         return count > 0 ? mean : null;
     }
 
-    /// <summary>A class's mean power between two times, less that of all trials in the second before the cue: [band, channel], dB.</summary>
+    /// <summary>A class's mean power between two times, less that of all trials in the second before the cue.</summary>
+    /// <returns>[band, channel], dB.</returns>
     public double[] Change(int label, double fromSeconds, double toSeconds)
     {
-        double[] during = Average(
-            Trials.Where(trial => trial.Label == label).Select(trial => Mean(trial, fromSeconds, toSeconds))
-        );
+        IEnumerable<RunTrial> ofClass = Trials.Where(trial => trial.Label == label);
+        double[] during = Average(ofClass.Select(trial => Mean(trial, fromSeconds, toSeconds)));
         return [.. during.Zip(Baseline, (now, before) => now - before)];
     }
 
@@ -80,11 +81,12 @@ internal sealed class TrialPower
     private double[] Average(IEnumerable<double[]?> rows)
     {
         double[][] present = [.. rows.OfType<double[]>()];
-        return
-        [
-            .. Enumerable
-                .Range(0, _trace.Width)
-                .Select(i => present.Length > 0 ? present.Average(row => row[i]) : double.NaN),
-        ];
+        double[] average = new double[_trace.Width];
+        for (int i = 0; i < average.Length; i++)
+        {
+            average[i] = present.Length > 0 ? present.Average(row => row[i]) : double.NaN;
+        }
+
+        return average;
     }
 }

@@ -13,7 +13,7 @@ internal static class Matrices
     public static float[] ToFloats(this Matrix<double> matrix) =>
         Array.ConvertAll(matrix.ToRowMajorArray(), value => (float)value);
 
-    /// <summary>The product, several times faster than MathNet's managed one; it runs a few times in every iteration.</summary>
+    /// <summary>The product, several times faster than MathNet's managed one.</summary>
     public static Matrix<double> Times(this Matrix<double> left, Matrix<double> right)
     {
         // MathNet stores columns, so the kernel sees both transposed.
@@ -54,7 +54,7 @@ internal static class Matrices
     public static Matrix<double> RandomRotation(int size, int seed) =>
         CreateMatrix.Random<double>(size, size, new Normal(new Random(seed))).Orthogonalised();
 
-    /// <summary>Writes [row, column] as [column, row], with <paramref name="targetStride"/> floats from one new row to the next.</summary>
+    /// <summary>Writes [row, column] as [column, row], in rows <paramref name="targetStride"/> apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Transpose(
         ReadOnlySpan<float> source,

@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 
 namespace Bci.Calibration.Numerics;
 
-/// <summary>Elementwise maths on 16 floats at a time, for the inner loops of fitting. Narrower processors do each step in parts.</summary>
+/// <summary>Elementwise maths on 16 floats at a time. Narrower processors do each step in parts.</summary>
 internal static class Wide
 {
     public const int Count = 16;
@@ -13,14 +13,16 @@ internal static class Wide
 
     public static Span<Vector512<float>> Of(Span<float> values) => MemoryMarshal.Cast<float, Vector512<float>>(values);
 
-    /// <summary>The vectors that hold the first <paramref name="length"/> values of an array with room to spare.</summary>
+    /// <summary>The vectors that hold the first <paramref name="length"/> values of a padded array.</summary>
     public static Span<Vector512<float>> Covering(float[] values, int length) => Of(values.AsSpan(0, RoundUp(length)));
 
-    /// <summary>exp(x) for x ≤ 0, to 2e-7 of its value: x = k·ln 2 + r, then a Taylor series in r. The library's widens to double.</summary>
+    /// <summary>exp(x) for x ≤ 0, to 2e-7 of its value: x = k·ln 2 + r, then a Taylor series in r.</summary>
+    /// <remarks>Faster than the library's, which widens to double.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<float> ExpOfNegative(Vector512<float> x)
     {
-        // Adding 1.5·2²³ rounds to a whole number and leaves it in the low bits. The floor keeps later products clear of slow denormals.
+        // Adding 1.5·2²³ rounds to a whole number and leaves it in the low bits.
+        // The floor of −40 keeps later products clear of slow denormals.
         Vector512<float> rounder = Vector512.Create(12582912f);
         x = Vector512.MaxNative(x, Vector512.Create(-40f));
         Vector512<float> shifted = Vector512.MultiplyAddEstimate(x, Vector512.Create(1.44269504f), rounder);

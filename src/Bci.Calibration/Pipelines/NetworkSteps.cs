@@ -11,7 +11,7 @@ namespace Bci.Calibration.Pipelines;
 /// <summary>Steps that learn from the standardised window itself.</summary>
 internal static class NetworkSteps
 {
-    /// <summary>A minute of memory: the thesis's 8 s is so short that it takes away part of each trial's change in power.</summary>
+    /// <summary>Standardises over 60 s, because the thesis's 8 s removes part of a trial's change in power.</summary>
     public static PipelineStep Usual { get; } =
         EegNet(
             "eegnet",
@@ -34,14 +34,24 @@ internal static class NetworkSteps
         string summary,
         Func<int, EegNetTrainer> trainer,
         StandardiserSpec standardiser
-    ) => new(name, StepKind.Complete, summary, draft =>
+    )
+    {
+        return new PipelineStep(name, StepKind.Complete, summary, Fit)
+        {
+            Folds = 3,
+            ChooseChannels = MotorStrip.ChooseChannels,
+        };
+
+        void Fit(PipelineDraft draft)
         {
             draft.BandPass();
             draft.Stages.Add(standardiser);
             draft.Branches.Add(new BranchSpec([], new RawWindowSpec()));
+            draft.WindowSeconds = 2;
 
             // Each epoch draws other windows from a trial, so every shift is free augmentation.
-            (draft.StrideHops, draft.WindowSeconds) = (1, 2);
-            draft.Trainer = trainer(Hop.Count(draft.WindowSeconds) * Hop.Samples);
-        }) { Folds = 3, ChooseChannels = MotorStrip.ChooseChannels };
+            draft.StrideHops = 1;
+            draft.Trainer = trainer(draft.WindowSamples);
+        }
+    }
 }

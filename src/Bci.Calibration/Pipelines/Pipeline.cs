@@ -26,28 +26,18 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
     /// <exception cref="BadInputException">A step is unknown, missing or out of place.</exception>
     public static Pipeline Parse(string name)
     {
-        PipelineStep[] steps =
-        [
-            .. name.Split('+', StringSplitOptions.TrimEntries)
-                .Select(word =>
-                    PipelineSteps.All.FirstOrDefault(step => step.Name.Equals(word, StringComparison.OrdinalIgnoreCase))
-                    ?? throw new BadInputException(
-                        $"The pipeline '{name}' has the unknown step '{word}'. The steps are {string.Join(", ", PipelineSteps.All.Select(step => step.Name))}; 'bci pipelines' explains them."
-                    )
-                ),
-        ];
-        StepKind[] kinds = [.. steps.Select(step => step.Kind)];
-        StepKind[] core = [.. kinds.Where(kind => kind is > StepKind.Spatial and < StepKind.Rule)];
-        bool whole =
-            core
-            is [StepKind.Complete]
-                or [StepKind.Features, StepKind.Classifier]
-                or [StepKind.Features, StepKind.Selection, StepKind.Classifier];
-        return whole && kinds.SequenceEqual(kinds.Order()) && steps.Distinct().Count() == steps.Length
-            ? new Pipeline(string.Join('+', steps.Select(step => step.Name)), steps)
-            : throw new BadInputException(
-                $"The pipeline '{name}' is incomplete or out of order. It needs optional spatial steps, then one kind of features and one classifier, as in orica+psd+lr; 'bci pipelines' lists the steps."
+        string[] words = name.Split('+', StringSplitOptions.TrimEntries);
+        PipelineStep[] steps = [.. words.Select(word => FindStep(word, name))];
+        if (!IsWellFormed(steps))
+        {
+            throw new BadInputException(
+                $"The pipeline '{name}' is incomplete or out of order. It needs optional spatial steps, "
+                    + "then one kind of features and one classifier, as in orica+psd+lr; "
+                    + "'bci pipelines' lists the steps."
             );
+        }
+
+        return new Pipeline(string.Join('+', steps.Select(step => step.Name)), steps);
     }
 
     public IReadOnlyList<string> ChooseChannels(IReadOnlyList<string> available) =>
@@ -62,14 +52,44 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
             step.Fit(draft);
         }
 
-        // The bias tracker hears every window, so validation needs them all.
+        // The bias tracker sees every window, so validation needs them all.
         bool everyHop = draft.Decision.BiasMemorySeconds > 0;
         ChainSpec chain = draft.Chain;
         ChainTrace trace = data.Trace(chain, everyHop);
-        ITrainedClassifier classifier = draft
-            .WrapTrainer(draft.Trainer!)
-            .Fit(draft.Data.Examples(chain, draft.StrideHops, everyHop), context);
+        Examples examples = draft.Data.Examples(chain, draft.StrideHops, everyHop);
+        ITrainedClassifier classifier = draft.WrapTrainer(draft.Trainer!).Fit(examples, context);
         context.Progress?.Report(1);
         return new FittedPipeline(chain, trace, classifier, draft.Decision, draft.Warnings, draft.Vote);
+    }
+
+    private static PipelineStep FindStep(string word, string pipeline)
+    {
+        foreach (PipelineStep step in PipelineSteps.All)
+        {
+            if (step.Name.Equals(word, StringComparison.OrdinalIgnoreCase))
+            {
+                return step;
+            }
+        }
+
+        string known = string.Join(", ", PipelineSteps.All.Select(step => step.Name));
+        throw new BadInputException(
+            $"The pipeline '{pipeline}' has the unknown step '{word}'. "
+                + $"The steps are {known}; 'bci pipelines' explains them."
+        );
+    }
+
+    private static bool IsWellFormed(PipelineStep[] steps)
+    {
+        StepKind[] kinds = [.. steps.Select(step => step.Kind)];
+        StepKind[] required = [.. kinds.Where(kind => kind is > StepKind.Spatial and < StepKind.Rule)];
+        bool isComplete =
+            required
+            is [StepKind.Complete]
+                or [StepKind.Features, StepKind.Classifier]
+                or [StepKind.Features, StepKind.Selection, StepKind.Classifier];
+        bool isInOrder = kinds.SequenceEqual(kinds.Order());
+        bool hasNoRepeat = steps.Distinct().Count() == steps.Length;
+        return isComplete && isInOrder && hasNoRepeat;
     }
 }

@@ -23,19 +23,7 @@ internal static class PipelineSteps
             "Euclidean recentring: follows a new day or a drifting cap without labels",
             draft => draft.Recentre()
         ),
-        .. IcaMethods
-            .Table.Where(ica => ica.Method is not BatchOrica)
-            .Select(ica => new PipelineStep(ica.Name, StepKind.Spatial, $"fixed unmixing by {ica.Summary}", draft =>
-                SpatialSteps.Unmix(draft, ica.Method)
-            )),
-        .. IcaMethods
-            .Table.Where(ica => ica.Method is BatchOrica)
-            .Select(ica => new PipelineStep(
-                $"{ica.Name}-fixed",
-                StepKind.Spatial,
-                $"fixed unmixing by {ica.Summary}",
-                draft => SpatialSteps.Unmix(draft, ica.Method)
-            )),
+        .. FixedUnmixings(),
         new(
             "orica",
             StepKind.Spatial,
@@ -84,6 +72,18 @@ internal static class PipelineSteps
             draft.Decision = draft.Decision with { BiasMemorySeconds = 120 }
         ),
     ];
+
+    private static IEnumerable<PipelineStep> FixedUnmixings()
+    {
+        foreach ((string name, string summary, IIcaMethod method) in IcaMethods.Table)
+        {
+            // ORICA's own name belongs to the step that keeps adapting.
+            string word = method is BatchOrica ? $"{name}-fixed" : name;
+            yield return new PipelineStep(word, StepKind.Spatial, $"fixed unmixing by {summary}", draft =>
+                SpatialSteps.Unmix(draft, method)
+            );
+        }
+    }
 
     private static PipelineStep Classifier(string name, string summary, IClassifierTrainer trainer) =>
         new(name, StepKind.Classifier, summary, draft => draft.Trainer = trainer);

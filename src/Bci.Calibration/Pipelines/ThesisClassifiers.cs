@@ -4,13 +4,14 @@ using MathNet.Numerics;
 
 namespace Bci.Calibration.Pipelines;
 
-/// <summary>A classifier that searches for its settings, and a quick one of its kind to score subsets of features with.</summary>
-internal sealed record Tuned(IClassifierTrainer Search, IClassifierTrainer Scout) : IClassifierTrainer
+/// <summary>A classifier that searches for its settings, and a quick one of its kind for feature selection.</summary>
+internal sealed record Tuned(IClassifierTrainer Search, IClassifierTrainer Proxy) : IClassifierTrainer
 {
     public ITrainedClassifier Fit(Examples examples, FitContext context) => Search.Fit(examples, context);
 }
 
-/// <summary>The classifiers of Viana's Table 5.1 with their search spaces, each from its simplest setting up. LDA, the twelfth, has none.</summary>
+/// <summary>The classifiers of Viana's Table 5.1, but for LDA, which has no settings to search.</summary>
+/// <remarks>Each search space begins with its simplest setting, which therefore wins a tie.</remarks>
 internal static class ThesisClassifiers
 {
     private static readonly int[][] HiddenLayers =
@@ -82,26 +83,22 @@ internal static class ThesisClassifiers
     ];
 
     public static IClassifierTrainer WithSelection(IClassifierTrainer trainer) =>
-        new WrapperSelection((trainer as Tuned)?.Scout ?? trainer, trainer);
+        new WrapperSelection((trainer as Tuned)?.Proxy ?? trainer, trainer);
 
-    private static Tuned Tune<T>(IEnumerable<T> candidates, IClassifierTrainer scout)
-        where T : IClassifierTrainer => new(new GridSearch<T>([.. candidates]), scout);
+    private static Tuned Tune<T>(IEnumerable<T> candidates, IClassifierTrainer proxy)
+        where T : IClassifierTrainer => new(new GridSearch<T>([.. candidates]), proxy);
 
-    private static Tuned TuneSvm(KernelKind kernel, double[] costs, double[] gammas, int[] degrees) =>
-        new(
-            new Standardised(
-                new GridSearch<Svm>(
-                    [
-                        .. from cost in costs
-                        from gamma in gammas
-                        from degree in degrees
-                        select new Svm(kernel, cost, gamma, degree),
-                    ],
-                    svm => svm with { Calibrated = true }
-                )
-            ),
-            new Standardised(new Svm(kernel, Cost: 1, Gamma: 0.1))
-        );
+    private static Tuned TuneSvm(KernelKind kernel, double[] costs, double[] gammas, int[] degrees)
+    {
+        IEnumerable<Svm> candidates =
+            from cost in costs
+            from gamma in gammas
+            from degree in degrees
+            select new Svm(kernel, cost, gamma, degree);
+        var search = new GridSearch<Svm>([.. candidates], Finish: svm => svm with { Calibrated = true });
+        var proxy = new Svm(kernel, Cost: 1, Gamma: 0.1);
+        return new Tuned(new Standardised(search), new Standardised(proxy));
+    }
 
     // Without a hidden layer the nonlinearity makes no difference.
     private static IEnumerable<Mlp> Perceptrons() =>

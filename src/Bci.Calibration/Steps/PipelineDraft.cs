@@ -3,6 +3,7 @@ using Bci.Calibration.Training;
 using Bci.Core.Control;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Steps;
@@ -10,6 +11,8 @@ namespace Bci.Calibration.Steps;
 /// <summary>A pipeline while its steps are being fitted, each on the output of those before it.</summary>
 internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options, FitContext context)
 {
+    private const double NarrowestBandHz = 2;
+
     private bool _referenced;
     private bool _bandPassed;
 
@@ -38,6 +41,8 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
         set;
     } = 2;
 
+    public int WindowSamples => Hop.Count(WindowSeconds) * Hop.Samples;
+
     /// <summary>The hops between the windows that the classifier learns from.</summary>
     public int StrideHops { get; set; } = 4;
 
@@ -58,7 +63,8 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     /// <summary>Adds the reference, once.</summary>
     public void Reference()
     {
-        if (!_referenced && (options.AverageReference ?? Width >= SpatialFilterSpec.FewestChannelsForAverageReference))
+        bool hasEnoughChannels = Width >= SpatialFilterSpec.FewestChannelsForAverageReference;
+        if (!_referenced && (options.AverageReference ?? hasEnoughChannels))
         {
             Stages.Add(SpatialFilterSpec.AverageReference(Width));
         }
@@ -66,7 +72,7 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
         _referenced = true;
     }
 
-    /// <summary>Adds the reference and the band-pass, once. Every step that works in the band begins with this.</summary>
+    /// <summary>Adds the reference and the band-pass, once. Every step that works in the band calls it.</summary>
     public void BandPass()
     {
         Reference();
@@ -93,15 +99,17 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     /// <summary>Those of a filter bank's bands that overlap the user's band, cut to it.</summary>
     public Band[] Within(IEnumerable<Band> bank)
     {
-        Band[] bands =
-        [
-            .. bank.Select(band => new Band(
-                    Math.Max(band.LowHz, options.Band.LowHz),
-                    Math.Min(band.HighHz, options.Band.HighHz)
-                ))
-                .Where(band => band.HighHz - band.LowHz >= 2)
-                .Distinct(),
-        ];
-        return bands.Length > 0 ? bands : [new Band(options.Band.LowHz, options.Band.HighHz)];
+        (double lowHz, double highHz) = options.Band;
+        List<Band> bands = [];
+        foreach (Band band in bank)
+        {
+            var cut = new Band(Math.Max(band.LowHz, lowHz), Math.Min(band.HighHz, highHz));
+            if (cut.HighHz - cut.LowHz >= NarrowestBandHz && !bands.Contains(cut))
+            {
+                bands.Add(cut);
+            }
+        }
+
+        return bands.Count > 0 ? [.. bands] : [new Band(lowHz, highHz)];
     }
 }

@@ -1,4 +1,5 @@
 using Bci.Calibration.Spatial;
+using Bci.Calibration.Training;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Signals;
@@ -17,18 +18,11 @@ internal static class PowerSteps
     {
         draft.BandPass();
 
-        // Behind live ORICA, a few components leave room for more bands. The fixed unmixings keep the thesis's two.
+        // After live ORICA, few components leave room for more bands. The fixed unmixings keep the thesis's two.
         bool halved = draft.Stages[^1] is OricaSpec && draft.Width <= MostComponentsForHalfBands;
         var power = new BandPowerSpec(draft.Within(halved ? HalfBands : [Band.Mu, Band.Beta]));
-        draft.Branches.Add(
-            new BranchSpec(
-                [],
-                power with
-                {
-                    SegmentSamples = Math.Min(power.SegmentSamples, Hop.Count(draft.WindowSeconds) * Hop.Samples),
-                }
-            )
-        );
+        int segmentSamples = Math.Min(power.SegmentSamples, draft.WindowSamples);
+        draft.Branches.Add(new BranchSpec([], power with { SegmentSamples = segmentSamples }));
     }
 
     public static void LogVariance(PipelineDraft draft)
@@ -54,15 +48,14 @@ internal static class PowerSteps
 
     private static void AddPatterns(PipelineDraft draft, StageSpec[] before, int filtersPerEnd)
     {
-        var trials = draft
-            .Data.Covariances([.. draft.Stages, .. before])
-            .Select(trial => (trial.Trial.Label, (double)draft.Data.WeightOf(trial.Trial), trial.Covariance));
-        double[,] filters = CommonSpatialPatterns.Fit(
-            [.. trials],
-            draft.Width,
-            draft.Data.Classes.Count,
-            filtersPerEnd
-        );
+        TrainingSet data = draft.Data;
+        List<TrialCovariance> trials = [];
+        foreach ((RunTrial trial, double[] covariance) in data.Covariances([.. draft.Stages, .. before]))
+        {
+            trials.Add(new TrialCovariance(trial.Label, data.WeightOf(trial), covariance));
+        }
+
+        double[,] filters = CommonSpatialPatterns.Fit(trials, draft.Width, data.Classes.Count, filtersPerEnd);
         draft.Branches.Add(new BranchSpec([.. before, SpatialFilterSpec.From(filters)], new LogVarianceSpec()));
     }
 }

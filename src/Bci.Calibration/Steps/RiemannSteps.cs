@@ -12,7 +12,7 @@ internal static class RiemannSteps
 {
     private static readonly Band[] FilterBank = [new(8, 13), new(13, 20), new(20, 30), new(8, 30)];
 
-    /// <summary>More channels leave fewer samples for each, and need more.</summary>
+    /// <summary>A larger covariance has fewer samples per entry, and needs more shrinkage.</summary>
     public static double ShrinkageFor(int channels) => Math.Clamp(0.01 * channels, 0.05, 0.2);
 
     public static void Tangent(PipelineDraft draft)
@@ -27,59 +27,55 @@ internal static class RiemannSteps
     public static void AddBank(PipelineDraft draft, IEnumerable<Band> bank)
     {
         draft.Reference();
-        draft.Branches.AddRange(
-            draft
-                .Within(bank)
-                .Select(band => new BranchSpec(
-                    [new BandPassSpec(band.LowHz, band.HighHz, Order: 2), new RecentreSpec()],
-                    new TangentSpec(ShrinkageFor(draft.Width))
-                ))
-        );
+        var tangent = new TangentSpec(ShrinkageFor(draft.Width));
+        foreach (Band band in draft.Within(bank))
+        {
+            var bandPass = new BandPassSpec(band.LowHz, band.HighHz, Order: 2);
+            draft.Branches.Add(new BranchSpec([bandPass, new RecentreSpec()], tangent));
+        }
     }
 
     public static void MinimumDistance(PipelineDraft draft)
     {
         draft.Recentre();
-        int size = draft.Width,
-            classes = draft.Data.Classes.Count;
-        double shrinkage = ShrinkageFor(size),
-            largest = 0;
+        int size = draft.Width;
+        double shrinkage = ShrinkageFor(size);
         var trials = draft.Data.Covariances(draft.Stages);
-        float[][] inverseRoots = new float[classes][];
-        for (int label = 0; label < classes; label++)
+        float[][] inverseRoots = new float[draft.Data.Classes.Count][];
+        double largestEigenvalue = 0;
+        for (int label = 0; label < inverseRoots.Length; label++)
         {
-            double[][] shrunk =
-            [
-                .. trials
-                    .Where(trial => trial.Trial.Label == label)
-                    .Select(trial =>
-                        trial
-                            .Covariance.Select(
-                                (value, i) => ((1 - shrinkage) * value) + (i % (size + 1) == 0 ? shrinkage : 0)
-                            )
-                            .ToArray()
-                    ),
-            ];
+            var ofClass = trials.Where(trial => trial.Trial.Label == label);
+            double[][] shrunk = [.. ofClass.Select(trial => ShrinkToIdentity(trial.Covariance, size, shrinkage))];
             SymmetricEigen mean = new SymmetricEigen(size).Decompose(RiemannianMean.Of(shrunk, size));
-            double[] root = new double[size * size];
-            mean.Compose(value => 1 / Math.Sqrt(value), root);
-            (inverseRoots[label], largest) = (
-                Array.ConvertAll(root, value => (float)value),
-                Math.Max(largest, mean.Values[0])
-            );
+            double[] inverseRoot = new double[size * size];
+            mean.Compose(value => 1 / Math.Sqrt(value), inverseRoot);
+            inverseRoots[label] = Array.ConvertAll(inverseRoot, value => (float)value);
+            largestEigenvalue = Math.Max(largestEigenvalue, mean.Values[0]);
         }
 
-        draft.Branches.Add(new BranchSpec([], new RiemannDistanceSpec(shrinkage, inverseRoots, largest)));
+        draft.Branches.Add(new BranchSpec([], new RiemannDistanceSpec(shrinkage, inverseRoots, largestEigenvalue)));
         draft.Trainer = new NearestMean();
+    }
+
+    private static double[] ShrinkToIdentity(double[] covariance, int size, double shrinkage)
+    {
+        double[] shrunk = Array.ConvertAll(covariance, value => (1 - shrinkage) * value);
+        for (int i = 0; i < size; i++)
+        {
+            shrunk[(i * size) + i] += shrinkage;
+        }
+
+        return shrunk;
     }
 
     // The features are already the squared distances. The softmax of their negatives ranks the classes by nearness.
     private sealed class NearestMean : IClassifierTrainer
     {
-        public ITrainedClassifier Fit(Examples examples, FitContext context) =>
-            new LinearClassifier(
-                [.. Kernels.Identity<double>(examples.ClassCount).Select(one => -one)],
-                new double[examples.ClassCount]
-            );
+        public ITrainedClassifier Fit(Examples examples, FitContext context)
+        {
+            double[] negation = Array.ConvertAll(Kernels.Identity<double>(examples.ClassCount), value => -value);
+            return new LinearClassifier(negation, Bias: new double[examples.ClassCount]);
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
@@ -27,12 +28,8 @@ internal static class SpatialSteps
             draft.Warnings.AddRange(draft.Vote.Warnings);
         }
 
-        IcaResult ica = method.Fit(
-            samples,
-            draft.Width,
-            draft.Options.Components ?? draft.Vote?.Components,
-            draft.Context
-        );
+        int? components = draft.Options.Components ?? draft.Vote?.Components;
+        IcaResult ica = method.Fit(samples, draft.Width, components, draft.Context);
         if (!ica.Converged)
         {
             draft.Warnings.Add(
@@ -54,21 +51,10 @@ internal static class SpatialSteps
 
         if (subGaussianSources > 0)
         {
-            // ORICA takes its first sources to be the sub-Gaussian ones, and would unlearn any other that stood there.
-            float[][] samples = [.. draft.Data.Samples(draft.Stages, MostIcaSeconds).Chunk(draft.Width)];
-            draft.Stages.Add(
-                SpatialFilterSpec.Pick(
-                    [
-                        .. Enumerable
-                            .Range(0, draft.Width)
-                            .OrderBy(k => samples.Select(sample => (double)sample[k]).PopulationKurtosis()),
-                    ],
-                    draft.Width
-                )
-            );
+            SortByKurtosis(draft);
         }
 
-        // On training days, 1 s scored above 2 s behind this stage, and it halves the wait.
+        // On training days, 1 s scored above 2 s after this stage, and it halves the wait.
         draft.WindowSeconds = 1;
         draft.Stages.Add(OricaSpec.Warm(draft.Width, subGaussianSources: Math.Min(subGaussianSources, draft.Width)));
     }
@@ -76,32 +62,22 @@ internal static class SpatialSteps
     public static void Clean(PipelineDraft draft)
     {
         float[] samples = draft.Data.Samples(draft.Stages, MostCleanerSeconds);
-        IcaResult ica = new Picard(Orthogonal: true, Tolerance: 1e-2, MaxIterations: 30).Fit(
-            samples,
-            draft.Width,
-            MostCleanerComponents,
-            draft.Context
-        );
+        var picard = new Picard(Orthogonal: true, Tolerance: 1e-2, MaxIterations: 30);
+        IcaResult ica = picard.Fit(samples, draft.Width, MostCleanerComponents, draft.Context);
         int components = ica.Unmixing.GetLength(0);
-        draft.Stages.Add(
-            new CleanerSpec(
-                components,
-                SpatialFilterSpec.From(ica.Unmixing).Weights,
-                SpatialFilterSpec.From(ica.Mixing).Weights,
-                OricaSpec.Warm(components, memorySeconds: 300)
-            )
-        );
+        var unmixing = SpatialFilterSpec.From(ica.Unmixing);
+        var mixing = SpatialFilterSpec.From(ica.Mixing);
+        OricaSpec orica = OricaSpec.Warm(components, memorySeconds: 300);
+        draft.Stages.Add(new CleanerSpec(components, unmixing.Weights, mixing.Weights, orica));
     }
 
     public static void KeepPrincipalComponents(PipelineDraft draft, int count)
     {
         draft.Reference();
         int width = draft.Width;
-        float[] samples = draft.Data.Samples(
-            [.. draft.Stages, new BandPassSpec(draft.Options.Band.LowHz, draft.Options.Band.HighHz)],
-            MostIcaSeconds
-        );
-        SymmetricEigen eigen = new SymmetricEigen(width).Decompose(Training.TrainingSet.Covariance(samples, width));
+        var bandPass = new BandPassSpec(draft.Options.Band.LowHz, draft.Options.Band.HighHz);
+        float[] samples = draft.Data.Samples([.. draft.Stages, bandPass], MostIcaSeconds);
+        SymmetricEigen eigen = new SymmetricEigen(width).Decompose(TrainingSet.Covariance(samples, width));
         draft.Stages.Add(SpatialFilterSpec.From(count, width, (component, channel) => eigen.Row(component)[channel]));
         draft.Electrodes = null;
     }
@@ -110,38 +86,54 @@ internal static class SpatialSteps
     public static void Laplacian(PipelineDraft draft)
     {
         IReadOnlyList<string> channels = draft.Electrodes ?? [];
-        Vector3?[] positions = [.. channels.Select(Montage.PositionOf)];
-        string[] unplaced = [.. channels.Where((_, i) => positions[i] is null)];
-        if (channels.Count < 3 || unplaced.Length > 0)
-        {
-            throw new BadInputException(
-                unplaced.Length > 0
-                    ? $"A Laplacian needs electrode positions, but {string.Join(", ", unplaced)} are not 10-05 names. Leave them out with --channels, or choose another pipeline."
-                    : "A Laplacian needs at least 3 electrodes and must come before any ICA. Choose another pipeline."
-            );
-        }
-
+        Vector3[] positions = LaplacianPositions(channels);
         double[,] filters = new double[channels.Count, channels.Count];
         for (int centre = 0; centre < channels.Count; centre++)
         {
-            double Distance(int other) =>
-                Math.Max(0.01, Vector3.Distance(positions[centre]!.Value, positions[other]!.Value));
-            int[] nearest =
-            [
-                .. Enumerable
-                    .Range(0, channels.Count)
-                    .Where(other => other != centre)
-                    .OrderBy(Distance)
-                    .Take(Neighbours),
-            ];
+            Vector3 position = positions[centre];
+            double[] distances = [.. positions.Select(other => Math.Max(0.01, Vector3.Distance(position, other)))];
+            IEnumerable<int> others = Enumerable.Range(0, channels.Count).Except([centre]);
+            int[] nearest = [.. others.OrderBy(other => distances[other]).Take(Neighbours)];
+            double totalWeight = nearest.Sum(neighbour => 1 / distances[neighbour]);
             filters[centre, centre] = 1;
-            foreach (int other in nearest)
+            foreach (int neighbour in nearest)
             {
-                filters[centre, other] = -1 / Distance(other) / nearest.Sum(neighbour => 1 / Distance(neighbour));
+                filters[centre, neighbour] = -1 / distances[neighbour] / totalWeight;
             }
         }
 
         draft.BandPass();
         draft.Stages.Add(SpatialFilterSpec.From(filters));
+    }
+
+    private static Vector3[] LaplacianPositions(IReadOnlyList<string> channels)
+    {
+        string[] unplaced = [.. channels.Where(channel => Montage.PositionOf(channel) is null)];
+        if (unplaced.Length > 0)
+        {
+            throw new BadInputException(
+                $"A Laplacian needs electrode positions, but {string.Join(", ", unplaced)} are not 10-05 names. "
+                    + "Leave them out with --channels, or choose another pipeline."
+            );
+        }
+
+        if (channels.Count < 3)
+        {
+            throw new BadInputException(
+                "A Laplacian needs at least 3 electrodes and must come before any ICA. Choose another pipeline."
+            );
+        }
+
+        return [.. channels.Select(channel => Montage.PositionOf(channel)!.Value)];
+    }
+
+    // ORICA takes its first sources to be the sub-Gaussian ones, and would unlearn any other in their place.
+    private static void SortByKurtosis(PipelineDraft draft)
+    {
+        float[][] samples = [.. draft.Data.Samples(draft.Stages, MostIcaSeconds).Chunk(draft.Width)];
+        int[] order = [.. Enumerable.Range(0, draft.Width).OrderBy(Kurtosis)];
+        draft.Stages.Add(SpatialFilterSpec.Pick(order, draft.Width));
+
+        double Kurtosis(int source) => samples.Select(sample => (double)sample[source]).PopulationKurtosis();
     }
 }
