@@ -1,12 +1,18 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Bci.Core.Features;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Decoding;
 
-/// <summary>Finds hops whose power above 7 Hz stands far above the recent level: pops, steps, movement and strong muscle bursts.</summary>
-/// <remarks>It has no fitted setting and no absolute threshold, so it works at any gain and needs no calibration.</remarks>
+/// <summary>
+/// Finds hops whose power above 7 Hz stands far above the recent level:
+/// pops, steps, movement and strong muscle bursts.
+/// </summary>
+/// <remarks>
+/// It has no fitted setting and no absolute threshold, so it works at any gain and needs no calibration.
+/// </remarks>
 internal sealed class BurstDetector(int channels)
 {
     // Natural logs of power ratios. Bursts of a healthy rhythm stay below both.
@@ -28,24 +34,9 @@ internal sealed class BurstDetector(int channels)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsBurst(ReadOnlySpan<double> hop, ReadOnlySpan<bool> dead)
     {
-        hop.CopyTo(_squares);
-        _highPass.Process(_squares);
-        TensorPrimitives.Multiply<double>(_squares, _squares, _squares);
-        for (int half = _squares.Length / 2; half >= channels; half /= 2)
-        {
-            TensorPrimitives.Add<double>(
-                _squares.AsSpan(0, half),
-                _squares.AsSpan(half, half),
-                _squares.AsSpan(0, half)
-            );
-        }
-
-        Kernels.Narrow(_squares.AsSpan(0, channels), _logPower);
-        TensorPrimitives.Add(_logPower, 1e-30f, _logPower);
-        TensorPrimitives.Log<float>(_logPower, _logPower);
-
-        float largest = 0,
-            total = 0;
+        MeasureLogPower(hop);
+        float largest = 0;
+        float total = 0;
         for (int channel = 0; channel < channels; channel++)
         {
             if (dead[channel])
@@ -53,12 +44,17 @@ internal sealed class BurstDetector(int channels)
                 continue;
             }
 
-            // The first hops only set the level, since the filters are still filling.
-            int seen = _hopsSeen[channel] = Math.Min(_hopsSeen[channel] + 1, MemoryHops);
+            int seen = Math.Min(_hopsSeen[channel] + 1, MemoryHops);
+            _hopsSeen[channel] = seen;
             float excess = _logPower[channel] - _level[channel];
             if (seen <= LearningHops)
             {
-                _level[channel] += seen == 1 || excess > 0 ? excess : 0;
+                // The filters are still settling, so the level is the loudest hop so far and nothing is a burst.
+                if (seen == 1 || excess > 0)
+                {
+                    _level[channel] += excess;
+                }
+
                 continue;
             }
 
@@ -68,5 +64,23 @@ internal sealed class BurstDetector(int channels)
         }
 
         return largest > OneChannelLimit || total > AllChannelsLimit * channels;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureLogPower(ReadOnlySpan<double> hop)
+    {
+        hop.CopyTo(_squares);
+        _highPass.Process(_squares);
+        TensorPrimitives.Multiply<double>(_squares, _squares, _squares);
+
+        // Sums over the samples by adding the second half to the first until one row is left.
+        for (int half = _squares.Length / 2; half >= channels; half /= 2)
+        {
+            Span<double> firstHalf = _squares.AsSpan(0, half);
+            TensorPrimitives.Add<double>(firstHalf, _squares.AsSpan(half, half), firstHalf);
+        }
+
+        Kernels.Narrow(_squares.AsSpan(0, channels), _logPower);
+        LogPower.Apply(_logPower);
     }
 }

@@ -3,7 +3,10 @@ using Bci.Core.Stages;
 
 namespace Bci.Core.Decoding;
 
-/// <summary>Everything between the front end and the classifier: stages in common, then branches whose features are joined.</summary>
+/// <summary>
+/// Everything between the front end and the classifier:
+/// stages in common, then branches whose features are joined.
+/// </summary>
 internal sealed record ChainSpec(
     double WindowSeconds,
     IReadOnlyList<StageSpec> Stages,

@@ -9,9 +9,11 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
     // A kilovolt. Anything larger is corrupt, and its square could overflow.
     private const float LargestMicrovolts = 1e9f;
 
-    private readonly bool _inOrder = indices.Index().All(pair => pair.Item == indices[0] + pair.Index);
+    private readonly bool _isContiguous = indices.Index().All(pair => pair.Item == indices[0] + pair.Index);
     private readonly float[] _gathered = new float[mostSamples * indices.Length];
     private readonly float[] _last = new float[indices.Length];
+
+    // Flags, kept as integers so that they load as vector masks.
     private readonly int[] _changed = new int[indices.Length];
     private readonly int[] _missing = new int[indices.Length];
 
@@ -31,9 +33,9 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Pick(ReadOnlySpan<float> input, Span<double> picked)
     {
-        int channels = indices.Length,
-            samples = input.Length / inputChannels;
-        if (_inOrder)
+        int channels = indices.Length;
+        int samples = input.Length / inputChannels;
+        if (_isContiguous)
         {
             Hold(input[indices[0]..], inputChannels, samples, picked);
             return;
@@ -55,40 +57,63 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Hold(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked)
     {
-        int channels = indices.Length,
-            i = 0;
-        for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= channels; i += Vector<float>.Count)
+        int channel = 0;
+        while (Vector.IsHardwareAccelerated && channel + Vector<float>.Count <= indices.Length)
         {
-            Vector<float> last = new(_last, i);
-            Vector<int> missing = new(_missing, i),
-                changed = new(_changed, i);
-            for (int sample = 0; sample < samples; sample++)
-            {
-                Vector<float> value = new(values.Slice((sample * stride) + i, Vector<float>.Count));
-                Vector<int> good = Vector.LessThan(Vector.Abs(value), new Vector<float>(LargestMicrovolts));
-                missing |= ~good;
-                changed |= good & ~Vector.Equals(value, last);
-                last = Vector.ConditionalSelect(good, value, last);
-                Span<double> wide = picked.Slice((sample * channels) + i, Vector<float>.Count);
-                Vector.WidenLower(last).CopyTo(wide);
-                Vector.WidenUpper(last).CopyTo(wide[Vector<double>.Count..]);
-            }
-
-            last.CopyTo(_last, i);
-            missing.CopyTo(_missing, i);
-            changed.CopyTo(_changed, i);
+            HoldVector(values, stride, samples, picked, channel);
+            channel += Vector<float>.Count;
         }
 
-        for (; i < channels; i++)
+        for (; channel < indices.Length; channel++)
         {
-            for (int sample = 0; sample < samples; sample++)
+            HoldOne(values, stride, samples, picked, channel);
+        }
+    }
+
+    /// <summary>As <see cref="HoldOne"/>, for a vector of channels from <paramref name="first"/> on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void HoldVector(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked, int first)
+    {
+        int channels = indices.Length;
+        Vector<float> last = new(_last, first);
+        Vector<int> missing = new(_missing, first);
+        Vector<int> changed = new(_changed, first);
+        for (int sample = 0; sample < samples; sample++)
+        {
+            Vector<float> value = new(values.Slice((sample * stride) + first, Vector<float>.Count));
+            Vector<int> good = Vector.LessThan(Vector.Abs(value), new Vector<float>(LargestMicrovolts));
+            missing |= ~good;
+            changed |= good & ~Vector.Equals(value, last);
+            last = Vector.ConditionalSelect(good, value, last);
+            Span<double> wide = picked.Slice((sample * channels) + first, Vector<float>.Count);
+            Vector.WidenLower(last).CopyTo(wide);
+            Vector.WidenUpper(last).CopyTo(wide[Vector<double>.Count..]);
+        }
+
+        last.CopyTo(_last, first);
+        missing.CopyTo(_missing, first);
+        changed.CopyTo(_changed, first);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void HoldOne(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked, int channel)
+    {
+        for (int sample = 0; sample < samples; sample++)
+        {
+            float value = values[(sample * stride) + channel];
+
+            // The comparison is false for NaN.
+            if (Math.Abs(value) < LargestMicrovolts)
             {
-                float value = values[(sample * stride) + i];
-                bool good = Math.Abs(value) < LargestMicrovolts;
-                _missing[i] |= good ? 0 : 1;
-                _changed[i] |= good && value != _last[i] ? 1 : 0;
-                picked[(sample * channels) + i] = _last[i] = good ? value : _last[i];
+                _changed[channel] |= value != _last[channel] ? 1 : 0;
+                _last[channel] = value;
             }
+            else
+            {
+                _missing[channel] = 1;
+            }
+
+            picked[(sample * indices.Length) + channel] = _last[channel];
         }
     }
 }

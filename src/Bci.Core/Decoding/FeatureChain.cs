@@ -5,14 +5,17 @@ using Bci.Core.Stages;
 
 namespace Bci.Core.Decoding;
 
-/// <summary>Runs a <see cref="ChainSpec"/>: hops in, features out. Calibration and the live decoder use the same one.</summary>
+/// <summary>
+/// Runs a <see cref="ChainSpec"/>: hops in, features out.
+/// Calibration and the live decoder use the same one.
+/// </summary>
 internal sealed class FeatureChain
 {
     private const double LongestWindowSeconds = 10;
 
     private readonly ChainSpec _spec;
     private readonly SignalStage[] _common;
-    private readonly (SignalStage[] Stages, FeatureExtractor Features)[] _branches;
+    private readonly Branch[] _branches;
 
     public FeatureChain(ChainSpec spec, int channels)
     {
@@ -26,15 +29,9 @@ internal sealed class FeatureChain
         int windowHops = Hop.Count(spec.WindowSeconds);
         _spec = spec;
         Health = new SignalHealth(channels, windowHops);
-        (_common, CommonChannels) = Build(spec.Stages, channels);
-        _branches =
-        [
-            .. spec.Branches.Select(branch =>
-            {
-                (SignalStage[] stages, int width) = Build(branch.Stages, CommonChannels);
-                return (stages, branch.Features.Create(width, windowHops));
-            }),
-        ];
+        _common = Build(spec.Stages, channels);
+        CommonChannels = OutputChannels(_common, channels);
+        _branches = [.. spec.Branches.Select(branch => BuildBranch(branch, CommonChannels, windowHops))];
         BranchFeatureCounts = [.. _branches.Select(branch => branch.Features.Count)];
         FeatureCount = BranchFeatureCounts.Sum();
     }
@@ -49,14 +46,16 @@ internal sealed class FeatureChain
     public int FeatureCount { get; }
 
     public double DelaySeconds(double frequencyHz) =>
-        _common.Sum(stage => stage.DelaySeconds(frequencyHz))
-        + _branches.Max(branch => branch.Stages.Sum(stage => stage.DelaySeconds(frequencyHz)));
+        DelaySeconds(_common, frequencyHz) + _branches.Max(branch => DelaySeconds(branch.Stages, frequencyHz));
 
     public void Restart()
     {
         Health.Restart();
-        Array.ForEach(_common, static stage => stage.Restart());
-        Array.ForEach(_branches, static branch => Array.ForEach(branch.Stages, static stage => stage.Restart()));
+        Restart(_common);
+        foreach (Branch branch in _branches)
+        {
+            Restart(branch.Stages);
+        }
     }
 
     /// <summary>Takes one hop from the front end and returns what the common stages made of it.</summary>
@@ -64,10 +63,10 @@ internal sealed class FeatureChain
     public ReadOnlySpan<float> Push(ReadOnlySpan<float> hop, bool faulty, ReadOnlySpan<bool> dead)
     {
         Health.Advance(faulty, dead);
-        ReadOnlySpan<float> common = Through(_common, hop);
-        foreach ((SignalStage[] stages, FeatureExtractor features) in _branches)
+        ReadOnlySpan<float> common = Process(_common, hop);
+        foreach (Branch branch in _branches)
         {
-            features.Push(Through(stages, common));
+            branch.Features.Push(Process(branch.Stages, common));
         }
 
         return common;
@@ -76,33 +75,35 @@ internal sealed class FeatureChain
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Compute(Span<float> features)
     {
-        foreach ((_, FeatureExtractor extractor) in _branches)
+        foreach (Branch branch in _branches)
         {
+            FeatureExtractor extractor = branch.Features;
             extractor.Compute(features[..extractor.Count]);
             features = features[extractor.Count..];
         }
     }
 
-    /// <summary>The same chain, with every adaptive part starting where it now stands.</summary>
-    public ChainSpec Snapshot() =>
-        _spec with
+    /// <summary>The same chain, with every adaptive part starting from its current state.</summary>
+    public ChainSpec Snapshot()
+    {
+        var branches = new BranchSpec[_branches.Length];
+        for (int i = 0; i < branches.Length; i++)
+        {
+            BranchSpec branch = _spec.Branches[i];
+            branches[i] = branch with { Stages = Snapshot(_branches[i].Stages, branch.Stages) };
+        }
+
+        return _spec with
         {
             Stages = Snapshot(_common, _spec.Stages),
-            Branches =
-            [
-                .. _branches.Zip(_spec.Branches, (branch, spec) =>
-                    spec with
-                    {
-                        Stages = Snapshot(branch.Stages, spec.Stages),
-                    }
-                ),
-            ],
+            Branches = branches,
         };
+    }
 
     private static StageSpec[] Snapshot(SignalStage[] stages, IReadOnlyList<StageSpec> specs) =>
         [.. stages.Zip(specs, (stage, spec) => stage.Snapshot() ?? spec)];
 
-    private static (SignalStage[] Stages, int Channels) Build(IReadOnlyList<StageSpec> specs, int channels)
+    private static SignalStage[] Build(IReadOnlyList<StageSpec> specs, int channels)
     {
         var stages = new SignalStage[specs.Count];
         for (int i = 0; i < stages.Length; i++)
@@ -111,11 +112,31 @@ internal sealed class FeatureChain
             channels = stages[i].OutputChannels;
         }
 
-        return (stages, channels);
+        return stages;
+    }
+
+    private static Branch BuildBranch(BranchSpec spec, int channels, int windowHops)
+    {
+        SignalStage[] stages = Build(spec.Stages, channels);
+        return new Branch(stages, spec.Features.Create(OutputChannels(stages, channels), windowHops));
+    }
+
+    private static int OutputChannels(SignalStage[] stages, int inputChannels) =>
+        stages.Length > 0 ? stages[^1].OutputChannels : inputChannels;
+
+    private static double DelaySeconds(SignalStage[] stages, double frequencyHz) =>
+        stages.Sum(stage => stage.DelaySeconds(frequencyHz));
+
+    private static void Restart(SignalStage[] stages)
+    {
+        foreach (SignalStage stage in stages)
+        {
+            stage.Restart();
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ReadOnlySpan<float> Through(SignalStage[] stages, ReadOnlySpan<float> hop)
+    private ReadOnlySpan<float> Process(SignalStage[] stages, ReadOnlySpan<float> hop)
     {
         foreach (SignalStage stage in stages)
         {
@@ -124,4 +145,6 @@ internal sealed class FeatureChain
 
         return hop;
     }
+
+    private readonly record struct Branch(SignalStage[] Stages, FeatureExtractor Features);
 }

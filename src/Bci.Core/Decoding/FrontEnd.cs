@@ -4,7 +4,9 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Decoding;
 
-/// <summary>Cuts any input into hops of 1 to 45 Hz signal without mains, and says which hops and channels are faulty.</summary>
+/// <summary>
+/// Cuts any input into hops of 1 to 45 Hz signal without mains, and says which hops and channels are faulty.
+/// </summary>
 /// <remarks>It has no fitted setting, so calibration runs it once for all folds.</remarks>
 internal sealed class FrontEnd
 {
@@ -30,11 +32,14 @@ internal sealed class FrontEnd
         if (input.SampleRateHz is not (>= LowestRateHz and <= HighestRateHz))
         {
             throw new BadInputException(
-                $"{inputName} has a sampling rate of {input.SampleRateHz:G6} Hz, but decoding the mu and beta bands needs {LowestRateHz} to {HighestRateHz} Hz. Set the amplifier to 250 Hz or more."
+                $"{inputName} has a sampling rate of {input.SampleRateHz:G6} Hz, "
+                    + $"but decoding the mu and beta bands needs {LowestRateHz} to {HighestRateHz} Hz. "
+                    + "Set the amplifier to 250 Hz or more."
             );
         }
 
-        (_inputChannels, _channels) = (input.Channels.Count, channels.Count);
+        _inputChannels = input.Channels.Count;
+        _channels = channels.Count;
         int mostSamples = (int)(input.SampleRateHz / Hop.RateHz) + 2;
         _picker = new ChannelPicker(ChannelNames.Locate(channels, input, inputName), _inputChannels, mostSamples);
         _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
@@ -70,11 +75,14 @@ internal sealed class FrontEnd
     public double DelaySeconds(double frequencyHz) =>
         _resampler.DelaySeconds(frequencyHz) + _driftAndMains.GroupDelaySeconds(frequencyHz, Hop.RateHz);
 
-    /// <summary>Starts afresh after a break in time in which <paramref name="samples"/> input samples went by.</summary>
+    /// <summary>
+    /// Starts afresh after a break in time in which <paramref name="samples"/> input samples went by.
+    /// </summary>
     public void Skip(long samples)
     {
         Position += samples;
-        (_filled, _primed) = (0, false);
+        _filled = 0;
+        _primed = false;
         _resampler.Restart();
         _bursts.Restart();
         _picker.ClearFlags();
@@ -86,8 +94,8 @@ internal sealed class FrontEnd
     {
         while (_filled < _hop.Length)
         {
-            int needed = _resampler.Needed,
-                count = Math.Min(needed, input.Length / _inputChannels);
+            int needed = _resampler.Needed;
+            int count = Math.Min(needed, input.Length / _inputChannels);
             if (count > 0)
             {
                 Span<double> picked = _picked.AsSpan(0, count * _channels);
@@ -122,7 +130,9 @@ internal sealed class FrontEnd
         for (int channel = 0; channel < _channels; channel++)
         {
             bool dead = !_picker.Changed(channel);
-            faulty |= (_primed && dead != _dead[channel]) || (!dead && _picker.HadMissingValues(channel));
+            bool diedOrReturned = _primed && dead != _dead[channel];
+            bool partlyMissing = !dead && _picker.HadMissingValues(channel);
+            faulty |= diedOrReturned || partlyMissing;
             _dead[channel] = dead;
         }
 
@@ -130,6 +140,7 @@ internal sealed class FrontEnd
         Faulty = _bursts.IsBurst(_hop, _dead) || faulty;
         Kernels.Narrow(_hop, _samples);
         _picker.ClearFlags();
-        (_filled, _primed) = (0, true);
+        _filled = 0;
+        _primed = true;
     }
 }

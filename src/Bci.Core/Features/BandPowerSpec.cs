@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Features;
@@ -17,20 +16,20 @@ internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : Fe
     public override FeatureExtractor Create(int channels, int windowHops)
     {
         double binHz = (double)Hop.RateHz / SegmentSamples;
-        int first = (int)Math.Ceiling(Bands.Min(band => band.LowHz) / binHz),
-            end = (int)Math.Ceiling(Bands.Max(band => band.HighHz) / binHz);
-        float[] weights =
-        [
-            .. Bands.SelectMany(band =>
-                Enumerable
-                    .Range(first, end - first)
-                    .Select(bin => bin * binHz >= band.LowHz && bin * binHz < band.HighHz ? (float)binHz : 0)
-            ),
-        ];
-        return new Extractor(
-            new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, weights),
-            Bands.Length * channels
-        );
+        int first = (int)Math.Ceiling(Bands.Min(band => band.LowHz) / binHz);
+        int end = (int)Math.Ceiling(Bands.Max(band => band.HighHz) / binHz);
+        var weights = new List<float>();
+        foreach (Band band in Bands)
+        {
+            for (int bin = first; bin < end; bin++)
+            {
+                bool inBand = bin * binHz >= band.LowHz && bin * binHz < band.HighHz;
+                weights.Add(inBand ? (float)binHz : 0);
+            }
+        }
+
+        var welch = new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, [.. weights]);
+        return new Extractor(welch, Bands.Length * channels);
     }
 
     private sealed class Extractor(SlidingWelch welch, int count) : FeatureExtractor(count)
@@ -40,8 +39,7 @@ internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : Fe
         public override void Compute(Span<float> features)
         {
             welch.Estimate(features);
-            TensorPrimitives.Add(features, 1e-30f, features);
-            TensorPrimitives.Log<float>(features, features);
+            LogPower.Apply(features);
         }
     }
 }

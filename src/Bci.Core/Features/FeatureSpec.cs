@@ -17,7 +17,10 @@ internal abstract record FeatureSpec
     public abstract FeatureExtractor Create(int channels, int windowHops);
 }
 
-/// <summary>Describes the newest window of a signal. It keeps nothing older than that, and allocates only when built.</summary>
+/// <summary>
+/// Describes the newest window of a signal.
+/// It keeps nothing older than that, and allocates only when built.
+/// </summary>
 internal abstract class FeatureExtractor(int count)
 {
     public int Count => count;
@@ -25,6 +28,8 @@ internal abstract class FeatureExtractor(int count)
     /// <param name="hop">[<see cref="Hop.Samples"/>, channel].</param>
     public abstract void Push(ReadOnlySpan<float> hop);
 
-    /// <summary>Must not change what later calls give, because calibration asks only for the windows that it needs.</summary>
+    /// <summary>
+    /// Must not change what later calls give, because calibration asks only for the windows that it needs.
+    /// </summary>
     public abstract void Compute(Span<float> features);
 }

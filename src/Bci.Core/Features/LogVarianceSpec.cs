@@ -14,7 +14,7 @@ internal sealed record LogVarianceSpec : FeatureSpec
     {
         private readonly SampleRing<float> _squares = new(samples, channels);
         private readonly float[] _newest = new float[Hop.Samples * channels];
-        private readonly float[] _mean = [.. Enumerable.Repeat(1f / samples, samples)];
+        private readonly float[] _meanWeights = [.. Enumerable.Repeat(1f / samples, samples)];
 
         public override void Push(ReadOnlySpan<float> hop)
         {
@@ -24,9 +24,8 @@ internal sealed record LogVarianceSpec : FeatureSpec
 
         public override void Compute(Span<float> features)
         {
-            Kernels.Multiply<float>(_mean, _squares.Rows, features, 1, _mean.Length, Count);
-            TensorPrimitives.Add(features, 1e-30f, features);
-            TensorPrimitives.Log<float>(features, features);
+            Kernels.Multiply<float>(_meanWeights, _squares.Rows, features, 1, _meanWeights.Length, Count);
+            LogPower.Apply(features);
         }
     }
 }

@@ -9,41 +9,43 @@ namespace Bci.Core.Features;
 internal sealed record RawWindowSpec(bool ChannelsFirst = true) : FeatureSpec
 {
     public override FeatureExtractor Create(int channels, int windowHops) =>
-        new Extractor(channels, windowHops, ChannelsFirst);
+        ChannelsFirst ? new ByChannel(channels, windowHops) : new BySample(channels, windowHops);
 
-    // Each hop is transposed once, on arrival, into one ring a channel.
-    private sealed class Extractor(int channels, int windowHops, bool channelsFirst)
-        : FeatureExtractor(channels * windowHops * Hop.Samples)
+    private sealed class BySample(int channels, int windowHops) : FeatureExtractor(channels * windowHops * Hop.Samples)
+    {
+        private readonly SampleRing<float> _window = new(windowHops, Hop.Samples * channels);
+
+        public override void Push(ReadOnlySpan<float> hop) => _window.Append(hop);
+
+        public override void Compute(Span<float> features) => _window.Rows.CopyTo(features);
+    }
+
+    // Each hop is transposed once, on arrival, into one ring per channel.
+    private sealed class ByChannel(int channels, int windowHops) : FeatureExtractor(channels * windowHops * Hop.Samples)
     {
         private readonly SampleRing<float>[] _rings =
         [
-            .. Enumerable
-                .Range(0, channelsFirst ? channels : 1)
-                .Select(_ => new SampleRing<float>(windowHops, Hop.Samples * (channelsFirst ? 1 : channels))),
+            .. Enumerable.Range(0, channels).Select(_ => new SampleRing<float>(windowHops, Hop.Samples)),
         ];
         private readonly float[] _transposed = new float[Hop.Samples * channels];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Push(ReadOnlySpan<float> hop)
         {
-            if (channelsFirst)
+            Kernels.Transpose(hop, _transposed, Hop.Samples, _rings.Length);
+            for (int channel = 0; channel < _rings.Length; channel++)
             {
-                Kernels.Transpose(hop, _transposed, Hop.Samples, channels);
-                hop = _transposed;
-            }
-
-            for (int i = 0, length = hop.Length / _rings.Length; i < _rings.Length; i++)
-            {
-                _rings[i].Append(hop.Slice(i * length, length));
+                _rings[channel].Append(_transposed.AsSpan(channel * Hop.Samples, Hop.Samples));
             }
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Compute(Span<float> features)
         {
-            for (int i = 0; i < _rings.Length; i++)
+            foreach (SampleRing<float> ring in _rings)
             {
-                _rings[i].Rows.CopyTo(features[(i * _rings[i].Rows.Length)..]);
+                ring.Rows.CopyTo(features);
+                features = features[ring.Rows.Length..];
             }
         }
     }

@@ -3,22 +3,29 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Features;
 
-/// <summary>The covariance of the newest window of a recentred signal, shrunk towards the identity so that it has full rank.</summary>
+/// <summary>
+/// The covariance of the newest window of a recentred signal, shrunk towards the identity so that it has full rank.
+/// </summary>
 internal sealed class SlidingCovariance
 {
-    private readonly int _channels,
-        _samples;
+    private readonly int _channels;
+    private readonly int _samples;
     private readonly double _shrinkage;
     private readonly SampleRing<float> _window;
     private readonly AlignedFloats _covariance;
 
     public SlidingCovariance(int channels, int windowHops, double shrinkage)
     {
-        (_channels, _samples) = (channels, windowHops * Hop.Samples);
-        _shrinkage = shrinkage is >= 0.001 and <= 1
-            ? shrinkage
-            : throw new ArgumentException($"A shrinkage of {shrinkage} is not between 0.001 and 1.");
-        (_window, _covariance) = (new(_samples, channels), new(channels * channels));
+        if (shrinkage is not (>= 0.001 and <= 1))
+        {
+            throw new ArgumentException($"A shrinkage of {shrinkage} is not between 0.001 and 1.");
+        }
+
+        _channels = channels;
+        _samples = windowHops * Hop.Samples;
+        _shrinkage = shrinkage;
+        _window = new(_samples, channels);
+        _covariance = new(channels * channels);
     }
 
     public void Push(ReadOnlySpan<float> hop) => _window.Append(hop);

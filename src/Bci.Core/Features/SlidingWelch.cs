@@ -13,59 +13,45 @@ namespace Bci.Core.Features;
 /// </remarks>
 internal sealed class SlidingWelch
 {
-    private readonly int _channels,
-        _segmentSamples,
-        _segments,
-        _bins,
-        _sums;
-    private readonly float[] _transform,
-        _weights,
-        _mean,
-        _spectrum,
-        _newest;
-    private readonly SampleRing<float> _segment,
-        _history;
+    private readonly int _channels;
+    private readonly int _segmentSamples;
+    private readonly int _segments;
+    private readonly int _bins;
+    private readonly int _sums;
+    private readonly float[] _transform;
+    private readonly float[] _weights;
+    private readonly float[] _meanWeights;
+    private readonly float[] _spectrum;
+    private readonly float[] _newest;
+    private readonly SampleRing<float> _segment;
+    private readonly SampleRing<float> _history;
 
     /// <param name="firstBin">Bin k lies at k · 128 / <paramref name="segmentSamples"/> Hz.</param>
     /// <param name="weights">[sum, bin], applied to densities in µV²/Hz from the first bin on.</param>
     public SlidingWelch(int channels, int windowHops, int segmentSamples, int firstBin, int sums, float[] weights)
     {
-        (_channels, _segmentSamples, _sums, _weights, _bins) = (
-            channels,
-            segmentSamples,
-            sums,
-            weights,
-            weights.Length / Math.Max(1, sums)
-        );
+        _channels = channels;
+        _segmentSamples = segmentSamples;
+        _sums = sums;
+        _weights = weights;
+        _bins = weights.Length / Math.Max(1, sums);
         _segments = windowHops - (segmentSamples / Hop.Samples) + 1;
-        if (
-            segmentSamples % Hop.Samples != 0
-            || _segments < 1
-            || firstBin < 1
-            || _bins < 1
-            || 2 * (firstBin + _bins - 1) >= segmentSamples
-        )
+        bool segmentsFit = segmentSamples % Hop.Samples == 0 && _segments >= 1;
+        bool binsFit = firstBin >= 1 && _bins >= 1 && 2 * (firstBin + _bins - 1) < segmentSamples;
+        if (!segmentsFit || !binsFit)
         {
             throw new ArgumentException(
                 $"Segments of {segmentSamples} samples do not fit the window or hold the frequencies asked for."
             );
         }
 
-        // Σ w² of a Hann window is 3L/8. The rows are the cosines of all bins, then their sines.
-        double scale = Math.Sqrt(2 / (Hop.RateHz * 0.375 * segmentSamples));
-        _transform = new float[2 * _bins * segmentSamples];
-        for (int i = 0; i < _bins * segmentSamples; i++)
-        {
-            int n = i % segmentSamples;
-            double taper = scale * (0.5 - (0.5 * double.CosPi(2.0 * n / segmentSamples)));
-            (double sin, double cos) = double.SinCosPi(2.0 * (firstBin + (i / segmentSamples)) * n / segmentSamples);
-            (_transform[i], _transform[(_bins * segmentSamples) + i]) = ((float)(taper * cos), (float)(taper * sin));
-        }
-
-        _mean = new float[_segments];
-        Array.Fill(_mean, 1f / _segments);
-        (_spectrum, _newest) = (new float[2 * _bins * channels], new float[sums * channels]);
-        (_segment, _history) = (new(segmentSamples, channels), new(_segments, sums * channels));
+        _transform = new WindowedDft(segmentSamples, Taper.Hann, powerScale: 2.0 / Hop.RateHz).Matrix(firstBin, _bins);
+        _meanWeights = new float[_segments];
+        Array.Fill(_meanWeights, 1f / _segments);
+        _spectrum = new float[2 * _bins * channels];
+        _newest = new float[sums * channels];
+        _segment = new(segmentSamples, channels);
+        _history = new(_segments, sums * channels);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -73,6 +59,8 @@ internal sealed class SlidingWelch
     {
         _segment.Append(hop);
         Kernels.Multiply<float>(_transform, _segment.Rows, _spectrum, 2 * _bins, _segmentSamples, _channels);
+
+        // The first half holds the real parts and the second the imaginary parts.
         TensorPrimitives.Multiply<float>(_spectrum, _spectrum, _spectrum);
         Span<float> density = _spectrum.AsSpan(0, _bins * _channels);
         TensorPrimitives.Add(density, _spectrum.AsSpan(density.Length), density);
@@ -82,5 +70,5 @@ internal sealed class SlidingWelch
 
     /// <param name="sums">Receives [sum, channel].</param>
     public void Estimate(Span<float> sums) =>
-        Kernels.Multiply<float>(_mean, _history.Rows, sums, 1, _segments, _newest.Length);
+        Kernels.Multiply<float>(_meanWeights, _history.Rows, sums, 1, _segments, _newest.Length);
 }

@@ -4,7 +4,10 @@ using Bci.Core.Numerics;
 namespace Bci.Core.Features;
 
 /// <summary>Each channel's Welch spectrum, [bin, channel], or fixed linear scores of it, [score, channel].</summary>
-/// <remarks>A spline fit followed by functional PCA or a probe is linear in the spectrum, so calibration folds it into the weights.</remarks>
+/// <remarks>
+/// A spline fit followed by functional PCA or a probe is linear in the spectrum, so calibration folds it into the
+/// weights.
+/// </remarks>
 /// <param name="FirstBin">Bin k lies at k · 128 / <paramref name="SegmentSamples"/> Hz.</param>
 /// <param name="Log">Takes the natural log of the density, after the segments are averaged.</param>
 /// <param name="Weights">[score, bin, channel]; null for the spectrum itself.</param>
@@ -18,20 +21,31 @@ internal sealed record SpectrumSpec(
     float[]? Offsets = null
 ) : FeatureSpec
 {
+    private const int MostBins = 1024;
+
     public override FeatureExtractor Create(int channels, int windowHops)
     {
-        bool shaped = Offsets is null
-            ? Weights is null
-            : Offsets.Length > 0 && Offsets.Length % channels == 0 && Weights?.Length == (long)Offsets.Length * Bins;
-        return shaped && Bins is > 0 and <= 1024
-            ? new Extractor(
-                this,
-                new SlidingWelch(channels, windowHops, SegmentSamples, FirstBin, Bins, Kernels.Identity<float>(Bins)),
-                channels
-            )
-            : throw new ArgumentException(
-                $"Spectral scores have {Weights?.Length ?? 0} weights and {Offsets?.Length ?? 0} offsets for {Bins} bins of {channels} channels."
+        if (!ScoresFit(channels) || Bins is < 1 or > MostBins)
+        {
+            throw new ArgumentException(
+                $"Spectral scores have {Weights?.Length ?? 0} weights and {Offsets?.Length ?? 0} offsets for "
+                    + $"{Bins} bins of {channels} channels."
             );
+        }
+
+        float[] identity = Kernels.Identity<float>(Bins);
+        var welch = new SlidingWelch(channels, windowHops, SegmentSamples, FirstBin, Bins, identity);
+        return new Extractor(this, welch, channels);
+    }
+
+    private bool ScoresFit(int channels)
+    {
+        if (Offsets is null)
+        {
+            return Weights is null;
+        }
+
+        return Offsets.Length > 0 && Offsets.Length % channels == 0 && Weights?.Length == (long)Offsets.Length * Bins;
     }
 
     private sealed class Extractor(SpectrumSpec spec, SlidingWelch welch, int channels)
@@ -46,20 +60,31 @@ internal sealed record SpectrumSpec(
             welch.Estimate(_spectrum);
             if (spec.Log)
             {
-                TensorPrimitives.Add(_spectrum, 1e-30f, _spectrum);
-                TensorPrimitives.Log<float>(_spectrum, _spectrum);
+                LogPower.Apply(_spectrum);
             }
 
-            (spec.Offsets ?? _spectrum).CopyTo(features);
-            for (int row = 0; row * channels < spec.Weights?.Length; row++)
+            if (spec.Weights is null)
             {
-                Span<float> score = features.Slice(row / spec.Bins * channels, channels);
-                TensorPrimitives.MultiplyAdd<float>(
-                    spec.Weights.AsSpan(row * channels, channels),
-                    _spectrum.AsSpan(row % spec.Bins * channels, channels),
-                    score,
-                    score
-                );
+                _spectrum.CopyTo(features);
+            }
+            else
+            {
+                ComputeScores(spec.Weights, features);
+            }
+        }
+
+        private void ComputeScores(ReadOnlySpan<float> weights, Span<float> features)
+        {
+            spec.Offsets.CopyTo(features);
+            for (int start = 0; start < Count; start += channels)
+            {
+                Span<float> score = features.Slice(start, channels);
+                for (int bin = 0; bin < spec.Bins; bin++)
+                {
+                    ReadOnlySpan<float> density = _spectrum.AsSpan(bin * channels, channels);
+                    TensorPrimitives.MultiplyAdd<float>(weights[..channels], density, score, score);
+                    weights = weights[channels..];
+                }
             }
         }
     }

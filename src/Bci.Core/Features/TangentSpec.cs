@@ -4,17 +4,28 @@ using Bci.Core.Numerics;
 
 namespace Bci.Core.Features;
 
-/// <summary>The window's covariance in the Riemannian tangent space at the identity, where a recentred signal has its mean.</summary>
-/// <remarks>The features are the upper triangle of log C, row by row, with √2 off the diagonal so that lengths are kept.</remarks>
+/// <summary>
+/// The window's covariance in the Riemannian tangent space at the identity, where a recentred signal has its mean.
+/// </summary>
+/// <remarks>
+/// The features are the upper triangle of log C, row by row, with √2 off the diagonal so that lengths are kept.
+/// </remarks>
 internal sealed record TangentSpec(double Shrinkage) : FeatureSpec
 {
     /// <summary>The two channels behind each feature.</summary>
-    public static (int Row, int Column)[] Pairs(int channels) =>
-        [
-            .. Enumerable
-                .Range(0, channels)
-                .SelectMany(row => Enumerable.Range(row, channels - row).Select(column => (row, column))),
-        ];
+    public static (int Row, int Column)[] Pairs(int channels)
+    {
+        var pairs = new List<(int Row, int Column)>();
+        for (int row = 0; row < channels; row++)
+        {
+            for (int column = row; column < channels; column++)
+            {
+                pairs.Add((row, column));
+            }
+        }
+
+        return [.. pairs];
+    }
 
     public override FeatureExtractor Create(int channels, int windowHops) =>
         new Extractor(new SlidingCovariance(channels, windowHops, Shrinkage), channels, Shrinkage);
@@ -31,10 +42,15 @@ internal sealed record TangentSpec(double Shrinkage) : FeatureSpec
         public override void Compute(Span<float> features)
         {
             _log.Compute(covariance.Estimate(), shrinkage, _logarithm);
-            for (int row = 0, at = 0; row < channels; at += channels - row, row++)
+
+            // The diagonal is divided by √2 first, so that one vectorised product can scale all features.
+            Span<float> rest = features;
+            for (int row = 0; row < channels; row++)
             {
-                _logarithm[row * (channels + 1)] /= MathF.Sqrt(2);
-                _logarithm.AsSpan(row * (channels + 1), channels - row).CopyTo(features[at..]);
+                Span<float> fromDiagonal = _logarithm.AsSpan(row * (channels + 1), channels - row);
+                fromDiagonal[0] /= MathF.Sqrt(2);
+                fromDiagonal.CopyTo(rest);
+                rest = rest[fromDiagonal.Length..];
             }
 
             TensorPrimitives.Multiply(features, MathF.Sqrt(2), features);

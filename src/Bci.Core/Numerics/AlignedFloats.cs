@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Bci.Core.Numerics;
 
-/// <summary>Floats that begin on a cache line. In a plain array every 512-bit load straddles two lines, which halves a product's speed.</summary>
+/// <summary>
+/// Floats that begin on a cache line.
+/// In a plain array every 512-bit load straddles two lines, which halves a product's speed.
+/// </summary>
 internal readonly struct AlignedFloats
 {
     private const int LineBytes = 64;
@@ -13,7 +16,10 @@ internal readonly struct AlignedFloats
     public unsafe AlignedFloats(int length)
     {
         _array = GC.AllocateArray<float>(length + (LineBytes / sizeof(float)), pinned: true);
-        (_start, Length) = ((int)(-(nint)Unsafe.AsPointer(ref _array[0]) & (LineBytes - 1)) / sizeof(float), length);
+        nint address = (nint)Unsafe.AsPointer(ref _array[0]);
+        int bytesToNextLine = (int)(-address & (LineBytes - 1));
+        _start = bytesToNextLine / sizeof(float);
+        Length = length;
     }
 
     public AlignedFloats(ReadOnlySpan<float> values)

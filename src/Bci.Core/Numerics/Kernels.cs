@@ -9,7 +9,10 @@ internal static class Kernels
     // Panels of this many rows and columns of B stay in the first two cache levels.
     private const int Panel = 256;
 
-    /// <summary>c [rows, columns] = scale · a [rows, inner] · b [inner, columns] + keep · c. Fastest when columns is a multiple of 32.</summary>
+    /// <summary>
+    /// c [rows, columns] = scale · a [rows, inner] · b [inner, columns] + keep · c.
+    /// Fastest when columns is a multiple of 32.
+    /// </summary>
     public static void Multiply<T>(
         ReadOnlySpan<T> a,
         ReadOnlySpan<T> b,
@@ -37,7 +40,10 @@ internal static class Kernels
         where T : unmanaged, INumberBase<T> =>
         MultiplyStrided(a, (1, rows), b, columns, c, columns, rows, inner, columns, scale, keep);
 
-    /// <summary>The same product on parts of larger matrices. Rows of a or b may overlap, which makes it a convolution.</summary>
+    /// <summary>
+    /// The same product on parts of larger matrices.
+    /// Rows of a or b may overlap, which makes it a convolution.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void MultiplyStrided<T>(
         ReadOnlySpan<T> a,
@@ -54,24 +60,19 @@ internal static class Kernels
     )
         where T : unmanaged, INumberBase<T>
     {
-        if (
-            rows <= 0
-            || inner <= 0
-            || columns <= 0
-            || (aStride.Row | aStride.Inner | bStride | cStride) < 0
-            || ((rows - 1L) * aStride.Row) + ((inner - 1L) * aStride.Inner) >= a.Length
-            || ((inner - 1L) * bStride) + columns > b.Length
-            || ((rows - 1L) * cStride) + columns > c.Length
-        )
+        bool isEmpty = rows <= 0 || inner <= 0 || columns <= 0;
+        bool anyStrideNegative = (aStride.Row | aStride.Inner | bStride | cStride) < 0;
+        long lastOfA = ((rows - 1L) * aStride.Row) + ((inner - 1L) * aStride.Inner);
+        long lastOfB = ((inner - 1L) * bStride) + columns - 1;
+        long lastOfC = ((rows - 1L) * cStride) + columns - 1;
+        if (isEmpty || anyStrideNegative || lastOfA >= a.Length || lastOfB >= b.Length || lastOfC >= c.Length)
         {
             ThrowShape(rows, inner, columns);
         }
 
-        fixed (
-            T* aFirst = a,
-                bFirst = b,
-                cFirst = c
-        )
+        fixed (T* aFirst = a)
+        fixed (T* bFirst = b)
+        fixed (T* cFirst = c)
         {
             var kernel = new ProductKernel<T>
             {
@@ -104,9 +105,11 @@ internal static class Kernels
         for (int row = 0; row < rows; row++)
         {
             ReadOnlySpan<T> values = source.Slice(row * columns, columns);
-            for (int column = 0, at = row; column < values.Length; column++, at += rows)
+            int at = row;
+            foreach (T value in values)
             {
-                destination[at] = values[column];
+                destination[at] = value;
+                at += rows;
             }
         }
     }
@@ -135,9 +138,9 @@ internal static class Kernels
         int i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<float>.Count <= source.Length; i += Vector<float>.Count)
         {
-            Vector
-                .Narrow(new Vector<double>(source[i..]), new Vector<double>(source[(i + Vector<double>.Count)..]))
-                .CopyTo(destination[i..]);
+            var lower = new Vector<double>(source[i..]);
+            var upper = new Vector<double>(source[(i + Vector<double>.Count)..]);
+            Vector.Narrow(lower, upper).CopyTo(destination[i..]);
         }
 
         for (; i < source.Length; i++)

@@ -3,11 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace Bci.Core.Numerics;
 
-/// <summary>The logarithm of symmetric positive definite matrices of one size, from about ten products and no eigenvectors.</summary>
+/// <summary>
+/// The logarithm of symmetric positive definite matrices of one size, from about ten products and no eigenvectors.
+/// </summary>
 /// <remarks>
 /// With the spectrum [a, b] mapped to x in [−1, 1] and r = (√b − √a)/(√b + √a), the Chebyshev series is
 /// <code>log S = 2·log((√a + √b)/2) − 2·Σ (−r)ᵏ·T_k(x)/k</code>
-/// It is summed as a series in T₈ whose coefficients are sums of T₀ to T₇ (Paterson and Stockmeyer), by Clenshaw's recurrence.
+/// It is summed as a series in T₈ whose coefficients are sums of T₀ to T₇ (Paterson and Stockmeyer), by Clenshaw's
+/// recurrence.
 /// </remarks>
 internal sealed class MatrixLog(int size)
 {
@@ -30,8 +33,18 @@ internal sealed class MatrixLog(int size)
         // The fourth root of the sum of the eigenvalues' fourth powers bounds the largest closely.
         Kernels.Multiply(matrix, matrix, Term(2), size, size, size);
         double largest = Math.Max(1.001 * Math.Sqrt(TensorPrimitives.Norm<float>(Term(2))), 2 * smallest);
-        float scale = (float)(2 / (largest - smallest)),
-            shift = (float)(-(largest + smallest) / (largest - smallest));
+        FillChebyshevTerms(matrix, smallest, largest);
+        int high = FillCoefficients(Math.Sqrt(smallest), Math.Sqrt(largest));
+        SumSeries(high);
+        Sum(0).CopyTo(logarithm);
+    }
+
+    /// <summary>Fills T₀ to T₈ of the mapped matrix. Term 2 must hold the square of the matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FillChebyshevTerms(ReadOnlySpan<float> matrix, double smallest, double largest)
+    {
+        float scale = (float)(2 / (largest - smallest));
+        float shift = (float)(-(largest + smallest) / (largest - smallest));
 
         Term(0).Clear();
         Kernels.AddToDiagonal(Term(0), size, 1);
@@ -45,8 +58,12 @@ internal sealed class MatrixLog(int size)
             Term(k - 2).CopyTo(Term(k));
             Kernels.Multiply<float>(Term(1), Term(k - 1), Term(k), size, size, size, scale: 2, keep: -1);
         }
+    }
 
-        int high = FillCoefficients(Math.Sqrt(smallest), Math.Sqrt(largest));
+    /// <summary>Clenshaw's recurrence over the powers of T₈. The result is left in sum 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SumSeries(int high)
+    {
         Kernels.Multiply<float>(_coefficients, _chebyshev, _sums, high, Low, _area);
         for (int j = high - 2; j >= 0; j--)
         {
@@ -57,8 +74,6 @@ internal sealed class MatrixLog(int size)
 
             Kernels.Multiply<float>(Term(Low), Sum(j + 1), Sum(j), size, size, size, scale: j == 0 ? 1 : 2, keep: 1);
         }
-
-        Sum(0).CopyTo(logarithm);
     }
 
     private Span<float> Term(int k) => _chebyshev.Span.Slice(k * _area, _area);
@@ -69,19 +84,22 @@ internal sealed class MatrixLog(int size)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int FillCoefficients(double rootSmallest, double rootLargest)
     {
-        double ratio = (rootLargest - rootSmallest) / (rootLargest + rootSmallest),
-            power = 1;
+        double ratio = (rootLargest - rootSmallest) / (rootLargest + rootSmallest);
+        double power = 1;
         _series[0] = 2 * Math.Log((rootSmallest + rootLargest) / 2);
         int terms = 1;
-        for (
-            ;
-            terms < _series.Length
-                && (terms % Low != 0 || 2 * Math.Abs(power) * ratio > Tolerance * terms * (1 - ratio));
-            terms++
-        )
+        while (terms < _series.Length)
         {
+            // The terms that remain are bounded by a geometric series.
+            bool tailMatters = 2 * Math.Abs(power) * ratio > Tolerance * terms * (1 - ratio);
+            if (terms % Low == 0 && !tailMatters)
+            {
+                break;
+            }
+
             power *= -ratio;
             _series[terms] = -2 * power / terms;
+            terms++;
         }
 
         // T_(8j+i) = 2·T_i·T_8j − T_(8j−i).

@@ -28,11 +28,12 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
         where TLanes : ILanes<TVector, T>
         where TVector : struct
     {
-        int width = TLanes.Count,
-            column = first;
+        int width = TLanes.Count;
+        int column = first;
         for (int row = 0; row < Rows; row += 4)
         {
-            for (column = first; end - column >= width; )
+            column = first;
+            while (end - column >= width)
             {
                 int second = Math.Min(width, end - width - column);
                 Tile<TLanes, TVector>(row, column, second);
@@ -43,38 +44,41 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
         return column;
     }
 
+    /// <param name="second">The offset of the tile's second vector from its first, in columns.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private readonly void Tile<TLanes, TVector>(int row, int column, nint second)
         where TLanes : ILanes<TVector, T>
         where TVector : struct
     {
         int last = Rows - 1 - row;
-        nint r1 = Math.Min(1, last),
-            r2 = Math.Min(2, last),
-            r3 = Math.Min(3, last);
-        nint a1 = r1 * ARowStride,
-            a2 = r2 * ARowStride,
-            a3 = r3 * ARowStride,
-            aStep = AInnerStride,
-            bStep = BStride;
-        T* a = A + (row * ARowStride),
-            b = B + column;
-        TVector s00 = default,
-            s01 = default,
-            s10 = default,
-            s11 = default,
-            s20 = default,
-            s21 = default,
-            s30 = default,
-            s31 = default;
+        nint r1 = Math.Min(1, last);
+        nint r2 = Math.Min(2, last);
+        nint r3 = Math.Min(3, last);
+        nint a1 = r1 * ARowStride;
+        nint a2 = r2 * ARowStride;
+        nint a3 = r3 * ARowStride;
+        nint aStep = AInnerStride;
+        nint bStep = BStride;
+        T* a = A + (row * ARowStride);
+        T* b = B + column;
+
+        // sRV is the sum for row R and vector V of the tile. They are separate locals so that they stay in registers.
+        TVector s00 = default;
+        TVector s01 = default;
+        TVector s10 = default;
+        TVector s11 = default;
+        TVector s20 = default;
+        TVector s21 = default;
+        TVector s30 = default;
+        TVector s31 = default;
         for (int k = Inner; k > 0; k--, a += aStep, b += bStep)
         {
-            TVector b0 = TLanes.Load(b),
-                b1 = TLanes.Load(b + second);
-            TVector x0 = TLanes.Broadcast(*a),
-                x1 = TLanes.Broadcast(a[a1]),
-                x2 = TLanes.Broadcast(a[a2]),
-                x3 = TLanes.Broadcast(a[a3]);
+            TVector b0 = TLanes.Load(b);
+            TVector b1 = TLanes.Load(b + second);
+            TVector x0 = TLanes.Broadcast(*a);
+            TVector x1 = TLanes.Broadcast(a[a1]);
+            TVector x2 = TLanes.Broadcast(a[a2]);
+            TVector x3 = TLanes.Broadcast(a[a3]);
             s00 = TLanes.MultiplyAdd(x0, b0, s00);
             s01 = TLanes.MultiplyAdd(x0, b1, s01);
             s10 = TLanes.MultiplyAdd(x1, b0, s10);
@@ -85,10 +89,10 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
             s31 = TLanes.MultiplyAdd(x3, b1, s31);
         }
 
-        T* c0 = C + (row * CStride) + column,
-            c1 = c0 + (r1 * CStride),
-            c2 = c0 + (r2 * CStride),
-            c3 = c0 + (r3 * CStride);
+        T* c0 = C + (row * CStride) + column;
+        T* c1 = c0 + (r1 * CStride);
+        T* c2 = c0 + (r2 * CStride);
+        T* c3 = c0 + (r3 * CStride);
         s00 = Blend<TLanes, TVector>(s00, c0);
         s01 = Blend<TLanes, TVector>(s01, c0 + second);
         s10 = Blend<TLanes, TVector>(s10, c1);
@@ -111,10 +115,9 @@ internal unsafe struct ProductKernel<T> : IColumnKernel<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly TVector Blend<TLanes, TVector>(TVector sum, T* old)
         where TLanes : ILanes<TVector, T>
-        where TVector : struct =>
-        TLanes.MultiplyAdd(
-            sum,
-            TLanes.Broadcast(Scale),
-            T.IsZero(Keep) ? default : TLanes.MultiplyAdd(TLanes.Load(old), TLanes.Broadcast(Keep), default)
-        );
+        where TVector : struct
+    {
+        TVector kept = T.IsZero(Keep) ? default : TLanes.MultiplyAdd(TLanes.Load(old), TLanes.Broadcast(Keep), default);
+        return TLanes.MultiplyAdd(sum, TLanes.Broadcast(Scale), kept);
+    }
 }

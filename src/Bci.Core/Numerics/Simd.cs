@@ -8,7 +8,9 @@ namespace Bci.Core.Numerics;
 internal interface IColumnKernel<T>
     where T : unmanaged
 {
-    /// <summary>Does as many of the columns from <paramref name="first"/> to <paramref name="end"/> as suit this width.</summary>
+    /// <summary>
+    /// Does as many of the columns from <paramref name="first"/> to <paramref name="end"/> as suit this width.
+    /// </summary>
     /// <returns>The first column left undone.</returns>
     int Run<TLanes, TVector>(int first, int end)
         where TLanes : ILanes<TVector, T>
@@ -18,11 +20,23 @@ internal interface IColumnKernel<T>
 internal static class Simd
 {
     /// <summary>The widest vector that this processor runs well; 0 without vector hardware.</summary>
-    public static int WidthBits =>
-        Vector512.IsHardwareAccelerated ? 512
-        : Vector256.IsHardwareAccelerated ? 256
-        : Vector128.IsHardwareAccelerated ? 128
-        : 0;
+    public static int WidthBits
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+            {
+                return 512;
+            }
+
+            if (Vector256.IsHardwareAccelerated)
+            {
+                return 256;
+            }
+
+            return Vector128.IsHardwareAccelerated ? 128 : 0;
+        }
+    }
 
     /// <summary>Runs a kernel at the widest width, and the columns that remain at ever narrower ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -51,8 +51,8 @@ internal sealed class SymmetricEigen(int size)
         {
             int rest = size - k - 1;
             Values[k] = _work[(k * size) + k];
-            Span<double> u = _reflector.AsSpan(0, rest),
-                w = _image.AsSpan(0, rest);
+            Span<double> u = _reflector.AsSpan(0, rest);
+            Span<double> w = _image.AsSpan(0, rest);
             _work.AsSpan((k * size) + k + 1, rest).CopyTo(u);
             double norm = rest > 0 ? TensorPrimitives.Norm<double>(u) : 0;
             _offDiagonal[k] = rest > 0 ? u[0] : 0;
@@ -80,12 +80,13 @@ internal sealed class SymmetricEigen(int size)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Diagonalise()
     {
-        double[] d = Values,
-            e = _offDiagonal;
-        double negligible =
-            1e-16
-            * (Math.Abs(TensorPrimitives.MaxMagnitude<double>(d)) + Math.Abs(TensorPrimitives.MaxMagnitude<double>(e)));
-        for (int last = size - 1, steps = 0; last > 0 && steps < MaxStepsPerValue * size; steps++)
+        double[] d = Values;
+        double[] e = _offDiagonal;
+        double largestDiagonal = Math.Abs(TensorPrimitives.MaxMagnitude<double>(d));
+        double largestOffDiagonal = Math.Abs(TensorPrimitives.MaxMagnitude<double>(e));
+        double negligible = 1e-16 * (largestDiagonal + largestOffDiagonal);
+        int last = size - 1;
+        for (int steps = 0; last > 0 && steps < MaxStepsPerValue * size; steps++)
         {
             if (Math.Abs(e[last - 1]) <= negligible)
             {
@@ -99,32 +100,43 @@ internal sealed class SymmetricEigen(int size)
                 first--;
             }
 
-            double half = (d[last - 1] - d[last]) / 2,
-                corner = e[last - 1] * e[last - 1];
-            double shift = d[last] - (corner / (half + Math.CopySign(Math.Sqrt((half * half) + corner), half)));
-            double x = d[first] - shift,
-                bulge = e[first];
-            for (int k = first; k < last; k++)
+            QrStep(first, last);
+        }
+    }
+
+    /// <summary>One shifted QR step on an unreduced block, by Givens rotations that chase the bulge down it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void QrStep(int first, int last)
+    {
+        double[] d = Values;
+        double[] e = _offDiagonal;
+        double half = (d[last - 1] - d[last]) / 2;
+        double corner = e[last - 1] * e[last - 1];
+        double shift = d[last] - (corner / (half + Math.CopySign(Math.Sqrt((half * half) + corner), half)));
+        double x = d[first] - shift;
+        double bulge = e[first];
+        for (int k = first; k < last; k++)
+        {
+            double length = Math.Sqrt((x * x) + (bulge * bulge));
+            double cos = length > 0 ? x / length : 1;
+            double sin = length > 0 ? bulge / length : 0;
+            if (k > first)
             {
-                double length = Math.Sqrt((x * x) + (bulge * bulge));
-                (double cos, double sin) = length > 0 ? (x / length, bulge / length) : (1, 0);
-                if (k > first)
-                {
-                    e[k - 1] = length;
-                }
-
-                double q = (sin * (d[k + 1] - d[k])) + (2 * cos * e[k]);
-                d[k] += sin * q;
-                d[k + 1] -= sin * q;
-                x = e[k] = (cos * q) - e[k];
-                if (k + 1 < last)
-                {
-                    bulge = sin * e[k + 1];
-                    e[k + 1] *= cos;
-                }
-
-                Rotate(Row(k), Row(k + 1), cos, sin);
+                e[k - 1] = length;
             }
+
+            double q = (sin * (d[k + 1] - d[k])) + (2 * cos * e[k]);
+            d[k] += sin * q;
+            d[k + 1] -= sin * q;
+            e[k] = (cos * q) - e[k];
+            x = e[k];
+            if (k + 1 < last)
+            {
+                bulge = sin * e[k + 1];
+                e[k + 1] *= cos;
+            }
+
+            Rotate(Row(k), Row(k + 1), cos, sin);
         }
     }
 
@@ -134,15 +146,18 @@ internal sealed class SymmetricEigen(int size)
         int i = 0;
         for (; i + Vector<double>.Count <= upper.Length; i += Vector<double>.Count)
         {
-            Vector<double> a = new(upper[i..]),
-                b = new(lower[i..]);
+            Vector<double> a = new(upper[i..]);
+            Vector<double> b = new(lower[i..]);
             ((cos * a) + (sin * b)).CopyTo(upper[i..]);
             ((cos * b) - (sin * a)).CopyTo(lower[i..]);
         }
 
         for (; i < upper.Length; i++)
         {
-            (upper[i], lower[i]) = ((cos * upper[i]) + (sin * lower[i]), (cos * lower[i]) - (sin * upper[i]));
+            double a = upper[i];
+            double b = lower[i];
+            upper[i] = (cos * a) + (sin * b);
+            lower[i] = (cos * b) - (sin * a);
         }
     }
 
@@ -151,7 +166,9 @@ internal sealed class SymmetricEigen(int size)
         for (int i = 0; i < size; i++)
         {
             int largest = i + TensorPrimitives.IndexOfMax<double>(Values.AsSpan(i));
-            (Values[i], Values[largest]) = (Values[largest], Values[i]);
+            double value = Values[largest];
+            Values[largest] = Values[i];
+            Values[i] = value;
             Row(i).CopyTo(_image);
             Row(largest).CopyTo(Row(i));
             _image.CopyTo(Row(largest));

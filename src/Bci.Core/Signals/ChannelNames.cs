@@ -10,22 +10,9 @@ internal static class ChannelNames
     public static string Key(string name)
     {
         string key = name.Trim().TrimEnd('.', ' ').ToUpperInvariant();
-        if (
-            Array.Find(Prefixes, p => key.Length > p.Length && key.StartsWith(p, StringComparison.Ordinal)) is
-            { } prefix
-        )
-        {
-            key = key[prefix.Length..].TrimStart();
-        }
+        key = WithoutReference(WithoutPrefix(key));
 
-        if (
-            Array.Find(ReferenceSuffixes, s => key.Length > s.Length && key.EndsWith(s, StringComparison.Ordinal)) is
-            { } suffix
-        )
-        {
-            key = key[..^suffix.Length];
-        }
-
+        // The 10-10 system renamed four sites of the 10-20 system.
         return key switch
         {
             "T3" => "T7",
@@ -42,25 +29,67 @@ internal static class ChannelNames
     {
         string[] names = [.. signal.Channels.Select(channel => channel.Name)];
         string[] keys = [.. names.Select(Key)];
-        int[] indices = [.. wanted.Select(Find)];
+        int[] indices = [.. wanted.Select(name => IndexOf(name, names, keys, signalName))];
         string[] missing = [.. wanted.Where((_, i) => indices[i] < 0)];
-        return missing.Length == 0
-            ? indices
-            : throw new BadInputException(
-                $"{signalName} lacks the channel{(missing.Length == 1 ? "" : "s")} {string.Join(", ", missing)}. It has {string.Join(", ", names)}. "
-                    + "Label the channels as they were at calibration, or calibrate with --channels on those that are there."
-            );
-
-        int Find(string name)
+        if (missing.Length > 0)
         {
-            string key = Key(name);
-            int[] matches = [.. Enumerable.Range(0, keys.Length).Where(i => keys[i] == key)];
-            int[] exact = matches.Length > 1 ? [.. matches.Where(i => names[i] == name)] : matches;
-            return matches.Length == 0 ? -1
-                : exact.Length == 1 ? exact[0]
-                : throw new BadInputException(
-                    $"{signalName} has {matches.Length} channels that could be '{name}': {string.Join(", ", matches.Select(i => names[i]))}. Give each a name of its own."
-                );
+            string noun = missing.Length == 1 ? "channel" : "channels";
+            throw new BadInputException(
+                $"{signalName} lacks the {noun} {string.Join(", ", missing)}. It has {string.Join(", ", names)}. "
+                    + "Label the channels as they were at calibration, "
+                    + "or calibrate with --channels on those that are there."
+            );
         }
+
+        return indices;
+    }
+
+    /// <returns>−1 if no channel has the name's key. Among several that do, the exact spelling decides.</returns>
+    private static int IndexOf(string name, string[] names, string[] keys, string signalName)
+    {
+        string key = Key(name);
+        int[] matches = [.. Enumerable.Range(0, keys.Length).Where(i => keys[i] == key)];
+        if (matches.Length <= 1)
+        {
+            return matches.FirstOrDefault(-1);
+        }
+
+        int[] exact = [.. matches.Where(i => names[i] == name)];
+        if (exact.Length == 1)
+        {
+            return exact[0];
+        }
+
+        string candidates = string.Join(", ", matches.Select(i => names[i]));
+        throw new BadInputException(
+            $"{signalName} has {matches.Length} channels that could be '{name}': {candidates}. "
+                + "Give each a name of its own."
+        );
+    }
+
+    private static string WithoutPrefix(string key)
+    {
+        foreach (string prefix in Prefixes)
+        {
+            if (key.Length > prefix.Length && key.StartsWith(prefix, StringComparison.Ordinal))
+            {
+                return key[prefix.Length..].TrimStart();
+            }
+        }
+
+        return key;
+    }
+
+    private static string WithoutReference(string key)
+    {
+        foreach (string suffix in ReferenceSuffixes)
+        {
+            if (key.Length > suffix.Length && key.EndsWith(suffix, StringComparison.Ordinal))
+            {
+                return key[..^suffix.Length];
+            }
+        }
+
+        return key;
     }
 }

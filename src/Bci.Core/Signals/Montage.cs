@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Bci.Core.Signals;
 
-/// <summary>10-05 electrode positions on a unit sphere whose equator is Fpz, T8, Oz, T7: x right, y nose, z up.</summary>
+/// <summary>
+/// 10-05 electrode positions on a unit sphere whose equator is Fpz, T8, Oz, T7: x right, y nose, z up.
+/// </summary>
 internal static class Montage
 {
     // Front to back, 11.25° apart on the midline and 9° apart on the equator.
@@ -42,6 +44,7 @@ internal static class Montage
             return FromAngles(112.5, key == "NZ" ? 90 : -90);
         }
 
+        // A site is its row's letters, then Z for the midline or a number (odd on the left), then H for a half step.
         bool halfStep = key.EndsWith('H');
         string site = halfStep ? key[..^1] : key;
         string letters = site.EndsWith('Z') ? site[..^1] : site.TrimEnd("0123456789".ToCharArray());
@@ -67,7 +70,10 @@ internal static class Montage
         return number % 2 == 0 ? right : right with { X = -right.X };
     }
 
-    /// <summary>Brain Products' angles in degrees: theta from the vertex, negative on the left; phi from the right ear.</summary>
+    /// <summary>
+    /// Brain Products' angles in degrees: theta from the vertex, negative on the left;
+    /// phi from the right ear.
+    /// </summary>
     public static Vector3 FromAngles(double thetaDegrees, double phiDegrees)
     {
         (double sinTheta, double cosTheta) = Math.SinCos(double.DegreesToRadians(thetaDegrees));
@@ -85,9 +91,11 @@ internal static class Montage
 
     private static Vector3 OnRightSide(int row, double steps, Vector3 midline)
     {
-        if (row is 0 or 16)
+        // The first and the last row lie on the equator.
+        if (row == 0 || row == Rows.Length - 1)
         {
-            return FromAngles(90, (row == 0 ? 1 : -1) * (90 - (18 * steps)));
+            double frontPhi = 90 - (18 * steps);
+            return FromAngles(90, row == 0 ? frontPhi : -frontPhi);
         }
 
         double phi = 72 - (9 * row);

@@ -8,6 +8,7 @@ namespace Bci.Core.Signals;
 internal sealed class Resampler
 {
     private const int Taps = 8;
+    private const int Lobes = Taps / 2;
     private const int Phases = 512;
     private const int AntiAliasOrder = 8;
 
@@ -25,15 +26,11 @@ internal sealed class Resampler
 
     public Resampler(double inputRateHz, double outputRateHz, int channels)
     {
-        (_inputRateHz, _outputRateHz, _channels) = (inputRateHz, outputRateHz, channels);
-        _antiAlias = new IirFilter(
-            Butterworth.LowPass(
-                AntiAliasOrder,
-                Math.Min(AntiAliasEdge * outputRateHz, 0.45 * inputRateHz),
-                inputRateHz
-            ),
-            channels
-        );
+        _inputRateHz = inputRateHz;
+        _outputRateHz = outputRateHz;
+        _channels = channels;
+        double edgeHz = Math.Min(AntiAliasEdge * outputRateHz, 0.45 * inputRateHz);
+        _antiAlias = new IirFilter(Butterworth.LowPass(AntiAliasOrder, edgeHz, inputRateHz), channels);
         _recent = new SampleRing<double>(Taps, channels);
     }
 
@@ -45,7 +42,11 @@ internal sealed class Resampler
     public double DelaySeconds(double frequencyHz) =>
         _antiAlias.GroupDelaySeconds(frequencyHz, _inputRateHz) + (((Taps / 2) - 1) / _inputRateHz);
 
-    public void Restart() => _received = _produced = 0;
+    public void Restart()
+    {
+        _received = 0;
+        _produced = 0;
+    }
 
     /// <param name="block">[sample, channel], from one to <see cref="Needed"/> samples; overwritten.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -77,16 +78,15 @@ internal sealed class Resampler
     // [phase, tap]; phase p reads the signal p / Phases samples before the tap in the middle.
     private static double[] LanczosTable()
     {
-        const int Lobes = Taps / 2;
         double[] table = new double[(Phases + 1) * Taps];
         for (int phase = 0; phase <= Phases; phase++)
         {
             double sum = 0;
             for (int tap = 0; tap < Taps; tap++)
             {
-                double x = tap - Lobes + ((double)phase / Phases);
-                sum += table[(phase * Taps) + tap] =
-                    x == 0 ? 1 : Lobes * double.SinPi(x) * double.SinPi(x / Lobes) / (Math.PI * Math.PI * x * x);
+                double weight = Lanczos(tap - Lobes + ((double)phase / Phases));
+                table[(phase * Taps) + tap] = weight;
+                sum += weight;
             }
 
             // An exact sum of 1 keeps a large offset from being modulated into the band.
@@ -98,4 +98,7 @@ internal sealed class Resampler
 
         return table;
     }
+
+    private static double Lanczos(double x) =>
+        x == 0 ? 1 : Lobes * double.SinPi(x) * double.SinPi(x / Lobes) / (Math.PI * Math.PI * x * x);
 }

@@ -1,6 +1,9 @@
 namespace Bci.Core.Signals;
 
-/// <summary>The newest rows of a signal, always readable as one span: each row is stored twice, one capacity apart.</summary>
+/// <summary>
+/// The newest rows of a signal, always readable as one span:
+/// each row is stored twice, one capacity apart.
+/// </summary>
 internal sealed class SampleRing<T>(int capacity, int width)
     where T : unmanaged
 {
@@ -20,7 +23,12 @@ internal sealed class SampleRing<T>(int capacity, int width)
             ReadOnlySpan<T> part = rows[..Math.Min(rows.Length, length - _oldest)];
             part.CopyTo(_values.AsSpan(_oldest));
             part.CopyTo(_values.AsSpan(_oldest + length));
-            _oldest = _oldest + part.Length == length ? 0 : _oldest + part.Length;
+            _oldest += part.Length;
+            if (_oldest == length)
+            {
+                _oldest = 0;
+            }
+
             rows = rows[part.Length..];
         }
     }

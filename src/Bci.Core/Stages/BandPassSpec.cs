@@ -23,10 +23,11 @@ internal sealed record BandPassSpec(double LowHz, double HighHz, int Order = 4) 
 
         public override void Restart() => filter.Reset();
 
-        public override double DelaySeconds(double frequencyHz) =>
-            filter.GroupDelaySeconds(
-                frequencyHz > band.LowHz && frequencyHz < band.HighHz ? frequencyHz : (band.LowHz + band.HighHz) / 2,
-                Hop.RateHz
-            );
+        public override double DelaySeconds(double frequencyHz)
+        {
+            bool inBand = frequencyHz > band.LowHz && frequencyHz < band.HighHz;
+            double centreHz = (band.LowHz + band.HighHz) / 2;
+            return filter.GroupDelaySeconds(inBand ? frequencyHz : centreHz, Hop.RateHz);
+        }
     }
 }

@@ -3,14 +3,18 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 
-/// <summary>Stands in for dead channels, and stops commands when too much is dead or the signal has the wrong size.</summary>
+/// <summary>
+/// Interpolates dead channels, and stops commands when too much is dead or the signal has the wrong amplitude.
+/// </summary>
 /// <remarks>
 /// A dead channel is drawn from its distribution given the others: their regression plus noise. The noise keeps the
 /// covariance as it was in calibration, so that no later whitening divides by zero.
 /// </remarks>
 /// <param name="Regression">[channel, other channel], with zeros on the diagonal.</param>
-/// <param name="ResidualMicrovolts">[channel], the RMS of white noise that matches what the regression leaves in the band.</param>
-/// <param name="Essential">Channels that the others cannot stand in for.</param>
+/// <param name="ResidualMicrovolts">
+/// [channel], the RMS of white noise that matches what the regression leaves in the band.
+/// </param>
+/// <param name="Essential">Channels that the others cannot replace.</param>
 /// <param name="TypicalMicrovolts">The RMS in calibration.</param>
 internal sealed record ChannelRepairSpec(
     float[] Regression,
@@ -19,12 +23,17 @@ internal sealed record ChannelRepairSpec(
     double TypicalMicrovolts
 ) : StageSpec
 {
-    public override SignalStage Create(int channels) =>
-        Regression.Length == channels * channels
-        && ResidualMicrovolts.Length == channels
-        && Essential.All(i => i >= 0 && i < channels)
-            ? new Stage(this, channels)
-            : throw new ArgumentException($"The channel repair does not fit {channels} channels.");
+    public override SignalStage Create(int channels)
+    {
+        bool shapesFit = Regression.Length == channels * channels && ResidualMicrovolts.Length == channels;
+        bool essentialExist = Essential.All(channel => channel >= 0 && channel < channels);
+        if (!shapesFit || !essentialExist)
+        {
+            throw new ArgumentException($"The channel repair does not fit {channels} channels.");
+        }
+
+        return new Stage(this, channels);
+    }
 
     private sealed class Stage(ChannelRepairSpec spec, int channels) : SignalStage(channels)
     {
@@ -37,7 +46,6 @@ internal sealed record ChannelRepairSpec(
         {
             int dead = health.Dead.AsSpan().Count(true);
             double gain = Math.Sqrt(TensorPrimitives.SumOfSquares(hop) / hop.Length) / spec.TypicalMicrovolts;
-            bool beyondRepair = dead > (OutputChannels + 1) / 4 || gain is > LargestGainError or < 1 / LargestGainError;
             foreach (int channel in spec.Essential)
             {
                 if (health.Dead[channel])
@@ -46,34 +54,44 @@ internal sealed record ChannelRepairSpec(
                 }
             }
 
-            if (beyondRepair)
+            bool tooManyDead = dead > (OutputChannels + 1) / 4;
+            bool wrongGain = gain is > LargestGainError or < 1 / LargestGainError;
+            if (tooManyDead || wrongGain)
             {
                 health.ReportFault();
+                return hop;
             }
 
-            return dead == 0 || beyondRepair ? hop : Repair(hop, health.Dead, dead == 1 ? 1 : Sweeps);
+            if (dead == 0)
+            {
+                return hop;
+            }
+
+            hop.CopyTo(Output);
+            int sweeps = dead == 1 ? 1 : Sweeps;
+            for (int start = 0; start < Output.Length; start += OutputChannels)
+            {
+                Repair(Output.AsSpan(start, OutputChannels), health.Dead, sweeps);
+            }
+
+            return Output;
         }
 
         // Gibbs sampling: with several dead channels, each is drawn in turn given the latest draws of the rest.
-        private float[] Repair(ReadOnlySpan<float> hop, bool[] dead, int sweeps)
+        private void Repair(Span<float> sample, bool[] dead, int sweeps)
         {
-            hop.CopyTo(Output);
-            int width = OutputChannels;
-            for (int step = 0; step < Hop.Samples * sweeps; step++)
+            int width = sample.Length;
+            for (int sweep = 0; sweep < sweeps; sweep++)
             {
-                Span<float> sample = Output.AsSpan(step / sweeps * width, width);
                 for (int channel = 0; channel < width; channel++)
                 {
                     if (dead[channel])
                     {
-                        sample[channel] =
-                            TensorPrimitives.Dot(spec.Regression.AsSpan(channel * width, width), sample)
-                            + (spec.ResidualMicrovolts[channel] * NextNoise());
+                        float predicted = TensorPrimitives.Dot(spec.Regression.AsSpan(channel * width, width), sample);
+                        sample[channel] = predicted + (spec.ResidualMicrovolts[channel] * NextNoise());
                     }
                 }
             }
-
-            return Output;
         }
 
         // Xorshift, uniform with unit variance, and the same in every replay.

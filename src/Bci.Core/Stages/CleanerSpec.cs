@@ -5,7 +5,9 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 
-/// <summary>Unmixes the wide-band signal with ORICA, removes eye, muscle and bad-electrode components, and projects back.</summary>
+/// <summary>
+/// Unmixes the wide-band signal with ORICA, removes eye, muscle and bad-electrode components, and projects back.
+/// </summary>
 /// <remarks>
 /// An artifact is removed only while it is far above the usual level. Between artifacts the signal passes unchanged,
 /// so its rank and covariance stay as the next stage expects. Rhythms of 7 to 25 Hz that reach several electrodes
@@ -22,52 +24,56 @@ internal sealed record CleanerSpec(
     float[]? LogLevels = null
 ) : StageSpec
 {
-    public override SignalStage Create(int channels) =>
-        Components > 0
-        && Unmixing.Length == (long)channels * Components
-        && Mixing.Length == Unmixing.Length
-        && (LogLevels is null || LogLevels.Length == Components + 1)
-            ? new Stage(this, channels)
-            : throw new ArgumentException($"The cleaner does not fit {channels} channels.");
+    public override SignalStage Create(int channels)
+    {
+        bool matricesFit = Unmixing.Length == (long)channels * Components && Mixing.Length == Unmixing.Length;
+        bool levelsFit = LogLevels is null || LogLevels.Length == Components + 1;
+        if (Components <= 0 || !matricesFit || !levelsFit)
+        {
+            throw new ArgumentException($"The cleaner does not fit {channels} channels.");
+        }
+
+        return new Stage(this, channels);
+    }
 
     private sealed class Stage : SignalStage
     {
         private const int QuietHops = 4;
+        private const float LargestTrackingError = 0.5f;
+        private const int MostNewtonSteps = 60;
+        private const float NewtonTolerance = 0.01f;
 
         private readonly CleanerSpec _spec;
         private readonly int _size;
         private readonly Orica _orica;
-        private readonly float[] _block,
-            _sources,
-            _unmixing,
-            _residual,
-            _inverse,
-            _spare,
-            _maps;
+        private readonly float[] _block;
+        private readonly float[] _sources;
+        private readonly float[] _unmixing;
+        private readonly float[] _residual;
+        private readonly float[] _inverse;
+        private readonly float[] _spare;
+        private readonly float[] _maps;
         private readonly ArtifactFinder _finder;
         private int _cleanHops;
 
         public Stage(CleanerSpec spec, int channels)
             : base(channels)
         {
-            (_spec, _size, _orica) = (spec, spec.Components, new Orica(spec.Orica, spec.Components));
-            (_block, _sources, _maps) = (
-                new float[Hop.Samples * _size],
-                new float[Hop.Samples * _size],
-                new float[_size * channels]
-            );
-            _finder = new ArtifactFinder(
-                _size,
-                channels,
-                spec.LogLevels?.ToArray() ?? [.. new float[_size], MathF.Log(_size)]
-            );
-            (_unmixing, _residual, _inverse, _spare) = (
-                new float[_size * _size],
-                new float[_size * _size],
-                new float[_size * _size],
-                new float[_size * _size]
-            );
-            InvertAfresh();
+            _spec = spec;
+            _size = spec.Components;
+            _orica = new Orica(spec.Orica, spec.Components);
+            _block = new float[Hop.Samples * _size];
+            _sources = new float[Hop.Samples * _size];
+            _maps = new float[_size * channels];
+
+            // Each component starts at unit power, and their strongest direction at the sum of those powers.
+            float[] logLevels = spec.LogLevels?.ToArray() ?? [.. new float[_size], MathF.Log(_size)];
+            _finder = new ArtifactFinder(_size, channels, logLevels);
+            _unmixing = new float[_size * _size];
+            _residual = new float[_size * _size];
+            _inverse = new float[_size * _size];
+            _spare = new float[_size * _size];
+            InvertFromScratch();
         }
 
         public override StageSpec Snapshot() =>
@@ -83,9 +89,10 @@ internal sealed record CleanerSpec(
         public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
         {
             _orica.GetUnmixing(_unmixing);
-            if (!(RefineInverse() < 0.5f))
+            float error = RefineInverse();
+            if (error >= LargestTrackingError || float.IsNaN(error))
             {
-                InvertAfresh();
+                InvertFromScratch();
             }
 
             Kernels.Multiply<float>(_inverse, _spec.Mixing, _maps, _size, _size, OutputChannels);
@@ -94,9 +101,8 @@ internal sealed record CleanerSpec(
 
             // Whitening that learned from artifacts would shrink them until they could no longer be found.
             Kernels.Multiply<float>(_block, _unmixing, _sources, Hop.Samples, _size, _size);
-            _cleanHops = _finder.Remove(_sources, _maps, Output, health.MayLearnFromHop)
-                ? 0
-                : Math.Min(_cleanHops + 1, QuietHops);
+            bool foundArtifact = _finder.Remove(_sources, _maps, Output, health.MayLearnFromHop);
+            _cleanHops = foundArtifact ? 0 : Math.Min(_cleanHops + 1, QuietHops);
             _orica.Unmix(_block, health.MayLearnFromHop && _cleanHops == QuietHops);
             return Output;
         }
@@ -112,13 +118,13 @@ internal sealed record CleanerSpec(
         }
 
         // From Uᵀ / ‖U‖², Newton's iteration always converges.
-        private void InvertAfresh()
+        private void InvertFromScratch()
         {
             _orica.GetUnmixing(_unmixing);
             Kernels.Transpose<float>(_unmixing, _inverse, _size, _size);
             TensorPrimitives.Divide(_inverse, TensorPrimitives.SumOfSquares<float>(_unmixing), _inverse);
             float error = 1;
-            for (int step = 0; step < 60 && error > 0.01f; step++)
+            for (int step = 0; step < MostNewtonSteps && error > NewtonTolerance; step++)
             {
                 error = RefineInverse();
             }

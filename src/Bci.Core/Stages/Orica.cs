@@ -5,25 +5,7 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 
-/// <summary>Online recursive ICA, y = W·M·x, with RLS whitening M and an orthogonal rotation W.</summary>
-/// <param name="MemorySeconds">The forgetting factor never falls below one over this many seconds of samples.</param>
-/// <param name="SubGaussianSources">The first sources are taken to be sub-Gaussian, such as mains; the rest super-Gaussian.</param>
-/// <param name="Whitening">Mᵀ to start from, [channel, component]. Null starts cold, on input of any scale but without offsets.</param>
-/// <param name="Rotation">Wᵀ to start from; null for the identity.</param>
-internal sealed record OricaSpec(
-    double MemorySeconds = 60,
-    int SubGaussianSources = 0,
-    float[]? Whitening = null,
-    float[]? Rotation = null
-) : StageSpec
-{
-    /// <summary>Starts warm behind a spatial filter that already gives independent sources of unit variance.</summary>
-    public static OricaSpec Warm(int sources, double memorySeconds = 60, int subGaussianSources = 0) =>
-        new(memorySeconds, subGaussianSources, Kernels.Identity<float>(sources));
-
-    public override SignalStage Create(int channels) => new Orica(this, channels);
-}
-
+/// <summary>Runs an <see cref="OricaSpec"/>.</summary>
 /// <remarks>
 /// Hsu et al. (2014) as given by Viana, §3.7, in blocks of 8 samples. With v = M·x and forgetting factor λ = λ₀ / n^γ:
 /// <code>
@@ -31,7 +13,8 @@ internal sealed record OricaSpec(
 /// W ← (I − Σ y·fᵀ / ((1 − λ)/λ + fᵀ·y)) · W, orthogonalised  eq. 3.105, its denominator corrected
 /// </code>
 /// Samples are rows here, so the transposes of M and W are stored. Our guards: λ is capped where a denominator could
-/// reach zero, outlying blocks are skipped, a ridge bounds M on rank-deficient input, and a non-finite state is rolled back.
+/// reach zero, outlying blocks are skipped, a ridge bounds M on rank-deficient input, and a non-finite state is rolled
+/// back.
 /// </remarks>
 internal sealed class Orica : SignalStage
 {
@@ -42,19 +25,25 @@ internal sealed class Orica : SignalStage
     private const double MisfitMeanSquare = 8;
     private const double Ridge = 1e-4;
     private const int BlocksPerCheckpoint = 16;
+    private const int MostOrthogonalSteps = 20;
+    private const float OrthogonalTolerance = 0.1f;
 
     private readonly OricaSpec _spec;
     private readonly int _size;
-    private readonly AlignedFloats _whitening,
-        _rotation,
-        _goodWhitening,
-        _goodRotation;
-    private readonly AlignedFloats _white,
-        _score,
-        _columns,
-        _product,
-        _gram,
-        _square;
+    private readonly AlignedFloats _whitening;
+    private readonly AlignedFloats _rotation;
+    private readonly AlignedFloats _goodWhitening;
+    private readonly AlignedFloats _goodRotation;
+
+    // Scratch space. _white holds v and _score holds f, both [sample, source].
+    private readonly AlignedFloats _white;
+    private readonly AlignedFloats _score;
+    private readonly AlignedFloats _columns;
+    private readonly AlignedFloats _product;
+    private readonly AlignedFloats _gram;
+    private readonly AlignedFloats _square;
+
+    // Zero until a cold start has seen a signal.
     private double _inputPower;
     private double _logMeanSquare;
     private double _forgottenSinceCheckpoint;
@@ -63,27 +52,25 @@ internal sealed class Orica : SignalStage
     public Orica(OricaSpec spec, int channels)
         : base(channels)
     {
-        (_spec, _size) = (spec, channels);
+        _spec = spec;
+        _size = channels;
         _whitening = new(spec.Whitening ?? Kernels.Identity<float>(channels));
         _rotation = new(spec.Rotation ?? Kernels.Identity<float>(channels));
-        if (
-            _whitening.Length != channels * channels
-            || _rotation.Length != _whitening.Length
-            || !(spec.MemorySeconds > 0)
-            || (uint)spec.SubGaussianSources > channels
-        )
+        bool shapesFit = _whitening.Length == channels * channels && _rotation.Length == _whitening.Length;
+        bool inRange = spec.MemorySeconds > 0 && spec.SubGaussianSources >= 0 && spec.SubGaussianSources <= channels;
+        if (!shapesFit || !inRange)
         {
             throw new ArgumentException($"The ORICA settings do not fit {channels} channels.");
         }
 
-        (_goodWhitening, _goodRotation) = (new(_whitening.Span), new(_rotation.Span));
-        (_white, _score, _columns, _product) = (
-            new(Output.Length),
-            new(Output.Length),
-            new(Output.Length),
-            new(Output.Length)
-        );
-        (_gram, _square) = (new(_rotation.Length), new(_rotation.Length));
+        _goodWhitening = new(_whitening.Span);
+        _goodRotation = new(_rotation.Span);
+        _white = new(Output.Length);
+        _score = new(Output.Length);
+        _columns = new(Output.Length);
+        _product = new(Output.Length);
+        _gram = new(_rotation.Length);
+        _square = new(_rotation.Length);
         _inputPower = spec.Whitening is null ? 0 : 1;
     }
 
@@ -109,7 +96,9 @@ internal sealed class Orica : SignalStage
         return sources;
     }
 
-    /// <summary>Unmixes one block, [8, channel], with the matrices as they were before it, and then learns from it.</summary>
+    /// <summary>
+    /// Unmixes one block, [8, channel], with the matrices as they were before it, and then learns from it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<float> Unmix(ReadOnlySpan<float> block, bool learn = true)
     {
@@ -130,17 +119,27 @@ internal sealed class Orica : SignalStage
         _logMeanSquare += Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / Hop.PerSecond;
         if (meanSquare < OutlierMeanSquare * Math.Exp(Math.Max(0, _logMeanSquare)))
         {
-            double forgetting = NextForgetting(meanSquare);
-            UpdateWhitening(forgetting, meanSquare);
-            UpdateRotation(forgetting);
-            _forgottenSinceCheckpoint += Block * forgetting;
-            if (_updates % BlocksPerCheckpoint == 0 || !float.IsFinite(_whitening.Span[0] + _rotation.Span[0]))
-            {
-                Checkpoint();
-            }
+            Learn(meanSquare);
         }
 
         return Output;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Learn(double meanSquare)
+    {
+        double forgetting = NextForgetting(meanSquare);
+        UpdateWhitening(forgetting, meanSquare);
+        UpdateRotation(forgetting);
+        _forgottenSinceCheckpoint += Block * forgetting;
+
+        // A non-finite value spreads through the products, so one element of each matrix shows it.
+        bool diverged = !float.IsFinite(_whitening.Span[0] + _rotation.Span[0]);
+        if (diverged || _updates % BlocksPerCheckpoint == 0)
+        {
+            ApplyRidge();
+            CheckpointOrRollBack();
+        }
     }
 
     private void AdoptScaleOf(ReadOnlySpan<float> block)
@@ -154,15 +153,14 @@ internal sealed class Orica : SignalStage
         }
     }
 
-    // The cap keeps the eight steps of a block, taken together, from turning M or W inside out.
+    // The cap keeps the eight steps of a block, taken together, from reversing the sign of M or W along any direction.
     private double NextForgetting(double meanSquare)
     {
         _updates++;
         double cold = _spec.Whitening is null ? InitialForgetting / Math.Pow(_updates * Block, ForgettingDecay) : 0;
-        return Math.Min(
-            Math.Max(cold, 1 / (_spec.MemorySeconds * Hop.RateHz)),
-            1 / (Math.Max(_size, Block) * Block * Math.Max(1, meanSquare))
-        );
+        double steady = 1 / (_spec.MemorySeconds * Hop.RateHz);
+        double cap = 1 / (Math.Max(_size, Block) * Block * Math.Max(1, meanSquare));
+        return Math.Min(Math.Max(cold, steady), cap);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -192,19 +190,17 @@ internal sealed class Orica : SignalStage
         TensorPrimitives.Tanh<float>(Output, _score);
         for (int row = 0; row < Output.Length; row += _size)
         {
-            // f is −2·tanh y for super-Gaussian sources and tanh y − y for sub-Gaussian ones; it is held here as f / −2.
-            Span<float> y = Output.AsSpan(row, _size),
-                f = _score.Span.Slice(row, _size);
+            // f is −2·tanh y for super-Gaussian sources and tanh y − y for sub-Gaussian ones;
+            // it is held here as f / −2.
+            Span<float> y = Output.AsSpan(row, _size);
+            Span<float> f = _score.Span.Slice(row, _size);
             for (int source = 0; source < _spec.SubGaussianSources; source++)
             {
                 f[source] = (y[source] - f[source]) / 2;
             }
 
-            TensorPrimitives.Multiply(
-                f,
-                (float)(2 / Math.Max(memory / 2, memory - (2 * TensorPrimitives.Dot<float>(f, y)))),
-                f
-            );
+            double denominator = Math.Max(memory / 2, memory - (2 * TensorPrimitives.Dot<float>(f, y)));
+            TensorPrimitives.Multiply(f, (float)(2 / denominator), f);
         }
 
         Kernels.Transpose<float>(_score, _columns, Block, _size);
@@ -218,15 +214,16 @@ internal sealed class Orica : SignalStage
     private void Orthogonalise()
     {
         float error = 1;
-        for (int step = 0; step < 20 && error > 0.1f; step++)
+        for (int step = 0; step < MostOrthogonalSteps && error > OrthogonalTolerance; step++)
         {
             Kernels.MultiplyTransposed<float>(_rotation, _rotation, _gram, _size, _size, _size);
             Kernels.AddToDiagonal<float>(_gram, _size, -1);
             error = TensorPrimitives.Norm<float>(_gram);
 
-            // Only the first step may need scaling down: after it no singular value exceeds 1, and scaling again would collapse W.
-            double shrink = step == 0 && error > 1 ? 1 / Math.Sqrt(1 + error) : 1,
-                cube = shrink * shrink * shrink;
+            // Only the first step may need scaling down:
+            // after it no singular value exceeds 1, and scaling again would collapse W.
+            double shrink = step == 0 && error > 1 ? 1 / Math.Sqrt(1 + error) : 1;
+            double cube = shrink * shrink * shrink;
             _rotation.Span.CopyTo(_square);
             Kernels.Multiply<float>(
                 _square,
@@ -241,7 +238,7 @@ internal sealed class Orica : SignalStage
         }
     }
 
-    private void Checkpoint()
+    private void ApplyRidge()
     {
         // As if faint white noise were added to the input: M stops growing in directions that hold no signal.
         Kernels.MultiplyTransposed<float>(
@@ -257,9 +254,19 @@ internal sealed class Orica : SignalStage
         _whitening.Span.CopyTo(_square);
         Kernels.Multiply<float>(_square, _gram, _whitening, _size, _size, _size, scale: -step, keep: 1);
         _forgottenSinceCheckpoint = 0;
+    }
 
-        bool finite = TensorPrimitives.IsFiniteAll<float>(_whitening) && TensorPrimitives.IsFiniteAll<float>(_rotation);
-        (finite ? _whitening : _goodWhitening).Span.CopyTo(finite ? _goodWhitening : _whitening);
-        (finite ? _rotation : _goodRotation).Span.CopyTo(finite ? _goodRotation : _rotation);
+    private void CheckpointOrRollBack()
+    {
+        if (TensorPrimitives.IsFiniteAll<float>(_whitening) && TensorPrimitives.IsFiniteAll<float>(_rotation))
+        {
+            _whitening.Span.CopyTo(_goodWhitening);
+            _rotation.Span.CopyTo(_goodRotation);
+        }
+        else
+        {
+            _goodWhitening.Span.CopyTo(_whitening);
+            _goodRotation.Span.CopyTo(_rotation);
+        }
     }
 }

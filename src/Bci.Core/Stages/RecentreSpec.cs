@@ -5,13 +5,15 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
 
-/// <summary>Euclidean recentring: multiplies the signal by R^(−1/2), where R is the running mean of its own covariance.</summary>
+/// <summary>
+/// Euclidean recentring: multiplies the signal by R^(−1/2), where R is the running mean of its own covariance.
+/// </summary>
 /// <remarks>
 /// The root is the symmetric one, so each output stays near its electrode and people and days become comparable. R is
 /// a plain mean at first and then forgets slowly: a new day is learned in seconds, and a held command does not fade.
 /// </remarks>
 /// <param name="Covariance">R to start from, [channel, channel]; null starts from the first signal.</param>
-/// <param name="PriorSeconds">How much new signal the stored R is worth.</param>
+/// <param name="PriorSeconds">The weight of the stored R, in seconds of new signal.</param>
 /// <param name="Ridge">Added to R as a share of its mean eigenvalue, for rank-deficient data.</param>
 internal sealed record RecentreSpec(
     float[]? Covariance = null,
@@ -20,13 +22,17 @@ internal sealed record RecentreSpec(
     double Ridge = 0.003
 ) : StageSpec
 {
-    public override SignalStage Create(int channels) =>
-        (Covariance?.Length ?? channels * channels) == channels * channels
-        && PriorSeconds >= 0
-        && MemorySeconds >= 1
-        && Ridge >= 1e-5
-            ? new Stage(this, channels)
-            : throw new ArgumentException($"The recentring does not fit {channels} channels.");
+    public override SignalStage Create(int channels)
+    {
+        bool shapeFits = Covariance is null || Covariance.Length == channels * channels;
+        bool inRange = PriorSeconds >= 0 && MemorySeconds >= 1 && Ridge >= 1e-5;
+        if (!shapeFits || !inRange)
+        {
+            throw new ArgumentException($"The recentring does not fit {channels} channels.");
+        }
+
+        return new Stage(this, channels);
+    }
 
     private sealed class Stage : SignalStage
     {
@@ -34,8 +40,8 @@ internal sealed record RecentreSpec(
         private const double MisfitMeanSquare = 8;
 
         private readonly RecentreSpec _spec;
-        private readonly float[] _covariance,
-            _whitening;
+        private readonly float[] _covariance;
+        private readonly float[] _whitening;
         private readonly InverseRoot _root;
         private double _weightHops;
         private double _logMeanSquare;
@@ -43,17 +49,19 @@ internal sealed record RecentreSpec(
         public Stage(RecentreSpec spec, int channels)
             : base(channels)
         {
-            (_spec, _root) = (spec, new InverseRoot(channels, spec.Ridge));
-            (_covariance, _whitening) = (
-                spec.Covariance?.ToArray() ?? new float[channels * channels],
-                new float[channels * channels]
-            );
+            _spec = spec;
+            _root = new InverseRoot(channels, spec.Ridge);
+            _covariance = spec.Covariance?.ToArray() ?? new float[channels * channels];
+            _whitening = new float[channels * channels];
             if (spec.Covariance is not null)
             {
                 _weightHops = spec.PriorSeconds * Hop.PerSecond;
                 _root.Compute(_covariance, _whitening);
             }
         }
+
+        /// <summary>Whether the recent output's power is far from 1, so that R does not describe the signal.</summary>
+        private bool IsMisfit => Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare);
 
         public override StageSpec Snapshot() => _weightHops > 0 ? _spec with { Covariance = [.. _covariance] } : _spec;
 
@@ -68,11 +76,18 @@ internal sealed record RecentreSpec(
                 Learn(hop, meanSquare);
             }
 
-            if (Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare))
+            if (IsMisfit)
             {
                 health.ReportDoubt();
             }
 
+            AdvanceRoot();
+            return Output;
+        }
+
+        // The root takes several hops, one matrix product each. Until it is done the previous one stays in use.
+        private void AdvanceRoot()
+        {
             if (_root.IsBusy)
             {
                 _root.Advance(_whitening);
@@ -81,23 +96,22 @@ internal sealed record RecentreSpec(
             {
                 _root.Start(_covariance);
             }
-
-            return Output;
         }
 
         private void Learn(ReadOnlySpan<float> hop, double meanSquare)
         {
             // A loud hop is scaled down to a limit that follows the last seconds, so a lasting change is still learned.
             double limit = LargestMeanSquare * Math.Exp(Math.Max(0, _logMeanSquare));
-            _logMeanSquare +=
-                meanSquare > 0 ? Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / (2 * Hop.PerSecond) : 0;
+            double attenuation = Math.Min(1, limit / meanSquare);
+            if (meanSquare > 0)
+            {
+                _logMeanSquare += Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / (2 * Hop.PerSecond);
+            }
 
-            // A signal far weaker than R would take minutes to pull the mean down, so a lasting misfit makes R forget faster.
-            double kept =
-                Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare)
-                    ? Math.Max(Hop.PerSecond, 0.95 * _weightHops)
-                    : _weightHops;
-            _weightHops = Math.Min(kept + 1, _spec.MemorySeconds * Hop.PerSecond);
+            // A signal far weaker than R would take minutes to pull the mean down, so a lasting misfit makes R forget
+            // faster.
+            double keptHops = IsMisfit ? Math.Max(Hop.PerSecond, 0.95 * _weightHops) : _weightHops;
+            _weightHops = Math.Min(keptHops + 1, _spec.MemorySeconds * Hop.PerSecond);
             double share = 1 / _weightHops;
             Kernels.MultiplyTransposed<float>(
                 hop,
@@ -106,7 +120,7 @@ internal sealed record RecentreSpec(
                 OutputChannels,
                 Hop.Samples,
                 OutputChannels,
-                share * Math.Min(1, limit / meanSquare) / Hop.Samples,
+                share * attenuation / Hop.Samples,
                 keep: 1 - share
             );
         }

@@ -32,12 +32,17 @@ internal sealed record SpatialFilterSpec(int Outputs, float[] Weights) : StageSp
     public static SpatialFilterSpec Pick(IReadOnlyList<int> kept, int channels) =>
         From(kept.Count, channels, (output, input) => kept[output] == input ? 1 : 0);
 
-    public override SignalStage Create(int channels) =>
-        Outputs > 0 && Weights.Length == (long)channels * Outputs
-            ? new Stage(Weights, channels, Outputs)
-            : throw new ArgumentException(
+    public override SignalStage Create(int channels)
+    {
+        if (Outputs <= 0 || Weights.Length != (long)channels * Outputs)
+        {
+            throw new ArgumentException(
                 $"A spatial filter has {Weights.Length} weights for {channels} inputs and {Outputs} outputs."
             );
+        }
+
+        return new Stage(Weights, channels, Outputs);
+    }
 
     private sealed class Stage(float[] weights, int inputs, int outputs) : SignalStage(outputs)
     {

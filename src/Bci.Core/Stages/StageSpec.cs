@@ -18,7 +18,10 @@ internal abstract record StageSpec
     public abstract SignalStage Create(int channels);
 }
 
-/// <summary>Turns one hop of signal into another. It owns its state and its output, and allocates only when built.</summary>
+/// <summary>
+/// Turns one hop of signal into another.
+/// It owns its state and its output, and allocates only when built.
+/// </summary>
 internal abstract class SignalStage(int outputChannels)
 {
     public int OutputChannels => outputChannels;
@@ -34,6 +37,6 @@ internal abstract class SignalStage(int outputChannels)
 
     public virtual double DelaySeconds(double frequencyHz) => 0;
 
-    /// <summary>Settings that start where this stage now stands, or null if it does not adapt.</summary>
+    /// <summary>Settings that start from this stage's current state, or null if it does not adapt.</summary>
     public virtual StageSpec? Snapshot() => null;
 }

@@ -26,8 +26,8 @@ public class FeatureTests
     public void Tangent_KnownCovariance_IsItsLogarithm()
     {
         // [[5, 3], [3, 5]] has the eigenvalues 8 and 2, along (1, 1) and (1, −1).
-        double large = Math.Log((0.9 * 8) + 0.1),
-            small = Math.Log((0.9 * 2) + 0.1);
+        double large = Math.Log((0.9 * 8) + 0.1);
+        double small = Math.Log((0.9 * 2) + 0.1);
 
         Assert.Equal(
             [(float)(large + small) / 2, (float)((large - small) / Math.Sqrt(2)), (float)(large + small) / 2],

@@ -10,15 +10,15 @@ public class KernelsTests
         var random = new Random(1);
         for (int round = 0; round < 400; round++)
         {
-            int rows = random.Next(1, 11),
-                inner = random.Next(1, round % 10 == 0 ? 600 : 20),
-                columns = random.Next(1, round % 7 == 0 ? 300 : 70);
-            float[] a = TestSignals.Noise(rows, inner, round, 1),
-                b = TestSignals.Noise(inner, columns, -round - 999, 1),
-                old = TestSignals.Noise(rows, columns, 5, 1);
-            float[] transposed = new float[a.Length],
-                plain = [.. old],
-                viaTranspose = [.. old.Select(_ => float.NaN)];
+            int rows = random.Next(1, 11);
+            int inner = random.Next(1, round % 10 == 0 ? 600 : 20);
+            int columns = random.Next(1, round % 7 == 0 ? 300 : 70);
+            float[] a = TestSignals.Noise(rows, inner, round, 1);
+            float[] b = TestSignals.Noise(inner, columns, -round - 999, 1);
+            float[] old = TestSignals.Noise(rows, columns, 5, 1);
+            float[] transposed = new float[a.Length];
+            float[] plain = [.. old];
+            float[] viaTranspose = [.. old.Select(_ => float.NaN)];
             Kernels.Transpose<float>(a, transposed, rows, inner);
 
             Kernels.Multiply<float>(a, b, plain, rows, inner, columns, scale: 2, keep: -3);
@@ -46,9 +46,9 @@ public class KernelsTests
     public void Decompose_Covariance_GivesOrthonormalVectorsThatRebuildIt(int size, int samples)
     {
         double[] data = [.. TestSignals.Noise(samples, size, seed: 3, 1).Select(x => (double)x)];
-        double[] matrix = new double[size * size],
-            rebuilt = new double[size * size],
-            identity = new double[size * size];
+        double[] matrix = new double[size * size];
+        double[] rebuilt = new double[size * size];
+        double[] identity = new double[size * size];
         Kernels.MultiplyTransposed<double>(data, data, matrix, size, samples, size);
 
         var eigen = new SymmetricEigen(size).Decompose(matrix);

@@ -10,9 +10,9 @@ public class IirFilterTests
     [InlineData(3), InlineData(8), InlineData(15), InlineData(30), InlineData(60)]
     public void Process_Sine_HasTheButterworthGain(double frequencyHz)
     {
-        double w = Warp(frequencyHz),
-            low = Warp(8),
-            high = Warp(30);
+        double w = Warp(frequencyHz);
+        double low = Warp(8);
+        double high = Warp(30);
 
         Assert.Equal(
             Closed(((w * w) - (low * high)) / (w * (high - low))),

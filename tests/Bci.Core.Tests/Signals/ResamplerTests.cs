@@ -18,7 +18,8 @@ public class ResamplerTests
     {
         double[] output = Resample(TestSignals.Sine(10, 20, rateHz, (int)(4 * rateHz)), rateHz);
 
-        // Output k lies one input sample before (k + 1)/128 s. The phase delay of the low-pass is within 0.4 ms of its group delay.
+        // Output k lies one input sample before (k + 1)/128 s.
+        // The phase delay of the low-pass is within 0.4 ms of its group delay.
         double delay = new Resampler(rateHz, 128, 1).DelaySeconds(10) + (1 / rateHz);
         Assert.InRange(output.Length, 511, 512);
         Assert.All(output.Index().Skip(64), sample =>

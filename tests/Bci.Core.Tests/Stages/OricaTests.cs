@@ -23,8 +23,8 @@ public class OricaTests
     public void Unmix_MixingChanges_Recovers()
     {
         var orica = new Orica(new OricaSpec(MemorySeconds: 20), 8);
-        double[,] before = Mixing(8, seed: 1),
-            after = Mixing(8, seed: 2);
+        double[,] before = Mixing(8, seed: 1);
+        double[,] after = Mixing(8, seed: 2);
         Feed(orica, Mixture(before, 4 * Minute));
         Assert.InRange(Amari(orica, after), 0.2, 1);
 
