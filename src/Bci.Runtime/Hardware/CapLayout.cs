@@ -23,56 +23,74 @@ internal sealed class CapLayout
     /// <summary>Loads a layout by name, a JSON or .bvef file, or a list of sites with commas.</summary>
     public static CapLayout Load(string cap)
     {
-        CapLayout layout =
-            cap.EndsWith(".bvef", StringComparison.OrdinalIgnoreCase) ? ReadBvef(cap)
-            : cap.Contains(',', StringComparison.Ordinal) && !File.Exists(cap)
-                ? new CapLayout { Channels = cap.Split(',', StringSplitOptions.TrimEntries) }
-            : Library.Load(cap);
-        return layout.Channels.Length == 0 || layout.Channels.Any(string.IsNullOrWhiteSpace)
-                ? throw new BadInputException(
-                    $"The cap '{cap}' has an input without a name, or none at all. Name a site for each input."
-                )
-            : layout.Channels.GroupBy(ChannelNames.Key).FirstOrDefault(site => site.Count() > 1) is { } twice
-                ? throw new BadInputException(
-                    $"The cap '{cap}' names '{twice.First()}' twice. Give each input a name of its own."
-                )
-            : layout;
+        CapLayout layout = Read(cap);
+        if (layout.Channels.Length == 0 || layout.Channels.Any(string.IsNullOrWhiteSpace))
+        {
+            throw new BadInputException(
+                $"The cap '{cap}' has an input without a name, or none at all. Name a site for each input."
+            );
+        }
+
+        foreach (IGrouping<string, string> site in layout.Channels.GroupBy(ChannelNames.Key))
+        {
+            if (site.Count() > 1)
+            {
+                throw new BadInputException(
+                    $"The cap '{cap}' names '{site.First()}' twice. Give each input a name of its own."
+                );
+            }
+        }
+
+        return layout;
     }
 
     /// <summary>Where the file puts a channel, or else where the 10-05 system does.</summary>
     public Vector3? PositionOf(string channel) =>
         _positions.TryGetValue(channel, out Vector3 position) ? position : Montage.PositionOf(channel);
 
-    /// <summary>Reads a BrainVision electrode file. The reference and the ground are listed without a number, and are no inputs.</summary>
+    private static CapLayout Read(string cap)
+    {
+        if (cap.EndsWith(".bvef", StringComparison.OrdinalIgnoreCase))
+        {
+            return ReadBvef(cap);
+        }
+
+        if (cap.Contains(',', StringComparison.Ordinal) && !File.Exists(cap))
+        {
+            return new CapLayout { Channels = cap.Split(',', StringSplitOptions.TrimEntries) };
+        }
+
+        return Library.Load(cap);
+    }
+
+    /// <summary>
+    /// Reads a BrainVision electrode file.
+    /// The reference and the ground are listed without a number, and are no inputs.
+    /// </summary>
     private static CapLayout ReadBvef(string path)
     {
         var layout = new CapLayout();
         var names = new SortedDictionary<double, string>();
-        foreach (
-            XElement electrode in ParseXml(path).Descendants().Where(element => element.Name.LocalName == "Electrode")
-        )
+        var electrodes = ParseXml(path).Descendants().Where(element => element.Name.LocalName == "Electrode");
+        foreach (XElement electrode in electrodes)
         {
-            string Text(string key) =>
-                electrode.Elements().FirstOrDefault(element => element.Name.LocalName == key)?.Value.Trim() ?? "";
-            if (Text("Number").Length == 0)
+            string name = Text(electrode, "Name");
+            string numberText = Text(electrode, "Number");
+            if (numberText.Length == 0)
             {
                 continue;
             }
 
-            if (Numbers.Finite(Text("Number")) is not { } number || !names.TryAdd(number, Text("Name")))
+            if (Numbers.Finite(numberText) is not { } number || !names.TryAdd(number, name))
             {
                 throw new BadInputException(
-                    $"'{path}' gives '{Text("Name")}' the number '{Text("Number")}', which is taken or is no number. Correct it."
+                    $"'{path}' gives '{name}' the number '{numberText}', which is taken or is no number. Correct it."
                 );
             }
 
-            if (
-                Numbers.Finite(Text("Radius")) is not 0
-                && Numbers.Finite(Text("Theta")) is { } theta
-                && Numbers.Finite(Text("Phi")) is { } phi
-            )
+            if (ReadPosition(electrode) is { } position)
             {
-                layout._positions[Text("Name")] = Montage.FromAngles(theta, phi);
+                layout._positions[name] = position;
             }
         }
 
@@ -80,6 +98,18 @@ internal sealed class CapLayout
         layout.Channels = [.. names.Values];
         return layout;
     }
+
+    // A radius of 0 marks an electrode without a position.
+    private static Vector3? ReadPosition(XElement electrode)
+    {
+        double? radius = Numbers.Finite(Text(electrode, "Radius"));
+        double? theta = Numbers.Finite(Text(electrode, "Theta"));
+        double? phi = Numbers.Finite(Text(electrode, "Phi"));
+        return radius == 0 || theta is null || phi is null ? null : Montage.FromAngles(theta.Value, phi.Value);
+    }
+
+    private static string Text(XElement electrode, string key) =>
+        electrode.Elements().FirstOrDefault(element => element.Name.LocalName == key)?.Value.Trim() ?? "";
 
     private static XElement ParseXml(string path)
     {

@@ -14,8 +14,8 @@ internal static class CounterChannels
             return false;
         }
 
-        int unitSteps = 0,
-            falls = 0;
+        int unitSteps = 0;
+        int falls = 0;
         bool whole = true;
         for (int i = channel + channelCount; i < count * channelCount; i += channelCount)
         {
@@ -25,13 +25,16 @@ internal static class CounterChannels
             whole &= float.IsInteger(samples[i]);
         }
 
-        // A counter wraps now and then. A clock never falls, and keeps time in seconds or whole milliseconds, or is too large for a float to show it.
-        double perSecond =
-            (samples[((count - 1) * channelCount) + channel] - samples[channel]) * sampleRateHz / (count - 1);
-        return (whole && unitSteps >= 0.9 * (count - 1))
-            || (
-                falls == 0
-                && (perSecond is > 0.5 and < 2 || (whole && perSecond is > 500 and < 2000) || samples[channel] > 1e8)
-            );
+        // A counter wraps now and then.
+        bool isCounter = whole && unitSteps >= 0.9 * (count - 1);
+
+        // A clock never falls. It counts seconds or whole milliseconds, or is too large for a float to show its steps.
+        float first = samples[channel];
+        float last = samples[((count - 1) * channelCount) + channel];
+        double perSecond = (last - first) * sampleRateHz / (count - 1);
+        bool countsSeconds = perSecond is > 0.5 and < 2;
+        bool countsMilliseconds = whole && perSecond is > 500 and < 2000;
+        bool isClock = falls == 0 && (countsSeconds || countsMilliseconds || first > 1e8);
+        return isCounter || isClock;
     }
 }

@@ -26,16 +26,27 @@ internal sealed class DeviceProfile
     /// <summary>Channels that are recorded but hold no EEG.</summary>
     public string[] OtherChannels { get; set; } = [];
 
-    public static DeviceProfile For(string? nameOrPath, string streamName) =>
-        nameOrPath is not null
-            ? Library.Load(nameOrPath)
-            : Library.Names.Select(Library.Load).FirstOrDefault(profile => AnyMatches(profile.StreamNames, streamName))
-                ?? new DeviceProfile();
+    /// <summary>The named profile, or else the first that fits the stream, or else an empty one.</summary>
+    public static DeviceProfile For(string? nameOrPath, string streamName)
+    {
+        if (nameOrPath is not null)
+        {
+            return Library.Load(nameOrPath);
+        }
 
-    public ChannelKind? KindOf(string channelName) =>
-        AnyMatches(TriggerChannels, channelName) ? ChannelKind.Trigger
-        : AnyMatches(OtherChannels, channelName) ? ChannelKind.Other
-        : null;
+        IEnumerable<DeviceProfile> profiles = Library.Names.Select(Library.Load);
+        return profiles.FirstOrDefault(profile => AnyMatches(profile.StreamNames, streamName)) ?? new DeviceProfile();
+    }
+
+    public ChannelKind? KindOf(string channelName)
+    {
+        if (AnyMatches(TriggerChannels, channelName))
+        {
+            return ChannelKind.Trigger;
+        }
+
+        return AnyMatches(OtherChannels, channelName) ? ChannelKind.Other : null;
+    }
 
     private static bool AnyMatches(string[] patterns, string name) =>
         patterns.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, name));

@@ -2,10 +2,12 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Lsl;
 
-/// <summary>Converts between liblsl's clock and <see cref="Clock"/>, which tick together but need not share a zero.</summary>
+/// <summary>
+/// Converts between liblsl's clock and <see cref="Clock"/>, which tick together but need not share a zero.
+/// </summary>
 internal static class LslClock
 {
-    // The smallest of several readings is the one that no interruption spoiled.
+    // LSL's clock is read first, so an interruption between the two reads only adds. The smallest offset is the best.
     private static readonly double OffsetSeconds = Enumerable
         .Range(0, 8)
         .Min(_ => -LslNative.lsl_local_clock() + Clock.NowSeconds);

@@ -7,8 +7,8 @@ namespace Bci.Runtime.Lsl;
 internal sealed class LslDirectory : IDisposable
 {
     // liblsl asks by multicast at once, and its known peers half a second later.
-    private const double FirstRoundSeconds = 0.65,
-        ForgetAfterSeconds = 5;
+    private const double FirstRoundSeconds = 0.65;
+    private const double ForgetAfterSeconds = 5;
 
     private readonly nint[] _infos = new nint[1024];
     private readonly double _startSeconds = Clock.NowSeconds;
@@ -22,7 +22,8 @@ internal sealed class LslDirectory : IDisposable
         if (_resolver == 0)
         {
             throw new DeviceException(
-                "liblsl cannot search for streams. Check that a network interface is up, and the file named in LSLAPICFG."
+                "liblsl cannot search for streams. "
+                    + "Check that a network interface is up, and the file named in LSLAPICFG."
             );
         }
     }
@@ -31,27 +32,29 @@ internal sealed class LslDirectory : IDisposable
     public bool IsComplete => Clock.NowSeconds - _startSeconds > FirstRoundSeconds;
 
     /// <summary>A stream that has gone stays in the list for a few seconds.</summary>
-    public LslStream[] List() =>
-        _known = [
-            .. _infos
-                .Take(LslNative.lsl_resolver_results(_resolver, _infos, (uint)_infos.Length))
-                .Select(Take)
-                .OfType<LslStream>()
-                .OrderBy(stream => stream.Name, StringComparer.Ordinal),
-        ];
+    public LslStream[] List()
+    {
+        int count = LslNative.lsl_resolver_results(_resolver, _infos, (uint)_infos.Length);
+        IEnumerable<LslStream> streams = _infos.Take(count).Select(Adopt).OfType<LslStream>();
+        _known = [.. streams.OrderBy(stream => stream.Name, StringComparer.Ordinal)];
+        return _known;
+    }
 
     public void Dispose()
     {
-        if (Interlocked.Exchange(ref _resolver, 0) is not 0 and var resolver)
+        nint resolver = Interlocked.Exchange(ref _resolver, 0);
+        if (resolver != 0)
         {
             LslNative.lsl_destroy_continuous_resolver(resolver);
         }
     }
 
-    private LslStream? Take(nint info)
+    /// <summary>Takes ownership of a result of the resolver. A stream that is already known keeps its object.</summary>
+    private LslStream? Adopt(nint info)
     {
         string uid = LslNative.Decode(LslNative.lsl_get_uid(info));
-        if (Array.Find(_known, stream => stream.Uid == uid) is not { } known)
+        LslStream? known = Array.Find(_known, stream => stream.Uid == uid);
+        if (known is null)
         {
             return LslStream.Read(info, new LslInfoHandle(info));
         }

@@ -2,7 +2,10 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Bci.Runtime.Lsl;
 
-/// <summary>liblsl's record of a stream that it has found. Only this holds the sender's address, so it lives as long as anyone may connect.</summary>
+/// <summary>
+/// liblsl's record of a stream that it has found.
+/// Only this holds the sender's address, so it lives as long as anyone may connect.
+/// </summary>
 internal sealed class LslInfoHandle : SafeHandleZeroOrMinusOneIsInvalid
 {
     public LslInfoHandle(nint info)

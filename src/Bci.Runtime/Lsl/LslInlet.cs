@@ -2,21 +2,31 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Lsl;
 
-/// <summary>A connection to one run of one LSL stream. When the sender goes, it falls silent. One thread at a time.</summary>
+/// <summary>
+/// A connection to one run of one LSL stream. When the sender goes, no more samples come.
+/// One thread at a time.
+/// </summary>
 internal sealed class LslInlet : IDisposable
 {
-    private const int BufferSeconds = 360,
-        MaxBufferedValues = 32 << 20,
-        DestroyMs = 700;
+    private const double CorrectEverySeconds = 1;
+    private const int LeastBufferSeconds = 5;
+    private const int MostBufferSeconds = 360;
+    private const int MaxBufferedValues = 32 << 20;
+    private const int DestroyMs = 700;
 
     private readonly nint[] _texts;
     private readonly bool _isLocal;
     private nint _inlet;
-    private double _correctionSeconds,
-        _correctedAt;
+    private double _correctionSeconds;
+    private double _correctedAt;
 
-    private LslInlet(nint inlet, LslStream stream) =>
-        (_inlet, Stream, _texts, _isLocal) = (inlet, stream, new nint[stream.ChannelCount], stream.IsLocal);
+    private LslInlet(nint inlet, LslStream stream)
+    {
+        _inlet = inlet;
+        Stream = stream;
+        _texts = new nint[stream.ChannelCount];
+        _isLocal = stream.IsLocal;
+    }
 
     /// <summary>With its channel descriptions.</summary>
     public LslStream Stream { get; }
@@ -29,8 +39,8 @@ internal sealed class LslInlet : IDisposable
     }
 
     /// <param name="recover">
-    /// Lets liblsl join the next run of the stream by itself, which it does without a word even if the rate or the montage
-    /// has changed. That is safe only for markers.
+    /// Lets liblsl join the next run of the stream by itself, which it does silently even if the rate or the
+    /// montage has changed. That is safe only for markers.
     /// </param>
     /// <returns>Null if the stream does not answer in time.</returns>
     public static LslInlet? Open(LslStream stream, double timeoutSeconds, bool recover = false)
@@ -40,7 +50,7 @@ internal sealed class LslInlet : IDisposable
             return null;
         }
 
-        inlet.Correct(timeoutSeconds);
+        inlet.UpdateTimeCorrection(timeoutSeconds);
         if (LiveThread.CallWithRaisedPriority(() => inlet.Subscribe(timeoutSeconds)))
         {
             return inlet;
@@ -60,18 +70,19 @@ internal sealed class LslInlet : IDisposable
             Thread.Sleep(TimeSpan.FromSeconds(timeoutSeconds));
         }
 
-        return Localise(stamp, out seconds);
+        return TryToLocalTime(stamp, out seconds);
     }
 
     /// <summary>Takes a waiting event as text, whatever the stream's format. The label is its first channel.</summary>
     public bool TryPull(out string label, out double seconds)
     {
-        bool pulled = Localise(LslNative.lsl_pull_sample_str(_inlet, _texts, _texts.Length, 0, out _), out seconds);
+        double stamp = LslNative.lsl_pull_sample_str(_inlet, _texts, _texts.Length, 0, out _);
+        bool pulled = TryToLocalTime(stamp, out seconds);
         label = "";
         for (int c = _texts.Length - 1; c >= 0; c--)
         {
             // liblsl allocates empty strings even when there is no sample.
-            label = _texts[c] == 0 ? "" : LslNative.Take(_texts[c]);
+            label = _texts[c] == 0 ? "" : LslNative.DecodeAndFree(_texts[c]);
             _texts[c] = 0;
         }
 
@@ -80,7 +91,10 @@ internal sealed class LslInlet : IDisposable
 
     public void Dispose() => Destroy(Interlocked.Exchange(ref _inlet, 0));
 
-    /// <summary>liblsl takes half a second over this, and for ever if the inlet is still calling a sender that does not answer.</summary>
+    /// <summary>
+    /// liblsl takes half a second over this, and for ever if the inlet is still connecting to a sender that does not
+    /// answer.
+    /// </summary>
     private static void Destroy(nint inlet)
     {
         if (inlet != 0)
@@ -97,8 +111,8 @@ internal sealed class LslInlet : IDisposable
 
     private static LslInlet? Connect(LslStream stream, double timeoutSeconds, bool recover)
     {
-        int bufferSeconds = (int)
-            Math.Clamp(MaxBufferedValues / Math.Max(1, stream.SampleRateHz * stream.ChannelCount), 5, BufferSeconds);
+        double valuesPerSecond = Math.Max(1, stream.SampleRateHz * stream.ChannelCount);
+        int bufferSeconds = (int)Math.Clamp(MaxBufferedValues / valuesPerSecond, LeastBufferSeconds, MostBufferSeconds);
         nint inlet = LslNative.lsl_create_inlet(stream.Handle, bufferSeconds, chunkSamples: 0, recover ? 1 : 0);
         nint info = inlet == 0 ? 0 : LslNative.lsl_get_fullinfo(inlet, timeoutSeconds, out _);
         using var full = new LslInfoHandle(info);
@@ -118,24 +132,33 @@ internal sealed class LslInlet : IDisposable
         return error == 0;
     }
 
-    private bool Localise(double stamp, out double seconds)
+    /// <returns>False for the stamp 0, with which liblsl says that there was no sample.</returns>
+    private bool TryToLocalTime(double stamp, out double seconds)
     {
-        if (stamp != 0 && !_isLocal && Clock.NowSeconds - _correctedAt > 1)
+        bool hasSample = stamp != 0;
+        if (hasSample && !_isLocal && Clock.NowSeconds - _correctedAt > CorrectEverySeconds)
         {
-            Correct(timeoutSeconds: 0);
+            UpdateTimeCorrection(timeoutSeconds: 0);
         }
 
         seconds = LslClock.ToLocal(stamp + _correctionSeconds);
-        return stamp != 0;
+        return hasSample;
     }
 
     /// <summary>The first estimate takes 0.6 s, which a sender on this machine does not need.</summary>
-    private void Correct(double timeoutSeconds)
+    private void UpdateTimeCorrection(double timeoutSeconds)
     {
-        if (!_isLocal)
+        if (_isLocal)
         {
-            double correction = LslNative.lsl_time_correction(_inlet, timeoutSeconds, out int error);
-            (_correctionSeconds, _correctedAt) = (error == 0 ? correction : _correctionSeconds, Clock.NowSeconds);
+            return;
         }
+
+        double correction = LslNative.lsl_time_correction(_inlet, timeoutSeconds, out int error);
+        if (error == 0)
+        {
+            _correctionSeconds = correction;
+        }
+
+        _correctedAt = Clock.NowSeconds;
     }
 }

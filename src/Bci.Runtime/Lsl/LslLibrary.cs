@@ -28,10 +28,18 @@ internal static class LslLibrary
     /// <summary>The file that was loaded, or null.</summary>
     public static string? Location => Loaded.Value.Handle == 0 ? null : Loaded.Value.PathOrProblem;
 
-    private static string FileName =>
-        OperatingSystem.IsWindows() ? "lsl.dll"
-        : OperatingSystem.IsMacOS() ? "liblsl.dylib"
-        : "liblsl.so";
+    private static string FileName
+    {
+        get
+        {
+            if (OperatingSystem.IsWindows())
+            {
+                return "lsl.dll";
+            }
+
+            return OperatingSystem.IsMacOS() ? "liblsl.dylib" : "liblsl.so";
+        }
+    }
 
     public static void Require()
     {
@@ -49,59 +57,77 @@ internal static class LslLibrary
         where File.Exists(file)
         select file;
 
-    private static (nint, string) Load()
+    private static (nint Handle, string PathOrProblem) Load()
     {
         // A named library is the only one tried: falling back to another would hide a wrong setting.
-        string? named = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } value ? value : null;
-        IEnumerable<string> candidates = named is null
-            ? Folders().SelectMany(FilesIn).Append(FileName)
-            : FilesIn(named).DefaultIfEmpty(named);
+        string named = Environment.GetEnvironmentVariable(Variable) ?? "";
+        bool isNamed = named.Length > 0;
+        IEnumerable<string> candidates = isNamed
+            ? FilesIn(named).DefaultIfEmpty(named)
+            : Folders().SelectMany(FilesIn).Append(FileName);
         string? reason = null;
         foreach (string candidate in candidates)
         {
             try
             {
-                nint handle = NativeLibrary.Load(candidate);
-                NativeLibrary.GetExport(handle, "lsl_create_continuous_resolver");
-                NativeLibrary.SetDllImportResolver(Assembly.GetExecutingAssembly(), (name, _, _) =>
-                    name == LslNative.Library ? handle : 0
-                );
-                return (handle, candidate);
+                return (LoadFile(candidate), candidate);
             }
             catch (Exception failure)
                 when (failure is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException)
             {
-                reason ??= File.Exists(candidate)
-                    ? $"'{candidate}' does not load: {failure.Message.Trim().Split('\n')[^1]}"
-                    : null;
+                if (reason is null && File.Exists(candidate))
+                {
+                    string lastLine = failure.Message.Trim().Split('\n')[^1];
+                    reason = $"'{candidate}' does not load: {lastLine}";
+                }
             }
         }
 
-        reason ??= named is null
-            ? "it was not found"
-            : $"{Variable} names '{named}', which does not exist or does not hold {FileName}";
-        return (
-            0,
-            $"LSL needs the library liblsl, but {reason.TrimEnd('.')}. "
-                + $"Install it with: conda create -p \"{UserFolder}\" -c conda-forge liblsl=1.16.2 (or micromamba; on macOS also brew install labstreaminglayer/tap/lsl). "
-                + $"Or take {FileName} from the releases of sccn/liblsl, and put it beside bci or name it in {Variable}. "
-                + "Files, RDA and the demo work without it."
-        );
+        reason ??= isNamed
+            ? $"{Variable} names '{named}', which does not exist or does not hold {FileName}"
+            : "it was not found";
+        return (0, HowToInstall(reason));
     }
 
-    private static IEnumerable<string> Folders() =>
-        new[]
-        {
+    private static nint LoadFile(string path)
+    {
+        nint handle = NativeLibrary.Load(path);
+
+        // Throws if the file is some other library.
+        NativeLibrary.GetExport(handle, "lsl_create_continuous_resolver");
+        NativeLibrary.SetDllImportResolver(Assembly.GetExecutingAssembly(), (name, _, _) =>
+            name == LslNative.Library ? handle : 0
+        );
+        return handle;
+    }
+
+    private static string HowToInstall(string reason) =>
+        $"LSL needs the library liblsl, but {reason.TrimEnd('.')}. "
+        + $"Install it with: conda create -p \"{UserFolder}\" -c conda-forge liblsl=1.16.2 "
+        + "(or micromamba; on macOS also brew install labstreaminglayer/tap/lsl). "
+        + $"Or take {FileName} from the releases of sccn/liblsl, and put it beside bci or name it in {Variable}. "
+        + "Files, RDA and the demo work without it.";
+
+    private static IEnumerable<string> Folders()
+    {
+        List<string> folders =
+        [
             AppContext.BaseDirectory,
             UserFolder,
-            Environment.GetEnvironmentVariable("CONDA_PREFIX"),
-            Environment.GetEnvironmentVariable("HOMEBREW_PREFIX"),
+            Environment.GetEnvironmentVariable("CONDA_PREFIX") ?? "",
+            Environment.GetEnvironmentVariable("HOMEBREW_PREFIX") ?? "",
+        ];
+        if (!OperatingSystem.IsWindows())
+        {
+            folders.AddRange(
+                "/opt/homebrew",
+                "/opt/homebrew/Frameworks",
+                "/usr/local",
+                "/usr/local/Frameworks",
+                "/usr"
+            );
         }
-            .Concat(
-                OperatingSystem.IsWindows()
-                    ? []
-                    : ["/opt/homebrew", "/opt/homebrew/Frameworks", "/usr/local", "/usr/local/Frameworks", "/usr"]
-            )
-            .OfType<string>()
-            .Where(folder => folder.Length > 0);
+
+        return folders.Where(folder => folder.Length > 0);
+    }
 }

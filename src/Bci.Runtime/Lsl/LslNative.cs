@@ -6,19 +6,22 @@ namespace Bci.Runtime.Lsl;
 internal static partial class LslNative
 {
     public const string Library = "lsl";
-    public const int Float32 = 1,
-        Text = 3,
-        LostError = -2;
+    public const int Float32 = 1;
+    public const int Text = 3;
+    public const int LostError = -2;
 
     /// <summary>Copies a string that the caller must free.</summary>
-    public static string Take(nint text)
+    public static string DecodeAndFree(nint text)
     {
         string copy = text == 0 ? "" : Decode(text);
         lsl_destroy_string(text);
         return copy;
     }
 
-    /// <summary>Copies a string that stays the library's. Connectors on Windows often send their code page in place of UTF-8.</summary>
+    /// <summary>
+    /// Copies a string that stays the library's.
+    /// Connectors on Windows often send their code page in place of UTF-8.
+    /// </summary>
     public static unsafe string Decode(nint text) =>
         Formats.Text.TextFile.Decode(MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)text));
 

@@ -1,8 +1,9 @@
 using Bci.Core;
+using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Lsl;
 
-/// <summary>An LSL stream that this process serves. Times are on <see cref="Timing.Clock"/>.</summary>
+/// <summary>An LSL stream that this process serves. Times are on <see cref="Clock"/>.</summary>
 internal sealed class LslOutlet : IDisposable
 {
     /// <summary>Starts the source id of every stream that bci serves.</summary>
@@ -35,23 +36,16 @@ internal sealed class LslOutlet : IDisposable
             throw new BadInputException($"An LSL stream cannot be called '{name}'. Give it a name.");
         }
 
-        nint list = LslNative.lsl_append_child(LslNative.lsl_get_desc(info), "channels");
-        foreach (StatedChannel channel in channels)
-        {
-            nint element = LslNative.lsl_append_child(list, "channel");
-            LslNative.lsl_append_child_value(element, "label", channel.Name);
-            LslNative.lsl_append_child_value(element, "type", channel.Type ?? "");
-            LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
-        }
-
-        _outlet = Timing.LiveThread.CallWithRaisedPriority(() =>
+        DescribeChannels(info, channels);
+        _outlet = LiveThread.CallWithRaisedPriority(() =>
             LslNative.lsl_create_outlet(info, chunkSamples: 0, BufferSeconds)
         );
         LslNative.lsl_destroy_streaminfo(info);
         if (_outlet == 0)
         {
             throw new DeviceException(
-                $"liblsl cannot serve the stream '{name}'. Check that a network interface is up and that ports from 16571 on are free."
+                $"liblsl cannot serve the stream '{name}'. "
+                    + "Check that a network interface is up and that ports from 16571 on are free."
             );
         }
     }
@@ -64,14 +58,12 @@ internal sealed class LslOutlet : IDisposable
     /// <summary>Sends samples, [sample, channel], as one chunk.</summary>
     public void Push(ReadOnlySpan<float> samples, double firstSeconds, double periodSeconds = 0)
     {
-        for (int n = 0; !samples.IsEmpty; n++, samples = samples[_channelCount..])
+        for (int n = 0; !samples.IsEmpty; n++)
         {
-            _ = LslNative.lsl_push_sample_ftp(
-                _outlet,
-                samples,
-                LslClock.ToStamp(firstSeconds + (n * periodSeconds)),
-                samples.Length == _channelCount ? 1 : 0
-            );
+            double stamp = LslClock.ToStamp(firstSeconds + (n * periodSeconds));
+            bool isLast = samples.Length == _channelCount;
+            _ = LslNative.lsl_push_sample_ftp(_outlet, samples, stamp, pushThrough: isLast ? 1 : 0);
+            samples = samples[_channelCount..];
         }
     }
 
@@ -83,9 +75,22 @@ internal sealed class LslOutlet : IDisposable
 
     public void Dispose()
     {
-        if (Interlocked.Exchange(ref _outlet, 0) is not 0 and var outlet)
+        nint outlet = Interlocked.Exchange(ref _outlet, 0);
+        if (outlet != 0)
         {
             LslNative.lsl_destroy_outlet(outlet);
+        }
+    }
+
+    private static void DescribeChannels(nint info, IReadOnlyList<StatedChannel> channels)
+    {
+        nint list = LslNative.lsl_append_child(LslNative.lsl_get_desc(info), "channels");
+        foreach (StatedChannel channel in channels)
+        {
+            nint element = LslNative.lsl_append_child(list, "channel");
+            LslNative.lsl_append_child_value(element, "label", channel.Name);
+            LslNative.lsl_append_child_value(element, "type", channel.Type ?? "");
+            LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
         }
     }
 }

@@ -5,13 +5,20 @@ using Bci.Formats.Text;
 
 namespace Bci.Runtime.Lsl;
 
-/// <summary>What an LSL stream says about itself. Its channels are known only once an inlet has asked for them.</summary>
+/// <summary>
+/// What an LSL stream says about itself.
+/// Its channels are known only once an inlet has asked for them.
+/// </summary>
 internal sealed class LslStream
 {
     private static readonly string ThisHost = Dns.GetHostName();
     private readonly XElement _info;
 
-    private LslStream(XElement info, LslInfoHandle handle) => (_info, Handle) = (info, handle);
+    private LslStream(XElement info, LslInfoHandle handle)
+    {
+        _info = info;
+        Handle = handle;
+    }
 
     public LslInfoHandle Handle { get; }
 
@@ -39,11 +46,14 @@ internal sealed class LslStream
 
     public bool IsMarkers => Type.StartsWith("Marker", StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>Whether a bci process serves it.</summary>
+    public bool IsFromBci => SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal);
+
     /// <param name="info">Is only read.</param>
     /// <returns>Null if its XML is broken.</returns>
     public static LslStream? Read(nint info, LslInfoHandle handle)
     {
-        string xml = LslNative.Take(LslNative.lsl_get_xml(info));
+        string xml = LslNative.DecodeAndFree(LslNative.lsl_get_xml(info));
         try
         {
             using var reader = XmlReader.Create(
@@ -62,26 +72,37 @@ internal sealed class LslStream
     public StatedChannel[] Channels()
     {
         XElement[] listed = [.. _info.Elements("desc").Elements("channels").Elements("channel")];
+        if (listed.Length != ChannelCount)
+        {
+            return [.. Enumerable.Repeat(new StatedChannel(""), ChannelCount)];
+        }
 
-        // Connectors that send floats have already applied the factor that they state.
-        bool integers = Format.StartsWith("int", StringComparison.Ordinal);
-        return listed.Length != ChannelCount
-            ? [.. Enumerable.Repeat(new StatedChannel(""), ChannelCount)]
-            : Array.ConvertAll(listed, channel => new StatedChannel(
-                Text(channel, "label", "name") ?? "",
-                Text(channel, "type"),
-                Text(channel, "unit"),
-                integers && Numbers.Finite(Text(channel, "scaling_factor", "scalingfactor") ?? "") is > 0 and var factor
-                    ? factor
-                    : 1
-            ));
-
-        static string? Text(XElement channel, params string[] keys) =>
-            keys.Select(key => channel.Element(key)?.Value.Trim()).FirstOrDefault(text => text?.Length > 0);
+        return Array.ConvertAll(listed, ReadChannel);
     }
 
-    public override string ToString() =>
-        $"'{Name}' (type={Type}, {ChannelCount} channels{(SampleRateHz > 0 ? $" at {SampleRateHz:0.##} Hz" : "")}, host={Host}, source_id={SourceId}, uid={Uid})";
+    public override string ToString()
+    {
+        string rate = SampleRateHz > 0 ? $" at {SampleRateHz:0.##} Hz" : "";
+        return $"'{Name}' (type={Type}, {ChannelCount} channels{rate}, host={Host}, source_id={SourceId}, uid={Uid})";
+    }
+
+    /// <summary>The first of the named fields that is not blank.</summary>
+    private static string? Text(XElement channel, params string[] keys) =>
+        keys.Select(key => channel.Element(key)?.Value.Trim()).FirstOrDefault(text => text?.Length > 0);
+
+    private StatedChannel ReadChannel(XElement channel)
+    {
+        // Connectors that send floats have already applied the factor that they state.
+        bool integers = Format.StartsWith("int", StringComparison.Ordinal);
+        double factor = Numbers.Finite(Text(channel, "scaling_factor", "scalingfactor") ?? "") ?? 0;
+        double gain = integers && factor > 0 ? factor : 1;
+        return new StatedChannel(
+            Text(channel, "label", "name") ?? "",
+            Text(channel, "type"),
+            Text(channel, "unit"),
+            gain
+        );
+    }
 
     private string Field(string key) => _info.Element(key)?.Value ?? "";
 }

@@ -7,15 +7,11 @@ namespace Bci.Runtime.Sources;
 /// <summary>Opens a source by its address: lsl:name=X, lsl:type=EEG, rda:HOST:PORT or sim:.</summary>
 public static class SignalSources
 {
-    private static readonly (
-        string Scheme,
-        string Example,
-        Func<string, SourceOptions, CancellationToken, ISignalSource> Open
-    )[] Table =
+    private static readonly Scheme[] Schemes =
     [
-        ("lsl", "lsl:name=X, lsl:type=EEG", (address, options, stop) => new LslSource(address, options, stop)),
-        ("rda", "rda:HOST:PORT", (address, options, stop) => new RdaSource(address, options, stop)),
-        ("sim", "sim:", (address, _, _) => SimulatedSource.Open(address)),
+        new("lsl", "lsl:name=X, lsl:type=EEG", (address, options, stop) => new LslSource(address, options, stop)),
+        new("rda", "rda:HOST:PORT", (address, options, stop) => new RdaSource(address, options, stop)),
+        new("sim", "sim:", (address, _, _) => SimulatedSource.Open(address)),
     ];
 
     public static ISignalSource Open(
@@ -24,23 +20,32 @@ public static class SignalSources
         CancellationToken cancellation = default
     )
     {
-        int index = IndexOf(address);
-        if (index < 0)
+        if (SchemeOf(address) is not { } scheme)
         {
+            string examples = string.Join(", ", Schemes.Select(known => known.Example));
             throw new BadInputException(
-                $"'{address}' is not a live source. Give {string.Join(", ", Table.Select(row => row.Example))}; 'bci streams' lists the LSL streams."
+                $"'{address}' is not a live source. Give {examples}; 'bci streams' lists the LSL streams."
             );
         }
 
         options ??= new SourceOptions();
         DeviceSetup.Validate(options);
-        return Table[index].Open(address.Split(':', 2).ElementAtOrDefault(1)?.Trim() ?? "", options, cancellation);
+        string[] parts = address.Split(':', 2, StringSplitOptions.TrimEntries);
+        return scheme.Open(parts.Length == 2 ? parts[1] : "", options, cancellation);
     }
 
-    internal static bool IsAddress(string text) => IndexOf(text) >= 0;
+    internal static bool IsAddress(string text) => SchemeOf(text) is not null;
 
-    private static int IndexOf(string address) =>
-        Array.FindIndex(Table, row =>
-            row.Scheme.Equals(address.Split(':')[0].Trim(), StringComparison.OrdinalIgnoreCase)
-        );
+    private static Scheme? SchemeOf(string address)
+    {
+        string name = address.Split(':')[0].Trim();
+        return Array.Find(Schemes, scheme => scheme.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <param name="Open">Gets the address without its scheme.</param>
+    private sealed record Scheme(
+        string Name,
+        string Example,
+        Func<string, SourceOptions, CancellationToken, ISignalSource> Open
+    );
 }

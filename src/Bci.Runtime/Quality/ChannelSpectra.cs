@@ -5,49 +5,46 @@ using Bci.Core.Numerics;
 namespace Bci.Runtime.Quality;
 
 /// <summary>The Fourier coefficients of each channel, second by second, at every whole frequency up to 70 Hz.</summary>
-/// <remarks>Each second loses its mean and slope and gets a Hann window, so an amplifier's offset and drift leave no trace.</remarks>
+/// <remarks>
+/// Each second loses its mean and slope and gets a Hann window, so an amplifier's offset and drift leave no trace.
+/// </remarks>
 internal sealed class ChannelSpectra
 {
     private const int HighestHz = 70;
 
-    private readonly int _channelCount,
-        _length;
-    private readonly float[] _transform,
-        _segment,
-        _product,
-        _coefficients,
-        _deviations;
-    private readonly double[] _means,
-        _slopes,
-        _squares;
+    private readonly int _channelCount;
+    private readonly int _length;
+    private readonly float[] _transform;
+    private readonly float[] _segment;
+    private readonly float[] _product;
+    private readonly float[] _coefficients;
+    private readonly float[] _deviations;
+    private readonly double[] _means;
+    private readonly double[] _slopes;
+    private readonly double[] _squares;
 
     public ChannelSpectra(SignalInfo signal)
     {
-        (_channelCount, _length) = (signal.Channels.Count, (int)Math.Ceiling(signal.SampleRateHz));
+        _channelCount = signal.Channels.Count;
+        _length = (int)Math.Ceiling(signal.SampleRateHz);
         BinCount = Math.Min(HighestHz, (int)Math.Ceiling(signal.SampleRateHz / 2) - 1) + 1;
-        _transform = new float[2 * BinCount * _length];
 
         // Scaled so that the squares of a bin's two parts add up to its one-sided power in µV².
-        double scale = Math.Sqrt(2 / 0.375) / _length;
-        for (int n = 0; n < _length; n++)
+        var dft = new WindowedDft(_length, Taper.Hann, powerScale: 2.0 / _length, periodSamples: signal.SampleRateHz);
+        _transform = new float[2 * BinCount * _length];
+        for (int hz = 0; hz < BinCount; hz++)
         {
-            double weight = scale * Math.Pow(Math.Sin(Math.PI * n / _length), 2);
-            for (int hz = 0; hz < BinCount; hz++)
-            {
-                (double sin, double cos) = Math.SinCos(Math.Tau * hz * n / signal.SampleRateHz);
-                (_transform[(2 * hz * _length) + n], _transform[(((2 * hz) + 1) * _length) + n]) = (
-                    (float)(weight * cos),
-                    (float)(weight * sin)
-                );
-            }
+            // The two rows of a bin lie together, so that a band of coefficients is one span.
+            dft.Matrix(hz, bins: 1).CopyTo(_transform, 2 * hz * _length);
         }
 
-        (_segment, _product) = (new float[_length * _channelCount], new float[2 * BinCount * _channelCount]);
-        (_coefficients, _deviations) = (
-            new float[SignalHistory.Seconds * _product.Length],
-            new float[SignalHistory.Seconds * _channelCount]
-        );
-        (_means, _slopes, _squares) = (new double[_channelCount], new double[_channelCount], new double[_channelCount]);
+        _segment = new float[_length * _channelCount];
+        _product = new float[2 * BinCount * _channelCount];
+        _coefficients = new float[SignalHistory.Seconds * _product.Length];
+        _deviations = new float[SignalHistory.Seconds * _channelCount];
+        _means = new double[_channelCount];
+        _slopes = new double[_channelCount];
+        _squares = new double[_channelCount];
     }
 
     public int BinCount { get; }
@@ -61,10 +58,8 @@ internal sealed class ChannelSpectra
         samples = samples[^(SecondCount * _segment.Length)..];
         for (int second = 0; second < SecondCount; second++)
         {
-            Detrend(
-                samples.Slice(second * _segment.Length, _segment.Length),
-                _deviations.AsSpan(second * _channelCount, _channelCount)
-            );
+            LoadSegment(samples.Slice(second * _segment.Length, _segment.Length));
+            Detrend(_deviations.AsSpan(second * _channelCount, _channelCount));
             Kernels.Multiply<float>(_transform, _segment, _product, 2 * BinCount, _length, _channelCount);
             Kernels.Transpose<float>(
                 _product,
@@ -75,19 +70,27 @@ internal sealed class ChannelSpectra
         }
     }
 
-    /// <summary>The real and imaginary parts of the bins from <paramref name="lowHz"/> to <paramref name="highHz"/>, as far as the rate has them.</summary>
-    public ReadOnlySpan<float> Band(int channel, int second, int lowHz, int highHz) =>
-        _coefficients.AsSpan((second * _product.Length) + (channel * 2 * BinCount), 2 * BinCount)[
-            (2 * Math.Min(lowHz, BinCount))..(2 * Math.Min(highHz + 1, BinCount))
-        ];
+    /// <summary>
+    /// The real and imaginary parts of the bins from <paramref name="lowHz"/> to <paramref name="highHz"/>, as far as
+    /// the rate has them.
+    /// </summary>
+    public ReadOnlySpan<float> Band(int channel, int second, int lowHz, int highHz)
+    {
+        int start = (second * _product.Length) + (channel * 2 * BinCount);
+        int firstBin = Math.Min(lowHz, BinCount);
+        int endBin = Math.Min(highHz + 1, BinCount);
+        return _coefficients.AsSpan(start + (2 * firstBin), 2 * (endBin - firstBin));
+    }
 
-    /// <summary>The band's RMS in µV in a typical second, so that a blink or a swallow does not count.</summary>
+    /// <summary>The band's RMS in µV in the median second, so that a blink or a swallow does not count.</summary>
     public double Rms(int channel, int lowHz, int highHz) =>
-        Typical(second => Math.Sqrt(TensorPrimitives.SumOfSquares(Band(channel, second, lowHz, highHz))));
+        MedianOverSeconds(second => Math.Sqrt(TensorPrimitives.SumOfSquares(Band(channel, second, lowHz, highHz))));
 
-    /// <summary>The RMS at all frequencies in a typical second.</summary>
-    public double Deviation(int channel) => Typical(second => _deviations[(second * _channelCount) + channel]);
+    /// <summary>The RMS at all frequencies in the median second.</summary>
+    public double Deviation(int channel) =>
+        MedianOverSeconds(second => _deviations[(second * _channelCount) + channel]);
 
+    /// <summary>[Hz], µV²/Hz: the mean over the seconds.</summary>
     public float[] Density(int channel)
     {
         float[] density = new float[BinCount];
@@ -102,8 +105,7 @@ internal sealed class ChannelSpectra
         return density;
     }
 
-    /// <summary>The lower median.</summary>
-    private double Typical(Func<int, double> ofSecond)
+    private double MedianOverSeconds(Func<int, double> ofSecond)
     {
         Span<double> values = stackalloc double[SecondCount];
         for (int second = 0; second < SecondCount; second++)
@@ -115,34 +117,49 @@ internal sealed class ChannelSpectra
         return Quantiles.OfSorted(values, 0.5, QuantileMethod.Lower);
     }
 
-    private void Detrend(ReadOnlySpan<float> samples, Span<float> deviations)
+    /// <summary>Copies a second into the segment. A missing value repeats the one before it.</summary>
+    private void LoadSegment(ReadOnlySpan<float> samples)
     {
-        double middle = (_length - 1) / 2.0,
-            spread = _length * ((_length * (double)_length) - 1) / 12;
+        for (int at = 0; at < samples.Length; at++)
+        {
+            if (float.IsFinite(samples[at]))
+            {
+                _segment[at] = samples[at];
+            }
+            else
+            {
+                _segment[at] = at >= _channelCount ? _segment[at - _channelCount] : 0;
+            }
+        }
+    }
+
+    /// <summary>Subtracts each channel's least-squares line from the segment.</summary>
+    /// <param name="deviations">Receives [channel], the RMS of what remains.</param>
+    private void Detrend(Span<float> deviations)
+    {
+        double middle = (_length - 1) / 2.0;
+        double squaredTimes = _length * ((_length * (double)_length) - 1) / 12; // Σ (n − middle)².
         Array.Clear(_means);
         Array.Clear(_slopes);
         Array.Clear(_squares);
-        for (int n = 0, at = 0; n < _length; n++)
+        for (int n = 0; n < _length; n++)
         {
-            for (int c = 0; c < _channelCount; c++, at++)
+            Span<float> sample = _segment.AsSpan(n * _channelCount, _channelCount);
+            for (int c = 0; c < sample.Length; c++)
             {
-                // A missing value repeats the one before it.
-                float value = _segment[at] =
-                    float.IsFinite(samples[at]) ? samples[at]
-                    : n > 0 ? _segment[at - _channelCount]
-                    : 0;
-                _means[c] += value / (double)_length;
-                _slopes[c] += value * (n - middle) / spread;
+                _means[c] += sample[c] / (double)_length;
+                _slopes[c] += sample[c] * (n - middle) / squaredTimes;
             }
         }
 
-        for (int n = 0, at = 0; n < _length; n++)
+        for (int n = 0; n < _length; n++)
         {
-            for (int c = 0; c < _channelCount; c++, at++)
+            Span<float> sample = _segment.AsSpan(n * _channelCount, _channelCount);
+            for (int c = 0; c < sample.Length; c++)
             {
-                double value = _segment[at] - _means[c] - (_slopes[c] * (n - middle));
-                _segment[at] = (float)value;
-                _squares[c] += value * value;
+                double residual = sample[c] - _means[c] - (_slopes[c] * (n - middle));
+                sample[c] = (float)residual;
+                _squares[c] += residual * residual;
             }
         }
 

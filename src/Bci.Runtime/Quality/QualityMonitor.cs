@@ -1,6 +1,7 @@
 namespace Bci.Runtime.Quality;
 
 /// <summary>Checks the newest signal once a second, on a thread that yields to the decoder and the window.</summary>
+/// <remarks>Each report is complete before it is published, and never changes afterwards.</remarks>
 internal sealed class QualityMonitor : IDisposable
 {
     private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
@@ -21,7 +22,10 @@ internal sealed class QualityMonitor : IDisposable
 
     public SignalHistory History { get; }
 
-    /// <summary>Null until a second of signal has arrived. After <see cref="Dispose"/> it covers the very last seconds.</summary>
+    /// <summary>
+    /// Null until a second of signal has arrived.
+    /// After <see cref="Dispose"/> it covers the very last seconds.
+    /// </summary>
     public QualityReport? Latest => _latest;
 
     public void Dispose()
@@ -34,9 +38,10 @@ internal sealed class QualityMonitor : IDisposable
     {
         var check = new SignalCheck(History.Signal);
         float[] buffer = History.NewBuffer();
-        for (bool last = false; !last; )
+        bool stopping = false;
+        while (!stopping)
         {
-            last = _stop.Wait(1000);
+            stopping = _stop.Wait(1000);
             _latest = check.Judge(History.Latest(buffer));
         }
     }

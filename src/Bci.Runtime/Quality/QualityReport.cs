@@ -1,3 +1,5 @@
+using Bci.Formats.Text;
+
 namespace Bci.Runtime.Quality;
 
 internal enum ChannelStatus
@@ -34,8 +36,22 @@ internal sealed record QualityReport(IReadOnlyList<ChannelQuality> Channels)
     public bool IsOk => Channels.Count > 0 && !Bad.Any();
 
     /// <summary>Such as "2 of 32 channels are bad: C3 flat, T7 noisy".</summary>
-    public string Summary =>
-        Channels.Count == 0 ? "No channel holds EEG"
-        : IsOk ? $"All {Channels.Count} channels are good"
-        : $"{Bad.Count()} of {Channels.Count} channels are bad: {Formats.Text.Phrases.Some(Bad.Select(channel => $"{channel.Name} {channel.StatusName}"), 6)}";
+    public string Summary
+    {
+        get
+        {
+            if (Channels.Count == 0)
+            {
+                return "No channel holds EEG";
+            }
+
+            if (IsOk)
+            {
+                return $"All {Channels.Count} channels are good";
+            }
+
+            string[] faults = [.. Bad.Select(channel => $"{channel.Name} {channel.StatusName}")];
+            return $"{faults.Length} of {Channels.Count} channels are bad: {Phrases.Some(faults, 6)}";
+        }
+    }
 }

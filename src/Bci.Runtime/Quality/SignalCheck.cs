@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Bci.Core;
 using Bci.Core.Numerics;
 
@@ -8,29 +7,33 @@ namespace Bci.Runtime.Quality;
 internal sealed class SignalCheck(SignalInfo signal)
 {
     // The band in which the decoder works, above blinks and below mains. Scalp EEG has 3 to 50 µV there.
-    private const int LowHz = 5,
-        HighHz = 44;
-    private const double FlatMicrovolts = 0.3,
-        LoudMicrovolts = 100,
-        SwingMicrovolts = 500,
-        RailMicrovolts = 1000;
+    private const int LowHz = 5;
+    private const int HighHz = 44;
+    private const double FlatMicrovolts = 0.3;
+    private const double LoudMicrovolts = 100;
+    private const double SwingMicrovolts = 500;
+    private const double RailMicrovolts = 1000;
 
     // A channel stands out when it has this many times the RMS of the median channel, and at least so many µV.
-    private const double OutlierRatio = 4,
-        OutlierMicrovolts = 25,
-        MainsMicrovolts = 50,
-        OutlierMainsMicrovolts = 15;
+    private const double OutlierRatio = 4;
+    private const double OutlierMicrovolts = 25;
+    private const double MainsMicrovolts = 50;
+    private const double OutlierMainsMicrovolts = 15;
 
-    // Neighbours on a dense cap with a distant reference still differ by 2 µV or more; a gel bridge leaves only amplifier noise.
-    private const double BridgedMicrovolts = 1.1,
-        CloseRatio = 0.12,
-        BridgedRatio = 0.03,
-        OneSignalCorrelation = 0.99;
+    // Neighbours on a dense cap with a distant reference still differ by 2 µV or more;
+    // a gel bridge leaves only amplifier noise.
+    private const double BridgedMicrovolts = 1.1;
+    private const double CloseRatio = 0.12;
+    private const double BridgedRatio = 0.03;
+    private const double OneSignalCorrelation = 0.99;
 
     private readonly ChannelSpectra _spectra = new(signal);
     private readonly int[] _eeg = signal.IndicesOf(ChannelKind.Eeg);
 
-    /// <summary>Judges a recording four seconds at a time. A channel is bad if it is so for a third of the time.</summary>
+    /// <summary>
+    /// Judges a recording four seconds at a time.
+    /// A channel is bad if it is so for a third of the time.
+    /// </summary>
     public static QualityReport Of(
         IRecording recording,
         SignalHistory? history = null,
@@ -40,43 +43,27 @@ internal sealed class SignalCheck(SignalInfo signal)
         var check = new SignalCheck(recording.Signal);
         history ??= new SignalHistory(recording.Signal);
         float[] block = history.NewBuffer();
-        var votes = new Dictionary<(int Index, ChannelStatus Status), (int Count, ChannelQuality Latest)>();
-        int windows = 0;
-        for (
-            int values;
-            (values = recording.Read(block) * recording.Signal.Channels.Count) == block.Length
-                || (windows == 0 && values > 0);
-            windows++
-        )
+        var reports = new QualityTally();
+        while (true)
         {
+            // A last, incomplete block counts only if it is the whole recording.
+            int values = recording.Read(block) * recording.Signal.Channels.Count;
+            if (values < block.Length && reports.Count > 0)
+            {
+                return reports.Verdict();
+            }
+
             stop.ThrowIfCancellationRequested();
             history.Write(block.AsSpan(0, values));
-            foreach (ChannelQuality channel in check.Judge(block.AsSpan(0, values))?.Channels ?? throw TooShort())
+            if (check.Judge(block.AsSpan(0, values)) is not { } report)
             {
-                votes[(channel.Index, channel.Status)] = (
-                    votes.GetValueOrDefault((channel.Index, channel.Status)).Count + 1,
-                    channel
+                throw new BadInputException(
+                    $"'{recording.Name}' holds less than a second of signal, which is too little to check."
                 );
             }
+
+            reports.Add(report);
         }
-
-        return windows == 0
-            ? throw TooShort()
-            : new QualityReport([
-                .. votes
-                    .Values.GroupBy(vote => vote.Latest.Index)
-                    .OrderBy(group => group.Key)
-                    .Select(group =>
-                    {
-                        var bad = group.Where(vote => vote.Latest.Status != ChannelStatus.Ok).ToArray();
-                        return 3 * bad.Sum(vote => vote.Count) >= windows
-                            ? bad.MaxBy(vote => vote.Count).Latest
-                            : group.First(vote => vote.Latest.Status == ChannelStatus.Ok).Latest;
-                    }),
-            ]);
-
-        BadInputException TooShort() =>
-            new($"'{recording.Name}' holds less than a second of signal, which is too little to check.");
     }
 
     /// <param name="samples">[sample, channel], µV.</param>
@@ -90,156 +77,168 @@ internal sealed class SignalCheck(SignalInfo signal)
         }
 
         var channels = new ChannelQuality[_eeg.Length];
-        foreach ((int i, int c) in _eeg.Index())
+        for (int i = 0; i < channels.Length; i++)
         {
-            double rms = _spectra.Rms(c, LowHz, HighHz),
-                mains = Math.Max(_spectra.Rms(c, 48, 52), _spectra.Rms(c, 58, 62));
-            (ChannelStatus status, string reason) = Dead(samples, c, rms)
-                ?? (ChannelStatus.Ok, $"{rms:F1} µV from {LowHz} to {HighHz} Hz");
-            channels[i] = new ChannelQuality(
-                c,
-                signal.Channels[c].Name,
-                status,
-                reason,
-                rms,
-                mains,
-                _spectra.Density(c)
-            );
+            channels[i] = JudgeAlone(samples, _eeg[i]);
         }
 
-        ChannelQuality[] living = Array.FindAll(channels, channel => channel.Status == ChannelStatus.Ok);
-        double[,] products = Products(living);
-        bool oneSignal =
-            living.Length > 1
-            && 5 * Pairs(living.Length).Count(pair => Math.Abs(Correlation(products, pair)) > OneSignalCorrelation)
-                >= 4 * Pairs(living.Length).Count();
-        double usualRms = Quantiles.Median(living.Select(channel => channel.RmsMicrovolts), QuantileMethod.Lower),
-            usualMains = Quantiles.Median(living.Select(channel => channel.MainsMicrovolts), QuantileMethod.Lower);
-        foreach ((int i, ChannelQuality channel) in living.Index())
-        {
-            if (
-                (
-                    oneSignal
-                        ? (
-                            ChannelStatus.Bridged,
-                            "all channels carry one signal: check the reference and the ground, and that no test signal is on"
-                        )
-                        : Disturbed(channel, usualRms, usualMains) ?? Bridged(living, products, i)
-                )
-                is var (status, reason)
-            )
-            {
-                channels[Array.IndexOf(_eeg, channel.Index)] = channel with { Status = status, Reason = reason };
-            }
-        }
-
+        JudgeTogether(channels);
         return new QualityReport(channels);
     }
 
-    private static IEnumerable<(int, int)> Pairs(int count) =>
-        Enumerable.Range(0, count).SelectMany(i => Enumerable.Range(0, i).Select(j => (i, j)));
+    private static ChannelQuality WithFault(ChannelQuality channel, Fault? fault) =>
+        fault is null ? channel : channel with { Status = fault.Status, Reason = fault.Reason };
 
-    private static double Correlation(double[,] products, (int I, int J) pair) =>
-        products[pair.I, pair.J] / Math.Sqrt(products[pair.I, pair.I] * products[pair.J, pair.J]);
-
-    private static (ChannelStatus, string)? Bridged(ChannelQuality[] living, double[,] products, int i)
+    private static Fault? FlatOrRailed(ChannelRange range, double rms)
     {
-        for (int j = 0; j < living.Length; j++)
+        if (10 * range.Missing > range.Count)
         {
-            double difference = Math.Sqrt(Math.Abs(products[i, i] + products[j, j] - (2 * products[i, j]))),
-                ratio = difference / Math.Sqrt((products[i, i] + products[j, j]) / 2);
-            if (j != i && ratio < (difference < BridgedMicrovolts ? CloseRatio : BridgedRatio))
+            int percent = 100 * range.Missing / range.Count;
+            return new(ChannelStatus.Flat, $"{percent}% of its values are missing: check the link to the amplifier");
+        }
+
+        // An offset alone is no fault: a DC-coupled amplifier sits tens of mV from zero, and still moves.
+        float extreme = range.ExtremeMicrovolts;
+        bool oftenClipped = 20 * range.Clipped > range.Count;
+        if (oftenClipped && (rms >= FlatMicrovolts || Math.Abs(extreme) >= RailMicrovolts))
+        {
+            int percent = 100 * (range.Clipped + 1) / range.Count;
+            return new(
+                ChannelStatus.Railed,
+                $"stuck at its limit near {extreme:F0} µV for {percent}% of the time: reseat the electrode and add gel"
+            );
+        }
+
+        if (rms < FlatMicrovolts)
+        {
+            return new(
+                ChannelStatus.Flat,
+                $"only {rms:G2} µV of signal: check the lead, the unit, and whether this is the reference"
+            );
+        }
+
+        return null;
+    }
+
+    /// <summary>A fault if at least four in five pairs of channels are almost perfectly correlated.</summary>
+    private static Fault? AllOneSignal(BandCovariance covariance, int channelCount)
+    {
+        int pairs = channelCount * (channelCount - 1) / 2;
+        int correlated = 0;
+        for (int i = 0; i < channelCount; i++)
+        {
+            for (int j = 0; j < i; j++)
             {
-                return (ChannelStatus.Bridged, $"the same signal as {living[j].Name}: wipe away the gel between them");
+                correlated += Math.Abs(covariance.Correlation(i, j)) > OneSignalCorrelation ? 1 : 0;
+            }
+        }
+
+        if (pairs == 0 || 5 * correlated < 4 * pairs)
+        {
+            return null;
+        }
+
+        return new(
+            ChannelStatus.Bridged,
+            "all channels carry one signal: check the reference and the ground, and that no test signal is on"
+        );
+    }
+
+    private static Fault? Bridged(ChannelQuality[] live, BandCovariance covariance, int i)
+    {
+        for (int j = 0; j < live.Length; j++)
+        {
+            double difference = covariance.DifferenceRms(i, j);
+            double limit = difference < BridgedMicrovolts ? CloseRatio : BridgedRatio;
+            if (j != i && difference / covariance.PairRms(i, j) < limit)
+            {
+                return new(ChannelStatus.Bridged, $"the same signal as {live[j].Name}: wipe away the gel between them");
             }
         }
 
         return null;
     }
 
-    private (ChannelStatus, string)? Dead(ReadOnlySpan<float> samples, int channel, double rms)
+    /// <summary>Measures a channel, and finds the faults that need no comparison with others.</summary>
+    private ChannelQuality JudgeAlone(ReadOnlySpan<float> samples, int channel)
     {
-        int stride = signal.Channels.Count,
-            count = samples.Length / stride,
-            missing = 0,
-            pinned = 0;
-        float least = float.PositiveInfinity,
-            most = float.NegativeInfinity;
-        for (int at = channel; at < samples.Length; at += stride)
-        {
-            missing += float.IsFinite(samples[at]) ? 0 : 1;
-            (least, most) = float.IsFinite(samples[at])
-                ? (Math.Min(least, samples[at]), Math.Max(most, samples[at]))
-                : (least, most);
-        }
-
-        for (int at = channel + stride; at < samples.Length; at += stride)
-        {
-            pinned += samples[at] == samples[at - stride] && (samples[at] == least || samples[at] == most) ? 1 : 0;
-        }
-
-        // An offset alone is no fault: a DC-coupled amplifier sits tens of mV from zero, and still moves.
-        float extreme = Math.Abs(least) > Math.Abs(most) ? least : most;
-        return 10 * missing > count
-                ? (
-                    ChannelStatus.Flat,
-                    $"{100 * missing / count}% of its values are missing: check the link to the amplifier"
-                )
-            : 20 * pinned > count && (rms >= FlatMicrovolts || Math.Abs(extreme) >= RailMicrovolts)
-                ? (
-                    ChannelStatus.Railed,
-                    $"stuck at its limit near {extreme:F0} µV for {100 * (pinned + 1) / count}% of the time: reseat the electrode and add gel"
-                )
-            : rms < FlatMicrovolts
-                ? (
-                    ChannelStatus.Flat,
-                    $"only {rms:G2} µV of signal: check the lead, the unit, and whether this is the reference"
-                )
-            : null;
+        double rms = _spectra.Rms(channel, LowHz, HighHz);
+        double mains = Math.Max(MainsRms(channel, 50), MainsRms(channel, 60));
+        string name = signal.Channels[channel].Name;
+        string measured = $"{rms:F1} µV from {LowHz} to {HighHz} Hz";
+        var quality = new ChannelQuality(
+            channel,
+            name,
+            ChannelStatus.Ok,
+            measured,
+            rms,
+            mains,
+            _spectra.Density(channel)
+        );
+        return WithFault(quality, FlatOrRailed(ChannelRange.Of(samples, channel, signal.Channels.Count), rms));
     }
 
-    private (ChannelStatus, string)? Disturbed(ChannelQuality channel, double usualRms, double usualMains)
+    /// <summary>Compares the channels that are neither flat nor railed, and replaces those with a fault.</summary>
+    private void JudgeTogether(ChannelQuality[] channels)
     {
-        double rms = channel.RmsMicrovolts,
-            mains = channel.MainsMicrovolts;
+        ChannelQuality[] live = Array.FindAll(channels, channel => channel.Status == ChannelStatus.Ok);
+        var covariance = new BandCovariance(_spectra, [.. live.Select(channel => channel.Index)], LowHz, HighHz);
+        double medianRms = Quantiles.Median(live.Select(channel => channel.RmsMicrovolts), QuantileMethod.Lower);
+        double medianMains = Quantiles.Median(live.Select(channel => channel.MainsMicrovolts), QuantileMethod.Lower);
+        Fault? commonFault = AllOneSignal(covariance, live.Length);
+        for (int i = 0; i < live.Length; i++)
+        {
+            ChannelQuality channel = live[i];
+            Fault? fault = commonFault
+                ?? Mains(channel, medianMains)
+                ?? Noisy(channel, medianRms)
+                ?? Bridged(live, covariance, i);
+            channels[Array.IndexOf(_eeg, channel.Index)] = WithFault(channel, fault);
+        }
+    }
+
+    private double MainsRms(int channel, int mainsHz) => _spectra.Rms(channel, mainsHz - 2, mainsHz + 2);
+
+    private Fault? Mains(ChannelQuality channel, double medianMains)
+    {
+        double mains = channel.MainsMicrovolts;
 
         // Broad noise fills the mains bins too, so they count only as a peak.
-        bool peak = mains > 3 * Math.Min(_spectra.Rms(channel.Index, 42, 46), rms);
-        int mainsHz = _spectra.Rms(channel.Index, 48, 52) >= mains ? 50 : 60;
-        return peak && (mains > MainsMicrovolts || mains > Math.Max(OutlierMainsMicrovolts, OutlierRatio * usualMains))
-                ? (
-                    ChannelStatus.Mains,
-                    $"{mains:F0} µV of {mainsHz} Hz mains: lower its impedance, and move power cables away"
-                )
-            : rms > LoudMicrovolts || rms > Math.Max(OutlierMicrovolts, OutlierRatio * usualRms)
-                ? (
-                    ChannelStatus.Noisy,
-                    $"{rms:F0} µV from {LowHz} to {HighHz} Hz, where the median channel has {usualRms:F0}: add gel, and have the person relax"
-                )
-            : _spectra.Deviation(channel.Index) is > SwingMicrovolts and var swing
-                ? (ChannelStatus.Noisy, $"swings by {swing:F0} µV: the electrode is loose or still settling")
-            : null;
-    }
-
-    /// <summary>[channel, channel]: the covariance within the band, µV².</summary>
-    private double[,] Products(ChannelQuality[] channels)
-    {
-        double[,] products = new double[channels.Length, channels.Length];
-        for (int second = 0; second < _spectra.SecondCount; second++)
+        bool isPeak = mains > 3 * Math.Min(_spectra.Rms(channel.Index, 42, 46), channel.RmsMicrovolts);
+        bool isOutlier = mains > Math.Max(OutlierMainsMicrovolts, OutlierRatio * medianMains);
+        if (isPeak && (mains > MainsMicrovolts || isOutlier))
         {
-            for (int i = 0; i < channels.Length; i++)
-            {
-                for (int j = 0; j <= i; j++)
-                {
-                    products[j, i] = products[i, j] +=
-                        TensorPrimitives.Dot(
-                            _spectra.Band(channels[i].Index, second, LowHz, HighHz),
-                            _spectra.Band(channels[j].Index, second, LowHz, HighHz)
-                        ) / (double)_spectra.SecondCount;
-                }
-            }
+            int mainsHz = MainsRms(channel.Index, 50) >= mains ? 50 : 60;
+            return new(
+                ChannelStatus.Mains,
+                $"{mains:F0} µV of {mainsHz} Hz mains: lower its impedance, and move power cables away"
+            );
         }
 
-        return products;
+        return null;
     }
+
+    private Fault? Noisy(ChannelQuality channel, double medianRms)
+    {
+        double rms = channel.RmsMicrovolts;
+        bool isOutlier = rms > Math.Max(OutlierMicrovolts, OutlierRatio * medianRms);
+        if (rms > LoudMicrovolts || isOutlier)
+        {
+            return new(
+                ChannelStatus.Noisy,
+                $"{rms:F0} µV from {LowHz} to {HighHz} Hz, where the median channel has {medianRms:F0}: "
+                    + "add gel, and have the person relax"
+            );
+        }
+
+        double swing = _spectra.Deviation(channel.Index);
+        if (swing > SwingMicrovolts)
+        {
+            return new(ChannelStatus.Noisy, $"swings by {swing:F0} µV: the electrode is loose or still settling");
+        }
+
+        return null;
+    }
+
+    private sealed record Fault(ChannelStatus Status, string Reason);
 }

@@ -2,7 +2,12 @@ using Bci.Core;
 
 namespace Bci.Runtime.Quality;
 
-/// <summary>The last few seconds of a signal, for displays. The writer never waits; a second of slack keeps it off what is being read.</summary>
+/// <summary>The last few seconds of a signal, for displays.</summary>
+/// <remarks>
+/// One writer, which never waits, and any number of readers. The count is published after the values are written.
+/// The ring is a second longer than a read, so the writer overwrites only what no reader is copying, unless that reader
+/// stalls for a second.
+/// </remarks>
 internal sealed class SignalHistory(SignalInfo signal)
 {
     public const int Seconds = 4;
@@ -18,8 +23,8 @@ internal sealed class SignalHistory(SignalInfo signal)
     {
         while (!samples.IsEmpty)
         {
-            int at = (int)(_written % _values.Length),
-                count = Math.Min(samples.Length, _values.Length - at);
+            int at = (int)(_written % _values.Length);
+            int count = Math.Min(samples.Length, _values.Length - at);
             samples[..count].CopyTo(_values.AsSpan(at));
             samples = samples[count..];
             Volatile.Write(ref _written, _written + count);
@@ -33,9 +38,9 @@ internal sealed class SignalHistory(SignalInfo signal)
     public Span<float> Latest(float[] buffer)
     {
         long end = Volatile.Read(ref _written);
-        int count = (int)Math.Min(end, buffer.Length),
-            at = (int)((end - count) % _values.Length),
-            beforeEnd = Math.Min(count, _values.Length - at);
+        int count = (int)Math.Min(end, buffer.Length);
+        int at = (int)((end - count) % _values.Length);
+        int beforeEnd = Math.Min(count, _values.Length - at);
         _values.AsSpan(at, beforeEnd).CopyTo(buffer);
         _values.AsSpan(0, count - beforeEnd).CopyTo(buffer.AsSpan(beforeEnd));
         return buffer.AsSpan(0, count);

@@ -4,7 +4,9 @@ using Bci.Core;
 
 namespace Bci.Runtime.Sources;
 
-/// <summary>The key=value pairs of a source address, such as "name=BrainAmp,host=lab2". A value may itself hold commas.</summary>
+/// <summary>
+/// The key=value pairs of a source address, such as "name=BrainAmp,host=lab2". A value may itself hold commas.
+/// </summary>
 internal sealed class AddressFields
 {
     private readonly Dictionary<string, string> _values = new(StringComparer.OrdinalIgnoreCase);
@@ -18,15 +20,13 @@ internal sealed class AddressFields
         {
             string[] parts = pair.Split('=', 2, StringSplitOptions.TrimEntries);
             string? key = parts.Length == 2 ? parts[0] : bareKey;
-            if (
-                key is null
-                || !keys.Contains(key, StringComparer.OrdinalIgnoreCase)
-                || parts[^1].Length == 0
-                || !_values.TryAdd(key, parts[^1])
-            )
+            string value = parts[^1];
+            bool isKnown = keys.Contains(key, StringComparer.OrdinalIgnoreCase);
+            if (key is null || !isKnown || value.Length == 0 || !_values.TryAdd(key, value))
             {
+                string allowed = string.Join(", ", keys.Select(name => $"{name}=VALUE"));
                 throw new BadInputException(
-                    $"Source '{_address}' has '{pair}', but takes each of {string.Join(", ", keys.Select(k => k + "=VALUE"))} at most once."
+                    $"Source '{_address}' has '{pair}', but takes each of {allowed} at most once."
                 );
             }
         }
@@ -36,16 +36,29 @@ internal sealed class AddressFields
 
     public string? Text(string key) => _values.GetValueOrDefault(key);
 
-    public double? Number(string key, double least, double most) =>
-        Text(key) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && value >= least
-        && value <= most
-            ? value
-        : throw new BadInputException($"Source '{_address}' has {key}={text}; give a number from {least} to {most}.");
+    public double? Number(string key, double least, double most)
+    {
+        if (Text(key) is not { } text)
+        {
+            return null;
+        }
 
-    private static IEnumerable<string> SplitPairs(string address) =>
-        (address.Contains(',', StringComparison.Ordinal) ? Regex.Split(address, @",(?=\s*\w+=)") : [address]).Where(
-            pair => pair.Trim().Length > 0
-        );
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        if (isNumber && value >= least && value <= most)
+        {
+            return value;
+        }
+
+        throw new BadInputException($"Source '{_address}' has {key}={text}; give a number from {least} to {most}.");
+    }
+
+    /// <summary>Splits at each comma that a key follows.</summary>
+    private static IEnumerable<string> SplitPairs(string address)
+    {
+        // Most addresses have no comma, and are spared the start-up of the regular expression engine.
+        string[] pairs = address.Contains(',', StringComparison.Ordinal)
+            ? Regex.Split(address, @",(?=\s*\w+=)")
+            : [address];
+        return pairs.Where(pair => !string.IsNullOrWhiteSpace(pair));
+    }
 }

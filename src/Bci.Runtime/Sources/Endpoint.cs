@@ -12,37 +12,36 @@ internal sealed record Endpoint(string Host, int Port)
     /// <param name="what">What the message calls the text.</param>
     public static Endpoint Parse(string text, string what, int? defaultPort = null)
     {
-        string address = text.Trim();
-        int colon = address.EndsWith(']') ? -1 : address.LastIndexOf(':');
-        (string host, string port) =
-            colon >= 0 ? (address[..colon], address[(colon + 1)..])
-            : address.All(char.IsAsciiDigit) ? ("", address)
-            : (address, "");
-        host =
-            host.Trim('[', ']') is "" || host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
-                ? "127.0.0.1"
-                : host.Trim('[', ']');
-        int number =
-            port.Length == 0 ? defaultPort ?? 0
-            : int.TryParse(port, NumberStyles.None, CultureInfo.InvariantCulture, out int parsed) ? parsed
-            : 0;
-        return number is >= 1 and <= 65535 && Uri.CheckHostName(host) != UriHostNameType.Unknown
-            ? new Endpoint(host, number)
-            : throw new BadInputException(
+        (string hostText, string portText) = Split(text.Trim());
+        string host = hostText.Trim('[', ']');
+        if (host.Length == 0 || hostText.Equals("localhost", StringComparison.OrdinalIgnoreCase))
+        {
+            host = "127.0.0.1";
+        }
+
+        int? port = portText.Length == 0 ? defaultPort : ParsePort(portText);
+        if (port is not (>= 1 and <= 65535) || Uri.CheckHostName(host) == UriHostNameType.Unknown)
+        {
+            throw new BadInputException(
                 $"{what} is '{text}', but should be PORT or HOST:PORT with a port from 1 to 65535."
             );
+        }
+
+        return new Endpoint(host, port.Value);
     }
 
     public IPEndPoint Resolve()
     {
+        if (IPAddress.TryParse(Host, out IPAddress? address))
+        {
+            return new IPEndPoint(address, Port);
+        }
+
         try
         {
-            return new IPEndPoint(
-                IPAddress.TryParse(Host, out IPAddress? address)
-                    ? address
-                    : Dns.GetHostAddresses(Host).OrderBy(found => found.AddressFamily).First(),
-                Port
-            );
+            // IPv4 sorts before IPv6.
+            address = Dns.GetHostAddresses(Host).OrderBy(found => found.AddressFamily).First();
+            return new IPEndPoint(address, Port);
         }
         catch (SocketException failure)
         {
@@ -55,4 +54,19 @@ internal sealed record Endpoint(string Host, int Port)
 
     public override string ToString() =>
         Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+
+    /// <returns>Either part may be empty.</returns>
+    private static (string Host, string Port) Split(string address)
+    {
+        int colon = address.EndsWith(']') ? -1 : address.LastIndexOf(':');
+        if (colon >= 0)
+        {
+            return (address[..colon], address[(colon + 1)..]);
+        }
+
+        return address.All(char.IsAsciiDigit) ? ("", address) : (address, "");
+    }
+
+    private static int? ParsePort(string text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int port) ? port : null;
 }

@@ -2,7 +2,10 @@ using Bci.Core;
 
 namespace Bci.Runtime.Sources;
 
-/// <summary>Something that delivers a live signal: an amplifier, a file or a simulation. It is connected once built.</summary>
+/// <summary>
+/// Something that delivers a live signal: an amplifier, a file or a simulation.
+/// It is connected once built.
+/// </summary>
 public interface ISignalSource : IDisposable
 {
     /// <summary>What messages call it, such as "Stream 'BrainAmp'".</summary>
@@ -10,11 +13,16 @@ public interface ISignalSource : IDisposable
 
     SignalInfo Signal { get; }
 
-    /// <summary>Delivers to <paramref name="sink"/> until the signal ends or <paramref name="cancellation"/> is requested. Called once, on a thread of its own.</summary>
+    /// <summary>
+    /// Delivers to <paramref name="sink"/> until the signal ends or <paramref name="cancellation"/> is requested.
+    /// Called once, on a thread of its own.
+    /// </summary>
     void Run(ISignalSink sink, CancellationToken cancellation);
 }
 
-/// <summary>Takes what a source delivers. Only <see cref="Tell"/> may be called from another thread than the source's.</summary>
+/// <summary>
+/// Takes what a source delivers. Only <see cref="Tell"/> may be called from another thread than the source's.
+/// </summary>
 public interface ISignalSink
 {
     /// <summary>The number of samples written so far, which is the index of the next one.</summary>
@@ -27,7 +35,10 @@ public interface ISignalSink
     long SamplesToDecision => 0;
 
     /// <param name="samples">Whole samples: [sample, channel], µV.</param>
-    /// <param name="dueSeconds">When a paced source should have delivered them, on <see cref="Timing.Clock"/>. Latency counts from then.</param>
+    /// <param name="dueSeconds">
+    /// When a paced source should have delivered them, on <see cref="Timing.Clock"/>.
+    /// Latency counts from then.
+    /// </param>
     /// <param name="sampledSeconds">When the last of them was measured, if the device says so.</param>
     void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null);
 

@@ -2,39 +2,51 @@ using System.Runtime.InteropServices;
 
 namespace Bci.Runtime.Timing;
 
+/// <summary>Scheduling for the threads between a sample's arrival and its decision.</summary>
 internal static partial class LiveThread
 {
-    private const int Nice = -15,
-        ResetOnFork = 1,
-        OrdinaryPolicy = 0;
+    private const int Nice = -15;
+    private const int ResetOnFork = 1;
+    private const int OrdinaryPolicy = 0;
 
-    // Longer than a hop's work, and shorter than an ordinary thread's slice, which lets a waking thread interrupt one (Linux 6.12).
+    // Longer than a hop's work, and shorter than an ordinary thread's slice, which lets a waking thread interrupt one
+    // (Linux 6.12).
     private const long SliceNanoseconds = 500_000;
 
-    /// <summary>Puts the calling thread ahead of drawing and other programs, as far as the system lets this user.</summary>
-    /// <remarks>Threads that it starts, such as the runtime's background compiler, keep the ordinary priority.</remarks>
+    /// <summary>
+    /// Puts the calling thread ahead of drawing and other programs, as far as the system lets this user.
+    /// </summary>
+    /// <remarks>
+    /// Threads that it starts, such as the runtime's background compiler, keep the ordinary priority.
+    /// </remarks>
     public static void RaisePriority() => RaisePriority(ResetOnFork);
 
-    /// <summary>Makes a native call whose threads are on the live path. On Linux they inherit the priority of the one that starts them.</summary>
-    public static T CallWithRaisedPriority<T>(Func<T> call) =>
-        Task
-            .Factory.StartNew(
-                () =>
-                {
-                    RaisePriority(flags: 0);
-                    return call();
-                },
-                CancellationToken.None,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            )
-            .GetAwaiter()
-            .GetResult();
+    /// <summary>
+    /// Makes a native call whose threads are on the live path.
+    /// On Linux they inherit the priority of the one that starts them.
+    /// </summary>
+    public static T CallWithRaisedPriority<T>(Func<T> call)
+    {
+        // A thread of its own, so that the caller's priority stays as it is.
+        Task<T> calling = Task.Factory.StartNew(
+            () =>
+            {
+                RaisePriority(flags: 0);
+                return call();
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        return calling.GetAwaiter().GetResult();
+    }
 
     private static void RaisePriority(int flags)
     {
         // .NET's priorities do nothing on Linux.
         Thread.CurrentThread.Priority = ThreadPriority.Highest;
+
+        // The number of the system call sched_setattr.
         nint setAttributes = RuntimeInformation.ProcessArchitecture switch
         {
             Architecture.X64 => 314,
@@ -58,7 +70,8 @@ internal static partial class LiveThread
         };
         if (SystemCall(setAttributes, thread: 0, wanted, flags: 0) != 0)
         {
-            _ = SystemCall(setAttributes, thread: 0, wanted with { Nice = GetPriority(which: 0, thread: 0) }, flags: 0);
+            SchedAttr sliceOnly = wanted with { Nice = GetPriority(which: 0, thread: 0) };
+            _ = SystemCall(setAttributes, thread: 0, sliceOnly, flags: 0);
         }
     }
 

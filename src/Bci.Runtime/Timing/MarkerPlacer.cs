@@ -2,7 +2,9 @@ using Bci.Core;
 
 namespace Bci.Runtime.Timing;
 
-/// <summary>Turns the time of an event into the index of a sample, whether the event or its EEG arrives first.</summary>
+/// <summary>
+/// Turns the time of an event into the index of a sample, whether the event or its EEG arrives first.
+/// </summary>
 /// <remarks>One thread at a time. All times are on one clock, whichever that is.</remarks>
 internal sealed class MarkerPlacer(Action<Marker> place)
 {
@@ -10,12 +12,15 @@ internal sealed class MarkerPlacer(Action<Marker> place)
 
     private readonly Block[] _blocks = new Block[8192];
     private readonly PriorityQueue<string, (double Seconds, long Order)> _waiting = new();
-    private long _blockCount,
-        _markerCount;
+    private long _blockCount;
+    private long _markerCount;
+
+    private Block Newest => At(_blockCount - 1);
 
     public void Add(string label, double seconds)
     {
-        _waiting.Enqueue(label, (seconds, _markerCount++));
+        _waiting.Enqueue(label, (seconds, _markerCount));
+        _markerCount++;
         if (_waiting.Count > MaxWaiting)
         {
             Flush();
@@ -24,11 +29,14 @@ internal sealed class MarkerPlacer(Action<Marker> place)
         PlaceDue();
     }
 
-    /// <summary>Records that the samples up to <paramref name="lastSample"/> have arrived, and when that one was taken.</summary>
+    /// <summary>
+    /// Records that the samples up to <paramref name="lastSample"/> have arrived, and when that one was taken.
+    /// </summary>
     public void Advance(long lastSample, double seconds, double periodSeconds, bool afterGap)
     {
-        long first = _blockCount == 0 ? 0 : At(_blockCount - 1).Last + 1;
-        At(_blockCount++) = new Block(first, lastSample, seconds, periodSeconds, afterGap);
+        long first = _blockCount == 0 ? 0 : Newest.Last + 1;
+        At(_blockCount) = new Block(first, lastSample, seconds, periodSeconds, afterGap);
+        _blockCount++;
         PlaceDue();
     }
 
@@ -37,7 +45,7 @@ internal sealed class MarkerPlacer(Action<Marker> place)
     {
         while (_waiting.TryDequeue(out string? label, out _))
         {
-            place(new Marker(_blockCount == 0 ? 0 : At(_blockCount - 1).Last, label));
+            place(new Marker(_blockCount == 0 ? 0 : Newest.Last, label));
         }
     }
 
@@ -45,11 +53,7 @@ internal sealed class MarkerPlacer(Action<Marker> place)
 
     private void PlaceDue()
     {
-        while (
-            _blockCount > 0
-            && _waiting.TryPeek(out string? label, out var when)
-            && At(_blockCount - 1).Reaches(when.Seconds)
-        )
+        while (_blockCount > 0 && _waiting.TryPeek(out string? label, out var when) && Newest.Reaches(when.Seconds))
         {
             _waiting.Dequeue();
             place(new Marker(SampleAt(when.Seconds), label));
@@ -58,14 +62,9 @@ internal sealed class MarkerPlacer(Action<Marker> place)
 
     private long SampleAt(double seconds)
     {
-        // The search stops where the clock stepped back: earlier blocks are on another time line.
-        long index = _blockCount - 1,
-            oldest = Math.Max(0, _blockCount - _blocks.Length);
-        while (
-            index > oldest
-            && At(index - 1).Reaches(seconds)
-            && !(At(index).AfterGap && At(index - 1).Seconds > At(index).Seconds)
-        )
+        long oldest = Math.Max(0, _blockCount - _blocks.Length);
+        long index = _blockCount - 1;
+        while (index > oldest && At(index - 1).Reaches(seconds) && !ClockSteppedBackBefore(index))
         {
             index--;
         }
@@ -74,9 +73,14 @@ internal sealed class MarkerPlacer(Action<Marker> place)
         long sample = block.Last - (long)Math.Round((block.Seconds - seconds) / block.PeriodSeconds);
 
         // An event inside a gap goes just before it, so that its trial spans the gap and is void.
-        return Math.Clamp(sample, index == oldest ? 0 : block.First - (block.AfterGap ? 1 : 0), block.Last);
+        long earliest = block.AfterGap ? block.First - 1 : block.First;
+        return Math.Clamp(sample, index == oldest ? 0 : earliest, block.Last);
     }
 
+    // The times of the blocks before such a step cannot be compared with later ones.
+    private bool ClockSteppedBackBefore(long index) => At(index).AfterGap && At(index - 1).Seconds > At(index).Seconds;
+
+    /// <param name="Seconds">When the last sample was taken.</param>
     private readonly record struct Block(long First, long Last, double Seconds, double PeriodSeconds, bool AfterGap)
     {
         public bool Reaches(double seconds) => seconds <= Seconds + (PeriodSeconds / 2);

@@ -7,11 +7,11 @@ namespace Bci.Runtime.Timing;
 /// <remarks>One thread at a time.</remarks>
 internal sealed partial class Pacer : IDisposable
 {
-    private const double LongestNapSeconds = 0.05;
-    private const double SpinShare = 0.02,
-        LongestSpinSeconds = 0.0004;
-    private const uint HighResolution = 0x2,
-        AllAccess = 0x1F0003;
+    private const double LongestSleepSeconds = 0.05;
+    private const double SpinShare = 0.02;
+    private const double LongestSpinSeconds = 0.0004;
+    private const uint HighResolution = 0x2;
+    private const uint AllAccess = 0x1F0003;
 
     private readonly SafeWaitHandle? _timer = OperatingSystem.IsWindows()
         ? CreateWaitableTimer(0, 0, HighResolution, AllAccess)
@@ -20,18 +20,29 @@ internal sealed partial class Pacer : IDisposable
     /// <returns>False if <paramref name="stop"/> came first.</returns>
     public bool SleepUntil(double seconds, CancellationToken stop)
     {
-        for (double left; !stop.IsCancellationRequested && (left = seconds - Clock.NowSeconds) > 0; )
+        while (!stop.IsCancellationRequested)
         {
-            Nap(Math.Min(left, LongestNapSeconds));
+            double left = seconds - Clock.NowSeconds;
+            if (left is not > 0)
+            {
+                break;
+            }
+
+            // In short steps, so that a request to stop is soon seen.
+            Sleep(Math.Min(left, LongestSleepSeconds));
         }
 
         return !stop.IsCancellationRequested;
     }
 
-    /// <summary>For a source that stands in for an amplifier, which is not late by a timer: spins for the last 2% of the wait, up to 0.4 ms.</summary>
+    /// <summary>Sleeps, then spins for the last 2% of the wait, up to 0.4 ms.</summary>
+    /// <remarks>
+    /// For a paced source: a timer's lateness would count as latency, which a real amplifier does not add.
+    /// </remarks>
     public bool ArriveAt(double seconds, CancellationToken stop)
     {
-        SleepUntil(seconds - Math.Clamp(SpinShare * (seconds - Clock.NowSeconds), 0, LongestSpinSeconds), stop);
+        double spinSeconds = Math.Clamp(SpinShare * (seconds - Clock.NowSeconds), 0, LongestSpinSeconds);
+        SleepUntil(seconds - spinSeconds, stop);
         while (!stop.IsCancellationRequested && Clock.NowSeconds < seconds)
         {
             Thread.SpinWait(1);
@@ -42,18 +53,21 @@ internal sealed partial class Pacer : IDisposable
 
     public void Dispose() => _timer?.Dispose();
 
-    private void Nap(double seconds)
+    private static bool TryWait(SafeWaitHandle timer, double seconds)
+    {
+        // A negative due time is relative to now.
+        long due = -1 - (long)(seconds * 1e7);
+        return !timer.IsInvalid && SetWaitableTimer(timer, due, 0, 0, 0, 0) && WaitForSingleObject(timer, 1000) == 0;
+    }
+
+    private void Sleep(double seconds)
     {
         if (_timer is null)
         {
-            // A signal may cut the nap short; the caller's loop takes another.
+            // A signal may end it early; the caller's loop sleeps again.
             _ = NanoSleep(new TimeSpec(0, (nint)(seconds * 1e9)), 0);
         }
-        else if (
-            _timer.IsInvalid
-            || !SetWaitableTimer(_timer, -1 - (long)(seconds * 1e7), 0, 0, 0, 0)
-            || WaitForSingleObject(_timer, 1000) != 0
-        )
+        else if (!TryWait(_timer, seconds))
         {
             // Windows before 10 1803 has no high-resolution timer.
             Thread.Sleep(1);

@@ -20,39 +20,47 @@ internal sealed class LslQuery
     public bool IsUnique => _fields.Text("uid") is not null;
 
     public bool Matches(LslStream stream) =>
-        Is("name", stream.Name)
-        && Is("source_id", stream.SourceId)
-        && Is("uid", stream.Uid)
-        && Is("type", stream.Type, StringComparison.OrdinalIgnoreCase)
-        && Is("host", stream.Host, StringComparison.OrdinalIgnoreCase);
+        FieldMatches("name", stream.Name)
+        && FieldMatches("source_id", stream.SourceId)
+        && FieldMatches("uid", stream.Uid)
+        && FieldMatches("type", stream.Type, StringComparison.OrdinalIgnoreCase)
+        && FieldMatches("host", stream.Host, StringComparison.OrdinalIgnoreCase);
 
     /// <returns>The one stream that matches, or null. Several are refused, never guessed between.</returns>
     public LslStream? Pick(LslStream[] streams, bool signal = true)
     {
         // A signal and its markers may share a name.
         LslStream[] matches = Array.FindAll(streams, Matches);
-        matches = Array.FindAll(matches, stream => stream.IsSignal == signal) is [_, ..] ofKind ? ofKind : matches;
-        return matches.Length <= 1
-            ? matches.FirstOrDefault()
-            : throw new BadInputException(
-                $"{matches.Length} LSL streams match '{this}':{Listed(matches)}\nClose all but one, or add ,host=, ,source_id= or ,uid= to the address."
+        LslStream[] ofKind = Array.FindAll(matches, stream => stream.IsSignal == signal);
+        if (ofKind.Length > 0)
+        {
+            matches = ofKind;
+        }
+
+        if (matches.Length > 1)
+        {
+            throw new BadInputException(
+                $"{matches.Length} LSL streams match '{this}':{Listed(matches)}\n"
+                    + "Close all but one, or add ,host=, ,source_id= or ,uid= to the address."
             );
+        }
+
+        return matches.FirstOrDefault();
     }
 
-    public DeviceException NotFound(LslStream[] streams, double waitedSeconds) =>
-        new(
-            $"No LSL stream matching '{this}' answered within {waitedSeconds:0.#} s. "
-                + (
-                    streams.Length == 0
-                        ? "No stream was found at all: start the connector, and check that the firewall lets LSL through."
-                        : $"These were found:{Listed(streams)}"
-                )
-        );
+    public DeviceException NotFound(LslStream[] streams, double waitedSeconds)
+    {
+        string advice =
+            streams.Length == 0
+                ? "No stream was found at all: start the connector, and check that the firewall lets LSL through."
+                : $"These were found:{Listed(streams)}";
+        return new DeviceException($"No LSL stream matching '{this}' answered within {waitedSeconds:0.#} s. {advice}");
+    }
 
     public override string ToString() => $"lsl:{_address}";
 
     private static string Listed(LslStream[] streams) => string.Concat(streams.Select(stream => $"\n  {stream}"));
 
-    private bool Is(string key, string value, StringComparison comparison = StringComparison.Ordinal) =>
+    private bool FieldMatches(string key, string value, StringComparison comparison = StringComparison.Ordinal) =>
         _fields.Text(key) is not { } wanted || wanted.Equals(value.Trim(), comparison);
 }

@@ -6,11 +6,13 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Sources.Lsl;
 
 /// <summary>Serves a signal as an LSL stream, and its events as NAME-Markers.</summary>
-/// <remarks>The stamps keep the signal's own rate at any speed, so that a client sees neither a wrong rate nor a shifted cue.</remarks>
+/// <remarks>
+/// The stamps keep the signal's own rate at any speed, so that a client sees neither a wrong rate nor a shifted cue.
+/// </remarks>
 internal sealed class LslServer : ISignalServer
 {
-    private readonly LslOutlet _signal,
-        _markers;
+    private readonly LslOutlet _signal;
+    private readonly LslOutlet _markers;
     private readonly double _periodSeconds;
     private readonly int _channelCount;
     private readonly List<Marker> _waiting = [];
@@ -19,15 +21,9 @@ internal sealed class LslServer : ISignalServer
     public LslServer(string name, SignalInfo signal)
     {
         Address = $"lsl:name={name}";
-        (_periodSeconds, _channelCount) = (1 / signal.SampleRateHz, signal.Channels.Count);
-        StatedChannel[] channels =
-        [
-            .. signal.Channels.Select(channel => new StatedChannel(
-                channel.Name,
-                ChannelKinds.TypeName(channel.Kind),
-                channel.Unit == ChannelInfo.Microvolts ? "microvolts" : channel.Unit
-            )),
-        ];
+        _periodSeconds = 1 / signal.SampleRateHz;
+        _channelCount = signal.Channels.Count;
+        StatedChannel[] channels = [.. signal.Channels.Select(Describe)];
         _markers = LslOutlet.ForMarkers($"{name}-Markers", "Markers", $"{LslOutlet.OwnPrefix}{name}-Markers");
         _signal = new LslOutlet(name, "EEG", channels, signal.SampleRateHz, LslOutlet.OwnPrefix + name);
     }
@@ -40,10 +36,16 @@ internal sealed class LslServer : ISignalServer
 
     public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
     {
-        // The last sample of the first block is measured when that is due.
         int count = samples.Length / _channelCount;
-        double start = _startSeconds ??= (dueSeconds ?? Clock.NowSeconds) - ((count - 1) * _periodSeconds);
-        _waiting.ForEach(marker => _markers.Push(marker.Label, start + (marker.Sample * _periodSeconds)));
+
+        // The last sample of the first block is stamped with the time at which that block is due.
+        _startSeconds ??= (dueSeconds ?? Clock.NowSeconds) - ((count - 1) * _periodSeconds);
+        double start = _startSeconds.Value;
+        foreach (Marker marker in _waiting)
+        {
+            _markers.Push(marker.Label, start + (marker.Sample * _periodSeconds));
+        }
+
         _waiting.Clear();
         _signal.Push(samples, start + (SampleCount * _periodSeconds), _periodSeconds);
         SampleCount += count;
@@ -57,5 +59,11 @@ internal sealed class LslServer : ISignalServer
     {
         _signal.Dispose();
         _markers.Dispose();
+    }
+
+    private static StatedChannel Describe(ChannelInfo channel)
+    {
+        string unit = channel.Unit == ChannelInfo.Microvolts ? "microvolts" : channel.Unit;
+        return new StatedChannel(channel.Name, ChannelKinds.TypeName(channel.Kind), unit);
     }
 }

@@ -5,16 +5,23 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Sources.Lsl;
 
 /// <summary>
-/// Does the slow work of staying connected, off the acquisition thread: it joins marker streams as they appear, and when
-/// the signal falls silent it looks for the same amplifier and opens a new inlet.
+/// Does the slow work of staying connected, off the acquisition thread: it joins marker streams as they appear, and
+/// when the signal falls silent it looks for the same amplifier and opens a new inlet.
 /// </summary>
+/// <remarks>
+/// The acquisition thread calls the public members. An inlet changes threads through <c>_replacement</c>: the watcher
+/// opens it and then publishes it there, and only while that field is null. The acquisition thread clears the field
+/// last, after it has updated the stream and the time, so a watcher that sees null also sees those.
+/// </remarks>
 internal sealed class LslWatcher : IDisposable
 {
-    private const double SilentSeconds = 0.5,
-        OpenSeconds = 1;
+    private const double SilentSeconds = 0.5;
+    private const double OpenSeconds = 1;
+    private const int PollMs = 500;
+    private const int SilentPollMs = 100;
 
     // The same run of a stream may be silent because its connection broke, or only because its sender is idle.
-    private const double RedialSeconds = 3;
+    private const double ReconnectSeconds = 3;
 
     private readonly LslDirectory _directory;
     private readonly MarkerInlets _markers;
@@ -30,7 +37,10 @@ internal sealed class LslWatcher : IDisposable
     /// <param name="signal">Null to follow marker streams only.</param>
     public LslWatcher(LslDirectory directory, MarkerInlets markers, LslStream? signal, Action<string> tell)
     {
-        (_directory, _markers, _signal, _tell) = (directory, markers, signal, tell);
+        _directory = directory;
+        _markers = markers;
+        _signal = signal;
+        _tell = tell;
         _thread = new Thread(Run) { Name = "bci LSL watcher", IsBackground = true };
         _thread.Start();
     }
@@ -60,6 +70,7 @@ internal sealed class LslWatcher : IDisposable
         return replacement;
     }
 
+    /// <summary>Closes an inlet in the background, since that takes half a second.</summary>
     public void Retire(LslInlet inlet)
     {
         while (_retiring.TryPeek(out Task? oldest) && oldest.IsCompleted)
@@ -72,6 +83,7 @@ internal sealed class LslWatcher : IDisposable
 
     public void Dispose()
     {
+        // Once the thread has ended, no replacement can appear.
         _stop.Set();
         _thread.Join();
         _replacement?.Dispose();
@@ -81,68 +93,83 @@ internal sealed class LslWatcher : IDisposable
 
     private void Run()
     {
-        while (!_stop.Wait(SilenceSeconds > SilentSeconds ? 100 : 500))
+        while (!_stop.Wait(SilenceSeconds > SilentSeconds ? SilentPollMs : PollMs))
         {
             LslStream[] streams = _directory.List();
             _markers.Update(streams, _signal, _tell);
-            if (
-                Volatile.Read(ref _replacement) is null
-                && _signal is { } signal
-                && SilenceSeconds > SilentSeconds
-                && Successor(streams, signal) is { } next
-                && (next.Uid != signal.Uid || SilenceSeconds > RedialSeconds)
-            )
+            if (Volatile.Read(ref _replacement) is null && _signal is { } signal && SilenceSeconds > SilentSeconds)
             {
-                Volatile.Write(ref _replacement, LslInlet.Open(next, OpenSeconds));
+                OfferReplacement(streams, signal);
             }
         }
     }
 
-    /// <summary>The one living stream that is the same amplifier with the same montage.</summary>
+    private void OfferReplacement(LslStream[] streams, LslStream signal)
+    {
+        if (Successor(streams, signal) is { } next && (next.Uid != signal.Uid || SilenceSeconds > ReconnectSeconds))
+        {
+            Volatile.Write(ref _replacement, LslInlet.Open(next, OpenSeconds));
+        }
+    }
+
+    /// <summary>The one answering stream that is the same amplifier with the same montage.</summary>
     private LslStream? Successor(LslStream[] streams, LslStream signal)
     {
-        LslStream[] namesakes = Array.FindAll(streams, stream =>
-            stream.Name == signal.Name
-            && stream.Host == signal.Host
-            && stream.SourceId == signal.SourceId
-            && stream.IsSignal
-        );
-        if (namesakes.All(stream => stream.Uid == signal.Uid))
+        LslStream[] candidates = Array.FindAll(streams, stream => stream.IsSignal && IsSameSender(stream, signal));
+        if (candidates.All(stream => stream.Uid == signal.Uid))
         {
-            return namesakes.FirstOrDefault();
+            return candidates.FirstOrDefault();
         }
 
-        LslStream[] living =
+        LslStream[] answering =
         [
-            .. namesakes
+            .. candidates
                 .Where(stream => !_refused.Contains(stream.Uid))
                 .Select(stream => LslInlet.Describe(stream, OpenSeconds))
                 .OfType<LslStream>(),
         ];
-        if (Array.Find(living, stream => stream.Uid == signal.Uid) is { } original)
+        if (Array.Find(answering, stream => stream.Uid == signal.Uid) is { } original)
         {
             return original;
         }
 
-        if (
-            living is [var only]
-            && only.SampleRateHz == signal.SampleRateHz
-            && only.Channels().SequenceEqual(signal.Channels())
-        )
+        if (answering.Length == 1 && HasSameShape(answering[0], signal))
         {
-            return only;
+            return answering[0];
         }
 
-        if (living.Length > 0)
+        if (answering.Length > 0)
         {
-            _refused.UnionWith(living.Select(stream => stream.Uid));
-            _tell(
-                living.Length > 1
-                    ? $"{living.Length} streams now have the name '{signal.Name}', so none is taken: {string.Join("; ", living.Select(stream => stream.ToString()))}. Close them and start one."
-                    : $"The stream came back as {living[0]}, with other channels or another rate, so it is not taken. Start it with the settings that it had."
-            );
+            Refuse(answering, signal);
         }
 
         return null;
     }
+
+    /// <summary>Says why the streams are not taken. They are not asked again.</summary>
+    private void Refuse(LslStream[] streams, LslStream signal)
+    {
+        _refused.UnionWith(streams.Select(stream => stream.Uid));
+        string listed = string.Join<LslStream>("; ", streams);
+        if (streams.Length > 1)
+        {
+            _tell(
+                $"{streams.Length} streams now have the name '{signal.Name}', so none is taken: {listed}. "
+                    + "Close them and start one."
+            );
+        }
+        else
+        {
+            _tell(
+                $"The stream came back as {listed}, with other channels or another rate, so it is not taken. "
+                    + "Start it with the settings that it had."
+            );
+        }
+    }
+
+    private static bool IsSameSender(LslStream a, LslStream b) =>
+        a.Name == b.Name && a.Host == b.Host && a.SourceId == b.SourceId;
+
+    private static bool HasSameShape(LslStream a, LslStream b) =>
+        a.SampleRateHz == b.SampleRateHz && a.Channels().SequenceEqual(b.Channels());
 }

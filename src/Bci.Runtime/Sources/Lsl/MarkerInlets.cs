@@ -6,7 +6,10 @@ using Bci.Runtime.Lsl;
 namespace Bci.Runtime.Sources.Lsl;
 
 /// <summary>The LSL marker streams that go with a signal, joined whenever they appear.</summary>
-/// <remarks>One thread updates while another pulls.</remarks>
+/// <remarks>
+/// One thread updates while another pulls. The array of inlets is replaced under the lock that a pull holds, so an
+/// inlet is closed only after its last pull. Opening and closing are slow, and happen outside the lock.
+/// </remarks>
 internal sealed partial class MarkerInlets : IDisposable
 {
     private const double OpenSeconds = 2;
@@ -29,43 +32,43 @@ internal sealed partial class MarkerInlets : IDisposable
     /// <summary>Refuses a name that several streams have.</summary>
     public void RequireUnique(LslStream[] streams) => _named?.Pick(streams, signal: false);
 
-    /// <summary>Before the search has ended: the marker streams that are sure to be wanted, or null if one may be yet to answer.</summary>
-    public LslStream[]? Certain(LslStream[] streams, LslStream signal) =>
-        _none ? []
-        : Array.FindAll(streams, stream =>
-            IsWanted(stream, streams, signal) && (_named is not null || BelongsTo(stream, signal))
-        )
-            is [_, ..] found
-            ? found
-        : null;
+    /// <summary>
+    /// Before the search has ended: the marker streams that are sure to be wanted, or null if one may be yet to answer.
+    /// </summary>
+    public LslStream[]? Certain(LslStream[] streams, LslStream signal)
+    {
+        if (_none)
+        {
+            return [];
+        }
 
+        LslStream[] certain = Array.FindAll(streams, stream =>
+            IsWanted(stream, streams, signal) && (_named is not null || BelongsTo(stream, signal))
+        );
+        return certain.Length > 0 ? certain : null;
+    }
+
+    /// <summary>Joins the wanted streams that are new, and closes the inlets of those that have gone.</summary>
     /// <param name="signal">Null when the EEG does not come over LSL.</param>
     public void Update(LslStream[] streams, LslStream? signal, Action<string> tell)
     {
-        foreach (
-            LslStream stream in streams.Where(stream =>
-                IsWanted(stream, streams, signal) && _inlets.All(inlet => !Continues(inlet.Stream, stream))
-            )
-        )
+        foreach (LslStream stream in streams)
         {
-            if (LslInlet.Open(stream, OpenSeconds, recover: true) is { } inlet)
+            if (IsWanted(stream, streams, signal) && !_inlets.Any(inlet => Continues(inlet.Stream, stream)))
             {
-                Replace([.. _inlets, inlet]);
-                if (_named is null && !BelongsTo(stream, signal!))
-                {
-                    tell(
-                        $"Cues are also taken from the marker stream '{stream.Name}' on {stream.Host}. Give --markers NAME or --markers none to choose."
-                    );
-                }
+                Join(stream, signal, tell);
             }
         }
 
-        // A stream that was silent for seconds has nothing left to pull.
-        foreach (LslInlet gone in _inlets.Where(inlet => streams.All(stream => !Continues(inlet.Stream, stream))))
+        foreach (LslInlet inlet in _inlets)
         {
-            Replace([.. _inlets.Where(inlet => inlet != gone)]);
-            gone.Dispose();
-            tell($"The marker stream '{gone.Stream.Name}' has gone. It is joined again when it returns.");
+            // A stream leaves the list only after seconds of silence, so it has nothing left to pull.
+            if (!streams.Any(stream => Continues(inlet.Stream, stream)))
+            {
+                Replace([.. _inlets.Where(other => other != inlet)]);
+                inlet.Dispose();
+                tell($"The marker stream '{inlet.Stream.Name}' has gone. It is joined again when it returns.");
+            }
         }
     }
 
@@ -75,15 +78,13 @@ internal sealed partial class MarkerInlets : IDisposable
         {
             foreach (LslInlet inlet in _inlets)
             {
-                while (inlet.TryPull(out label, out seconds))
+                while (inlet.TryPull(out string text, out seconds))
                 {
-                    label =
-                        inlet.Stream.Format == "string"
-                            ? RdaNumber().Replace(label, "")
-                            : Numbers.Finite(label)?.ToString(CultureInfo.InvariantCulture) ?? label;
+                    label = LabelOf(text, inlet.Stream);
 
                     // A marker stream with a rate sends 0 between its events.
-                    if (label.Length > 0 && !(label == "0" && inlet.Stream.SampleRateHz > 0))
+                    bool isFiller = label == "0" && inlet.Stream.SampleRateHz > 0;
+                    if (label.Length > 0 && !isFiller)
                     {
                         return true;
                     }
@@ -91,50 +92,96 @@ internal sealed partial class MarkerInlets : IDisposable
             }
         }
 
-        (label, seconds) = ("", 0);
+        label = "";
+        seconds = 0;
         return false;
     }
 
     public void Dispose() => Parallel.ForEach(_inlets, inlet => inlet.Dispose());
 
-    /// <summary>Whether an inlet on <paramref name="joined"/> gets the events of <paramref name="found"/>. liblsl follows a restart only by the source id.</summary>
-    private static bool Continues(LslStream joined, LslStream found) =>
-        joined.Uid == found.Uid
-        || (
-            joined.SourceId.Length > 0
-            && (joined.SourceId, joined.Name, joined.Format) == (found.SourceId, found.Name, found.Format)
-        );
+    /// <summary>
+    /// Whether an inlet on <paramref name="joined"/> gets the events of <paramref name="found"/>.
+    /// liblsl follows a restart only by the source id.
+    /// </summary>
+    private static bool Continues(LslStream joined, LslStream found)
+    {
+        bool sameSource = joined.SourceId.Length > 0 && joined.SourceId == found.SourceId;
+        return joined.Uid == found.Uid || (sameSource && joined.Name == found.Name && joined.Format == found.Format);
+    }
 
-    private static bool BelongsTo(LslStream markers, LslStream signal) =>
-        markers.Host == signal.Host
-        && (
-            (markers.SourceId.Length > 0 && markers.SourceId == signal.SourceId)
-            || (
-                markers.Name.StartsWith(signal.Name, StringComparison.Ordinal)
-                && markers.Name[signal.Name.Length..].TrimStart('-', '_', ' ')
-                    is "Markers"
-                        or "markers"
-                        or "DeviceTrigger"
-            )
-        );
+    /// <summary>Whether the signal's own connector sends the markers, judged by the source id or the name.</summary>
+    private static bool BelongsTo(LslStream markers, LslStream signal)
+    {
+        if (markers.Host != signal.Host)
+        {
+            return false;
+        }
+
+        if (markers.SourceId.Length > 0 && markers.SourceId == signal.SourceId)
+        {
+            return true;
+        }
+
+        if (!markers.Name.StartsWith(signal.Name, StringComparison.Ordinal))
+        {
+            return false;
+        }
+
+        string suffix = markers.Name[signal.Name.Length..].TrimStart('-', '_', ' ');
+        return suffix is "Markers" or "markers" or "DeviceTrigger";
+    }
+
+    private static string LabelOf(string text, LslStream stream)
+    {
+        if (stream.Format == "string")
+        {
+            return RdaNumber().Replace(text, "");
+        }
+
+        return Numbers.Finite(text)?.ToString(CultureInfo.InvariantCulture) ?? text;
+    }
 
     /// <summary>The BrainVision RDA connector numbers its markers: "mk7=S  1".</summary>
     [GeneratedRegex(@"^mk\d+=")]
     private static partial Regex RdaNumber();
 
-    private bool IsWanted(LslStream stream, LslStream[] streams, LslStream? signal) =>
-        _named is not null
-            ? _named.Matches(stream) && !stream.IsSignal
-            : !_none
-                && signal is not null
-                && stream.IsMarkers
-                && (
-                    BelongsTo(stream, signal)
-                    || (
-                        !stream.SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal)
-                        && !streams.Any(other => other.IsSignal && BelongsTo(stream, other))
-                    )
-                );
+    private bool IsWanted(LslStream stream, LslStream[] streams, LslStream? signal)
+    {
+        if (_named is not null)
+        {
+            return _named.Matches(stream) && !stream.IsSignal;
+        }
+
+        if (_none || signal is null || !stream.IsMarkers)
+        {
+            return false;
+        }
+
+        if (BelongsTo(stream, signal))
+        {
+            return true;
+        }
+
+        // What belongs neither to bci nor to another amplifier is taken for a stimulus program's cues.
+        return !stream.IsFromBci && !streams.Any(other => other.IsSignal && BelongsTo(stream, other));
+    }
+
+    private void Join(LslStream stream, LslStream? signal, Action<string> tell)
+    {
+        if (LslInlet.Open(stream, OpenSeconds, recover: true) is not { } inlet)
+        {
+            return;
+        }
+
+        Replace([.. _inlets, inlet]);
+        if (_named is null && !BelongsTo(stream, signal!))
+        {
+            tell(
+                $"Cues are also taken from the marker stream '{stream.Name}' on {stream.Host}. "
+                    + "Give --markers NAME or --markers none to choose."
+            );
+        }
+    }
 
     private void Replace(LslInlet[] inlets)
     {

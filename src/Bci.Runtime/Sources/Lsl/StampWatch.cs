@@ -25,25 +25,30 @@ internal sealed class StampWatch(double periodSeconds)
     /// <summary>How long a jump may last without shrinking.</summary>
     public const double ConfirmSeconds = 0.3;
 
-    private const double LeastGapSeconds = 0.04,
-        MostToleranceSeconds = 0.25,
-        StepBackSeconds = 1,
-        JitterMemorySeconds = 40,
-        LearningSeconds = 1;
+    private const double LeastGapSeconds = 0.04;
+    private const double MostToleranceSeconds = 0.25;
+    private const double StepBackSeconds = 1;
+    private const double JitterMemorySeconds = 40;
+    private const double LearningSeconds = 1;
 
     // A crystal may run this much slower than its nominal rate without the lag building up.
     private const double Drift = 0.03;
 
-    private double _previous = double.NaN,
-        _jitterSeconds,
-        _watchedSeconds,
-        _lagBefore,
-        _lagAtProgress,
-        _progressAt;
+    private double _previous = double.NaN;
+    private double _jitterSeconds;
+    private double _watchedSeconds;
+
+    // During a suspicion: the lag before the jump, the lag when it last shrank clearly, and the stamp at that time.
+    private double _lagBefore;
+    private double _lagAtProgress;
+    private double _progressAt;
 
     public double PeriodSeconds { get; set; } = periodSeconds;
 
-    /// <summary>How late the latest stamp is against the earliest line through the stamps. Taking it off removes the jitter.</summary>
+    /// <summary>
+    /// How late the latest stamp is against the earliest line through the stamps.
+    /// Taking it off removes the jitter.
+    /// </summary>
     public double LagSeconds { get; private set; }
 
     public bool IsSuspect { get; private set; }
@@ -53,6 +58,7 @@ internal sealed class StampWatch(double periodSeconds)
 
     public StampVerdict Next(double stamp)
     {
+        // How much later the stamp is than the one before it predicts.
         double step = stamp - _previous - PeriodSeconds;
         _previous = stamp;
         _watchedSeconds += PeriodSeconds;
@@ -63,22 +69,18 @@ internal sealed class StampWatch(double periodSeconds)
 
         if (LagSeconds + step < -StepBackSeconds)
         {
-            (BreakSeconds, LagSeconds, IsSuspect) = (-step, 0, false);
+            BreakSeconds = -step;
+            LagSeconds = 0;
+            IsSuspect = false;
             return StampVerdict.SteppedBack;
         }
 
-        // A stamp that goes back can only be jitter, so it shows how far one may go ahead.
-        _jitterSeconds = Math.Max(
-            _jitterSeconds * (1 - (PeriodSeconds / JitterMemorySeconds)),
-            Math.Min(-step, MostToleranceSeconds)
-        );
-        double tolerance =
-            _watchedSeconds < LearningSeconds
-                ? MostToleranceSeconds
-                : Math.Clamp(2 * _jitterSeconds, LeastGapSeconds, MostToleranceSeconds);
+        double tolerance = UpdateTolerance(step);
         if (!IsSuspect && step > Math.Max(tolerance, 1.5 * PeriodSeconds))
         {
-            (IsSuspect, _lagBefore, _lagAtProgress) = (true, LagSeconds, double.PositiveInfinity);
+            IsSuspect = true;
+            _lagBefore = LagSeconds;
+            _lagAtProgress = double.PositiveInfinity;
         }
 
         LagSeconds = Math.Max(0, LagSeconds + step - (Drift * PeriodSeconds));
@@ -91,7 +93,8 @@ internal sealed class StampWatch(double periodSeconds)
 
         if (LagSeconds < _lagAtProgress - (LeastGapSeconds / 2))
         {
-            (_lagAtProgress, _progressAt) = (LagSeconds, stamp);
+            _lagAtProgress = LagSeconds;
+            _progressAt = stamp;
         }
 
         return stamp - _progressAt > ConfirmSeconds ? Confirm() : StampVerdict.Suspect;
@@ -100,10 +103,33 @@ internal sealed class StampWatch(double periodSeconds)
     /// <summary>Ends a suspicion as a gap, when no further sample comes to settle it.</summary>
     public StampVerdict Confirm()
     {
-        (BreakSeconds, LagSeconds, IsSuspect) = (_lagAtProgress - _lagBefore, 0, false);
+        BreakSeconds = _lagAtProgress - _lagBefore;
+        LagSeconds = 0;
+        IsSuspect = false;
         return StampVerdict.Gap;
     }
 
     /// <summary>The next stamp comes from a new connection.</summary>
-    public void Restart() => (_previous, LagSeconds, IsSuspect, _watchedSeconds) = (double.NaN, 0, false, 0);
+    public void Restart()
+    {
+        _previous = double.NaN;
+        _watchedSeconds = 0;
+        LagSeconds = 0;
+        IsSuspect = false;
+    }
+
+    /// <summary>Updates the estimate of the jitter.</summary>
+    /// <returns>How far a stamp may jump ahead without suspicion, in seconds.</returns>
+    private double UpdateTolerance(double step)
+    {
+        // A stamp that goes back can only be jitter, so it shows how far one may go ahead.
+        double decayedJitter = _jitterSeconds * (1 - (PeriodSeconds / JitterMemorySeconds));
+        _jitterSeconds = Math.Max(decayedJitter, Math.Min(-step, MostToleranceSeconds));
+        if (_watchedSeconds < LearningSeconds)
+        {
+            return MostToleranceSeconds;
+        }
+
+        return Math.Clamp(2 * _jitterSeconds, LeastGapSeconds, MostToleranceSeconds);
+    }
 }

@@ -2,18 +2,19 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Lsl;
 
-/// <summary>Turns timestamped samples and events into a signal that counts samples: with gaps, and with each event on its sample.</summary>
+/// <summary>
+/// Turns timestamped samples and events into a signal that counts samples:
+/// with gaps, and with each event on its sample.
+/// </summary>
 /// <remarks>The acquisition thread only. This is the one place where a sender's clock matters.</remarks>
 internal sealed class StampedFeed
 {
-    private const double ForeignSeconds = 2,
-        StrayMarkerSeconds = 20,
-        BlockSeconds = 0.1,
-        SkewDrift = 1e-3;
+    private const double StrayMarkerSeconds = 20;
+    private const double BlockSeconds = 0.1;
 
     // Arrival times are rough, and say nothing about the rate across a stall.
-    private const double ArrivalTolerance = 0.3,
-        StallSeconds = 0.3;
+    private const double ArrivalTolerance = 0.3;
+    private const double StallSeconds = 0.3;
     private const int MostHeldValues = 16 << 20;
 
     private readonly string _name;
@@ -25,34 +26,42 @@ internal sealed class StampedFeed
     // For a sender that makes its stamps up from the declared rate. A playback may be slow on purpose, so it has none.
     private readonly StampRate? _arrivalRate;
     private readonly MarkerPlacer _placer;
-    private readonly int _channelCount,
-        _blockSamples;
-    private float[] _buffer;
-    private int _count,
-        _clearCount;
-    private double _clearStamp,
-        _clearLag,
-        _lastStamp,
-        _addedAt,
-        _deliveredAt,
-        _markersTakenAt = Clock.NowSeconds;
-    private bool _afterGap,
-        _anchored,
-        _steppedBack,
-        _inDoubt,
-        _toldOfStrayMarkers;
+    private readonly ClockSkew _skew;
+    private readonly int _channelCount;
+    private readonly int _blockSamples;
 
-    // This machine's clock minus the sender's, for a sender whose stamps are on some other clock; otherwise null.
-    private double? _skewSeconds;
+    // [sample, channel]. The first _readyCount of its _count samples follow on without a break and may be delivered.
+    // The rest are held until the stamps show whether a gap lies before them.
+    private float[] _buffer;
+    private int _count;
+    private int _readyCount;
+
+    // The stamp of the last ready sample without its jitter, and that jitter.
+    private double _readyStamp;
+    private double _readyLag;
+    private double _lastStamp;
+
+    // On this machine's clock.
+    private double _addedAt;
+    private double _deliveredAt;
+    private double _markersTakenAt = Clock.NowSeconds;
+
+    private bool _afterGap;
+    private bool _steppedBack;
+    private bool _inDoubt;
+    private bool _toldOfStrayMarkers;
 
     public StampedFeed(string name, DeviceSetup device, ISignalSink sink, bool isPlayback)
     {
-        (_name, _device, _sink) = (name, device, sink);
+        _name = name;
+        _device = device;
+        _sink = sink;
         double rateHz = device.Signal.SampleRateHz;
         _watch = new StampWatch(1 / rateHz);
         _rate = new StampRate(rateHz);
         _arrivalRate = isPlayback ? null : new StampRate(rateHz, ArrivalTolerance);
         _placer = new MarkerPlacer(marker => device.Mark(marker, sink));
+        _skew = new ClockSkew(name, sink);
         _channelCount = device.Signal.Channels.Count;
         _blockSamples = (int)Math.Ceiling(BlockSeconds * rateHz);
         _buffer = new float[_blockSamples * _channelCount];
@@ -63,40 +72,30 @@ internal sealed class StampedFeed
         _addedAt = nowSeconds;
         if (_steppedBack)
         {
-            _placer.Flush();
-            Break(double.PositiveInfinity);
-            _sink.Tell(
-                $"{_name} stepped its timestamps back by {_watch.BreakSeconds:F1} s. The place is marked as a gap."
-            );
-            (_clearCount, _clearStamp, _clearLag) = (_count, _lastStamp, 0);
+            ConfirmStepBack();
         }
 
         StampVerdict verdict = _watch.Next(stamp);
         _steppedBack = verdict == StampVerdict.SteppedBack;
         if (_steppedBack)
         {
-            // What came before the step goes out first; the step itself counts once a second sample bears it out.
-            _clearCount = _count;
+            // What came before the step goes out first. The step itself counts only once a second sample follows.
+            _readyCount = _count;
             Deliver(nowSeconds);
         }
 
-        if ((_count + 1) * _channelCount > _buffer.Length)
-        {
-            Array.Resize(ref _buffer, 2 * _buffer.Length);
-        }
-
-        sample.CopyTo(_buffer.AsSpan(_count++ * _channelCount));
-        _lastStamp = stamp;
-        if (verdict == StampVerdict.Gap || (verdict == StampVerdict.Suspect && _count * _channelCount > MostHeldValues))
+        Append(sample, stamp);
+        bool holdsTooMuch = verdict == StampVerdict.Suspect && _count * _channelCount > MostHeldValues;
+        if (verdict == StampVerdict.Gap || holdsTooMuch)
         {
             ConfirmGap(nowSeconds);
         }
         else if (verdict == StampVerdict.Continuous)
         {
-            (_clearCount, _clearStamp, _clearLag) = (_count, stamp - _watch.LagSeconds, _watch.LagSeconds);
+            MarkAllReady(_watch.LagSeconds);
         }
 
-        if (_clearCount >= _blockSamples)
+        if (_readyCount >= _blockSamples)
         {
             Deliver(nowSeconds);
         }
@@ -105,7 +104,7 @@ internal sealed class StampedFeed
     /// <summary>Called when no further sample is waiting.</summary>
     public void Drained(double nowSeconds)
     {
-        if (_count > _clearCount + 1 && nowSeconds - _addedAt > StampWatch.ConfirmSeconds)
+        if (_count > _readyCount + 1 && nowSeconds - _addedAt > StampWatch.ConfirmSeconds)
         {
             ConfirmGap(nowSeconds);
         }
@@ -113,12 +112,21 @@ internal sealed class StampedFeed
         Deliver(nowSeconds);
     }
 
-    /// <summary>The connection has ended: delivers all that is held. What comes next follows a gap, on a clock of its own.</summary>
+    /// <summary>
+    /// The connection has ended: delivers all that is held.
+    /// What comes next follows a gap, on a clock of its own.
+    /// </summary>
     public void Restart(double nowSeconds)
     {
+        _steppedBack = false;
+
         // A closing liblsl outlet may send one made-up sample, stamped with the moment of closing.
-        (_count, _steppedBack) = (_count == _clearCount + 1 ? _clearCount : _count, false);
-        if (_count > _clearCount)
+        if (_count == _readyCount + 1)
+        {
+            _count = _readyCount;
+        }
+
+        if (_count > _readyCount)
         {
             ConfirmGap(nowSeconds);
         }
@@ -126,25 +134,29 @@ internal sealed class StampedFeed
         Deliver(nowSeconds);
         _placer.Flush();
         _watch.Restart();
-        Break(double.PositiveInfinity);
+        ReportGap(double.PositiveInfinity);
     }
 
     /// <summary>An event's stamp may be on the EEG's clock or on this machine's.</summary>
     public void AddMarker(string label, double stamp, double nowSeconds)
     {
-        double skew = _skewSeconds ?? 0,
-            earliest = Math.Min(_markersTakenAt - skew, _lastStamp),
-            latest = Math.Max(nowSeconds - skew, _lastStamp);
+        double skew = _skew.Seconds ?? 0;
+
+        // The event happened since markers were last taken, so the clock that puts it nearer to that span is its own.
+        double earliest = Math.Min(_markersTakenAt - skew, _lastStamp);
+        double latest = Math.Max(nowSeconds - skew, _lastStamp);
         double Distance(double time) => Math.Max(0, Math.Max(earliest - time, time - latest));
         double onEegClock = Distance(stamp - skew) < Distance(stamp) ? stamp - skew : stamp;
-        if (_clearStamp != 0 && !(Distance(onEegClock) < StrayMarkerSeconds))
+        bool isPlausible = Distance(onEegClock) < StrayMarkerSeconds;
+        if (_readyStamp != 0 && !isPlausible)
         {
             onEegClock = nowSeconds - skew;
             if (!_toldOfStrayMarkers)
             {
                 _toldOfStrayMarkers = true;
                 _sink.Tell(
-                    "A marker stream is on neither the EEG's clock nor this machine's, so its events are placed by when they arrive."
+                    "A marker stream is on neither the EEG's clock nor this machine's, "
+                        + "so its events are placed by when they arrive."
                 );
             }
         }
@@ -155,6 +167,33 @@ internal sealed class StampedFeed
     /// <summary>Every event stamped before now has been added.</summary>
     public void MarkersTaken(double nowSeconds) => _markersTakenAt = nowSeconds;
 
+    private void Append(ReadOnlySpan<float> sample, double stamp)
+    {
+        if ((_count + 1) * _channelCount > _buffer.Length)
+        {
+            Array.Resize(ref _buffer, 2 * _buffer.Length);
+        }
+
+        sample.CopyTo(_buffer.AsSpan(_count * _channelCount));
+        _count++;
+        _lastStamp = stamp;
+    }
+
+    private void MarkAllReady(double lagSeconds)
+    {
+        _readyCount = _count;
+        _readyStamp = _lastStamp - lagSeconds;
+        _readyLag = lagSeconds;
+    }
+
+    private void ConfirmStepBack()
+    {
+        _placer.Flush();
+        ReportGap(double.PositiveInfinity);
+        _sink.Tell($"{_name} stepped its timestamps back by {_watch.BreakSeconds:F1} s. The place is marked as a gap.");
+        MarkAllReady(lagSeconds: 0);
+    }
+
     private void ConfirmGap(double nowSeconds)
     {
         if (_watch.IsSuspect)
@@ -163,82 +202,90 @@ internal sealed class StampedFeed
         }
 
         Deliver(nowSeconds);
-        Break(_watch.BreakSeconds);
+        ReportGap(_watch.BreakSeconds);
         _sink.Tell($"{_name} lost {_watch.BreakSeconds:0.0#} s of signal. The place is marked as a gap.");
-        (_clearCount, _clearStamp, _clearLag) = (_count, _lastStamp, 0);
+        MarkAllReady(lagSeconds: 0);
     }
 
-    private void Break(double lostSeconds)
+    private void ReportGap(double lostSeconds)
     {
         _sink.Gap(lostSeconds);
         _rate.Lose(lostSeconds);
-        (_afterGap, _anchored) = (true, false);
+        _skew.Restart();
+        _afterGap = true;
     }
 
+    /// <summary>Writes the ready samples to the sink, and moves the held ones to the front of the buffer.</summary>
     private void Deliver(double nowSeconds)
     {
-        if (_clearCount == 0)
+        if (_readyCount == 0)
         {
             return;
         }
 
-        FollowRate(nowSeconds);
-        FollowClock(nowSeconds);
-        bool onThisClock = _skewSeconds is null && _clearStamp < nowSeconds + BlockSeconds;
-        _device.Deliver(_buffer.AsSpan(0, _clearCount * _channelCount), _sink, onThisClock ? _clearStamp : null);
-        _placer.Advance(_sink.SampleCount - 1, _clearStamp, _watch.PeriodSeconds, _afterGap);
-        _buffer.AsSpan((_clearCount * _channelCount)..(_count * _channelCount)).CopyTo(_buffer);
-        (_count, _clearCount, _afterGap) = (_count - _clearCount, 0, false);
-    }
-
-    private void FollowClock(double nowSeconds)
-    {
-        double skew = nowSeconds - _clearStamp;
-        if (!_anchored)
-        {
-            bool foreign = Math.Abs(skew) > ForeignSeconds;
-            if (foreign && _skewSeconds is null)
-            {
-                _sink.Tell(
-                    $"{_name} has timestamps {Math.Abs(skew):F0} s off the LSL clock{(skew < -1e9 ? " (Unix time)" : "")}, so cues are aligned by when the signal arrives."
-                );
-            }
-
-            (_skewSeconds, _anchored) = (foreign ? skew : null, true);
-        }
-        else if (_skewSeconds is { } known)
-        {
-            // The quickest arrival is the truest.
-            _skewSeconds = Math.Min(skew, known + (SkewDrift * (nowSeconds - _deliveredAt)));
-        }
-
+        MeasureRate(nowSeconds);
+        ReportRate();
+        _skew.Update(_readyStamp, nowSeconds, nowSeconds - _deliveredAt);
         _deliveredAt = nowSeconds;
+
+        int readyValues = _readyCount * _channelCount;
+        bool onThisClock = _skew.Seconds is null && _readyStamp < nowSeconds + BlockSeconds;
+        _device.Deliver(_buffer.AsSpan(0, readyValues), _sink, onThisClock ? _readyStamp : null);
+        _placer.Advance(_sink.SampleCount - 1, _readyStamp, _watch.PeriodSeconds, _afterGap);
+
+        _count -= _readyCount;
+        _buffer.AsSpan(readyValues, _count * _channelCount).CopyTo(_buffer);
+        _readyCount = 0;
+        _afterGap = false;
     }
 
-    private void FollowRate(double nowSeconds)
+    private void MeasureRate(double nowSeconds)
     {
-        _rate.Count(_sink.SampleCount + _clearCount, _clearStamp + _clearLag);
+        long samples = _sink.SampleCount + _readyCount;
+        _rate.Count(samples, _readyStamp + _readyLag);
         _watch.PeriodSeconds = 1 / _rate.MeasuredHz;
         if (_afterGap || nowSeconds - _deliveredAt > StallSeconds)
         {
             _arrivalRate?.Lose(double.PositiveInfinity);
         }
 
-        // Arriving too fast is only a backlog.
-        _arrivalRate?.Count(_sink.SampleCount + _clearCount, nowSeconds);
-        double? wrongHz =
-            _rate.IsWrong ? _rate.MeasuredHz
-            : _arrivalRate?.MeasuredHz < _device.Signal.SampleRateHz ? _arrivalRate.MeasuredHz
-            : null;
-        if (wrongHz.HasValue != _inDoubt)
+        _arrivalRate?.Count(samples, nowSeconds);
+    }
+
+    /// <returns>The measured rate, or null if it agrees with the declared one.</returns>
+    private double? WrongRateHz()
+    {
+        if (_rate.IsWrong)
         {
-            _inDoubt = wrongHz.HasValue;
-            _sink.Doubt(_inDoubt);
+            return _rate.MeasuredHz;
+        }
+
+        // Arriving too fast is only a backlog.
+        double? arrivalHz = _arrivalRate?.MeasuredHz;
+        return arrivalHz < _device.Signal.SampleRateHz ? arrivalHz : null;
+    }
+
+    /// <summary>Tells the sink when the rate turns wrong, and when it is right again.</summary>
+    private void ReportRate()
+    {
+        double? wrongHz = WrongRateHz();
+        if (wrongHz.HasValue == _inDoubt)
+        {
+            return;
+        }
+
+        _inDoubt = wrongHz.HasValue;
+        _sink.Doubt(_inDoubt);
+        if (_inDoubt)
+        {
             _sink.Tell(
-                _inDoubt
-                    ? $"{_name} declares {_device.Signal.SampleRateHz:0.##} Hz but delivers about {wrongHz:F0} Hz. No command is given while that lasts. Check the connector's rate and the link."
-                    : $"{_name} delivers its declared rate again."
+                $"{_name} declares {_device.Signal.SampleRateHz:0.##} Hz but delivers about {wrongHz:F0} Hz. "
+                    + "No command is given while that lasts. Check the connector's rate and the link."
             );
+        }
+        else
+        {
+            _sink.Tell($"{_name} delivers its declared rate again.");
         }
     }
 }

@@ -3,17 +3,19 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Rda;
 
-/// <summary>A connection to an RDA server that dials again whenever it is lost. One thread at a time.</summary>
+/// <summary>A connection to an RDA server that reconnects whenever it is lost. One thread at a time.</summary>
+/// <param name="damage">Called with a description of bytes that were discarded.</param>
+/// <param name="lost">Called with the reason when the connection ends.</param>
 internal sealed class RdaConnection(Endpoint server, Action<string> damage, Action<string> lost) : IDisposable
 {
-    private const int PollMs = 50,
-        RedialMs = 250;
-    private const double DialSeconds = 2,
-        LostSeconds = 1;
+    private const int PollMs = 50;
+    private const int RetryMs = 250;
+    private const double ConnectSeconds = 2;
+    private const double ResyncSeconds = 1;
 
     private RdaFramer _framer = new();
     private Socket? _socket;
-    private double _wholeAt;
+    private double _lastMessageAt;
 
     /// <summary>Why the server could not be reached the last time; null once it has been.</summary>
     public string? Unreachable { get; private set; } = "no answer";
@@ -31,7 +33,7 @@ internal sealed class RdaConnection(Endpoint server, Action<string> damage, Acti
             }
         }
 
-        _wholeAt = Clock.NowSeconds;
+        _lastMessageAt = Clock.NowSeconds;
         return true;
     }
 
@@ -47,7 +49,7 @@ internal sealed class RdaConnection(Endpoint server, Action<string> damage, Acti
         {
             if (_socket is null)
             {
-                Dial(stop);
+                Connect(stop);
             }
             else if (_socket.Poll(stop.IsCancellationRequested ? 0 : PollMs * 1000, SelectMode.SelectRead))
             {
@@ -55,28 +57,30 @@ internal sealed class RdaConnection(Endpoint server, Action<string> damage, Acti
                 _framer.Received(bytes);
                 if (bytes == 0)
                 {
-                    HangUp(
-                        _framer.IsInside ? "closed the connection in the middle of a message" : "closed the connection",
+                    Disconnect(
+                        _framer.HasPartialMessage
+                            ? "closed the connection in the middle of a message"
+                            : "closed the connection",
                         stop
                     );
                 }
             }
-            else if (_framer.IsLost && Clock.NowSeconds - _wholeAt > LostSeconds)
+            else if (_framer.IsOutOfSync && Clock.NowSeconds - _lastMessageAt > ResyncSeconds)
             {
-                HangUp("sent nothing usable after a damaged message", stop);
+                Disconnect("sent nothing usable after a damaged message", stop);
             }
         }
         catch (SocketException failure)
         {
-            HangUp($"was lost ({failure.Message})", stop);
+            Disconnect($"was lost ({failure.Message})", stop);
         }
     }
 
-    private void Dial(CancellationToken stop)
+    private void Connect(CancellationToken stop)
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveBufferSize = 4 << 20 };
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        timeout.CancelAfter(TimeSpan.FromSeconds(DialSeconds));
+        timeout.CancelAfter(TimeSpan.FromSeconds(ConnectSeconds));
         try
         {
             socket.ConnectAsync(server.Host, server.Port, timeout.Token).AsTask().GetAwaiter().GetResult();
@@ -85,25 +89,28 @@ internal sealed class RdaConnection(Endpoint server, Action<string> damage, Acti
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, 2);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, 1);
-            (_socket, Unreachable, _wholeAt) = (socket, null, Clock.NowSeconds);
+            _socket = socket;
+            Unreachable = null;
+            _lastMessageAt = Clock.NowSeconds;
         }
         catch (Exception failure) when (failure is SocketException or OperationCanceledException)
         {
             socket.Dispose();
-            Unreachable = failure is SocketException { SocketErrorCode: var code }
-                ? code == SocketError.ConnectionRefused
-                    ? "connection refused"
-                    : failure.Message
-                : Unreachable;
-            stop.WaitHandle.WaitOne(RedialMs);
+            if (failure is SocketException error)
+            {
+                Unreachable =
+                    error.SocketErrorCode == SocketError.ConnectionRefused ? "connection refused" : error.Message;
+            }
+
+            stop.WaitHandle.WaitOne(RetryMs);
         }
     }
 
-    private void HangUp(string why, CancellationToken stop)
+    private void Disconnect(string why, CancellationToken stop)
     {
         Dispose();
         _framer = new RdaFramer();
         lost(why);
-        stop.WaitHandle.WaitOne(RedialMs);
+        stop.WaitHandle.WaitOne(RetryMs);
     }
 }

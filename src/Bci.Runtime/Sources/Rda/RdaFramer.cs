@@ -10,16 +10,17 @@ internal sealed class RdaFramer
     private const int LeastSignatureBytes = 4;
 
     private byte[] _buffer = new byte[1 << 16];
-    private int _start,
-        _end,
-        _searched;
-    private bool _lost;
+    private int _start;
+    private int _end;
+
+    // How many bytes of the waiting message have been searched for a signature.
+    private int _searched;
 
     /// <summary>Whether part of a message, or of no message, is waiting.</summary>
-    public bool IsInside => _end > _start;
+    public bool HasPartialMessage => _end > _start;
 
     /// <summary>Whether no whole message has come since the last damage.</summary>
-    public bool IsLost => _lost;
+    public bool IsOutOfSync { get; private set; }
 
     /// <summary>Room for the next read, after which <see cref="Received"/> says how much came.</summary>
     public Span<byte> Space()
@@ -27,7 +28,8 @@ internal sealed class RdaFramer
         if (_start > 0)
         {
             _buffer.AsSpan(_start.._end).CopyTo(_buffer);
-            (_start, _end) = (0, _end - _start);
+            _end -= _start;
+            _start = 0;
         }
 
         if (_end == _buffer.Length)
@@ -45,36 +47,41 @@ internal sealed class RdaFramer
     public bool TryNext(out RdaType type, out ReadOnlySpan<byte> body, Action<string> damage)
     {
         ReadOnlySpan<byte> signature = RdaMessages.Signature;
-        while (_buffer.AsSpan(_start.._end) is { Length: >= RdaMessages.HeaderBytes } waiting)
+        while (_end - _start >= RdaMessages.HeaderBytes)
         {
-            int size = RdaMessages.Int32(waiting, signature.Length);
+            ReadOnlySpan<byte> waiting = _buffer.AsSpan(_start.._end);
             if (!waiting.StartsWith(signature))
             {
-                Discard(
-                    waiting.IndexOf(signature) is >= 0 and var next ? next : waiting.Length - signature.Length,
-                    "bytes that are no RDA message",
-                    damage
-                );
+                // The last bytes are kept, since a signature may begin in them.
+                int next = waiting.IndexOf(signature);
+                Discard(next >= 0 ? next : waiting.Length - signature.Length, "bytes that are no RDA message", damage);
+                continue;
             }
-            else if (size is < RdaMessages.HeaderBytes or > MaxMessageBytes)
+
+            int size = RdaMessages.Int32(waiting, signature.Length);
+            if (size is < RdaMessages.HeaderBytes or > MaxMessageBytes)
             {
                 Discard(signature.Length, $"a message that claims a size of {(uint)size} bytes", damage);
+                continue;
             }
-            else if (CutAt(waiting, size) is > 0 and var cut)
+
+            int cut = CutAt(waiting, size);
+            if (cut > 0)
             {
                 Discard(cut, "a message that was cut short", damage);
+                continue;
             }
-            else if (waiting.Length < size)
+
+            if (waiting.Length < size)
             {
                 break;
             }
-            else
-            {
-                type = (RdaType)RdaMessages.Int32(waiting, signature.Length + 4);
-                body = waiting[RdaMessages.HeaderBytes..size];
-                (_start, _searched, _lost) = (_start + size, 0, false);
-                return true;
-            }
+
+            type = (RdaType)RdaMessages.Int32(waiting, signature.Length + sizeof(int));
+            body = waiting[RdaMessages.HeaderBytes..size];
+            Consume(size);
+            IsOutOfSync = false;
+            return true;
         }
 
         type = default;
@@ -82,18 +89,28 @@ internal sealed class RdaFramer
         return false;
     }
 
-    /// <summary>Where the next message begins inside this one, whose bytes would otherwise pass for samples; or -1.</summary>
+    /// <summary>
+    /// Where the next message begins inside this one, whose bytes would otherwise pass for samples;
+    /// or -1.
+    /// </summary>
     private int CutAt(ReadOnlySpan<byte> waiting, int size)
     {
         ReadOnlySpan<byte> signature = RdaMessages.Signature;
         int from = Math.Max(signature.Length, _searched - signature.Length);
         _searched = Math.Min(waiting.Length, size + signature.Length - 1);
-        if (waiting[from.._searched].IndexOf(signature) is >= 0 and var found)
+        int found = waiting[from.._searched].IndexOf(signature);
+        if (found >= 0)
         {
             return from + found;
         }
 
-        for (int length = LeastSignatureBytes; waiting.Length >= size && length < signature.Length; length++)
+        if (waiting.Length < size)
+        {
+            return -1;
+        }
+
+        // The message may also end in the first bytes of a signature whose rest has not arrived.
+        for (int length = LeastSignatureBytes; length < signature.Length; length++)
         {
             if (waiting[..size].EndsWith(signature[..length]))
             {
@@ -106,11 +123,18 @@ internal sealed class RdaFramer
 
     private void Discard(int bytes, string what, Action<string> damage)
     {
-        if (!_lost)
+        if (!IsOutOfSync)
         {
             damage(what);
         }
 
-        (_start, _searched, _lost) = (_start + bytes, 0, true);
+        Consume(bytes);
+        IsOutOfSync = true;
+    }
+
+    private void Consume(int bytes)
+    {
+        _start += bytes;
+        _searched = 0;
     }
 }

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Text;
 using Bci.Core;
@@ -14,19 +15,27 @@ internal enum RdaType
     Stop = 3,
     Data32 = 4,
     Info = 9,
+    KeepAlive = 10_000,
+    PyCorderGreeting = 100_000,
 }
 
 /// <summary>The body of a Start message.</summary>
 /// <param name="Resolutions">[channel], units per stored value. They apply to floats too.</param>
 internal sealed record RdaStart(double SampleRateHz, double[] Resolutions, string[] Names);
 
-/// <summary>The messages of BrainVision Recorder's Remote Data Access. Readers get a body without its header, and refuse one that contradicts itself.</summary>
+/// <summary>
+/// The messages of BrainVision Recorder's Remote Data Access.
+/// Readers get a body without its header, and refuse one that contradicts itself.
+/// </summary>
 internal static class RdaMessages
 {
     public const int HeaderBytes = 24;
 
-    private const int DataHeadBytes = 12,
-        MarkerHeadBytes = 16;
+    // The fixed fields at the start of each kind of body.
+    private const int StartHeadBytes = 12;
+    private const int InfoHeadBytes = 20;
+    private const int DataHeadBytes = 12;
+    private const int MarkerHeadBytes = 16;
 
     // A marker must have a type, so a plain label travels as a comment.
     private const string PlainType = "Comment";
@@ -36,16 +45,18 @@ internal static class RdaMessages
 
     public static RdaStart? ReadStart(ReadOnlySpan<byte> body)
     {
-        int count = body.Length >= 12 ? Int32(body, 0) : 0;
-        if (count is < 1 or > Limits.Channels || body.Length < 12 + (8 * count))
+        int count = body.Length >= StartHeadBytes ? Int32(body, 0) : 0;
+        if (count is < 1 or > Limits.Channels || body.Length < StartHeadBytes + (sizeof(double) * count))
         {
             return null;
         }
 
         // Rounding undoes that of an interval such as 3333.33 µs.
-        double rateHz = Math.Round(1e6 / BinaryPrimitives.ReadDoubleLittleEndian(body[4..]), 9);
-        double[] resolutions = MemoryMarshal.Cast<byte, double>(body.Slice(12, 8 * count)).ToArray();
-        ReadOnlySpan<byte> text = body[(12 + (8 * count))..];
+        double intervalMicroseconds = BinaryPrimitives.ReadDoubleLittleEndian(body[4..]);
+        double rateHz = Math.Round(1e6 / intervalMicroseconds, 9);
+        ReadOnlySpan<byte> resolutionBytes = body.Slice(StartHeadBytes, sizeof(double) * count);
+        double[] resolutions = MemoryMarshal.Cast<byte, double>(resolutionBytes).ToArray();
+        ReadOnlySpan<byte> text = body[(StartHeadBytes + resolutionBytes.Length)..];
         string[] names = new string[count];
         for (int c = 0; c < count; c++)
         {
@@ -60,14 +71,16 @@ internal static class RdaMessages
     /// <returns>[channel]; empty if the message is not as expected.</returns>
     public static string[] ReadUnits(ReadOnlySpan<byte> body)
     {
-        int count = body.Length >= 20 ? Int32(body, 8) : 0;
-        return
-            count is > 0 and <= Limits.Channels
-            && body.Length > 20 + (8 * count)
-            && Encoding.Unicode.GetString(body[(20 + (8 * count))..]).Split('\0') is var texts
-            && texts.Length >= 2 * count
-            ? texts[count..(2 * count)]
-            : [];
+        int count = body.Length >= InfoHeadBytes ? Int32(body, 8) : 0;
+        int textStart = InfoHeadBytes + (sizeof(double) * count);
+        if (count is < 1 or > Limits.Channels || body.Length <= textStart)
+        {
+            return [];
+        }
+
+        // The names of all channels, then their units.
+        string[] texts = Encoding.Unicode.GetString(body[textStart..]).Split('\0');
+        return texts.Length >= 2 * count ? texts[count..(2 * count)] : [];
     }
 
     /// <param name="values">Receives the stored values, [sample, channel]; grown as needed.</param>
@@ -82,59 +95,43 @@ internal static class RdaMessages
         out int points
     )
     {
-        int width = type == RdaType.Data16 ? 2 : 4;
-        (block, points) = body.Length >= DataHeadBytes ? ((uint)Int32(body, 0), Int32(body, 4)) : (0, -1);
-        if (points < 0 || (long)points * channelCount * width > body.Length - DataHeadBytes)
+        if (body.Length < DataHeadBytes)
+        {
+            block = 0;
+            points = 0;
+            return false;
+        }
+
+        block = (uint)Int32(body, 0);
+        points = Int32(body, 4);
+        uint markerCount = (uint)Int32(body, 8);
+        ReadOnlySpan<byte> rest = body[DataHeadBytes..];
+        int valueBytes = type == RdaType.Data16 ? sizeof(short) : sizeof(float);
+        if (points < 0 || (long)points * channelCount * valueBytes > rest.Length)
         {
             return false;
         }
 
         int count = points * channelCount;
-        values = values.Length < count ? new float[count] : values;
-        ReadOnlySpan<byte> data = body.Slice(DataHeadBytes, count * width),
-            rest = body[(DataHeadBytes + data.Length)..];
-        if (width == 4)
+        if (values.Length < count)
         {
-            MemoryMarshal.Cast<byte, float>(data).CopyTo(values);
+            values = new float[count];
+        }
+
+        ReadOnlySpan<byte> data = rest[..(count * valueBytes)];
+        if (type == RdaType.Data16)
+        {
+            TensorPrimitives.ConvertTruncating(MemoryMarshal.Cast<byte, short>(data), values.AsSpan(0, count));
         }
         else
         {
-            System.Numerics.Tensors.TensorPrimitives.ConvertTruncating(
-                MemoryMarshal.Cast<byte, short>(data),
-                values.AsSpan(0, count)
-            );
+            MemoryMarshal.Cast<byte, float>(data).CopyTo(values);
         }
 
-        markers.Clear();
-        for (uint left = (uint)Int32(body, 8); left > 0; left--)
-        {
-            int size = rest.Length >= MarkerHeadBytes ? Int32(rest, 0) : 0;
-            if (size < MarkerHeadBytes || size > rest.Length)
-            {
-                return false;
-            }
-
-            ReadOnlySpan<byte> text = rest[MarkerHeadBytes..size];
-            string kind = TakeText(ref text),
-                description = TakeText(ref text);
-            string label =
-                description.Length == 0 ? kind
-                : kind is "" or PlainType ? description
-                : $"{kind}/{description}";
-            markers.Add(new Marker(Int32(rest, 4), label, Int32(rest, 8) > 1 ? Int32(rest, 8) : 0));
-            rest = rest[size..];
-        }
-
-        return true;
+        return TryReadMarkers(rest[data.Length..], markerCount, markers);
     }
 
-    public static byte[] Start(RdaStart start) => Compose(RdaType.Start, writer =>
-        {
-            writer.Write(start.Names.Length);
-            writer.Write(1e6 / start.SampleRateHz);
-            Array.ForEach(start.Resolutions, writer.Write);
-            Array.ForEach(start.Names, name => writer.Write(Terminated(name)));
-        });
+    public static byte[] Start(RdaStart start) => Compose(RdaType.Start, writer => WriteStart(writer, start));
 
     public static byte[] Stop() => Compose(RdaType.Stop, _ => { });
 
@@ -149,27 +146,81 @@ internal static class RdaMessages
             writer.Write(data);
             foreach (Marker marker in markers)
             {
-                string[] parts = marker.Label.Split('/', 2) is [[_, ..], [_, ..]] typed
-                    ? typed
-                    : [PlainType, marker.Label];
-                byte[] text = [.. Terminated(parts[0]), .. Terminated(parts[1])];
-                writer.Write(MarkerHeadBytes + text.Length);
-                writer.Write((int)marker.Sample);
-                writer.Write((int)Math.Clamp(marker.DurationSamples, 1, int.MaxValue));
-                writer.Write(-1); // All channels.
-                writer.Write(text);
+                WriteMarker(writer, marker);
             }
         });
 
     public static int Int32(ReadOnlySpan<byte> bytes, int offset) =>
         BinaryPrimitives.ReadInt32LittleEndian(bytes[offset..]);
 
+    private static bool TryReadMarkers(ReadOnlySpan<byte> bytes, uint count, List<Marker> markers)
+    {
+        markers.Clear();
+        for (uint i = 0; i < count; i++)
+        {
+            int size = bytes.Length >= MarkerHeadBytes ? Int32(bytes, 0) : 0;
+            if (size < MarkerHeadBytes || size > bytes.Length)
+            {
+                return false;
+            }
+
+            int position = Int32(bytes, 4);
+            int points = Int32(bytes, 8);
+            string label = ReadLabel(bytes[MarkerHeadBytes..size]);
+            markers.Add(new Marker(position, label, DurationSamples: points > 1 ? points : 0));
+            bytes = bytes[size..];
+        }
+
+        return true;
+    }
+
+    private static string ReadLabel(ReadOnlySpan<byte> text)
+    {
+        string kind = TakeText(ref text);
+        string description = TakeText(ref text);
+        if (description.Length == 0)
+        {
+            return kind;
+        }
+
+        return kind is "" or PlainType ? description : $"{kind}/{description}";
+    }
+
+    private static void WriteStart(BinaryWriter writer, RdaStart start)
+    {
+        writer.Write(start.Names.Length);
+        writer.Write(1e6 / start.SampleRateHz);
+        foreach (double resolution in start.Resolutions)
+        {
+            writer.Write(resolution);
+        }
+
+        foreach (string name in start.Names)
+        {
+            writer.Write(Terminated(name));
+        }
+    }
+
+    private static void WriteMarker(BinaryWriter writer, Marker marker)
+    {
+        string[] parts = marker.Label.Split('/', 2);
+        bool hasType = parts.Length == 2 && parts[0].Length > 0 && parts[1].Length > 0;
+        byte[] kind = Terminated(hasType ? parts[0] : PlainType);
+        byte[] description = Terminated(hasType ? parts[1] : marker.Label);
+        writer.Write(MarkerHeadBytes + kind.Length + description.Length);
+        writer.Write((int)marker.Sample);
+        writer.Write((int)Math.Clamp(marker.DurationSamples, 1, int.MaxValue));
+        writer.Write(-1); // All channels.
+        writer.Write(kind);
+        writer.Write(description);
+    }
+
     private static byte[] Compose(RdaType type, Action<BinaryWriter> writeBody)
     {
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);
         writer.Write(Signature);
-        writer.Write(0);
+        writer.Write(0); // The size, filled in below.
         writer.Write((int)type);
         writeBody(writer);
         byte[] message = stream.ToArray();
@@ -181,7 +232,8 @@ internal static class RdaMessages
 
     private static string TakeText(ref ReadOnlySpan<byte> bytes)
     {
-        int end = bytes.IndexOf((byte)0) is >= 0 and var found ? found : bytes.Length;
+        int terminator = bytes.IndexOf((byte)0);
+        int end = terminator >= 0 ? terminator : bytes.Length;
         string text = TextFile.Decode(bytes[..end]);
         bytes = bytes[Math.Min(end + 1, bytes.Length)..];
         return text;

@@ -6,7 +6,13 @@ using Bci.Core;
 
 namespace Bci.Runtime.Sources.Rda;
 
-/// <summary>Serves a signal as BrainVision Recorder does. A client that falls 30 s behind loses blocks, and sees that in their numbers.</summary>
+/// <summary>
+/// Serves a signal as BrainVision Recorder does.
+/// A client that falls 30 s behind loses blocks, and sees that in their numbers.
+/// </summary>
+/// <remarks>
+/// One thread at a time. Each client has a task that sends its queue in order, so none delays the writer.
+/// </remarks>
 internal sealed class RdaServer : ISignalServer
 {
     /// <summary>Recorder's usual step, which covers ±3277 µV in 16 bits.</summary>
@@ -18,21 +24,15 @@ internal sealed class RdaServer : ISignalServer
     private readonly RdaStart _start;
     private readonly RdaType _type;
     private readonly List<Marker> _markers = [];
-    private readonly List<(ChannelWriter<byte[]> Queue, Task Sending)> _clients = [];
+    private readonly List<Client> _clients = [];
     private uint _block;
 
     public RdaServer(IPEndPoint endpoint, SignalInfo signal, bool integers)
     {
         _type = integers ? RdaType.Data16 : RdaType.Data32;
-        _start = new RdaStart(
-            signal.SampleRateHz,
-            [
-                .. signal.Channels.Select(channel =>
-                    integers && channel.Kind != ChannelKind.Trigger ? IntegerResolution : 1
-                ),
-            ],
-            [.. signal.Channels.Select(channel => channel.Name)]
-        );
+        double[] resolutions = [.. signal.Channels.Select(channel => ResolutionOf(channel, integers))];
+        string[] names = [.. signal.Channels.Select(channel => channel.Name)];
+        _start = new RdaStart(signal.SampleRateHz, resolutions, names);
         _listener = new TcpListener(endpoint);
         try
         {
@@ -42,7 +42,8 @@ internal sealed class RdaServer : ISignalServer
         {
             _listener.Dispose();
             throw new DeviceException(
-                $"Cannot serve RDA on {endpoint} ({failure.Message}). Choose another port, or close the program that has it.",
+                $"Cannot serve RDA on {endpoint} ({failure.Message}). "
+                    + "Choose another port, or close the program that has it.",
                 failure
             );
         }
@@ -61,15 +62,10 @@ internal sealed class RdaServer : ISignalServer
 
     public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
     {
-        while (_listener.Pending())
-        {
-            var queue = Channel.CreateBounded<byte[]>(QueuedBlocks);
-            queue.Writer.TryWrite(RdaMessages.Start(_start));
-            _clients.Add((queue.Writer, SendAsync(_listener.AcceptSocket(), queue.Reader)));
-        }
-
+        AcceptClients();
         int points = samples.Length / _start.Names.Length;
-        Broadcast(RdaMessages.Data(_type, ++_block, points, Encode(samples), _markers));
+        _block++;
+        Broadcast(RdaMessages.Data(_type, _block, points, Encode(samples), _markers));
         _markers.Clear();
         SampleCount += points;
     }
@@ -86,9 +82,16 @@ internal sealed class RdaServer : ISignalServer
     {
         _listener.Dispose();
         Broadcast(RdaMessages.Stop());
-        _clients.ForEach(client => client.Queue.TryComplete());
+        foreach (Client client in _clients)
+        {
+            client.Queue.TryComplete();
+        }
+
         Task.WaitAll([.. _clients.Select(client => client.Sending)], TimeSpan.FromSeconds(2));
     }
+
+    private static double ResolutionOf(ChannelInfo channel, bool integers) =>
+        integers && channel.Kind != ChannelKind.Trigger ? IntegerResolution : 1;
 
     private static async Task SendAsync(Socket socket, ChannelReader<byte[]> queue)
     {
@@ -107,10 +110,23 @@ internal sealed class RdaServer : ISignalServer
         }
     }
 
+    private void AcceptClients()
+    {
+        while (_listener.Pending())
+        {
+            var queue = Channel.CreateBounded<byte[]>(QueuedBlocks);
+            queue.Writer.TryWrite(RdaMessages.Start(_start));
+            _clients.Add(new Client(queue.Writer, SendAsync(_listener.AcceptSocket(), queue.Reader)));
+        }
+    }
+
     private void Broadcast(byte[] message)
     {
         _clients.RemoveAll(client => client.Sending.IsCompleted);
-        _clients.ForEach(client => client.Queue.TryWrite(message));
+        foreach (Client client in _clients)
+        {
+            client.Queue.TryWrite(message);
+        }
     }
 
     private byte[] Encode(ReadOnlySpan<float> samples)
@@ -130,4 +146,6 @@ internal sealed class RdaServer : ISignalServer
 
         return MemoryMarshal.AsBytes(steps.AsSpan()).ToArray();
     }
+
+    private sealed record Client(ChannelWriter<byte[]> Queue, Task Sending);
 }

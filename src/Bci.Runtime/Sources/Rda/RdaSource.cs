@@ -5,11 +5,21 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Rda;
 
-/// <summary>EEG and markers from BrainVision Recorder's Remote Data Access. It follows a stop, a new start and a lost connection.</summary>
+/// <summary>
+/// EEG and markers from BrainVision Recorder's Remote Data Access.
+/// It follows a stop, a new start and a lost connection.
+/// </summary>
 internal sealed class RdaSource : ISignalSource
 {
-    public const int FloatPort = 51244,
-        IntegerPort = 51234;
+    public const int FloatPort = 51244;
+    public const int IntegerPort = 51234;
+
+    // After the request to stop, reading goes on this long to take what has arrived by then.
+    private const double DrainSeconds = 0.02;
+
+    // An LSL event stamped further from now is on some other clock, and is placed by its arrival.
+    private const double StrayMarkerSeconds = 60;
+    private const int MostUnknownTypesTold = 8;
 
     private readonly RdaConnection _connection;
     private readonly DeviceSetup _device;
@@ -18,6 +28,8 @@ internal sealed class RdaSource : ISignalSource
     private readonly LslDirectory? _directory;
     private readonly List<Marker> _markers = [];
     private readonly HashSet<RdaType> _unknown = [];
+
+    // Null while data is not taken: after a stop, a lost connection, or a start that differs from the first.
     private RdaStart? _current;
     private ISignalSink? _sink;
     private float[] _values = [];
@@ -34,16 +46,16 @@ internal sealed class RdaSource : ISignalSource
         {
             if (options.Markers is { } markers && !markers.Equals("none", StringComparison.OrdinalIgnoreCase))
             {
-                (_lslMarkers, _directory) = (new MarkerInlets(markers), new LslDirectory());
+                _lslMarkers = new MarkerInlets(markers);
+                _directory = new LslDirectory();
             }
 
             (_first, string[] units) = AwaitStart(options.TimeoutSeconds, stop);
             _current = _first;
+            bool hasUnits = units.Length == _first.Names.Length;
             StatedChannel[] channels =
             [
-                .. _first.Names.Select(
-                    (name, c) => new StatedChannel(name, Unit: units.Length == _first.Names.Length ? units[c] : "µV")
-                ),
+                .. _first.Names.Select((name, c) => new StatedChannel(name, Unit: hasUnits ? units[c] : "µV")),
             ];
             _device = new DeviceSetup(Name, "RDA", _first.SampleRateHz, channels, options, []);
         }
@@ -61,39 +73,23 @@ internal sealed class RdaSource : ISignalSource
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
         _sink = sink;
-        _device.Notes.ForEach(sink.Tell);
+        foreach (string note in _device.Notes)
+        {
+            sink.Tell(note);
+        }
+
         using LslWatcher? watcher = _directory is null
             ? null
             : new LslWatcher(_directory, _lslMarkers!, signal: null, sink.Tell);
         var placer = new MarkerPlacer(marker => _device.Mark(marker, sink));
 
-        // After the request to stop, a moment more takes what has arrived by then.
-        for (
-            double? endSeconds = null;
-            !(Clock.NowSeconds > endSeconds);
-            endSeconds ??= cancellation.IsCancellationRequested ? Clock.NowSeconds + 0.02 : null
-        )
+        double endSeconds = double.PositiveInfinity;
+        while (Clock.NowSeconds <= endSeconds)
         {
-            long before = sink.SampleCount;
-            if (_connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, cancellation))
+            Poll(sink, placer, cancellation);
+            if (cancellation.IsCancellationRequested)
             {
-                Handle(type, body, sink);
-            }
-
-            while (_lslMarkers is not null && _lslMarkers.TryPull(out string label, out double seconds))
-            {
-                placer.Add(label, Math.Abs(seconds - Clock.NowSeconds) < 60 ? seconds : Clock.NowSeconds);
-            }
-
-            if (sink.SampleCount > before)
-            {
-                // RDA has no timestamps, so a block's last sample is taken to be as old as its arrival.
-                placer.Advance(
-                    sink.SampleCount - 1,
-                    Clock.NowSeconds,
-                    1 / Signal.SampleRateHz,
-                    afterGap: _blocksSinceStart == 1
-                );
+                endSeconds = Math.Min(endSeconds, Clock.NowSeconds + DrainSeconds);
             }
         }
 
@@ -107,34 +103,86 @@ internal sealed class RdaSource : ISignalSource
         _directory?.Dispose();
     }
 
-    private (RdaStart, string[] Units) AwaitStart(double timeoutSeconds, CancellationToken stop)
+    // The types that need no handling are states, impedances, keep-alives and PyCorder's greeting.
+    private static bool IsKnown(RdaType type) =>
+        type is (>= RdaType.Start and <= RdaType.Info) or RdaType.KeepAlive or RdaType.PyCorderGreeting;
+
+    private static void Scale(Span<float> samples, double[] resolutions)
+    {
+        for (int at = 0; at < samples.Length; at += resolutions.Length)
+        {
+            for (int c = 0; c < resolutions.Length; c++)
+            {
+                samples[at + c] = (float)(samples[at + c] * resolutions[c]);
+            }
+        }
+    }
+
+    private (RdaStart Start, string[] Units) AwaitStart(double timeoutSeconds, CancellationToken stop)
     {
         string[] units = [];
-        for (
-            double deadline = Clock.NowSeconds + timeoutSeconds;
-            Clock.NowSeconds < deadline;
-            stop.ThrowIfCancellationRequested()
-        )
+        double deadline = Clock.NowSeconds + timeoutSeconds;
+        while (Clock.NowSeconds < deadline)
         {
-            if (_connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, stop))
+            bool received = _connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, stop);
+            if (received && type == RdaType.Info)
             {
-                units = type == RdaType.Info ? RdaMessages.ReadUnits(body) : units;
-                if (type == RdaType.Start && RdaMessages.ReadStart(body) is { } start)
+                units = RdaMessages.ReadUnits(body);
+            }
+            else if (received && type == RdaType.Start)
+            {
+                if (RdaMessages.ReadStart(body) is { } start)
                 {
                     return (start, units);
                 }
 
-                _damaged |= type == RdaType.Start;
+                _damaged = true;
             }
+
+            stop.ThrowIfCancellationRequested();
         }
 
-        throw new DeviceException(
-            _damaged
-                ? $"{Name} sent no valid RDA start message in {timeoutSeconds:0.#} s. Check the port: Recorder uses {FloatPort} and {IntegerPort}."
-            : _connection.Unreachable is { } why
-                ? $"{Name} could not be reached in {timeoutSeconds:0.#} s ({why}). Start Recorder, enable Remote Data Access in it, and check the firewall."
-            : $"{Name} answers, but sent no signal in {timeoutSeconds:0.#} s. Start monitoring in Recorder."
-        );
+        throw new DeviceException(WhyNoStart(timeoutSeconds));
+    }
+
+    private string WhyNoStart(double timeoutSeconds)
+    {
+        if (_damaged)
+        {
+            return $"{Name} sent no valid RDA start message in {timeoutSeconds:0.#} s. "
+                + $"Check the port: Recorder uses {FloatPort} and {IntegerPort}.";
+        }
+
+        if (_connection.Unreachable is { } why)
+        {
+            return $"{Name} could not be reached in {timeoutSeconds:0.#} s ({why}). "
+                + "Start Recorder, enable Remote Data Access in it, and check the firewall.";
+        }
+
+        return $"{Name} answers, but sent no signal in {timeoutSeconds:0.#} s. Start monitoring in Recorder.";
+    }
+
+    /// <summary>Handles the next RDA message, if one comes soon, and the LSL events that are waiting.</summary>
+    private void Poll(ISignalSink sink, MarkerPlacer placer, CancellationToken stop)
+    {
+        long countBefore = sink.SampleCount;
+        if (_connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, stop))
+        {
+            Handle(type, body, sink);
+        }
+
+        while (_lslMarkers is not null && _lslMarkers.TryPull(out string label, out double seconds))
+        {
+            double now = Clock.NowSeconds;
+            placer.Add(label, Math.Abs(seconds - now) < StrayMarkerSeconds ? seconds : now);
+        }
+
+        if (sink.SampleCount > countBefore)
+        {
+            // RDA has no timestamps, so a block's last sample is taken to be as old as its arrival.
+            bool afterGap = _blocksSinceStart == 1;
+            placer.Advance(sink.SampleCount - 1, Clock.NowSeconds, 1 / Signal.SampleRateHz, afterGap);
+        }
     }
 
     private void Handle(RdaType type, ReadOnlySpan<byte> body, ISignalSink sink)
@@ -151,29 +199,36 @@ internal sealed class RdaSource : ISignalSource
                 _current = null;
                 sink.Tell($"{Name} has stopped acquiring. The signal goes on when it starts again.");
                 break;
-            case not (>= RdaType.Start and <= RdaType.Info or (RdaType)10_000 or (RdaType)100_000)
-                when _unknown.Count < 8 && _unknown.Add(type):
-                // The known ones that are passed over in silence are states, impedances, keep-alives and PyCorder's greeting.
-                sink.Tell($"{Name} sent a message of the unknown type {(uint)type}, which is passed over.");
+            default:
+                if (!IsKnown(type) && _unknown.Count < MostUnknownTypesTold && _unknown.Add(type))
+                {
+                    sink.Tell($"{Name} sent a message of the unknown type {(uint)type}, which is passed over.");
+                }
+
                 break;
         }
     }
 
     private void Begin(RdaStart? start, ISignalSink sink)
     {
-        _current =
-            start is not null && start.SampleRateHz == _first.SampleRateHz && start.Names.SequenceEqual(_first.Names)
-                ? start
-                : null;
+        _current = null;
         _blocksSinceStart = 0;
         sink.Gap();
-        if (_current is null)
+        if (start is null)
         {
+            sink.Tell($"{Name} sent a damaged start message. Stop and start monitoring in Recorder.");
+        }
+        else if (start.SampleRateHz != _first.SampleRateHz || !start.Names.SequenceEqual(_first.Names))
+        {
+            string shape = $"{start.Names.Length} at {start.SampleRateHz:0.##} Hz";
             sink.Tell(
-                start is null
-                    ? $"{Name} sent a damaged start message. Stop and start monitoring in Recorder."
-                    : $"{Name} started again with other channels or another rate ({start.Names.Length} at {start.SampleRateHz:0.##} Hz), so its signal is not taken. Go back to the workspace that it had."
+                $"{Name} started again with other channels or another rate ({shape}), "
+                    + "so its signal is not taken. Go back to the workspace that it had."
             );
+        }
+        else
+        {
+            _current = start;
         }
     }
 
@@ -186,34 +241,37 @@ internal sealed class RdaSource : ISignalSource
             return;
         }
 
-        // The first number after a start cannot be trusted, and some servers do not count at all.
-        uint step = _blocksSinceStart++ >= 2 ? block - _previousBlock : 0;
-        if (step > 1 || (_damaged && step == 0))
-        {
-            sink.Gap(
-                step is > 1 and < int.MaxValue ? (step - 1.0) * points / start.SampleRateHz : double.PositiveInfinity
-            );
-            sink.Tell(
-                $"{Name} lost {(step is > 1 and < int.MaxValue ? $"{step - 1} of its" : "some")} blocks. The place is marked as a gap."
-            );
-        }
-
-        (_previousBlock, _damaged) = (block, false);
+        CheckForLostBlocks(block, points, sink);
         Span<float> samples = _values.AsSpan(0, points * channels);
-        for (int at = 0; at < samples.Length; at += channels)
-        {
-            for (int c = 0; c < channels; c++)
-            {
-                samples[at + c] = (float)(samples[at + c] * start.Resolutions[c]);
-            }
-        }
-
+        Scale(samples, start.Resolutions);
         long first = sink.SampleCount;
         _device.Deliver(samples, sink, sampledSeconds: null);
         foreach (Marker marker in _markers)
         {
             _device.Mark(marker with { Sample = Math.Max(0, first + marker.Sample) }, sink);
         }
+    }
+
+    private void CheckForLostBlocks(uint block, int points, ISignalSink sink)
+    {
+        // The first number after a start cannot be trusted, and some servers do not count at all.
+        // Both give a step of 0.
+        uint step = _blocksSinceStart >= 2 ? block - _previousBlock : 0;
+        bool wentBack = step >= int.MaxValue;
+        if (wentBack || (_damaged && step == 0))
+        {
+            sink.Gap();
+            sink.Tell($"{Name} lost some blocks. The place is marked as a gap.");
+        }
+        else if (step > 1)
+        {
+            sink.Gap((step - 1.0) * points / Signal.SampleRateHz);
+            sink.Tell($"{Name} lost {step - 1} of its blocks. The place is marked as a gap.");
+        }
+
+        _blocksSinceStart++;
+        _previousBlock = block;
+        _damaged = false;
     }
 
     private void Damaged(string what)
