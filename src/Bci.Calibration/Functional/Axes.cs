@@ -18,7 +18,9 @@ internal sealed record Axes(double[] Values, Matrix<double> Vectors)
         return Signed(eigen.Values[..count], CreateMatrix.Dense(size, count, eigen.Vectors[..(count * size)]));
     }
 
-    /// <summary>Principal components, with divisor n − 1. Fewer rows than columns are decomposed through the rows' own products.</summary>
+    /// <summary>
+    /// Principal components, with divisor n − 1. Fewer rows than columns are decomposed through the rows' own products.
+    /// </summary>
     public static Axes OfCentred(Matrix<double> rows, int count = int.MaxValue)
     {
         double scale = 1.0 / Math.Max(1, rows.RowCount - 1);
@@ -34,14 +36,18 @@ internal sealed record Axes(double[] Values, Matrix<double> Vectors)
         return Signed(dual.Values, vectors);
     }
 
-    /// <summary>FOBI (Cardoso 1989): whitens the scores, then rotates them to the eigenvectors of mean(|z|²·z·zᵀ).</summary>
+    /// <summary>
+    /// FOBI (Cardoso 1989): whitens the scores, then rotates them to the eigenvectors of mean(|z|²·z·zᵀ).
+    /// </summary>
     /// <param name="scores">[observation, score].</param>
-    /// <returns>Both [score, score]; the independent scores are the centred ones times Whitening times Rotation.</returns>
+    /// <returns>
+    /// Both [score, score]; the independent scores are the centred ones times Whitening times Rotation.
+    /// </returns>
     public static (Matrix<double> Whitening, Matrix<double> Rotation) Fobi(Matrix<double> scores)
     {
-        Matrix<double> centred = scores.Centred(),
-            whitening = centred.Scatter(1.0 / scores.RowCount).Raised(-0.5),
-            white = centred.Times(whitening);
+        Matrix<double> centred = scores.Centred();
+        Matrix<double> whitening = centred.Scatter(1.0 / scores.RowCount).Raised(-0.5);
+        Matrix<double> white = centred.Times(whitening);
         Vector<double> lengths = white.RowNorms(2);
         return (
             whitening,

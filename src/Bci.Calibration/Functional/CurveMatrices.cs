@@ -16,7 +16,8 @@ internal static class CurveMatrices
         rows.Count > 0 && rows[0].Length > 0 && rows.All(row => row.Length == rows[0].Length)
             ? CreateMatrix.DenseOfRowArrays(rows)
             : throw new BadInputException(
-                "The curves are missing, empty or of unequal lengths. Give at least one, all with the same number of samples."
+                "The curves are missing, empty or of unequal lengths. "
+                    + "Give at least one, all with the same number of samples."
             );
 
     public static bool IsFinite(this Matrix<double> matrix) =>
@@ -24,8 +25,8 @@ internal static class CurveMatrices
 
     public static Matrix<double> Rows(this Matrix<double> matrix, IReadOnlyList<int> rows)
     {
-        double[] all = matrix.AsColumnMajorArray(),
-            picked = new double[rows.Count * matrix.ColumnCount];
+        double[] all = matrix.AsColumnMajorArray();
+        double[] picked = new double[rows.Count * matrix.ColumnCount];
         int[] indices = [.. rows];
         for (int column = 0, at = 0; column < matrix.ColumnCount; column++)
         {
@@ -61,7 +62,10 @@ internal static class CurveMatrices
 
     public static Matrix<double> Centred(this Matrix<double> matrix) => matrix.Minus(matrix.MeanRow());
 
-    /// <summary>Scales each column to unit length in place; a column of zeros stays. Products of centred ones are correlations.</summary>
+    /// <summary>
+    /// Scales each column to unit length in place; a column of zeros stays.
+    /// Products of centred ones are correlations.
+    /// </summary>
     public static Matrix<double> WithUnitColumns(this Matrix<double> matrix)
     {
         for (int j = 0; j < matrix.ColumnCount; j++)
@@ -81,7 +85,10 @@ internal static class CurveMatrices
     public static Matrix<double> Scatter(this Matrix<double> matrix, double scale = 1) =>
         matrix.Transpose().Times(matrix) * scale;
 
-    /// <summary>A power of a symmetric, positive semidefinite matrix. Its null space stays null, so −1 gives the pseudo-inverse.</summary>
+    /// <summary>
+    /// A power of a symmetric, positive semidefinite matrix.
+    /// Its null space stays null, so −1 gives the pseudo-inverse.
+    /// </summary>
     public static Matrix<double> Raised(this Matrix<double> symmetric, double exponent)
     {
         SymmetricEigen eigen = new SymmetricEigen(symmetric.RowCount).Decompose(symmetric.AsColumnMajorArray());

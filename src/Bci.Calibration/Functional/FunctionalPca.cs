@@ -4,10 +4,13 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Functional principal components of spline coefficients A: the PCA of C·G^(1/2), where C is A without its mean row.</summary>
+/// <summary>
+/// Functional principal components of spline coefficients A: the PCA of C·G^(1/2), where C is A without its mean row.
+/// </summary>
 /// <remarks>
-/// Xie (16)–(25). Each vector u gives the eigenfunction b = G^(−1/2)·u and the scores C·G·b. The paper prints the scores
-/// as C·G^(−1/2)·u, which are correlated, and centres by one number, which makes the mean curve the first component.
+/// Xie (16)–(25). Each vector u gives the eigenfunction b = G^(−1/2)·u and the scores C·G·b. The paper prints the
+/// scores as C·G^(−1/2)·u, which are correlated, and centres by one number, which makes the mean curve the first
+/// component.
 /// </remarks>
 internal sealed class FunctionalPca
 {
@@ -22,15 +25,19 @@ internal sealed class FunctionalPca
             throw new BadInputException(
                 most < 1
                     ? "Functional PCA needs at least 2 curves. Use a longer recording."
-                    : $"{coefficients.RowCount} curves of {basis.Count} splines cannot give {components} components. Choose 1 to {most}."
+                    : $"{coefficients.RowCount} curves of {basis.Count} splines cannot give {components} "
+                        + $"components. Choose 1 to {most}."
             );
         }
 
-        (_basis, Mean) = (basis, coefficients.MeanRow());
+        _basis = basis;
+        Mean = coefficients.MeanRow();
         Matrix<double> coordinates = coefficients.Minus(Mean).Times(basis.Root);
         Axes axes = Axes.OfCentred(coordinates, components);
-        (Eigenvalues, TotalVariance) = (axes.Values, coordinates.Inner(coordinates) / (coefficients.RowCount - 1));
-        (Eigenfunctions, Weights) = (basis.InverseRoot.Times(axes.Vectors), basis.Root.Times(axes.Vectors));
+        Eigenvalues = axes.Values;
+        TotalVariance = coordinates.Inner(coordinates) / (coefficients.RowCount - 1);
+        Eigenfunctions = basis.InverseRoot.Times(axes.Vectors);
+        Weights = basis.Root.Times(axes.Vectors);
     }
 
     /// <summary>[spline].</summary>
@@ -49,7 +56,10 @@ internal sealed class FunctionalPca
     /// <returns>[curve, component].</returns>
     public Matrix<double> Scores(Matrix<double> coefficients) => coefficients.Minus(Mean).Times(Weights);
 
-    /// <summary>The spline fit and the projection in one: a sampled curve times Weights [sample, component], plus Offsets, is its scores.</summary>
+    /// <summary>
+    /// The spline fit and the projection in one:
+    /// a sampled curve times Weights [sample, component], plus Offsets, is its scores.
+    /// </summary>
     public (Matrix<double> Weights, double[] Offsets) Folded() =>
         (_basis.Fitter.Times(Weights), [.. -(CreateVector.Dense(Mean) * Weights)]);
 }

@@ -67,7 +67,9 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
             );
 
     /// <summary>[channel, sample]; null if a gap, an end of the recording or a missing value falls within it.</summary>
-    /// <param name="margin">Further samples on both sides: real ones where there are any, otherwise the mirror image.</param>
+    /// <param name="margin">
+    /// Further samples on both sides: real ones where there are any, otherwise the mirror image.
+    /// </param>
     public Matrix<double>? Epoch(int start, int length, int[] channels, int margin = 0)
     {
         (int first, int end) = Stretches().FirstOrDefault(part => part.Start <= start && start + length <= part.End);

@@ -24,7 +24,10 @@ internal static class Scores
     public static double Cosine(double[] a, double[] b) =>
         TensorPrimitives.CosineSimilarity<double>(a, b) is var cosine && double.IsFinite(cosine) ? cosine : 0;
 
-    /// <summary>The one-to-one pairing with the best total, by dynamic programming over subsets: entry i is the partner of i.</summary>
+    /// <summary>
+    /// The one-to-one pairing with the best total, by dynamic programming over subsets:
+    /// entry i is the partner of i.
+    /// </summary>
     public static int[] Match(int count, Func<int, int, double> likeness)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, MostMatched);

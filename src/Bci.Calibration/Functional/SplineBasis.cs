@@ -5,7 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Cubic B-splines on even knots, for curves that are sampled at even steps from one end of a range to the other.</summary>
+/// <summary>
+/// Cubic B-splines on even knots, for curves that are sampled at even steps from one end of a range to the other.
+/// </summary>
 internal sealed class SplineBasis
 {
     public const int Fewest = 4;
@@ -17,12 +19,16 @@ internal sealed class SplineBasis
         {
             throw new BadInputException(
                 samples < Fewest
-                    ? $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. Widen the range."
-                    : $"{count} splines cannot describe curves of {samples} points. Choose {Fewest} to {Math.Min(samples, Most)}."
+                    ? $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. "
+                        + "Widen the range."
+                    : $"{count} splines cannot describe curves of {samples} points. "
+                        + $"Choose {Fewest} to {Math.Min(samples, Most)}."
             );
         }
 
-        (Count, From, KnotSpacing) = (count, from, (to - from) / (count - 3));
+        Count = count;
+        From = from;
+        KnotSpacing = (to - from) / (count - 3);
         Positions = MathNet.Numerics.Generate.LinearSpaced(samples, from, to);
         Values = At(Positions);
 
@@ -38,7 +44,8 @@ internal sealed class SplineBasis
         ]);
         double[] weights = rule.Weights;
         Gram = atNodes.MapIndexed((_, node, value) => value * weights[node % 4]).Times(atNodes.Transpose());
-        (Root, InverseRoot) = (Gram.Raised(0.5), Gram.Raised(-0.5));
+        Root = Gram.Raised(0.5);
+        InverseRoot = Gram.Raised(-0.5);
     }
 
     public int Count { get; }
@@ -59,7 +66,9 @@ internal sealed class SplineBasis
     /// <summary>G, the integrals of the splines' products.</summary>
     public Matrix<double> Gram { get; }
 
-    /// <summary>G^(1/2): coefficients times this are coordinates in which distances are L2 distances between curves.</summary>
+    /// <summary>
+    /// G^(1/2): coefficients times this are coordinates in which distances are L2 distances between curves.
+    /// </summary>
     public Matrix<double> Root { get; }
 
     public Matrix<double> InverseRoot { get; }
@@ -70,10 +79,14 @@ internal sealed class SplineBasis
         curves.IsFinite()
             ? curves.Times(Fitter)
             : throw new BadInputException(
-                "A curve holds a missing or infinite value, and splines need every value finite. Leave that stretch or channel out."
+                "A curve holds a missing or infinite value, and splines need every value finite. "
+                    + "Leave that stretch or channel out."
             );
 
-    /// <summary>[spline, position], by the recursion of Cox and de Boor. The right end belongs to the last interval.</summary>
+    /// <summary>
+    /// [spline, position], by the recursion of Cox and de Boor.
+    /// The right end belongs to the last interval.
+    /// </summary>
     public Matrix<double> At(double[] positions)
     {
         Matrix<double> values = CreateMatrix.Dense<double>(Count, positions.Length);
@@ -88,10 +101,11 @@ internal sealed class SplineBasis
                 double carried = 0;
                 for (int i = 0; i < degree; i++)
                 {
-                    double right = Knot(first + 4 + i),
-                        left = Knot(first + 4 + i - degree),
-                        share = active[i] / (right - left);
-                    (active[i], carried) = (carried + ((right - x) * share), (x - left) * share);
+                    double right = Knot(first + 4 + i);
+                    double left = Knot(first + 4 + i - degree);
+                    double share = active[i] / (right - left);
+                    active[i] = carried + ((right - x) * share);
+                    carried = (x - left) * share;
                 }
 
                 active[degree] = carried;

@@ -4,7 +4,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Vidal's baseline cross-validation (§4.1), as its algorithm box has it. It is fragile, so its choice is only advice.</summary>
+/// <summary>
+/// Vidal's baseline cross-validation (§4.1), as its algorithm box has it.
+/// It is fragile, so its choice is only advice.
+/// </summary>
 /// <param name="Scores">[q − 1][λ].</param>
 internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
 {
@@ -21,7 +24,8 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
 
     public string? Warning =>
         Best.Lambda == Lambdas[0] || Best.Lambda == Lambdas[^1]
-            ? $"Baseline cross-validation is lowest at lambda {Best.Lambda:G3}, an edge of its grid, so it has found no real minimum. Keep to --cutoff."
+            ? $"Baseline cross-validation is lowest at lambda {Best.Lambda:G3}, an edge of its grid, "
+                + "so it has found no real minimum. Keep to --cutoff."
             : null;
 
     /// <param name="coefficients">[curve, spline].</param>
@@ -34,9 +38,13 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
     )
     {
         // q runs up to j0, the first local maximum of the differences between the eigenvalues (§5).
-        double[] values =
-                pca.Fit(coefficients, 0, Math.Min(MostComponents + 1, coefficients.RowCount - 1), shrink).Values,
-            falls = [.. values.Zip(values.Skip(1), (a, b) => a - b)];
+        double[] values = pca.Fit(
+            coefficients,
+            0,
+            Math.Min(MostComponents + 1, coefficients.RowCount - 1),
+            shrink
+        ).Values;
+        double[] falls = [.. values.Zip(values.Skip(1), (a, b) => a - b)];
         int most =
             1
             + Enumerable.Range(0, falls.Length).FirstOrDefault(j => j == falls.Length - 1 || falls[j] >= falls[j + 1]);
@@ -53,7 +61,9 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
         return new BaselineValidation(lambdas, CreateMatrix.DenseOfRowArrays(byLambda).ToColumnArrays());
     }
 
-    /// <summary>E for q = 1, 2, ...: the coefficients of the curves rebuilt at λ, less those rebuilt at λ + 0.1.</summary>
+    /// <summary>
+    /// E for q = 1, 2, ...: the coefficients of the curves rebuilt at λ, less those rebuilt at λ + 0.1.
+    /// </summary>
     public static IEnumerable<Matrix<double>> Differences(
         SmoothedPca pca,
         Matrix<double> coefficients,
@@ -62,9 +72,9 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
         bool shrink
     )
     {
-        Matrix<double> coordinates = coefficients.Times(pca.Basis.Root),
-            here = pca.Fit(coefficients, lambda, most, shrink).Vectors,
-            next = pca.Fit(coefficients, lambda + Increment, most, shrink).Vectors;
+        Matrix<double> coordinates = coefficients.Times(pca.Basis.Root);
+        Matrix<double> here = pca.Fit(coefficients, lambda, most, shrink).Vectors;
+        Matrix<double> next = pca.Fit(coefficients, lambda + Increment, most, shrink).Vectors;
         Matrix<double> Rebuilt(Matrix<double> vectors) => coordinates.Times(vectors).Times(vectors.Transpose());
         return Enumerable
             .Range(1, most)
@@ -80,8 +90,8 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
     {
         Matrix<double> covariance = SmoothedPca.ShrunkCovariance(difference);
         covariance.SetDiagonal(covariance.Diagonal() + ((1e-10 * covariance.Diagonal().Maximum()) + 1e-300));
-        Matrix<double> factor = covariance.Cholesky().Factor,
-            rescaled = difference.Clone();
+        Matrix<double> factor = covariance.Cholesky().Factor;
+        Matrix<double> rescaled = difference.Clone();
         for (int k = factor.RowCount - 1; k >= 0; k--)
         {
             for (int later = k + 1; later < factor.RowCount; later++)

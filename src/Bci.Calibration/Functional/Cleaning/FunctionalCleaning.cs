@@ -6,10 +6,15 @@ using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Vidal's artifact removal, epoch by epoch: each channel loses its projection on the smoothest strong components (13).</summary>
+/// <summary>
+/// Vidal's artifact removal, epoch by epoch:
+/// each channel loses its projection on the smoothest strong components (13).
+/// </summary>
 /// <remarks>
-/// Our choices: the artifact is subtracted from the raw samples, since the paper's spline residual is silently low-passed.
-/// Each channel is measured from its median, so offsets stay. Epochs overlap by half and are cross-faded, so no step appears.
+/// Our choices: the artifact is subtracted from the raw samples, since the paper's spline residual is silently
+/// low-passed.
+/// Each channel is measured from its median, so offsets stay.
+/// Epochs overlap by half and are cross-faded, so no step appears.
 /// </remarks>
 internal static class FunctionalCleaning
 {
@@ -37,8 +42,8 @@ internal static class FunctionalCleaning
             )
         );
         int[] starts = [.. Starts(recording, channels, length)];
-        double[] fade = [.. Enumerable.Range(0, length).Select(n => Math.Pow(double.SinPi((n + 0.5) / length), 2))],
-            cover = new double[recording.Length];
+        double[] fade = [.. Enumerable.Range(0, length).Select(n => Math.Pow(double.SinPi((n + 0.5) / length), 2))];
+        double[] cover = new double[recording.Length];
         Array.ForEach(starts, start =>
             TensorPrimitives.Add<double>(cover.AsSpan(start, length), fade, cover.AsSpan(start, length))
         );
@@ -51,8 +56,8 @@ internal static class FunctionalCleaning
             Matrix<double> epoch = recording.Epoch(start, length, channels)!.Transpose();
             epoch = epoch.Minus([.. epoch.ToColumnArrays().Select(ArrayStatistics.MedianInplace)]).Transpose();
             (Matrix<double> coordinates, Matrix<double> directions) = ica.Decompose(epoch);
-            Matrix<double> weights = coordinates.Times(directions),
-                artifact = weights.Times(ica.Courses(directions));
+            Matrix<double> weights = coordinates.Times(directions);
+            Matrix<double> artifact = weights.Times(ica.Courses(directions));
             largest = weights.Inner(weights) is var size && size <= largest?.Size ? largest : (size, epoch, weights);
             for (int n = 0; n < length; n++)
             {
@@ -68,7 +73,8 @@ internal static class FunctionalCleaning
         if (largest is not { } worst)
         {
             throw new BadInputException(
-                $"'{recording.Name}' has no {options.EpochSeconds} s without a gap or a missing value, and an epoch needs that. Shorten --epoch, or leave broken channels out with --channels."
+                $"'{recording.Name}' has no {options.EpochSeconds} s without a gap or a missing value, "
+                    + "and an epoch needs that. Shorten --epoch, or leave broken channels out with --channels."
             );
         }
 
@@ -84,10 +90,12 @@ internal static class FunctionalCleaning
         string?[] warnings =
         [
             cover.Count(weight => weight == 0) is > 0 and var left
-                ? $"{left / recording.RateHz:0.##} s are left as they were: they hold missing values, or lie in stretches shorter than an epoch."
+                ? $"{left / recording.RateHz:0.##} s are left as they were: they hold missing values, "
+                    + "or lie in stretches shorter than an epoch."
                 : null,
             channels.Length < 8
-                ? $"With {channels.Length} channels a component is little more than one of them, so brain signal goes too. Functional ICA is meant for 8 or more."
+                ? $"With {channels.Length} channels a component is little more than one of them, "
+                    + "so brain signal goes too. Functional ICA is meant for 8 or more."
                 : null,
             validation?.Warning,
         ];
@@ -112,7 +120,8 @@ internal static class FunctionalCleaning
             : options.EpochSeconds is not (>= 1 and <= 10)
                 ? $"An epoch of {options.EpochSeconds} s is out of range. Choose 1 to 10 s."
             : options.Remove is not null
-                ? "Functional ICA finds new components in every epoch, so --remove cannot name them. Use --components, or --method picard."
+                ? "Functional ICA finds new components in every epoch, so --remove cannot name them. "
+                    + "Use --components, or --method picard."
             : options.Lambda is not (null or (>= 0 and < double.PositiveInfinity))
                 ? $"A lambda of {options.Lambda} is out of range. Choose a finite one of 0 or more."
             : null;
@@ -134,7 +143,8 @@ internal static class FunctionalCleaning
                     options.CutoffHz >= 0.1 && options.CutoffHz <= highestHz
                         ? pca.LambdaFor(options.CutoffHz)
                         : throw new BadInputException(
-                            $"A cutoff of {options.CutoffHz} Hz is out of range. Choose 0.1 to {Math.Floor(highestHz)} Hz; 3 is usual."
+                            $"A cutoff of {options.CutoffHz} Hz is out of range. "
+                                + $"Choose 0.1 to {Math.Floor(highestHz)} Hz; 3 is usual."
                         )
                 )
         );

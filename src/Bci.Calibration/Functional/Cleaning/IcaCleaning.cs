@@ -5,7 +5,10 @@ using Bci.Core.Signals;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Removes components of an ordinary ICA. It is fitted above 1 Hz, as by <c>bci ica --high-pass 1</c>, and applied to the unfiltered signal.</summary>
+/// <summary>
+/// Removes components of an ordinary ICA. It is fitted above 1 Hz, as by <c>bci ica --high-pass 1</c>, and applied to
+/// the unfiltered signal.
+/// </summary>
 internal static class IcaCleaning
 {
     private const double FitAboveHz = 1;
@@ -30,7 +33,8 @@ internal static class IcaCleaning
         if (options.Remove?.Where(number => number < 1 || number > count).ToArray() is [var unknown, ..])
         {
             throw new BadInputException(
-                $"There is no component {unknown} to remove. Choose from 1 to {count}, as 'bci ica --high-pass 1' numbers them."
+                $"There is no component {unknown} to remove. "
+                    + $"Choose from 1 to {count}, as 'bci ica --high-pass 1' numbers them."
             );
         }
 
@@ -55,8 +59,8 @@ internal static class IcaCleaning
         ];
         foreach (RemovedComponent component in removed)
         {
-            double[] source = Source(ica, component.Number - 1, recording.Samples, recording.Width, channels),
-                map = [.. component.Map];
+            double[] source = Source(ica, component.Number - 1, recording.Samples, recording.Width, channels);
+            double[] map = [.. component.Map];
             double mean = source.Where(double.IsFinite).Average();
             for (int t = 0; t < source.Length; t++)
             {
@@ -71,10 +75,12 @@ internal static class IcaCleaning
         [
             ica.Converged
                 ? null
-                : $"ICA had not converged after {ica.Iterations} iterations, so a removed component may hold brain signal too. Try fewer --components.",
+                : $"ICA had not converged after {ica.Iterations} iterations, "
+                    + "so a removed component may hold brain signal too. Try fewer --components.",
             removed.Length > 0
                 ? null
-                : "No component looks like an artifact, so the signal is unchanged. See them all with 'bci ica --high-pass 1 --report', and name some with --remove.",
+                : "No component looks like an artifact, so the signal is unchanged. "
+                    + "See them all with 'bci ica --high-pass 1 --report', and name some with --remove.",
             input.Samples.Chunk(channels.Length).Count(sample => !TensorPrimitives.IsFiniteAll<float>(sample))
                 is > 0
                     and var missing
@@ -95,7 +101,8 @@ internal static class IcaCleaning
             ];
         double Share(double lowHz, double highHz) => Band(lowHz, highHz).Sum() / component.Density.Sum();
 
-        // Fp, AF and F7/F8 lie more than half way from the ears to the nose. Without positions, only the spikiness of blinks is left to go by.
+        // Fp, AF and F7/F8 lie more than half way from the ears to the nose.
+        // Without positions, only the spikiness of blinks is left to go by.
         bool eyelike = Montage.PositionOf(channels[TensorPrimitives.IndexOfMaxMagnitude<double>(component.Map)])
             is { } peak
             ? peak.Y > 0.55 && peak.Z < 0.45

@@ -16,8 +16,8 @@ internal sealed record PowerChange(double[] FrequenciesHz, Matrix<double> Before
         CancellationToken cancellation
     )
     {
-        int length = before.SamplesIn(1),
-            windows = 0;
+        int length = before.SamplesIn(1);
+        int windows = 0;
         var periodogram = Periodogram.Between(
             0,
             Math.Min(HighestHz, before.RateHz / 2),
@@ -25,8 +25,8 @@ internal sealed record PowerChange(double[] FrequenciesHz, Matrix<double> Before
             before.RateHz,
             hann: true
         );
-        Matrix<double> first = CreateMatrix.Dense<double>(channels.Length, periodogram.FrequenciesHz.Length),
-            second = first.Clone();
+        Matrix<double> first = CreateMatrix.Dense<double>(channels.Length, periodogram.FrequenciesHz.Length);
+        Matrix<double> second = first.Clone();
         foreach (int start in before.EpochStarts(length, length / 2))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -35,11 +35,9 @@ internal sealed record PowerChange(double[] FrequenciesHz, Matrix<double> Before
                 && after.Epoch(start, length, channels) is { } cleaned
             )
             {
-                (first, second, windows) = (
-                    first + periodogram.Of(original),
-                    second + periodogram.Of(cleaned),
-                    windows + 1
-                );
+                first = first + periodogram.Of(original);
+                second = second + periodogram.Of(cleaned);
+                windows = windows + 1;
             }
         }
 

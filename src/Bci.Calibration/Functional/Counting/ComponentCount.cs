@@ -12,7 +12,9 @@ public sealed record CountCriterion(string Name, int Choice, int FirstOrder, IRe
 
 /// <param name="Components">The commonest vote; a tie goes to the smaller.</param>
 /// <param name="Votes">CW_ICA's answer for each random split of the channels.</param>
-/// <param name="Criteria">CW_ICA, with its statistic averaged over the splits, and then its rivals, which only advise.</param>
+/// <param name="Criteria">
+/// CW_ICA, with its statistic averaged over the splits, and then its rivals, which only advise.
+/// </param>
 public sealed record ComponentVote(
     int Components,
     IReadOnlyList<int> Votes,
@@ -20,7 +22,9 @@ public sealed record ComponentVote(
     IReadOnlyList<string> Warnings
 );
 
-/// <param name="MostComponents">The largest order tried; half the channels and the rank of each half are limits too.</param>
+/// <param name="MostComponents">
+/// The largest order tried; half the channels and the rank of each half are limits too.
+/// </param>
 /// <param name="Method">A name from <see cref="IcaMethods.Names"/>.</param>
 /// <param name="KnownSource">[sample]: a source measured apart, such as EOG. It adds the criterion ICA_corr_y.</param>
 public sealed record CountOptions(
@@ -33,7 +37,8 @@ public sealed record CountOptions(
 /// <summary>Says how many components to ask ICA for, by CW_ICA and four rivals (Yi ch. 3).</summary>
 /// <remarks>
 /// CW_ICA (§3.3.1) runs ICA on two random halves of the channels. Up to the true order each component of one half has a
-/// partner in the other; one order further, the worst match collapses. Each split votes for the order before its largest drop.
+/// partner in the other; one order further, the worst match collapses.
+/// Each split votes for the order before its largest drop.
 /// </remarks>
 public static class ComponentCount
 {
@@ -52,7 +57,8 @@ public static class ComponentCount
         FitContext? context = null
     )
     {
-        (options, context) = (options ?? new CountOptions(), context ?? new FitContext());
+        options = options ?? new CountOptions();
+        context = context ?? new FitContext();
         int[] rows = CompleteRows(samples, channelCount, options);
         Matrix<double> all = CreateMatrix.Dense<double>(channelCount, rows.Length);
         for (int t = 0; t < rows.Length; t++)
@@ -62,8 +68,8 @@ public static class ComponentCount
 
         int kept = Math.Min(rows.Length, MostSamples);
         int[] thinned = [.. Enumerable.Range(0, kept).Select(i => (int)((long)i * rows.Length / kept))];
-        Matrix<double> signal = all.Transpose(),
-            few = signal.Rows(thinned).Transpose();
+        Matrix<double> signal = all.Transpose();
+        Matrix<double> few = signal.Rows(thinned).Transpose();
         var random = new Random(context.Seed);
         OrderSweep[][] halves =
         [
@@ -73,7 +79,8 @@ public static class ComponentCount
         if (most < 3)
         {
             throw new BadInputException(
-                $"Half of these channels have rank {most}, and counting components needs 3. Leave out flat and copied channels, or give --components a number."
+                $"Half of these channels have rank {most}, and counting components needs 3. "
+                    + "Leave out flat and copied channels, or give --components a number."
             );
         }
 
@@ -139,11 +146,14 @@ public static class ComponentCount
     {
         string? fault =
             channels < FewestChannels
-                ? $"Counting components needs at least {FewestChannels} channels, and there are {channels}. Give --components a number."
+                ? $"Counting components needs at least {FewestChannels} channels, and there are {channels}. "
+                    + "Give --components a number."
             : options.MostComponents < 3 || options.Splits < 1
-                ? $"Counting needs at least 1 split and orders up to 3, not {options.Splits} and {options.MostComponents}."
+                ? "Counting needs at least 1 split and orders up to 3, "
+                    + $"not {options.Splits} and {options.MostComponents}."
             : !options.KnownSource.IsEmpty && options.KnownSource.Length != samples.Length / channels
-                ? $"The known source has {options.KnownSource.Length} samples and the signal {samples.Length / channels}. They must be as long."
+                ? $"The known source has {options.KnownSource.Length} samples and the signal "
+                    + $"{samples.Length / channels}. They must be as long."
             : null;
         List<int> rows = [];
         for (int t = 0; fault is null && t < samples.Length / channels; t++)

@@ -16,14 +16,20 @@ internal sealed class OrderSweep
     /// <param name="channels">[channel, sample].</param>
     public OrderSweep(Matrix<double> channels, string method)
     {
-        (_channels, _method) = (channels, IcaMethods.Find(method));
+        _channels = channels;
+        _method = IcaMethods.Find(method);
         Rank = new WhitenedSignal(channels.Transpose().ToFloats(), channels.RowCount, 1).Rank;
     }
 
     public int Rank { get; }
 
-    /// <summary>From the absolute Spearman correlations between two blocks' components, for each order from 2 on.</summary>
-    /// <returns>Yi (3.4), the smallest of the column maxima; and for ICA-by-blocks (§3.2.4), the q-th largest of all.</returns>
+    /// <summary>
+    /// From the absolute Spearman correlations between two blocks' components, for each order from 2 on.
+    /// </summary>
+    /// <returns>
+    /// Yi (3.4), the smallest of the column maxima;
+    /// and for ICA-by-blocks (§3.2.4), the q-th largest of all.
+    /// </returns>
     public static (double[] WorstMatch, double[] Blocks) Compare(
         OrderSweep first,
         OrderSweep second,
@@ -31,8 +37,8 @@ internal sealed class OrderSweep
         FitContext context
     )
     {
-        List<double> worst = [],
-            blocks = [];
+        List<double> worst = [];
+        List<double> blocks = [];
         foreach (
             (Matrix<double> a, Matrix<double> b) in first.Sources(most, context).Zip(second.Sources(most, context))
         )
@@ -46,7 +52,9 @@ internal sealed class OrderSweep
         return ([.. worst], [.. blocks]);
     }
 
-    /// <summary>ICA_corr_y (§3.2.3): for each order from 2 on, the best absolute correlation of a component with a known source.</summary>
+    /// <summary>
+    /// ICA_corr_y (§3.2.3): for each order from 2 on, the best absolute correlation of a component with a known source.
+    /// </summary>
     public double[] Follow(double[] known, int most, FitContext context) =>
         [
             .. Sources(most, context)
@@ -55,8 +63,8 @@ internal sealed class OrderSweep
 
     private static Matrix<double> Ranked(Matrix<double> sources)
     {
-        int[] all = [.. Enumerable.Range(0, sources.RowCount)],
-            order = new int[all.Length];
+        int[] all = [.. Enumerable.Range(0, sources.RowCount)];
+        int[] order = new int[all.Length];
         for (int k = 0; k < sources.ColumnCount; k++)
         {
             Span<double> source = sources.ColumnSpan(k);
@@ -77,8 +85,8 @@ internal sealed class OrderSweep
         context = context with { Progress = null };
 
         // The principal components are found once; each order takes the leading ones.
-        Matrix<double> centred = _channels.Transpose().Centred(),
-            principal = centred.Times(Axes.OfCentred(centred, most).Vectors);
+        Matrix<double> centred = _channels.Transpose().Centred();
+        Matrix<double> principal = centred.Times(Axes.OfCentred(centred, most).Vectors);
         for (int order = 2; order <= most; order++)
         {
             Matrix<double> leading = principal.SubMatrix(0, principal.RowCount, 0, order);

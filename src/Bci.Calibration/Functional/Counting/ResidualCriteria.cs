@@ -4,29 +4,31 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Bci.Calibration.Functional;
 
 /// <summary>Durbin-Watson (Yi 3.1) and KMO (3.2–3.3) of what q components leave over.</summary>
-/// <remarks>ICA only rotates the q principal components, so the residual is that of PCA and follows from two covariances.</remarks>
+/// <remarks>
+/// ICA only rotates the q principal components, so the residual is that of PCA and follows from two covariances.
+/// </remarks>
 internal static class ResidualCriteria
 {
     /// <param name="signal">[sample, channel], in order of time.</param>
     /// <returns>Each for 1 to <paramref name="most"/> components.</returns>
     public static (double[] DurbinWatson, double[] Kmo) Of(Matrix<double> signal, int most)
     {
-        int samples = signal.RowCount,
-            channels = signal.ColumnCount;
-        Matrix<double> scatter = signal.Centred().Scatter(),
-            axes = Axes.OfSymmetric(scatter).Vectors;
+        int samples = signal.RowCount;
+        int channels = signal.ColumnCount;
+        Matrix<double> scatter = signal.Centred().Scatter();
+        Matrix<double> axes = Axes.OfSymmetric(scatter).Vectors;
         Matrix<double> stepScatter = (
             signal.SubMatrix(1, samples - 1, 0, channels) - signal.SubMatrix(0, samples - 1, 0, channels)
         ).Scatter();
         double floor = CurveMatrices.RankTolerance * scatter.Diagonal().Maximum();
-        double[] durbinWatson = new double[most],
-            kmo = new double[most];
+        double[] durbinWatson = new double[most];
+        double[] kmo = new double[most];
         for (int order = 1; order <= most; order++)
         {
-            Matrix<double> rest = axes.SubMatrix(0, channels, order, channels - order),
-                projector = rest.Times(rest.Transpose());
-            Matrix<double> residual = projector.Times(scatter).Times(projector),
-                steps = projector.Times(stepScatter).Times(projector);
+            Matrix<double> rest = axes.SubMatrix(0, channels, order, channels - order);
+            Matrix<double> projector = rest.Times(rest.Transpose());
+            Matrix<double> residual = projector.Times(scatter).Times(projector);
+            Matrix<double> steps = projector.Times(stepScatter).Times(projector);
             durbinWatson[order - 1] = Enumerable
                 .Range(0, channels)
                 .Where(c => residual[c, c] > floor)
@@ -34,10 +36,11 @@ internal static class ResidualCriteria
                 .DefaultIfEmpty(2)
                 .Average();
 
-            // The residual has lost q dimensions, so the partial correlations need a pseudo-inverse. (3.3) prints a sum under the root; it is a product.
+            // The residual has lost q dimensions, so the partial correlations need a pseudo-inverse.
+            // (3.3) prints a sum under the root; it is a product.
             Matrix<double> correlations = UnitDiagonal(residual, floor);
-            double plain = OffDiagonalSquares(correlations),
-                partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
+            double plain = OffDiagonalSquares(correlations);
+            double partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
             kmo[order - 1] = plain > 0 ? plain / (plain + partial) : 0.5;
         }
 

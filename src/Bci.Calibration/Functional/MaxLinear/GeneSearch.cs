@@ -11,23 +11,31 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
     private const int ShortChromosome = 20;
     private const double ClassicalRate = 0.05;
 
-    /// <summary>The best loss after each generation, or after as many steps of annealing as a generation has members.</summary>
+    /// <summary>
+    /// The best loss after each generation, or after as many steps of annealing as a generation has members.
+    /// </summary>
     public List<double> History { get; } = [];
 
-    /// <summary>(3.1)–(3.3): the chance of being a parent is proportional to the worst loss less one's own; even if all are equal.</summary>
+    /// <summary>
+    /// (3.1)–(3.3): the chance of being a parent is proportional to the worst loss less one's own;
+    /// even if all are equal.
+    /// </summary>
     public static double[] Chances(double[] losses)
     {
-        double worst = losses.Max(),
-            total = losses.Sum(loss => worst - loss);
+        double worst = losses.Max();
+        double total = losses.Sum(loss => worst - loss);
         return Array.ConvertAll(losses, loss => total > 0 ? (worst - loss) / total : 1.0 / losses.Length);
     }
 
-    /// <summary>§3.2.3. Kinds 0 to 5: one-point, two-point, reduced surrogate, uniform, average, discrete. The last two give one child.</summary>
+    /// <summary>
+    /// §3.2.3. Kinds 0 to 5: one-point, two-point, reduced surrogate, uniform, average, discrete.
+    /// The last two give one child.
+    /// </summary>
     public static double[][] Cross(int kind, double[] mother, double[] father, Random random)
     {
-        int count = mother.Length,
-            cut = random.Next(count),
-            second = kind == 1 ? random.Next(count) : count;
+        int count = mother.Length;
+        int cut = random.Next(count);
+        int second = kind == 1 ? random.Next(count) : count;
         if (
             kind == 2
             && Enumerable.Range(0, count).Where(gene => mother[gene] != father[gene]).ToArray()
@@ -38,12 +46,12 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
         }
 
         (cut, second) = (Math.Min(cut, second), Math.Max(cut, second));
-        double[] first = new double[count],
-            other = new double[count];
+        double[] first = new double[count];
+        double[] other = new double[count];
         for (int gene = 0; gene < count; gene++)
         {
-            bool averaged = kind == 4 || (kind < 3 && (gene == cut || gene == second)),
-                swapped = kind < 3 ? gene > cut && gene < second : kind != 4 && random.Next(2) == 0;
+            bool averaged = kind == 4 || (kind < 3 && (gene == cut || gene == second));
+            bool swapped = kind < 3 ? gene > cut && gene < second : kind != 4 && random.Next(2) == 0;
             double mean = (mother[gene] + father[gene]) / 2;
             (first[gene], other[gene]) =
                 averaged ? (mean, mean)
@@ -86,10 +94,12 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
                 );
             }
 
-            (members, losses) = ([.. next], [best, .. next.Skip(1).Select(model.Loss)]);
+            members = [.. next];
+            losses = [best, .. next.Skip(1).Select(model.Loss)];
             History.Add(losses.Min());
 
-            // §3.2.4: the rate rises while the fit improves and falls when it stalls. The paper means it this way round.
+            // §3.2.4: the rate rises while the fit improves and falls when it stalls.
+            // The paper means it this way round.
             stalls = History[^1] < best ? 0 : stalls + 1;
             rate = erd
                 ? Math.Clamp(
@@ -111,10 +121,10 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
     // One gene changes in each step, while the temperature falls from 5 to 5e-4.
     private double[] Anneal(int generations)
     {
-        double[] genes = FirstGenes(),
-            best = [.. genes];
-        double loss = model.Loss(genes),
-            lowest = loss;
+        double[] genes = FirstGenes();
+        double[] best = [.. genes];
+        double loss = model.Loss(genes);
+        double lowest = loss;
         for (int generation = 0; generation < generations && goOn((double)generation / generations); generation++)
         {
             double temperature = 5 * Math.Pow(1e-4, (double)generation / generations);
@@ -141,8 +151,9 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
         start?.Draw(model.Genes, random)
         ?? Array.ConvertAll(model.Genes, gene => gene.Low + (random.NextDouble() * (gene.High - gene.Low)));
 
-    // Each gene mutates with the given chance; the gaps between those that do are geometric. In a long chromosome the chance
-    // is lowered so that as few genes change as in a short one, since a child with dozens of changes is never better.
+    // Each gene mutates with the given chance; the gaps between those that do are geometric. In a long chromosome the
+    // chance is lowered so that as few genes change as in a short one, since a child with dozens of changes is never
+    // better.
     private double[] Mutated(double[] genes, double rate)
     {
         double scale = 1 / Math.Log(1 - (rate * Math.Min(1, (double)ShortChromosome / genes.Length)));

@@ -30,8 +30,12 @@ public sealed record MaxIcaRanges(
 
 /// <param name="Components">Null takes those that hold 90% of the variance in PCA, from 2 to 5.</param>
 /// <param name="Sines">In each component.</param>
-/// <param name="TimeLimitSeconds">For each piece. A fit that it cuts short depends on the speed of the machine, and not on the seed alone.</param>
-/// <param name="Ranges">Null searches up to 30 Hz, with weights and offset scaled to the signal, and starts from its spectrum.</param>
+/// <param name="TimeLimitSeconds">
+/// For each piece. A fit that it cuts short depends on the speed of the machine, and not on the seed alone.
+/// </param>
+/// <param name="Ranges">
+/// Null searches up to 30 Hz, with weights and offset scaled to the signal, and starts from its spectrum.
+/// </param>
 public sealed record MaxIcaOptions(
     int? Components = null,
     int Sines = 5,
@@ -45,7 +49,9 @@ public sealed record MaxIcaOptions(
 
 /// <param name="Weights">[channel].</param>
 /// <param name="Course">[sample].</param>
-/// <param name="WinningShare">Of all values of all channels. A component that never wins is not determined by the data.</param>
+/// <param name="WinningShare">
+/// Of all values of all channels. A component that never wins is not determined by the data.
+/// </param>
 public sealed record MaxIcaComponent(
     IReadOnlyList<double> FrequenciesHz,
     IReadOnlyList<double> Weights,
@@ -68,14 +74,21 @@ public sealed record MaxIcaPiece(
     bool TimedOut
 );
 
-/// <summary>Splits signals into rhythms of which the strongest wins at each moment, instead of all adding up (Guo, Algorithm 3).</summary>
+/// <summary>
+/// Splits signals into rhythms of which the strongest wins at each moment, instead of all adding up (Guo, Algorithm 3).
+/// </summary>
 public static class MaxIca
 {
     private const int FewestSamples = 32;
 
-    /// <summary>Fits each whole piece on its own; samples after the last are left out. Signals shorter than a piece are one piece.</summary>
+    /// <summary>
+    /// Fits each whole piece on its own; samples after the last are left out.
+    /// Signals shorter than a piece are one piece.
+    /// </summary>
     /// <param name="channels">[channel][sample].</param>
-    /// <exception cref="BadInputException">A value is not finite, the signal is flat or short, or an option is out of range.</exception>
+    /// <exception cref="BadInputException">
+    /// A value is not finite, the signal is flat or short, or an option is out of range.
+    /// </exception>
     public static IReadOnlyList<MaxIcaPiece> Fit(
         IReadOnlyList<double[]> channels,
         double sampleRateHz,
@@ -83,7 +96,8 @@ public static class MaxIca
         FitContext? context = null
     )
     {
-        (options, context) = (options ?? new MaxIcaOptions(), context ?? new FitContext());
+        options = options ?? new MaxIcaOptions();
+        context = context ?? new FitContext();
         Matrix<double> signal = CurveMatrices.FromRows(channels);
         int length = Math.Min(options.PieceSamples, signal.ColumnCount);
         Check(signal, length, sampleRateHz, options);
@@ -115,15 +129,18 @@ public static class MaxIca
         return pieces;
     }
 
-    /// <summary>Ranges that suit a signal: a sum of n unit sines has the deviation √(n/2), and a maximum lies above its terms' mean.</summary>
+    /// <summary>
+    /// Ranges that suit a signal: a sum of n unit sines has the deviation √(n/2), and a maximum lies above its terms'
+    /// mean.
+    /// </summary>
     internal static MaxIcaRanges RangesFor(
         IReadOnlyList<double[]> channels,
         int sines,
         (double Low, double High) frequencyHz
     )
     {
-        double deviation = channels.Max(channel => channel.PopulationStandardDeviation()),
-            mean = channels.Average(channel => channel.Average());
+        double deviation = channels.Max(channel => channel.PopulationStandardDeviation());
+        double mean = channels.Average(channel => channel.Average());
         return new MaxIcaRanges(
             frequencyHz,
             (0, 2 * deviation / Math.Sqrt(sines / 2.0)),
@@ -148,8 +165,8 @@ public static class MaxIca
         SignalStart? start = ranges.StartFromSignal
             ? new(channels, rateHz, options.Components!.Value, options.Sines, ranges.FrequencyHz)
             : null;
-        int workers = Math.Min(Environment.ProcessorCount, options.Restarts),
-            rounds = (options.Restarts + workers - 1) / workers;
+        int workers = Math.Min(Environment.ProcessorCount, options.Restarts);
+        int rounds = (options.Restarts + workers - 1) / workers;
         var runs = new (double Loss, double[] Genes, List<double> History)[options.Restarts];
         var progress = new SharedProgress(context.Progress, options.Restarts);
         bool timedOut = false;
@@ -209,11 +226,13 @@ public static class MaxIca
             length is < FewestSamples or > 10_000
                 ? $"A piece of {length} samples is out of range. MaxICA needs {FewestSamples} to 10000."
             : !signal.IsFinite()
-                ? "The signal holds a missing or infinite value, and MaxICA needs every value finite. Choose another stretch, or other channels."
+                ? "The signal holds a missing or infinite value, and MaxICA needs every value finite. "
+                    + "Choose another stretch, or other channels."
             : signal.EnumerateRows().All(channel => channel.Maximum() == channel.Minimum())
                 ? "Every channel is flat, so there is nothing to fit. Check the choice of channels."
             : options.Components is < 1 or > 12 || options.Sines is < 1 or > 50
-                ? $"MaxICA fits 1 to 12 components of 1 to 50 sines, not {(object?)options.Components ?? "some"} of {options.Sines}."
+                ? "MaxICA fits 1 to 12 components of 1 to 50 sines, "
+                    + $"not {(object?)options.Components ?? "some"} of {options.Sines}."
             : options.Generations < 1 || options.Restarts is < 1 or > 1000 || !(options.TimeLimitSeconds > 0)
                 ? "MaxICA needs at least 1 generation, 1 to 1000 restarts and a time limit above 0 s."
             : !(rateHz > 0) ? $"A rate of {rateHz} Hz is impossible. Give one above 0."

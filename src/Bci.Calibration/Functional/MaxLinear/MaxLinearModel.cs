@@ -4,21 +4,24 @@ using Bci.Calibration.Numerics;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Guo (2.11)–(2.12) on one piece: channel j is max_k b_jk·S_k(t) plus one offset, where S_k is a sum of unit sines.</summary>
+/// <summary>
+/// Guo (2.11)–(2.12) on one piece:
+/// channel j is max_k b_jk·S_k(t) plus one offset, where S_k is a sum of unit sines.
+/// </summary>
 /// <remarks>
-/// The genes are the (α, β) pairs, then b row by row, then the offset (§3.2.1). Time is centred on the piece, so that errors
-/// of frequency and phase separate. It owns its scratch space: one instance serves one thread.
+/// The genes are the (α, β) pairs, then b row by row, then the offset (§3.2.1). Time is centred on the piece, so that
+/// errors of frequency and phase separate. It owns its scratch space: one instance serves one thread.
 /// </remarks>
 internal sealed class MaxLinearModel
 {
-    private readonly int _components,
-        _sines,
-        _channels,
-        _samples,
-        _padded;
-    private readonly float[] _data,
-        _sources,
-        _real;
+    private readonly int _components;
+    private readonly int _sines;
+    private readonly int _channels;
+    private readonly int _samples;
+    private readonly int _padded;
+    private readonly float[] _data;
+    private readonly float[] _sources;
+    private readonly float[] _real;
     private readonly double _stepSeconds;
 
     /// <param name="channels">[channel][sample].</param>
@@ -30,13 +33,11 @@ internal sealed class MaxLinearModel
         MaxIcaRanges ranges
     )
     {
-        (_components, _sines, _channels, _samples, _stepSeconds) = (
-            components,
-            sines,
-            channels.Count,
-            channels[0].Length,
-            1 / sampleRateHz
-        );
+        _components = components;
+        _sines = sines;
+        _channels = channels.Count;
+        _samples = channels[0].Length;
+        _stepSeconds = 1 / sampleRateHz;
         _padded = Wide.RoundUp(_samples);
         _data =
         [
@@ -44,10 +45,8 @@ internal sealed class MaxLinearModel
                 channel.Select(value => (float)value).Concat(new float[_padded - _samples])
             ),
         ];
-        (_sources, _real) = (
-            new float[components * _padded],
-            [.. Enumerable.Range(0, _padded).Select(n => n < _samples ? 1f : 0)]
-        );
+        _sources = new float[components * _padded];
+        _real = [.. Enumerable.Range(0, _padded).Select(n => n < _samples ? 1f : 0)];
         (double, double, bool)[] pair =
         [
             (2 * Math.PI * ranges.FrequencyHz.Low, 2 * Math.PI * ranges.FrequencyHz.High, false),
@@ -71,10 +70,10 @@ internal sealed class MaxLinearModel
     public double Loss(double[] genes)
     {
         Synthesise(genes);
-        Span<Vector512<float>> sources = Wide.Of(_sources),
-            data = Wide.Of(_data),
-            real = Wide.Of(_real),
-            weights = stackalloc Vector512<float>[_components];
+        Span<Vector512<float>> sources = Wide.Of(_sources);
+        Span<Vector512<float>> data = Wide.Of(_data);
+        Span<Vector512<float>> real = Wide.Of(_real);
+        Span<Vector512<float>> weights = stackalloc Vector512<float>[_components];
         var offset = Vector512.Create((float)genes[^1]);
         double loss = 0;
         for (int channel = 0; channel < _channels; channel++)
@@ -107,8 +106,8 @@ internal sealed class MaxLinearModel
     public (MaxIcaComponent[] Components, double[][] Fitted) Describe(double[] genes)
     {
         Synthesise(genes);
-        int[] all = [.. Enumerable.Range(0, _components)],
-            wins = new int[_components];
+        int[] all = [.. Enumerable.Range(0, _components)];
+        int[] wins = new int[_components];
         double Term(int channel, int k, int n) =>
             genes[FirstWeight + (channel * _components) + k] * _sources[(k * _padded) + n];
         double[][] fitted =
@@ -151,16 +150,14 @@ internal sealed class MaxLinearModel
         Array.Clear(_sources);
         for (int sine = 0; sine < _components * _sines; sine++)
         {
-            double step = genes[2 * sine] * _stepSeconds,
-                first = (genes[(2 * sine) + 1] - (step * (_samples - 1) / 2)) % (2 * Math.PI);
+            double step = genes[2 * sine] * _stepSeconds;
+            double first = (genes[(2 * sine) + 1] - (step * (_samples - 1) / 2)) % (2 * Math.PI);
             (Vector512<float> sin, Vector512<float> cos) = Vector512.SinCos(
                 Vector512.CreateSequence((float)first, (float)step)
             );
             (double turnSin, double turnCos) = Math.SinCos(Wide.Count * step);
-            (Vector512<float> s, Vector512<float> c) = (
-                Vector512.Create((float)turnSin),
-                Vector512.Create((float)turnCos)
-            );
+            Vector512<float> s = Vector512.Create((float)turnSin);
+            Vector512<float> c = Vector512.Create((float)turnCos);
             foreach (ref Vector512<float> source in Wide.Of(_sources.AsSpan(sine / _sines * _padded, _padded)))
             {
                 source += sin;

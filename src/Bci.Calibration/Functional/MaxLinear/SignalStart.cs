@@ -5,16 +5,21 @@ using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Our addition: first genes that resemble the signal. From a blind start, hundreds of genes end up fitting worse than a constant.</summary>
-/// <remarks>Each component takes its sines, with their phases, from one channel's spectrum, the stronger ones more often.</remarks>
+/// <summary>
+/// Our addition: first genes that resemble the signal.
+/// From a blind start, hundreds of genes end up fitting worse than a constant.
+/// </summary>
+/// <remarks>
+/// Each component takes its sines, with their phases, from one channel's spectrum, the stronger ones more often.
+/// </remarks>
 internal sealed class SignalStart
 {
     private readonly (double Alpha, double Beta)[][] _sines;
     private readonly double[][] _cumulativePower;
     private readonly double[] _deviations;
     private readonly double _mean;
-    private readonly int _components,
-        _sinesEach;
+    private readonly int _components;
+    private readonly int _sinesEach;
 
     /// <param name="channels">[channel][sample].</param>
     public SignalStart(
@@ -25,8 +30,8 @@ internal sealed class SignalStart
         (double Low, double High) frequencyHz
     )
     {
-        int samples = channels[0].Length,
-            padded = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * samples));
+        int samples = channels[0].Length;
+        int padded = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * samples));
         int[] bins =
         [
             .. Enumerable
@@ -49,7 +54,8 @@ internal sealed class SignalStart
             }),
         ];
 
-        // The transform gives a cosine's phase at the first sample; a gene is a sine's phase in the middle of the piece.
+        // The transform gives a cosine's phase at the first sample;
+        // a gene is a sine's phase in the middle of the piece.
         _sines =
         [
             .. spectra.Select(spectrum =>
@@ -71,12 +77,10 @@ internal sealed class SignalStart
                 return Array.ConvertAll(bins, bin => total += Math.Pow(spectrum[bin].Magnitude, 2) + 1e-30);
             }),
         ];
-        (_deviations, _mean, _components, _sinesEach) = (
-            [.. channels.Select(channel => channel.PopulationStandardDeviation())],
-            channels.Average(channel => channel.Mean()),
-            components,
-            sines
-        );
+        _deviations = [.. channels.Select(channel => channel.PopulationStandardDeviation())];
+        _mean = channels.Average(channel => channel.Mean());
+        _components = components;
+        _sinesEach = sines;
     }
 
     public double[] Draw((double Low, double High, bool Wraps)[] ranges, Random random)

@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Vidal's study has no ground truth, so this plants three blinks and a 10 Hz rhythm in 64 channels, for 3 s at 1 kHz.</summary>
+/// <summary>
+/// Vidal's study has no ground truth, so this plants three blinks and a 10 Hz rhythm in 64 channels, for 3 s at 1 kHz.
+/// </summary>
 internal sealed class BlinkStudy
 {
     private const int Channels = 64;
@@ -57,7 +59,8 @@ internal sealed class BlinkStudy
         );
         return new Reproduction(
             "Bi-smoothed functional ICA (Vidal)",
-            $"{runs} epochs with planted blinks and a 10 Hz rhythm; 230 splines, 1 component unless said. The paper's EEG has no ground truth.",
+            $"{runs} epochs with planted blinks and a 10 Hz rhythm; 230 splines, 1 component unless said. "
+                + "The paper's EEG has no ground truth.",
             [
                 .. cases.SelectMany(
                     (design, d) =>
@@ -90,7 +93,10 @@ internal sealed class BlinkStudy
         return _blink + _rhythm + CreateMatrix.Dense(Channels, Times.Length, (_, _) => random.Noise(2));
     }
 
-    /// <returns>The share of the 10 Hz power that is kept, and of the blink's energy that the same subtraction leaves of the blink alone.</returns>
+    /// <returns>
+    /// The share of the 10 Hz power that is kept, and of the blink's energy that the same subtraction leaves of the
+    /// blink alone.
+    /// </returns>
     public (double RhythmKept, double BlinkLeft, Matrix<double> Cleaned) Clean(
         Matrix<double> epoch,
         double lambda,
@@ -102,11 +108,11 @@ internal sealed class BlinkStudy
             Pca,
             new FunctionalIcaOptions(components, SubspaceMethod.Pfica, Lambda: lambda, Shrink: shrink)
         );
-        Matrix<double> directions = ica.Decompose(epoch).Directions,
-            weighing = Pca.Basis.Fitter.Times(Pca.Basis.Root.Times(directions)),
-            courses = ica.Courses(directions);
-        Matrix<double> cleaned = epoch - epoch.Times(weighing).Times(courses),
-            left = _blink - _blink.Times(weighing).Times(courses);
+        Matrix<double> directions = ica.Decompose(epoch).Directions;
+        Matrix<double> weighing = Pca.Basis.Fitter.Times(Pca.Basis.Root.Times(directions));
+        Matrix<double> courses = ica.Courses(directions);
+        Matrix<double> cleaned = epoch - epoch.Times(weighing).Times(courses);
+        Matrix<double> left = _blink - _blink.Times(weighing).Times(courses);
         double Rhythm(Matrix<double> signal) =>
             Math.Pow(
                 signal

@@ -4,7 +4,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>One of Guo's examples: 1000 points on [0, 50], fitted as one piece. Only §1.1 states that grid; the others borrow it.</summary>
+/// <summary>
+/// One of Guo's examples: 1000 points on [0, 50], fitted as one piece. Only §1.1 states that grid;
+/// the others borrow it.
+/// </summary>
 /// <param name="Linear">The sources add up, so the model is wrong on purpose.</param>
 internal sealed record MaxIcaStudy(
     string Name,
@@ -126,7 +129,8 @@ internal sealed record MaxIcaStudy(
         );
         return new Reproduction(
             "MaxICA (Guo)",
-            $"{runs} data sets of §1.1, where recovered means an RMS error of 0.22 at most and |r| of 0.98 with both sources; one of each other example.",
+            $"{runs} data sets of §1.1, where recovered means an RMS error of 0.22 at most and |r| of 0.98 "
+                + "with both sources; one of each other example.",
             figures,
             [
                 new(

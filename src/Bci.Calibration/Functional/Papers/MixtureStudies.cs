@@ -7,7 +7,10 @@ using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Yi §3.4.1 and §4.3.1: thirty random mixtures of a few sources, for a second at 1 kHz. The paper gives no waveforms; these are ours.</summary>
+/// <summary>
+/// Yi §3.4.1 and §4.3.1: thirty random mixtures of a few sources, for a second at 1 kHz. The paper gives no waveforms;
+/// these are ours.
+/// </summary>
 internal static class MixtureStudies
 {
     private const int Channels = 30;
@@ -111,7 +114,9 @@ internal static class MixtureStudies
     public static FunctionalIca Method(SubspaceMethod method, double lambda = 1e-3) =>
         new(Samples, Samples, new FunctionalIcaOptions(RobustSources, method, Lambda: lambda));
 
-    /// <summary>(4.7): the mean cosine between the magnitude spectra of the sources and of the components matched to them.</summary>
+    /// <summary>
+    /// (4.7): the mean cosine between the magnitude spectra of the sources and of the components matched to them.
+    /// </summary>
     public static double SpectralCosine(double[][] sources, IReadOnlyList<double[]> components) =>
         Scores.Matched([.. sources.Select(Magnitudes)], [.. components.Select(Magnitudes)], Scores.Cosine).Average();
 
@@ -154,10 +159,12 @@ internal static class MixtureStudies
         string Label(int design) =>
             design == 0
                 ? "no outliers"
-                : $"{100 * cases[design].Outliers / (Channels + cases[design].Outliers)}% outliers of SD {cases[design].Deviation}";
+                : $"{100 * cases[design].Outliers / (Channels + cases[design].Outliers)}% outliers of SD "
+                    + $"{cases[design].Deviation}";
         return new Reproduction(
             "Robust functional ICA (Yi ch. 4)",
-            $"{runs} runs of 7 sources in 30 mixtures, with curves of white noise added. The paper's outliers have sizes of 1 to 20.",
+            $"{runs} runs of 7 sources in 30 mixtures, with curves of white noise added. "
+                + "The paper's outliers have sizes of 1 to 20.",
             [
                 .. from d in Enumerable.Range(0, cases.Length)
                 from m in Enumerable.Range(0, 4)
@@ -190,8 +197,8 @@ internal static class MixtureStudies
     // (4.6), normalised.
     private static double LaggedCorrelation(double[] a, double[] b)
     {
-        double[] x = [.. CreateVector.Dense(a) - a.Mean()],
-            y = [.. CreateVector.Dense(b) - b.Mean()];
+        double[] x = [.. CreateVector.Dense(a) - a.Mean()];
+        double[] y = [.. CreateVector.Dense(b) - b.Mean()];
         return Enumerable
             .Range(0, MostLag + 1)
             .Max(lag =>

@@ -6,7 +6,10 @@ using Bci.Core;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Xie's paper has no simulation, so this holds ours, and its worked example on the Bonn segments (Andrzejak et al. 2001).</summary>
+/// <summary>
+/// Xie's paper has no simulation, so this holds ours, and its worked example on the Bonn segments (Andrzejak et al.
+/// 2001).
+/// </summary>
 internal static class SpectraStudy
 {
     private const double BonnRateHz = 173.61;
@@ -15,7 +18,9 @@ internal static class SpectraStudy
     // The letter that begins the files of sets A to E.
     private const string FileLetters = "ZONFS";
 
-    /// <summary>200 windows of noise and a sine near 10 Hz, whose amplitude is 1 in the even ones and 0.5 in the odd ones.</summary>
+    /// <summary>
+    /// 200 windows of noise and a sine near 10 Hz, whose amplitude is 1 in the even ones and 0.5 in the odd ones.
+    /// </summary>
     public static double[][] Windows(int seed)
     {
         var random = new Random(seed);
@@ -25,8 +30,8 @@ internal static class SpectraStudy
                 .Range(0, 200)
                 .Select(w =>
                 {
-                    double hz = 9.5 + random.NextDouble(),
-                        phase = 2 * random.NextDouble();
+                    double hz = 9.5 + random.NextDouble();
+                    double phase = 2 * random.NextDouble();
                     return Array.ConvertAll(Simulated.Times(500, 250), t =>
                         ((w % 2 == 0 ? 1 : 0.5) * double.SinPi((2 * hz * t) + phase)) + random.Noise()
                     );
@@ -37,8 +42,8 @@ internal static class SpectraStudy
     /// <summary>Two scores and LDA, fitted on the first half of the windows and scored on the second.</summary>
     public static (double Accuracy, double[][] Scores) HeldOut(int seed)
     {
-        double[][] windows = Windows(seed),
-            scores = new SpectralFpca(windows[..100], 250).Scores(windows);
+        double[][] windows = Windows(seed);
+        double[][] scores = new SpectralFpca(windows[..100], 250).Scores(windows);
         float[][] features = [.. scores.Select(row => Array.ConvertAll(row, score => (float)score))];
         int[] train = [.. Enumerable.Range(0, 100)];
         ITrainedClassifier lda = new Lda().Fit(
@@ -65,7 +70,8 @@ internal static class SpectraStudy
             [.. results[0].Scores.Where((_, w) => w % 2 == label).Select(row => row[score])];
         return new Reproduction(
             "Spectral FPCA (Xie)",
-            $"{runs} sets of 200 noisy windows with a 10 Hz sine of amplitude 1 or 0.5; two scores and LDA, fitted on half.",
+            $"{runs} sets of 200 noisy windows with a 10 Hz sine of amplitude 1 or 0.5; two scores and LDA, "
+                + "fitted on half.",
             [
                 new("held-out accuracy, mean", results.Average(result => result.Accuracy), "no simulation"),
                 new("held-out accuracy, worst", results.Min(result => result.Accuracy)),
@@ -82,7 +88,9 @@ internal static class SpectraStudy
         );
     }
 
-    /// <summary>[set][segment][sample], from a zip archive or a folder with files such as Z001.txt, one number a line.</summary>
+    /// <summary>
+    /// [set][segment][sample], from a zip archive or a folder with files such as Z001.txt, one number a line.
+    /// </summary>
     public static double[][][] ReadBonn(string path)
     {
         try
@@ -118,17 +126,20 @@ internal static class SpectraStudy
         catch (Exception cause) when (cause is InvalidDataException or FormatException)
         {
             throw new BadInputException(
-                $"'{path}' is not the Bonn data set: {cause.Message} Give the zip archive or folder with Z001.txt to S100.txt.",
+                $"'{path}' is not the Bonn data set: {cause.Message} Give the zip archive or folder with "
+                    + "Z001.txt to S100.txt.",
                 cause
             );
         }
     }
 
-    /// <summary>Fits on segments 1 to 50 of sets C, D and E, with the paper's 200 frequencies, and scores segments 51 to 100.</summary>
+    /// <summary>
+    /// Fits on segments 1 to 50 of sets C, D and E, with the paper's 200 frequencies, and scores segments 51 to 100.
+    /// </summary>
     public static Reproduction Bonn(double[][][] sets)
     {
-        double[][] train = [.. sets[2..].SelectMany(set => set[..50])],
-            test = [.. sets[2..].SelectMany(set => set[50..])];
+        double[][] train = [.. sets[2..].SelectMany(set => set[..50])];
+        double[][] test = [.. sets[2..].SelectMany(set => set[50..])];
         int[] seizure = [.. Enumerable.Range(0, 150).Select(segment => segment / 100)];
         SpectralFpca Fit(int splines, double highHz) => new(train, BonnRateHz, new SpectralOptions(0, highHz, splines));
 
@@ -138,16 +149,17 @@ internal static class SpectraStudy
         double FirstScoreAuc(SpectralFpca fitted) =>
             Auc(segments => [.. fitted.Scores(segments).Select(row => row[0])]);
         const double PaperHz = 200 * BonnRateHz / BonnSamples;
-        SpectralFpca paper = Fit(5, PaperHz),
-            fine = Fit(50, PaperHz),
-            wide = Fit(30, 30);
+        SpectralFpca paper = Fit(5, PaperHz);
+        SpectralFpca fine = Fit(50, PaperHz);
+        SpectralFpca wide = Fit(30, 30);
         double[] probe = paper.Summarise(sets[3][..50]).Mean;
-        double[][] scores = paper.Scores(test),
-            means = [.. sets.Select(set => wide.Summarise(set).Mean)];
+        double[][] scores = paper.Scores(test);
+        double[][] means = [.. sets.Select(set => wide.Summarise(set).Mean)];
         double Alpha(int set) => means[set].Where((_, k) => wide.FrequenciesHz[k] is >= 8 and < 13).Sum();
         return new Reproduction(
             "The Bonn segments (Xie)",
-            "Set E against C and D, fitted on segments 1 to 50 of each and scored on 51 to 100. The segments share a few people, so this is no clinical result. Data: Andrzejak et al. 2001.",
+            "Set E against C and D, fitted on segments 1 to 50 of each and scored on 51 to 100. "
+                + "The segments share a few people, so this is no clinical result. Data: Andrzejak et al. 2001.",
             [
                 new("held-out AUC of score 1, 5 splines, to 8.5 Hz", FirstScoreAuc(paper), "separates E, by eye"),
                 new("the same with 50 splines", FirstScoreAuc(fine), "5 look best"),

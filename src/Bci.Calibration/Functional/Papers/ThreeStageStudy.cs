@@ -2,7 +2,10 @@ using Bci.Core;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Yi §2.3: class 2 adds an 8 Hz wave to channels 3, 5 and 12 from 1 to 2 s. Ours are the noise, the rate and the 24 trials a class.</summary>
+/// <summary>
+/// Yi §2.3: class 2 adds an 8 Hz wave to channels 3, 5 and 12 from 1 to 2 s.
+/// Ours are the noise, the rate and the 24 trials a class.
+/// </summary>
 internal static class ThreeStageStudy
 {
     private const int Trials = 48;
@@ -28,8 +31,8 @@ internal static class ThreeStageStudy
         float[] samples = new float[Trials * TrialSamples * channels];
         for (int sample = 0; sample < Trials * TrialSamples; sample++)
         {
-            double t = sample % TrialSamples / RateHz,
-                common = (4 * double.SinPi(4 * t)) + (5 * double.SinPi(8 * t));
+            double t = sample % TrialSamples / RateHz;
+            double common = (4 * double.SinPi(4 * t)) + (5 * double.SinPi(8 * t));
             double burst = sample / TrialSamples % 2 == 1 && t is >= 1 and <= 2 ? 3 * double.CosPi(16 * t) : 0;
             for (int channel = 1; channel <= channels; channel++)
             {
@@ -59,7 +62,10 @@ internal static class ThreeStageStudy
         );
     }
 
-    /// <summary>The mean AUC under shuffled labels. Selection is uncorrected, since an empty model could show no leak.</summary>
+    /// <summary>
+    /// The mean AUC under shuffled labels.
+    /// Selection is uncorrected, since an empty model could show no leak.
+    /// </summary>
     /// <param name="leak">Selects the curves on all trials before the split, as §2.4 does.</param>
     public static double Shuffled(BandCurves data, int shuffles, bool leak, FitContext context) =>
         Simulated
@@ -129,7 +135,8 @@ internal static class ThreeStageStudy
                 .MeanRow();
         return new Reproduction(
             "The three-stage classifier (Yi ch. 2)",
-            $"48 trials of 64 channels, 4 folds, {runs} shuffles of the labels. The paper's AUCs are from real data, with selection before the split.",
+            $"48 trials of 64 channels, 4 folds, {runs} shuffles of the labels. "
+                + "The paper's AUCs are from real data, with selection before the split.",
             [
                 new("planted channels among the first three", result.Shortlist(3).Intersect(Planted).Count()),
                 new(

@@ -23,7 +23,10 @@ public enum SubspaceMethod
 /// <param name="Splines">Null takes 200 a second, and at most one for two samples.</param>
 /// <param name="Lambda">The roughness penalty of <see cref="SubspaceMethod.Pfica"/>, with time in seconds.</param>
 /// <param name="Shrink">Gives <see cref="SubspaceMethod.Pfica"/> a shrinkage covariance.</param>
-/// <param name="CleanShare">The share h/n of the curves that <see cref="SubspaceMethod.Robpca"/> trusts. It fails with more outliers than the rest.</param>
+/// <param name="CleanShare">
+/// The share h/n of the curves that <see cref="SubspaceMethod.Robpca"/> trusts.
+/// It fails with more outliers than the rest.
+/// </param>
 public sealed record FunctionalIcaOptions(
     int Components,
     SubspaceMethod Method = SubspaceMethod.Kendall,
@@ -34,16 +37,28 @@ public sealed record FunctionalIcaOptions(
 );
 
 /// <param name="Components">[component][sample]: time courses, orthonormal in L2.</param>
-/// <param name="Weights">[curve][component]: each curve's projection on each component. Over channels, a column is a scalp map.</param>
-/// <param name="Outlyingness">[curve]: its distance from the bulk, within the subspace or away from it, over the cutoff. Above 1 is an outlier.</param>
+/// <param name="Weights">
+/// [curve][component]: each curve's projection on each component.
+/// Over channels, a column is a scalp map.
+/// </param>
+/// <param name="Outlyingness">
+/// [curve]: its distance from the bulk, within the subspace or away from it, over the cutoff.
+/// Above 1 is an outlier.
+/// </param>
 public sealed record FunctionalIcaResult(
     IReadOnlyList<double[]> Components,
     IReadOnlyList<double[]> Weights,
     IReadOnlyList<double> Outlyingness
 );
 
-/// <summary>Finds the waveforms that a set of curves share (Yi §4.2.1, Vidal §3). Whole curves are the observations, so it gives no filter for new data.</summary>
-/// <remarks>Yi (4.1) whitens before the subspace is found, which leaves PCA nothing to rank. Here, as in Vidal, the scores are whitened after it.</remarks>
+/// <summary>
+/// Finds the waveforms that a set of curves share (Yi §4.2.1, Vidal §3).
+/// Whole curves are the observations, so it gives no filter for new data.
+/// </summary>
+/// <remarks>
+/// Yi (4.1) whitens before the subspace is found, which leaves PCA nothing to rank.
+/// Here, as in Vidal, the scores are whitened after it.
+/// </remarks>
 public sealed class FunctionalIca
 {
     private readonly FunctionalIcaOptions _options;
@@ -62,7 +77,9 @@ public sealed class FunctionalIca
         )
         {
             throw new BadInputException(
-                $"Functional ICA needs a rate above 0, a finite lambda of 0 or more and a clean share of 0.5 to 1, not {sampleRateHz}, {options.Lambda} and {options.CleanShare}."
+                "Functional ICA needs a rate above 0, "
+                    + $"a finite lambda of 0 or more and a clean share of 0.5 to 1, not {sampleRateHz}, "
+                    + $"{options.Lambda} and {options.CleanShare}."
             );
         }
 
@@ -82,7 +99,9 @@ public sealed class FunctionalIca
     internal SplineBasis Basis { get; }
 
     /// <param name="curves">[curve][sample].</param>
-    /// <exception cref="BadInputException">A value is not finite, or there are too few curves for the components.</exception>
+    /// <exception cref="BadInputException">
+    /// A value is not finite, or there are too few curves for the components.
+    /// </exception>
     public FunctionalIcaResult Fit(IReadOnlyList<double[]> curves, int seed = 0)
     {
         Matrix<double> rows = CurveMatrices.FromRows(curves);
@@ -94,11 +113,15 @@ public sealed class FunctionalIca
         );
     }
 
-    /// <returns>The curves [curve, coordinate] and the components [coordinate, component], in coordinates where distances are L2 distances.</returns>
+    /// <returns>
+    /// The curves [curve, coordinate] and the components [coordinate, component], in coordinates where distances are L2
+    /// distances.
+    /// </returns>
     internal (Matrix<double> Coordinates, Matrix<double> Directions) Decompose(Matrix<double> curves, int seed = 0)
     {
-        int q = _options.Components,
-            trusted = _options.Method == SubspaceMethod.Robpca
+        int q = _options.Components;
+        int trusted =
+            _options.Method == SubspaceMethod.Robpca
                 ? (int)Math.Ceiling(_options.CleanShare * curves.RowCount)
                 : curves.RowCount;
         int most = Math.Min(trusted - 1, Basis.Count);
@@ -106,14 +129,15 @@ public sealed class FunctionalIca
         {
             throw new BadInputException(
                 curves.ColumnCount != Basis.Positions.Length
-                    ? $"The curves have {curves.ColumnCount} samples, not the {Basis.Positions.Length} that were announced."
+                    ? $"The curves have {curves.ColumnCount} samples, "
+                        + $"not the {Basis.Positions.Length} that were announced."
                 : most < 1 ? "Functional ICA needs at least 2 curves."
                 : $"{curves.RowCount} curves of {Basis.Count} splines cannot give {q} components. Choose 1 to {most}."
             );
         }
 
-        Matrix<double> coefficients = Basis.Fit(curves),
-            coordinates = coefficients.Times(Basis.Root);
+        Matrix<double> coefficients = Basis.Fit(curves);
+        Matrix<double> coordinates = coefficients.Times(Basis.Root);
         Matrix<double> subspace = _options.Method switch
         {
             SubspaceMethod.Kendall => RobustSubspace.Kendall(coordinates, q),

@@ -27,7 +27,9 @@ public sealed record ChannelOutlier(string Name, double Outlyingness, double Sha
 }
 
 /// <param name="Number">Counted from 1 over all cues of the classes.</param>
-/// <param name="Outlyingness">Above 1 is an outlier; infinite for a trial that a gap, an end or a missing value cuts.</param>
+/// <param name="Outlyingness">
+/// Above 1 is an outlier; infinite for a trial that a gap, an end or a missing value cuts.
+/// </param>
 public sealed record TrialOutlier(int Number, double Seconds, string Label, double Outlyingness)
 {
     public bool Flagged => Outlyingness > 1;
@@ -48,8 +50,8 @@ public sealed record OutlierResult(
 
 /// <summary>Flags the channels and trials that lie far from the robust subspace of the others (Yi ch. 4).</summary>
 /// <remarks>
-/// Channels share waveforms, so in each second they are the curves. Trials share none, since EEG is not locked in phase to
-/// a cue: a trial's curve is the log amplitude of the sound channels over its time. Both see the signal above 1 Hz.
+/// Channels share waveforms, so in each second they are the curves. Trials share none, since EEG is not locked in phase
+/// to a cue: a trial's curve is the log amplitude of the sound channels over its time. Both see the signal above 1 Hz.
 /// </remarks>
 public static class Outliers
 {
@@ -57,14 +59,18 @@ public static class Outliers
     internal const int PointsPerSecond = 8;
     private const double SmoothingLambda = 1e-4;
 
-    /// <exception cref="BadInputException">There are too few channels and too few trials, or the options do not fit.</exception>
+    /// <exception cref="BadInputException">
+    /// There are too few channels and too few trials, or the options do not fit.
+    /// </exception>
     public static OutlierResult Find(IRecording recording, OutlierOptions? options = null, FitContext? context = null)
     {
-        (options, context) = (options ?? new OutlierOptions(), context ?? new FitContext());
+        options = options ?? new OutlierOptions();
+        context = context ?? new FitContext();
         if (options.TrialSeconds is not (>= 1 and <= 30) || recording.Signal.SampleRateHz < 2 * PointsPerSecond)
         {
             throw new BadInputException(
-                $"Outliers are sought in trials of 1 to 30 s at {2 * PointsPerSecond} Hz or more, not of {options.TrialSeconds} s at {recording.Signal.SampleRateHz:G6} Hz."
+                $"Outliers are sought in trials of 1 to 30 s at {2 * PointsPerSecond} Hz or more, "
+                    + $"not of {options.TrialSeconds} s at {recording.Signal.SampleRateHz:G6} Hz."
             );
         }
 
@@ -72,8 +78,8 @@ public static class Outliers
         LoadedRecording raw = LoadedRecording.Read(recording, context.Cancellation);
         int[] picked = raw.Locate(options.Channels);
         bool[] dead = [.. picked.Select(channel => IsDead(raw, channel))];
-        string[] names = raw.NamesOf(picked),
-            alive = [.. names.Where((_, c) => !dead[c])];
+        string[] names = raw.NamesOf(picked);
+        string[] alive = [.. names.Where((_, c) => !dead[c])];
         var signal = new LoadedRecording(
             raw.Name,
             SignalInfo.Eeg(
@@ -113,7 +119,8 @@ public static class Outliers
         [
             bySecond.Length > 0
                 ? null
-                : $"Comparing channels needs {FewestCurves} live ones with a whole second in common, and there are {alive.Length}.",
+                : $"Comparing channels needs {FewestCurves} live ones with a whole second in common, "
+                    + $"and there are {alive.Length}.",
             trials.Length > 0 ? null : $"Comparing trials needs {FewestCurves} whole ones of {options.TrialSeconds} s.",
         ];
         return limits.Contains(null)
@@ -154,8 +161,8 @@ public static class Outliers
     private static double[][] ChannelDistances(LoadedRecording signal, OutlierOptions options, FitContext context)
     {
         int length = signal.SamplesIn(1);
-        int[] all = signal.Locate(null),
-            starts = [.. signal.EpochStarts(length, length)];
+        int[] all = signal.Locate(null);
+        int[] starts = [.. signal.EpochStarts(length, length)];
         var ica = new FunctionalIca(length, signal.RateHz, Settings(options, all.Length, 6));
         var seconds = new double[]?[starts.Length];
         for (int i = 0; i < starts.Length; i++)
@@ -173,8 +180,8 @@ public static class Outliers
 
     private static TrialOutlier[] Trials(LoadedRecording signal, int[] channels, OutlierOptions options, int seed)
     {
-        int length = signal.SamplesIn(options.TrialSeconds),
-            points = (int)(options.TrialSeconds * PointsPerSecond);
+        int length = signal.SamplesIn(options.TrialSeconds);
+        int points = (int)(options.TrialSeconds * PointsPerSecond);
         IEnumerable<(int Sample, string Label)> cues = options.Classes is { } classes
             ? signal.CuesOf(classes).Select(cue => (cue.Sample, classes[cue.Label].Name))
             : signal.EpochStarts(length, length).Select(start => (start, ""));
@@ -204,7 +211,8 @@ public static class Outliers
             return [];
         }
 
-        // Beyond a few hundred trials, each is judged among its neighbours in time, which keeps the work linear in the length.
+        // Beyond a few hundred trials, each is judged among its neighbours in time, which keeps the work linear in the
+        // length.
         var ica = new FunctionalIca(
             points,
             PointsPerSecond,

@@ -17,7 +17,9 @@ internal sealed record ChannelSpectra(
     double[] DeviationProbe
 )
 {
-    /// <summary>Windows that overlap by half: within the imagery of each class's trials or, with no classes, everywhere.</summary>
+    /// <summary>
+    /// Windows that overlap by half: within the imagery of each class's trials or, with no classes, everywhere.
+    /// </summary>
     public static (int Start, int Label)[] Windows(
         LoadedRecording recording,
         int[] channels,
@@ -26,8 +28,8 @@ internal sealed record ChannelSpectra(
     )
     {
         double longest = classes is null ? 60 : Trial.EndSeconds - Trial.StartSeconds;
-        int length = recording.SamplesIn(windowSeconds),
-            step = Math.Max(1, length / 2);
+        int length = recording.SamplesIn(windowSeconds);
+        int step = Math.Max(1, length / 2);
         if (!(windowSeconds >= 0.25 && windowSeconds <= longest))
         {
             throw new BadInputException($"A window of {windowSeconds} s is out of range. Choose 0.25 to {longest} s.");
@@ -60,7 +62,8 @@ internal sealed record ChannelSpectra(
                 is < 3
                     and var fewest
             ? throw new BadInputException(
-                $"'{recording.Name}' has {fewest} windows of {windowSeconds} s without a gap or a missing value{(classes is null ? "" : " in one class")}, and needs at least 3. Shorten --window."
+                $"'{recording.Name}' has {fewest} windows of {windowSeconds} s without a gap or a missing "
+                    + $"value{(classes is null ? "" : " in one class")}, and needs at least 3. Shorten --window."
             )
             : whole;
     }

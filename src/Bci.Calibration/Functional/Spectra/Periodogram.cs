@@ -4,7 +4,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Xie (1)–(2): |DFT|² / n of windows without their mean, at a run of bins. One matrix product serves many windows of any length.</summary>
+/// <summary>
+/// Xie (1)–(2): |DFT|² / n of windows without their mean, at a run of bins.
+/// One matrix product serves many windows of any length.
+/// </summary>
 internal sealed class Periodogram
 {
     private const long MostEntries = 20_000_000;
@@ -17,7 +20,8 @@ internal sealed class Periodogram
         if ((long)samples * bins > MostEntries)
         {
             throw new BadInputException(
-                $"{bins} frequencies of windows with {samples} samples are too many; their product may be {MostEntries} at most. Shorten the window or narrow the band."
+                $"{bins} frequencies of windows with {samples} samples are too many; "
+                    + $"their product may be {MostEntries} at most. Shorten the window or narrow the band."
             );
         }
 
@@ -51,16 +55,18 @@ internal sealed class Periodogram
         if (!(lowHz >= 0 && lowHz < highHz && highHz <= sampleRateHz / 2))
         {
             throw new BadInputException(
-                $"The band {lowHz} to {highHz} Hz does not fit a rate of {sampleRateHz:G6} Hz. Choose one within 0 to {sampleRateHz / 2:G6} Hz."
+                $"The band {lowHz} to {highHz} Hz does not fit a rate of {sampleRateHz:G6} Hz. "
+                    + $"Choose one within 0 to {sampleRateHz / 2:G6} Hz."
             );
         }
 
-        int first = Math.Max(1, (int)Math.Ceiling((lowHz * samples / sampleRateHz) - 1e-9)),
-            bins = (int)((highHz * samples / sampleRateHz) + 1e-9) - first + 1;
+        int first = Math.Max(1, (int)Math.Ceiling((lowHz * samples / sampleRateHz) - 1e-9));
+        int bins = (int)((highHz * samples / sampleRateHz) + 1e-9) - first + 1;
         return bins >= SplineBasis.Fewest
             ? new Periodogram(samples, sampleRateHz, first, bins, hann)
             : throw new BadInputException(
-                $"Windows of {samples} samples hold {Math.Max(0, bins)} frequencies from {lowHz} to {highHz} Hz, and a spectrum needs {SplineBasis.Fewest}. Lengthen the window or widen the band."
+                $"Windows of {samples} samples hold {Math.Max(0, bins)} frequencies from {lowHz} to {highHz} "
+                    + $"Hz, and a spectrum needs {SplineBasis.Fewest}. Lengthen the window or widen the band."
             );
     }
 
@@ -71,7 +77,8 @@ internal sealed class Periodogram
         if (windows.ColumnCount != Samples)
         {
             throw new BadInputException(
-                $"A window has {windows.ColumnCount} samples, but the spectra were fitted on windows of {Samples}. Cut it to that length, at the same rate."
+                $"A window has {windows.ColumnCount} samples, "
+                    + $"but the spectra were fitted on windows of {Samples}. Cut it to that length, at the same rate."
             );
         }
 

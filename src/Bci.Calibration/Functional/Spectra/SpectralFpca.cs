@@ -15,13 +15,18 @@ public sealed record SpectralOptions(
     bool Hann = false
 );
 
-/// <summary>Turns a window's spectrum into a few numbers: functional principal component scores and probes, after Xie.</summary>
+/// <summary>
+/// Turns a window's spectrum into a few numbers:
+/// functional principal component scores and probes, after Xie.
+/// </summary>
 public sealed class SpectralFpca
 {
     private readonly Periodogram _periodogram;
 
     /// <param name="windows">[window][sample], µV; one channel, all of one length.</param>
-    /// <exception cref="Core.BadInputException">A value is not finite, or the options do not fit the windows.</exception>
+    /// <exception cref="Core.BadInputException">
+    /// A value is not finite, or the options do not fit the windows.
+    /// </exception>
     public SpectralFpca(IReadOnlyList<double[]> windows, double sampleRateHz, SpectralOptions? options = null)
     {
         options ??= new SpectralOptions();
@@ -46,7 +51,9 @@ public sealed class SpectralFpca
     /// <returns>[window][component].</returns>
     public double[][] Scores(IReadOnlyList<double[]> windows) => Pca.Scores(Coefficients(windows)).ToRowArrays();
 
-    /// <summary>The mean and the standard deviation of a group's smoothed spectra, [frequency]: the two kinds of probe.</summary>
+    /// <summary>
+    /// The mean and the standard deviation of a group's smoothed spectra, [frequency]: the two kinds of probe.
+    /// </summary>
     public (double[] Mean, double[] Deviation) Summarise(IReadOnlyList<double[]> windows)
     {
         Matrix<double> smoothed = Coefficients(windows).Times(Basis.Values);
@@ -54,7 +61,9 @@ public sealed class SpectralFpca
     }
 
     /// <summary>Xie (6)–(8): the integral of a weight curve times each window's smoothed spectrum.</summary>
-    /// <param name="weight">[frequency]. A spline, such as a mean, is integrated exactly, and any other curve by the trapezoid rule.</param>
+    /// <param name="weight">
+    /// [frequency]. A spline, such as a mean, is integrated exactly, and any other curve by the trapezoid rule.
+    /// </param>
     public double[] Probe(IReadOnlyList<double[]> windows, double[] weight)
     {
         if (weight.Length != FrequenciesHz.Count)
@@ -64,8 +73,8 @@ public sealed class SpectralFpca
             );
         }
 
-        Matrix<double> curve = CurveMatrices.FromRows([weight]),
-            spline = Basis.Fit(curve);
+        Matrix<double> curve = CurveMatrices.FromRows([weight]);
+        Matrix<double> spline = Basis.Fit(curve);
         bool isSpline =
             (spline.Times(Basis.Values) - curve).FrobeniusNorm() <= 1e-9 * TensorPrimitives.Norm<double>(weight);
         double stepHz = FrequenciesHz[1] - FrequenciesHz[0];

@@ -9,7 +9,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Pipeline steps whose features are functional scores of each channel's spectrum, fitted on the training trials' windows.</summary>
+/// <summary>
+/// Pipeline steps whose features are functional scores of each channel's spectrum, fitted on the training trials'
+/// windows.
+/// </summary>
 internal static class SpectralSteps
 {
     private const int MostSplines = 15;
@@ -61,15 +64,16 @@ internal static class SpectralSteps
     )
     {
         draft.BandPass();
-        int segment = Math.Min(Hop.RateHz, Hop.Count(draft.WindowSeconds) * Hop.Samples),
-            width = draft.Width;
+        int segment = Math.Min(Hop.RateHz, Hop.Count(draft.WindowSeconds) * Hop.Samples);
+        int width = draft.Width;
         double binHz = (double)Hop.RateHz / segment;
-        int first = (int)Math.Ceiling(draft.Options.Band.LowHz / binHz),
-            bins = (int)(draft.Options.Band.HighHz / binHz) - first + 1;
+        int first = (int)Math.Ceiling(draft.Options.Band.LowHz / binHz);
+        int bins = (int)(draft.Options.Band.HighHz / binHz) - first + 1;
         if (bins < SplineBasis.Fewest)
         {
             throw new BadInputException(
-                $"The band holds {bins} frequencies {binHz:0.##} Hz apart, and spectral scores need {SplineBasis.Fewest}. Widen --band."
+                $"The band holds {bins} frequencies {binHz:0.##} Hz apart, "
+                    + $"and spectral scores need {SplineBasis.Fewest}. Widen --band."
             );
         }
 
@@ -124,9 +128,9 @@ internal static class SpectralSteps
                 ),
         ];
         Matrix<double> probes = basis
-                .Root.Times(CurveMatrices.FromRows(means[1..]).Minus(means[0]).Transpose())
-                .WithUnitColumns(),
-            weights = basis.Root.Times(probes);
+            .Root.Times(CurveMatrices.FromRows(means[1..]).Minus(means[0]).Transpose())
+            .WithUnitColumns();
+        Matrix<double> weights = basis.Root.Times(probes);
         return (basis.Fitter.Times(weights), [.. -(CreateVector.Dense(coefficients.MeanRow()) * weights)]);
     }
 }

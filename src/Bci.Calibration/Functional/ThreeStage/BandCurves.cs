@@ -16,7 +16,10 @@ internal sealed record BandCurve(
     Matrix<double> Coefficients
 );
 
-/// <summary>Yi §2.2.1: the power of six-cycle Morlet wavelets, averaged within bands, 25 times a second. No label is used.</summary>
+/// <summary>
+/// Yi §2.2.1: the power of six-cycle Morlet wavelets, averaged within bands, 25 times a second.
+/// No label is used.
+/// </summary>
 internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasis Basis)
 {
     private const double PointsPerSecond = 25;
@@ -30,8 +33,8 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
         CancellationToken cancellation
     )
     {
-        int points = (int)((options.Seconds.To - options.Seconds.From) * PointsPerSecond),
-            skipped = 0;
+        int points = (int)((options.Seconds.To - options.Seconds.From) * PointsPerSecond);
+        int skipped = 0;
         var basis = new SplineBasis(
             Math.Clamp(points / 2, SplineBasis.Fewest, Splines),
             points,
@@ -88,7 +91,8 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
                 ? []
                 :
                 [
-                    $"{skipped} of {skipped + trials.Count} trials are left out, because a gap, a fault, a missing value or an end of the recording cuts them.",
+                    $"{skipped} of {skipped + trials.Count} trials are left out, because a gap, a fault, "
+                        + "a missing value or an end of the recording cuts them.",
                 ]
         );
         int fewest = Math.Max(options.Folds, 6);
@@ -98,7 +102,9 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
         )
         {
             throw new BadInputException(
-                $"One class has {rarest} whole trials, and {options.Folds} folds need at least {fewest} of each. Add recordings, or shorten the trial with --seconds."
+                $"One class has {rarest} whole trials, "
+                    + $"and {options.Folds} folds need at least {fewest} of each. "
+                    + "Add recordings, or shorten the trial with --seconds."
             );
         }
 
@@ -121,24 +127,26 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
         );
     }
 
-    // [sample, wavelet]: a cosine and a sine for about every Hz, three deviations of the slowest envelope to each side. A sine of amplitude A gives A².
+    // [sample, wavelet]: a cosine and a sine for about every Hz, three deviations of the slowest envelope to each side.
+    // A sine of amplitude A gives A².
     private static Matrix<double> Wavelets((double LowHz, double HighHz) band, double rateHz)
     {
         if (!(band.LowHz >= 0.5 && band.LowHz < band.HighHz && band.HighHz <= 0.4 * rateHz))
         {
             throw new BadInputException(
-                $"The band {band.LowHz} to {band.HighHz} Hz does not fit wavelets at {rateHz:G6} Hz. Choose one within 0.5 to {0.4 * rateHz:G6} Hz."
+                $"The band {band.LowHz} to {band.HighHz} Hz does not fit wavelets at {rateHz:G6} Hz. "
+                    + $"Choose one within 0.5 to {0.4 * rateHz:G6} Hz."
             );
         }
 
-        int count = (int)Math.Ceiling(band.HighHz - band.LowHz),
-            half = (int)(3 * Cycles / (2 * Math.PI * band.LowHz) * rateHz);
+        int count = (int)Math.Ceiling(band.HighHz - band.LowHz);
+        int half = (int)(3 * Cycles / (2 * Math.PI * band.LowHz) * rateHz);
         return CreateMatrix
             .Dense((2 * half) + 1, 2 * count, (n, wavelet) =>
             {
-                double hz = band.LowHz + (wavelet / 2 * (band.HighHz - band.LowHz) / count),
-                    deviation = Cycles / (2 * Math.PI * hz),
-                    t = (n - half) / rateHz;
+                double hz = band.LowHz + (wavelet / 2 * (band.HighHz - band.LowHz) / count);
+                double deviation = Cycles / (2 * Math.PI * hz);
+                double t = (n - half) / rateHz;
                 return Math.Exp(-0.5 * t * t / (deviation * deviation))
                     * double.CosPi((2 * hz * t) - (0.5 * (wavelet % 2)))
                     * 2
@@ -150,12 +158,12 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
     // [point, channel].
     private static double[] LogPower(Matrix<double> epoch, Matrix<double> wavelets, int points, Func<int, int> centre)
     {
-        int channels = epoch.RowCount,
-            length = wavelets.RowCount,
-            count = wavelets.ColumnCount;
-        double[] power = new double[points * channels],
-            parts = new double[count * channels],
-            mean = [.. Enumerable.Repeat(2.0 / count, count)];
+        int channels = epoch.RowCount;
+        int length = wavelets.RowCount;
+        int count = wavelets.ColumnCount;
+        double[] power = new double[points * channels];
+        double[] parts = new double[count * channels];
+        double[] mean = [.. Enumerable.Repeat(2.0 / count, count)];
         for (int point = 0; point < points; point++)
         {
             Kernels.Multiply<double>(

@@ -5,7 +5,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>Tests of equal mean curves (Yi §2.2.2) for one labelling of whole trials. All curves share the same permutations.</summary>
+/// <summary>
+/// Tests of equal mean curves (Yi §2.2.2) for one labelling of whole trials.
+/// All curves share the same permutations.
+/// </summary>
 internal sealed class CurveTests
 {
     private readonly int[] _labels;
@@ -45,15 +48,17 @@ internal sealed class CurveTests
         return adjusted;
     }
 
-    /// <summary>The globalised pointwise F test (Zhang and Liang), with its null distribution matched to a scaled chi-square.</summary>
+    /// <summary>
+    /// The globalised pointwise F test (Zhang and Liang), with its null distribution matched to a scaled chi-square.
+    /// </summary>
     /// <param name="curves">[trial, time].</param>
     public (double P, double MeanF) Gpf(Matrix<double> curves)
     {
-        double between = _members.Length - 1,
-            within = curves.RowCount - _members.Length;
+        double between = _members.Length - 1;
+        double within = curves.RowCount - _members.Length;
         Matrix<double> classes = CreateMatrix.DenseOfRowVectors(_members.Select(members => members.Row(0)));
-        Matrix<double> unit = Standardised(curves),
-            explained = classes.Times(unit);
+        Matrix<double> unit = Standardised(curves);
+        Matrix<double> explained = classes.Times(unit);
         double meanF =
             explained.PointwiseMultiply(explained).ColumnSums().Average(share => share / Math.Max(1e-12, 1 - share))
             * within
@@ -63,8 +68,8 @@ internal sealed class CurveTests
         Matrix<double> residuals = (unit - classes.Transpose().Times(explained)).WithUnitColumns();
         Matrix<double> products = (_labels.Length < curves.ColumnCount ? residuals.Transpose() : residuals).Scatter();
         double c = products.Inner(products) / curves.ColumnCount / curves.ColumnCount;
-        double scale = (within - 2) * c / (between * within),
-            freedom = between * within * within / ((within - 2) * (within - 2) * c);
+        double scale = (within - 2) * c / (between * within);
+        double freedom = between * within * within / ((within - 2) * (within - 2) * c);
         return (
             c > 0 && meanF > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2, meanF / scale / 2)
             : meanF > 0 ? 0
@@ -73,7 +78,9 @@ internal sealed class CurveTests
         );
     }
 
-    /// <summary>The functional t-test: for each time, the share of labellings whose largest |t| reaches the one observed there.</summary>
+    /// <summary>
+    /// The functional t-test: for each time, the share of labellings whose largest |t| reaches the one observed there.
+    /// </summary>
     public double[] PointwiseP(Matrix<double> curves)
     {
         Matrix<double> shares = Explained(curves);
@@ -86,17 +93,20 @@ internal sealed class CurveTests
         return [.. shares.Row(0).Select(observed => ShareReaching(largest, observed))];
     }
 
-    /// <summary>ITP (Pini and Vantini): each coefficient takes the largest p of Fisher's combination over the runs that contain it.</summary>
+    /// <summary>
+    /// ITP (Pini and Vantini): each coefficient takes the largest p of Fisher's combination over the runs that contain
+    /// it.
+    /// </summary>
     public double[] IntervalP(Matrix<double> coefficients)
     {
         Matrix<double> evidence = Explained(coefficients);
-        int labellings = evidence.RowCount,
-            count = evidence.ColumnCount;
-        int[] all = [.. Enumerable.Range(0, labellings)],
-            order = new int[labellings];
-        double[] byRank = [.. all.Select(rank => -2 * Math.Log((double)(labellings - rank) / labellings))],
-            sorted = new double[labellings],
-            sums = new double[labellings];
+        int labellings = evidence.RowCount;
+        int count = evidence.ColumnCount;
+        int[] all = [.. Enumerable.Range(0, labellings)];
+        int[] order = new int[labellings];
+        double[] byRank = [.. all.Select(rank => -2 * Math.Log((double)(labellings - rank) / labellings))];
+        double[] sorted = new double[labellings];
+        double[] sums = new double[labellings];
         for (int k = 0; k < count; k++)
         {
             Span<double> column = evidence.ColumnSpan(k);
@@ -139,15 +149,17 @@ internal sealed class CurveTests
         return (double)reaching / values.Length;
     }
 
-    // Taking one row off first leaves exact zeros where all trials agree, so that rounding is not blown up into an effect.
+    // Taking one row off first leaves exact zeros where all trials agree, so that rounding is not blown up into an
+    // effect.
     private static Matrix<double> Standardised(Matrix<double> curves) =>
         curves.Minus([.. curves.Row(0)]).Centred().WithUnitColumns();
 
-    // [labelling, column]: the share of the variance that lies between the classes. It orders labellings as |t| and F do.
+    // [labelling, column]: the share of the variance that lies between the classes.
+    // It orders labellings as |t| and F do.
     private Matrix<double> Explained(Matrix<double> curves)
     {
-        Matrix<double> unit = Standardised(curves),
-            total = CreateMatrix.Dense<double>(_members[0].RowCount, curves.ColumnCount);
+        Matrix<double> unit = Standardised(curves);
+        Matrix<double> total = CreateMatrix.Dense<double>(_members[0].RowCount, curves.ColumnCount);
         foreach (double[] sums in _members.Select(members => members.Times(unit).AsColumnMajorArray()))
         {
             TensorPrimitives.MultiplyAdd<double>(sums, sums, total.AsColumnMajorArray(), total.AsColumnMajorArray());

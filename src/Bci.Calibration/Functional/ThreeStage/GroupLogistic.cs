@@ -10,7 +10,10 @@ internal sealed record GroupFit(double Intercept, double[][] Weights)
     public double Size(int group) => TensorPrimitives.Norm<double>(Weights[group]);
 }
 
-/// <summary>Yi (2.11): minimises the mean logistic loss plus a penalty on the length of each group's weights. The intercept is free.</summary>
+/// <summary>
+/// Yi (2.11): minimises the mean logistic loss plus a penalty on the length of each group's weights.
+/// The intercept is free.
+/// </summary>
 internal sealed class GroupLogistic
 {
     private const int PathLength = 12;
@@ -52,14 +55,18 @@ internal sealed class GroupLogistic
             [.. Groups.Select(group => new double[group.ColumnCount])]
         );
 
-    /// <summary>One model for each of <see cref="Shares"/>, from the emptiest on. For LARS, step i holds the first i groups to enter.</summary>
+    /// <summary>
+    /// One model for each of <see cref="Shares"/>, from the emptiest on.
+    /// For LARS, step i holds the first i groups to enter.
+    /// </summary>
     public IEnumerable<GroupFit> Path(GroupPenalty penalty)
     {
         int[] entered = penalty == GroupPenalty.Lars ? GroupLars.Order(Groups, _targets, PathLength - 1) : [];
         GroupFit fit = Empty;
         foreach ((int step, double share) in Shares.Index())
         {
-            // The refit after LARS keeps the path's smallest penalty, since separable classes have no finite optimum without one.
+            // The refit after LARS keeps the path's smallest penalty, since separable classes have no finite optimum
+            // without one.
             fit =
                 penalty == GroupPenalty.Lars
                     ? Solve(fit, g =>
@@ -77,18 +84,19 @@ internal sealed class GroupLogistic
         int n = _targets.Length;
         double intercept = start.Intercept;
         double[][] weights = [.. start.Weights.Select(group => (double[])group.Clone())];
-        double[] thresholds = [.. Groups.Select((group, g) => 4 * lambda(g) * Math.Sqrt(group.ColumnCount))],
-            logits = Logits(start, Groups, n),
-            residual = new double[n];
+        double[] thresholds = [.. Groups.Select((group, g) => 4 * lambda(g) * Math.Sqrt(group.ColumnCount))];
+        double[] logits = Logits(start, Groups, n);
+        double[] residual = new double[n];
         for (int sweep = 0; sweep < mostSweeps; sweep++)
         {
-            // The working residual 4·(y − p) stays that of one bound for the whole sweep; the logits take up what it loses.
+            // The working residual 4·(y − p) stays that of one bound for the whole sweep;
+            // the logits take up what it loses.
             TensorPrimitives.Sigmoid<double>(logits, residual);
             TensorPrimitives.Subtract<double>(_targets, residual, residual);
             TensorPrimitives.Multiply<double>(residual, 4, residual);
             TensorPrimitives.Add<double>(logits, residual, logits);
-            double shift = TensorPrimitives.Sum<double>(residual) / n,
-                largest = Math.Abs(shift);
+            double shift = TensorPrimitives.Sum<double>(residual) / n;
+            double largest = Math.Abs(shift);
             intercept += shift;
             TensorPrimitives.Subtract<double>(residual, shift, residual);
             for (int g = 0; g < Groups.Length; g++)
@@ -137,8 +145,8 @@ internal sealed class GroupLogistic
     private static double Update(Matrix<double> group, double[] weights, double threshold, double[] residual)
     {
         Span<double> free = stackalloc double[weights.Length];
-        double squares = 0,
-            largest = 0;
+        double squares = 0;
+        double largest = 0;
         for (int k = 0; k < free.Length; k++)
         {
             free[k] = weights[k] + (TensorPrimitives.Dot<double>(group.ColumnSpan(k), residual) / residual.Length);
@@ -151,14 +159,16 @@ internal sealed class GroupLogistic
             if ((shrink * free[k]) - weights[k] is not 0 and var change)
             {
                 TensorPrimitives.MultiplyAdd<double>(group.ColumnSpan(k), -change, residual, residual);
-                (weights[k], largest) = (shrink * free[k], Math.Max(largest, Math.Abs(change)));
+                weights[k] = shrink * free[k];
+                largest = Math.Max(largest, Math.Abs(change));
             }
         }
 
         return largest;
     }
 
-    // SCAD is not convex. From the LASSO answer, each round solves the LASSO whose penalties are SCAD's slopes at the last answer.
+    // SCAD is not convex. From the LASSO answer, each round solves the LASSO whose penalties are SCAD's slopes at the
+    // last answer.
     private GroupFit Scad(GroupFit lasso, double lambda) =>
         Enumerable
             .Range(0, 2)

@@ -7,7 +7,10 @@ namespace Bci.Calibration.Functional;
 /// <summary>How one channel's power in one band differs between the classes, on all trials.</summary>
 /// <param name="MeanF">The pointwise F statistic, averaged over the trial.</param>
 /// <param name="Weight">The length of its weights in the classifier; 0 if the test or the penalty dropped it.</param>
-/// <param name="Moments">The seconds after the cue at which the functional t-test finds a difference; sought only where the curve passed.</param>
+/// <param name="Moments">
+/// The seconds after the cue at which the functional t-test finds a difference;
+/// sought only where the curve passed.
+/// </param>
 public sealed record CurveFinding(
     string Channel,
     (double LowHz, double HighHz) Band,
@@ -40,7 +43,10 @@ public sealed record ThreeStageResult(
         [.. Curves.Select(curve => curve.Channel).Distinct().Take(count)];
 }
 
-/// <summary>Says which channels, bands and moments tell two tasks apart, and how well (Yi ch. 2). It decides once per finished trial.</summary>
+/// <summary>
+/// Says which channels, bands and moments tell two tasks apart, and how well (Yi ch. 2).
+/// It decides once per finished trial.
+/// </summary>
 public static class ThreeStageClassifier
 {
     /// <exception cref="BadInputException">The options, cues or channels will not do.</exception>
@@ -173,9 +179,11 @@ public static class ThreeStageClassifier
         string? fault =
             recordings.Count == 0 ? "There is no recording to analyse. Name at least one."
             : options.Classes.Count != 2
-                ? $"The three-stage classifier compares exactly 2 classes, not {options.Classes.Count}. Name a pair, as in --classes left=T1,right=T2."
+                ? $"The three-stage classifier compares exactly 2 classes, not {options.Classes.Count}. "
+                    + "Name a pair, as in --classes left=T1,right=T2."
             : options.Seconds.To - options.Seconds.From is not (>= 0.5 and <= 30)
-                ? $"A trial from {options.Seconds.From} to {options.Seconds.To} s is out of range. Choose one that lasts 0.5 to 30 s."
+                ? $"A trial from {options.Seconds.From} to {options.Seconds.To} s is out of range. "
+                    + "Choose one that lasts 0.5 to 30 s."
             : options.Alpha is not (> 0 and < 1)
                 ? $"A level of {options.Alpha} is out of range. Choose one between 0 and 1; 0.05 is usual."
             : options.Permutations is < 19 or > 100_000

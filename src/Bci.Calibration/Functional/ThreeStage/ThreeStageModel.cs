@@ -3,8 +3,14 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>The three stages, fitted on some trials: test every curve, reduce those that pass to FPCA scores, and classify with a group penalty.</summary>
-/// <remarks>Yi §2.4 selects the curves on all trials and splits afterwards, which scores well on shuffled labels. Nothing here sees another trial.</remarks>
+/// <summary>
+/// The three stages, fitted on some trials:
+/// test every curve, reduce those that pass to FPCA scores, and classify with a group penalty.
+/// </summary>
+/// <remarks>
+/// Yi §2.4 selects the curves on all trials and splits afterwards, which scores well on shuffled labels.
+/// Nothing here sees another trial.
+/// </remarks>
 internal sealed class ThreeStageModel
 {
     private const int ScoresPerCurve = 3;

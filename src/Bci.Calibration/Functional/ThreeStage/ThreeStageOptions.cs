@@ -45,7 +45,10 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>The false discovery rate across the curves.</summary>
     public double Alpha { get; init; } = 0.05;
 
-    /// <summary>False keeps every curve with p below <see cref="Alpha"/>, as the paper does, instead of applying Benjamini-Hochberg.</summary>
+    /// <summary>
+    /// False keeps every curve with p below <see cref="Alpha"/>, as the paper does, instead of applying
+    /// Benjamini-Hochberg.
+    /// </summary>
     public bool Correct { get; init; } = true;
 
     /// <summary>Null takes 999, or as many more as a single curve needs to pass the correction.</summary>
@@ -55,10 +58,14 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
 
     public int Repeats { get; init; } = 3;
 
-    /// <summary>The penalty as a share of the one that empties the model; null chooses it by an inner cross-validation.</summary>
+    /// <summary>
+    /// The penalty as a share of the one that empties the model;
+    /// null chooses it by an inner cross-validation.
+    /// </summary>
     internal double? PenaltyShare { get; init; }
 
-    // No permutation p-value lies below 1 / (permutations + 1), and Benjamini-Hochberg asks a lone curve for Alpha / curves.
+    // No permutation p-value lies below 1 / (permutations + 1), and Benjamini-Hochberg asks a lone curve for Alpha /
+    // curves.
     internal int PermutationsFor(int curves) =>
         Permutations
         ?? (Correct && Test != CurveTest.Gpf ? (int)Math.Clamp(Math.Ceiling(curves / Alpha), 999, 20_000) : 999);
