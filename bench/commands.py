@@ -1,4 +1,7 @@
-"""Whole processes by the clock: calibrate beside MNE, pyRiemann and scikit-learn, and info. Both sides may use every core."""
+"""Whole processes by the clock: calibrate beside MNE, pyRiemann and scikit-learn, and info.
+
+Both sides may use every core.
+"""
 
 import json
 import os
@@ -29,14 +32,35 @@ def main() -> None:
     common.header("Whole process, 64 channels × 3 runs", "Ours, s", "Peer, s", "Times as fast", "Accuracy, ours / peer")
     with tempfile.TemporaryDirectory() as folder:
         for name in ("csp+lda", "tangent+lr", "auto"):
-            seconds, output = fastest(BCI, "calibrate", *RUNS, "--classes", "left=T1,right=T2", "--pipeline", name, "-o", Path(folder) / "m.onnx", "--json")
+            seconds, output = fastest(
+                BCI,
+                "calibrate",
+                *RUNS,
+                "--classes",
+                "left=T1,right=T2",
+                "--pipeline",
+                name,
+                "-o",
+                Path(folder) / "m.onnx",
+                "--json",
+            )
             accuracy = json.loads(output)["accuracy"]
             if name == "auto":
                 common.row("`calibrate`, `auto`", f"{seconds:.2f}", "", "", f"{accuracy:.2f}")
                 continue
-            peer_seconds, peer_accuracy = fastest(sys.executable, Path(__file__).with_name("peer_calibrate.py"), name, Path(folder) / "m.pickle", *RUNS)
-            common.require(abs(accuracy - float(peer_accuracy)) < 0.15, f"{name} scores {accuracy} here and {peer_accuracy} there")
-            common.row(f"`calibrate`, `{name}`", f"{seconds:.2f}", f"{peer_seconds:.2f}", f"{peer_seconds / seconds:.1f}", f"{accuracy:.2f} / {float(peer_accuracy):.2f}")
+            peer_seconds, peer_accuracy = fastest(
+                sys.executable, Path(__file__).with_name("peer_calibrate.py"), name, Path(folder) / "m.pickle", *RUNS
+            )
+            common.require(
+                abs(accuracy - float(peer_accuracy)) < 0.15, f"{name} scores {accuracy} here and {peer_accuracy} there"
+            )
+            common.row(
+                f"`calibrate`, `{name}`",
+                f"{seconds:.2f}",
+                f"{peer_seconds:.2f}",
+                f"{peer_seconds / seconds:.1f}",
+                f"{accuracy:.2f} / {float(peer_accuracy):.2f}",
+            )
     common.row("`info`", f"{fastest(BCI, 'info', RUNS[0], runs=10)[0]:.2f}", "", "", "")
 
 

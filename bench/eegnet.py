@@ -1,14 +1,14 @@
 """EEGNet beside the published network in PyTorch, on one thread: python bench/eegnet.py speed|accuracy"""
 
-import common
-
 import copy
 import math
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import common
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -18,7 +18,10 @@ SAMPLES = 256
 
 
 class EegNet(nn.Sequential):
-    """Lawhern et al. (2018) in the published order of layers, with Keras's start; `early` adds Viana's dropout after the first batch norm."""
+    """Lawhern et al. (2018) in the published order of layers, with Keras's initial weights.
+
+    `early` adds Viana's dropout after the first batch norm.
+    """
 
     def __init__(self, channels: int, samples: int, filters: int, early: bool = False, dropout: float = 0.5) -> None:
         maps = 2 * filters
@@ -71,22 +74,46 @@ def gradient_difference(mine: dict[str, Any], net: EegNet, early: bool, windows:
     loss.backward()
     theirs = torch.cat([tensor.grad.flatten() for tensor in tensors])
     difference = float((torch.tensor(np.concatenate(mine["gradients"])) - theirs).norm() / theirs.norm())
-    common.require(abs(loss.item() - mine["loss"]) < 1e-4 and difference < 1e-2, f"losses {mine['loss']} and {loss.item()}, gradients {difference:.1e} apart")
+    common.require(
+        abs(loss.item() - mine["loss"]) < 1e-4 and difference < 1e-2,
+        f"losses {mine['loss']} and {loss.item()}, gradients {difference:.1e} apart",
+    )
     return difference
 
 
 def speed(scratch: Path) -> None:
-    common.header("Network", "Windows", "Our epoch, ms", f"PyTorch {torch.__version__}, ms", "Times as fast", "Gradients differ by", "Our prediction, ms")
-    for name, filters, early, channels in (("eegnet", 8, False, 3), ("eegnet", 8, False, 22), ("eegnet", 8, False, 64), ("eegnet-4-2", 4, True, 22)):
+    common.header(
+        "Network",
+        "Windows",
+        "Our epoch, ms",
+        f"PyTorch {torch.__version__}, ms",
+        "Times as fast",
+        "Gradients differ by",
+        "Our prediction, ms",
+    )
+    for name, filters, early, channels in (
+        ("eegnet", 8, False, 3),
+        ("eegnet", 8, False, 22),
+        ("eegnet", 8, False, 64),
+        ("eegnet-4-2", 4, True, 22),
+    ):
         windows, rows = torch.randn(288, channels * SAMPLES), torch.arange(288)
         windows.numpy().tofile(scratch / "windows.f32")
         mine = common.ours("eegnet-speed", scratch / "windows.f32", channels, SAMPLES, filters, early)
-        difference = gradient_difference(mine, EegNet(channels, SAMPLES, filters, early, dropout=0), early, windows, rows % 2)
+        difference = gradient_difference(
+            mine, EegNet(channels, SAMPLES, filters, early, dropout=0), early, windows, rows % 2
+        )
         net = EegNet(channels, SAMPLES, filters, early)
         optimiser = torch.optim.Adam(net.parameters())
-        seconds, _ = common.cpu_seconds(lambda: net.epoch(optimiser, windows, rows % 2, rows), runs=4)
+        seconds, _ = common.cpu_seconds(partial(net.epoch, optimiser, windows, rows % 2, rows), runs=4)
         times = (f"{1e3 * mine['epochSeconds']:.1f}", f"{1e3 * seconds:.0f}", f"{seconds / mine['epochSeconds']:.1f}")
-        common.row(f"`{name}`", f"288 × {channels} × {SAMPLES}", *times, f"{difference:.0e}", f"{1e3 * mine['predictionSeconds']:.3f}")
+        common.row(
+            f"`{name}`",
+            f"288 × {channels} × {SAMPLES}",
+            *times,
+            f"{difference:.0e}",
+            f"{1e3 * mine['predictionSeconds']:.3f}",
+        )
 
 
 def train(windows: Tensor, data: dict[str, Any]) -> EegNet:
@@ -117,7 +144,10 @@ def train(windows: Tensor, data: dict[str, Any]) -> EegNet:
 
 
 def accuracy(scratch: Path) -> None:
-    """Graz 2b: days 1 to 3 train, days 4 and 5 test. PyTorch's network goes through `bci import`, so one decoder scores both."""
+    """Graz 2b: days 1 to 3 train, days 4 and 5 test.
+
+    PyTorch's network goes through `bci import`, so one decoder scores both.
+    """
     common.header("Person", "Ours", f"PyTorch {torch.__version__}")
     scores, model = [], scratch / "model.onnx"
     for person in ("01", "03", "04", "06", "08"):
@@ -128,7 +158,16 @@ def accuracy(scratch: Path) -> None:
         data = common.ours("eegnet-windows", scratch / "windows.f32", *days[:3])
         windows = torch.from_numpy(np.fromfile(scratch / "windows.f32", np.float32)).reshape(len(data["labels"]), -1)
         torch.onnx.export(train(windows, data), (windows[:1],), scratch / "net.onnx", dynamo=False)
-        signal = ("--channels", ",".join(data["channels"]), "--rate", data["rateHz"], "--band", "7-30", "--standardise", data["memorySeconds"])
+        signal = (
+            "--channels",
+            ",".join(data["channels"]),
+            "--rate",
+            data["rateHz"],
+            "--band",
+            "7-30",
+            "--standardise",
+            data["memorySeconds"],
+        )
         common.bci("import", scratch / "net.onnx", *signal, "--classes", "left,right", "-o", model)
         scores.append((mine, common.bci("evaluate", *days[3:], "--model", model)["accuracy"]))
         common.row(person, *(f"{score:.3f}" for score in scores[-1]))

@@ -1,4 +1,7 @@
-"""One hop of three pipelines, and ORICA alone, beside NumPy. Both sides get the same samples, model and single thread."""
+"""One hop of three pipelines, and ORICA alone, beside NumPy.
+
+Both sides get the same samples, model and single thread.
+"""
 
 import sys
 import tempfile
@@ -28,9 +31,19 @@ def compare_hop(pipeline: str, channels: int, folder: Path) -> None:
             at += len(block)
         rounds.append(np.percentile(times[UNTIMED_HOPS:], (50, 99)))
     error = np.linalg.norm(decoder.features - mine["features"]) / np.linalg.norm(mine["features"])
-    common.require(error < 0.02 and np.allclose(probabilities, mine["probabilities"], atol=0.02), f"{pipeline} at {channels} channels, by {error:.3f}")
+    common.require(
+        error < 0.02 and np.allclose(probabilities, mine["probabilities"], atol=0.02),
+        f"{pipeline} at {channels} channels, by {error:.3f}",
+    )
     p50, p99 = np.min(rounds, axis=0)
-    common.row(f"`{pipeline}`", channels, f"{mine['p50']:.0f} / {mine['p99']:.0f}", f"{p50:.0f} / {p99:.0f}", f"{p50 / mine['p50']:.1f} / {p99 / mine['p99']:.1f}", f"{error:.0e}")
+    common.row(
+        f"`{pipeline}`",
+        channels,
+        f"{mine['p50']:.0f} / {mine['p99']:.0f}",
+        f"{p50:.0f} / {p99:.0f}",
+        f"{p50 / mine['p50']:.1f} / {p99 / mine['p99']:.1f}",
+        f"{error:.0e}",
+    )
 
 
 def compare_orica(channels: int, folder: Path) -> None:
@@ -43,20 +56,33 @@ def compare_orica(channels: int, folder: Path) -> None:
         for block in blocks:
             orica(block, learn=True)
         fastest = min(fastest, 1e6 * (time.perf_counter() - start) / ORICA_BLOCKS)
-    common.require(np.allclose((orica.whitening @ orica.rotation).ravel(), mine["unmixing"], atol=1e-3), f"ORICA's matrix at {channels} channels")
+    common.require(
+        np.allclose((orica.whitening @ orica.rotation).ravel(), mine["unmixing"], atol=1e-3),
+        f"ORICA's matrix at {channels} channels",
+    )
     # Two full products for the orthogonalisation, and six with a block of 8 samples.
     gflops = 2e-3 * (2 * channels**3 + 6 * HOP * channels**2) / mine["microsecondsPerBlock"]
-    common.row(channels, f"{mine['microsecondsPerBlock']:.1f}", f"{fastest:.1f}", f"{fastest / mine['microsecondsPerBlock']:.1f}", f"{gflops / mine['peakGflops']:.0%} of {mine['peakGflops']:.0f} GFLOP/s")
+    common.row(
+        channels,
+        f"{mine['microsecondsPerBlock']:.1f}",
+        f"{fastest:.1f}",
+        f"{fastest / mine['microsecondsPerBlock']:.1f}",
+        f"{gflops / mine['peakGflops']:.0%} of {mine['peakGflops']:.0f} GFLOP/s",
+    )
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        common.header("One hop at 1 kHz", "Channels", "Ours, µs, p50 / p99", "NumPy, µs", "Times as fast", "Features differ by")
+        common.header(
+            "One hop at 1 kHz", "Channels", "Ours, µs, p50 / p99", "NumPy, µs", "Times as fast", "Features differ by"
+        )
         for pipeline in sys.argv[1:] or ("orica+psd+lr", "tangent+lr", "eegnet"):
             for channels in CHANNELS:
                 compare_hop(pipeline, channels, Path(scratch))
         print()
-        common.header("ORICA alone, channels", "Ours, µs a block", "NumPy, µs", "Times as fast", "Share of the core's peak")
+        common.header(
+            "ORICA alone, channels", "Ours, µs a block", "NumPy, µs", "Times as fast", "Share of the core's peak"
+        )
         for channels in CHANNELS:
             compare_orica(channels, Path(scratch))
 

@@ -4,16 +4,16 @@ Both sides get the same samples, one thread, the principal components as their s
 Times are processor seconds with whitening, summed over the recordings.
 """
 
-import common
-
 import sys
 import tempfile
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+import common
 import mne
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +42,10 @@ def likelihood_loss(terms: Callable[[Matrix], Matrix]) -> Callable[[Matrix, Matr
 def extended_terms(sources: Matrix) -> Matrix:
     """Each source takes the likelier of the densities exp(−y²/2) / cosh y and exp(−y²/2) · cosh y, both normalised."""
     grid = np.linspace(-12, 12, 2401)
-    choices = [sign * log_cosh(sources) + np.log(np.trapezoid(np.exp(-(grid**2) / 2) / np.cosh(grid) ** sign, grid)) for sign in (1, -1)]
+    choices = [
+        sign * log_cosh(sources) + np.log(np.trapezoid(np.exp(-(grid**2) / 2) / np.cosh(grid) ** sign, grid))
+        for sign in (1, -1)
+    ]
     terms: Matrix = (sources**2).mean(axis=1) / 2 + np.minimum(*choices)
     return terms
 
@@ -53,7 +56,9 @@ def contrast_loss(unmixing: Matrix, signal: Matrix) -> float:
 
 def run_picard(white: Matrix, tolerance: float, ortho: bool) -> tuple[Matrix, int]:
     start = np.eye(len(white))
-    _, unmixing, _, iterations = picard(white, ortho=ortho, whiten=False, w_init=start, tol=tolerance, max_iter=MOST_ITERATIONS, return_n_iter=True)
+    _, unmixing, _, iterations = picard(
+        white, ortho=ortho, whiten=False, w_init=start, tol=tolerance, max_iter=MOST_ITERATIONS, return_n_iter=True
+    )
     return unmixing, iterations
 
 
@@ -81,14 +86,20 @@ METHODS = {
     "picard": Method("python-picard", 1e-5, lambda z, tol: run_picard(z, tol, ortho=False), likelihood_loss(log_cosh)),
     "picard-o": Method("python-picard", 1e-5, lambda z, tol: run_picard(z, tol, ortho=True), contrast_loss),
     "fastica": Method("scikit-learn", 1e-6, run_fastica, contrast_loss),
-    "infomax": Method("mne", 1e-6, lambda z, tol: run_infomax(z, tol, extended=False), likelihood_loss(lambda y: 2 * log_cosh(y / 2))),
-    "extended-infomax": Method("mne", 1e-6, lambda z, tol: run_infomax(z, tol, extended=True), likelihood_loss(extended_terms)),
+    "infomax": Method(
+        "mne", 1e-6, lambda z, tol: run_infomax(z, tol, extended=False), likelihood_loss(lambda y: 2 * log_cosh(y / 2))
+    ),
+    "extended-infomax": Method(
+        "mne", 1e-6, lambda z, tol: run_infomax(z, tol, extended=True), likelihood_loss(extended_terms)
+    ),
 }
 
 
 def load(name: str) -> Matrix:
     """[channel, sample] in µV, without drift, and exact in 32 bits."""
-    raw = mne.io.read_raw_edf(common.DATA / "physionet" / f"{name}.edf", preload=True).filter(1, None, method="iir", phase="forward")
+    raw = mne.io.read_raw_edf(common.DATA / "physionet" / f"{name}.edf", preload=True).filter(
+        1, None, method="iir", phase="forward"
+    )
     signal: Matrix = raw.get_data(units="uV").astype(np.float32).astype(np.float64)
     return signal
 
@@ -106,7 +117,7 @@ def compare(name: str, signals: list[Matrix], scratch: Path) -> None:
         signal.T.astype(np.float32).tofile(scratch)
         mine = common.ours("ica", scratch, len(signal), name, method.tolerance, MOST_ITERATIONS)
         centred = signal - signal.mean(axis=1, keepdims=True)
-        seconds, (unmixing, iterations) = common.cpu_seconds(lambda: run_peer(method, centred))
+        seconds, (unmixing, iterations) = common.cpu_seconds(partial(run_peer, method, centred))
         excess = method.loss(np.array(mine["unmixing"]), centred) - method.loss(unmixing, centred)
         common.require(excess < LOSS_TOLERANCE, f"our {name} ends {excess:.3f} above the peer's loss")
         measures.append((mine["seconds"], seconds, mine["iterations"], iterations or 0, excess))
@@ -126,7 +137,9 @@ def main() -> None:
     mne.set_log_level("ERROR")
     warnings.simplefilter("ignore")
     signals = [load(name) for name in RECORDINGS]
-    common.header("Method", "Peer", "Ours, s", "Peer, s", "Times as fast", "Iterations, ours / peer", "Our loss minus the peer's")
+    common.header(
+        "Method", "Peer", "Ours, s", "Peer, s", "Times as fast", "Iterations, ours / peer", "Our loss minus the peer's"
+    )
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or METHODS:
             compare(name, signals, Path(folder) / "signal.f32")

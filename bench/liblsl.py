@@ -37,7 +37,9 @@ clock = _function("local_clock", c_double)
 
 
 class Outlet:
-    def __init__(self, name: str, kind: str, labels: Sequence[str], rate: float = 0, value_format: int = FLOAT32) -> None:
+    def __init__(
+        self, name: str, kind: str, labels: Sequence[str], rate: float = 0, value_format: int = FLOAT32
+    ) -> None:
         info = _create_info(name.encode(), kind.encode(), len(labels), rate, value_format, name.encode())
         channels = _child(_description(info), b"channels")
         for label in labels:

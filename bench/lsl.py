@@ -1,6 +1,7 @@
 """From an LSL push in one process to the decision's arrival from another: bci beside a bare echo and the NumPy chain.
 
-It also measures how soon `bci run` is ready and what it costs. Linux only; about two minutes. An argument names an installed bci.
+It also measures how soon `bci run` is ready and what it costs. Linux only; about two minutes.
+An argument names an installed bci.
 """
 
 import contextlib
@@ -40,7 +41,9 @@ class Case:
         common.ours("hop", folder, PIPELINE, channels, rate, hops)
         self.folder, self.model, self.rate = folder, folder / "model.onnx", rate
         self.samples = np.fromfile(folder / "signal.f32", np.float32).reshape(-1, channels)
-        self.labels = json.loads(next(entry.value for entry in onnx.load(self.model).metadata_props if entry.key == "bci.model"))["channels"]
+        self.labels = json.loads(
+            next(entry.value for entry in onnx.load(self.model).metadata_props if entry.key == "bci.model")
+        )["channels"]
 
     def outlet(self) -> Outlet:
         return Outlet(f"bench-{os.getpid()}-{time.monotonic_ns()}", "EEG", self.labels, self.rate)
@@ -58,9 +61,27 @@ def running(command: list[object], **options: Any) -> Iterator[subprocess.Popen[
 def run(case: Case, source: str, *more: object) -> contextlib.AbstractContextManager[subprocess.Popen[str]]:
     """A live session with a recording, a log, and UDP and LSL outputs."""
     folder = tempfile.mkdtemp(dir=case.folder)
-    options = ["--record", "run.vhdr", "--decisions", case.folder / "log.csv", "--udp", UDP_CLIENT.getsockname()[1], "--headless", "--json"]
+    options = [
+        "--record",
+        "run.vhdr",
+        "--decisions",
+        case.folder / "log.csv",
+        "--udp",
+        UDP_CLIENT.getsockname()[1],
+        "--headless",
+        "--json",
+    ]
     options += ["--lsl", f"{source.split('=')[-1]}-out"]
-    command = [*(map(os.path.abspath, sys.argv[1:]) if sys.argv[1:] else BUILT), "run", "--model", case.model, "--source", source, *options, *more]
+    command = [
+        *(map(os.path.abspath, sys.argv[1:]) if sys.argv[1:] else BUILT),
+        "run",
+        "--model",
+        case.model,
+        "--source",
+        source,
+        *options,
+        *more,
+    ]
     return running(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
 
@@ -125,7 +146,11 @@ def round_trips(case: Case) -> None:
         for end in range(CHUNK, len(case.samples) + 1, CHUNK):
             completes = end >= math.ceil((hop + 1) * RATE / 16)
             for side, (outlet, inlet) in enumerate(zip(outlets, inlets, strict=True)):
-                block, answer, due = case.samples[end - CHUNK : end], answers[side, hop], start + (end + side * CHUNK / 3) / RATE
+                block, answer, due = (
+                    case.samples[end - CHUNK : end],
+                    answers[side, hop],
+                    start + (end + side * CHUNK / 3) / RATE,
+                )
                 sleep_until(due)
                 pushed = time.perf_counter()
                 outlet.push(block, due)
@@ -143,9 +168,13 @@ def round_trips(case: Case) -> None:
     agreement = np.corrcoef(np.convolve(theirs, 0.8 ** np.arange(32))[: len(ours)], ours)[0, 1]
     common.require(agreement > 0.8, f"the probabilities correlate by only {agreement:.2f}")
     figures = np.percentile(times[:, UNTIMED_HOPS:], (50, 99, 100), axis=1).T
-    common.header("Push to decision, 64 channels at 1 kHz", "p50, ms", "p99, ms", "Slowest, ms", "Over the echo, p50 / p99")
+    common.header(
+        "Push to decision, 64 channels at 1 kHz", "p50, ms", "p99, ms", "Slowest, ms", "Over the echo, p50 / p99"
+    )
     for name, (p50, p99, slowest) in zip(("A bare liblsl echo", "The NumPy chain", "`bci run`"), figures, strict=True):
-        common.row(name, f"{p50:.2f}", f"{p99:.2f}", f"{slowest:.1f}", f"{p50 - figures[0, 0]:.2f} / {p99 - figures[0, 1]:.2f}")
+        common.row(
+            name, f"{p50:.2f}", f"{p99:.2f}", f"{slowest:.1f}", f"{p50 - figures[0, 0]:.2f} / {p99 - figures[0, 1]:.2f}"
+        )
 
 
 def start_up(title: str, case: Case, source: str) -> None:
@@ -156,7 +185,9 @@ def start_up(title: str, case: Case, source: str) -> None:
             await_ready(bci)
             ready = time.perf_counter() - start
             bci.communicate()
-        latencies = [float(row["latency_ms"]) for row in csv.DictReader((case.folder / "log.csv").read_text().splitlines())]
+        latencies = [
+            float(row["latency_ms"]) for row in csv.DictReader((case.folder / "log.csv").read_text().splitlines())
+        ]
         trials.append((ready, latencies[0], max(latencies)))
     ready, first, slowest = np.median(trials, axis=0)
     common.row(title, f"{ready:.2f}", f"{first:.2f}", f"{slowest:.2f}")
@@ -171,7 +202,10 @@ def load(case: Case, chunk: int) -> None:
         used = []
         for seconds in (SETTLE_SECONDS, LOAD_SECONDS):
             time.sleep(seconds)
-            used.append(sum(map(int, Path(f"/proc/{bci.pid}/stat").read_text().rsplit(")")[-1].split()[11:13])) / os.sysconf("SC_CLK_TCK"))
+            used.append(
+                sum(map(int, Path(f"/proc/{bci.pid}/stat").read_text().rsplit(")")[-1].split()[11:13]))
+                / os.sysconf("SC_CLK_TCK")
+            )
         peak_kilobytes = int(Path(f"/proc/{bci.pid}/status").read_text().split("VmHWM:")[1].split()[0])
         summary = finish(bci)
     holds = summary["droppedSamples"] == summary["gaps"] == 0 and abs(summary["measuredRate"] / case.rate - 1) < 0.01

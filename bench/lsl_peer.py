@@ -1,4 +1,7 @@
-"""The far end of lsl.py: answers each hop of a stream on NAME-out. Arguments: NAME, channels, rate, and a model unless it only echoes."""
+"""The far end of lsl.py: answers each hop of a stream on NAME-out.
+
+Arguments: NAME, channels, rate, and a model unless it only echoes.
+"""
 
 import itertools
 import math

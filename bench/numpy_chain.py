@@ -148,7 +148,10 @@ def band_power(spec: Spec, size: int, samples: int) -> Callable[[Array], Array]:
     weights = np.array([(hertz >= band["lowHz"]) & (hertz < band["highHz"]) for band in spec["bands"]]) * RATE / length
     bins = weights.any(axis=0)
     dft = np.fft.fft(np.diag(signal.get_window("hann", length)), axis=0)[bins] * math.sqrt(2 / (RATE * 0.375 * length))
-    transform, weights = np.vstack([dft.real, dft.imag]).astype(np.float32), np.tile(weights[:, bins], 2).astype(np.float32)
+    transform, weights = (
+        np.vstack([dft.real, dft.imag]).astype(np.float32),
+        np.tile(weights[:, bins], 2).astype(np.float32),
+    )
     segment, history = Ring(length, size), Ring((samples - length) // HOP + 1, len(weights) * size)
     mean = np.full(history.rows, 1 / history.rows, np.float32)
     return lambda block: np.log(mean @ history((weights @ (transform @ segment(block)) ** 2).reshape(1, -1)))
@@ -156,7 +159,10 @@ def band_power(spec: Spec, size: int, samples: int) -> Callable[[Array], Array]:
 
 def tangent(spec: Spec, size: int, samples: int) -> Callable[[Array], Array]:
     window, upper = Ring(samples, size), np.triu_indices(size)
-    floor, weights = spec["shrinkage"] * np.eye(size, dtype=np.float32), np.where(upper[0] == upper[1], 1, 2**0.5).astype(np.float32)
+    floor, weights = (
+        spec["shrinkage"] * np.eye(size, dtype=np.float32),
+        np.where(upper[0] == upper[1], 1, 2**0.5).astype(np.float32),
+    )
 
     def features(block: Array) -> Array:
         rows = window(block)
@@ -170,7 +176,11 @@ def raw_window(spec: Spec, size: int, samples: int) -> Callable[[Array], Array]:
     return lambda block: (window(block).T if spec["channelsFirst"] else window(block)).ravel()
 
 
-STAGES = {"orica": Orica, "recentre": Recentre, "standardise": Standardiser}
+STAGES: dict[str, Callable[[dict, int], Callable[[Array, bool], Array]]] = {
+    "orica": Orica,
+    "recentre": Recentre,
+    "standardise": Standardiser,
+}
 FEATURES = {"band-power": band_power, "tangent": tangent, "window": raw_window}
 
 
@@ -183,12 +193,17 @@ class Decoder:
         options.add_free_dimension_override_by_name("batch", 1)
         self.session = onnxruntime.InferenceSession(path, options)
         model = json.loads(self.session.get_modelmeta().custom_metadata_map["bci.model"])
-        sections = [signal.butter(2, 1, "high", fs=RATE, output="sos"), *(np.hstack(signal.iirnotch(mains, mains / 4, RATE)) for mains in (50, 60))]
+        sections = [
+            signal.butter(2, 1, "high", fs=RATE, output="sos"),
+            *(np.hstack(signal.iirnotch(mains, mains / 4, RATE)) for mains in (50, 60)),
+        ]
         self.mix = np.eye(len(model["channels"]))
         self.stages: list[Callable[[Array, bool], Array]] = []
         for stage in model["chain"]["stages"]:
             if stage["kind"] == "band-pass":
-                sections.append(signal.butter(stage["order"], (stage["lowHz"], stage["highHz"]), "band", fs=RATE, output="sos"))
+                sections.append(
+                    signal.butter(stage["order"], (stage["lowHz"], stage["highHz"]), "band", fs=RATE, output="sos")
+                )
             elif stage["kind"] == "spatial":
                 self.mix = self.mix @ np.reshape(stage["weights"], (-1, stage["outputs"]))
             elif stage["kind"] != "repair":

@@ -1,4 +1,7 @@
-"""Calibration as a Python user writes it: read, filter causally, cut, cross-validate in 6 folds, fit, save. Prints the accuracy."""
+"""Calibration as a Python user writes it: read, filter causally, cut, cross-validate in 6 folds, fit, save.
+
+Prints the accuracy.
+"""
 
 import pickle
 import sys
@@ -30,7 +33,10 @@ def main(name: str, output: str, *paths: str) -> None:
         raw = mne.io.read_raw_edf(path, preload=True).filter(7, 30, method="iir", phase="forward")
         events, _ = mne.events_from_annotations(raw, {"T1": 0, "T2": 1})
         runs.append(mne.Epochs(raw, events, tmin=0.5, tmax=3.5, baseline=None, preload=True))
-    trials, labels = np.concatenate([run.get_data(units="uV") for run in runs]), np.concatenate([run.events[:, 2] for run in runs])
+    trials, labels = (
+        np.concatenate([run.get_data(units="uV") for run in runs]),
+        np.concatenate([run.events[:, 2] for run in runs]),
+    )
     print(cross_val_score(pipeline(name), trials, labels, cv=KFold(6)).mean())
     with open(output, "wb") as file:
         pickle.dump(pipeline(name).fit(trials, labels), file)

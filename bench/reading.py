@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from common import cpu_seconds, header, ours, require, row
@@ -24,12 +25,16 @@ def make_recording(path: Path, minutes: int) -> None:
             data.write(minute)
     common = f"Version 1.0\n[Common Infos]\nCodepage=UTF-8\nDataFile={path.stem}.eeg\n"
     path.write_text(
-        f"Brain Vision Data Exchange Header File {common}MarkerFile={path.stem}.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
-        f"NumberOfChannels={CHANNELS}\nSamplingInterval={1e6 / RATE_HZ:g}\n[Binary Infos]\nBinaryFormat=INT_16\n[Channel Infos]\n"
+        f"Brain Vision Data Exchange Header File {common}MarkerFile={path.stem}.vmrk\n"
+        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
+        f"NumberOfChannels={CHANNELS}\nSamplingInterval={1e6 / RATE_HZ:g}\n"
+        "[Binary Infos]\nBinaryFormat=INT_16\n[Channel Infos]\n"
         + "".join(f"Ch{c}=E{c},,0.1,uV\n" for c in range(1, CHANNELS + 1))
     )
     cues = (f"Mk{i + 1}=Stimulus,S  {i % 2 + 1},{5 * RATE_HZ * i + 1},1,0\n" for i in range(12 * minutes))
-    path.with_suffix(".vmrk").write_text(f"Brain Vision Data Exchange Marker File, {common}[Marker Infos]\n{''.join(cues)}")
+    path.with_suffix(".vmrk").write_text(
+        f"Brain Vision Data Exchange Marker File, {common}[Marker Infos]\n{''.join(cues)}"
+    )
 
 
 def run(*command: object) -> tuple[float, float, float]:
@@ -39,17 +44,34 @@ def run(*command: object) -> tuple[float, float, float]:
     _, status, usage = os.wait4(child.pid, 0)
     if status != 0:
         raise SystemExit(f"Failed: {command}")
-    return usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return (
+        usage.ru_utime + usage.ru_stime,
+        time.perf_counter() - start,
+        usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
+    )
 
 
 def measure_commands(bci: str, folder: Path) -> None:
     header("Command", f"{SHORT_MINUTES} min", f"{LONG_MINUTES} min")
     for minutes in (SHORT_MINUTES, LONG_MINUTES):
         make_recording(folder / f"{minutes}.vhdr", minutes)
-    for name, *extensions in (("info", "vhdr"), ("convert", "vhdr", "edf"), ("info", "edf"), ("convert", "edf", "xdf"), ("info", "xdf")):
-        costs = [run(bci, name, *(folder / f"{minutes}.{e}" for e in extensions)) for minutes in (SHORT_MINUTES, LONG_MINUTES)]
-        row(f"`{name}` {' to '.join(extensions)}", *(f"{seconds:.2f} s, {megabytes:.0f} MB" for seconds, _, megabytes in costs))
-    print(f"\n`info` by the clock, best of 10: {min(run(bci, 'info', folder / f'{SHORT_MINUTES}.vhdr')[1] for _ in range(10)):.3f} s\n")
+    for name, *extensions in (
+        ("info", "vhdr"),
+        ("convert", "vhdr", "edf"),
+        ("info", "edf"),
+        ("convert", "edf", "xdf"),
+        ("info", "xdf"),
+    ):
+        costs = [
+            run(bci, name, *(folder / f"{minutes}.{e}" for e in extensions))
+            for minutes in (SHORT_MINUTES, LONG_MINUTES)
+        ]
+        row(
+            f"`{name}` {' to '.join(extensions)}",
+            *(f"{seconds:.2f} s, {megabytes:.0f} MB" for seconds, _, megabytes in costs),
+        )
+    info_seconds = min(run(bci, "info", folder / f"{SHORT_MINUTES}.vhdr")[1] for _ in range(10))
+    print(f"\n`info` by the clock, best of 10: {info_seconds:.3f} s\n")
 
 
 def compare_with_mne(bci: str, folder: Path) -> None:
@@ -57,13 +79,21 @@ def compare_with_mne(bci: str, folder: Path) -> None:
 
     header("File", "Bci.Formats", f"MNE {mne.__version__}", "Ratio")
     source = folder / f"{SHORT_MINUTES}.vhdr"
-    for title, name in (("BrainVision, 16-bit", source.name), ("BrainVision, float", "float.vhdr"), ("EDF+", f"{SHORT_MINUTES}.edf"), ("BDF+", "short.bdf")):
+    for title, name in (
+        ("BrainVision, 16-bit", source.name),
+        ("BrainVision, float", "float.vhdr"),
+        ("EDF+", f"{SHORT_MINUTES}.edf"),
+        ("BDF+", "short.bdf"),
+    ):
         path = folder / name
         if not path.exists():
             run(bci, "convert", source, path)
         answer = ours("reading", path)
-        peer_seconds, raw = cpu_seconds(lambda: mne.io.read_raw(path, preload=True, verbose="error"), runs=3)
-        require(abs(raw.get_data(start=raw.n_times - 1)[:, 0] * 1e6 - answer["last"]).max() < 1e-3, f"the last sample of {name}")
+        peer_seconds, raw = cpu_seconds(partial(mne.io.read_raw, path, preload=True, verbose="error"), runs=3)
+        require(
+            abs(raw.get_data(start=raw.n_times - 1)[:, 0] * 1e6 - answer["last"]).max() < 1e-3,
+            f"the last sample of {name}",
+        )
         row(title, f"{answer['seconds']:.3f} s", f"{peer_seconds:.2f} s", f"{peer_seconds / answer['seconds']:.1f}")
 
 

@@ -1,6 +1,7 @@
-"""Long runs of the live pipeline at 64 channels, with a recording and LSL, UDP and log outputs, on a simulated cued subject.
+"""Long runs of the live pipeline on a simulated cued subject at 64 channels, with a recording and every output.
 
-Arguments choose among the runs; all of them take about an hour and 6 GB of temporary disk. It fails if anything is lost or decays.
+Arguments choose among the runs; all of them take about an hour and 6 GB of temporary disk.
+It fails if anything is lost or decays.
 """
 
 import subprocess
@@ -52,7 +53,8 @@ def faults(soak: Soak, result: dict[str, Any]) -> list[str]:
         "a probability was not finite": result["notFinite"],
         "accuracy fell": any(score[-1] < score[0] - MOST_ACCURACY_LOSS for score in scores),
         "it took too much memory": result["peakMegabytes"] > MOST_MEGABYTES,
-        f"memory grew, tenth by tenth {[round(size) for size in memory]} MB": memory[-1] > memory[1] + MOST_GROWTH_MEGABYTES,
+        f"memory grew, tenth by tenth {[round(size) for size in memory]} MB": memory[-1]
+        > memory[1] + MOST_GROWTH_MEGABYTES,
         f"the failure was: {result['failure']}": bool(result["failure"]) != (soak.mode == "blocked"),
     }
     return [f"{soak.title}, {soak.pipeline}: {fault}" for fault, found in checks.items() if found]
@@ -62,8 +64,16 @@ def main() -> None:
     if unknown := set(sys.argv[1:]) - set(SOAKS):
         raise SystemExit(f"There is no run called {', '.join(unknown)}. Choose among {', '.join(SOAKS)}.")
     common.header(
-        "Run", "Pipeline", "Decisions", "Missing from LSL / UDP / log", "Samples lost", "MB at 20% / end / peak",
-        "Windows right, first / last lap", "p(cued class)", "Latency p50 / p99 / max, ms", "Over 10 ms: ours / a sleeper",
+        "Run",
+        "Pipeline",
+        "Decisions",
+        "Missing from LSL / UDP / log",
+        "Samples lost",
+        "MB at 20% / end / peak",
+        "Windows right, first / last lap",
+        "p(cued class)",
+        "Latency p50 / p99 / max, ms",
+        "Over 10 ms: ours / a sleeper",
     )
     found = []
     for soak in (SOAKS[name] for name in sys.argv[1:] or SOAKS):

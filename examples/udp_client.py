@@ -13,7 +13,7 @@ def main(port: int) -> None:
         while True:
             try:
                 decision = json.loads(listener.recv(4096))
-            except socket.timeout:
+            except TimeoutError:
                 decision = {"state": "stale", "command": None}
             if decision["state"] != last_state:
                 last_state = decision["state"]

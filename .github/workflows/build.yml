@@ -35,6 +35,8 @@ jobs:
       - run: build/conda-env python python=3.12 mne-base onnx "onnxruntime=*=*cpu*"
       - run: dotnet tool restore && dotnet csharpier check .
       - run: dotnet format style --verify-no-changes
+      - run: build/lint-python
+        if: matrix.platform == 'linux-x64'
       # The public recordings are not in the repository, so the tests on them are reported as skipped. .ci/run requires them.
       - run: CI=false dotnet test -c Release -m:1
       - run: build/pack ${{ matrix.platform }}

@@ -37,7 +37,9 @@ def clouds(rows: int, classes: int, state: int) -> tuple[NDArray[np.float64], ND
 def svm(classes: int, **settings: Any) -> CalibratedClassifierCV:
     machine = SVC(tol=1e-6, **settings)
     quarters = PredefinedSplit(np.arange(TRAINING_ROWS) * 4 // TRAINING_ROWS)
-    return CalibratedClassifierCV(machine if classes == 2 else OneVsRestClassifier(machine), method="sigmoid", cv=quarters, ensemble=False)
+    return CalibratedClassifierCV(
+        machine if classes == 2 else OneVsRestClassifier(machine), method="sigmoid", cv=quarters, ensemble=False
+    )
 
 
 def peers(classes: int) -> dict[str, Any]:
@@ -52,7 +54,15 @@ def peers(classes: int) -> dict[str, Any]:
         "svm-rbf": svm(classes, kernel="rbf", C=4, gamma=0.1),
         "svm-poly": svm(classes, kernel="poly", C=0.1, gamma=0.2, degree=3),
         "svm-sigmoid": svm(classes, kernel="sigmoid", C=4, gamma=0.01),
-        "mlp": MLPClassifier((10,), batch_size=32, early_stopping=True, validation_fraction=0.25, n_iter_no_change=50, max_iter=500, random_state=0),
+        "mlp": MLPClassifier(
+            (10,),
+            batch_size=32,
+            early_stopping=True,
+            validation_fraction=0.25,
+            n_iter_no_change=50,
+            max_iter=500,
+            random_state=0,
+        ),
         "rf": RandomForestClassifier(40, max_depth=3, random_state=0),
         "et": ExtraTreesClassifier(40, max_depth=5, random_state=0),
     }
@@ -65,7 +75,10 @@ def main() -> None:
         features, labels = clouds(TEST_ROWS, classes, state=2)
         for name, classifier in peers(classes).items():
             peer = make_pipeline(StandardScaler(), classifier).fit(*clouds(TRAINING_ROWS, classes, state=1))
-            result = {"accuracy": round(peer.score(features, labels), 4), "probabilities": peer.predict_proba(features[:STORED_ROWS]).round(5).ravel().tolist()}
+            result = {
+                "accuracy": round(peer.score(features, labels), 4),
+                "probabilities": peer.predict_proba(features[:STORED_ROWS]).round(5).ravel().tolist(),
+            }
             lines.append(f'"{name} {classes}": {json.dumps(result)}')
     Path(__file__).with_name("scikit-learn.json").write_text("{\n  " + ",\n  ".join(lines) + "\n}\n")
 
