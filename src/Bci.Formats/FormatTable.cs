@@ -5,6 +5,7 @@ using Bci.Formats.BrainVision;
 using Bci.Formats.Csv;
 using Bci.Formats.Edf;
 using Bci.Formats.Eeglab;
+using Bci.Formats.Files;
 using Bci.Formats.Gdf;
 using Bci.Formats.Reading;
 using Bci.Formats.Writing;

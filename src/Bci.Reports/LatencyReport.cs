@@ -9,10 +9,12 @@ namespace Bci.Reports;
 /// <summary>Gathers a replay's latencies in fixed memory, and draws them.</summary>
 internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDecisionOutput
 {
-    private const int MostSlots = 600,
-        BinsPerDecade = 20,
-        LowestDecade = -3,
-        Decades = 10;
+    private const int MostSlots = 600;
+
+    // The histogram is logarithmic, from 10⁻³ ms up.
+    private const int BinsPerDecade = 20;
+    private const int LowestDecade = -3;
+    private const int Decades = 10;
 
     private static readonly Dictionary<string, string> StepTexts = new()
     {
@@ -25,26 +27,24 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     };
 
     private readonly long _slotSamples = Math.Max((long)Math.Ceiling(sampleRateHz / 8), (sampleCount / MostSlots) + 1);
-    private readonly (double FastestMs, double SlowestMs, bool Stale)[] _slots =
-    [
-        .. Enumerable.Repeat((double.PositiveInfinity, 0.0, false), MostSlots + 1),
-    ];
+    private readonly Slot[] _slots = [.. Enumerable.Repeat(Slot.Empty, MostSlots + 1)];
     private readonly long[] _bins = new long[BinsPerDecade * Decades];
 
     public bool KeepsHistory => true;
 
     public void Publish(in DecisionEvent decision)
     {
-        ref var slot = ref _slots[Math.Min(MostSlots, decision.Decision.Sample / _slotSamples)];
-        slot.Stale |= !decision.IsTimed;
-        if (decision.IsTimed)
+        ref Slot slot = ref _slots[Math.Min(MostSlots, decision.Decision.Sample / _slotSamples)];
+        if (!decision.IsTimed)
         {
-            (slot.FastestMs, slot.SlowestMs) = (
-                Math.Min(slot.FastestMs, decision.LatencyMs),
-                Math.Max(slot.SlowestMs, decision.LatencyMs)
-            );
-            _bins[Math.Min(_bins.Length - 1, (int)((Decade(decision.LatencyMs) - LowestDecade) * BinsPerDecade))]++;
+            slot.Stale = true;
+            return;
         }
+
+        slot.FastestMs = Math.Min(slot.FastestMs, decision.LatencyMs);
+        slot.SlowestMs = Math.Max(slot.SlowestMs, decision.LatencyMs);
+        int bin = (int)((Decade(decision.LatencyMs) - LowestDecade) * BinsPerDecade);
+        _bins[Math.Min(_bins.Length - 1, bin)]++;
     }
 
     /// <param name="conditions">What was replayed, and how.</param>
@@ -57,58 +57,62 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
         string conditions
     )
     {
-        HtmlReport page = new HtmlReport("Latency", conditions)
-            .Facts(
-                ("p50", Ms(summary.LatencyMs.P50)),
-                ("p99", Ms(summary.LatencyMs.P99)),
-                ("Slowest", Ms(summary.LatencyMs.Max)),
-                ($"Over {budgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"),
-                ("Samples skipped", $"{summary.DroppedSamples}")
-            )
-            .Warnings(summary.Warnings);
+        var page = new HtmlReport("Latency", conditions);
+        page.Facts(
+            ("p50", Ms(summary.LatencyMs.P50)),
+            ("p99", Ms(summary.LatencyMs.P99)),
+            ("Slowest", Ms(summary.LatencyMs.Max)),
+            ($"Over {budgetMs} ms", $"{summary.DeadlineMisses} of {summary.Decisions}"),
+            ("Samples skipped", $"{summary.DroppedSamples}")
+        );
+        page.Warnings(summary.Warnings);
         if (!double.IsNaN(summary.LatencyMs.Max))
         {
-            if (summary.LatencyMs.P99 > budgetMs)
-            {
-                page.Warnings(verdict);
-            }
-            else
-            {
-                page.Paragraph(verdict);
-            }
-            page.Heading("Distribution")
-                .Figure(
-                    Histogram(budgetMs),
-                    "From the sample that completes a hop to the hand-over of its decision. The dashed line is the budget."
-                )
-                .Heading("Timeline")
-                .Figure(
-                    Timeline(budgetMs),
-                    $"The fastest to the slowest decision of each {_slotSamples / sampleRateHz:0.##} s. A grey line is where the signal was stale or skipped."
-                )
-                .Heading("Where the time goes")
-                .Table(
-                    ["Step", "p50, ms", "p99, ms", "Slowest, ms", "Holds"],
-                    summary.StepsMs.Select(step =>
-                        new[]
-                        {
-                            step.Name,
-                            $"{step.Ms.P50:F3}",
-                            $"{step.Ms.P99:F3}",
-                            $"{step.Ms.Max:F3}",
-                            StepTexts[step.Name],
-                        }
-                    )
-                );
+            AddMeasurements(page, summary, budgetMs, verdict);
         }
 
-        return page.Heading("What the person also waits for")
-            .Paragraph(
-                $"Filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms and smoothing {delays.SmoothingMs:F0} ms. A replay cannot see the amplifier, its link or the screen."
-            );
+        page.Heading("What the person also waits for");
+        page.Paragraph(
+            $"Filters {delays.FilterMs:F0} ms, half the window {delays.HalfWindowMs:F0} ms "
+                + $"and smoothing {delays.SmoothingMs:F0} ms. "
+                + "A replay cannot see the amplifier, its link or the screen."
+        );
+        return page;
     }
 
     public override string ToString() => "for the report";
+
+    private void AddMeasurements(HtmlReport page, RunSummary summary, double budgetMs, string verdict)
+    {
+        if (summary.LatencyMs.P99 > budgetMs)
+        {
+            page.Warnings(verdict);
+        }
+        else
+        {
+            page.Paragraph(verdict);
+        }
+
+        page.Heading("Distribution");
+        page.Figure(
+            Histogram(budgetMs),
+            "From the sample that completes a hop to the hand-over of its decision. The dashed line is the budget."
+        );
+        page.Heading("Timeline");
+        page.Figure(
+            Timeline(budgetMs),
+            $"The fastest to the slowest decision of each {_slotSamples / sampleRateHz:0.##} s. "
+                + "A grey line is where the signal was stale or skipped."
+        );
+        page.Heading("Where the time goes");
+        page.Table(
+            ["Step", "p50, ms", "p99, ms", "Slowest, ms", "Holds"],
+            summary.StepsMs.Select(step => StepRow(step.Name, step.Ms))
+        );
+    }
+
+    private static string[] StepRow(string name, LatencySummary ms) =>
+        [name, $"{ms.P50:F3}", $"{ms.P99:F3}", $"{ms.Max:F3}", StepTexts[name]];
 
     private static string Ms(double ms) => double.IsNaN(ms) ? "–" : $"{ms:0.000} ms";
 
@@ -117,11 +121,9 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
     /// <summary>Labels an axis of logarithms, and fits it to whole decades.</summary>
     private static void SetDecades(IAxis axis, double from, double to)
     {
-        (axis.Min, axis.Max) = (Math.Floor(from), Math.Floor(to) + 1);
-        double[] decades =
-        [
-            .. Enumerable.Range((int)axis.Min, (int)(axis.Max - axis.Min) + 1).Select(decade => (double)decade),
-        ];
+        axis.Min = Math.Floor(from);
+        axis.Max = Math.Floor(to) + 1;
+        double[] decades = [.. Enumerable.Range((int)axis.Min, (int)(axis.Max - axis.Min) + 1)];
         axis.SetTicks(decades, [.. decades.Select(decade => $"{Math.Pow(10, decade):#,0.###}")]);
     }
 
@@ -141,44 +143,57 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
                     Size = 1.0 / BinsPerDecade,
                     ValueBase = Floor,
                     Value = Math.Log10(bin.Item),
-                    FillColor = Charts.Colour(0),
+                    FillColor = ChartColours.Blue,
                     LineColor = Colors.White,
                 }),
         ];
         plot.Add.Bars(bars);
-        plot.Add.VerticalLine(Decade(budgetMs), 2, Charts.Colour(1), LinePattern.Dashed);
+        plot.Add.VerticalLine(Decade(budgetMs), 2, ChartColours.Orange, LinePattern.Dashed);
         double[] positions = [Decade(budgetMs), .. bars.Select(bar => bar.Position)];
         SetDecades(plot.Axes.Bottom, positions.Min() - 0.01, positions.Max());
         SetDecades(plot.Axes.Left, 0, bars.Select(bar => bar.Value).DefaultIfEmpty().Max());
-        (plot.Axes.Left.Min, plot.Axes.Bottom.Max) = (Floor, plot.Axes.Bottom.Max + 0.1);
+        plot.Axes.Left.Min = Floor;
+        plot.Axes.Bottom.Max += 0.1;
         return new Chart(plot, "Histogram of the latency", Height: 300);
     }
 
     private Chart Timeline(double budgetMs)
     {
         Plot plot = Charts.Blank("", "Signal, s", "Latency, ms");
-        double slotSeconds = _slotSamples / sampleRateHz,
-            lowest = Decade(budgetMs) - 0.01,
-            highest = lowest + 0.01;
-        foreach ((int index, (double fastest, double slowest, bool stale)) in _slots.Index())
+        double slotSeconds = _slotSamples / sampleRateHz;
+        double lowest = Decade(budgetMs) - 0.01;
+        double highest = Decade(budgetMs);
+        foreach ((int index, Slot slot) in _slots.Index())
         {
             double seconds = (index + 0.5) * slotSeconds;
-            if (stale)
+            if (slot.Stale)
             {
                 plot.Add.VerticalLine(seconds, 1, Colors.Gray);
             }
 
-            if (fastest <= slowest)
+            if (slot.HasDecisions)
             {
-                var range = plot.Add.Line(seconds, Decade(fastest) - 0.02, seconds, Decade(slowest) + 0.02);
-                (range.Color, range.LineWidth) = (Charts.Colour(slowest > budgetMs ? 1 : 0), 1.6f);
-                (lowest, highest) = (Math.Min(lowest, Decade(fastest)), Math.Max(highest, Decade(slowest)));
+                double bottom = Decade(slot.FastestMs);
+                double top = Decade(slot.SlowestMs);
+                var range = plot.Add.Line(seconds, bottom - 0.02, seconds, top + 0.02);
+                range.Color = slot.SlowestMs > budgetMs ? ChartColours.Orange : ChartColours.Blue;
+                range.LineWidth = 1.6f;
+                lowest = Math.Min(lowest, bottom);
+                highest = Math.Max(highest, top);
             }
         }
 
-        plot.Add.HorizontalLine(Decade(budgetMs), 2, Charts.Colour(1), LinePattern.Dashed);
+        plot.Add.HorizontalLine(Decade(budgetMs), 2, ChartColours.Orange, LinePattern.Dashed);
         plot.Axes.SetLimitsX(0, sampleCount / sampleRateHz);
         SetDecades(plot.Axes.Left, lowest, highest);
         return new Chart(plot, "Latency over time", Height: 300);
+    }
+
+    /// <summary>The decisions of one stretch of the timeline.</summary>
+    private record struct Slot(double FastestMs, double SlowestMs, bool Stale)
+    {
+        public static Slot Empty => new(double.PositiveInfinity, 0, Stale: false);
+
+        public readonly bool HasDecisions => FastestMs <= SlowestMs;
     }
 }

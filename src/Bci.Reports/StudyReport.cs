@@ -1,6 +1,7 @@
-using Bci.Calibration.Studies;
 using Bci.Reports.Drawing;
+using Bci.Sessions.Studies;
 using MathNet.Numerics.Statistics;
+using SchemeCells = System.Linq.IGrouping<string, Bci.Sessions.Studies.CellOutcome>;
 
 namespace Bci.Reports;
 
@@ -12,219 +13,220 @@ internal static class StudyReport
     // With fewer people the smallest two-sided p, 2 / 2ⁿ, is above 0.05.
     private const int FewestPeople = 6;
 
-    public static HtmlReport Build(Study study, IReadOnlyList<(Cell Cell, CellResult? Result)> cells)
+    public static HtmlReport Build(StudyResults results)
     {
-        var failures = cells.Where(entry => entry.Result?.Error is not null).ToArray();
-        int missing = cells.Count(entry => entry.Result is null);
-        HtmlReport report = new HtmlReport(
-            study.Name,
+        var page = new HtmlReport(
+            results.Study.Name,
             "Cohen's kappa on test trials that calibration never saw: 0 is guessing and 1 is perfect."
-        )
-            .Facts(
-                ("People", $"{study.DataSets.Sum(data => data.People.Length)}"),
-                ("Pipelines", $"{cells.DistinctBy(entry => entry.Cell.Pipeline).Count()}"),
-                ("Cells done", $"{cells.Count - failures.Length - missing} of {cells.Count}"),
-                ("Failed", $"{failures.Length}")
-            )
-            .Warnings(
-                missing + failures.Length > 0
-                    ?
-                    [
-                        $"{missing} cells have not run and {failures.Length} failed. A person counts for a pipeline only with all its cells done, so means may cover different people.",
-                    ]
-                    : []
-            )
-            .Paragraph(
-                "Splits and seeds are averaged within each person. Each p is from a two-sided Wilcoxon signed-rank test over people; Holm's p is corrected for all the tests in its table."
+        );
+        AddOverview(page, results);
+        foreach (IGrouping<DataSet, CellOutcome> data in results.Cells.GroupBy(outcome => outcome.Cell.DataSet))
+        {
+            AddDataSet(page, data.Key, [.. data.GroupBy(outcome => outcome.Cell.Scheme)]);
+        }
+
+        AddFailures(page, results.Failures);
+        AddCredits(page, results.Study);
+        return page;
+    }
+
+    private static void AddOverview(HtmlReport page, StudyResults results)
+    {
+        page.Facts(
+            ("People", $"{results.Study.DataSets.Sum(data => data.People.Length)}"),
+            ("Pipelines", $"{results.Cells.DistinctBy(outcome => outcome.Cell.Pipeline).Count()}"),
+            ("Cells done", $"{results.DoneCount} of {results.Cells.Count}"),
+            ("Failed", $"{results.Failures.Count}")
+        );
+        if (results.DoneCount < results.Cells.Count)
+        {
+            page.Warnings(
+                $"{results.MissingCount} cells have not run and {results.Failures.Count} failed. "
+                    + "A person counts for a pipeline only with all its cells done, "
+                    + "so means may cover different people."
             );
-        foreach (var data in cells.GroupBy(entry => entry.Cell.DataSet))
-        {
-            var schemes = data.GroupBy(entry => entry.Cell.Scheme).ToArray();
-            foreach (var scheme in schemes)
-            {
-                report
-                    .Heading($"{data.Key.Name}: {scheme.Key}")
-                    .Warnings(
-                        data.Key.People.Length < FewestPeople
-                            ?
-                            [
-                                $"With {data.Key.People.Length} people no test can reach p < 0.05; that takes at least {FewestPeople}.",
-                            ]
-                            : []
-                    );
-                AddScheme(report, [.. scheme], data.Key.People);
-            }
-
-            foreach (
-                var (earlier, later) in schemes
-                    .Zip(schemes.Skip(1))
-                    .Where(pair => !Files(pair.First).SetEquals(Files(pair.Second)))
-            )
-            {
-                AddSchemeContrast(report, data.Key.Name, earlier, later);
-            }
         }
 
-        if (failures.Length > 0)
-        {
-            report
-                .Heading("Failed cells")
-                .Table(
-                    ["Cell", "Why"],
-                    failures.Take(ListedFailures).Select(entry => new[] { $"{entry.Cell}", entry.Result!.Error! })
-                )
-                .Paragraph("results.csv lists them all. Running the study again tries them again.");
-        }
-
-        string[] credits =
-        [
-            .. study.DataSets.Where(data => data.Credit is not null).Select(data => $"{data.Name}: {data.Credit}"),
-        ];
-        return credits.Aggregate(credits.Length > 0 ? report.Heading("Data") : report, (page, credit) =>
-            page.Paragraph(credit)
+        page.Paragraph(
+            "Splits and seeds are averaged within each person. "
+                + "Each p is from a two-sided Wilcoxon signed-rank test over people; "
+                + "Holm's p is corrected for all the tests in its table."
         );
     }
 
-    private static void AddScheme(HtmlReport report, (Cell Cell, CellResult? Result)[] cells, string[] people)
+    private static void AddDataSet(HtmlReport page, DataSet data, SchemeCells[] schemes)
     {
-        Standing[] pipelines = Comparison.Standings(cells, cell => cell.Pipeline),
-            ranked = Comparison.Ranked(pipelines);
+        foreach (SchemeCells scheme in schemes)
+        {
+            page.Heading($"{data.Name}: {scheme.Key}");
+            if (data.People.Length < FewestPeople)
+            {
+                page.Warnings(
+                    $"With {data.People.Length} people no test can reach p < 0.05; that takes at least {FewestPeople}."
+                );
+            }
+
+            AddScheme(page, scheme, data.People);
+        }
+
+        foreach ((SchemeCells earlier, SchemeCells later) in schemes.Zip(schemes.Skip(1)))
+        {
+            if (!UseSameFiles(earlier, later))
+            {
+                AddSchemeContrast(page, data.Name, earlier, later);
+            }
+        }
+    }
+
+    private static void AddScheme(HtmlReport page, SchemeCells cells, string[] people)
+    {
+        Standing[] pipelines = Comparison.Standings(cells, cell => cell.Pipeline);
+        Standing[] ranked = Comparison.Ranked(pipelines);
         if (ranked.Length == 0)
         {
-            report.Paragraph("No person is complete yet.");
+            page.Paragraph("No person is complete yet.");
             return;
         }
 
         // A stage can be averaged over the others only where every combination was run.
-        Standing[] fronts = Comparison.Standings(cells, cell =>
-            cell.Pipeline[..Math.Max(0, cell.Pipeline.LastIndexOf('+'))]
-        );
-        Standing[] classifiers = Comparison.Standings(cells, cell =>
-            cell.Pipeline[(cell.Pipeline.LastIndexOf('+') + 1)..]
-        );
-        if (fronts.Length > 1 && classifiers.Length > 1 && fronts.Length * classifiers.Length == pipelines.Length)
+        Standing[] stages = Comparison.Standings(cells, StagesOf);
+        Standing[] classifiers = Comparison.Standings(cells, ClassifierOf);
+        if (stages.Length > 1 && classifiers.Length > 1 && stages.Length * classifiers.Length == pipelines.Length)
         {
-            AddStandings(report.Subheading("Stages before the classifier, over all classifiers"), "Stages", fronts);
-            AddStandings(report.Subheading("Classifiers, over all stages before them"), "Classifier", classifiers);
-            report.Subheading("Every pipeline");
+            page.Subheading("Stages before the classifier, over all classifiers");
+            AddStandings(page, "Stages", stages);
+            page.Subheading("Classifiers, over all stages before them");
+            AddStandings(page, "Classifier", classifiers);
+            page.Subheading("Every pipeline");
         }
 
-        AddStandings(report, "Pipeline", pipelines);
-        double[,] kappas = new double[ranked.Length, people.Length];
-        for (int i = 0; i < kappas.Length; i++)
-        {
-            kappas[i / people.Length, i % people.Length] = ranked[i / people.Length]
-                .Kappas.GetValueOrDefault(people[i % people.Length], double.NaN);
-        }
-
-        report
-            .Figure(
-                Charts.HeatMap(
-                    "Kappa by person",
-                    [.. ranked.Select(standing => standing.Name)],
-                    people,
-                    kappas,
-                    "Kappa",
-                    diverging: true
-                ) with
-                {
-                    Width = 960,
-                }
-            )
-            .Figure(
-                Charts.Bars(
-                    "Fitting time",
-                    "Median seconds a cell",
-                    [.. ranked.Select(standing => (standing.Name, standing.FitSeconds))]
-                )
-            );
+        AddStandings(page, "Pipeline", pipelines);
+        page.Figure(KappaByPerson(ranked, people));
+        (string, double)[] fitTimes = [.. ranked.Select(standing => (standing.Name, standing.FitSeconds))];
+        page.Figure(Charts.Bars("Fitting time", "Median seconds a cell", fitTimes));
     }
 
-    private static void AddStandings(HtmlReport report, string what, Standing[] standings)
+    private static string StagesOf(Cell cell) => cell.Pipeline[..Math.Max(0, cell.Pipeline.LastIndexOf('+'))];
+
+    private static string ClassifierOf(Cell cell) => cell.Pipeline[(cell.Pipeline.LastIndexOf('+') + 1)..];
+
+    private static Chart KappaByPerson(Standing[] ranked, string[] people)
+    {
+        double[,] kappas = new double[ranked.Length, people.Length];
+        for (int row = 0; row < ranked.Length; row++)
+        {
+            for (int column = 0; column < people.Length; column++)
+            {
+                kappas[row, column] = ranked[row].Kappas.GetValueOrDefault(people[column], double.NaN);
+            }
+        }
+
+        string[] names = [.. ranked.Select(standing => standing.Name)];
+        Chart chart = HeatMaps.Table("Kappa by person", names, people, kappas, "Kappa", diverging: true);
+        return chart with { Width = 960 };
+    }
+
+    private static void AddStandings(HtmlReport page, string what, Standing[] standings)
     {
         Dictionary<string, Contrast> contrasts = Comparison
             .AgainstBaseline(standings)
             .ToDictionary(contrast => contrast.Standing.Name);
         Standing[] ranked = Comparison.Ranked(standings);
-        report
-            .Paragraph($"Differences and tests are against {standings[0].Name}.")
-            .Table(
-                [what, "People", "Mean kappa", "Median", "SD", "Accuracy", "Fit, s", "Difference", "p", "Holm's p"],
-                ranked.Select(standing =>
-                    (string[])
-                        [
-                            standing.Name,
-                            $"{standing.Kappas.Count}",
-                            Figure(standing.MeanKappa),
-                            Figure(standing.Kappas.Values.Median()),
-                            Figure(standing.Kappas.Values.StandardDeviation()),
-                            Figure(standing.Accuracy),
-                            $"{standing.FitSeconds:F2}",
-                            .. Test(contrasts.GetValueOrDefault(standing.Name)),
-                        ]
-                )
-            )
-            .Figure(
-                Charts.BoxPlot(
-                    "",
-                    "Kappa; each dot is a person",
-                    [.. ranked.Select(standing => (standing.Name, standing.Kappas.Values.ToArray()))]
-                ) with
-                {
-                    Title = "Box plot of kappa",
-                }
-            );
+        page.Paragraph($"Differences and tests are against {standings[0].Name}.");
+        page.Table(
+            [what, "People", "Mean kappa", "Median", "SD", "Accuracy", "Fit, s", "Difference", "p", "Holm's p"],
+            ranked.Select(standing => StandingRow(standing, contrasts.GetValueOrDefault(standing.Name)))
+        );
+
+        (string, double[])[] groups = [.. ranked.Select(standing => (standing.Name, standing.Kappas.Values.ToArray()))];
+        Chart boxes = Charts.BoxPlot("", "Kappa; each dot is a person", groups);
+        page.Figure(boxes with { Title = "Box plot of kappa" });
     }
 
-    private static void AddSchemeContrast(
-        HtmlReport report,
-        string dataSet,
-        IGrouping<string, (Cell, CellResult?)> earlier,
-        IGrouping<string, (Cell, CellResult?)> later
-    )
+    private static string[] StandingRow(Standing standing, Contrast? contrast) =>
+        [
+            standing.Name,
+            $"{standing.Kappas.Count}",
+            Number(standing.MeanKappa),
+            Number(standing.Kappas.Values.Median()),
+            Number(standing.Kappas.Values.StandardDeviation()),
+            Number(standing.Accuracy),
+            $"{standing.FitSeconds:F2}",
+            .. TestColumns(contrast),
+        ];
+
+    private static void AddSchemeContrast(HtmlReport page, string dataSet, SchemeCells earlier, SchemeCells later)
     {
-        Contrast[] contrasts = Comparison.Contrasts(
-            Comparison
-                .Standings(later, cell => cell.Pipeline)
-                .Join(
-                    Comparison.Standings(earlier, cell => cell.Pipeline),
-                    standing => standing.Name,
-                    standing => standing.Name,
-                    (standing, against) => (standing, against)
-                )
-        );
+        Standing[] before = Comparison.Standings(earlier, cell => cell.Pipeline);
+        Standing[] after = Comparison.Standings(later, cell => cell.Pipeline);
+        var samePipeline = after.Join(before, own => own.Name, other => other.Name, (own, other) => (own, other));
+        Contrast[] contrasts = Comparison.Contrasts(samePipeline);
         if (contrasts.Length > 0)
         {
-            report
-                .Heading($"{dataSet}: {later.Key} against {earlier.Key}")
-                .Table(
-                    ["Pipeline", $"Kappa, {earlier.Key}", $"Kappa, {later.Key}", "Difference", "p", "Holm's p"],
-                    contrasts.Select(contrast =>
-                        (string[])
-                            [
-                                contrast.Standing.Name,
-                                Figure(contrast.Against.MeanKappa),
-                                Figure(contrast.Standing.MeanKappa),
-                                .. Test(contrast),
-                            ]
-                    )
-                );
+            page.Heading($"{dataSet}: {later.Key} against {earlier.Key}");
+            page.Table(
+                ["Pipeline", $"Kappa, {earlier.Key}", $"Kappa, {later.Key}", "Difference", "p", "Holm's p"],
+                contrasts.Select(ContrastRow)
+            );
         }
     }
 
-    private static HashSet<(FilePart, bool Tested)> Files(IEnumerable<(Cell Cell, CellResult?)> cells) =>
+    private static string[] ContrastRow(Contrast contrast) =>
         [
-            .. cells.SelectMany(entry =>
-                entry.Cell.Calibrate.Select(part => (part, false)).Concat(entry.Cell.Test.Select(part => (part, true)))
-            ),
+            contrast.Standing.Name,
+            Number(contrast.Against.MeanKappa),
+            Number(contrast.Standing.MeanKappa),
+            .. TestColumns(contrast),
         ];
 
-    private static string[] Test(Contrast? contrast) =>
-        contrast is null
-            ? ["–", "–", "–"]
-            : [$"{Math.Round(contrast.Difference, 3) + 0.0:+0.000;-0.000;0.000}", P(contrast.P), P(contrast.AdjustedP)];
+    private static bool UseSameFiles(SchemeCells first, SchemeCells second)
+    {
+        return Same(outcome => outcome.Cell.Calibrate) && Same(outcome => outcome.Cell.Test);
 
-    private static string P(double p) => p < 0.001 ? "< 0.001" : Figure(p);
+        bool Same(Func<CellOutcome, IEnumerable<FilePart>> files) =>
+            first.SelectMany(files).ToHashSet().SetEquals(second.SelectMany(files));
+    }
 
-    private static string Figure(double value) => double.IsFinite(value) ? $"{value:F3}" : "–";
+    private static void AddFailures(HtmlReport page, IReadOnlyList<CellOutcome> failures)
+    {
+        if (failures.Count > 0)
+        {
+            page.Heading("Failed cells");
+            page.Table(
+                ["Cell", "Why"],
+                failures.Take(ListedFailures).Select(failure => new[] { $"{failure.Cell}", failure.Result!.Error! })
+            );
+            page.Paragraph("results.csv lists them all. Running the study again tries them again.");
+        }
+    }
+
+    private static void AddCredits(HtmlReport page, Study study)
+    {
+        DataSet[] credited = [.. study.DataSets.Where(data => data.Credit is not null)];
+        if (credited.Length > 0)
+        {
+            page.Heading("Data");
+        }
+
+        foreach (DataSet data in credited)
+        {
+            page.Paragraph($"{data.Name}: {data.Credit}");
+        }
+    }
+
+    private static string[] TestColumns(Contrast? contrast)
+    {
+        if (contrast is null)
+        {
+            return ["–", "–", "–"];
+        }
+
+        // Adding zero turns a negative zero into a positive one.
+        double difference = Math.Round(contrast.Difference, 3) + 0.0;
+        return [$"{difference:+0.000;-0.000;0.000}", PValue(contrast.P), PValue(contrast.AdjustedP)];
+    }
+
+    private static string PValue(double p) => p < 0.001 ? "< 0.001" : Number(p);
+
+    private static string Number(double value) => double.IsFinite(value) ? $"{value:F3}" : "–";
 }

@@ -6,6 +6,7 @@ using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Formats;
 using Bci.Formats.Files;
 using Bci.Reports;
 using Bci.Sessions.Results;

@@ -5,6 +5,7 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Scoring;
+using Bci.Formats;
 using Bci.Runtime;
 using Bci.Sessions.Results;
 

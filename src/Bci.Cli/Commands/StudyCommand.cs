@@ -1,13 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Bci.Calibration.Studies;
 using Bci.Cli.Shell;
-using Bci.Cli.Studies;
 using Bci.Core;
 using Bci.Formats.Files;
-using Bci.Formats.Text;
 using Bci.Reports;
 using Bci.Sessions.Results;
+using Bci.Sessions.Studies;
 
 namespace Bci.Cli.Commands;
 
@@ -63,123 +61,34 @@ internal sealed class StudyCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        string file = call.Get(_file),
-            output = call.Get(_output) ?? $"{Path.GetFileNameWithoutExtension(file)}-results";
-        (int shard, int shards) = Shard(call);
-        Study study = JsonSettings.Read(file, StudyJson.Default.Study);
-        string data = Path.GetFullPath(call.Get(_data) ?? Path.GetDirectoryName(Path.GetFullPath(file))!);
-        var runner = new StudyRunner(study, data, output);
-        Directory.CreateDirectory(runner.Store.Folder);
-        if (call.Get(_slurm) is { } tasks)
+        RequireSoundOptions(call);
+        Shard shard = call.Get(_shard) is { } text ? Shard.Parse(text) : Shard.Whole;
+        string output = call.Get(_output) ?? $"{Path.GetFileNameWithoutExtension(call.Get(_file))}-results";
+        var runner = new StudyRunner(call.Get(_file), call.Get(_data), output);
+        if (call.Get(_slurm) is { } shardCount)
         {
-            string script = SlurmScripts.Write(
-                output,
-                Math.Min(tasks, runner.Cells.Length),
-                [Path.GetFullPath(file), "--data", data, "--output", Path.GetFullPath(output)]
-            );
-            call.Print(
-                new JsonObject { ["cells"] = runner.Cells.Length, ["script"] = script },
-                $"Wrote a job array for {runner.Cells.Length} cells. Submit it with: sh {SlurmScripts.Quote(script)}"
-            );
+            WriteSlurmScripts(call, runner, output, shardCount);
             return ExitStatus.Done;
         }
 
-        Cell[] mine = [.. runner.Cells.Where((_, index) => index % shards == shard - 1)];
-        int ran;
-        using (var progress = new ProgressBar("Running cells"))
-        {
-            ran = call.Get(_merge)
-                ? 0
-                : runner.Run(mine, call.Get(_jobs) ?? Environment.ProcessorCount, progress, call.Stop);
-        }
+        int jobs = call.Get(_jobs) ?? Environment.ProcessorCount;
+        int ran = call.Get(_merge)
+            ? 0
+            : ProgressBar.During("Running cells", progress => runner.Run(shard, jobs, progress, call.Stop));
+        StudyResults results = runner.ReadResults(shard);
 
-        (Cell Cell, CellResult? Result)[] results = [.. mine.Select(cell => (cell, runner.Store.Read(cell)))];
-        string? table = null,
-            report = null;
-        if (shards == 1)
-        {
-            AtomicFile.WriteText(table = Path.Combine(output, "results.csv"), StudyTables.Results(results));
-            StudyReport.Build(study, results).Save(report = Path.Combine(output, "report.html"));
-        }
-
-        return Conclude(call, results, ran, table, report);
+        // A shard holds only some of each person's cells, so it has no table, report or rankings.
+        Summary? summary = shard == Shard.Whole ? Summarise(results, output) : null;
+        IEnumerable<CellOutcome> failures = results.Failures.DistinctBy(failure => failure.Result!.Error);
+        Invocation.Warn(failures.Take(ListedFailures).Select(failure => $"{failure.Cell}: {failure.Result!.Error}"));
+        call.Print(ToJson(results, ran, summary), Lines(results, ran, summary));
+        return results.DoneCount == results.Cells.Count ? ExitStatus.Done : ExitStatus.CheckFailed;
     }
 
-    private static ExitStatus Conclude(
-        Invocation call,
-        (Cell Cell, CellResult? Result)[] results,
-        int ran,
-        string? table,
-        string? report
-    )
+    private void RequireSoundOptions(Invocation call)
     {
-        var failures = results.Where(entry => entry.Result?.Error is not null).ToArray();
-        int missing = results.Count(entry => entry.Result is null),
-            done = results.Length - failures.Length - missing;
-        Invocation.Warn(
-            failures
-                .DistinctBy(entry => entry.Result!.Error)
-                .Take(ListedFailures)
-                .Select(entry => $"{entry.Cell}: {entry.Result!.Error}")
-        );
-
-        // A shard holds only some of each person's cells, so it has no standings.
-        var schemes = results
-            .Where(_ => report is not null)
-            .GroupBy(entry => (DataSet: entry.Cell.DataSet.Name, entry.Cell.Scheme))
-            .Select(scheme =>
-                (scheme.Key, Ranked: Comparison.Ranked(Comparison.Standings(scheme, cell => cell.Pipeline)))
-            )
-            .ToArray();
-        call.Print(
-            new JsonObject
-            {
-                ["cells"] = results.Length,
-                ["ran"] = ran,
-                ["done"] = done,
-                ["failed"] = failures.Length,
-                ["missing"] = missing,
-                ["results"] = table,
-                ["report"] = report,
-                ["pipelines"] = schemes
-                    .SelectMany(scheme => scheme.Ranked.Select(standing => (scheme.Key, standing)))
-                    .ToJson(entry => new JsonObject
-                    {
-                        ["dataSet"] = entry.Key.DataSet,
-                        ["scheme"] = entry.Key.Scheme,
-                        ["pipeline"] = entry.standing.Name,
-                        ["people"] = entry.standing.Kappas.Count,
-                        ["kappa"] = entry.standing.MeanKappa,
-                        ["accuracy"] = entry.standing.Accuracy,
-                    }),
-            },
-            string.Join(
-                '\n',
-                [
-                    .. schemes.SelectMany(scheme =>
-                        scheme
-                            .Ranked.Take(ListedPipelines)
-                            .Select(standing =>
-                                $"  {standing.MeanKappa, 6:F3}  {standing.Accuracy, 8:F3}  {standing.Kappas.Count, 6}  {standing.Name}"
-                            )
-                            .Prepend($"{scheme.Key.DataSet}, {scheme.Key.Scheme}\n   kappa  accuracy  people  pipeline")
-                    ),
-                    $"{done} of {results.Length} cells done, {failures.Length} failed, {missing} missing; {ran} were run now.",
-                    report is null
-                        ? "When every shard has ended, run the same command with --merge instead of --shard."
-                        : $"Wrote {table} and {report}.",
-                ]
-            )
-        );
-        return done == results.Length ? ExitStatus.Done : ExitStatus.CheckFailed;
-    }
-
-    private (int Shard, int Shards) Shard(Invocation call)
-    {
-        if (
-            new[] { call.Get(_shard) is not null, call.Get(_merge), call.Get(_slurm) is not null }.Count(given => given)
-            > 1
-        )
+        bool[] steps = [call.Get(_shard) is not null, call.Get(_merge), call.Get(_slurm) is not null];
+        if (steps.Count(given => given) > 1)
         {
             throw new BadInputException("--shard, --merge and --slurm are separate steps. Give one of them.");
         }
@@ -188,16 +97,71 @@ internal sealed class StudyCommand : BciCommand
         {
             throw new BadInputException("--jobs and --slurm count things, so they must be 1 or more.");
         }
-
-        return
-            (call.Get(_shard) ?? "1/1").Split('/') is [var first, var second]
-            && int.TryParse(first, out int shard)
-            && int.TryParse(second, out int shards)
-            && shard >= 1
-            && shard <= shards
-            ? (shard, shards)
-            : throw new BadInputException(
-                $"--shard '{call.Get(_shard)}' is not a share. Write it as in --shard 2/8, counting from 1."
-            );
     }
+
+    private void WriteSlurmScripts(Invocation call, StudyRunner runner, string output, int shardCount)
+    {
+        int cellCount = runner.Cells.Length;
+        string[] folders = ["--data", runner.DataFolder, "--output", Path.GetFullPath(output)];
+        string[] command = [.. OwnProcess.Command(), Name, Path.GetFullPath(call.Get(_file)), .. folders];
+        string script = SlurmScripts.Write(output, Math.Min(shardCount, cellCount), command);
+        call.Print(
+            new JsonObject { ["cells"] = cellCount, ["script"] = script },
+            $"Wrote a job array for {cellCount} cells. Submit it with: sh {SlurmScripts.Quote(script)}"
+        );
+    }
+
+    private static Summary Summarise(StudyResults results, string output)
+    {
+        string table = Path.Combine(output, "results.csv");
+        string report = Path.Combine(output, "report.html");
+        AtomicFile.WriteText(table, results.ToCsv());
+        StudyReport.Build(results).Save(report);
+        return new Summary(table, report, [.. results.Rankings()]);
+    }
+
+    private static JsonObject ToJson(StudyResults results, int ran, Summary? summary) =>
+        new()
+        {
+            ["cells"] = results.Cells.Count,
+            ["ran"] = ran,
+            ["done"] = results.DoneCount,
+            ["failed"] = results.Failures.Count,
+            ["missing"] = results.MissingCount,
+            ["results"] = summary?.TablePath,
+            ["report"] = summary?.ReportPath,
+            ["pipelines"] = (summary?.Rankings ?? []).SelectMany(ToJson).ToJson(row => row),
+        };
+
+    private static IEnumerable<JsonObject> ToJson(SchemeRanking ranking) =>
+        ranking.Ranked.Select(standing => new JsonObject
+        {
+            ["dataSet"] = ranking.DataSet,
+            ["scheme"] = ranking.Scheme,
+            ["pipeline"] = standing.Name,
+            ["people"] = standing.Kappas.Count,
+            ["kappa"] = standing.MeanKappa,
+            ["accuracy"] = standing.Accuracy,
+        });
+
+    private static IEnumerable<string> Lines(StudyResults results, int ran, Summary? summary)
+    {
+        foreach (SchemeRanking ranking in summary?.Rankings ?? [])
+        {
+            yield return $"{ranking.DataSet}, {ranking.Scheme}";
+            yield return "   kappa  accuracy  people  pipeline";
+            foreach (Standing row in ranking.Ranked.Take(ListedPipelines))
+            {
+                yield return $"  {row.MeanKappa, 6:F3}  {row.Accuracy, 8:F3}  {row.Kappas.Count, 6}  {row.Name}";
+            }
+        }
+
+        yield return $"{results.DoneCount} of {results.Cells.Count} cells done, {results.Failures.Count} failed, "
+            + $"{results.MissingCount} missing; {ran} were run now.";
+        yield return summary is null
+            ? "When every shard has ended, run the same command with --merge instead of --shard."
+            : $"Wrote {summary.TablePath} and {summary.ReportPath}.";
+    }
+
+    private sealed record Summary(string TablePath, string ReportPath, SchemeRanking[] Rankings);
 }

@@ -40,7 +40,8 @@ internal abstract class AnalysisCommand : BciCommand
             DefaultValueFactory = _ => usual,
         };
 
-    /// <summary>One of some words; the first is the default. Words, unlike the library's enumerations, load nothing at start-up.</summary>
+    /// <summary>One of some words; the first is the default.</summary>
+    /// <remarks>Words, unlike the library's enumerations, load nothing at start-up.</remarks>
     protected static Option<string> Choice(string name, string description, params string[] words) =>
         new Option<string>(name) { Description = description, DefaultValueFactory = _ => words[0] }.AcceptOnlyFromAmong(
             words
@@ -50,10 +51,17 @@ internal abstract class AnalysisCommand : BciCommand
         report is null ? "Add --report R.html for the plots." : $"Wrote {report}.";
 
     /// <summary>The option as it can be pasted into a shell.</summary>
-    protected static string ChannelsOption(IEnumerable<string> names) =>
-        string.Join(',', names) is var list && list.All(c => char.IsLetterOrDigit(c) || c is ',' or '.' or '-' or '_')
-            ? $"--channels {list}"
-            : $"--channels '{list.Replace("'", OperatingSystem.IsWindows() ? "''" : @"'\''", StringComparison.Ordinal)}'";
+    protected static string ChannelsOption(IEnumerable<string> names)
+    {
+        string list = string.Join(',', names);
+        if (list.All(c => char.IsLetterOrDigit(c) || c is ',' or '.' or '-' or '_'))
+        {
+            return $"--channels {list}";
+        }
+
+        string escapedQuote = OperatingSystem.IsWindows() ? "''" : @"'\''";
+        return $"--channels '{list.Replace("'", escapedQuote, StringComparison.Ordinal)}'";
+    }
 
     protected string[]? Channels(Invocation call) => OptionText.Words(call.Get(_channels));
 
@@ -64,6 +72,7 @@ internal abstract class AnalysisCommand : BciCommand
         return call.Get(_report);
     }
 
-    protected FitContext Context(Invocation call, IProgress<double> progress) =>
-        new(call.Get(Seed), progress, call.Stop);
+    /// <summary>Runs seeded work that Ctrl+C can stop, under a progress bar.</summary>
+    protected T Fit<T>(Invocation call, string label, Func<FitContext, T> work) =>
+        ProgressBar.During(label, progress => work(new FitContext(call.Get(Seed), progress, call.Stop)));
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
+using Bci.Calibration.Ica;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -17,18 +18,21 @@ internal sealed class CleanCommand : AnalysisCommand
     private readonly Argument<string> _output = new("OUT")
     {
         Description =
-            "The cleaned recording, in any format that 'bci convert' writes. Without --report, the plots go beside it.",
+            "The cleaned recording, in any format that 'bci convert' writes. "
+            + "Without --report, the plots go beside it.",
     };
     private readonly Option<string> _method = Setting(
         "--method",
         "NAME",
         "fica",
-        "fica is bi-smoothed functional ICA, for blinks and slow movement. Any method of 'bci ica' removes whole components."
+        "fica is bi-smoothed functional ICA, for blinks and slow movement. "
+            + "Any method of 'bci ica' removes whole components."
     );
     private readonly Option<int?> _components = new("--components")
     {
         Description =
-            "fica: how many to subtract in each epoch [default: 1]. Other methods: how many to find [default: the rank].",
+            "fica: how many to subtract in each epoch [default: 1]. "
+            + "Other methods: how many to find [default: the rank].",
         HelpName = "N",
     };
     private readonly Option<string> _remove = new("--remove")
@@ -75,8 +79,9 @@ internal sealed class CleanCommand : AnalysisCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        string output = call.Get(_output),
-            report = Report(call) ?? $"{Path.TrimEndingDirectorySeparator(output)}.html";
+        string output = call.Get(_output);
+        string? namedReport = Report(call);
+        string report = namedReport ?? $"{Path.TrimEndingDirectorySeparator(output)}.html";
         CleanOptions options = ReadOptions(call);
         OutputPaths.Require(report, ".html");
         if (!BidsFolder.IsFolder(output))
@@ -85,132 +90,140 @@ internal sealed class CleanCommand : AnalysisCommand
         }
 
         using IRecording recording = Reading.Open(call, call.Get(_input));
-        if (
-            !call.Get(_overwrite)
-            && (
-                File.Exists(output) ? output
-                : Report(call) is null && File.Exists(report) ? report
-                : null
-            )
-                is { } taken
-        )
+        RequireFree(call, output);
+        if (namedReport is null)
         {
-            throw new BadInputException($"'{taken}' exists. Choose another name, or give --overwrite to replace it.");
+            RequireFree(call, report);
         }
 
-        CleanResult result;
-        using (var progress = new ProgressBar("Cleaning"))
+        CleanResult result = Fit(call, "Cleaning", context => Cleaner.Clean(recording, options, context));
+        var writing = new WriteOptions
         {
-            result = Cleaner.Clean(recording, options, Context(call, progress));
-        }
-
-        string[] warnings =
-        [
-            .. result.Warnings,
-            .. Recordings.Write(
-                result.Recording,
-                output,
-                new WriteOptions
-                {
-                    Overwrite = call.Get(_overwrite),
-                    Cancellation = call.Stop,
-                    Origin = recording,
-                }
-            ),
-        ];
+            Overwrite = call.Get(_overwrite),
+            Cancellation = call.Stop,
+            Origin = recording,
+        };
+        IReadOnlyList<string> losses = Recordings.Write(result.Recording, output, writing);
         CleanReport.Build(options.Method, result).Save(report);
+
+        string[] warnings = [.. result.Warnings, .. losses];
         Invocation.Warn(warnings);
-        Subtraction details = result.Details;
-        call.Print(
-            new JsonObject
+        var json = new JsonObject
+        {
+            ["output"] = output,
+            ["report"] = report,
+            ["method"] = options.Method,
+            ["muLost"] = JsonValues.Number(result.MuLost),
+            ["betaLost"] = JsonValues.Number(result.BetaLost),
+            ["slowLost"] = JsonValues.Number(result.SlowLost),
+            ["removed"] = result.Removed.ToJson(component => new JsonObject
             {
-                ["output"] = output,
-                ["report"] = report,
-                ["method"] = options.Method,
-                ["muLost"] = JsonValues.Number(result.MuLost),
-                ["betaLost"] = JsonValues.Number(result.BetaLost),
-                ["slowLost"] = JsonValues.Number(result.SlowLost),
-                ["removed"] = result.Removed.ToJson(component => new JsonObject
-                {
-                    ["component"] = component.Number,
-                    ["reason"] = component.Reason,
-                }),
-                ["lambda"] = details.Lambda,
-                ["advice"] = details.Validation?.Best is var (q, lambda)
-                    ? new JsonObject { ["components"] = q, ["lambda"] = lambda }
-                    : null,
-                ["warnings"] = warnings.ToJson(),
-            },
-            string.Join(
-                '\n',
-                new[]
-                {
-                    "Removed    "
-                        + (
-                            details.Lambda is { } used
-                                ? $"{result.Removed.Count} smooth component{(result.Removed.Count == 1 ? "" : "s")} in each epoch of {options.EpochSeconds} s, with lambda {used:G3}"
-                                : string.Join(
-                                    ", ",
-                                    result
-                                        .Removed.Select(component => $"IC {component.Number} ({component.Reason})")
-                                        .DefaultIfEmpty("nothing")
-                                )
-                        ),
-                    $"Power lost {result.SlowLost:0.0%} below 4 Hz, {result.MuLost:0.0%} of mu, {result.BetaLost:0.0%} of beta, over {result.Channels.Count} channels",
-                    details.Validation?.Best is var (count, advised)
-                        ? $"Advice     baseline cross-validation is lowest at --components {count} --lambda {advised}"
-                        : null,
-                    $"Wrote {output} and {report}.",
-                }.OfType<string>()
-            )
-        );
+                ["component"] = component.Number,
+                ["reason"] = component.Reason,
+            }),
+            ["lambda"] = result.Details.Lambda,
+            ["advice"] = Advice(result.Details.Validation),
+            ["warnings"] = warnings.ToJson(),
+        };
+        call.Print(json, Lines(options, result).Append($"Wrote {output} and {report}."));
         return ExitStatus.Done;
+    }
+
+    private void RequireFree(Invocation call, string path)
+    {
+        if (!call.Get(_overwrite) && File.Exists(path))
+        {
+            throw new BadInputException($"'{path}' exists. Choose another name, or give --overwrite to replace it.");
+        }
+    }
+
+    private static JsonObject? Advice(BaselineValidation? validation)
+    {
+        if (validation is null)
+        {
+            return null;
+        }
+
+        (int components, double lambda) = validation.Best;
+        return new JsonObject { ["components"] = components, ["lambda"] = lambda };
+    }
+
+    private static IEnumerable<string> Lines(CleanOptions options, CleanResult result)
+    {
+        yield return $"Removed    {DescribeRemoved(options, result)}";
+        yield return $"Power lost {result.SlowLost:0.0%} below 4 Hz, {result.MuLost:0.0%} of mu, "
+            + $"{result.BetaLost:0.0%} of beta, over {result.Channels.Count} channels";
+        if (result.Details.Validation is { } validation)
+        {
+            (int count, double lambda) = validation.Best;
+            yield return $"Advice     baseline cross-validation is lowest at --components {count} --lambda {lambda}";
+        }
+    }
+
+    private static string DescribeRemoved(CleanOptions options, CleanResult result)
+    {
+        int count = result.Removed.Count;
+        if (result.Details.Lambda is { } lambda)
+        {
+            string noun = count == 1 ? "component" : "components";
+            return $"{count} smooth {noun} in each epoch of {options.EpochSeconds} s, with lambda {lambda:G3}";
+        }
+
+        var removed = result.Removed.Select(component => $"IC {component.Number} ({component.Reason})");
+        return count == 0 ? "nothing" : string.Join(", ", removed);
     }
 
     private CleanOptions ReadOptions(Invocation call)
     {
+        RequireOptionsOfMethod(call);
         var usual = new CleanOptions();
-        bool functional = call.Get(_method)!.Equals(CleanOptions.Functional, StringComparison.OrdinalIgnoreCase);
-        string? fault =
-            !functional
-            && !Calibration.Ica.IcaMethods.Names.Contains(call.Get(_method), StringComparer.OrdinalIgnoreCase)
-                ? $"There is no method '{call.Get(_method)}'. Choose {CleanOptions.Functional} or one of {string.Join(", ", Calibration.Ica.IcaMethods.Names)}."
-            : !functional
-            && (
-                (call.Get(_cutoff) ?? call.Get(_lambda) ?? call.Get(_epoch)) is not null
-                || call.Get(_shrinkage)
-                || call.Get(_validate)
-            )
-                ? "--cutoff, --lambda, --epoch, --shrinkage and --cross-validate belong to --method fica. Leave them out."
-            : call.Get(_cutoff) is not null && call.Get(_lambda) is not null
-                ? "--cutoff and --lambda set the same thing. Give one of them."
-            : null;
-        return fault is not null
-            ? throw new BadInputException(fault)
-            : new CleanOptions
-            {
-                Method = call.Get(_method)!,
-                Channels = Channels(call),
-                Components = call.Get(_components),
-                Remove = call.Get(_remove) is null or "auto"
-                    ? null
-                    :
-                    [
-                        .. OptionText
-                            .Words(call.Get(_remove))!
-                            .Select(word =>
-                                int.TryParse(word, out int number)
-                                    ? number
-                                    : throw new BadInputException(
-                                        $"--remove '{word}' is not a component's number. Write it as in --remove 1,4."
-                                    )
-                            ),
-                    ],
-                CutoffHz = call.Get(_cutoff) ?? usual.CutoffHz,
-                Lambda = call.Get(_lambda),
-                EpochSeconds = call.Get(_epoch) ?? usual.EpochSeconds,
-                Shrink = call.Get(_shrinkage),
-                CrossValidate = call.Get(_validate),
-            };
+        string remove = call.Get(_remove) ?? "auto";
+        return new CleanOptions
+        {
+            Method = call.Get(_method)!,
+            Channels = Channels(call),
+            Components = call.Get(_components),
+            Remove = remove == "auto" ? null : [.. OptionText.Words(remove)!.Select(ComponentNumber)],
+            CutoffHz = call.Get(_cutoff) ?? usual.CutoffHz,
+            Lambda = call.Get(_lambda),
+            EpochSeconds = call.Get(_epoch) ?? usual.EpochSeconds,
+            Shrink = call.Get(_shrinkage),
+            CrossValidate = call.Get(_validate),
+        };
     }
+
+    private void RequireOptionsOfMethod(Invocation call)
+    {
+        string method = call.Get(_method)!;
+        bool functional = method.Equals(CleanOptions.Functional, StringComparison.OrdinalIgnoreCase);
+        if (!functional && !IcaMethods.Names.Contains(method, StringComparer.OrdinalIgnoreCase))
+        {
+            throw new BadInputException(
+                $"There is no method '{method}'. "
+                    + $"Choose {CleanOptions.Functional} or one of {string.Join(", ", IcaMethods.Names)}."
+            );
+        }
+
+        bool hasCutoff = call.Get(_cutoff) is not null;
+        bool hasLambda = call.Get(_lambda) is not null;
+        bool hasEpoch = call.Get(_epoch) is not null;
+        if (!functional && (hasCutoff || hasLambda || hasEpoch || call.Get(_shrinkage) || call.Get(_validate)))
+        {
+            throw new BadInputException(
+                "--cutoff, --lambda, --epoch, --shrinkage and --cross-validate belong to --method fica. Leave them out."
+            );
+        }
+
+        if (hasCutoff && hasLambda)
+        {
+            throw new BadInputException("--cutoff and --lambda set the same thing. Give one of them.");
+        }
+    }
+
+    private static int ComponentNumber(string word) =>
+        int.TryParse(word, out int number)
+            ? number
+            : throw new BadInputException(
+                $"--remove '{word}' is not a component's number. Write it as in --remove 1,4."
+            );
 }

@@ -3,6 +3,9 @@ using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
+using Bci.Core;
+using Bci.Formats;
+using Bci.Formats.Text;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 
@@ -96,23 +99,36 @@ internal sealed class ContrastCommand : AnalysisCommand
     public override ExitStatus Run(Invocation call)
     {
         string? report = Report(call);
-        int count =
-            call.Get(_shortlist) >= 1
-                ? call.Get(_shortlist)
-                : throw new Core.BadInputException(
-                    $"A shortlist of {call.Get(_shortlist)} is empty. Ask for at least 1 electrode."
-                );
-        var options = new ThreeStageOptions(ClassOptions.Parse(call.Get(_classes)!))
+        int count = call.Get(_shortlist);
+        if (count < 1)
+        {
+            throw new BadInputException($"A shortlist of {count} is empty. Ask for at least 1 electrode.");
+        }
+
+        ThreeStageOptions options = ReadOptions(call);
+        using var opened = new OpenRecordings();
+        IRecording[] recordings = opened.Add(Reading.OpenAll(call, call.Get(_files)));
+        ThreeStageResult result = Fit(call, "Testing", context =>
+            ThreeStageClassifier.Analyse(recordings, options, context)
+        );
+        Invocation.Warn(result.Warnings);
+        if (report is not null)
+        {
+            ContrastReport.Build(call.Get(_files), options, result, result.Shortlist(count)).Save(report);
+        }
+
+        call.Print(ToJson(result, count), Lines(result, count).Append(Wrote(report)));
+        return ExitStatus.Done;
+    }
+
+    private ThreeStageOptions ReadOptions(Invocation call)
+    {
+        string[] bands = OptionText.Words(call.Get(_bands))!;
+        return new ThreeStageOptions(ClassList.Parse(call.Get(_classes)!))
         {
             Test = Enum.Parse<CurveTest>(call.Get(_test)!, ignoreCase: true),
             Penalty = Enum.Parse<GroupPenalty>(call.Get(_penalty)!, ignoreCase: true),
-            Bands =
-            [
-                .. OptionText
-                    .Words(call.Get(_bands))!
-                    .Select(band => OptionText.Range(band, "--bands", "8-12,12-20"))
-                    .Distinct(),
-            ],
+            Bands = [.. bands.Select(band => OptionText.Range(band, "--bands", "8-12,12-20")).Distinct()],
             Seconds = OptionText.Range(call.Get(_seconds)!, "--seconds", "0-4"),
             Channels = Channels(call),
             AverageReference = call.Get(_reference) is { } reference ? reference == "average" : null,
@@ -120,41 +136,23 @@ internal sealed class ContrastCommand : AnalysisCommand
             Correct = !call.Get(_uncorrected),
             Permutations = call.Get(_permutations),
         };
-        ThreeStageResult result;
-        using (var opened = new OpenRecordings())
-        using (var progress = new ProgressBar("Testing"))
+    }
+
+    private static IEnumerable<string> Lines(ThreeStageResult result, int count)
+    {
+        int passed = result.Curves.Count(curve => curve.Passed);
+        int used = result.Curves.Count(curve => curve.Weight > 0);
+        yield return $"Held out   AUC {result.Auc:F2}, accuracy {result.Accuracy:0%} of {result.Trials} trials; "
+            + $"guessing can reach {result.Chance:0%}";
+        yield return $"Curves     {passed} of {result.Curves.Count} pass, and the classifier uses {used}";
+        IEnumerable<string[]> rows = result.Curves.Take(ListedCurves).Select(ContrastReport.Row);
+        foreach (string[] row in rows.Prepend(ContrastReport.Headers))
         {
-            result = ThreeStageClassifier.Analyse(
-                opened.Add(Reading.OpenAll(call, call.Get(_files))),
-                options,
-                Context(call, progress)
-            );
+            yield return $"  {row[0], -10} {row[1], -9} {row[2], 8} {row[3], 10} {row[4], 7}  {row[5]}";
         }
 
-        Invocation.Warn(result.Warnings);
-        if (report is not null)
-        {
-            ContrastReport.Build(call.Get(_files), options, result, result.Shortlist(count)).Save(report);
-        }
-
-        call.Print(
-            ToJson(result, count),
-            string.Join(
-                '\n',
-                [
-                    $"Held out   AUC {result.Auc:F2}, accuracy {result.Accuracy:0%} of {result.Trials} trials; guessing can reach {result.Chance:0%}",
-                    $"Curves     {result.Curves.Count(curve => curve.Passed)} of {result.Curves.Count} pass, and the classifier uses {result.Curves.Count(curve => curve.Weight > 0)}",
-                    .. ContrastReport
-                        .Rows(result, ListedCurves)
-                        .Prepend(ContrastReport.Headers)
-                        .Select(row => $"  {row[0], -10} {row[1], -9} {row[2], 8} {row[3], 10} {row[4], 7}  {row[5]}"),
-                    $"Shortlist  {ChannelsOption(result.Shortlist(count))}",
-                    "           It was chosen on these trials, so score a model that uses it on other recordings.",
-                    Wrote(report),
-                ]
-            )
-        );
-        return ExitStatus.Done;
+        yield return $"Shortlist  {ChannelsOption(result.Shortlist(count))}";
+        yield return "           It was chosen on these trials, so score a model that uses it on other recordings.";
     }
 
     private static JsonObject ToJson(ThreeStageResult result, int count) =>

@@ -72,78 +72,102 @@ internal sealed class MaxIcaCommand : AnalysisCommand
         using IRecording source = Reading.Open(call, call.Get(_file));
         LoadedRecording recording = LoadedRecording.Read(source, call.Stop);
         int[] channels = recording.Locate(Channels(call));
+        string[] names = recording.NamesOf(channels);
         double[][] signal = Cut(call, recording, channels);
-        var options = new MaxIcaOptions(
+        MaxIcaOptions options = ReadOptions(call, signal);
+        var pieces = Fit(call, "Fitting", context => MaxIca.Fit(signal, recording.RateHz, options, context));
+
+        string[] warnings = [.. source.Warnings, .. Doubts(pieces)];
+        Invocation.Warn(warnings);
+        if (report is not null)
+        {
+            new MaxIcaReport(signal, names, SecondsAt).Build(source.Name, pieces, warnings).Save(report);
+        }
+
+        var json = new JsonObject
+        {
+            ["channels"] = names.ToJson(),
+            ["pieces"] = pieces.ToJson(piece => ToJson(piece, SecondsAt(piece.FirstSample))),
+            ["warnings"] = warnings.ToJson(),
+        };
+        call.Print(json, pieces.SelectMany(piece => Lines(piece, SecondsAt(piece.FirstSample))).Append(Wrote(report)));
+        return ExitStatus.Done;
+
+        double SecondsAt(int sample) => call.Get(_start) + (sample / recording.RateHz);
+    }
+
+    /// <returns>[channel][sample]. The model has one offset for all channels, so each loses its own mean.</returns>
+    private double[][] Cut(Invocation call, LoadedRecording recording, int[] channels)
+    {
+        double startSeconds = call.Get(_start);
+        int start = recording.SamplesIn(startSeconds);
+        long wanted = (long)call.Get(_pieces) * call.Get(_pieceSamples);
+        int length = (int)Math.Min(wanted, recording.Length - start);
+        if (!(startSeconds >= 0) || call.Get(_pieces) < 1 || length < 1)
+        {
+            throw new BadInputException(
+                "There is nothing to fit. Ask for at least 1 piece of 32 samples, "
+                    + $"with --start from 0 to {recording.Length / recording.RateHz:F1} s."
+            );
+        }
+
+        if (recording.Epoch(start, length, channels) is not { } epoch)
+        {
+            throw new BadInputException(
+                $"The {length / recording.RateHz:F1} s from {startSeconds} s on hold a gap or a missing value, "
+                    + "and MaxICA needs every value finite. Choose another --start, or fewer --pieces or --channels."
+            );
+        }
+
+        return epoch.Transpose().Centred().ToColumnArrays();
+    }
+
+    private MaxIcaOptions ReadOptions(Invocation call, double[][] signal)
+    {
+        int sines = call.Get(_sines);
+        string? band = call.Get(_band);
+        return new MaxIcaOptions(
             call.Get(_components),
-            call.Get(_sines),
+            sines,
             Enum.Parse<MaxIcaOptimiser>(call.Get(_optimiser)!, ignoreCase: true),
             call.Get(_generations),
             call.Get(_restarts),
             call.Get(_timeLimit),
             call.Get(_pieceSamples),
-            call.Get(_band) is { } band
-                ? MaxIca.RangesFor(signal, call.Get(_sines), OptionText.Range(band, "--band", "0-30"))
-                : null
+            band is null ? null : MaxIca.RangesFor(signal, sines, OptionText.Range(band, "--band", "0-30"))
         );
-        IReadOnlyList<MaxIcaPiece> pieces;
-        using (var progress = new ProgressBar("Fitting"))
-        {
-            pieces = MaxIca.Fit(signal, recording.RateHz, options, Context(call, progress));
-        }
-
-        string?[] doubts =
-        [
-            pieces.Count(piece => piece.TimedOut) is > 0 and var cut
-                ? $"The time limit ended {cut} of {pieces.Count} fits, so another run may differ. Raise --time-limit, or use fewer --channels."
-                : null,
-            pieces.Average(piece => piece.Explained) < 0.5
-                ? "The fit explains less than half of the variance, so its components say little. Scalp EEG adds up; 'bci ica' suits it better."
-                : null,
-        ];
-        string[] warnings = [.. source.Warnings, .. doubts.OfType<string>()],
-            names = recording.NamesOf(channels);
-        double Seconds(int sample) => call.Get(_start) + (sample / recording.RateHz);
-        Invocation.Warn(warnings);
-        if (report is not null)
-        {
-            pieces
-                .Aggregate(new HtmlReport("MaxICA", Path.GetFileName(source.Name)).Warnings(warnings), (page, piece) =>
-                    Draw(page, piece, signal, names, Seconds)
-                )
-                .Save(report);
-        }
-
-        call.Print(
-            new JsonObject
-            {
-                ["channels"] = names.ToJson(),
-                ["pieces"] = pieces.ToJson(piece => ToJson(piece, Seconds(piece.FirstSample))),
-                ["warnings"] = warnings.ToJson(),
-            },
-            string.Join(
-                '\n',
-                [
-                    .. pieces.SelectMany(piece =>
-                        piece
-                            .Components.Select((component, k) => $"  {k + 1}: {Describe(component)}")
-                            .Prepend(
-                                $"From {Seconds(piece.FirstSample):F2} s: explains {piece.Explained:0%} of the variance, RMS error {piece.RmsError:G3} µV, fitted in {piece.Seconds:F1} s"
-                            )
-                    ),
-                    Wrote(report),
-                ]
-            )
-        );
-        return ExitStatus.Done;
     }
 
-    private static string Describe(MaxIcaComponent component) =>
-        $"wins {component.WinningShare:0%}, at {string.Join(", ", component.FrequenciesHz.Select(hz => $"{hz:F1}"))} Hz";
+    private static IEnumerable<string> Doubts(IReadOnlyList<MaxIcaPiece> pieces)
+    {
+        int timedOut = pieces.Count(piece => piece.TimedOut);
+        if (timedOut > 0)
+        {
+            yield return $"The time limit ended {timedOut} of {pieces.Count} fits, so another run may differ. "
+                + "Raise --time-limit, or use fewer --channels.";
+        }
 
-    private static JsonObject ToJson(MaxIcaPiece piece, double start) =>
+        if (pieces.Average(piece => piece.Explained) < 0.5)
+        {
+            yield return "The fit explains less than half of the variance, so its components say little. "
+                + "Scalp EEG adds up; 'bci ica' suits it better.";
+        }
+    }
+
+    private static IEnumerable<string> Lines(MaxIcaPiece piece, double startSeconds)
+    {
+        yield return $"From {startSeconds:F2} s: explains {piece.Explained:0%} of the variance, "
+            + $"RMS error {piece.RmsError:G3} µV, fitted in {piece.Seconds:F1} s";
+        foreach ((int k, MaxIcaComponent component) in piece.Components.Index())
+        {
+            yield return $"  {k + 1}: {MaxIcaReport.Describe(component)}";
+        }
+    }
+
+    private static JsonObject ToJson(MaxIcaPiece piece, double startSeconds) =>
         new()
         {
-            ["start"] = start,
+            ["start"] = startSeconds,
             ["explained"] = JsonValues.Number(piece.Explained),
             ["rmsError"] = JsonValues.Number(piece.RmsError),
             ["seconds"] = piece.Seconds,
@@ -155,79 +179,4 @@ internal sealed class MaxIcaCommand : AnalysisCommand
                 ["weights"] = component.Weights.ToJson(weight => weight),
             }),
         };
-
-    private static HtmlReport Draw(
-        HtmlReport page,
-        MaxIcaPiece piece,
-        double[][] signal,
-        string[] names,
-        Func<int, double> seconds
-    )
-    {
-        int length = piece.Fitted[0].Length,
-            strongest = Enumerable
-                .Range(0, names.Length)
-                .MaxBy(c => signal[c].Skip(piece.FirstSample).Take(length).Sum(value => value * value));
-        double[] time = [.. Enumerable.Range(piece.FirstSample, length).Select(seconds)];
-        return page.Heading($"From {time[0]:F2} s")
-            .Figure(
-                Charts.Lines(
-                    names[strongest],
-                    "Seconds",
-                    "µV",
-                    new Series("data", time, signal[strongest][piece.FirstSample..][..length]),
-                    new Series("fit", time, piece.Fitted[strongest])
-                ) with
-                {
-                    Height = 280,
-                },
-                $"The strongest channel. Over all channels the fit explains {piece.Explained:0%} of the variance, in sample."
-            )
-            .Gallery([
-                .. piece.Components.Select(
-                    (component, k) =>
-                        (
-                            Charts
-                                .Lines($"Component {k + 1}", "Seconds", "", new Series("", time, [.. component.Course]))
-                                .Half() with
-                            {
-                                Height = 200,
-                            },
-                            Describe(component)
-                        )
-                ),
-                (
-                    Charts
-                        .Lines(
-                            "Loss",
-                            "Generation",
-                            "",
-                            new Series("", [.. piece.History.Select((_, i) => i + 1.0)], [.. piece.History])
-                        )
-                        .Half() with
-                    {
-                        Height = 200,
-                    },
-                    "Of the best restart."
-                ),
-            ]);
-    }
-
-    // The model has one offset for all channels, so each loses its own mean.
-    private double[][] Cut(Invocation call, LoadedRecording recording, int[] channels)
-    {
-        int start = recording.SamplesIn(call.Get(_start)),
-            length = (int)Math.Min((long)call.Get(_pieces) * call.Get(_pieceSamples), recording.Length - start);
-        if (!(call.Get(_start) >= 0) || call.Get(_pieces) < 1 || length < 1)
-        {
-            throw new BadInputException(
-                $"There is nothing to fit. Ask for at least 1 piece of 32 samples, with --start from 0 to {recording.Length / recording.RateHz:F1} s."
-            );
-        }
-
-        return recording.Epoch(start, length, channels)?.Transpose().Centred().ToColumnArrays()
-            ?? throw new BadInputException(
-                $"The {length / recording.RateHz:F1} s from {call.Get(_start)} s on hold a gap or a missing value, and MaxICA needs every value finite. Choose another --start, or fewer --pieces or --channels."
-            );
-    }
 }

@@ -50,65 +50,76 @@ internal sealed class ReproduceCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        string? report = call.Get(_report),
-            bonn = call.Get(_bonn);
-        string[] names = call.Get(_studies) is { Length: > 0 } chosen
-            ? [.. chosen.Distinct()]
-            : [.. Names.Where(name => name != "bonn" || bonn is not null)];
-        int? runs = call.Get(_runs) is < 1 or > 1000
-            ? throw new BadInputException($"{call.Get(_runs)} runs are out of range. Choose 1 to 1000.")
-            : call.Get(_runs);
-        OutputPaths.Require(report, ".html");
-        double[][][] segments = names.Contains("bonn")
-            ? SpectraStudy.ReadBonn(
-                bonn ?? throw new BadInputException("The Bonn example needs its data. Name the archive with --bonn.")
-            )
-            : [];
-        Reproduction[] results =
-        [
-            .. names.Select(name =>
-            {
-                using var progress = new ProgressBar($"Running {name}");
-                var context = new FitContext(call.Get(_seed), progress, call.Stop);
-                return name switch
-                {
-                    "spectra" => SpectraStudy.Simulate(runs ?? 20, context),
-                    "bonn" => SpectraStudy.Bonn(segments),
-                    "count" => MixtureStudies.Counting(runs ?? 25, context),
-                    "contrast" => ThreeStageStudy.Simulate(runs ?? 20, context),
-                    "clean" => BlinkStudy.Simulate(runs ?? 20, context),
-                    "robust" => MixtureStudies.Robust(runs ?? 25, context),
-                    _ => MaxIcaStudy.Simulate(runs ?? 10, context),
-                };
-            }),
-        ];
-        if (report is not null)
+        string? report = call.Get(_report);
+        int? runs = call.Get(_runs);
+        if (runs is < 1 or > 1000)
         {
-            results
-                .Aggregate(new HtmlReport("The papers' studies, rerun", $"Seed {call.Get(_seed)}"), Draw)
-                .Save(report);
+            throw new BadInputException($"{runs} runs are out of range. Choose 1 to 1000.");
         }
 
-        call.Print(new JsonObject(names.Zip(results, (name, result) => KeyValuePair.Create<string, JsonNode?>(
-                        name,
-                        result.Figures.ToJson(figure => new JsonObject
-                        {
-                            ["measure"] = figure.Measure,
-                            ["ours"] = JsonValues.Number(figure.Ours),
-                            ["paper"] = figure.Paper,
-                        })
-                    ))), string.Join("\n\n", results.Select(result => string.Join('\n', [result.Title, result.Design, $"  {"", -56} {"ours", 7}  paper", .. result.Figures.Select(figure => $"  {figure.Measure, -56} {figure.Ours, 7:F3}  {figure.Paper}".TrimEnd())]))));
+        OutputPaths.Require(report, ".html");
+        string[] names = ChosenStudies(call);
+        double[][][] bonnSegments = names.Contains("bonn") ? ReadBonn(call.Get(_bonn)) : [];
+        List<Reproduction> results = [];
+        var json = new JsonObject();
+        foreach (string name in names)
+        {
+            using var progress = new ProgressBar($"Running {name}");
+            Reproduction result = Rerun(name, runs, bonnSegments, new FitContext(call.Get(_seed), progress, call.Stop));
+            results.Add(result);
+            json[name] = result.Figures.ToJson(ToJson);
+        }
+
+        if (report is not null)
+        {
+            ReproductionReport.Build(results, call.Get(_seed)).Save(report);
+        }
+
+        call.Print(json, string.Join("\n\n", results.Select(ToText)));
         return ExitStatus.Done;
     }
 
-    private static HtmlReport Draw(HtmlReport page, Reproduction result) =>
-        result.Sketches.Aggregate(
-            page.Heading(result.Title)
-                .Paragraph(result.Design)
-                .Table(
-                    ["Measure", "Ours", "Paper"],
-                    result.Figures.Select(figure => new[] { figure.Measure, $"{figure.Ours:F3}", figure.Paper })
-                ),
-            (drawn, sketch) => drawn.Figure(sketch.ToChart())
+    private string[] ChosenStudies(Invocation call)
+    {
+        string[] chosen = call.Get(_studies) ?? [];
+        if (chosen.Length > 0)
+        {
+            return [.. chosen.Distinct()];
+        }
+
+        return call.Get(_bonn) is null ? [.. Names.Except(["bonn"])] : Names;
+    }
+
+    private static double[][][] ReadBonn(string? path) =>
+        path is null
+            ? throw new BadInputException("The Bonn example needs its data. Name the archive with --bonn.")
+            : SpectraStudy.ReadBonn(path);
+
+    private static Reproduction Rerun(string name, int? runs, double[][][] bonnSegments, FitContext context) =>
+        name switch
+        {
+            "spectra" => SpectraStudy.Simulate(runs ?? 20, context),
+            "bonn" => SpectraStudy.Bonn(bonnSegments),
+            "count" => MixtureStudies.Counting(runs ?? 25, context),
+            "contrast" => ThreeStageStudy.Simulate(runs ?? 20, context),
+            "clean" => BlinkStudy.Simulate(runs ?? 20, context),
+            "robust" => MixtureStudies.Robust(runs ?? 25, context),
+            _ => MaxIcaStudy.Simulate(runs ?? 10, context),
+        };
+
+    private static JsonObject ToJson(Figure figure) =>
+        new()
+        {
+            ["measure"] = figure.Measure,
+            ["ours"] = JsonValues.Number(figure.Ours),
+            ["paper"] = figure.Paper,
+        };
+
+    private static string ToText(Reproduction result)
+    {
+        var rows = result.Figures.Select(figure =>
+            $"  {figure.Measure, -56} {figure.Ours, 7:F3}  {figure.Paper}".TrimEnd()
         );
+        return string.Join('\n', [result.Title, result.Design, $"  {"", -56} {"ours", 7}  paper", .. rows]);
+    }
 }

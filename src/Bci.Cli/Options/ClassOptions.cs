@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Formats.Text;
 
 namespace Bci.Cli.Options;
 
@@ -29,18 +30,5 @@ internal sealed class ClassOptions
     /// <summary>Null if the option is not given.</summary>
     public ClassCue[]? Classes(Invocation call) => call.Get(_classes) is { } text ? Parse(text) : null;
 
-    public static ClassCue[] Parse(string text) =>
-        [
-            .. text.Split(',')
-                .Select(pair =>
-                    pair.Split('=', 2, StringSplitOptions.TrimEntries) switch
-                    {
-                        [{ Length: > 0 } name] => new ClassCue(name, name),
-                        [{ Length: > 0 } name, { Length: > 0 } cue] => new ClassCue(name, cue),
-                        _ => throw new BadInputException(
-                            $"--classes '{text}' has an empty name or label. Write it as in --classes left=T1,right=T2."
-                        ),
-                    }
-                ),
-        ];
+    public static ClassCue[] Parse(string text) => ClassList.Parse(text);
 }

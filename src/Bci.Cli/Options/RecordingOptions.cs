@@ -11,7 +11,8 @@ internal sealed class RecordingOptions
     private readonly Option<string[]> _events = new("--events")
     {
         Description =
-            "Events or class labels kept apart from the signal. With several recordings, give it once for each, in their order.",
+            "Events or class labels kept apart from the signal. "
+            + "With several recordings, give it once for each, in their order.",
         HelpName = "FILE",
     };
 
@@ -44,38 +45,51 @@ internal sealed class RecordingOptions
     /// <summary>Opens one recording. The caller shows its warnings.</summary>
     public IRecording Open(Invocation call, string path) => Recordings.Open(path, For(call, 0, 1));
 
-    /// <summary>Opens several recordings, or none if one is refused; a folder stands for all that it holds. The caller shows their warnings and disposes them.</summary>
+    /// <summary>Opens several recordings, or none if one is refused. A folder stands for all that it holds.</summary>
+    /// <remarks>The caller shows their warnings and disposes them.</remarks>
     public IRecording[] OpenAll(Invocation call, IReadOnlyList<string> paths)
     {
         paths = [.. paths.SelectMany(Recordings.Find)];
         List<IRecording> opened = [];
         try
         {
-            opened.AddRange(paths.Select((path, i) => Recordings.Open(path, For(call, i, paths.Count))));
+            foreach ((int index, string path) in paths.Index())
+            {
+                opened.Add(Recordings.Open(path, For(call, index, paths.Count)));
+            }
+
             return [.. opened];
         }
         catch
         {
-            opened.ForEach(recording => recording.Dispose());
+            foreach (IRecording recording in opened)
+            {
+                recording.Dispose();
+            }
             throw;
         }
     }
 
-    /// <summary>How to read recording number <paramref name="index"/>, from 0, of <paramref name="count"/>.</summary>
+    /// <summary>How to read one of several recordings.</summary>
+    /// <param name="index">Counted from 0.</param>
     public ReadOptions For(Invocation call, int index, int count)
     {
         string[] events = call.Get(_events) ?? [];
-        return events.Length == 0 || events.Length == count
-            ? new ReadOptions
-            {
-                Unit = call.Get(Unit),
-                EventsPath = events.ElementAtOrDefault(index),
-                Stream = call.Get(_stream),
-                SampleRateHz = call.Get(_rate),
-                Cancellation = call.Stop,
-            }
-            : throw new BadInputException(
-                $"--events is given {events.Length} times for {count} recordings. Give it once for each, in their order."
+        if (events.Length != 0 && events.Length != count)
+        {
+            throw new BadInputException(
+                $"--events is given {events.Length} times for {count} recordings. "
+                    + "Give it once for each, in their order."
             );
+        }
+
+        return new ReadOptions
+        {
+            Unit = call.Get(Unit),
+            EventsPath = events.ElementAtOrDefault(index),
+            Stream = call.Get(_stream),
+            SampleRateHz = call.Get(_rate),
+            Cancellation = call.Stop,
+        };
     }
 }

@@ -20,5 +20,11 @@ internal abstract class BciCommand : Command
 
     public abstract ExitStatus Run(Invocation call);
 
-    protected void AddAll(params Option[] options) => Array.ForEach(options, Add);
+    protected void AddAll(params Option[] options)
+    {
+        foreach (Option option in options)
+        {
+            Add(option);
+        }
+    }
 }

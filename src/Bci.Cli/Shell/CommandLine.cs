@@ -6,9 +6,11 @@ using Bci.Core;
 
 namespace Bci.Cli.Shell;
 
-/// <summary>Runs the command that the arguments name, and turns every failure into a message and an exit status.</summary>
+/// <summary>Runs the named command, and turns every failure into a message and an exit status.</summary>
 internal static class CommandLine
 {
+    private const PosixSignal Sigxfsz = (PosixSignal)25;
+
     public static int Run(RootCommand root, string[] args)
     {
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
@@ -47,10 +49,10 @@ internal static class CommandLine
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, RequestStop);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, RequestStop);
 
-        // A file size limit (SIGXFSZ, 25) should fail the write as a full disk does, not end the process.
+        // A file size limit should fail the write as a full disk does, not end the process.
         using var fileTooLarge = OperatingSystem.IsWindows()
             ? null
-            : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
+            : PosixSignalRegistration.Create(Sigxfsz, signal => signal.Cancel = true);
         try
         {
             return command.Run(new Invocation(parsed, parsed.GetValue(command.Json), stop.Token));
@@ -85,7 +87,8 @@ internal static class CommandLine
                 ExitStatus.DeviceFailed
             ),
             _ => Fail(
-                $"This is a fault in bci ({failure.GetType().Name}: {failure.Message}). Run again with BCI_DEBUG=1 and report what it prints.",
+                $"This is a fault in bci ({failure.GetType().Name}: {failure.Message}). "
+                    + "Run again with BCI_DEBUG=1 and report what it prints.",
                 ExitStatus.DeviceFailed
             ),
         };

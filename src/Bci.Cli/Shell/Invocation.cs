@@ -8,6 +8,8 @@ namespace Bci.Cli.Shell;
 /// <param name="stop">Cancelled by Ctrl+C and SIGTERM.</param>
 internal sealed class Invocation(ParseResult arguments, bool json, CancellationToken stop)
 {
+    private static JsonSerializerOptions Indented => new() { WriteIndented = true };
+
     public bool Json => json;
 
     public CancellationToken Stop => stop;
@@ -18,9 +20,11 @@ internal sealed class Invocation(ParseResult arguments, bool json, CancellationT
 
     /// <summary>Prints the result on standard output, in the form that was asked for.</summary>
     public void Print(JsonObject result, string text) =>
-        Console.WriteLine(
-            json ? result.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) : TerminalText.Clean(text)
-        );
+        Console.WriteLine(json ? result.ToJsonString(Indented) : TerminalText.Clean(text));
+
+    /// <param name="lines">Not enumerated if JSON was asked for.</param>
+    public void Print(JsonObject result, IEnumerable<string> lines) =>
+        Print(result, json ? "" : string.Join('\n', lines));
 
     /// <summary>Tells the user what is going on, on standard error.</summary>
     public static void Note(string message) => Console.Error.WriteLine(TerminalText.Clean(message));

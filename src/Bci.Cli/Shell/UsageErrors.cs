@@ -9,41 +9,58 @@ namespace Bci.Cli.Shell;
 internal static class UsageErrors
 {
     /// <summary>Null if nothing is.</summary>
-    public static string? Describe(ParseResult parsed, string[] args)
+    public static string? Describe(ParseResult parsed, string[] args) =>
+        parsed.CommandResult.Command is BciCommand command
+            ? OptionFault(command, parsed, args)
+            : CommandFault(parsed, args);
+
+    private static string? CommandFault(ParseResult parsed, string[] args)
     {
-        string? errors =
-            parsed.Errors.Count == 0 ? null : string.Join('\n', parsed.Errors.Select(error => error.Message));
-        if (parsed.CommandResult.Command is not BciCommand command)
+        string? fault = ParserErrors(parsed);
+        if (fault is null)
         {
-            IEnumerable<string> names = parsed.CommandResult.Command.Subcommands.Select(known => known.Name);
-            return errors is null
-                ? null
-                : $"{(args is [[not '-', ..] word, ..] ? Unknown("command", word, names) : errors)}\nRun 'bci --help' for the commands.";
+            return null;
         }
 
-        string? fault =
-            parsed.Action is not HelpAction && !args.Contains("--") && MistypedOption(parsed) is { } option
-                ? Unknown("option", option, command.Options.Select(known => known.Name))
-                : errors;
+        string word = args.FirstOrDefault("");
+        if (word.Length > 0 && !word.StartsWith('-'))
+        {
+            fault = Unknown("command", word, parsed.CommandResult.Command.Subcommands.Select(known => known.Name));
+        }
+
+        return $"{fault}\nRun 'bci --help' for the commands.";
+    }
+
+    private static string? OptionFault(BciCommand command, ParseResult parsed, string[] args)
+    {
+        string? fault = ParserErrors(parsed);
+        if (parsed.Action is not HelpAction && !args.Contains("--") && MistypedOption(parsed) is { } option)
+        {
+            fault = Unknown("option", option, command.Options.Select(known => known.Name));
+        }
+
         return fault is null
             ? null
             : $"{fault}\nExample: {command.Example}\nRun 'bci {command.Name} --help' for the options.";
     }
 
+    private static string? ParserErrors(ParseResult parsed) =>
+        parsed.Errors.Count == 0 ? null : string.Join('\n', parsed.Errors.Select(error => error.Message));
+
     // The parser takes any word that it does not know for a file name.
-    private static string? MistypedOption(ParseResult parsed) =>
-        parsed
-            .CommandResult.Children.OfType<ArgumentResult>()
-            .SelectMany(argument => argument.Tokens)
-            .Select(token => token.Value)
-            .Concat(parsed.UnmatchedTokens)
-            .FirstOrDefault(word =>
-                word.StartsWith('-')
-                && word.TrimStart('-') is [var first, ..]
-                && char.IsLetter(first)
-                && !Path.Exists(word)
-            )
-            ?.Split('=')[0];
+    private static string? MistypedOption(ParseResult parsed)
+    {
+        IEnumerable<ArgumentResult> arguments = parsed.CommandResult.Children.OfType<ArgumentResult>();
+        IEnumerable<string> words = arguments.SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        string? mistyped = words.Concat(parsed.UnmatchedTokens).FirstOrDefault(LooksLikeOption);
+        return mistyped?.Split('=')[0];
+    }
+
+    private static bool LooksLikeOption(string word)
+    {
+        string name = word.TrimStart('-');
+        return word.StartsWith('-') && name.Length > 0 && char.IsLetter(name[0]) && !Path.Exists(word);
+    }
 
     private static string Unknown(string kind, string word, IEnumerable<string> names) =>
         $"There is no {kind} '{Phrases.Short(word)}'. The nearest is '{Phrases.Nearest(word, names)}'.";

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using Bci.Core;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 

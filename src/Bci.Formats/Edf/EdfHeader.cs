@@ -1,3 +1,4 @@
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 

@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Formats.Channels;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using Bci.Core;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 
 namespace Bci.Formats.Eeglab;

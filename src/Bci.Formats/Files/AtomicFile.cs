@@ -1,5 +1,5 @@
+using System.Text;
 using Bci.Core;
-using Bci.Formats.Text;
 
 namespace Bci.Formats.Files;
 
@@ -42,7 +42,7 @@ internal sealed class AtomicFile : IDisposable
     public static void WriteBytes(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
 
     /// <summary>UTF-8 without a BOM.</summary>
-    public static void WriteText(string path, string text) => WriteBytes(path, TextFile.Utf8NoBom.GetBytes(text));
+    public static void WriteText(string path, string text) => WriteBytes(path, Encoding.UTF8.GetBytes(text));
 
     /// <summary>Refuses a path that cannot be written. Call it before long work, so that the work is not lost.</summary>
     public static void RequireWritable(string path) => new AtomicFile(path).Dispose();

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 

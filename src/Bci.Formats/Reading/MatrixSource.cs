@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Bci.Formats.Files;
 
 namespace Bci.Formats.Reading;
 

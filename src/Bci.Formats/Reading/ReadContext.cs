@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats.Files;
 
 namespace Bci.Formats.Reading;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Bci.Core;
+using Bci.Formats.Files;
 
 namespace Bci.Formats.Reading;
 

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 

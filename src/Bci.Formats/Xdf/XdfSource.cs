@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Bci.Formats.Files;
 using Bci.Formats.Reading;
 
 namespace Bci.Formats.Xdf;

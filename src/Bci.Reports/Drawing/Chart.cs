@@ -8,14 +8,18 @@ namespace Bci.Reports.Drawing;
 internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, int Height = 380)
 {
     /// <summary>Replaces the characters that XML cannot hold.</summary>
-    public static string Printable(string text) =>
-        string.Concat(text.Select(c => (char.IsControl(c) && c != '\n') || c >= '\uFFFE' ? '\uFFFD' : c));
+    public static string Printable(string text) => string.Concat(text.Select(c => FitsXml(c) ? c : '\uFFFD'));
 
-    /// <param name="idPrefix">Keeps this chart's clip paths and images apart from those of others on the same page.</param>
+    /// <summary>The size at which two charts fit side by side.</summary>
+    public Chart Half() => this with { Width = 440, Height = 300 };
+
+    /// <param name="idPrefix">Keeps this chart's ids apart from those of others on the same page.</param>
     public string ToSvg(string idPrefix = "")
     {
-        string svg = Plot.GetSvgXml(Width, Height);
-        svg = $"<svg viewBox=\"0 0 {Width} {Height}\"{svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]}";
+        const string Opening = "<svg";
+        string document = Plot.GetSvgXml(Width, Height);
+        string afterOpening = document[(document.IndexOf(Opening, StringComparison.Ordinal) + Opening.Length)..];
+        string svg = $"{Opening} viewBox=\"0 0 {Width} {Height}\"{afterOpening}";
 
         // Skia numbers its ids by a counter of the whole process; numbering them anew makes equal charts equal text.
         var ids = new Dictionary<string, int>();
@@ -27,6 +31,8 @@ internal sealed partial record Chart(Plot Plot, string Title, int Width = 900, i
             });
         return FontFamily().Replace(svg, "$1, Verdana, sans-serif\"");
     }
+
+    private static bool FitsXml(char c) => c == '\n' || (!char.IsControl(c) && c < '\uFFFE');
 
     // Quotation marks in text are escaped, so these match attributes only.
     [GeneratedRegex("""(?<= id="|="url\(#|href="#)[^")]+""")]

@@ -10,12 +10,13 @@ internal static class ScalpMap
 {
     private const int GridPoints = 72;
     private const int MostNamedSites = 12;
+    private const int EllipseSegments = 48;
 
     /// <summary>Whether at least two channels are named after 10-05 sites.</summary>
     public static bool CanDraw(IEnumerable<string> channelNames) =>
         channelNames.Count(name => Montage.PositionOf(name) is not null) >= 2;
 
-    /// <summary>The map of the channels with known sites; a bar a channel where <see cref="CanDraw"/> is false.</summary>
+    /// <summary>The map of the channels with known sites, or a bar chart if there are fewer than two.</summary>
     /// <param name="limit">The value at the end of the colour scale; by default the largest magnitude.</param>
     public static Chart Draw(
         string title,
@@ -24,117 +25,153 @@ internal static class ScalpMap
         double? limit = null
     )
     {
-        (string Name, Vector2 At, double Value)[] sites =
-        [
-            .. channelNames
-                .Zip(values)
-                .Where(channel => double.IsFinite(channel.Second) && Montage.PositionOf(channel.First) is not null)
-                .Select(channel =>
-                    (channel.First, Montage.Flatten(Montage.PositionOf(channel.First)!.Value), channel.Second)
-                ),
-        ];
+        Site[] sites = [.. KnownSites(channelNames, values)];
         if (sites.Length < 2)
         {
             return Charts.Bars(title, "", [.. channelNames.Zip(values)]) with { Width = 300 };
         }
 
+        // The head has radius 1; sites below its widest line lie outside it.
         double radius = Math.Max(1, sites.Max(site => site.At.Length()) + 0.03);
         Plot plot = Charts.Blank("", "", "");
         plot.HideAxesAndGrid();
-        var map = plot.Add.Heatmap(
-            Interpolate([.. sites.Select(site => site.At)], [.. sites.Select(site => site.Value)], radius)
-        );
-        double end = Math.Max(limit ?? sites.Max(site => Math.Abs(site.Value)), 1e-300);
-        (map.Colormap, map.ManualRange, map.Smooth, map.FlipVertically) = (
-            Charts.Diverging,
-            new(-end, end),
-            true,
-            true
-        );
-        map.Rectangle = new CoordinateRect(-radius, radius, -radius, radius);
+        DrawField(plot, sites, radius, limit ?? sites.Max(site => Math.Abs(site.Value)));
         DrawHead(plot, radius);
-        plot.Add.Markers(
-            sites.Select(site => (double)site.At.X).ToArray(),
-            sites.Select(site => (double)site.At.Y).ToArray(),
-            MarkerShape.FilledCircle,
-            2.5f,
-            Colors.Black
-        );
-        foreach ((string name, Vector2 at, _) in sites.Length <= MostNamedSites ? sites : [])
-        {
-            var label = plot.Add.Text(Chart.Printable(name.TrimEnd('.')), at.X, at.Y);
-            (label.LabelAlignment, label.LabelFontSize) = (Alignment.LowerCenter, 10);
-        }
+        DrawSites(plot, sites);
 
         var heading = plot.Add.Text(Chart.Printable(title), 0, 1.3 * radius);
-        (heading.LabelAlignment, heading.LabelFontSize, heading.LabelBold) = (Alignment.MiddleCenter, 13, true);
+        heading.LabelAlignment = Alignment.MiddleCenter;
+        heading.LabelFontSize = 13;
+        heading.LabelBold = true;
         plot.Axes.SetLimits(-1.15 * radius, 1.15 * radius, -1.08 * radius, 1.45 * radius);
         return new Chart(plot, title, 170, 187);
     }
 
-    /// <summary>Hardy's multiquadric interpolation, which unlike a thin-plate spline also takes sites on one line, such as C3, Cz, C4.</summary>
+    /// <summary>Hardy's multiquadric interpolation.</summary>
+    /// <remarks>Unlike a thin-plate spline it also takes sites on one line, such as C3, Cz and C4.</remarks>
     /// <returns>[y, x] over the square that holds the disc.</returns>
     internal static double[,] Interpolate(Vector2[] sites, double[] values, double radius)
     {
-        static double Basis(Vector2 a, Vector2 b) => -Math.Sqrt(Vector2.DistanceSquared(a, b) + 0.04);
-
-        // The last row and column add a constant term; the small ridge lets two channels share a site.
-        int n = sites.Length;
-        var system = Matrix<double>.Build.Dense(n + 1, n + 1, (i, j) =>
-            i == n || j == n ? (i == j ? 0 : 1) : Basis(sites[i], sites[j]) + (i == j ? 1e-5 : 0)
-        );
-        double[] weights = [.. system.Solve(CreateVector.Dense<double>([.. values, 0]))];
+        double[] weights = FitWeights(sites, values);
         double[,] grid = new double[GridPoints, GridPoints];
-        for (int cell = 0; cell < grid.Length; cell++)
+        for (int row = 0; row < GridPoints; row++)
         {
-            (int row, int column) = Math.DivRem(cell, GridPoints);
-            Vector2 point = ((new Vector2(column + 0.5f, row + 0.5f) * 2 / GridPoints) - Vector2.One) * (float)radius;
-            grid[row, column] = weights[n];
-            for (int site = 0; site < n; site++)
+            for (int column = 0; column < GridPoints; column++)
             {
-                grid[row, column] += weights[site] * Basis(point, sites[site]);
+                var cellCentre = new Vector2(column + 0.5f, row + 0.5f);
+                Vector2 point = ((cellCentre * 2 / GridPoints) - Vector2.One) * (float)radius;
+                grid[row, column] = weights[^1];
+                for (int site = 0; site < sites.Length; site++)
+                {
+                    grid[row, column] += weights[site] * Multiquadric(point, sites[site]);
+                }
             }
         }
 
         return grid;
     }
 
-    private static void DrawHead(Plot plot, double radius)
+    /// <returns>One weight a site, and last a constant term.</returns>
+    private static double[] FitWeights(Vector2[] sites, double[] values)
     {
-        // A white frame with a round hole gives the square bitmap a clean edge.
-        Coordinates[] corners =
-        [
-            new(2 * radius, 0),
-            new(2 * radius, -2 * radius),
-            new(-2 * radius, -2 * radius),
-            new(-2 * radius, 2 * radius),
-            new(2 * radius, 2 * radius),
-            new(2 * radius, 0),
-        ];
-        var frame = plot.Add.Polygon([.. Ellipse(0, radius, radius), .. corners]);
-        (frame.FillColor, frame.LineWidth) = (Colors.White, 0);
-        Coordinates[] nose = [new(-0.14, 0.99), new(0, 1.13), new(0.14, 0.99)];
-        foreach (
-            Coordinates[] outline in new[]
-            {
-                Ellipse(0, 1, 1),
-                nose,
-                Ellipse(-1.05, 0.05, 0.17),
-                Ellipse(1.05, 0.05, 0.17),
-            }
-        )
+        int constant = sites.Length;
+        Matrix<double> system = CreateMatrix.Dense<double>(sites.Length + 1, sites.Length + 1);
+        for (int i = 0; i < sites.Length; i++)
         {
-            plot.Add.ScatterLine(outline, Color.FromHex("#1C2530")).LineWidth = 1.3f;
+            for (int j = 0; j < sites.Length; j++)
+            {
+                system[i, j] = Multiquadric(sites[i], sites[j]);
+            }
+
+            // A small ridge lets two channels share a site.
+            system[i, i] += 1e-5;
+            system[i, constant] = 1;
+            system[constant, i] = 1;
+        }
+
+        return [.. system.Solve(CreateVector.Dense<double>([.. values, 0]))];
+    }
+
+    private static double Multiquadric(Vector2 a, Vector2 b) => -Math.Sqrt(Vector2.DistanceSquared(a, b) + 0.04);
+
+    private static IEnumerable<Site> KnownSites(IReadOnlyList<string> channelNames, IReadOnlyList<double> values)
+    {
+        foreach ((string name, double value) in channelNames.Zip(values))
+        {
+            if (double.IsFinite(value) && Montage.PositionOf(name) is { } position)
+            {
+                yield return new Site(name, Montage.Flatten(position), value);
+            }
         }
     }
 
-    private static Coordinates[] Ellipse(double centreX, double radiusX, double radiusY) =>
+    private static void DrawField(Plot plot, Site[] sites, double radius, double limit)
+    {
+        Vector2[] positions = [.. sites.Select(site => site.At)];
+        double[] values = [.. sites.Select(site => site.Value)];
+        double end = Math.Max(limit, 1e-300);
+        var map = plot.Add.Heatmap(Interpolate(positions, values, radius));
+        map.Colormap = ChartColours.Diverging;
+        map.ManualRange = new(-end, end);
+        map.Smooth = true;
+        map.FlipVertically = true;
+        map.Rectangle = new CoordinateRect(-radius, radius, -radius, radius);
+    }
+
+    private static void DrawHead(Plot plot, double radius)
+    {
+        // A white frame with a round hole gives the square bitmap a clean edge.
+        double far = 2 * radius;
+        Coordinates[] corners =
         [
-            .. Enumerable
-                .Range(0, 49)
-                .Select(i => new Coordinates(
-                    centreX + (radiusX * Math.Cos(i * Math.PI / 24)),
-                    radiusY * Math.Sin(i * Math.PI / 24)
-                )),
+            new(far, 0),
+            new(far, -far),
+            new(-far, -far),
+            new(-far, far),
+            new(far, far),
+            new(far, 0),
         ];
+        var frame = plot.Add.Polygon([.. Ellipse(0, radius, radius), .. corners]);
+        frame.FillColor = Colors.White;
+        frame.LineWidth = 0;
+
+        Coordinates[] nose = [new(-0.14, 0.99), new(0, 1.13), new(0.14, 0.99)];
+        Coordinates[][] outlines = [Ellipse(0, 1, 1), nose, Ellipse(-1.05, 0.05, 0.17), Ellipse(1.05, 0.05, 0.17)];
+        foreach (Coordinates[] outline in outlines)
+        {
+            plot.Add.ScatterLine(outline, ChartColours.Ink).LineWidth = 1.3f;
+        }
+    }
+
+    private static void DrawSites(Plot plot, Site[] sites)
+    {
+        double[] x = [.. sites.Select(site => site.At.X)];
+        double[] y = [.. sites.Select(site => site.At.Y)];
+        plot.Add.Markers(x, y, MarkerShape.FilledCircle, 2.5f, Colors.Black);
+        if (sites.Length > MostNamedSites)
+        {
+            return;
+        }
+
+        foreach (Site site in sites)
+        {
+            var label = plot.Add.Text(Chart.Printable(site.Name.TrimEnd('.')), site.At.X, site.At.Y);
+            label.LabelAlignment = Alignment.LowerCenter;
+            label.LabelFontSize = 10;
+        }
+    }
+
+    private static Coordinates[] Ellipse(double centreX, double radiusX, double radiusY)
+    {
+        var points = new Coordinates[EllipseSegments + 1];
+        for (int i = 0; i < points.Length; i++)
+        {
+            double angle = i * Math.Tau / EllipseSegments;
+            points[i] = new Coordinates(centreX + (radiusX * Math.Cos(angle)), radiusY * Math.Sin(angle));
+        }
+
+        return points;
+    }
+
+    private sealed record Site(string Name, Vector2 At, double Value);
 }

@@ -11,135 +11,130 @@ internal static class CleanReport
 
     public static HtmlReport Build(string method, CleanResult result)
     {
-        PowerChange power = result.Power;
-        int[] all = [.. Enumerable.Range(0, result.Channels.Count)];
-        int changed = all.MaxBy(c => power.Before.Row(c).Sum() - power.After.Row(c).Sum());
-        int[] shown =
-        [
-            .. all.Where(c => ChannelNames.Key(result.Channels[c]) is "C3" or "C4").Prepend(changed).Distinct(),
-        ];
-        double[] Decibels(IEnumerable<double> sums) => [.. sums.Select(sum => 10 * Math.Log10(sum / all.Length))];
-        HtmlReport page = new HtmlReport(
-            "Before and after cleaning",
-            $"{Path.GetFileName(result.Before.Name)}, by {method}"
-        )
-            .Facts(
-                ("Lost below 4 Hz", $"{result.SlowLost:0.0%}"),
-                ("Mu lost", $"{result.MuLost:0.0%}"),
-                ("Beta lost", $"{result.BetaLost:0.0%}")
-            )
-            .Warnings(result.Warnings)
-            .Heading("The signal");
-        int start = MostChanged(result, changed);
-        Array.ForEach(shown, c =>
-            page.Figure(
-                Traces(result, c, start),
-                $"{(c == changed ? "The channel and the stretch that changed most. " : "")}Over the whole recording it lost {power.Lost(8, 13, c):0.0%} of mu and {power.Lost(13, 30, c):0.0%} of beta."
-            )
+        var page = new HtmlReport("Before and after cleaning", $"{Path.GetFileName(result.Before.Name)}, by {method}");
+        page.Facts(
+            ("Lost below 4 Hz", $"{result.SlowLost:0.0%}"),
+            ("Mu lost", $"{result.MuLost:0.0%}"),
+            ("Beta lost", $"{result.BetaLost:0.0%}")
         );
-        page.Heading("The spectrum")
-            .Figure(
-                Charts.Lines(
-                    "Mean over the channels",
-                    "Hz",
-                    "dB of 1 µV²/Hz",
-                    new Series("before", power.FrequenciesHz, Decibels(power.Before.ColumnSums())),
-                    new Series("after", power.FrequenciesHz, Decibels(power.After.ColumnSums()))
-                )
-            );
+        page.Warnings(result.Warnings);
+        AddTraces(page, result);
+        AddSpectrum(page, result);
         if (ScalpMap.CanDraw(result.Channels))
         {
-            page.Heading("What went")
-                .Gallery([
-                    .. result.Removed.Select(component =>
-                        (
-                            ScalpMap.Draw($"Component {component.Number}", result.Channels, component.Map),
-                            result.Details.Lambda is null ? component.Reason : "In the epoch with the largest artifact."
-                        )
-                    ),
-                    (
-                        ScalpMap.Draw("Mu lost", result.Channels, [.. all.Select(c => power.Lost(8, 13, c))], 0.5),
-                        "Darkest at 50%."
-                    ),
-                    (
-                        ScalpMap.Draw("Beta lost", result.Channels, [.. all.Select(c => power.Lost(13, 30, c))], 0.5),
-                        "Darkest at 50%."
-                    ),
-                ]);
+            AddMaps(page, result);
         }
 
-        return result.Details.Validation is { } validation
-            ? page.Heading("Baseline cross-validation").Figure(Draw(validation), Minima(validation))
-            : page;
+        if (result.Details.Validation is { } validation)
+        {
+            AddValidation(page, validation);
+        }
+
+        return page;
     }
 
-    private static int MostChanged(CleanResult result, int channel)
+    private static void AddTraces(HtmlReport page, CleanResult result)
     {
-        int column = result.Before.Locate([result.Channels[channel]])[0];
-        double Change(int sample) =>
-            Math.Abs(
-                result.Before.Samples[(sample * result.Before.Width) + column]
-                    - result.After.Samples[(sample * result.Before.Width) + column]
-            )
-                is var change
-            && float.IsFinite(change)
-                ? change
-                : 0;
-        return Math.Max(
-            0,
-            Enumerable.Range(0, result.Before.Length).MaxBy(Change) - result.Before.SamplesIn(ShownSeconds / 2)
-        );
+        PowerChange power = result.Power;
+        IEnumerable<int> all = Enumerable.Range(0, result.Channels.Count);
+        int mostChanged = all.MaxBy(PowerLost);
+        IEnumerable<int> motor = all.Where(channel => ChannelNames.Key(result.Channels[channel]) is "C3" or "C4");
+        int start = StartOfLargestChange(result, mostChanged);
+        page.Heading("The signal");
+        foreach (int channel in motor.Prepend(mostChanged).Distinct())
+        {
+            string why = channel == mostChanged ? "The channel and the stretch that changed most. " : "";
+            string lost = $"{MuLost(result, channel):0.0%} of mu and {BetaLost(result, channel):0.0%} of beta";
+            page.Figure(Traces(result, channel, start), $"{why}Over the whole recording it lost {lost}.");
+        }
+
+        double PowerLost(int channel) => power.Before.Row(channel).Sum() - power.After.Row(channel).Sum();
+    }
+
+    /// <summary>The first sample of a stretch that has the channel's largest change in its middle.</summary>
+    private static int StartOfLargestChange(CleanResult result, int channel)
+    {
+        LoadedRecording before = result.Before;
+        int column = before.Locate([result.Channels[channel]])[0];
+        int largest = Enumerable.Range(0, before.Length).MaxBy(ChangeAt);
+        return Math.Max(0, largest - before.SamplesIn(ShownSeconds / 2));
+
+        float ChangeAt(int sample)
+        {
+            int at = (sample * before.Width) + column;
+            float change = Math.Abs(before.Samples[at] - result.After.Samples[at]);
+            return float.IsFinite(change) ? change : 0;
+        }
     }
 
     private static Chart Traces(CleanResult result, int channel, int start)
     {
-        int column = result.Before.Locate([result.Channels[channel]])[0];
-        int[] samples =
-        [
-            .. Enumerable.Range(start, Math.Min(result.Before.SamplesIn(ShownSeconds), result.Before.Length - start)),
-        ];
-        Series Trace(string name, LoadedRecording recording) =>
-            new(
-                name,
-                [.. samples.Select(n => n / recording.RateHz)],
-                [.. samples.Select(n => (double)recording.Samples[(n * recording.Width) + column])]
-            );
-        return Charts.Lines(
-            result.Channels[channel],
-            "Seconds",
-            "µV",
-            Trace("before", result.Before),
-            Trace("after", result.After)
-        ) with
+        string name = result.Channels[channel];
+        int column = result.Before.Locate([name])[0];
+        int length = Math.Min(result.Before.SamplesIn(ShownSeconds), result.Before.Length - start);
+        int[] samples = [.. Enumerable.Range(start, length)];
+        Chart chart = Charts.Lines(name, "Seconds", "µV", Trace("before", result.Before), Trace("after", result.After));
+        return chart with { Height = 260 };
+
+        Series Trace(string label, LoadedRecording recording)
         {
-            Height = 260,
-        };
+            double[] seconds = [.. samples.Select(sample => sample / recording.RateHz)];
+            double[] values = [.. samples.Select(sample => recording.Samples[(sample * recording.Width) + column])];
+            return new Series(label, seconds, values);
+        }
     }
 
-    // The grid is even in the logarithm but begins at 0, so its points stand at even steps.
-    private static Chart Draw(BaselineValidation validation)
+    private static void AddSpectrum(HtmlReport page, CleanResult result)
     {
-        double[] steps = [.. validation.Lambdas.Select((_, i) => (double)i)];
-        Chart chart = Charts.Lines(
-            "In the epoch with the largest artifact",
-            "Lambda",
-            "log10 of the score",
-            validation.Scores.Select(
-                (scores, q) => new Series($"q = {q + 1}", steps, Array.ConvertAll(scores, Math.Log10))
-            )
-        );
-        chart.Plot.Axes.Bottom.SetTicks(steps, [.. validation.Lambdas.Select(lambda => $"{lambda}")]);
-        return chart;
+        PowerChange power = result.Power;
+        var before = new Series("before", power.FrequenciesHz, MeanDecibels(power.Before.ColumnSums()));
+        var after = new Series("after", power.FrequenciesHz, MeanDecibels(power.After.ColumnSums()));
+        page.Heading("The spectrum");
+        page.Figure(Charts.Lines("Mean over the channels", "Hz", "dB of 1 µV²/Hz", before, after));
+
+        double[] MeanDecibels(IEnumerable<double> sums) =>
+            [.. sums.Select(sum => 10 * Math.Log10(sum / result.Channels.Count))];
     }
 
-    private static string Minima(BaselineValidation validation) =>
-        "Advice only: the score is fragile. Local minima: "
-        + string.Join(
-            "; ",
-            validation.Scores.Select(
-                (_, q) =>
-                    $"q = {q + 1} at {string.Join(", ", validation.LocalMinima(q + 1).Select(lambda => $"{lambda}").DefaultIfEmpty("none"))}"
-            )
-        )
-        + ".";
+    private static void AddMaps(HtmlReport page, CleanResult result)
+    {
+        // Functional ICA, the only method with a lambda, removes other components in every epoch.
+        bool perEpoch = result.Details.Lambda is not null;
+        List<(Chart, string)> figures = [];
+        foreach (var component in result.Removed)
+        {
+            Chart map = ScalpMap.Draw($"Component {component.Number}", result.Channels, component.Map);
+            figures.Add((map, perEpoch ? "In the epoch with the largest artifact." : component.Reason));
+        }
+
+        double[] mu = [.. result.Channels.Select((_, channel) => MuLost(result, channel))];
+        double[] beta = [.. result.Channels.Select((_, channel) => BetaLost(result, channel))];
+        figures.Add((ScalpMap.Draw("Mu lost", result.Channels, mu, limit: 0.5), "Darkest at 50%."));
+        figures.Add((ScalpMap.Draw("Beta lost", result.Channels, beta, limit: 0.5), "Darkest at 50%."));
+        page.Heading("What went").Gallery(figures);
+    }
+
+    private static void AddValidation(HtmlReport page, BaselineValidation validation)
+    {
+        // The grid is even in the logarithm but begins at 0, so its points are drawn at even steps.
+        double[] steps = [.. validation.Lambdas.Select((_, i) => i)];
+        List<Series> curves = [];
+        List<string> minima = [];
+        foreach ((int index, double[] scores) in validation.Scores.Index())
+        {
+            int q = index + 1;
+            curves.Add(new Series($"q = {q}", steps, Array.ConvertAll(scores, Math.Log10)));
+            IEnumerable<string> lambdas = validation.LocalMinima(q).Select(lambda => $"{lambda}");
+            minima.Add($"q = {q} at {string.Join(", ", lambdas.DefaultIfEmpty("none"))}");
+        }
+
+        Chart chart = Charts.Lines("In the epoch with the largest artifact", "Lambda", "log10 of the score", curves);
+        chart.Plot.Axes.Bottom.SetTicks(steps, [.. validation.Lambdas.Select(lambda => $"{lambda}")]);
+        page.Heading("Baseline cross-validation");
+        page.Figure(chart, $"Advice only: the score is fragile. Local minima: {string.Join("; ", minima)}.");
+    }
+
+    private static double MuLost(CleanResult result, int channel) => result.Power.Lost(8, 13, channel);
+
+    private static double BetaLost(CleanResult result, int channel) => result.Power.Lost(13, 30, channel);
 }

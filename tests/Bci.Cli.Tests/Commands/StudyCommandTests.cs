@@ -1,11 +1,10 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Pipelines;
-using Bci.Calibration.Studies;
-using Bci.Cli.Studies;
 using Bci.Formats;
 using Bci.Formats.Text;
 using Bci.Runtime.Simulation;
+using Bci.Sessions.Studies;
 
 namespace Bci.Cli.Tests.Commands;
 

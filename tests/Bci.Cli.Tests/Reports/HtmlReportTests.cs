@@ -67,8 +67,8 @@ public class HtmlReportTests
                 new Series(text, [0, 1, 2], values, [0, 1, 1], [2, 4, 3]),
                 new Series("b", [0, 1, 2], [2, 1, 0])
             ),
-            Charts.HeatMap(text, text, text, cells, (0, 4), (8, 30), text, diverging: true),
-            Charts.HeatMap(text, [text, "b"], [text, "b"], cells, text),
+            HeatMaps.Continuous(text, text, text, cells, new(0, 4, 8, 30), text, limit: 2),
+            HeatMaps.Table(text, [text, "b"], [text, "b"], cells, text),
             Charts.BoxPlot(text, text, [(text, values), ("none", [])]),
             Charts.Bars(text, text, [(text, scale), ("b", 2)]),
             ScalpMap.Draw(text, ["C3", "Cz", "C4"], values),

@@ -1,8 +1,8 @@
 using Bci.Core;
-using Bci.Formats.Reading;
+using Bci.Formats.Channels;
 using Bci.Formats.Text;
 
-namespace Bci.Formats.Channels;
+namespace Bci.Formats.Reading;
 
 /// <summary>Gives each channel of a file a name of its own, a kind, and a scale that ends in microvolts.</summary>
 internal static class ChannelResolver

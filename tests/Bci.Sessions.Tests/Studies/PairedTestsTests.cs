@@ -1,7 +1,7 @@
-using Bci.Calibration.Studies;
+using Bci.Sessions.Studies;
 using CsCheck;
 
-namespace Bci.Calibration.Tests.Studies;
+namespace Bci.Sessions.Tests.Studies;
 
 public class PairedTestsTests
 {

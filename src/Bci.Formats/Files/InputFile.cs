@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Bci.Core;
 
-namespace Bci.Formats.Reading;
+namespace Bci.Formats.Files;
 
 /// <summary>Random access to a file's bytes. Nothing is allocated for bytes that the file does not hold.</summary>
 internal sealed class InputFile(string name, FileStream stream) : IDisposable

@@ -1,23 +1,18 @@
 using Bci.Formats.Files;
 
-namespace Bci.Cli.Studies;
+namespace Bci.Sessions.Studies;
 
 /// <summary>Writes a job array of shards, and a script that submits it with a merge to follow.</summary>
 internal static class SlurmScripts
 {
     private const int CoresPerShard = 4;
 
-    /// <param name="arguments">Those of <c>bci study</c>, with absolute paths.</param>
+    /// <param name="studyCommand">The words of the <c>bci study</c> command to run, with absolute paths.</param>
     /// <returns>The path of the script to run.</returns>
-    public static string Write(string outputFolder, int shards, IEnumerable<string> arguments)
+    public static string Write(string outputFolder, int shards, IEnumerable<string> studyCommand)
     {
-        string host = Environment.ProcessPath!,
-            submit = Path.Combine(outputFolder, "submit.sh");
-        string[] program =
-            Path.GetFileNameWithoutExtension(host) == "dotnet"
-                ? [host, Path.Combine(AppContext.BaseDirectory, "bci.dll")]
-                : [host];
-        string command = string.Join(' ', program.Append("study").Concat(arguments).Select(Quote));
+        string command = string.Join(' ', studyCommand.Select(Quote));
+        string submit = Path.Combine(outputFolder, "submit.sh");
         AtomicFile.WriteText(
             Path.Combine(outputFolder, "shards.sbatch"),
             $$"""
@@ -48,7 +43,8 @@ internal static class SlurmScripts
             submit,
             """
             #!/bin/sh
-            # Arguments go to both sbatch calls, such as --partition=short. Submit again after a time limit: finished cells are kept.
+            # Arguments go to both sbatch calls, such as --partition=short.
+            # Submit again after a time limit: finished cells are kept.
             set -eu
             cd -- "$(dirname -- "$0")"
             shards=$(sbatch --parsable "$@" shards.sbatch)

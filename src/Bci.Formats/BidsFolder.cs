@@ -1,8 +1,9 @@
 using Bci.Core;
+using Bci.Formats.Bids;
 using Bci.Formats.Text;
 using Bci.Formats.Writing;
 
-namespace Bci.Formats.Bids;
+namespace Bci.Formats;
 
 /// <summary>Finds recordings in a folder, and a place for a new one in a BIDS data set.</summary>
 internal static class BidsFolder

@@ -1,13 +1,16 @@
-using Bci.Calibration.Studies;
 using Bci.Core;
+using Bci.Sessions.Studies;
 
-namespace Bci.Calibration.Tests.Studies;
+namespace Bci.Sessions.Tests.Studies;
 
 public class StudyTests
 {
     [Fact]
     public void Expand_TwoPairsOfBracesAndAnEmptyChoice_GivesEveryCombination() =>
-        Assert.Equal(["psd+lda", "psd+lr", "sobi+psd+lda", "sobi+psd+lr"], Study.Expand("{, SOBI}+psd+{lda,lr}"));
+        Assert.Equal(
+            ["psd+lda", "psd+lr", "sobi+psd+lda", "sobi+psd+lr"],
+            PipelinePattern.Expand("{, SOBI}+psd+{lda,lr}")
+        );
 
     [Theory]
     [
@@ -59,7 +62,7 @@ public class StudyTests
                 ? new(Error: "no")
                 : new(Kappa: (0.1 * cell.Split) + (cell.Pipeline == "psd+lr" ? 0.3 : 0));
 
-        Standing[] standings = Comparison.Standings(cells.Select(cell => (cell, (CellResult?)Result(cell))), cell =>
+        Standing[] standings = Comparison.Standings(cells.Select(cell => new CellOutcome(cell, Result(cell))), cell =>
             cell.Pipeline
         );
 

@@ -1,6 +1,6 @@
 using Bci.Core;
 
-namespace Bci.Cli.Options;
+namespace Bci.Formats;
 
 /// <summary>Closes several recordings together.</summary>
 internal sealed class OpenRecordings : IDisposable
@@ -13,5 +13,11 @@ internal sealed class OpenRecordings : IDisposable
         return recordings;
     }
 
-    public void Dispose() => _recordings.ForEach(recording => recording.Dispose());
+    public void Dispose()
+    {
+        foreach (IRecording recording in _recordings)
+        {
+            recording.Dispose();
+        }
+    }
 }
