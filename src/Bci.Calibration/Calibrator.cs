@@ -1,6 +1,4 @@
-using Bci.Calibration.Auto;
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Export;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;

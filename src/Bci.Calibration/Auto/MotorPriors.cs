@@ -19,7 +19,7 @@ internal static class MotorPriors
     private const double FlatPriorProbability = 0.5;
     private const int NoMirror = -1;
 
-    /// <summary>The hand areas in all bands; the hand areas mostly in one band, for each band; and a flat prior.</summary>
+    /// <summary>The hand areas in all bands; the hand areas mostly in one band, for each band; and flat.</summary>
     /// <param name="views">Sets of electrodes. The branches hold all bands of the first, then of the next.</param>
     public static WeightPrior[] For(IReadOnlyList<IReadOnlyList<string>> views, int bands)
     {

@@ -90,19 +90,25 @@ internal sealed class OnnxGraph
     private string AddTensor(TensorProto.Types.DataType type, ReadOnlySpan<byte> bytes, ReadOnlySpan<long> shape)
     {
         string name = $"constant{_graph.Initializer.Count}";
-        _graph.Initializer.Add(
-            new TensorProto
-            {
-                Name = name,
-                DataType = (int)type,
-                Dims = { shape.ToArray() },
-                RawData = ByteString.CopyFrom(bytes),
-            }
-        );
+        _graph.Initializer.Add(Tensor(name, type, bytes, shape));
         return name;
     }
 
-    private static AttributeProto Attribute(string name, object value) =>
+    public static TensorProto Tensor(
+        string name,
+        TensorProto.Types.DataType type,
+        ReadOnlySpan<byte> bytes,
+        ReadOnlySpan<long> shape
+    ) =>
+        new()
+        {
+            Name = name,
+            DataType = (int)type,
+            Dims = { shape.ToArray() },
+            RawData = ByteString.CopyFrom(bytes),
+        };
+
+    public static AttributeProto Attribute(string name, object value) =>
         value switch
         {
             int number => new()

@@ -3,11 +3,11 @@ namespace Bci.Calibration.Fitting;
 /// <summary>Divides items, such as trials or blocks of trials, into folds. Every result holds item indices.</summary>
 internal static class FoldCutter
 {
-    /// <summary>Each fold tests one stretch of the items. With fewer items than folds, there is one fold an item.</summary>
+    /// <summary>Each fold tests one stretch of the items. There are never more folds than items.</summary>
     public static (int[] Train, int[] Test)[] Consecutive(int itemCount, int foldCount) =>
         ConsecutivePerClass(new int[itemCount], foldCount);
 
-    /// <summary>Each fold tests one stretch of every class's items. A fold that would test nothing is left out.</summary>
+    /// <summary>Each fold tests one stretch of every class's items. Empty folds are left out.</summary>
     /// <param name="labels">[item], in order of time within each class.</param>
     public static (int[] Train, int[] Test)[] ConsecutivePerClass(int[] labels, int foldCount)
     {

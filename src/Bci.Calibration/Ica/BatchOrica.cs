@@ -1,13 +1,14 @@
+using Bci.Calibration.Numerics;
 using Bci.Core.Signals;
 using Bci.Core.Stages;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Runs the live <see cref="Orica"/> over a whole recording, in order of time, until a further pass changes little.</summary>
+/// <summary>Runs the live <see cref="Orica"/> over a whole recording until a further pass changes little.</summary>
 /// <remarks>
-/// The first pass starts cold, as in Viana §3.7. Its memory ends as a few seconds, so it describes only the end of the recording;
-/// later passes start warm, and their memory grows until it spans the recording.
+/// The first pass starts cold, as in Viana §3.7. Its memory ends as a few seconds, so it describes only the end of the
+/// recording. Later passes start warm, and their memory grows until it spans the recording.
 /// </remarks>
 /// <param name="Tolerance">On the largest 1 − |cos| between a filter and the same filter a pass earlier.</param>
 internal sealed record BatchOrica(int SubGaussianSources, double Tolerance = 1e-4, int MaxPasses = 60) : IIcaMethod
@@ -20,29 +21,19 @@ internal sealed record BatchOrica(int SubGaussianSources, double Tolerance = 1e-
         int n = signal.Components;
         var settings = new OricaSpec(MemorySeconds: double.MaxValue, Math.Min(SubGaussianSources, n));
         Matrix<double> unmixing = CreateMatrix.DenseIdentity<double>(n);
-        float[] block = new float[Hop.Samples * n],
-            transposed = new float[n * n];
+        float[] transposed = new float[n * n];
         double memorySamples = FirstMemorySamples;
         for (int pass = 1; pass <= MaxPasses; pass++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)pass / MaxPasses);
             var orica = new Orica(settings, n);
-            for (int first = 0; first + Hop.Samples <= signal.Samples; first += Hop.Samples)
-            {
-                for (int t = 0; t < Hop.Samples; t++)
-                {
-                    signal.BySample(first + t, 1)[..n].CopyTo(block.AsSpan(t * n));
-                }
-
-                orica.Unmix(block);
-            }
-
+            RunPass(orica, signal);
             orica.GetUnmixing(transposed);
             Matrix<double> next = CreateMatrix.Dense(n, n, (i, j) => (double)transposed[(j * n) + i]).NormalizeRows(2);
-            double turn = 1 - next.PointwiseMultiply(unmixing).RowSums().AbsoluteMinimum();
+            double change = Matrices.LargestRowChange(next, unmixing);
             unmixing = next;
-            if (turn < Tolerance && memorySamples >= signal.Samples)
+            if (change < Tolerance && memorySamples >= signal.Samples)
             {
                 return new Separation(unmixing, pass, Converged: true);
             }
@@ -52,5 +43,20 @@ internal sealed record BatchOrica(int SubGaussianSources, double Tolerance = 1e-
         }
 
         return new Separation(unmixing, MaxPasses, Converged: false);
+    }
+
+    private static void RunPass(Orica orica, WhitenedSignal signal)
+    {
+        int n = signal.Components;
+        float[] block = new float[Hop.Samples * n];
+        for (int first = 0; first + Hop.Samples <= signal.Samples; first += Hop.Samples)
+        {
+            for (int t = 0; t < Hop.Samples; t++)
+            {
+                signal.BySample(first + t, 1)[..n].CopyTo(block.AsSpan(t * n));
+            }
+
+            orica.Unmix(block);
+        }
     }
 }

@@ -10,7 +10,9 @@ namespace Bci.Calibration.Ica;
 /// <param name="Map">[channel], µV.</param>
 /// <param name="VarianceShare">Of all the channels' variance.</param>
 /// <param name="Kurtosis">Excess kurtosis: 0 for a Gaussian, large for blinks, negative for mains.</param>
-/// <param name="Density">Welch's estimate for the source at unit variance, 1/Hz; bin k lies at (k + 1)·<paramref name="BinHz"/>.</param>
+/// <param name="Density">
+/// Welch's estimate for the source at unit variance, 1/Hz; bin k lies at (k + 1)·<paramref name="BinHz"/>.
+/// </param>
 internal sealed record ComponentSummary(
     double[] Map,
     double VarianceShare,
@@ -25,41 +27,42 @@ internal sealed record ComponentSummary(
 
     public static ComponentSummary[] Of(IcaResult result, IcaInput input)
     {
+        double totalVariance = IcaInput.Variance(input.Samples, input.Channels.Length);
+        int oneSecond = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, input.SampleRateHz));
+        var summaries = new ComponentSummary[result.Unmixing.GetLength(0)];
+        for (int k = 0; k < summaries.Length; k++)
+        {
+            double[] map = [.. Enumerable.Range(0, input.Channels.Length).Select(channel => result.Mixing[channel, k])];
+            double[] source = Source(result, input, k);
+            int length = Math.Min(oneSecond, source.Length);
+            summaries[k] = new ComponentSummary(
+                map,
+                TensorPrimitives.SumOfSquares<double>(map) / totalVariance,
+                source.PopulationKurtosis(),
+                input.SampleRateHz / length,
+                Welch(source, length, input.SampleRateHz)
+            );
+        }
+
+        return summaries;
+    }
+
+    /// <summary>One component's time course, without the samples that have a missing value.</summary>
+    private static double[] Source(IcaResult result, IcaInput input, int component)
+    {
         int channels = input.Channels.Length;
-        double variance = IcaInput.Variance(input.Samples, channels);
-        return
-        [
-            .. Enumerable
-                .Range(0, result.Unmixing.GetLength(0))
-                .Select(k =>
-                {
-                    double[] map = [.. Enumerable.Range(0, channels).Select(channel => result.Mixing[channel, k])];
-                    float[] filter =
-                    [
-                        .. Enumerable.Range(0, channels).Select(channel => (float)result.Unmixing[k, channel]),
-                    ];
-                    double[] source =
-                    [
-                        .. Enumerable
-                            .Range(0, input.Samples.Length / channels)
-                            .Select(sample =>
-                                (double)TensorPrimitives.Dot(filter, input.Samples.AsSpan(sample * channels, channels))
-                            )
-                            .Where(double.IsFinite),
-                    ];
-                    int length = Math.Min(
-                        (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, input.SampleRateHz)),
-                        source.Length
-                    );
-                    return new ComponentSummary(
-                        map,
-                        TensorPrimitives.SumOfSquares<double>(map) / variance,
-                        source.PopulationKurtosis(),
-                        input.SampleRateHz / length,
-                        Welch(source, length, input.SampleRateHz)
-                    );
-                }),
-        ];
+        float[] filter = [.. Enumerable.Range(0, channels).Select(i => (float)result.Unmixing[component, i])];
+        List<double> source = [];
+        for (int start = 0; start < input.Samples.Length; start += channels)
+        {
+            float value = TensorPrimitives.Dot(filter, input.Samples.AsSpan(start, channels));
+            if (float.IsFinite(value))
+            {
+                source.Add(value);
+            }
+        }
+
+        return [.. source];
     }
 
     // Hann segments of a second or so, each without its mean, overlapping by half or spread over a long recording.

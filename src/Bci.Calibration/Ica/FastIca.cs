@@ -3,7 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Symmetric FastICA (Hyvärinen 1999; Viana §3.3.1): W ← E[tanh(y)·zᵀ] − diag(E[tanh′ y])·W, then orthogonalised.</summary>
+/// <summary>Symmetric FastICA (Hyvärinen 1999; Viana §3.3.1).</summary>
+/// <remarks>W ← E[tanh(y)·zᵀ] − diag(E[tanh′ y])·W, then orthogonalised.</remarks>
 /// <param name="Tolerance">On the largest 1 − |cos| between a row and its successor.</param>
 internal sealed record FastIca(double Tolerance = 1e-6, int MaxIterations = 1000) : IIcaMethod
 {
@@ -17,12 +18,11 @@ internal sealed record FastIca(double Tolerance = 1e-6, int MaxIterations = 1000
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)iteration / MaxIterations);
             var moments = new ScoreMoments(signal, unmixing);
-            Matrix<double> next = (
-                moments.ScoreBySignal - unmixing.MapIndexed((i, _, weight) => moments.Slope[i] * weight)
-            ).Orthogonalised();
-            double turn = 1 - next.PointwiseMultiply(unmixing).RowSums().AbsoluteMinimum();
+            Matrix<double> scaled = unmixing.MapIndexed((row, _, weight) => moments.Slope[row] * weight);
+            Matrix<double> next = (moments.ScoreBySignal - scaled).Orthogonalised();
+            double change = Matrices.LargestRowChange(next, unmixing);
             unmixing = next;
-            if (turn < Tolerance)
+            if (change < Tolerance)
             {
                 return new Separation(unmixing, iteration, Converged: true);
             }

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>One way to separate sources. Whitening, rank, scale and order are shared: see <see cref="IcaMethods"/>.</summary>
+/// <summary>One way to separate sources. <see cref="IcaMethods"/> sees to whitening, rank, scale and order.</summary>
 internal interface IIcaMethod
 {
     Separation Separate(WhitenedSignal signal, FitContext context);

@@ -36,13 +36,17 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
         if (highPassHz is { } edge && !(edge > 0 && edge < signal.SampleRateHz / 2))
         {
             throw new BadInputException(
-                $"A high-pass at {edge} Hz does not fit '{recording.Name}'. Choose between 0 and {signal.SampleRateHz / 2:G6} Hz; 1 Hz is usual."
+                $"A high-pass at {edge} Hz does not fit '{recording.Name}'. "
+                    + $"Choose between 0 and {signal.SampleRateHz / 2:G6} Hz; 1 Hz is usual."
             );
         }
 
-        float[] samples = recording.ReadAll(picked, cancellation),
-            filtered = highPassHz is null ? [.. samples] : samples;
-        HighPass(filtered, picked.Length, highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100), recording);
+        float[] samples = recording.ReadAll(picked, cancellation);
+
+        // Without a high-pass, a copy is filtered to measure the drift.
+        float[] filtered = highPassHz is null ? [.. samples] : samples;
+        double edgeHz = highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100);
+        HighPass(filtered, picked.Length, edgeHz, recording);
         double driftShare = 1 - (Variance(filtered, picked.Length) / Variance(samples, picked.Length));
         return new IcaInput([.. picked.Select(i => signal.Channels[i].Name)], signal.SampleRateHz, samples, driftShare);
     }
@@ -50,16 +54,18 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
     /// <summary>Summed over the channels, µV².</summary>
     public static double Variance(float[] samples, int channels)
     {
-        double[] sums = new double[channels],
-            row = new double[channels];
-        double squares = 0,
-            count = 0;
+        double[] sums = new double[channels];
+        double[] row = new double[channels];
+        double squares = 0;
+        double count = 0;
         for (int start = 0; start < samples.Length; start += channels)
         {
             TensorPrimitives.ConvertTruncating<float, double>(samples.AsSpan(start, channels), row);
-            if (TensorPrimitives.SumOfSquares<double>(row) is var square && double.IsFinite(square))
+            double square = TensorPrimitives.SumOfSquares<double>(row);
+            if (double.IsFinite(square))
             {
-                (squares, count) = (squares + square, count + 1);
+                squares += square;
+                count++;
                 TensorPrimitives.Add<double>(sums, row, sums);
             }
         }

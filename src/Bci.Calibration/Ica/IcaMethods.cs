@@ -21,9 +21,10 @@ public static class IcaMethods
 
     public static IReadOnlyList<string> Names { get; } = [.. Table.Select(entry => entry.Name)];
 
-    /// <summary>Decomposes a signal. The components come in order of the variance they explain, each with its map's peak positive.</summary>
+    /// <summary>Decomposes a signal.</summary>
+    /// <remarks>The components come in order of explained variance, each with its map's peak positive.</remarks>
     /// <param name="samples">[sample, channel], µV. Samples with a missing value are left out.</param>
-    /// <param name="maxComponents">Keeps this many principal components at most; the rank of the data is always a limit.</param>
+    /// <param name="maxComponents">The most principal components to keep; the rank is always a limit.</param>
     /// <exception cref="BadInputException">The method is unknown, or the signal is flat or too short.</exception>
     public static IcaResult Fit(
         string method,
@@ -51,8 +52,8 @@ public static class IcaMethods
                 ? new(CreateMatrix.DenseIdentity<double>(1), 0, true)
                 : method.Separate(signal, context);
         Matrix<double> unitVariance = separation.Unmixing.NormalizeRows(2);
-        Matrix<double> unmixing = unitVariance * signal.Whitening,
-            mixing = signal.Colouring * unitVariance.Inverse();
+        Matrix<double> unmixing = unitVariance * signal.Whitening;
+        Matrix<double> mixing = signal.Colouring * unitVariance.Inverse();
         if (!double.IsFinite(mixing.FrobeniusNorm()))
         {
             throw new BadInputException(
@@ -61,15 +62,20 @@ public static class IcaMethods
         }
 
         int[] order = [.. Enumerable.Range(0, signal.Components).OrderByDescending(k => mixing.Column(k).L2Norm())];
-        double[] signs = [.. order.Select(k => Math.CopySign(1, mixing[mixing.Column(k).AbsoluteMaximumIndex(), k]))];
+        double[,] filters = new double[order.Length, channelCount];
+        double[,] maps = new double[channelCount, order.Length];
+        foreach ((int position, int k) in order.Index())
+        {
+            int peakChannel = mixing.Column(k).AbsoluteMaximumIndex();
+            double sign = Math.CopySign(1, mixing[peakChannel, k]);
+            for (int channel = 0; channel < channelCount; channel++)
+            {
+                filters[position, channel] = sign * unmixing[k, channel];
+                maps[channel, position] = sign * mixing[channel, k];
+            }
+        }
+
         context.Progress?.Report(1);
-        return new IcaResult(
-            unmixing.MapIndexed((k, channel, _) => signs[k] * unmixing[order[k], channel], Zeros.Include).ToArray(),
-            mixing.MapIndexed((channel, k, _) => signs[k] * mixing[channel, order[k]], Zeros.Include).ToArray(),
-            signal.Mean,
-            signal.Rank,
-            separation.Iterations,
-            separation.Converged
-        );
+        return new IcaResult(filters, maps, signal.Mean, signal.Rank, separation.Iterations, separation.Converged);
     }
 }

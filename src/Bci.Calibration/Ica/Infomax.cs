@@ -7,37 +7,40 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Infomax by the natural gradient on shuffled blocks: W ← W + η·Σ (I − φ(y)·yᵀ)·W (Viana §3.1 and §3.2).</summary>
+/// <summary>Infomax by the natural gradient on shuffled blocks (Viana §3.1 and §3.2).</summary>
 /// <remarks>
-/// Bell and Sejnowski's (1995) logistic score is φ = tanh(y/2). The extended rule of Lee, Girolami and Sejnowski (1999) is φ = y ± tanh y,
-/// its signs chosen anew before each pass. Block size, rate and annealing are the customary ones of EEGLAB and MNE. The signal is centred, so there is no bias.
+/// W ← W + η·Σ (I − φ(y)·yᵀ)·W. Bell and Sejnowski's (1995) logistic score is φ = tanh(y/2). The extended rule of Lee,
+/// Girolami and Sejnowski (1999) is φ = y ± tanh y, its signs chosen anew before each pass. Block size, rate and
+/// annealing are the customary ones of EEGLAB and MNE. The signal is centred, so there is no bias.
 /// </remarks>
 /// <param name="Tolerance">On the summed squared change of W over one pass.</param>
 internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPasses = 500) : IIcaMethod
 {
     private const double Annealing = 0.9;
     private const double AnnealingCosine = 0.5;
-    private const double BlownUp = 1e8;
+    private const double DivergedChange = 1e8;
 
     public Separation Separate(WhitenedSignal signal, FitContext context)
     {
         var random = new Random(context.Seed);
         int[] order = [.. Enumerable.Range(0, signal.Samples)];
-        Matrix<double> identity = CreateMatrix.DenseIdentity<double>(signal.Components),
-            unmixing = identity;
-        Matrix<double>? heading = null;
+        Matrix<double> identity = CreateMatrix.DenseIdentity<double>(signal.Components);
+        Matrix<double> unmixing = identity;
+        Matrix<double>? referenceStep = null;
         double rate = 0.01 / Math.Log(signal.Components * signal.Components);
         for (int pass = 1; pass <= MaxPasses; pass++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)pass / MaxPasses);
             random.Shuffle(order);
-            Matrix<double> next = Pass(signal, unmixing, order, (float)rate),
-                step = next - unmixing;
+            Matrix<double> next = Pass(signal, unmixing, order, (float)rate);
+            Matrix<double> step = next - unmixing;
             double change = step.Inner(step);
-            if (!(change < BlownUp))
+            if (!(change < DivergedChange))
             {
-                (unmixing, heading, rate) = (identity, null, rate / 2);
+                unmixing = identity;
+                referenceStep = null;
+                rate /= 2;
                 continue;
             }
 
@@ -48,10 +51,11 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
             }
 
             // A turn of more than 60° means that the steps overshoot.
-            heading ??= step;
-            if (step.Inner(heading) < AnnealingCosine * Math.Sqrt(change * heading.Inner(heading)))
+            referenceStep ??= step;
+            if (step.Inner(referenceStep) < AnnealingCosine * Math.Sqrt(change * referenceStep.Inner(referenceStep)))
             {
-                (heading, rate) = (step, rate * Annealing);
+                referenceStep = step;
+                rate *= Annealing;
             }
         }
 
@@ -61,23 +65,21 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
     // Works on V = Wᵀ, so that a block of samples is a block of rows: V ← V + η·(B·V − V·Yᵀφ(Y)).
     private Matrix<double> Pass(WhitenedSignal signal, Matrix<double> unmixing, int[] order, float rate)
     {
-        int n = signal.Components,
-            stride = signal.Stride,
-            block = Math.Max(1, (int)Math.Sqrt(signal.Samples / 3.0));
-        float[] weights = new float[n * stride],
-            update = new float[n * stride],
-            moments = new float[n * stride],
-            signs = new float[stride];
-        float[] samples = new float[block * stride],
-            sources = new float[block * stride],
-            scores = new float[block * stride];
+        int n = signal.Components;
+        int stride = signal.Stride;
+        int block = Math.Max(1, (int)Math.Sqrt(signal.Samples / 3.0));
+        float[] weights = new float[n * stride];
+        float[] update = new float[n * stride];
+        float[] moments = new float[n * stride];
+        float[] signs = new float[stride];
+        float[] samples = new float[block * stride];
+        float[] sources = new float[block * stride];
+        float[] scores = new float[block * stride];
         Matrices.Transpose(unmixing.ToFloats(), n, n, weights, stride);
         if (Extended)
         {
-            TensorPrimitives.ConvertTruncating<double, float>(
-                new ScoreMoments(signal, unmixing).Signs(unmixing),
-                signs
-            );
+            double[] kurtosisSigns = new ScoreMoments(signal, unmixing).Signs(unmixing);
+            TensorPrimitives.ConvertTruncating<double, float>(kurtosisSigns, signs);
         }
 
         for (int first = 0; first + block <= order.Length; first += block)
@@ -105,9 +107,9 @@ internal sealed record Infomax(bool Extended, double Tolerance = 1e-6, int MaxPa
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Score(float[] sources, float[] signs, float[] scores)
     {
-        Span<Vector512<float>> values = Wide.Of(sources),
-            laneSigns = Wide.Of(signs),
-            results = Wide.Of(scores);
+        Span<Vector512<float>> values = Wide.Of(sources);
+        Span<Vector512<float>> laneSigns = Wide.Of(signs);
+        Span<Vector512<float>> results = Wide.Of(scores);
         for (int start = 0; start < values.Length; start += laneSigns.Length)
         {
             for (int i = 0; i < laneSigns.Length; i++)

@@ -5,9 +5,9 @@ using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Joint approximate diagonalisation of fourth-order cumulant matrices (Cardoso and Souloumiac 1993; Viana §3.5).</summary>
+/// <summary>JADE: joint diagonalisation of fourth-order cumulants (Cardoso and Souloumiac 1993; Viana §3.5).</summary>
 /// <remarks>
-/// It uses all n(n+1)/2 matrices, not the n leading eigenmatrices, so the criterion is exact even where the ICA model is not.
+/// It uses all n(n+1)/2 matrices, not the n leading eigenmatrices, so the criterion does not rely on the ICA model.
 /// For a white signal, cum(i, j, k, l) = E[zᵢzⱼzₖzₗ] − δᵢⱼδₖₗ − δᵢₖδⱼₗ − δᵢₗδⱼₖ.
 /// </remarks>
 internal sealed record Jade : IIcaMethod
@@ -23,14 +23,12 @@ internal sealed record Jade : IIcaMethod
         if (n > MostComponents)
         {
             throw new BadInputException(
-                $"JADE can separate {MostComponents} components at most, and this signal has {n}. Ask for fewer components, or use picard."
+                $"JADE can separate {MostComponents} components at most, and this signal has {n}. "
+                    + "Ask for fewer components, or use picard."
             );
         }
 
-        (int I, int J)[] pairs =
-        [
-            .. Enumerable.Range(0, n).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => (i, j))),
-        ];
+        (int I, int J)[] pairs = LowerTriangle(n);
         var cumulants = new JointDiagonaliser(n, pairs.Length);
         SumFourthMoments(signal, pairs, cumulants.Entries, context.Cancellation);
         foreach ((int row, (int i, int j)) in pairs.Index())
@@ -38,20 +36,35 @@ internal sealed record Jade : IIcaMethod
             Span<float> entry = cumulants.Entry(i, j);
             foreach ((int column, (int k, int l)) in pairs.Index())
             {
+                float cumulant = (entry[column] / signal.Samples) - GaussianMoment(i, j, k, l);
+
                 // The matrix for k ≠ l stands for (l, k) too, and so counts twice in the sum of squares.
-                int gaussian =
-                    (i == j && k == l ? 1 : 0)
-                    + (
-                        row != column ? 0
-                        : i == j ? 2
-                        : 1
-                    );
-                entry[column] = ((entry[column] / signal.Samples) - gaussian) * (k == l ? 1 : MathF.Sqrt(2));
+                entry[column] = k == l ? cumulant : cumulant * MathF.Sqrt(2);
             }
         }
 
         return cumulants.Solve(signal.Samples, context);
     }
+
+    private static (int I, int J)[] LowerTriangle(int size)
+    {
+        List<(int I, int J)> pairs = [];
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                pairs.Add((i, j));
+            }
+        }
+
+        return [.. pairs];
+    }
+
+    /// <summary>E[zᵢzⱼzₖzₗ] of a white Gaussian signal.</summary>
+    private static int GaussianMoment(int i, int j, int k, int l) =>
+        (Delta(i, j) * Delta(k, l)) + (Delta(i, k) * Delta(j, l)) + (Delta(i, l) * Delta(j, k));
+
+    private static int Delta(int i, int j) => i == j ? 1 : 0;
 
     private static void SumFourthMoments(
         WhitenedSignal signal,
@@ -61,8 +74,8 @@ internal sealed record Jade : IIcaMethod
     )
     {
         int stride = Wide.RoundUp(pairs.Length);
-        float[] products = new float[pairs.Length * Tile],
-            transposed = new float[Tile * stride];
+        float[] products = new float[pairs.Length * Tile];
+        float[] transposed = new float[Tile * stride];
         for (int tile = 0; tile < signal.Tiles; tile++)
         {
             cancellation.ThrowIfCancellationRequested();

@@ -5,8 +5,11 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Finds the rotation that makes a set of symmetric matrices most nearly diagonal, by Jacobi angles (Cardoso and Souloumiac 1996).</summary>
-/// <remarks>The same entry of every matrix is stored side by side, so one plane rotation turns all the matrices at once.</remarks>
+/// <summary>Finds the rotation that makes a set of symmetric matrices most nearly diagonal.</summary>
+/// <remarks>
+/// By Jacobi angles (Cardoso and Souloumiac 1996). The same entry of every matrix is stored side by side, so one
+/// plane rotation applies to all matrices at once.
+/// </remarks>
 internal sealed class JointDiagonaliser(int size, int matrixCount)
 {
     private const int MostSweeps = 500;
@@ -23,47 +26,56 @@ internal sealed class JointDiagonaliser(int size, int matrixCount)
     /// <summary>Entry (i, j), which is also (j, i), of every matrix.</summary>
     public Span<float> Entry(int i, int j) => Entries.AsSpan(PairIndex(i, j) * _stride, _stride);
 
-    /// <param name="sampleCount">Sets the smallest angle worth turning: a hundredth of the sampling error 1/√T.</param>
+    /// <param name="sampleCount">Sets the smallest angle to rotate by: 1% of the sampling error 1/√T.</param>
     public Separation Solve(int sampleCount, FitContext context)
     {
         double leastAngle = 0.01 / Math.Sqrt(sampleCount);
         double[,] rotation = CreateMatrix.DenseIdentity<double>(size).ToArray();
-        int sweep = 0;
-        bool turned = true;
-        for (; turned && sweep < MostSweeps; sweep++)
+        for (int sweep = 1; sweep <= MostSweeps; sweep++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            context.Progress?.Report((double)sweep / MostSweeps);
-            turned = false;
-            for (int p = 0; p < size; p++)
+            context.Progress?.Report((sweep - 1.0) / MostSweeps);
+            if (!Sweep(leastAngle, rotation))
             {
-                for (int q = p + 1; q < size; q++)
+                return new Separation(CreateMatrix.DenseOfArray(rotation), sweep, Converged: true);
+            }
+        }
+
+        return new Separation(CreateMatrix.DenseOfArray(rotation), MostSweeps, Converged: false);
+    }
+
+    /// <returns>Whether any plane was rotated.</returns>
+    private bool Sweep(double leastAngle, double[,] rotation)
+    {
+        bool rotated = false;
+        for (int p = 0; p < size; p++)
+        {
+            for (int q = p + 1; q < size; q++)
+            {
+                double angle = BestAngle(p, q);
+                if (Math.Abs(angle) > leastAngle)
                 {
-                    double angle = BestAngle(p, q);
-                    if (Math.Abs(angle) > leastAngle)
-                    {
-                        Turn(p, q, angle, rotation);
-                        turned = true;
-                    }
+                    Rotate(p, q, angle, rotation);
+                    rotated = true;
                 }
             }
         }
 
-        return new Separation(CreateMatrix.DenseOfArray(rotation), sweep, !turned);
+        return rotated;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double BestAngle(int p, int q)
     {
-        Span<Vector512<float>> first = Wide.Of(Entry(p, p)),
-            second = Wide.Of(Entry(q, q)),
-            between = Wide.Of(Entry(p, q));
-        Vector512<float> along = default,
-            across = default;
+        Span<Vector512<float>> first = Wide.Of(Entry(p, p));
+        Span<Vector512<float>> second = Wide.Of(Entry(q, q));
+        Span<Vector512<float>> between = Wide.Of(Entry(p, q));
+        Vector512<float> along = default;
+        Vector512<float> across = default;
         for (int k = 0; k < between.Length; k++)
         {
-            Vector512<float> difference = first[k] - second[k],
-                sum = between[k] + between[k];
+            Vector512<float> difference = first[k] - second[k];
+            Vector512<float> sum = between[k] + between[k];
             along += (difference * difference) - (sum * sum);
             across += difference * sum;
         }
@@ -72,36 +84,44 @@ internal sealed class JointDiagonaliser(int size, int matrixCount)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Turn(int p, int q, double angle, double[,] rotation)
+    private void Rotate(int p, int q, double angle, double[,] rotation)
     {
         (double sine, double cosine) = Math.SinCos(angle);
-        (float s, float c) = ((float)sine, (float)cosine);
+        float s = (float)sine;
+        float c = (float)cosine;
         for (int r = 0; r < size; r++)
         {
-            (rotation[p, r], rotation[q, r]) = (
-                (cosine * rotation[p, r]) + (sine * rotation[q, r]),
-                (cosine * rotation[q, r]) - (sine * rotation[p, r])
-            );
-            Span<Vector512<float>> withP = Wide.Of(Entry(r, p)),
-                withQ = Wide.Of(Entry(r, q));
-            for (int k = 0; r != p && r != q && k < withP.Length; k++)
+            double oldP = rotation[p, r];
+            double oldQ = rotation[q, r];
+            rotation[p, r] = (cosine * oldP) + (sine * oldQ);
+            rotation[q, r] = (cosine * oldQ) - (sine * oldP);
+            if (r == p || r == q)
             {
-                (withP[k], withQ[k]) = ((c * withP[k]) + (s * withQ[k]), (c * withQ[k]) - (s * withP[k]));
+                continue;
+            }
+
+            Span<Vector512<float>> withP = Wide.Of(Entry(r, p));
+            Span<Vector512<float>> withQ = Wide.Of(Entry(r, q));
+            for (int k = 0; k < withP.Length; k++)
+            {
+                Vector512<float> x = withP[k];
+                Vector512<float> y = withQ[k];
+                withP[k] = (c * x) + (s * y);
+                withQ[k] = (c * y) - (s * x);
             }
         }
 
-        Span<Vector512<float>> first = Wide.Of(Entry(p, p)),
-            second = Wide.Of(Entry(q, q)),
-            between = Wide.Of(Entry(p, q));
+        // The 2 × 2 block of p and q is rotated from both sides.
+        Span<Vector512<float>> first = Wide.Of(Entry(p, p));
+        Span<Vector512<float>> second = Wide.Of(Entry(q, q));
+        Span<Vector512<float>> between = Wide.Of(Entry(p, q));
         for (int k = 0; k < between.Length; k++)
         {
-            Vector512<float> difference = second[k] - first[k],
-                moved = (s * s * difference) + (2 * c * s * between[k]);
-            (first[k], second[k], between[k]) = (
-                first[k] + moved,
-                second[k] - moved,
-                (c * s * difference) + (((c * c) - (s * s)) * between[k])
-            );
+            Vector512<float> difference = second[k] - first[k];
+            Vector512<float> moved = (s * s * difference) + (2 * c * s * between[k]);
+            first[k] += moved;
+            second[k] -= moved;
+            between[k] = (c * s * difference) + (((c * c) - (s * s)) * between[k]);
         }
     }
 }

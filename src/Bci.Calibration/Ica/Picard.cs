@@ -3,10 +3,11 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Preconditioned ICA for real data (Ablin, Cardoso and Gramfort 2018; Viana §3.6): L-BFGS on relative updates W ← (I + E)·W.</summary>
+/// <summary>Preconditioned ICA for real data (Ablin, Cardoso and Gramfort 2018; Viana §3.6).</summary>
 /// <remarks>
-/// The loss is Σ E[log cosh yᵢ] − log|det W|. The preconditioner is the block Hessian that holds for independent sources,
-/// in the form that needs no further pass over the signal. Picard-O (§3.6.1) keeps W orthogonal and flips the sign of sub-Gaussian terms.
+/// L-BFGS on relative updates W ← (I + E)·W, with the loss Σ E[log cosh yᵢ] − log|det W|. The preconditioner is the
+/// block Hessian that holds for independent sources, in the form that needs no further pass over the signal.
+/// Picard-O (§3.6.1) keeps W orthogonal and flips the sign of sub-Gaussian terms.
 /// </remarks>
 /// <param name="Tolerance">On the largest entry of the relative gradient.</param>
 internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxIterations = 1000) : IIcaMethod
@@ -24,12 +25,14 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
         var memory = new List<(Matrix<double> Step, Matrix<double> Change)>();
         Point point = Evaluate(start, new ScoreMoments(signal, start));
         int iteration = 0;
-        for (; point.Steepness >= Tolerance && iteration < MaxIterations; iteration++)
+        for (; point.LargestGradient >= Tolerance && iteration < MaxIterations; iteration++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)iteration / MaxIterations);
-            if (Search(signal, point, Direction(point, memory)) is not var (next, step))
+            (Point Next, Matrix<double> Step)? found = LineSearch(signal, point, Direction(point, memory));
+            if (found is null)
             {
+                // Try again along the preconditioned gradient, unless that was it.
                 if (memory.Count == 0)
                 {
                     break;
@@ -39,10 +42,12 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
                 continue;
             }
 
+            (Point next, Matrix<double> step) = found.Value;
             Matrix<double> change = next.Gradient - point.Gradient;
             if (!next.Signs.SequenceEqual(point.Signs))
             {
-                memory.Clear(); // The loss is a different function now.
+                // Other signs make another loss, for which the stored curvature does not hold.
+                memory.Clear();
             }
             else if (step.Inner(change) > 0)
             {
@@ -53,7 +58,7 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
             point = next;
         }
 
-        return new Separation(point.Unmixing, iteration, point.Steepness < Tolerance);
+        return new Separation(point.Unmixing, iteration, point.LargestGradient < Tolerance);
     }
 
     private Point Evaluate(Matrix<double> unmixing, ScoreMoments moments)
@@ -61,44 +66,43 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
         Matrix<double> scoreBySource = moments.ScoreBySignal.Times(unmixing.Transpose());
         if (!Orthogonal)
         {
-            double[] ones = [.. moments.Slope.Select(_ => 1.0)];
+            double[] ones = [.. Enumerable.Repeat(1.0, unmixing.RowCount)];
+            Matrix<double> gradient = scoreBySource - CreateMatrix.DiagonalIdentity<double>(unmixing.RowCount);
             double logDeterminant = unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot)));
-            return new Point(
-                unmixing,
-                moments,
-                ones,
-                scoreBySource - CreateMatrix.DiagonalIdentity<double>(ones.Length),
-                logDeterminant
-            );
+            return new Point(unmixing, moments, ones, gradient, logDeterminant);
         }
 
         double[] signs = moments.Signs(unmixing);
-        return new Point(
-            unmixing,
-            moments,
-            signs,
-            scoreBySource.MapIndexed((i, j, value) => ((signs[i] * value) - (signs[j] * scoreBySource[j, i])) / 2),
-            0
+        Matrix<double> skewGradient = scoreBySource.MapIndexed(
+            (i, j, value) => ((signs[i] * value) - (signs[j] * scoreBySource[j, i])) / 2
         );
+        return new Point(unmixing, moments, signs, skewGradient, LogDeterminant: 0);
     }
 
-    private (Point Next, Matrix<double> Step)? Search(WhitenedSignal signal, Point point, Matrix<double> step)
+    /// <summary>Halves the step until the loss falls; null if it never does.</summary>
+    private (Point Next, Matrix<double> Step)? LineSearch(WhitenedSignal signal, Point point, Matrix<double> step)
     {
         Matrix<double> identity = CreateMatrix.DenseIdentity<double>(signal.Components);
-        for (int halvings = 0; halvings <= MostHalvings; halvings++, step /= 2)
+        for (int halvings = 0; halvings <= MostHalvings; halvings++)
         {
             // Cayley's transform of a skew step is a rotation, and equals its exponential to second order.
-            Matrix<double> unmixing = (
-                Orthogonal ? (identity - (step / 2)).Solve(identity + (step / 2)) : identity + step
-            ).Times(point.Unmixing);
+            Matrix<double> update = Orthogonal ? (identity - (step / 2)).Solve(identity + (step / 2)) : identity + step;
+            Matrix<double> unmixing = update.Times(point.Unmixing);
             Point next = Evaluate(unmixing, new ScoreMoments(signal, unmixing));
 
-            // Near the optimum the loss changes by less than its rounding, but the slopes at both ends still give the sign.
             double rise = next.Loss(point.Signs) - point.Loss(point.Signs);
-            if (Math.Abs(rise) < LossRounding ? step.Inner(point.Gradient) + step.Inner(next.Gradient) < 0 : rise < 0)
+            if (Math.Abs(rise) < LossRounding)
+            {
+                // The change is lost in rounding, but the slopes at both ends still give its sign.
+                rise = step.Inner(point.Gradient) + step.Inner(next.Gradient);
+            }
+
+            if (rise < 0)
             {
                 return (next, step);
             }
+
+            step /= 2;
         }
 
         return null;
@@ -124,31 +128,34 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
         return direction;
     }
 
-    // Each pair (i, j) has the block [[a, 1], [1, b]] with a = E[tanh′ yᵢ]·E[yⱼ²], shifted until it is positive definite.
+    // Each pair (i, j) has the block [[a, 1], [1, b]] with a = E[tanh′ yᵢ]·E[yⱼ²], shifted to be positive definite.
     private static Matrix<double> Precondition(Point point, Matrix<double> gradient)
     {
-        double[] variances = [.. point.Unmixing.PointwiseMultiply(point.Unmixing).RowSums()],
-            slopes = point.Moments.Slope;
-        return CreateMatrix.Dense(variances.Length, variances.Length, (i, j) =>
+        double[] variances = [.. point.Unmixing.PointwiseMultiply(point.Unmixing).RowSums()];
+        double[] slopes = point.Moments.Slope;
+        return CreateMatrix.Dense(variances.Length, variances.Length, Solve);
+
+        double Solve(int i, int j)
         {
-            double a = slopes[i] * variances[j],
-                b = slopes[j] * variances[i];
-            double shift = Math.Max(0, LeastCurvature - ((a + b - Math.Sqrt(((a - b) * (a - b)) + 4)) / 2));
-            return i == j
-                ? gradient[i, i] / (1 + point.Moments.Curvature[i])
-                : (((b + shift) * gradient[i, j]) - gradient[j, i]) / (((a + shift) * (b + shift)) - 1);
-        });
+            if (i == j)
+            {
+                return gradient[i, i] / (1 + point.Moments.Curvature[i]);
+            }
+
+            double a = slopes[i] * variances[j];
+            double b = slopes[j] * variances[i];
+            double smallerEigenvalue = (a + b - Math.Sqrt(((a - b) * (a - b)) + 4)) / 2;
+            double shift = Math.Max(0, LeastCurvature - smallerEigenvalue);
+            double determinant = ((a + shift) * (b + shift)) - 1;
+            return (((b + shift) * gradient[i, j]) - gradient[j, i]) / determinant;
+        }
     }
 
     private static Matrix<double> PreconditionRotation(Point point, Matrix<double> gradient)
     {
-        double[] nonGaussianity =
-        [
-            .. point
-                .Moments.ScoreBySignal.PointwiseMultiply(point.Unmixing)
-                .RowSums()
-                .Select((mean, i) => Math.Abs(point.Moments.Slope[i] - mean)),
-        ];
+        // |E[tanh′ yᵢ] − E[yᵢ·tanh yᵢ]|, which is 0 for a Gaussian source.
+        Vector<double> scoreBySource = point.Moments.ScoreBySignal.PointwiseMultiply(point.Unmixing).RowSums();
+        double[] nonGaussianity = [.. point.Moments.Slope.Select((slope, i) => Math.Abs(slope - scoreBySource[i]))];
         return gradient.MapIndexed(
             (i, j, value) => value / Math.Max(LeastCurvature, (nonGaussianity[i] + nonGaussianity[j]) / 2)
         );
@@ -162,7 +169,7 @@ internal sealed record Picard(bool Orthogonal, double Tolerance = 1e-5, int MaxI
         double LogDeterminant
     )
     {
-        public double Steepness { get; } = Gradient.AsColumnMajorArray().Max(Math.Abs);
+        public double LargestGradient { get; } = Gradient.AsColumnMajorArray().Max(Math.Abs);
 
         public double Loss(double[] signs) =>
             Moments.LogCosh.Zip(signs, (mean, sign) => mean * sign).Sum() - LogDeterminant;

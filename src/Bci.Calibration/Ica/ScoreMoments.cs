@@ -8,21 +8,23 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Bci.Calibration.Ica;
 
 /// <summary>The means that tanh-based ICA needs of the sources y = W·z, from one pass over the signal.</summary>
-/// <remarks>Tiles are computed in float and summed in double. The zeros that fill the last tile add nothing to any sum.</remarks>
+/// <remarks>Tiles are computed in float and summed in double. The zero padding adds nothing to any sum.</remarks>
 internal sealed class ScoreMoments
 {
     private const int Tile = WhitenedSignal.TileSamples;
 
     public ScoreMoments(WhitenedSignal signal, Matrix<double> unmixing)
     {
-        int n = signal.Components,
-            stride = signal.Stride;
-        (LogCosh, Slope, Curvature) = (new double[n], new double[n], new double[n]);
-        float[] weights = unmixing.ToFloats(),
-            scores = new float[n * Tile],
-            product = new float[n * stride];
-        double[] widened = new double[product.Length],
-            sums = new double[product.Length];
+        int n = signal.Components;
+        int stride = signal.Stride;
+        LogCosh = new double[n];
+        Slope = new double[n];
+        Curvature = new double[n];
+        float[] weights = unmixing.ToFloats();
+        float[] scores = new float[n * Tile];
+        float[] product = new float[n * stride];
+        double[] widened = new double[product.Length];
+        double[] sums = new double[product.Length];
         for (int tile = 0; tile < signal.Tiles; tile++)
         {
             Kernels.Multiply<float>(weights, signal.ByComponent(tile), scores, n, n, Tile);
@@ -35,11 +37,11 @@ internal sealed class ScoreMoments
         ScoreBySignal = CreateMatrix.Dense(n, n, (i, j) => sums[(i * stride) + j] / signal.Samples);
         for (int i = 0; i < n; i++)
         {
-            (LogCosh[i], Slope[i], Curvature[i]) = (
-                LogCosh[i] / signal.Samples,
-                1 - (Slope[i] / signal.Samples),
-                Curvature[i] / signal.Samples
-            );
+            LogCosh[i] /= signal.Samples;
+            Curvature[i] /= signal.Samples;
+
+            // The sum is that of tanh² y, and tanh′ y = 1 − tanh² y.
+            Slope[i] = 1 - (Slope[i] / signal.Samples);
         }
     }
 
@@ -55,28 +57,37 @@ internal sealed class ScoreMoments
     /// <summary>E[tanh′(yᵢ)·yᵢ²].</summary>
     public double[] Curvature { get; }
 
-    /// <summary>+1 for each super-Gaussian source and −1 for each sub-Gaussian one: the sign of E[tanh′ y]·E[y²] − E[y·tanh y].</summary>
-    public double[] Signs(Matrix<double> unmixing) =>
-        [
-            .. unmixing
-                .EnumerateRows()
-                .Select((row, i) => Math.CopySign(1, (Slope[i] * (row * row)) - (ScoreBySignal.Row(i) * row))),
-        ];
+    /// <summary>+1 for each super-Gaussian source and −1 for each sub-Gaussian one.</summary>
+    /// <remarks>The sign of E[tanh′ y]·E[y²] − E[y·tanh y].</remarks>
+    public double[] Signs(Matrix<double> unmixing)
+    {
+        double[] signs = new double[unmixing.RowCount];
+        for (int i = 0; i < signs.Length; i++)
+        {
+            Vector<double> filter = unmixing.Row(i);
+            double variance = filter.DotProduct(filter);
+            double scoreBySource = ScoreBySignal.Row(i).DotProduct(filter);
+            signs[i] = Math.CopySign(1, (Slope[i] * variance) - scoreBySource);
+        }
 
+        return signs;
+    }
+
+    /// <summary>Also adds the tile to the sums behind the three means.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReplaceByTanh(float[] sources)
     {
         for (int i = 0; i < LogCosh.Length; i++)
         {
-            // log cosh y = |y| + log((1 + exp(−2|y|)) / 2). Multiplying first leaves one logarithm for the whole row.
-            Vector512<float> magnitude = default,
-                squares = default,
-                curvature = default,
-                factors = Vector512<float>.One;
+            // log cosh y = |y| + log((1 + exp(−2|y|)) / 2). Multiplying first leaves one logarithm a row.
+            Vector512<float> magnitude = default;
+            Vector512<float> squares = default;
+            Vector512<float> curvature = default;
+            Vector512<float> factors = Vector512<float>.One;
             foreach (ref Vector512<float> y in Wide.Of(sources.AsSpan(i * Tile, Tile)))
             {
-                Vector512<float> tanh = Wide.Tanh(y, out Vector512<float> decay),
-                    square = tanh * tanh;
+                Vector512<float> tanh = Wide.Tanh(y, out Vector512<float> decay);
+                Vector512<float> square = tanh * tanh;
                 magnitude += Vector512.Abs(y);
                 factors *= (decay + Vector512<float>.One) * 0.5f;
                 squares += square;

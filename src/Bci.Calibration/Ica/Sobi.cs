@@ -2,7 +2,8 @@ using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>Second-order blind identification (Belouchrani et al. 1997; Viana §3.4): diagonalises the lagged covariances together.</summary>
+/// <summary>Second-order blind identification (Belouchrani et al. 1997; Viana §3.4).</summary>
+/// <remarks>It diagonalises the symmetric parts of the lagged covariances together.</remarks>
 /// <param name="Lags">The delays are 1 to this many samples.</param>
 internal sealed record Sobi(int Lags = 100) : IIcaMethod
 {
@@ -10,45 +11,48 @@ internal sealed record Sobi(int Lags = 100) : IIcaMethod
 
     public Separation Separate(WhitenedSignal signal, FitContext context)
     {
-        int n = signal.Components,
-            stride = signal.Stride,
-            lags = Math.Clamp(signal.Samples / 3, 1, Lags);
-        var matrices = new JointDiagonaliser(n, lags);
-        float[] later = new float[(Tile + lags) * stride],
-            sums = new float[lags * n * stride];
-        for (int tile = 0; tile < signal.Tiles; tile++)
+        int n = signal.Components;
+        int stride = signal.Stride;
+        int lags = Math.Clamp(signal.Samples / 3, 1, Lags);
+        float[] sums = SumLaggedProducts(signal, lags, context.Cancellation);
+        var covariances = new JointDiagonaliser(n, lags);
+        for (int lag = 1; lag <= lags; lag++)
         {
-            context.Cancellation.ThrowIfCancellationRequested();
-            Array.Clear(later);
-            signal.BySample(tile * Tile, Math.Min(Tile + lags, signal.Samples - (tile * Tile))).CopyTo(later);
-            for (int lag = 1; lag <= lags; lag++)
-            {
-                Span<float> sum = sums.AsSpan((lag - 1) * n * stride, n * stride);
-                Kernels.Multiply<float>(
-                    signal.ByComponent(tile),
-                    later.AsSpan(lag * stride, Tile * stride),
-                    sum,
-                    n,
-                    Tile,
-                    stride,
-                    keep: 1
-                );
-            }
-        }
-
-        for (int k = 0; k < lags; k++)
-        {
-            ReadOnlySpan<float> sum = sums.AsSpan(k * n * stride);
+            ReadOnlySpan<float> sum = sums.AsSpan((lag - 1) * n * stride);
             for (int i = 0; i < n; i++)
             {
                 for (int j = 0; j <= i; j++)
                 {
-                    matrices.Entry(i, j)[k] =
-                        (sum[(i * stride) + j] + sum[(j * stride) + i]) / (2f * (signal.Samples - k - 1));
+                    float bothWays = sum[(i * stride) + j] + sum[(j * stride) + i];
+                    covariances.Entry(i, j)[lag - 1] = bothWays / (2f * (signal.Samples - lag));
                 }
             }
         }
 
-        return matrices.Solve(signal.Samples, context);
+        return covariances.Solve(signal.Samples, context);
+    }
+
+    /// <summary>[lag − 1, i, j] = Σₜ zᵢ(t)·zⱼ(t + lag), each row padded to the signal's stride.</summary>
+    private static float[] SumLaggedProducts(WhitenedSignal signal, int lags, CancellationToken cancellation)
+    {
+        int n = signal.Components;
+        int stride = signal.Stride;
+        float[] sums = new float[lags * n * stride];
+        float[] extendedTile = new float[(Tile + lags) * stride];
+        for (int tile = 0; tile < signal.Tiles; tile++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int first = tile * Tile;
+            Array.Clear(extendedTile);
+            signal.BySample(first, Math.Min(Tile + lags, signal.Samples - first)).CopyTo(extendedTile);
+            for (int lag = 1; lag <= lags; lag++)
+            {
+                Span<float> later = extendedTile.AsSpan(lag * stride, Tile * stride);
+                Span<float> sum = sums.AsSpan((lag - 1) * n * stride, n * stride);
+                Kernels.Multiply<float>(signal.ByComponent(tile), later, sum, n, Tile, stride, keep: 1);
+            }
+        }
+
+        return sums;
     }
 }

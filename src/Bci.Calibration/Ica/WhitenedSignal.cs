@@ -7,12 +7,14 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Bci.Calibration.Ica;
 
 /// <summary>A signal's leading principal components at unit variance, cut into tiles that stay in the cache.</summary>
-/// <remarks>Each tile is kept in both layouts, so that every statistic is a plain matrix product. The last tile is filled with zeros.</remarks>
+/// <remarks>
+/// Each tile is kept in both layouts, so that every statistic is a plain matrix product. The last is zero-padded.
+/// </remarks>
 internal sealed class WhitenedSignal
 {
     public const int TileSamples = 128;
 
-    // Relative to the largest eigenvalue of the correlations: above 16-bit rounding, and far below any electrode's own noise.
+    // Relative to the correlations' largest eigenvalue: above 16-bit rounding, far below an electrode's own noise.
     private const double RankTolerance = 1e-7;
     private const double FlatVariance = 1e-14;
 
@@ -27,12 +29,14 @@ internal sealed class WhitenedSignal
             throw new BadInputException($"ICA cannot find {maxComponents} components. Ask for 1 to {channelCount}.");
         }
 
-        (int[] rows, Mean) = CompleteRows(samples, channelCount);
+        (int[] rows, double[] mean) = CompleteRows(samples, channelCount);
+        Mean = mean;
         Samples = rows.Length;
         if (Samples < 2 * channelCount)
         {
             throw new BadInputException(
-                $"ICA of {channelCount} channels needs at least {2 * channelCount} samples without a missing value, and found {Samples}. Use a longer recording or fewer channels."
+                $"ICA of {channelCount} channels needs at least {2 * channelCount} samples without a missing value, "
+                    + $"and found {Samples}. Use a longer recording or fewer channels."
             );
         }
 
@@ -41,7 +45,8 @@ internal sealed class WhitenedSignal
         if (Rank == 0)
         {
             throw new BadInputException(
-                "Every channel is flat, so there are no sources to separate. Check the amplifier and the choice of channels."
+                "Every channel is flat, so there are no sources to separate. "
+                    + "Check the amplifier and the choice of channels."
             );
         }
 
@@ -75,7 +80,7 @@ internal sealed class WhitenedSignal
 
     public int Tiles => (Samples + TileSamples - 1) / TileSamples;
 
-    /// <summary>The length of a sample in <see cref="BySample"/>: its components, then zeros up to a whole vector.</summary>
+    /// <summary>The length of a sample in <see cref="BySample"/>: its components, padded to whole vectors.</summary>
     public int Stride => Wide.RoundUp(Components);
 
     /// <summary>[sample, <see cref="Stride"/>].</summary>
@@ -85,11 +90,12 @@ internal sealed class WhitenedSignal
     public ReadOnlySpan<float> ByComponent(int tile) =>
         _byComponent.AsSpan(tile * TileSamples * Components, TileSamples * Components);
 
+    /// <returns>Where each sample without a missing value starts, and the mean of those samples.</returns>
     private static (int[] Rows, double[] Mean) CompleteRows(ReadOnlySpan<float> samples, int channelCount)
     {
         var rows = new List<int>(samples.Length / channelCount);
-        double[] sum = new double[channelCount],
-            row = new double[channelCount];
+        double[] sum = new double[channelCount];
+        double[] row = new double[channelCount];
         for (int start = 0; start + channelCount <= samples.Length; start += channelCount)
         {
             TensorPrimitives.ConvertTruncating(samples.Slice(start, channelCount), row.AsSpan());
@@ -106,16 +112,11 @@ internal sealed class WhitenedSignal
     // Correlations, not covariances: one loose electrode with a huge signal must not hide the others.
     private static int RankOf(Matrix<double> covariance)
     {
-        double largest = covariance.Diagonal().Maximum();
-        double[] scales =
-        [
-            .. covariance
-                .Diagonal()
-                .Select(variance => variance > FlatVariance * largest ? 1 / Math.Sqrt(variance) : 0),
-        ];
-        double[] values = new SymmetricEigen(scales.Length)
-            .Decompose(covariance.MapIndexed((i, j, value) => value * scales[i] * scales[j]).AsColumnMajorArray())
-            .Values;
+        Vector<double> variances = covariance.Diagonal();
+        double flat = FlatVariance * variances.Maximum();
+        double[] scales = [.. variances.Select(variance => variance > flat ? 1 / Math.Sqrt(variance) : 0)];
+        Matrix<double> correlation = covariance.MapIndexed((i, j, value) => value * scales[i] * scales[j]);
+        double[] values = new SymmetricEigen(scales.Length).Decompose(correlation.AsColumnMajorArray()).Values;
         return values.Count(value => value > RankTolerance * values[0]);
     }
 
@@ -123,8 +124,8 @@ internal sealed class WhitenedSignal
     private Matrix<double> Covariance(ReadOnlySpan<float> samples, int[] rows)
     {
         int channels = Mean.Length;
-        double[] tile = new double[channels * TileSamples],
-            sums = new double[channels * channels];
+        double[] tile = new double[channels * TileSamples];
+        double[] sums = new double[channels * channels];
         foreach (int[] chunk in rows.Chunk(TileSamples))
         {
             Centre(samples, chunk, tile);
@@ -146,15 +147,15 @@ internal sealed class WhitenedSignal
     private void Project(ReadOnlySpan<float> samples, int[] rows)
     {
         int channels = Mean.Length;
-        float[] weights = Whitening.Transpose().ToFloats(),
-            narrowed = new float[channels * TileSamples];
+        float[] weights = Whitening.Transpose().ToFloats();
+        float[] narrowed = new float[channels * TileSamples];
         double[] tile = new double[narrowed.Length];
         foreach ((int index, int[] chunk) in rows.Chunk(TileSamples).Index())
         {
             Centre(samples, chunk, tile);
             TensorPrimitives.ConvertTruncating<double, float>(tile, narrowed);
-            Span<float> bySample = _bySample.AsSpan(index * TileSamples * Stride),
-                byComponent = _byComponent.AsSpan(index * TileSamples * Components);
+            Span<float> bySample = _bySample.AsSpan(index * TileSamples * Stride);
+            Span<float> byComponent = _byComponent.AsSpan(index * TileSamples * Components);
             Kernels.MultiplyStrided<float>(
                 narrowed,
                 (channels, 1),

@@ -17,10 +17,10 @@ internal sealed class Activation(Nonlinearity kind, int width) : Layer(width)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(float[] input, float[] output, int batch, Random? training)
     {
-        Span<Vector512<float>> x = Wide.Of(input),
-            y = Wide.Covering(output, batch * Outputs);
-        Vector512<float> zero = Vector512<float>.Zero,
-            one = Vector512<float>.One;
+        Span<Vector512<float>> x = Wide.Of(input);
+        Span<Vector512<float>> y = Wide.Covering(output, batch * Outputs);
+        Vector512<float> zero = Vector512<float>.Zero;
+        Vector512<float> one = Vector512<float>.One;
         for (int i = 0; i < y.Length; i++)
         {
             y[i] = kind switch
@@ -41,21 +41,20 @@ internal sealed class Activation(Nonlinearity kind, int width) : Layer(width)
         int batch
     )
     {
-        Span<Vector512<float>> y = Wide.Of(output),
-            errors = Wide.Of(outputGradient),
-            result = Wide.Covering(inputGradient!, batch * Outputs);
-        Vector512<float> zero = Vector512<float>.Zero,
-            one = Vector512<float>.One;
+        Span<Vector512<float>> y = Wide.Of(output);
+        Span<Vector512<float>> errors = Wide.Of(outputGradient);
+        Span<Vector512<float>> result = Wide.Covering(inputGradient!, batch * Outputs);
+        Vector512<float> zero = Vector512<float>.Zero;
+        Vector512<float> one = Vector512<float>.One;
         for (int i = 0; i < result.Length; i++)
         {
-            result[i] =
-                errors[i]
-                * kind switch
-                {
-                    Nonlinearity.Relu => Vector512.GreaterThan(y[i], zero) & one,
-                    Nonlinearity.Sigmoid => y[i] * (one - y[i]),
-                    _ => Vector512.MinNative(y[i], zero) + one,
-                };
+            Vector512<float> derivative = kind switch
+            {
+                Nonlinearity.Relu => Vector512.GreaterThan(y[i], zero) & one,
+                Nonlinearity.Sigmoid => y[i] * (one - y[i]),
+                _ => Vector512.MinNative(y[i], zero) + one,
+            };
+            result[i] = errors[i] * derivative;
         }
     }
 }

@@ -4,16 +4,16 @@ using System.Runtime.Intrinsics;
 
 namespace Bci.Calibration.Networks;
 
-/// <summary>Replaces each run of samples in a row by its mean; an incomplete last run is dropped.</summary>
-/// <param name="run">A multiple of 4.</param>
-internal sealed class AveragePool(int run, int rows, int length) : Layer(rows * (length / run))
+/// <summary>Average pooling along each row, without overlap. An incomplete last pool is dropped.</summary>
+/// <param name="poolSize">A multiple of 4.</param>
+internal sealed class AveragePool(int poolSize, int rows, int length) : Layer(rows * (length / poolSize))
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(float[] input, float[] output, int batch, Random? training)
     {
-        int pooled = length / run,
-            quads = run / 4;
-        float scale = 1f / run;
+        int pooled = length / poolSize;
+        int quads = poolSize / 4;
+        float scale = 1f / poolSize;
         for (int row = 0; row < batch * rows; row++)
         {
             Span<Vector128<float>> values = Quads(input, row);
@@ -40,13 +40,13 @@ internal sealed class AveragePool(int run, int rows, int length) : Layer(rows * 
         int batch
     )
     {
-        int pooled = length / run,
-            quads = run / 4;
-        float scale = 1f / run;
+        int pooled = length / poolSize;
+        int quads = poolSize / 4;
+        float scale = 1f / poolSize;
         for (int row = 0; row < batch * rows; row++)
         {
             Span<Vector128<float>> values = Quads(inputGradient!, row);
-            inputGradient.AsSpan(row * length, length)[(pooled * run)..].Clear();
+            inputGradient.AsSpan(row * length, length)[(pooled * poolSize)..].Clear();
             for (int t = 0; t < pooled; t++)
             {
                 for (int k = 0; k < quads; k++)

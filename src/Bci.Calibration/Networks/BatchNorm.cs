@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace Bci.Calibration.Networks;
 
-/// <summary>Batch normalisation of each map over examples and time (Ioffe and Szegedy 2015), with PyTorch's constants.</summary>
+/// <summary>Batch normalisation (Ioffe and Szegedy 2015) of each map, with PyTorch's constants.</summary>
 internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
 {
     private const float Epsilon = 1e-5f;
@@ -46,10 +46,10 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
     {
         for (int map = 0; map < maps; map++)
         {
-            double sum = 0,
-                moment = 0,
-                mean = _batch[map].Mean,
-                deviation = Math.Sqrt(_batch[map].Variance + Epsilon);
+            double sum = 0;
+            double moment = 0;
+            double mean = _batch[map].Mean;
+            double deviation = Math.Sqrt(_batch[map].Variance + Epsilon);
             for (int example = 0; example < batch; example++)
             {
                 sum += TensorPrimitives.Sum(Row(outputGradient, example, map));
@@ -59,10 +59,15 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
             moment = (moment - (mean * sum)) / deviation;
             _gains.Gradients[map] += (float)moment;
             _offsets.Gradients[map] += (float)sum;
-            double scale = _gains.Values[map] / deviation,
-                slope = -scale * moment / (deviation * batch * length);
+            double scale = _gains.Values[map] / deviation;
+            double slope = -scale * moment / (deviation * batch * length);
             float constant = (float)((-scale * sum / (batch * length)) - (slope * mean));
-            for (int example = 0; inputGradient is not null && example < batch; example++)
+            if (inputGradient is null)
+            {
+                continue;
+            }
+
+            for (int example = 0; example < batch; example++)
             {
                 Span<float> row = Row(inputGradient, example, map);
                 row.Fill(constant);
@@ -74,22 +79,21 @@ internal sealed class BatchNorm(int maps, int length) : Layer(maps * length)
 
     private (float Scale, float Shift) Measure(float[] input, int batch, int map)
     {
-        double sum = 0,
-            squares = 0,
-            count = batch * length;
+        double sum = 0;
+        double squares = 0;
+        double count = batch * length;
         for (int example = 0; example < batch; example++)
         {
             sum += TensorPrimitives.Sum(Row(input, example, map));
             squares += TensorPrimitives.SumOfSquares(Row(input, example, map));
         }
 
-        (float mean, float variance) = _batch[map] = (
-            (float)(sum / count),
-            (float)Math.Max(0, (squares - (sum * sum / count)) / count)
-        );
+        float mean = (float)(sum / count);
+        float variance = (float)Math.Max(0, (squares - (sum * sum / count)) / count);
+        float unbiasedVariance = (float)(variance * count / Math.Max(1, count - 1));
+        _batch[map] = (mean, variance);
         _runningMeans[map] += Momentum * (mean - _runningMeans[map]);
-        _runningVariances[map] +=
-            Momentum * ((float)(variance * count / Math.Max(1, count - 1)) - _runningVariances[map]);
+        _runningVariances[map] += Momentum * (unbiasedVariance - _runningVariances[map]);
         return Affine(map, mean, variance);
     }
 

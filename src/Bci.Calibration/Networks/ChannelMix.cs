@@ -3,7 +3,7 @@ using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Networks;
 
-/// <summary>Mixes rows of a time series linearly, each group of rows with weights of its own: a spatial filter or a pointwise convolution.</summary>
+/// <summary>A spatial filter or pointwise convolution: mixes each group of rows with weights of its own.</summary>
 /// <param name="weights">[group, output row, input row].</param>
 internal sealed class ChannelMix(Parameter weights, int groups, int inputRows, int outputRows, int length)
     : Layer(groups * outputRows * length)
@@ -37,9 +37,9 @@ internal sealed class ChannelMix(Parameter weights, int groups, int inputRows, i
     {
         for (int block = 0; block < batch * groups; block++)
         {
-            Span<float> signal = Rows(input, block, inputRows),
-                errors = Rows(outputGradient, block, outputRows),
-                gradients = OfGroup(weights.Gradients, block);
+            Span<float> signal = Rows(input, block, inputRows);
+            Span<float> errors = Rows(outputGradient, block, outputRows);
+            Span<float> gradients = OfGroup(weights.Gradients, block);
             for (int o = 0; o < outputRows; o++)
             {
                 for (int i = 0; i < inputRows; i++)

@@ -14,7 +14,7 @@ internal sealed class Dense(int inputs, int outputs, Random random, float? maxNo
     };
     private readonly Parameter _biases = new(new float[outputs]);
 
-    // The products run on rows filled up to whole vectors, because these layers are only a few units wide.
+    // The products run on rows padded to whole vectors, because these layers are only a few units wide.
     private readonly float[] _transposed = new float[inputs * Wide.RoundUp(outputs)];
     private readonly float[] _product = new float[Network.MaxBatch * Wide.RoundUp(outputs)];
 
@@ -44,12 +44,15 @@ internal sealed class Dense(int inputs, int outputs, Random random, float? maxNo
     )
     {
         Kernels.MultiplyTransposed<float>(outputGradient, input, _weights.Gradients, Outputs, batch, inputs, keep: 1);
+
+        // The sum over the batch, as a product with a row of ones.
+        float[] biases = _biases.Gradients;
         Kernels.MultiplyStrided<float>(
             [1],
             (0, 0),
             outputGradient,
             Outputs,
-            _biases.Gradients,
+            biases,
             Outputs,
             1,
             batch,
@@ -62,10 +65,10 @@ internal sealed class Dense(int inputs, int outputs, Random random, float? maxNo
         }
     }
 
-    public string Export(OnnxGraph graph, string input) =>
-        graph.Node(
-            "Gemm",
-            [input, graph.Constant(_weights.Values, Outputs, inputs), graph.Constant(_biases.Values, Outputs)],
-            ("transB", 1)
-        );
+    public string Export(OnnxGraph graph, string input)
+    {
+        string weights = graph.Constant(_weights.Values, Outputs, inputs);
+        string biases = graph.Constant(_biases.Values, Outputs);
+        return graph.Node("Gemm", [input, weights, biases], ("transB", 1));
+    }
 }

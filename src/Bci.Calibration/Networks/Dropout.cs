@@ -37,10 +37,10 @@ internal sealed class Dropout(float share, int width) : Layer(width)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Mask(float[] source, float[] target, int batch)
     {
-        Span<Vector512<float>> from = Wide.Of(source),
-            to = Wide.Covering(target, batch * Outputs);
-        Vector512<uint> state = Vector512.Create<uint>(_seeds),
-            threshold = Vector512.Create((uint)(share * (double)uint.MaxValue));
+        Span<Vector512<float>> from = Wide.Of(source);
+        Span<Vector512<float>> to = Wide.Covering(target, batch * Outputs);
+        Vector512<uint> state = Vector512.Create<uint>(_seeds);
+        Vector512<uint> threshold = Vector512.Create((uint)(share * (double)uint.MaxValue));
         float scale = 1 / (1 - share);
         for (int i = 0; i < to.Length; i++)
         {

@@ -2,8 +2,10 @@ using Bci.Calibration.Classifiers;
 
 namespace Bci.Calibration.Networks;
 
-/// <summary>Trains a network with Adam and stops early, keeping the weights that did best on held-back trials.</summary>
-/// <remarks>Windows of a trial overlap, so whole trials are held back, and an epoch draws only a few windows from each of the others.</remarks>
+/// <summary>Trains a network with Adam, and keeps the weights that did best on held-back trials.</summary>
+/// <remarks>
+/// Windows of a trial overlap, so whole trials are held back, and an epoch draws only a few windows from the rest.
+/// </remarks>
 /// <param name="HeldBack">The share of each class's trials that is never trained on.</param>
 /// <param name="Patience">Epochs without a lower held-back loss before training stops.</param>
 internal sealed record EarlyStopping(
@@ -21,55 +23,33 @@ internal sealed record EarlyStopping(
     /// <returns>The number of epochs run.</returns>
     public int Run(Network network, Examples examples, FitContext context)
     {
-        // Trials are drawn, not windows, so a window takes its whole trial's weight.
-        Dictionary<int, int> windows = examples.Trials.CountBy(trial => trial).ToDictionary();
-        examples = examples with
-        {
-            Weights =
-            [
-                .. DesignMatrix
-                    .BalancedWeights(examples)
-                    .Zip(examples.Trials, (weight, trial) => (float)(weight * windows[trial])),
-            ],
-        };
+        examples = WithTrialWeights(examples);
         var random = new Random(context.Seed);
         (int[][] trained, int[][] heldBack) = Split(examples, random);
 
         // With one trial of a class there is none to spare, and the training loss has to serve.
-        int[][] checks =
-        [
-            .. (heldBack.Length > 0 ? heldBack : trained)
-                .SelectMany(trial => TrialRows.Spread(trial, CheckedWindowsPerTrial))
-                .Chunk(Network.MaxBatch),
-        ];
-        float[][] best = [.. network.State.Select(values => values.ToArray())];
-        int[] rows = new int[trained.Length * WindowsPerTrial];
+        int[][] checkedTrials = heldBack.Length > 0 ? heldBack : trained;
+        int[] checkedRows = [.. checkedTrials.SelectMany(trial => TrialRows.Spread(trial, CheckedWindowsPerTrial))];
+        float[][] bestState = [.. network.State.Select(values => values.ToArray())];
         double lowestLoss = double.PositiveInfinity;
+        int bestEpoch = 0;
         int epoch = 0;
-        for (int bestEpoch = 0; epoch < MaxEpochs && epoch - bestEpoch < Patience; )
+        while (epoch < MaxEpochs && epoch - bestEpoch < Patience)
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)epoch / MaxEpochs);
-            for (int i = 0; i < rows.Length; i++)
-            {
-                int[] trial = trained[i % trained.Length];
-                rows[i] = trial[random.Next(trial.Length)];
-            }
-
-            random.Shuffle(rows);
-            network.Train(examples, rows, Batch, Rate, random);
+            network.Train(examples, DrawEpoch(trained, random), Batch, Rate, random);
             epoch++;
-            double loss =
-                checks.Sum(batch => batch.Length * network.Loss(examples, batch, training: null))
-                / checks.Sum(batch => batch.Length);
+            double loss = MeanLoss(network, examples, checkedRows);
             if (loss < lowestLoss - LeastGain)
             {
-                (lowestLoss, bestEpoch) = (loss, epoch);
-                Copy(network.State, best);
+                lowestLoss = loss;
+                bestEpoch = epoch;
+                Copy(network.State, bestState);
             }
         }
 
-        Copy(best, network.State);
+        Copy(bestState, network.State);
         context.Progress?.Report(1);
         return epoch;
     }
@@ -77,8 +57,8 @@ internal sealed record EarlyStopping(
     /// <summary>The rows of each trial, on either side of the split.</summary>
     public (int[][] Trained, int[][] HeldBack) Split(Examples examples, Random random)
     {
-        List<int[]> trained = [],
-            heldBack = [];
+        List<int[]> trained = [];
+        List<int[]> heldBack = [];
         foreach (int[][] trials in TrialRows.ByClass(examples))
         {
             random.Shuffle(trials);
@@ -88,6 +68,39 @@ internal sealed record EarlyStopping(
         }
 
         return ([.. trained], [.. heldBack]);
+    }
+
+    // Trials are drawn, not windows, so a window takes its whole trial's weight.
+    private static Examples WithTrialWeights(Examples examples)
+    {
+        Dictionary<int, int> windows = examples.Trials.CountBy(trial => trial).ToDictionary();
+        double[] shares = DesignMatrix.BalancedWeights(examples);
+        float[] weights = [.. shares.Zip(examples.Trials, (share, trial) => (float)(share * windows[trial]))];
+        return examples with { Weights = weights };
+    }
+
+    private int[] DrawEpoch(int[][] trials, Random random)
+    {
+        int[] rows = new int[trials.Length * WindowsPerTrial];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            int[] trial = trials[i % trials.Length];
+            rows[i] = trial[random.Next(trial.Length)];
+        }
+
+        random.Shuffle(rows);
+        return rows;
+    }
+
+    private static double MeanLoss(Network network, Examples examples, int[] rows)
+    {
+        double sum = 0;
+        foreach (int[] batch in rows.Chunk(Network.MaxBatch))
+        {
+            sum += batch.Length * network.Loss(examples, batch, training: null);
+        }
+
+        return sum / rows.Length;
     }
 
     private static void Copy(float[][] from, float[][] to)

@@ -4,14 +4,15 @@ using Bci.Calibration.Export;
 namespace Bci.Calibration.Networks;
 
 /// <summary>The size of an EEGNet: F₁ temporal filters, each with D spatial filters.</summary>
-/// <param name="EarlyDropout">Adds the dropout that Viana (§4.7, step 3) has between the temporal and the spatial filters.</param>
+/// <param name="EarlyDropout">Dropout between the temporal and the spatial filters (Viana §4.7, step 3).</param>
 internal sealed record EegNetShape(int TemporalFilters, int Depth, bool EarlyDropout = false, float Dropout = 0.5f);
 
 /// <summary>EEGNet (Lawhern et al. 2018; Viana §4.7) on windows of [channel, sample] at 128 Hz.</summary>
 /// <remarks>
 /// The temporal and spatial filters are linear and commute, and the second batch norm undoes whatever the first does.
-/// So the spatial filters go first and the first batch norm is left out: the same function, with F₁·D rows to filter instead of F₁·channels.
-/// Early dropout stands between the two, so that shape trains in the published order; both export in the fast one.
+/// So the spatial filters go first and the first batch norm is left out: the same function, with F₁·D rows to filter
+/// instead of F₁·channels. Early dropout stands between the two, so that shape trains in the published order. Both
+/// export in the fast one.
 /// </remarks>
 internal sealed class EegNet : ITrainedClassifier
 {
@@ -19,6 +20,10 @@ internal sealed class EegNet : ITrainedClassifier
 
     private const int FirstPool = 4;
     private const int SecondPool = 8;
+
+    // Half a second each, at 128 Hz and at 32 Hz.
+    private const int TemporalTaps = 64;
+    private const int DepthwiseTaps = 16;
 
     private readonly int _channels;
     private readonly int _samples;
@@ -35,17 +40,16 @@ internal sealed class EegNet : ITrainedClassifier
 
     public EegNet(EegNetShape shape, int channels, int samples, int classCount, Random random)
     {
-        const int TemporalTaps = 64,
-            DepthwiseTaps = 16; // Half a second each, at 128 Hz and at 32 Hz.
-        int filters = shape.TemporalFilters,
-            maps = filters * shape.Depth,
-            pooled = samples / FirstPool,
-            summary = maps * (pooled / SecondPool);
-        (_channels, _samples, _depth, _maps) = (channels, samples, shape.Depth, maps);
+        int filters = shape.TemporalFilters;
+        int maps = filters * shape.Depth;
+        int pooled = samples / FirstPool;
+        int summary = maps * (pooled / SecondPool);
+        _channels = channels;
+        _samples = samples;
+        _depth = shape.Depth;
+        _maps = maps;
 
-        var kernels = new Parameter(
-            Parameter.Uniform(filters * TemporalTaps, TemporalTaps, filters * TemporalTaps, random)
-        );
+        Parameter kernels = RandomKernels(filters, TemporalTaps, random);
         var patterns = new Parameter(Parameter.Uniform(maps * channels, channels, maps * channels, random))
         {
             MaxNorm = (channels, 1),
@@ -66,14 +70,10 @@ internal sealed class EegNet : ITrainedClassifier
         }
 
         _spatialNorm = new BatchNorm(maps, samples);
-        _depthwise = new TemporalConvolution(
-            new(Parameter.Uniform(maps * DepthwiseTaps, DepthwiseTaps, maps * DepthwiseTaps, random)),
-            DepthwiseTaps,
-            maps,
-            maps,
-            pooled
-        );
-        _pointwise = new ChannelMix(new(Parameter.Uniform(maps * maps, maps, maps, random)), 1, maps, maps, pooled);
+        Parameter depthwiseKernels = RandomKernels(maps, DepthwiseTaps, random);
+        _depthwise = new TemporalConvolution(depthwiseKernels, DepthwiseTaps, maps, maps, pooled);
+        var mixes = new Parameter(Parameter.Uniform(maps * maps, maps, maps, random));
+        _pointwise = new ChannelMix(mixes, groups: 1, maps, maps, pooled);
         _separableNorm = new BatchNorm(maps, pooled);
         _dense = new Dense(summary, classCount, random, maxNorm: 0.25f);
         Network = new Network(
@@ -103,49 +103,63 @@ internal sealed class EegNet : ITrainedClassifier
     /// <summary>Every batch norm is folded into the weights before it.</summary>
     public string Export(OnnxGraph graph, string features)
     {
-        float[] patterns = _spatial.Weights.Values,
-            mixes = _pointwise.Weights.Values;
-        List<float> kernels = [],
-            shifts = [];
+        string x = graph.Node("Reshape", [features, graph.Integers(-1, _channels, _samples)]);
+        x = graph.Node("MatMul", [graph.Constant(_spatial.Weights.Values, _maps, _channels), x]);
+        (float[] kernels, float[] shifts) = FoldedTemporalFilters();
+        x = ExportConvolution(graph, x, _temporal, kernels, shifts);
+        x = ExportEluAndPool(graph, x, FirstPool);
+        x = ExportConvolution(graph, x, _depthwise, _depthwise.Parameters.Single().Values, new float[_maps]);
+        x = ExportPointwise(graph, x);
+        x = ExportEluAndPool(graph, x, SecondPool);
+        x = graph.Node("Flatten", [x]);
+        return graph.Node("Softmax", [_dense.Export(graph, x)]);
+    }
+
+    private static Parameter RandomKernels(int count, int taps, Random random) =>
+        new(Parameter.Uniform(count * taps, fanIn: taps, fanOut: count * taps, random));
+
+    /// <returns>[map, tap] and [map], with the first two batch norms in them.</returns>
+    private (float[] Kernels, float[] Shifts) FoldedTemporalFilters()
+    {
+        float[] kernels = new float[_maps * TemporalTaps];
+        float[] shifts = new float[_maps];
         for (int map = 0; map < _maps; map++)
         {
-            (float earlyScale, float earlyShift) = _temporalNorm?.Folded(map / _depth) ?? (1, 0);
+            int filter = map / _depth;
+            (float earlyScale, float earlyShift) = _temporalNorm?.Folded(filter) ?? (1, 0);
             (float scale, float shift) = _spatialNorm.Folded(map);
-            kernels.AddRange(
-                _temporal
-                    .KernelOf(_temporalNorm is null ? map : map / _depth * _channels)
-                    .ToArray()
-                    .Select(tap => tap * earlyScale * scale)
-            );
-            shifts.Add(shift + (scale * earlyShift * patterns.Skip(map * _channels).Take(_channels).Sum()));
+            Span<float> kernel = _temporal.KernelOf(_temporalNorm is null ? map : filter * _channels);
+            for (int tap = 0; tap < TemporalTaps; tap++)
+            {
+                kernels[(map * TemporalTaps) + tap] = kernel[tap] * earlyScale * scale;
+            }
+
+            float spatialSum = _spatial.Weights.Values.Skip(map * _channels).Take(_channels).Sum();
+            shifts[map] = shift + (scale * earlyShift * spatialSum);
         }
 
-        string x = graph.Node("Reshape", [features, graph.Integers(-1, _channels, _samples)]);
-        x = graph.Node("MatMul", [graph.Constant(patterns, _maps, _channels), x]);
-        x = Pool(Filter(x, _temporal, [.. kernels], [.. shifts]), FirstPool);
-        x = Filter(x, _depthwise, _depthwise.Parameters.Single().Values, new float[_maps]);
-        float[] foldedMixes = [.. mixes.Select((weight, i) => weight * _separableNorm.Folded(i / _maps).Scale)];
-        float[] mixShifts = [.. Enumerable.Range(0, _maps).Select(map => _separableNorm.Folded(map).Shift)];
-        x = Pool(
-            graph.Node("Conv", [x, graph.Constant(foldedMixes, _maps, _maps, 1), graph.Constant(mixShifts, _maps)]),
-            SecondPool
-        );
-        return graph.Node("Softmax", [_dense.Export(graph, graph.Node("Flatten", [x]))]);
+        return (kernels, shifts);
+    }
 
-        string Filter(string input, TemporalConvolution layer, float[] taps, float[] biases) =>
-            graph.Node(
-                "Conv",
-                [input, graph.Constant(taps, _maps, 1, layer.Taps), graph.Constant(biases, _maps)],
-                ("group", _maps),
-                ("pads", new long[] { layer.Lead, layer.Taps - 1 - layer.Lead })
-            );
+    private string ExportConvolution(OnnxGraph graph, string x, TemporalConvolution layer, float[] taps, float[] biases)
+    {
+        string[] inputs = [x, graph.Constant(taps, _maps, 1, layer.Taps), graph.Constant(biases, _maps)];
+        long[] pads = [layer.Lead, layer.Taps - 1 - layer.Lead];
+        return graph.Node("Conv", inputs, ("group", _maps), ("pads", pads));
+    }
 
-        string Pool(string input, long run) =>
-            graph.Node(
-                "AveragePool",
-                [graph.Node("Elu", [input])],
-                ("kernel_shape", new[] { run }),
-                ("strides", new[] { run })
-            );
+    private string ExportPointwise(OnnxGraph graph, string x)
+    {
+        float[] mixes = _pointwise.Weights.Values;
+        float[] folded = [.. mixes.Select((weight, i) => weight * _separableNorm.Folded(i / _maps).Scale)];
+        float[] shifts = [.. Enumerable.Range(0, _maps).Select(map => _separableNorm.Folded(map).Shift)];
+        return graph.Node("Conv", [x, graph.Constant(folded, _maps, _maps, 1), graph.Constant(shifts, _maps)]);
+    }
+
+    private static string ExportEluAndPool(OnnxGraph graph, string x, long poolSize)
+    {
+        string activated = graph.Node("Elu", [x]);
+        long[] size = [poolSize];
+        return graph.Node("AveragePool", [activated], ("kernel_shape", size), ("strides", size));
     }
 }

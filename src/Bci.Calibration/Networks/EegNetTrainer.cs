@@ -28,17 +28,13 @@ internal sealed record EegNetTrainer(EegNetShape Shape, EarlyStopping Training, 
         if (WindowSamples < EegNet.LeastSamples)
         {
             throw new BadInputException(
-                $"EEGNet needs a window of at least {EegNet.LeastSamples} samples at 128 Hz, and this one has {WindowSamples}. Use a window of a second or more."
+                $"EEGNet needs a window of at least {EegNet.LeastSamples} samples at 128 Hz, "
+                    + $"and this one has {WindowSamples}. Use a window of a second or more."
             );
         }
 
-        var net = new EegNet(
-            Shape,
-            examples.FeatureCount / WindowSamples,
-            WindowSamples,
-            examples.ClassCount,
-            new Random(context.Seed)
-        );
+        int channels = examples.FeatureCount / WindowSamples;
+        var net = new EegNet(Shape, channels, WindowSamples, examples.ClassCount, new Random(context.Seed));
         Training.Run(net.Network, examples, context);
         return net;
     }

@@ -7,7 +7,7 @@ using Onnx;
 
 namespace Bci.Calibration.Networks;
 
-/// <summary>An ONNX network that was trained elsewhere, with one float input and class scores as its first output.</summary>
+/// <summary>An ONNX network trained elsewhere, with one float input and class scores as its first output.</summary>
 internal sealed class ForeignNetwork
 {
     private const string Prefix = "bci/";
@@ -18,33 +18,19 @@ internal sealed class ForeignNetwork
 
     public ForeignNetwork(string path)
     {
-        (Name, _model) = (path, Parse(path));
-        GraphProto graph = _model.Graph;
-        ValueInfoProto[] inputs =
-        [
-            .. graph.Input.Where(input => graph.Initializer.All(weights => weights.Name != input.Name)),
-        ];
-        _input = inputs
-            is [{ Type.TensorType: { ElemType: (int)TensorProto.Types.DataType.Float, Shape.Dim.Count: >= 2 } } only]
-            ? only
-            : throw new BadInputException(
-                $"'{path}' must take one input, a batch of windows as 32-bit floats, but it takes: {string.Join(", ", inputs.Select(Describe))}. Export it with such an input alone."
-            );
+        Name = path;
+        _model = Parse(path);
+        RequireImportable(_model, path);
+        _input = OnlyInput(_model.Graph, path);
         if (InputShape[0] > 1)
         {
             throw new BadInputException(
-                $"'{path}' takes batches of exactly {InputShape[0]} windows, and the decoder gives one. Export it with a batch of 1, or a dynamic one."
+                $"'{path}' takes batches of exactly {InputShape[0]} windows, and the decoder gives one. "
+                    + "Export it with a batch of 1, or a dynamic one."
             );
         }
 
-        foreach (
-            TensorProto weights in graph.Initializer.Where(tensor =>
-                tensor.DataLocation == TensorProto.Types.DataLocation.External
-            )
-        )
-        {
-            Inline(weights);
-        }
+        ExternalWeights.Inline(_model.Graph, path);
     }
 
     public string Name { get; }
@@ -53,55 +39,43 @@ internal sealed class ForeignNetwork
     public long[] InputShape => ShapeOf(_input);
 
     /// <summary>Null where the file does not state it.</summary>
-    public long? OutputCount =>
-        ShapeOf(_model.Graph.Output[0]) is [_, _, ..] shape && shape[1..].All(size => size > 0)
-            ? shape[1..].Aggregate((a, b) => a * b)
-            : null;
+    public long? OutputCount
+    {
+        get
+        {
+            long[] sizes = [.. ShapeOf(_model.Graph.Output[0]).Skip(1)];
+            bool isStated = sizes.Length > 0 && sizes.All(size => size > 0);
+            return isStated ? sizes.Aggregate((product, size) => product * size) : null;
+        }
+    }
 
     public string InputDescription => Describe(_input);
 
-    /// <summary>A model file that reshapes the decoder's window [channel, sample], resamples it, and hands it to the network.</summary>
+    /// <summary>A model file that resamples the decoder's window [channel, sample] for the network.</summary>
     /// <param name="resampling">[decoder sample, network sample], the change of unit included.</param>
     public byte[] Wrap(ModelDescription description, float[,] resampling, InputLayout layout, bool softmax)
     {
         ModelProto model = _model.Clone();
         GraphProto graph = model.Graph;
-        (int channels, int samples) = (description.Channels.Count, resampling.GetLength(0));
+        int channels = description.Channels.Count;
+        int samples = resampling.GetLength(0);
         NodeProto[] network = [.. graph.Node];
         graph.Node.Clear();
 
-        string x = Node("Reshape", Prefix + OnnxGraph.InputName, Shape(-1, channels, samples));
-        float[] weights = [.. resampling.Cast<float>()];
-        x = Node(
-            "MatMul",
-            x,
-            Constant(
-                TensorProto.Types.DataType.Float,
-                MemoryMarshal.AsBytes(weights.AsSpan()),
-                samples,
-                resampling.GetLength(1)
-            )
-        );
+        string x = AddNode(graph, "Reshape", Prefix + OnnxGraph.InputName, AddShape(graph, -1, channels, samples));
+        x = AddNode(graph, "MatMul", x, AddMatrix(graph, resampling));
         if (layout.SamplesFirst)
         {
-            x = Node("Transpose", x);
-            graph
-                .Node[^1]
-                .Attribute.Add(
-                    new AttributeProto
-                    {
-                        Name = "perm",
-                        Type = AttributeProto.Types.AttributeType.Ints,
-                        Ints = { 0, 2, 1 },
-                    }
-                );
+            x = AddNode(graph, "Transpose", x);
+            graph.Node[^1].Attribute.Add(OnnxGraph.Attribute("perm", new long[] { 0, 2, 1 }));
         }
 
-        Node("Reshape", x, Shape([-1, .. layout.Shape]));
+        // The last added node writes the tensor that was the network's input.
+        AddNode(graph, "Reshape", x, AddShape(graph, [-1, .. layout.Shape]));
         graph.Node[^1].Output[0] = _input.Name;
         graph.Node.AddRange(network);
-        string scores = Node("Flatten", graph.Output[0].Name);
-        string probabilities = softmax ? Node("Softmax", scores) : scores;
+        string scores = AddNode(graph, "Flatten", graph.Output[0].Name);
+        string probabilities = softmax ? AddNode(graph, "Softmax", scores) : scores;
 
         graph.Input.Clear();
         graph.Output.Clear();
@@ -114,100 +88,113 @@ internal sealed class ForeignNetwork
             new StringStringEntryProto { Key = ModelJson.MetadataKey, Value = ModelJson.Write(description) }
         );
         return model.ToByteArray();
+    }
 
-        string Node(string operation, params string[] inputs)
-        {
-            graph.Node.Add(
-                new NodeProto
-                {
-                    OpType = operation,
-                    Input = { inputs },
-                    Output = { $"{Prefix}{operation}{graph.Node.Count}" },
-                }
-            );
-            return graph.Node[^1].Output[0];
-        }
+    private static string AddNode(GraphProto graph, string operation, params string[] inputs)
+    {
+        string output = $"{Prefix}{operation}{graph.Node.Count}";
+        graph.Node.Add(
+            new NodeProto
+            {
+                OpType = operation,
+                Input = { inputs },
+                Output = { output },
+            }
+        );
+        return output;
+    }
 
-        string Shape(params long[] sizes) =>
-            Constant(TensorProto.Types.DataType.Int64, MemoryMarshal.AsBytes(sizes.AsSpan()), sizes.Length);
+    private static string AddShape(GraphProto graph, params long[] sizes) =>
+        AddConstant(graph, TensorProto.Types.DataType.Int64, MemoryMarshal.AsBytes(sizes.AsSpan()), [sizes.Length]);
 
-        string Constant(TensorProto.Types.DataType type, ReadOnlySpan<byte> bytes, params long[] sizes)
-        {
-            graph.Initializer.Add(
-                new TensorProto
-                {
-                    Name = $"{Prefix}constant{graph.Initializer.Count}",
-                    DataType = (int)type,
-                    Dims = { sizes },
-                    RawData = ByteString.CopyFrom(bytes),
-                }
-            );
-            return graph.Initializer[^1].Name;
-        }
+    private static string AddMatrix(GraphProto graph, float[,] matrix)
+    {
+        float[] values = [.. matrix.Cast<float>()];
+        long[] shape = [matrix.GetLength(0), matrix.GetLength(1)];
+        return AddConstant(graph, TensorProto.Types.DataType.Float, MemoryMarshal.AsBytes(values.AsSpan()), shape);
+    }
+
+    private static string AddConstant(
+        GraphProto graph,
+        TensorProto.Types.DataType type,
+        ReadOnlySpan<byte> bytes,
+        long[] shape
+    )
+    {
+        string name = $"{Prefix}constant{graph.Initializer.Count}";
+        graph.Initializer.Add(OnnxGraph.Tensor(name, type, bytes, shape));
+        return name;
     }
 
     private static ModelProto Parse(string path)
     {
-        string notOnnx =
-            $"'{path}' is not an ONNX network. Export one with torch.onnx.export; a .pt or .h5 file cannot be read.";
-        ModelProto model;
+        if (!File.Exists(path))
+        {
+            throw new BadInputException($"The network '{path}' does not exist. Check the path.");
+        }
+
         try
         {
-            model = ModelProto.Parser.ParseFrom(
-                File.Exists(path)
-                    ? File.ReadAllBytes(path)
-                    : throw new BadInputException($"The network '{path}' does not exist. Check the path.")
-            );
+            return ModelProto.Parser.ParseFrom(File.ReadAllBytes(path));
         }
         catch (InvalidProtocolBufferException cause)
         {
-            throw new BadInputException(notOnnx, cause);
+            throw new BadInputException(NotOnnx(path), cause);
+        }
+    }
+
+    private static string NotOnnx(string path) =>
+        $"'{path}' is not an ONNX network. Export one with torch.onnx.export; a .pt or .h5 file cannot be read.";
+
+    private static void RequireImportable(ModelProto model, string path)
+    {
+        if (model.Graph is null || model.Graph.Output.Count == 0)
+        {
+            throw new BadInputException(NotOnnx(path));
         }
 
         long opset = model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version ?? 0;
-        string? fault =
-            model.Graph is not { Output.Count: > 0 } ? notOnnx
-            : opset < OldestOpset
-                ? $"'{path}' uses ONNX opset {opset}, and {OldestOpset} or later is needed. Export it again."
-            : model.MetadataProps.Any(entry => entry.Key == ModelJson.MetadataKey)
-                ? $"'{path}' is a bci model already. Use it as it is, with --model."
-            : null;
-        return fault is null ? model : throw new BadInputException(fault);
+        if (opset < OldestOpset)
+        {
+            throw new BadInputException(
+                $"'{path}' uses ONNX opset {opset}, and {OldestOpset} or later is needed. Export it again."
+            );
+        }
+
+        if (model.Metadata(ModelJson.MetadataKey) is not null)
+        {
+            throw new BadInputException($"'{path}' is a bci model already. Use it as it is, with --model.");
+        }
     }
+
+    private static ValueInfoProto OnlyInput(GraphProto graph, string path)
+    {
+        HashSet<string> weights = [.. graph.Initializer.Select(tensor => tensor.Name)];
+        ValueInfoProto[] inputs = [.. graph.Input.Where(input => !weights.Contains(input.Name))];
+        if (
+            inputs.Length != 1
+            || TypeOf(inputs[0]) != TensorProto.Types.DataType.Float
+            || ShapeOf(inputs[0]).Length < 2
+        )
+        {
+            throw new BadInputException(
+                $"'{path}' must take one input, a batch of windows as 32-bit floats, "
+                    + $"but it takes: {string.Join(", ", inputs.Select(Describe))}. Export it with such an input alone."
+            );
+        }
+
+        return inputs[0];
+    }
+
+    private static TensorProto.Types.DataType TypeOf(ValueInfoProto tensor) =>
+        (TensorProto.Types.DataType)(tensor.Type?.TensorType?.ElemType ?? 0);
 
     private static long[] ShapeOf(ValueInfoProto tensor) =>
         [.. tensor.Type?.TensorType?.Shape?.Dim.Select(size => Math.Max(0, size.DimValue)) ?? []];
 
-    private static string Describe(ValueInfoProto tensor) =>
-        $"'{tensor.Name}' [{string.Join(", ", ShapeOf(tensor).Select(size => size > 0 ? $"{size}" : "any"))}] of {(TensorProto.Types.DataType)(tensor.Type?.TensorType?.ElemType ?? 0)}";
-
-    // PyTorch puts the weights in a second file, and a model must be one.
-    private void Inline(TensorProto tensor)
+    private static string Describe(ValueInfoProto tensor)
     {
-        string? Setting(string key) => tensor.ExternalData.FirstOrDefault(entry => entry.Key == key)?.Value;
-        string location = Setting("location") ?? "",
-            path = Path.Combine(Path.GetDirectoryName(Name) ?? "", location);
-        if (location != Path.GetFileName(location) || !File.Exists(path))
-        {
-            throw new BadInputException(
-                $"'{Name}' keeps its weights in '{location}', which is not a file in the same folder. Copy it there, or export with external_data=False."
-            );
-        }
-
-        using FileStream file = File.OpenRead(path);
-        long offset = long.TryParse(Setting("offset"), out long start) ? start : 0,
-            length = long.TryParse(Setting("length"), out long stated) ? stated : file.Length - offset;
-        if (offset < 0 || length < 0 || length > Math.Min(file.Length - offset, Array.MaxLength))
-        {
-            throw new BadInputException(
-                $"'{path}' is too short for the weights that '{Name}' expects in it. Export the network again."
-            );
-        }
-
-        byte[] bytes = new byte[length];
-        file.Position = offset;
-        file.ReadExactly(bytes);
-        (tensor.RawData, tensor.DataLocation) = (ByteString.CopyFrom(bytes), TensorProto.Types.DataLocation.Default);
-        tensor.ExternalData.Clear();
+        IEnumerable<string> sizes = ShapeOf(tensor).Select(size => size > 0 ? $"{size}" : "any");
+        return $"'{tensor.Name}' [{string.Join(", ", sizes)}] of {TypeOf(tensor)}";
     }
 }

@@ -1,6 +1,6 @@
 namespace Bci.Calibration.Networks;
 
-/// <summary>One step of a network, with its own backward pass. Every array is [example, value], and may be longer than the batch.</summary>
+/// <summary>One layer of a network. Every array is [example, value], and may be longer than the batch.</summary>
 /// <param name="outputs">Values per example.</param>
 internal abstract class Layer(int outputs)
 {
@@ -14,7 +14,7 @@ internal abstract class Layer(int outputs)
     /// <param name="training">The source of dropout while training; null for a prediction.</param>
     public abstract void Forward(float[] input, float[] output, int batch, Random? training);
 
-    /// <summary>Adds to the gradients of the parameters and writes that of the input, for the batch that last went forward.</summary>
+    /// <summary>For the last batch, adds to the parameters' gradients and writes that of the input.</summary>
     /// <param name="inputGradient">Null in the first layer, where nothing needs it.</param>
     public abstract void Backward(
         float[] input,

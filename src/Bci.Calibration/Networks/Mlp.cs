@@ -3,7 +3,7 @@ using Bci.Calibration.Export;
 
 namespace Bci.Calibration.Networks;
 
-/// <summary>A multilayer perceptron (Viana §4.6), trained as Table 5.1 says: Adam at 0.001, a quarter held back, a patience of 50.</summary>
+/// <summary>A multilayer perceptron (Viana §4.6), trained with the settings of Table 5.1.</summary>
 /// <param name="Hidden">The width of each hidden layer; there may be none.</param>
 internal sealed record Mlp(int[] Hidden, Nonlinearity Nonlinearity, int MaxEpochs = 500) : IClassifierTrainer
 {
@@ -12,13 +12,14 @@ internal sealed record Mlp(int[] Hidden, Nonlinearity Nonlinearity, int MaxEpoch
         var random = new Random(context.Seed);
         int[] widths = [examples.FeatureCount, .. Hidden, examples.ClassCount];
         Dense[] dense = [.. widths.Zip(widths.Skip(1), (inputs, outputs) => new Dense(inputs, outputs, random))];
-        var network = new Network(
-            widths[0],
-            [
-                .. dense[..^1].SelectMany(layer => new Layer[] { layer, new Activation(Nonlinearity, layer.Outputs) }),
-                dense[^1],
-            ]
-        );
+        List<Layer> layers = [];
+        foreach (Dense hidden in dense[..^1])
+        {
+            layers.Add(hidden);
+            layers.Add(new Activation(Nonlinearity, hidden.Outputs));
+        }
+
+        var network = new Network(examples.FeatureCount, [.. layers, dense[^1]]);
 
         // An epoch of a few dozen trials would be a single step, so each trial gives more windows where there are few.
         int windowsPerTrial = Math.Clamp(256 / examples.Trials.Distinct().Count(), 1, 8);
@@ -33,10 +34,12 @@ internal sealed record Mlp(int[] Hidden, Nonlinearity Nonlinearity, int MaxEpoch
 
         public string Export(OnnxGraph graph, string features)
         {
-            string hidden = dense[..^1]
-                .Aggregate(features, (input, layer) =>
-                    graph.Node(nonlinearity.ToString(), [layer.Export(graph, input)])
-                );
+            string hidden = features;
+            foreach (Dense layer in dense[..^1])
+            {
+                hidden = graph.Node(nonlinearity.ToString(), [layer.Export(graph, hidden)]);
+            }
+
             return graph.Node("Softmax", [dense[^1].Export(graph, hidden)]);
         }
     }

@@ -16,12 +16,16 @@ internal sealed class Network : IClassifier
 
     public Network(int inputs, params Layer[] layers)
     {
-        (_layers, _classCount) = (layers, layers[^1].Outputs);
+        _layers = layers;
+        _classCount = layers[^1].Outputs;
         _values = [new float[MaxBatch * inputs], .. layers.Select(layer => new float[MaxBatch * layer.Outputs])];
         _gradients = [.. layers.Select(layer => new float[MaxBatch * layer.Outputs])];
         Parameters = [.. layers.SelectMany(layer => layer.Parameters)];
         State = [.. layers.SelectMany(layer => layer.State)];
-        Array.ForEach(Parameters, parameter => parameter.Constrain());
+        foreach (Parameter parameter in Parameters)
+        {
+            parameter.Constrain();
+        }
     }
 
     public Parameter[] Parameters { get; }
@@ -36,7 +40,7 @@ internal sealed class Network : IClassifier
     }
 
     /// <summary>The mean cross-entropy of up to <see cref="MaxBatch"/> rows.</summary>
-    /// <param name="training">The source of dropout, which also selects the batch's own statistics; null as in a prediction.</param>
+    /// <param name="training">The source of dropout; null for a prediction, which also uses running statistics.</param>
     public double Loss(Examples examples, ReadOnlySpan<int> rows, Random? training)
     {
         for (int i = 0; i < rows.Length; i++)
@@ -49,8 +53,8 @@ internal sealed class Network : IClassifier
         for (int i = 0; i < rows.Length; i++)
         {
             int label = examples.Labels[rows[i]];
-            Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount),
-                errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
+            Span<float> scores = _values[^1].AsSpan(i * _classCount, _classCount);
+            Span<float> errors = _gradients[^1].AsSpan(i * _classCount, _classCount);
             float weight = examples.Weights?[rows[i]] ?? 1;
             loss += weight * (Softmax.ApplyWithLogSumExp<float>(scores, errors) - scores[label]);
             for (int k = 0; k < errors.Length; k++)
@@ -67,7 +71,8 @@ internal sealed class Network : IClassifier
     {
         for (int i = _layers.Length - 1; i >= 0; i--)
         {
-            _layers[i].Backward(_values[i], _values[i + 1], _gradients[i], i > 0 ? _gradients[i - 1] : null, batch);
+            float[]? inputGradient = i > 0 ? _gradients[i - 1] : null;
+            _layers[i].Backward(_values[i], _values[i + 1], _gradients[i], inputGradient, batch);
         }
     }
 

@@ -38,34 +38,34 @@ internal sealed class NetworkImport
     public NetworkImport(ForeignNetwork network, ImportSettings settings)
     {
         Cues.RequireDistinct(settings.Classes, settings.RestCue);
-        Check(network, settings);
+        CheckChannels(settings.Channels);
+        CheckSignal(settings);
+        CheckOutputs(network, settings.Classes.Count);
         _network = network;
-        Layout = InputLayout.Of(
-            network,
-            settings.Channels.Count,
-            settings.WindowSeconds is { } window ? (int)Math.Round(window * settings.SampleRateHz) : null
-        );
+        double? windowSamples = settings.WindowSeconds * settings.SampleRateHz;
+        int? givenSamples = windowSamples is null ? null : (int)Math.Round(windowSamples.Value);
+        Layout = InputLayout.Of(network, settings.Channels.Count, givenSamples);
         double seconds = Layout.Samples / settings.SampleRateHz;
         if (seconds is not (>= Hop.Seconds and <= LongestSeconds))
         {
             throw new BadInputException(
-                $"{Layout.Samples} samples at {settings.SampleRateHz} Hz last {seconds:G3} s, and a window must last {Hop.Seconds} to {LongestSeconds} s. Check --rate."
+                $"{Layout.Samples} samples at {settings.SampleRateHz} Hz last {seconds:G3} s, "
+                    + $"and a window must last {Hop.Seconds} to {LongestSeconds} s. Check --rate."
             );
         }
 
         int hops = (int)Math.Ceiling((seconds * Hop.PerSecond) - 1e-9);
-        _resampling = Resampling(
-            hops * Hop.Samples,
-            Layout.Samples,
-            settings.SampleRateHz,
-            settings.StandardiseSeconds is null ? 1 / settings.MicrovoltsPerUnit : 1
-        );
-        StageSpec band = new BandPassSpec(settings.Band.LowHz, settings.Band.HighHz);
-        var chain = new ChainSpec(
-            hops * Hop.Seconds,
-            settings.StandardiseSeconds is { } memory ? [band, new StandardiserSpec(memory)] : [band],
-            [new BranchSpec([], new RawWindowSpec())]
-        );
+
+        // A standardised signal has no unit to convert.
+        double gain = settings.StandardiseSeconds is null ? 1 / settings.MicrovoltsPerUnit : 1;
+        _resampling = Resampling(hops * Hop.Samples, Layout.Samples, settings.SampleRateHz, gain);
+        List<StageSpec> stages = [new BandPassSpec(settings.Band.LowHz, settings.Band.HighHz)];
+        if (settings.StandardiseSeconds is { } memorySeconds)
+        {
+            stages.Add(new StandardiserSpec(memorySeconds));
+        }
+
+        var chain = new ChainSpec(hops * Hop.Seconds, stages, [new BranchSpec([], new RawWindowSpec())]);
         Description = new ModelDescription(
             "imported",
             settings.Channels,
@@ -87,51 +87,91 @@ internal sealed class NetworkImport
     public byte[] ToModel(bool softmax) => _network.Wrap(Description, _resampling, Layout, softmax);
 
     /// <summary>[decoder sample, network sample]. Both windows end at the same instant.</summary>
-    /// <remarks>The least-squares interpolator for a signal below 50 Hz. Unlike a windowed sinc it needs no samples beyond the window, so it adds no delay.</remarks>
+    /// <remarks>
+    /// The least-squares interpolator for a signal below 50 Hz. Unlike a windowed sinc it needs no samples beyond the
+    /// window, so it adds no delay.
+    /// </remarks>
     internal static float[,] Resampling(int decoderSamples, int networkSamples, double networkRateHz, double gain)
     {
-        const double Bandwidth = 100.0 / Hop.RateHz,
-            Noise = 1e-6;
+        const double Bandwidth = 100.0 / Hop.RateHz;
+        const double Noise = 1e-6;
         double step = Hop.RateHz / networkRateHz;
-        double Instant(int sample) => decoderSamples - 1 - ((networkSamples - 1 - sample) * step);
-        Matrix<double> weights =
-            step == 1
-                ? CreateMatrix.Dense(decoderSamples, networkSamples, (i, j) => i == Instant(j) ? 1.0 : 0)
-                : CreateMatrix
-                    .Dense(decoderSamples, decoderSamples, (i, j) =>
-                        Trig.Sinc(Bandwidth * (i - j)) + (i == j ? Noise : 0)
-                    )
-                    .Cholesky()
-                    .Solve(
-                        CreateMatrix.Dense(decoderSamples, networkSamples, (i, j) =>
-                            Trig.Sinc(Bandwidth * (i - Instant(j)))
-                        )
-                    );
+        Matrix<double> weights;
+        if (step == 1)
+        {
+            weights = CreateMatrix.Dense(decoderSamples, networkSamples, (i, j) => i == Instant(j) ? 1.0 : 0);
+        }
+        else
+        {
+            var covariance = CreateMatrix.Dense(decoderSamples, decoderSamples, (i, j) => Correlation(i - j));
+            covariance.SetDiagonal(covariance.Diagonal() + Noise);
+            var targets = CreateMatrix.Dense(decoderSamples, networkSamples, (i, j) => Correlation(i - Instant(j)));
+            weights = covariance.Cholesky().Solve(targets);
+        }
+
         return weights.Map(weight => (float)(gain * weight)).ToArray();
+
+        // The time of a network sample, in decoder samples.
+        double Instant(int sample) => decoderSamples - 1 - ((networkSamples - 1 - sample) * step);
+
+        static double Correlation(double lag) => Trig.Sinc(Bandwidth * lag);
     }
 
-    private static void Check(ForeignNetwork network, ImportSettings settings)
+    private static void CheckChannels(IReadOnlyList<string> channels)
     {
+        if (channels.Count == 0)
+        {
+            throw new BadInputException(
+                "No channel is named. List those that the network was trained on in --channels, in their order."
+            );
+        }
+
+        foreach ((string name, int count) in channels.CountBy(ChannelNames.Key))
+        {
+            if (count > 1)
+            {
+                throw new BadInputException($"The channel {name} is named twice. Name each once.");
+            }
+        }
+    }
+
+    private static void CheckSignal(ImportSettings settings)
+    {
+        if (settings.SampleRateHz is not (>= 32 and <= 2048))
+        {
+            throw new BadInputException(
+                $"A rate of {settings.SampleRateHz} Hz is not between 32 and 2048 Hz. "
+                    + "Give the rate of the network's input, after any resampling."
+            );
+        }
+
         (double low, double high) = settings.Band;
-        string? fault = settings switch
+        double highestHz = Math.Min(HighestHz, settings.SampleRateHz / 2);
+        if (!(low >= LowestHz && low < high && high <= highestHz))
         {
-            { Channels.Count: 0 } =>
-                "No channel is named. List those that the network was trained on in --channels, in their order.",
-            _ when settings.Channels.CountBy(ChannelNames.Key).FirstOrDefault(name => name.Value > 1).Key
-                    is { } twice => $"The channel {twice} is named twice. Name each once.",
-            { SampleRateHz: not (>= 32 and <= 2048) } =>
-                $"A rate of {settings.SampleRateHz} Hz is not between 32 and 2048 Hz. Give the rate of the network's input, after any resampling.",
-            _ when !(low >= LowestHz && low < high && high <= Math.Min(HighestHz, settings.SampleRateHz / 2)) =>
-                $"The band {low}-{high} Hz must lie between {LowestHz} and {Math.Min(HighestHz, settings.SampleRateHz / 2)} Hz, which is what the decoder passes. Give that part of the network's band.",
-            { StandardiseSeconds: { } memory and not (>= 0.5 and <= 3600) } =>
-                $"A standardisation over {memory} s is out of range. Give 1 / (factor × rate), between 0.5 and 3600 s.",
-            _ when network.OutputCount is { } outputs && outputs != settings.Classes.Count =>
-                $"'{network.Name}' gives {outputs} scores, but --classes names {settings.Classes.Count}. It needs one score a class, named in their order.",
-            _ => null,
-        };
-        if (fault is not null)
+            throw new BadInputException(
+                $"The band {low}-{high} Hz must lie between {LowestHz} and {highestHz} Hz, "
+                    + "which is what the decoder passes. Give that part of the network's band."
+            );
+        }
+
+        if (settings.StandardiseSeconds is not (null or (>= 0.5 and <= 3600)))
         {
-            throw new BadInputException(fault);
+            throw new BadInputException(
+                $"A standardisation over {settings.StandardiseSeconds} s is out of range. "
+                    + "Give 1 / (factor × rate), between 0.5 and 3600 s."
+            );
+        }
+    }
+
+    private static void CheckOutputs(ForeignNetwork network, int classCount)
+    {
+        if (network.OutputCount is { } outputs && outputs != classCount)
+        {
+            throw new BadInputException(
+                $"'{network.Name}' gives {outputs} scores, but --classes names {classCount}. "
+                    + "It needs one score a class, named in their order."
+            );
         }
     }
 }

@@ -5,15 +5,15 @@ namespace Bci.Calibration.Networks;
 /// <summary>A trained tensor with its gradient and Adam's running moments (Kingma and Ba 2015).</summary>
 internal sealed class Parameter(float[] values)
 {
-    private const float MeanDecay = 0.9f;
-    private const float PowerDecay = 0.999f;
+    private const float Beta1 = 0.9f;
+    private const float Beta2 = 0.999f;
     private const float Epsilon = 1e-8f;
 
     // Far below ε², so it changes no step, but a dead unit's moments never decay into slow denormals.
     private const float Floor = 1e-18f;
 
-    private readonly float[] _mean = new float[values.Length];
-    private readonly float[] _power = new float[values.Length];
+    private readonly float[] _firstMoment = new float[values.Length];
+    private readonly float[] _secondMoment = new float[values.Length];
     private int _steps;
 
     public float[] Values => values;
@@ -23,7 +23,7 @@ internal sealed class Parameter(float[] values)
     /// <summary>After each step, every row of this length is shrunk to at most this norm.</summary>
     public (int RowLength, float Norm)? MaxNorm { get; init; }
 
-    /// <summary>Glorot's uniform start.</summary>
+    /// <summary>Glorot's uniform initialisation.</summary>
     public static float[] Uniform(int count, int fanIn, int fanOut, Random random)
     {
         float limit = MathF.Sqrt(6f / (fanIn + fanOut));
@@ -36,26 +36,28 @@ internal sealed class Parameter(float[] values)
         _steps++;
         Span<float> work = Gradients;
         TensorPrimitives.Add(work, Floor, work);
-        TensorPrimitives.Lerp(work, _mean, MeanDecay, _mean);
+        TensorPrimitives.Lerp(work, _firstMoment, Beta1, _firstMoment);
         TensorPrimitives.Multiply(work, work, work);
-        TensorPrimitives.Lerp(work, _power, PowerDecay, _power);
+        TensorPrimitives.Lerp(work, _secondMoment, Beta2, _secondMoment);
 
-        float powerBias = MathF.Sqrt(1 - MathF.Pow(PowerDecay, _steps));
-        TensorPrimitives.Sqrt(_power, work);
-        TensorPrimitives.Add(work, Epsilon * powerBias, work);
-        TensorPrimitives.Divide(_mean, work, work);
-        TensorPrimitives.MultiplyAdd(work, -rate * powerBias / (1 - MathF.Pow(MeanDecay, _steps)), values, values);
+        float firstCorrection = 1 - MathF.Pow(Beta1, _steps);
+        float secondCorrection = MathF.Sqrt(1 - MathF.Pow(Beta2, _steps));
+        TensorPrimitives.Sqrt(_secondMoment, work);
+        TensorPrimitives.Add(work, Epsilon * secondCorrection, work);
+        TensorPrimitives.Divide(_firstMoment, work, work);
+        TensorPrimitives.MultiplyAdd(work, -rate * secondCorrection / firstCorrection, values, values);
         work.Clear();
         Constrain();
     }
 
     public void Constrain()
     {
-        if (MaxNorm is not var (rowLength, limit))
+        if (MaxNorm is null)
         {
             return;
         }
 
+        (int rowLength, float limit) = MaxNorm.Value;
         for (int start = 0; start < values.Length; start += rowLength)
         {
             Span<float> row = values.AsSpan(start, rowLength);

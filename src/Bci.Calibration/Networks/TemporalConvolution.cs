@@ -20,10 +20,10 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
 
     public override IEnumerable<Parameter> Parameters => [kernels];
 
-    /// <summary>The zeros before the first sample. An even kernel has one more after the last, as in PyTorch and Keras.</summary>
+    /// <summary>The zeros before the first sample. An even kernel has one more after the last, as in PyTorch.</summary>
     public int Lead => (taps - 1) / 2;
 
-    public Span<float> KernelOf(int outputRow) => Shared(kernels.Values, outputRow);
+    public Span<float> KernelOf(int outputRow) => KernelIn(kernels.Values, outputRow);
 
     public override void Forward(float[] input, float[] output, int batch, Random? training)
     {
@@ -45,7 +45,7 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
         for (int row = 0; row < batch * outputRows; row++)
         {
             ReadOnlySpan<float> errors = outputGradient.AsSpan(row * length, length);
-            AddCorrelation(Pad(InputRow(input, row), Lead), errors, Shared(kernels.Gradients, row));
+            AddCorrelation(Pad(InputRow(input, row), Lead), errors, KernelIn(kernels.Gradients, row));
             if (inputGradient is not null)
             {
                 KernelOf(row).CopyTo(_reversed);
@@ -55,19 +55,21 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
         }
     }
 
-    /// <summary>result[t] = Σₖ weights[k]·signal[t + k]. The forward pass and both gradients all have this form.</summary>
+    /// <summary>result[t] = Σₖ weights[k]·signal[t + k]: the form of the forward pass and both gradients.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Correlate(ReadOnlySpan<float> signal, ReadOnlySpan<float> weights, Span<float> result)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(signal.Length, result.Length + weights.Length - 1);
         ref float start = ref MemoryMarshal.GetReference(signal);
+
+        // Four vectors at a time hide the latency of the additions. Then single vectors, then single values.
         int t = 0;
         for (; t + (4 * Wide.Count) <= result.Length; t += 4 * Wide.Count)
         {
-            Vector512<float> a = default,
-                b = default,
-                c = default,
-                d = default;
+            Vector512<float> a = default;
+            Vector512<float> b = default;
+            Vector512<float> c = default;
+            Vector512<float> d = default;
             for (int k = 0; k < weights.Length; k++)
             {
                 var weight = Vector512.Create(weights[k]);
@@ -79,7 +81,10 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
             }
 
             Span<Vector512<float>> sums = Wide.Of(result[t..]);
-            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
+            sums[0] = a;
+            sums[1] = b;
+            sums[2] = c;
+            sums[3] = d;
         }
 
         for (; t + Wide.Count <= result.Length; t += Wide.Count)
@@ -118,9 +123,17 @@ internal sealed class TemporalConvolution(Parameter kernels, int taps, int input
         return _padded;
     }
 
-    private Span<float> InputRow(float[] values, int row) =>
-        values.AsSpan(((row / outputRows * inputRows) + (row % inputRows)) * length, length);
+    /// <param name="row">An output row, counted through the whole batch.</param>
+    private Span<float> InputRow(float[] values, int row)
+    {
+        int example = row / outputRows;
+        return values.AsSpan(((example * inputRows) + (row % inputRows)) * length, length);
+    }
 
-    private Span<float> Shared(float[] values, int row) =>
-        values.AsSpan(row % outputRows * (values.Length / taps) / outputRows * taps, taps);
+    private Span<float> KernelIn(float[] values, int row)
+    {
+        int kernelCount = values.Length / taps;
+        int kernel = row % outputRows * kernelCount / outputRows;
+        return values.AsSpan(kernel * taps, taps);
+    }
 }

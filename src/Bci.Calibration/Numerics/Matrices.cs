@@ -51,6 +51,10 @@ internal static class Matrices
         return CreateMatrix.Dense(matrix.RowCount, matrix.RowCount, root).Times(matrix);
     }
 
+    /// <summary>The largest 1 − |cos| between matching rows of two matrices whose rows have a length of 1.</summary>
+    public static double LargestRowChange(Matrix<double> next, Matrix<double> previous) =>
+        1 - next.PointwiseMultiply(previous).RowSums().AbsoluteMinimum();
+
     public static Matrix<double> RandomRotation(int size, int seed) =>
         CreateMatrix.Random<double>(size, size, new Normal(new Random(seed))).Orthogonalised();
 

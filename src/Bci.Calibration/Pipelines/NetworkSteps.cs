@@ -3,7 +3,6 @@ using Bci.Calibration.Networks;
 using Bci.Calibration.Steps;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
-using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Pipelines;

@@ -2,7 +2,6 @@ using Bci.Calibration.Spatial;
 using Bci.Calibration.Training;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
-using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Steps;

@@ -25,7 +25,8 @@ internal sealed record TrainingSet(
 {
     private const float PooledWeight = 0.1f;
     private const string SpoiledRemedy =
-        "Look for artifacts, dead channels and missing values with 'bci check', and leave bad channels out with --channels.";
+        "Look for artifacts, dead channels and missing values with 'bci check', "
+        + "and leave bad channels out with --channels.";
 
     private readonly RecentResults _traces = new(capacity: 4);
     private readonly RecentResults _sharedResults = new(capacity: 16);

@@ -4,7 +4,7 @@ using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Validation;
 
-/// <summary>The folds of cross-validation: stretches of time, so that neighbouring trials mostly share a fold.</summary>
+/// <summary>The folds of cross-validation: stretches of time, so that neighbours mostly share a fold.</summary>
 internal static class Folds
 {
     // In random order, a block of trials of one class is two trials long on average.

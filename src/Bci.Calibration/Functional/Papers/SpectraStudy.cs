@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.IO.Compression;
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Numerics;
 using Bci.Core;
 
 namespace Bci.Calibration.Functional;
