@@ -15,7 +15,10 @@ internal sealed record Axes(double[] Values, Matrix<double> Vectors)
         int size = symmetric.RowCount;
         count = Math.Min(count, size);
         SymmetricEigen eigen = new SymmetricEigen(size).Decompose(symmetric.AsColumnMajorArray());
-        return Signed(eigen.Values[..count], CreateMatrix.Dense(size, count, eigen.Vectors[..(count * size)]));
+        return WithPositivePeaks(
+            eigen.Values[..count],
+            CreateMatrix.Dense(size, count, eigen.Vectors[..(count * size)])
+        );
     }
 
     /// <summary>
@@ -33,7 +36,7 @@ internal sealed record Axes(double[] Values, Matrix<double> Vectors)
         Axes dual = OfSymmetric(rows.Times(columns) * scale, count);
         Matrix<double> vectors = columns.Times(dual.Vectors).WithUnitColumns();
         vectors.AsColumnMajorArray().AsSpan(dual.Rank * vectors.RowCount).Clear();
-        return Signed(dual.Values, vectors);
+        return WithPositivePeaks(dual.Values, vectors);
     }
 
     /// <summary>
@@ -49,15 +52,12 @@ internal sealed record Axes(double[] Values, Matrix<double> Vectors)
         Matrix<double> whitening = centred.Scatter(1.0 / scores.RowCount).Raised(-0.5);
         Matrix<double> white = centred.Times(whitening);
         Vector<double> lengths = white.RowNorms(2);
-        return (
-            whitening,
-            OfSymmetric(
-                white.MapIndexed((row, _, value) => value * lengths[row]).Scatter(1.0 / scores.RowCount)
-            ).Vectors
-        );
+        Matrix<double> weighted = white.MapIndexed((row, _, value) => value * lengths[row]);
+        Matrix<double> rotation = OfSymmetric(weighted.Scatter(1.0 / scores.RowCount)).Vectors;
+        return (whitening, rotation);
     }
 
-    private static Axes Signed(double[] values, Matrix<double> vectors)
+    private static Axes WithPositivePeaks(double[] values, Matrix<double> vectors)
     {
         for (int axis = 0; axis < values.Length; axis++)
         {

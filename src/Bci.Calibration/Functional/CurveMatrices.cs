@@ -12,13 +12,18 @@ internal static class CurveMatrices
     /// <summary>An eigenvalue below this share of the largest is rounding error.</summary>
     public const double RankTolerance = 1e-11;
 
-    public static Matrix<double> FromRows(IReadOnlyList<double[]> rows) =>
-        rows.Count > 0 && rows[0].Length > 0 && rows.All(row => row.Length == rows[0].Length)
-            ? CreateMatrix.DenseOfRowArrays(rows)
-            : throw new BadInputException(
+    public static Matrix<double> FromRows(IReadOnlyList<double[]> rows)
+    {
+        if (rows.Count == 0 || rows[0].Length == 0 || rows.Any(row => row.Length != rows[0].Length))
+        {
+            throw new BadInputException(
                 "The curves are missing, empty or of unequal lengths. "
                     + "Give at least one, all with the same number of samples."
             );
+        }
+
+        return CreateMatrix.DenseOfRowArrays(rows);
+    }
 
     public static bool IsFinite(this Matrix<double> matrix) =>
         TensorPrimitives.IsFiniteAll<double>(matrix.AsColumnMajorArray());
@@ -28,11 +33,11 @@ internal static class CurveMatrices
         double[] all = matrix.AsColumnMajorArray();
         double[] picked = new double[rows.Count * matrix.ColumnCount];
         int[] indices = [.. rows];
-        for (int column = 0, at = 0; column < matrix.ColumnCount; column++)
+        for (int column = 0; column < matrix.ColumnCount; column++)
         {
-            foreach (int row in indices)
+            for (int i = 0; i < indices.Length; i++)
             {
-                picked[at++] = all[(column * matrix.RowCount) + row];
+                picked[(column * indices.Length) + i] = all[(column * matrix.RowCount) + indices[i]];
             }
         }
 
@@ -42,12 +47,24 @@ internal static class CurveMatrices
     public static Span<double> ColumnSpan(this Matrix<double> matrix, int column) =>
         matrix.AsColumnMajorArray().AsSpan(column * matrix.RowCount, matrix.RowCount);
 
-    public static double[] MeanRow(this Matrix<double> matrix) =>
-        [
-            .. Enumerable
-                .Range(0, matrix.ColumnCount)
-                .Select(column => TensorPrimitives.Sum<double>(matrix.ColumnSpan(column)) / matrix.RowCount),
-        ];
+    public static double[] MeanRow(this Matrix<double> matrix)
+    {
+        double[] means = new double[matrix.ColumnCount];
+        for (int column = 0; column < means.Length; column++)
+        {
+            means[column] = TensorPrimitives.Sum<double>(matrix.ColumnSpan(column)) / matrix.RowCount;
+        }
+
+        return means;
+    }
+
+    /// <summary>The mean of the rows of one class.</summary>
+    /// <param name="labels">[row].</param>
+    public static double[] MeanRow(this Matrix<double> matrix, IReadOnlyList<int> labels, int label)
+    {
+        int[] rows = [.. Enumerable.Range(0, matrix.RowCount).Where(row => labels[row] == label)];
+        return matrix.Rows(rows).MeanRow();
+    }
 
     public static Matrix<double> Minus(this Matrix<double> matrix, double[] row)
     {
@@ -71,11 +88,8 @@ internal static class CurveMatrices
         for (int j = 0; j < matrix.ColumnCount; j++)
         {
             Span<double> column = matrix.ColumnSpan(j);
-            TensorPrimitives.Multiply(
-                column,
-                TensorPrimitives.Norm<double>(column) is > 0 and var norm ? 1 / norm : 0,
-                column
-            );
+            double norm = TensorPrimitives.Norm<double>(column);
+            TensorPrimitives.Multiply(column, norm > 0 ? 1 / norm : 0, column);
         }
 
         return matrix;
@@ -93,10 +107,8 @@ internal static class CurveMatrices
     {
         SymmetricEigen eigen = new SymmetricEigen(symmetric.RowCount).Decompose(symmetric.AsColumnMajorArray());
         double[] result = new double[symmetric.RowCount * symmetric.RowCount];
-        eigen.Compose(
-            value => value > Math.Max(0, RankTolerance * eigen.Values[0]) ? Math.Pow(value, exponent) : 0,
-            result
-        );
+        double floor = Math.Max(0, RankTolerance * eigen.Values[0]);
+        eigen.Compose(value => value > floor ? Math.Pow(value, exponent) : 0, result);
         return CreateMatrix.Dense(symmetric.RowCount, symmetric.RowCount, result);
     }
 }

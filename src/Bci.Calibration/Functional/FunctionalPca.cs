@@ -20,13 +20,16 @@ internal sealed class FunctionalPca
     public FunctionalPca(SplineBasis basis, Matrix<double> coefficients, int components)
     {
         int most = Math.Min(basis.Count, coefficients.RowCount - 1);
+        if (most < 1)
+        {
+            throw new BadInputException("Functional PCA needs at least 2 curves. Use a longer recording.");
+        }
+
         if (components < 1 || components > most)
         {
             throw new BadInputException(
-                most < 1
-                    ? "Functional PCA needs at least 2 curves. Use a longer recording."
-                    : $"{coefficients.RowCount} curves of {basis.Count} splines cannot give {components} "
-                        + $"components. Choose 1 to {most}."
+                $"{coefficients.RowCount} curves of {basis.Count} splines cannot give {components} components. "
+                    + $"Choose 1 to {most}."
             );
         }
 

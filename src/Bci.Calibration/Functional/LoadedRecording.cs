@@ -34,23 +34,37 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
         int[] picked = names is { Count: > 0 }
             ? [.. ChannelNames.Locate(names, Signal, $"'{Name}'").Distinct()]
             : Signal.IndicesOf(ChannelKind.Eeg);
-        return picked.Length > 0
-            ? picked
-            : throw new BadInputException($"'{Name}' has no EEG channel. Name the channels to use with --channels.");
+        if (picked.Length == 0)
+        {
+            throw new BadInputException($"'{Name}' has no EEG channel. Name the channels to use with --channels.");
+        }
+
+        return picked;
     }
 
     public string[] NamesOf(IEnumerable<int> channels) =>
         [.. channels.Select(channel => Signal.Channels[channel].Name)];
 
     /// <summary>Whether a channel never takes a second finite value.</summary>
-    public bool IsFlat(int channel) =>
-        !Enumerable
-            .Range(0, Length)
-            .Select(sample => Samples[(sample * Width) + channel])
-            .Where(float.IsFinite)
-            .Distinct()
-            .Skip(1)
-            .Any();
+    public bool IsFlat(int channel)
+    {
+        float? first = null;
+        for (int at = channel; at < Samples.Length; at += Width)
+        {
+            if (!float.IsFinite(Samples[at]))
+            {
+                continue;
+            }
+
+            first ??= Samples[at];
+            if (Samples[at] != first)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     public int SamplesIn(double seconds) =>
         (int)Math.Clamp(Math.Round(seconds * RateHz), int.MinValue / 4, int.MaxValue / 4);
@@ -59,12 +73,17 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
     public IEnumerable<(int Start, int End)> Stretches() => _gaps.Prepend(0).Zip(_gaps.Append(Length));
 
     /// <summary>The starts of epochs that lie <paramref name="step"/> apart and span no gap.</summary>
-    public IEnumerable<int> EpochStarts(int length, int step) =>
-        Stretches()
-            .Where(part => part.End - part.Start >= length)
-            .SelectMany(part =>
-                Enumerable.Range(0, ((part.End - part.Start - length) / step) + 1).Select(i => part.Start + (i * step))
-            );
+    public IEnumerable<int> EpochStarts(int length, int step)
+    {
+        foreach ((int first, int end) in Stretches().Where(part => part.End - part.Start >= length))
+        {
+            int count = ((end - first - length) / step) + 1;
+            for (int i = 0; i < count; i++)
+            {
+                yield return first + (i * step);
+            }
+        }
+    }
 
     /// <summary>[channel, sample]; null if a gap, an end of the recording or a missing value falls within it.</summary>
     /// <param name="margin">
@@ -78,24 +97,19 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
             return null;
         }
 
-        double[] values = new double[(length + (2 * margin)) * channels.Length];
-        for (int sample = start - margin, at = 0; sample < start + length + margin; sample++)
+        int samples = length + (2 * margin);
+        double[] values = new double[samples * channels.Length];
+        for (int n = 0; n < samples; n++)
         {
-            int source = Math.Clamp(
-                sample < first ? (2 * first) - sample
-                    : sample >= end ? (2 * (end - 1)) - sample
-                    : sample,
-                first,
-                end - 1
-            );
-            foreach (int channel in channels)
+            int source = Reflect(start - margin + n, first, end - 1);
+            for (int c = 0; c < channels.Length; c++)
             {
-                values[at++] = Samples[(source * Width) + channel];
+                values[(n * channels.Length) + c] = Samples[(source * Width) + channels[c]];
             }
         }
 
         return TensorPrimitives.IsFiniteAll<double>(values)
-            ? CreateMatrix.Dense(channels.Length, length + (2 * margin), values)
+            ? CreateMatrix.Dense(channels.Length, samples, values)
             : null;
     }
 
@@ -109,4 +123,11 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
             .Select(marker => ((int)marker.Sample, Label: CueSchedule.ClassOf(marker.Label, classes)))
             .Where(cue => cue.Label >= 0)
             .Distinct();
+
+    /// <summary>Mirrors a sample that lies outside a stretch at the nearer end, once.</summary>
+    private static int Reflect(int sample, int first, int last)
+    {
+        int nearest = Math.Clamp(sample, first, last);
+        return Math.Clamp((2 * nearest) - sample, first, last);
+    }
 }

@@ -18,43 +18,66 @@ internal static class Scores
             / ((double)ofClass[true].Count() * ofClass[false].Count());
     }
 
+    /// <summary>0 if either is constant.</summary>
     public static double AbsoluteCorrelation(IEnumerable<double> a, IEnumerable<double> b) =>
-        Math.Abs(Correlation.Pearson(a, b)) is var r && double.IsFinite(r) ? r : 0;
+        ZeroUnlessFinite(Math.Abs(Correlation.Pearson(a, b)));
 
+    /// <summary>0 if either is all zeros.</summary>
     public static double Cosine(double[] a, double[] b) =>
-        TensorPrimitives.CosineSimilarity<double>(a, b) is var cosine && double.IsFinite(cosine) ? cosine : 0;
+        ZeroUnlessFinite(TensorPrimitives.CosineSimilarity<double>(a, b));
 
     /// <summary>
     /// The one-to-one pairing with the best total, by dynamic programming over subsets:
     /// entry i is the partner of i.
     /// </summary>
-    public static int[] Match(int count, Func<int, int, double> likeness)
+    public static int[] Match(int count, Func<int, int, double> similarity)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, MostMatched);
-        double[] table = [.. Enumerable.Range(0, count * count).Select(cell => likeness(cell / count, cell % count))];
+        double[] table = [.. Enumerable.Range(0, count * count).Select(cell => similarity(cell / count, cell % count))];
+
+        // For each set of partners, as bits: the best total when they go to the first rows, and the last row's partner.
         var best = new (double Total, int Last)[1 << count];
         for (int used = 1; used < best.Length; used++)
         {
             int row = BitOperations.PopCount((uint)used) - 1;
-            best[used] = Enumerable
-                .Range(0, count)
-                .Where(j => (used & (1 << j)) != 0)
-                .Max(j => (best[used ^ (1 << j)].Total + table[(row * count) + j], j));
+            best[used].Total = double.NegativeInfinity;
+            for (int partner = 0; partner < count; partner++)
+            {
+                int bit = 1 << partner;
+                if ((used & bit) == 0)
+                {
+                    continue;
+                }
+
+                double total = best[used ^ bit].Total + table[(row * count) + partner];
+                if (total >= best[used].Total)
+                {
+                    best[used] = (total, partner);
+                }
+            }
         }
 
         int[] partners = new int[count];
-        for (int row = count - 1, used = best.Length - 1; row >= 0; used ^= 1 << partners[row--])
+        int remaining = best.Length - 1;
+        for (int row = count - 1; row >= 0; row--)
         {
-            partners[row] = best[used].Last;
+            partners[row] = best[remaining].Last;
+            remaining ^= 1 << partners[row];
         }
 
         return partners;
     }
 
-    /// <summary>The likeness of each true curve to its partner among as many found ones.</summary>
+    /// <summary>The similarity of each true curve to its partner among as many found ones.</summary>
     public static double[] Matched(
         IReadOnlyList<double[]> truth,
         IReadOnlyList<double[]> found,
-        Func<double[], double[], double> likeness
-    ) => [.. Match(truth.Count, (i, j) => likeness(truth[i], found[j])).Select((j, i) => likeness(truth[i], found[j]))];
+        Func<double[], double[], double> similarity
+    )
+    {
+        int[] partners = Match(truth.Count, (i, j) => similarity(truth[i], found[j]));
+        return [.. partners.Select((partner, i) => similarity(truth[i], found[partner]))];
+    }
+
+    private static double ZeroUnlessFinite(double value) => double.IsFinite(value) ? value : 0;
 }

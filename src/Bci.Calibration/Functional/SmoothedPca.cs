@@ -20,12 +20,14 @@ internal sealed class SmoothedPca
 
     public SmoothedPca(SplineBasis basis)
     {
-        Matrix<double> differences = CreateMatrix.Dense(basis.Count - 2, basis.Count, (row, k) => (k - row) switch
-            {
-                0 or 2 => 1.0,
-                1 => -2,
-                _ => 0,
-            });
+        Matrix<double> differences = CreateMatrix.Dense<double>(basis.Count - 2, basis.Count);
+        for (int row = 0; row < differences.RowCount; row++)
+        {
+            differences[row, row] = 1;
+            differences[row, row + 1] = -2;
+            differences[row, row + 2] = 1;
+        }
+
         Basis = basis;
         _roughness = Axes.OfSymmetric(differences.Times(basis.InverseRoot).Scatter());
         _toModes = basis.Root.Times(_roughness.Vectors);
@@ -44,10 +46,12 @@ internal sealed class SmoothedPca
         Matrix<double> unit = centred.Clone().WithUnitColumns();
         Matrix<double> squares = unit.PointwiseMultiply(unit);
         Matrix<double> products = unit.Times(unit.Transpose());
-        double correlations = products.Inner(products) - squares.ColumnSums().Sum();
-        double fourth = products.Diagonal().Sum(value => value * value) - squares.Inner(squares);
+        double squaredCorrelations = products.Inner(products) - squares.ColumnSums().Sum();
+        double fourthMoments = products.Diagonal().Sum(value => value * value) - squares.Inner(squares);
         double shrinkage =
-            correlations > 0 ? Math.Clamp(n / (n - 1) * (fourth - (correlations / n)) / correlations, 0, 1) : 1;
+            squaredCorrelations > 0
+                ? Math.Clamp(n / (n - 1) * (fourthMoments - (squaredCorrelations / n)) / squaredCorrelations, 0, 1)
+                : 1;
         Matrix<double> covariance = centred.Scatter(1 / (n - 1));
         Matrix<double> shrunk = covariance * (1 - shrinkage);
         shrunk.SetDiagonal(covariance.Diagonal());
@@ -70,11 +74,8 @@ internal sealed class SmoothedPca
             // Straight lines are not rough at all;
             // their two eigenvalues are rounding error, which a large λ would magnify.
             double roughness = mode < Basis.Count - 2 ? _roughness.Values[mode] : 0;
-            TensorPrimitives.Divide(
-                smoothing.ColumnSpan(mode),
-                Math.Sqrt(1 + (lambda * roughness)),
-                smoothing.ColumnSpan(mode)
-            );
+            Span<double> column = smoothing.ColumnSpan(mode);
+            TensorPrimitives.Divide(column, Math.Sqrt(1 + (lambda * roughness)), column);
         }
 
         Axes axes = shrink

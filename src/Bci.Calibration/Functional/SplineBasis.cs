@@ -15,14 +15,18 @@ internal sealed class SplineBasis
 
     public SplineBasis(int count, int samples, double from, double to)
     {
-        if (count < Fewest || count > Math.Min(samples, Most))
+        int most = Math.Min(samples, Most);
+        if (samples < Fewest)
         {
             throw new BadInputException(
-                samples < Fewest
-                    ? $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. "
-                        + "Widen the range."
-                    : $"{count} splines cannot describe curves of {samples} points. "
-                        + $"Choose {Fewest} to {Math.Min(samples, Most)}."
+                $"A curve of {samples} points is too short for cubic splines, which need {Fewest}. Widen the range."
+            );
+        }
+
+        if (count < Fewest || count > most)
+        {
+            throw new BadInputException(
+                $"{count} splines cannot describe curves of {samples} points. Choose {Fewest} to {most}."
             );
         }
 
@@ -34,16 +38,7 @@ internal sealed class SplineBasis
 
         // Almost as many splines as points leave some combinations of them unseen, hence the pseudo-inverse.
         Fitter = Values.Transpose().Times(Values.Times(Values.Transpose()).Raised(-1));
-
-        // A product of two cubics has degree 6, which four Gauss-Legendre points integrate exactly.
-        var rule = new GaussLegendreRule(0, KnotSpacing, 4);
-        Matrix<double> atNodes = At([
-            .. Enumerable
-                .Range(0, count - 3)
-                .SelectMany(interval => rule.Abscissas.Select(x => from + (interval * KnotSpacing) + x)),
-        ]);
-        double[] weights = rule.Weights;
-        Gram = atNodes.MapIndexed((_, node, value) => value * weights[node % 4]).Times(atNodes.Transpose());
+        Gram = IntegrateProducts();
         Root = Gram.Raised(0.5);
         InverseRoot = Gram.Raised(-0.5);
     }
@@ -75,13 +70,18 @@ internal sealed class SplineBasis
 
     /// <param name="curves">[curve, sample].</param>
     /// <returns>[curve, spline].</returns>
-    public Matrix<double> Fit(Matrix<double> curves) =>
-        curves.IsFinite()
-            ? curves.Times(Fitter)
-            : throw new BadInputException(
+    public Matrix<double> Fit(Matrix<double> curves)
+    {
+        if (!curves.IsFinite())
+        {
+            throw new BadInputException(
                 "A curve holds a missing or infinite value, and splines need every value finite. "
                     + "Leave that stretch or channel out."
             );
+        }
+
+        return curves.Times(Fitter);
+    }
 
     /// <summary>
     /// [spline, position], by the recursion of Cox and de Boor.
@@ -90,33 +90,61 @@ internal sealed class SplineBasis
     public Matrix<double> At(double[] positions)
     {
         Matrix<double> values = CreateMatrix.Dense<double>(Count, positions.Length);
-        double Knot(int index) => Math.Clamp(index - 3, 0, Count - 3);
-        foreach ((int column, double position) in positions.Index())
+        for (int column = 0; column < positions.Length; column++)
         {
-            double x = (position - From) / KnotSpacing;
+            double x = (positions[column] - From) / KnotSpacing;
             int first = Math.Clamp((int)x, 0, Count - 4);
-            double[] active = [1, 0, 0, 0];
-            for (int degree = 1; degree <= 3; degree++)
-            {
-                double carried = 0;
-                for (int i = 0; i < degree; i++)
-                {
-                    double right = Knot(first + 4 + i);
-                    double left = Knot(first + 4 + i - degree);
-                    double share = active[i] / (right - left);
-                    active[i] = carried + ((right - x) * share);
-                    carried = (x - left) * share;
-                }
-
-                active[degree] = carried;
-            }
-
-            for (int i = 0; i < 4; i++)
+            double[] active = ActiveSplines(x, first);
+            for (int i = 0; i < active.Length; i++)
             {
                 values[first + i, column] = active[i];
             }
         }
 
         return values;
+    }
+
+    /// <summary>The values of the four splines from <paramref name="first"/> on; the others are zero there.</summary>
+    /// <param name="x">In knot spacings from the start of the range.</param>
+    private double[] ActiveSplines(double x, int first)
+    {
+        double[] active = [1, 0, 0, 0];
+        for (int degree = 1; degree <= 3; degree++)
+        {
+            double carried = 0;
+            for (int i = 0; i < degree; i++)
+            {
+                double right = Knot(first + 4 + i);
+                double left = Knot(first + 4 + i - degree);
+                double share = active[i] / (right - left);
+                active[i] = carried + ((right - x) * share);
+                carried = (x - left) * share;
+            }
+
+            active[degree] = carried;
+        }
+
+        return active;
+    }
+
+    // The knots at both ends are fourfold.
+    private double Knot(int index) => Math.Clamp(index - 3, 0, Count - 3);
+
+    // A product of two cubics has degree 6, which four Gauss-Legendre points integrate exactly.
+    private Matrix<double> IntegrateProducts()
+    {
+        var rule = new GaussLegendreRule(0, KnotSpacing, 4);
+        List<double> nodes = [];
+        for (int interval = 0; interval < Count - 3; interval++)
+        {
+            double start = From + (interval * KnotSpacing);
+            nodes.AddRange(rule.Abscissas.Select(x => start + x));
+        }
+
+        Matrix<double> atNodes = At([.. nodes]);
+        double[] weights = rule.Weights;
+        return atNodes
+            .MapIndexed((_, node, value) => value * weights[node % weights.Length])
+            .Times(atNodes.Transpose());
     }
 }

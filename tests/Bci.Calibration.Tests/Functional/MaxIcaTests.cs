@@ -106,8 +106,8 @@ public class MaxIcaTests
     ]
     public void Cross_OnesAndZeros_GivesThePapersPatterns(int kind, string pattern, int children)
     {
-        double[][] offspring = GeneSearch.Cross(
-            kind,
+        double[][] offspring = Crossover.Children(
+            (CrossoverKind)kind,
             [.. Enumerable.Repeat(1.0, 12)],
             new double[12],
             new Random(kind)

@@ -16,11 +16,14 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
 
     public static double[] Grid { get; } = [0, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000];
 
-    public (int Components, double Lambda) Best =>
-        Scores
-            .SelectMany((row, q) => row.Select((score, i) => (score, Choice: (q + 1, Lambdas[i]))))
-            .MinBy(cell => cell.score)
-            .Choice;
+    public (int Components, double Lambda) Best
+    {
+        get
+        {
+            double[] lowest = Scores.MinBy(row => row.Min())!;
+            return (Array.IndexOf(Scores, lowest) + 1, Lambdas[Array.IndexOf(lowest, lowest.Min())]);
+        }
+    }
 
     public string? Warning =>
         Best.Lambda == Lambdas[0] || Best.Lambda == Lambdas[^1]
@@ -37,27 +40,15 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
         CancellationToken cancellation = default
     )
     {
-        // q runs up to j0, the first local maximum of the differences between the eigenvalues (§5).
-        double[] values = pca.Fit(
-            coefficients,
-            0,
-            Math.Min(MostComponents + 1, coefficients.RowCount - 1),
-            shrink
-        ).Values;
-        double[] falls = [.. values.Zip(values.Skip(1), (a, b) => a - b)];
-        int most =
-            1
-            + Enumerable.Range(0, falls.Length).FirstOrDefault(j => j == falls.Length - 1 || falls[j] >= falls[j + 1]);
-        double[][] byLambda =
-        [
-            .. lambdas.Select(lambda =>
-            {
-                cancellation.ThrowIfCancellationRequested();
-                return Differences(pca, coefficients, lambda, most, shrink)
-                    .Select(difference => MeanSquare(Rescaled(difference), pca.Basis))
-                    .ToArray();
-            }),
-        ];
+        int most = ComponentLimit(pca, coefficients, shrink);
+        List<double[]> byLambda = [];
+        foreach (double lambda in lambdas)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            IEnumerable<Matrix<double>> differences = Differences(pca, coefficients, lambda, most, shrink);
+            byLambda.Add([.. differences.Select(difference => MeanSquare(Rescaled(difference), pca.Basis))]);
+        }
+
         return new BaselineValidation(lambdas, CreateMatrix.DenseOfRowArrays(byLambda).ToColumnArrays());
     }
 
@@ -75,36 +66,32 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
         Matrix<double> coordinates = coefficients.Times(pca.Basis.Root);
         Matrix<double> here = pca.Fit(coefficients, lambda, most, shrink).Vectors;
         Matrix<double> next = pca.Fit(coefficients, lambda + Increment, most, shrink).Vectors;
-        Matrix<double> Rebuilt(Matrix<double> vectors) => coordinates.Times(vectors).Times(vectors.Transpose());
-        return Enumerable
-            .Range(1, most)
-            .Select(q =>
-                (
-                    Rebuilt(here.SubMatrix(0, here.RowCount, 0, q)) - Rebuilt(next.SubMatrix(0, next.RowCount, 0, q))
-                ).Times(pca.Basis.InverseRoot)
-            );
+        for (int q = 1; q <= most; q++)
+        {
+            Matrix<double> difference = Rebuilt(coordinates, here, q) - Rebuilt(coordinates, next, q);
+            yield return difference.Times(pca.Basis.InverseRoot);
+        }
     }
 
     /// <summary>ê = (L⁻¹)ᵀ·e, as printed, where L·Lᵀ is the shrinkage covariance of E.</summary>
     public static Matrix<double> Rescaled(Matrix<double> difference)
     {
         Matrix<double> covariance = SmoothedPca.ShrunkCovariance(difference);
-        covariance.SetDiagonal(covariance.Diagonal() + ((1e-10 * covariance.Diagonal().Maximum()) + 1e-300));
+        double ridge = (1e-10 * covariance.Diagonal().Maximum()) + 1e-300;
+        covariance.SetDiagonal(covariance.Diagonal() + ridge);
         Matrix<double> factor = covariance.Cholesky().Factor;
         Matrix<double> rescaled = difference.Clone();
+
+        // Back substitution, for all curves at once.
         for (int k = factor.RowCount - 1; k >= 0; k--)
         {
+            Span<double> column = rescaled.ColumnSpan(k);
             for (int later = k + 1; later < factor.RowCount; later++)
             {
-                TensorPrimitives.MultiplyAdd<double>(
-                    rescaled.ColumnSpan(later),
-                    -factor.At(later, k),
-                    rescaled.ColumnSpan(k),
-                    rescaled.ColumnSpan(k)
-                );
+                TensorPrimitives.MultiplyAdd<double>(rescaled.ColumnSpan(later), -factor.At(later, k), column, column);
             }
 
-            TensorPrimitives.Divide(rescaled.ColumnSpan(k), factor.At(k, k), rescaled.ColumnSpan(k));
+            TensorPrimitives.Divide(column, factor.At(k, k), column);
         }
 
         return rescaled;
@@ -115,11 +102,37 @@ internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)
         coefficients.Times(basis.Gram).Inner(coefficients) / coefficients.RowCount;
 
     /// <summary>The penalties at which the score for q components is below both its neighbours.</summary>
-    public IEnumerable<double> LocalMinima(int components) =>
-        Lambdas.Where(
-            (_, i) =>
-                i > 0
-                && i < Lambdas.Length - 1
-                && Scores[components - 1][i] < Math.Min(Scores[components - 1][i - 1], Scores[components - 1][i + 1])
-        );
+    public IEnumerable<double> LocalMinima(int components)
+    {
+        double[] scores = Scores[components - 1];
+        for (int i = 1; i < Lambdas.Length - 1; i++)
+        {
+            if (scores[i] < Math.Min(scores[i - 1], scores[i + 1]))
+            {
+                yield return Lambdas[i];
+            }
+        }
+    }
+
+    /// <summary>j0, the first local maximum of the differences between the eigenvalues (§5).</summary>
+    private static int ComponentLimit(SmoothedPca pca, Matrix<double> coefficients, bool shrink)
+    {
+        int count = Math.Min(MostComponents + 1, coefficients.RowCount - 1);
+        double[] eigenvalues = pca.Fit(coefficients, 0, count, shrink).Values;
+        double[] gaps = [.. eigenvalues.Zip(eigenvalues.Skip(1), (a, b) => a - b)];
+        int peak = 0;
+        while (peak + 1 < gaps.Length && gaps[peak] < gaps[peak + 1])
+        {
+            peak++;
+        }
+
+        return peak + 1;
+    }
+
+    /// <summary>The curves' projections on the first few vectors.</summary>
+    private static Matrix<double> Rebuilt(Matrix<double> coordinates, Matrix<double> vectors, int count)
+    {
+        Matrix<double> leading = vectors.SubMatrix(0, vectors.RowCount, 0, count);
+        return coordinates.Times(leading).Times(leading.Transpose());
+    }
 }

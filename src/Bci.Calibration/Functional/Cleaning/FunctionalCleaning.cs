@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Bci.Calibration.Numerics;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
@@ -31,46 +30,41 @@ internal static class FunctionalCleaning
     )
     {
         int length = recording.SamplesIn(options.EpochSeconds);
-        (SmoothedPca pca, double lambda) = Prepare(recording, channels.Length, length, options);
-        var ica = new FunctionalIca(
-            pca,
-            new FunctionalIcaOptions(
-                options.Components ?? 1,
-                SubspaceMethod.Pfica,
-                Lambda: lambda,
-                Shrink: options.Shrink
-            )
+        Check(channels.Length, options);
+        SmoothedPca pca = CreatePca(length, recording.RateHz, options.EpochSeconds);
+        double lambda = options.Lambda ?? LambdaFor(pca, options.CutoffHz);
+        var settings = new FunctionalIcaOptions(
+            options.Components ?? 1,
+            SubspaceMethod.Pfica,
+            Lambda: lambda,
+            Shrink: options.Shrink
         );
+        var ica = new FunctionalIca(pca, settings);
         int[] starts = [.. Starts(recording, channels, length)];
-        double[] fade = [.. Enumerable.Range(0, length).Select(n => Math.Pow(double.SinPi((n + 0.5) / length), 2))];
-        double[] cover = new double[recording.Length];
-        Array.ForEach(starts, start =>
-            TensorPrimitives.Add<double>(cover.AsSpan(start, length), fade, cover.AsSpan(start, length))
-        );
+        var fade = new CrossFade(starts, length, recording.Length);
 
-        (double Size, Matrix<double> Epoch, Matrix<double> Weights)? largest = null;
+        EpochFit? largest = null;
         foreach ((int index, int start) in starts.Index())
         {
             context.Cancellation.ThrowIfCancellationRequested();
             context.Progress?.Report((double)index / starts.Length);
-            Matrix<double> epoch = recording.Epoch(start, length, channels)!.Transpose();
-            epoch = epoch.Minus([.. epoch.ToColumnArrays().Select(ArrayStatistics.MedianInplace)]).Transpose();
-            (Matrix<double> coordinates, Matrix<double> directions) = ica.Decompose(epoch);
-            Matrix<double> weights = coordinates.Times(directions);
-            Matrix<double> artifact = weights.Times(ica.Courses(directions));
-            largest = weights.Inner(weights) is var size && size <= largest?.Size ? largest : (size, epoch, weights);
+            EpochFit fit = FitEpoch(ica, recording.Epoch(start, length, channels)!);
+            if (largest is null || fit.Energy > largest.Energy)
+            {
+                largest = fit;
+            }
+
             for (int n = 0; n < length; n++)
             {
+                Span<float> sample = cleaned.AsSpan((start + n) * recording.Width, recording.Width);
                 for (int c = 0; c < channels.Length; c++)
                 {
-                    cleaned[((start + n) * recording.Width) + channels[c]] -= (float)(
-                        artifact.At(c, n) * fade[n] / cover[start + n]
-                    );
+                    sample[channels[c]] -= (float)fade.Weigh(fit.Artifact.At(c, n), start, n);
                 }
             }
         }
 
-        if (largest is not { } worst)
+        if (largest is null)
         {
             throw new BadInputException(
                 $"'{recording.Name}' has no {options.EpochSeconds} s without a gap or a missing value, "
@@ -78,98 +72,151 @@ internal static class FunctionalCleaning
             );
         }
 
-        BaselineValidation? validation = options.CrossValidate
-            ? BaselineValidation.Run(
+        BaselineValidation? validation = null;
+        if (options.CrossValidate)
+        {
+            Matrix<double> coefficients = pca.Basis.Fit(largest.Epoch);
+            validation = BaselineValidation.Run(
                 pca,
-                pca.Basis.Fit(worst.Epoch),
+                coefficients,
                 BaselineValidation.Grid,
                 options.Shrink,
                 context.Cancellation
-            )
-            : null;
-        string?[] warnings =
-        [
-            cover.Count(weight => weight == 0) is > 0 and var left
-                ? $"{left / recording.RateHz:0.##} s are left as they were: they hold missing values, "
-                    + "or lie in stretches shorter than an epoch."
-                : null,
-            channels.Length < 8
-                ? $"With {channels.Length} channels a component is little more than one of them, "
-                    + "so brain signal goes too. Functional ICA is meant for 8 or more."
-                : null,
-            validation?.Warning,
-        ];
-        return new Subtraction(
-            [.. worst.Weights.ToColumnArrays().Select((map, k) => new RemovedComponent(k + 1, "slow and strong", map))],
-            [.. warnings.OfType<string>()],
-            lambda,
-            validation
-        );
+            );
+        }
+
+        double[][] maps = largest.Weights.ToColumnArrays();
+        RemovedComponent[] removed = [.. maps.Select((map, k) => new RemovedComponent(k + 1, "slow and strong", map))];
+        List<string> warnings = Warnings(fade.UncoveredSamples / recording.RateHz, channels.Length, validation);
+        return new Subtraction(removed, warnings, lambda, validation);
     }
 
-    private static (SmoothedPca Pca, double Lambda) Prepare(
-        LoadedRecording recording,
-        int channels,
-        int length,
-        CleanOptions options
-    )
+    /// <param name="raw">[channel, sample].</param>
+    private static EpochFit FitEpoch(FunctionalIca ica, Matrix<double> raw)
     {
-        string? fault =
-            channels < FewestChannels
-                ? $"Functional ICA needs at least {FewestChannels} channels, and there are {channels}."
-            : options.EpochSeconds is not (>= 1 and <= 10)
-                ? $"An epoch of {options.EpochSeconds} s is out of range. Choose 1 to 10 s."
-            : options.Remove is not null
-                ? "Functional ICA finds new components in every epoch, so --remove cannot name them. "
-                    + "Use --components, or --method picard."
-            : options.Lambda is not (null or (>= 0 and < double.PositiveInfinity))
-                ? $"A lambda of {options.Lambda} is out of range. Choose a finite one of 0 or more."
-            : null;
-        var pca = new SmoothedPca(
-            fault is null
-                ? new SplineBasis(
-                    Math.Min((int)Math.Round(SplinesPerSecond * options.EpochSeconds), length / 2),
-                    length,
-                    0,
-                    (length - 1) / recording.RateHz
-                )
-                : throw new BadInputException(fault)
-        );
-        double highestHz = 0.5 / pca.Basis.KnotSpacing;
-        return (
-            pca,
-            options.Lambda
-                ?? (
-                    options.CutoffHz >= 0.1 && options.CutoffHz <= highestHz
-                        ? pca.LambdaFor(options.CutoffHz)
-                        : throw new BadInputException(
-                            $"A cutoff of {options.CutoffHz} Hz is out of range. "
-                                + $"Choose 0.1 to {Math.Floor(highestHz)} Hz; 3 is usual."
-                        )
-                )
-        );
+        double[] medians = [.. raw.ToRowArrays().Select(ArrayStatistics.MedianInplace)];
+        Matrix<double> epoch = raw.Transpose().Minus(medians).Transpose();
+        (Matrix<double> coordinates, Matrix<double> directions) = ica.Decompose(epoch);
+        Matrix<double> weights = coordinates.Times(directions);
+        return new EpochFit(epoch, weights, weights.Times(ica.Courses(directions)));
     }
 
-    // Within each run of finite samples; the last epoch of a run ends with it.
+    private static List<string> Warnings(double uncoveredSeconds, int channels, BaselineValidation? validation)
+    {
+        List<string> warnings = [];
+        if (uncoveredSeconds > 0)
+        {
+            warnings.Add(
+                $"{uncoveredSeconds:0.##} s are left as they were: they hold missing values, "
+                    + "or lie in stretches shorter than an epoch."
+            );
+        }
+
+        if (channels < 8)
+        {
+            warnings.Add(
+                $"With {channels} channels a component is little more than one of them, "
+                    + "so brain signal goes too. Functional ICA is meant for 8 or more."
+            );
+        }
+
+        if (validation?.Warning is { } warning)
+        {
+            warnings.Add(warning);
+        }
+
+        return warnings;
+    }
+
+    private static void Check(int channels, CleanOptions options)
+    {
+        if (channels < FewestChannels)
+        {
+            throw new BadInputException(
+                $"Functional ICA needs at least {FewestChannels} channels, and there are {channels}."
+            );
+        }
+
+        if (options.EpochSeconds is not (>= 1 and <= 10))
+        {
+            throw new BadInputException($"An epoch of {options.EpochSeconds} s is out of range. Choose 1 to 10 s.");
+        }
+
+        if (options.Remove is not null)
+        {
+            throw new BadInputException(
+                "Functional ICA finds new components in every epoch, so --remove cannot name them. "
+                    + "Use --components, or --method picard."
+            );
+        }
+
+        if (options.Lambda is not (null or (>= 0 and < double.PositiveInfinity)))
+        {
+            throw new BadInputException(
+                $"A lambda of {options.Lambda} is out of range. Choose a finite one of 0 or more."
+            );
+        }
+    }
+
+    private static SmoothedPca CreatePca(int length, double rateHz, double epochSeconds)
+    {
+        int splines = Math.Min((int)Math.Round(SplinesPerSecond * epochSeconds), length / 2);
+        return new SmoothedPca(new SplineBasis(splines, length, 0, (length - 1) / rateHz));
+    }
+
+    private static double LambdaFor(SmoothedPca pca, double cutoffHz)
+    {
+        double highestHz = 0.5 / pca.Basis.KnotSpacing;
+        if (!(cutoffHz >= 0.1 && cutoffHz <= highestHz))
+        {
+            throw new BadInputException(
+                $"A cutoff of {cutoffHz} Hz is out of range. Choose 0.1 to {Math.Floor(highestHz)} Hz; 3 is usual."
+            );
+        }
+
+        return pca.LambdaFor(cutoffHz);
+    }
+
+    // Epochs overlap by half within each run of finite samples, and the last epoch of a run ends with it.
     private static IEnumerable<int> Starts(LoadedRecording recording, int[] channels, int length)
+    {
+        int step = length / 2;
+        foreach ((int first, int end) in FiniteRuns(recording, channels).Where(run => run.End - run.Start >= length))
+        {
+            int last = end - length;
+            for (int start = first; start < last + step; start += step)
+            {
+                yield return Math.Min(start, last);
+            }
+        }
+    }
+
+    private static IEnumerable<(int Start, int End)> FiniteRuns(LoadedRecording recording, int[] channels)
     {
         foreach ((int first, int end) in recording.Stretches())
         {
-            for (int from = first, to = first; from < end; from = ++to)
+            int start = first;
+            for (int sample = first; sample < end; sample++)
             {
-                while (to < end && IsFinite(recording, to, channels))
+                if (!IsFinite(recording, sample, channels))
                 {
-                    to++;
-                }
-
-                for (int start = from; to - from >= length && start < to - length + (length / 2); start += length / 2)
-                {
-                    yield return Math.Min(start, to - length);
+                    yield return (start, sample);
+                    start = sample + 1;
                 }
             }
+
+            yield return (start, end);
         }
     }
 
     private static bool IsFinite(LoadedRecording recording, int sample, int[] channels) =>
         Array.TrueForAll(channels, channel => float.IsFinite(recording.Samples[(sample * recording.Width) + channel]));
+
+    /// <param name="Epoch">[channel, sample], without each channel's median.</param>
+    /// <param name="Weights">[channel, component].</param>
+    /// <param name="Artifact">[channel, sample].</param>
+    private sealed record EpochFit(Matrix<double> Epoch, Matrix<double> Weights, Matrix<double> Artifact)
+    {
+        public double Energy => Weights.Inner(Weights);
+    }
 }

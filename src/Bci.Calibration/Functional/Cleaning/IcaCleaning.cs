@@ -12,7 +12,7 @@ namespace Bci.Calibration.Functional;
 internal static class IcaCleaning
 {
     private const double FitAboveHz = 1;
-    private const double SameSource = 0.6;
+    private const double SameSourceCorrelation = 0.6;
 
     /// <param name="cleaned">[sample, channel]: a copy of the recording's samples, changed in place.</param>
     public static Subtraction Subtract(
@@ -24,140 +24,205 @@ internal static class IcaCleaning
     )
     {
         IIcaMethod method = IcaMethods.Find(options.Method);
-        IcaInput input =
-            channels.Length >= 2
-                ? IcaInput.Read(recording.ToRecording(), recording.NamesOf(channels), FitAboveHz, context.Cancellation)
-                : throw new BadInputException("ICA needs at least 2 channels to remove anything, and there is 1.");
-        IcaResult ica = method.Fit(input.Samples, channels.Length, options.Components, context);
-        int count = ica.Unmixing.GetLength(0);
-        if (options.Remove?.Where(number => number < 1 || number > count).ToArray() is [var unknown, ..])
+        if (channels.Length < 2)
         {
-            throw new BadInputException(
-                $"There is no component {unknown} to remove. "
-                    + $"Choose from 1 to {count}, as 'bci ica --high-pass 1' numbers them."
-            );
+            throw new BadInputException("ICA needs at least 2 channels to remove anything, and there is 1.");
         }
 
-        ComponentSummary[] summaries = ComponentSummary.Of(ica, input);
-        (string Name, double[] Values)[] references = options.Remove is null
-            ? References(recording, channels, context.Cancellation)
-            : [];
-        string? Reason(int k) =>
-            options.Remove is { } chosen
-                ? chosen.Contains(k + 1)
-                    ? "chosen"
-                    : null
-                : Resemblance(references, () =>
-                    Source(ica, k, input.Samples, channels.Length, [.. Enumerable.Range(0, channels.Length)])
-                ) ?? Diagnose(summaries[k], input.Channels);
-        RemovedComponent[] removed =
-        [
-            .. from k in Enumerable.Range(0, count)
-            let reason = Reason(k)
-            where reason is not null
-            select new RemovedComponent(k + 1, reason, summaries[k].Map),
-        ];
+        string[] names = recording.NamesOf(channels);
+        IcaInput input = IcaInput.Read(recording.ToRecording(), names, FitAboveHz, context.Cancellation);
+        IcaResult ica = method.Fit(input.Samples, channels.Length, options.Components, context);
+        List<RemovedComponent> removed = options.Remove is { } numbers
+            ? Chosen(ica, input, numbers)
+            : Artifacts(ica, input, References(recording, channels, context.Cancellation));
         foreach (RemovedComponent component in removed)
         {
             double[] source = Source(ica, component.Number - 1, recording.Samples, recording.Width, channels);
-            double[] map = [.. component.Map];
-            double mean = source.Where(double.IsFinite).Average();
-            for (int t = 0; t < source.Length; t++)
-            {
-                for (int c = 0; c < channels.Length && double.IsFinite(source[t]); c++)
-                {
-                    cleaned[(t * recording.Width) + channels[c]] -= (float)(map[c] * (source[t] - mean));
-                }
-            }
+            SubtractSource(source, [.. component.Map], cleaned, recording.Width, channels);
         }
 
-        string?[] warnings =
-        [
-            ica.Converged
-                ? null
-                : $"ICA had not converged after {ica.Iterations} iterations, "
-                    + "so a removed component may hold brain signal too. Try fewer --components.",
-            removed.Length > 0
-                ? null
-                : "No component looks like an artifact, so the signal is unchanged. "
-                    + "See them all with 'bci ica --high-pass 1 --report', and name some with --remove.",
-            input.Samples.Chunk(channels.Length).Count(sample => !TensorPrimitives.IsFiniteAll<float>(sample))
-                is > 0
-                    and var missing
-                ? $"{missing} samples with a missing value are left as they were."
-                : null,
-        ];
-        return new Subtraction(removed, [.. warnings.OfType<string>()]);
+        return new Subtraction(removed, Warnings(ica, input, removed.Count));
     }
 
     /// <summary>Names the artifact that a component's map and spectrum point to, if any.</summary>
     internal static string? Diagnose(ComponentSummary component, IReadOnlyList<string> channels)
     {
-        double[] Band(double lowHz, double highHz) =>
-            [
-                .. component.Density.Where(
-                    (_, bin) => (bin + 1) * component.BinHz >= lowHz && (bin + 1) * component.BinHz < highHz
-                ),
-            ];
-        double Share(double lowHz, double highHz) => Band(lowHz, highHz).Sum() / component.Density.Sum();
+        double Share(double lowHz, double highHz) => Band(component, lowHz, highHz).Sum() / component.Density.Sum();
+        double MeanDensity(double lowHz, double highHz) =>
+            Band(component, lowHz, highHz).DefaultIfEmpty(double.NaN).Average();
 
-        // Fp, AF and F7/F8 lie more than half way from the ears to the nose.
-        // Without positions, only the spikiness of blinks is left to go by.
-        bool eyelike = Montage.PositionOf(channels[TensorPrimitives.IndexOfMaxMagnitude<double>(component.Map)])
-            is { } peak
-            ? peak.Y > 0.55 && peak.Z < 0.45
-            : component.Kurtosis > 5;
-        return eyelike && Share(0, 5) > 0.6 ? "eye: slow and frontal"
-            : Math.Max(Share(48, 52.5), Share(58, 62.5)) > 0.5 ? "mains"
-            : Band(25, 45) is { Length: > 0 } fast
-            && fast.Average() > Band(7, 20).DefaultIfEmpty(double.NaN).Average()
-            && component.Kurtosis > 1
-                ? "muscle: bursts that grow with frequency"
-            : null;
+        if (IsEyeLike(component, channels) && Share(0, 5) > 0.6)
+        {
+            return "eye: slow and frontal";
+        }
+
+        if (Math.Max(Share(48, 52.5), Share(58, 62.5)) > 0.5)
+        {
+            return "mains";
+        }
+
+        if (MeanDensity(25, 45) > MeanDensity(7, 20) && component.Kurtosis > 1)
+        {
+            return "muscle: bursts that grow with frequency";
+        }
+
+        return null;
     }
 
-    private static string? Resemblance((string Name, double[] Values)[] references, Func<double[]> component)
+    private static IEnumerable<double> Band(ComponentSummary component, double lowHz, double highHz)
     {
-        double[] source = references.Length > 0 ? component() : [];
-        return references
-            .Select(reference =>
+        for (int bin = 0; bin < component.Density.Length; bin++)
+        {
+            double hz = (bin + 1) * component.BinHz;
+            if (hz >= lowHz && hz < highHz)
             {
-                int[] both =
-                [
-                    .. Enumerable.Range(0, source.Length).Where(t => double.IsFinite(source[t] + reference.Values[t])),
-                ];
-                double r = Scores.AbsoluteCorrelation(
-                    both.Select(t => source[t]),
-                    both.Select(t => reference.Values[t])
-                );
-                return r >= SameSource ? $"follows {reference.Name} (r = {r:F2})" : null;
-            })
-            .FirstOrDefault(reason => reason is not null);
+                yield return component.Density[bin];
+            }
+        }
     }
 
-    private static (string Name, double[] Values)[] References(
-        LoadedRecording recording,
-        int[] cleaned,
-        CancellationToken cancellation
-    ) =>
+    private static bool IsEyeLike(ComponentSummary component, IReadOnlyList<string> channels)
+    {
+        string strongest = channels[TensorPrimitives.IndexOfMaxMagnitude<double>(component.Map)];
+        if (Montage.PositionOf(strongest) is { } peak)
+        {
+            // Fp, AF and F7/F8 lie more than half way from the ears to the nose.
+            return peak.Y > 0.55 && peak.Z < 0.45;
+        }
+
+        // Without positions, only the high kurtosis of blinks is left to go by.
+        return component.Kurtosis > 5;
+    }
+
+    /// <param name="numbers">Counted from 1.</param>
+    private static List<RemovedComponent> Chosen(IcaResult ica, IcaInput input, IReadOnlyList<int> numbers)
+    {
+        int count = ica.Unmixing.GetLength(0);
+        foreach (int number in numbers)
+        {
+            if (number < 1 || number > count)
+            {
+                throw new BadInputException(
+                    $"There is no component {number} to remove. "
+                        + $"Choose from 1 to {count}, as 'bci ica --high-pass 1' numbers them."
+                );
+            }
+        }
+
+        ComponentSummary[] summaries = ComponentSummary.Of(ica, input);
+        return
         [
-            .. recording
-                .NamesOf(
-                    recording
-                        .Signal.IndicesOf(ChannelKind.Eog)
-                        .Concat(recording.Signal.IndicesOf(ChannelKind.Ecg))
-                        .Except(cleaned)
-                )
-                .Select(name =>
-                    (
-                        name,
-                        Array.ConvertAll(
-                            IcaInput.Read(recording.ToRecording(), [name], FitAboveHz, cancellation).Samples,
-                            value => (double)value
-                        )
-                    )
-                ),
+            .. numbers
+                .Distinct()
+                .Order()
+                .Select(number => new RemovedComponent(number, "chosen", summaries[number - 1].Map)),
         ];
+    }
+
+    private static List<RemovedComponent> Artifacts(IcaResult ica, IcaInput input, List<Reference> references)
+    {
+        ComponentSummary[] summaries = ComponentSummary.Of(ica, input);
+        int[] all = [.. Enumerable.Range(0, input.Channels.Length)];
+        List<RemovedComponent> artifacts = [];
+        for (int k = 0; k < summaries.Length; k++)
+        {
+            string? reason = null;
+            if (references.Count > 0)
+            {
+                reason = Resemblance(references, Source(ica, k, input.Samples, all.Length, all));
+            }
+
+            reason ??= Diagnose(summaries[k], input.Channels);
+            if (reason is not null)
+            {
+                artifacts.Add(new RemovedComponent(k + 1, reason, summaries[k].Map));
+            }
+        }
+
+        return artifacts;
+    }
+
+    /// <summary>Names the first reference that the source correlates with, if any.</summary>
+    private static string? Resemblance(List<Reference> references, double[] source)
+    {
+        foreach ((string name, float[] values) in references)
+        {
+            int[] both = [.. Enumerable.Range(0, source.Length).Where(t => double.IsFinite(source[t] + values[t]))];
+            double r = Scores.AbsoluteCorrelation(both.Select(t => source[t]), both.Select(t => (double)values[t]));
+            if (r >= SameSourceCorrelation)
+            {
+                return $"follows {name} (r = {r:F2})";
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The EOG and ECG channels that are not being cleaned, filtered as ICA's input is.</summary>
+    private static List<Reference> References(LoadedRecording recording, int[] cleaned, CancellationToken cancellation)
+    {
+        int[] channels =
+        [
+            .. recording.Signal.IndicesOf(ChannelKind.Eog),
+            .. recording.Signal.IndicesOf(ChannelKind.Ecg),
+        ];
+        List<Reference> references = [];
+        foreach (string name in recording.NamesOf(channels.Except(cleaned)))
+        {
+            IcaInput filtered = IcaInput.Read(recording.ToRecording(), [name], FitAboveHz, cancellation);
+            references.Add(new Reference(name, filtered.Samples));
+        }
+
+        return references;
+    }
+
+    // Only the source's changes around its mean are removed, so the channels keep their offsets.
+    private static void SubtractSource(double[] source, double[] map, float[] samples, int width, int[] channels)
+    {
+        double mean = source.Where(double.IsFinite).Average();
+        for (int t = 0; t < source.Length; t++)
+        {
+            if (!double.IsFinite(source[t]))
+            {
+                continue;
+            }
+
+            for (int c = 0; c < channels.Length; c++)
+            {
+                samples[(t * width) + channels[c]] -= (float)(map[c] * (source[t] - mean));
+            }
+        }
+    }
+
+    private static List<string> Warnings(IcaResult ica, IcaInput input, int removedCount)
+    {
+        List<string> warnings = [];
+        if (!ica.Converged)
+        {
+            warnings.Add(
+                $"ICA had not converged after {ica.Iterations} iterations, "
+                    + "so a removed component may hold brain signal too. Try fewer --components."
+            );
+        }
+
+        if (removedCount == 0)
+        {
+            warnings.Add(
+                "No component looks like an artifact, so the signal is unchanged. "
+                    + "See them all with 'bci ica --high-pass 1 --report', and name some with --remove."
+            );
+        }
+
+        int missing = input
+            .Samples.Chunk(input.Channels.Length)
+            .Count(sample => !TensorPrimitives.IsFiniteAll<float>(sample));
+        if (missing > 0)
+        {
+            warnings.Add($"{missing} samples with a missing value are left as they were.");
+        }
+
+        return warnings;
+    }
 
     private static double[] Source(IcaResult ica, int component, float[] samples, int width, int[] channels)
     {
@@ -172,4 +237,6 @@ internal static class IcaCleaning
 
         return source;
     }
+
+    private sealed record Reference(string Name, float[] Values);
 }

@@ -18,47 +18,44 @@ internal sealed record PowerChange(double[] FrequenciesHz, Matrix<double> Before
     {
         int length = before.SamplesIn(1);
         int windows = 0;
-        var periodogram = Periodogram.Between(
-            0,
-            Math.Min(HighestHz, before.RateHz / 2),
-            length,
-            before.RateHz,
-            hann: true
-        );
-        Matrix<double> first = CreateMatrix.Dense<double>(channels.Length, periodogram.FrequenciesHz.Length);
-        Matrix<double> second = first.Clone();
+        double highHz = Math.Min(HighestHz, before.RateHz / 2);
+        var periodogram = Periodogram.Between(0, highHz, length, before.RateHz, hann: true);
+        Matrix<double> sumBefore = CreateMatrix.Dense<double>(channels.Length, periodogram.FrequenciesHz.Length);
+        Matrix<double> sumAfter = sumBefore.Clone();
         foreach (int start in before.EpochStarts(length, length / 2))
         {
             cancellation.ThrowIfCancellationRequested();
-            if (
-                before.Epoch(start, length, channels) is { } original
-                && after.Epoch(start, length, channels) is { } cleaned
-            )
+            Matrix<double>? original = before.Epoch(start, length, channels);
+            Matrix<double>? cleaned = after.Epoch(start, length, channels);
+            if (original is not null && cleaned is not null)
             {
-                first = first + periodogram.Of(original);
-                second = second + periodogram.Of(cleaned);
-                windows = windows + 1;
+                sumBefore += periodogram.Of(original);
+                sumAfter += periodogram.Of(cleaned);
+                windows++;
             }
         }
 
-        return windows > 0
-            ? new PowerChange(
-                periodogram.FrequenciesHz,
-                first * (2 / before.RateHz / windows),
-                second * (2 / before.RateHz / windows)
-            )
-            : throw new BadInputException(
+        if (windows == 0)
+        {
+            throw new BadInputException(
                 $"'{before.Name}' has no whole second without a gap or a missing value, and cleaning needs at least 1."
             );
+        }
+
+        double toDensity = 2 / before.RateHz / windows;
+        return new PowerChange(periodogram.FrequenciesHz, sumBefore * toDensity, sumAfter * toDensity);
     }
 
     /// <summary>The share of a band's power that is gone, from one channel or from all together.</summary>
     public double Lost(double lowHz, double highHz, int? channel = null)
     {
-        double Power(Matrix<double> spectra) =>
-            (channel is { } row ? spectra.Row(row) : spectra.ColumnSums())
-                .Where((_, k) => FrequenciesHz[k] >= lowHz && FrequenciesHz[k] < highHz)
-                .Sum();
-        return Power(Before) is > 0 and var before ? 1 - (Power(After) / before) : 0;
+        double before = Power(Before, lowHz, highHz, channel);
+        return before > 0 ? 1 - (Power(After, lowHz, highHz, channel) / before) : 0;
+    }
+
+    private double Power(Matrix<double> spectra, double lowHz, double highHz, int? channel)
+    {
+        Vector<double> spectrum = channel is { } row ? spectra.Row(row) : spectra.ColumnSums();
+        return spectrum.Where((_, k) => FrequenciesHz[k] >= lowHz && FrequenciesHz[k] < highHz).Sum();
     }
 }

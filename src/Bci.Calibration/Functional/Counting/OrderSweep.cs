@@ -7,7 +7,7 @@ namespace Bci.Calibration.Functional;
 /// <summary>ICA of one block of channels with 2 components, then 3, and so on.</summary>
 internal sealed class OrderSweep
 {
-    // Beyond the true order FastICA chases noise and never settles, and more iterations change nothing.
+    // Beyond the true order FastICA fits noise and never converges, and more iterations change nothing.
     private static readonly FastIca QuickFastIca = new(Tolerance: 1e-4, MaxIterations: 40);
 
     private readonly Matrix<double> _channels;
@@ -17,7 +17,8 @@ internal sealed class OrderSweep
     public OrderSweep(Matrix<double> channels, string method)
     {
         _channels = channels;
-        _method = IcaMethods.Find(method);
+        IIcaMethod named = IcaMethods.Find(method);
+        _method = named is FastIca ? QuickFastIca : named;
         Rank = new WhitenedSignal(channels.Transpose().ToFloats(), channels.RowCount, 1).Rank;
     }
 
@@ -39,9 +40,8 @@ internal sealed class OrderSweep
     {
         List<double> worst = [];
         List<double> blocks = [];
-        foreach (
-            (Matrix<double> a, Matrix<double> b) in first.Sources(most, context).Zip(second.Sources(most, context))
-        )
+        var pairs = first.Sources(most, context).Zip(second.Sources(most, context));
+        foreach ((Matrix<double> a, Matrix<double> b) in pairs)
         {
             Matrix<double> correlations = Ranked(a).Transpose().Times(Ranked(b)).PointwiseAbs();
             worst.Add(correlations.EnumerateColumns().Min(column => column.Maximum()));
@@ -55,12 +55,20 @@ internal sealed class OrderSweep
     /// <summary>
     /// ICA_corr_y (§3.2.3): for each order from 2 on, the best absolute correlation of a component with a known source.
     /// </summary>
-    public double[] Follow(double[] known, int most, FitContext context) =>
-        [
-            .. Sources(most, context)
-                .Select(sources => sources.EnumerateColumns().Max(source => Scores.AbsoluteCorrelation(source, known))),
-        ];
+    public double[] Follow(double[] known, int most, FitContext context)
+    {
+        List<double> best = [];
+        foreach (Matrix<double> sources in Sources(most, context))
+        {
+            best.Add(sources.EnumerateColumns().Max(source => Scores.AbsoluteCorrelation(source, known)));
+        }
 
+        return [.. best];
+    }
+
+    /// <summary>
+    /// Replaces each column by its centred ranks at unit length, whose products are Spearman correlations.
+    /// </summary>
     private static Matrix<double> Ranked(Matrix<double> sources)
     {
         int[] all = [.. Enumerable.Range(0, sources.RowCount)];
@@ -91,7 +99,7 @@ internal sealed class OrderSweep
         {
             Matrix<double> leading = principal.SubMatrix(0, principal.RowCount, 0, order);
             var signal = new WhitenedSignal(leading.ToFloats(), order, order);
-            Separation separation = (_method is FastIca ? QuickFastIca : _method).Separate(signal, context);
+            Separation separation = _method.Separate(signal, context);
             yield return leading.Times(separation.Unmixing.Times(signal.Whitening).Transpose());
         }
     }

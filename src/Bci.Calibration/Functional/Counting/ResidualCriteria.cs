@@ -17,9 +17,9 @@ internal static class ResidualCriteria
         int channels = signal.ColumnCount;
         Matrix<double> scatter = signal.Centred().Scatter();
         Matrix<double> axes = Axes.OfSymmetric(scatter).Vectors;
-        Matrix<double> stepScatter = (
-            signal.SubMatrix(1, samples - 1, 0, channels) - signal.SubMatrix(0, samples - 1, 0, channels)
-        ).Scatter();
+        Matrix<double> differences =
+            signal.SubMatrix(1, samples - 1, 0, channels) - signal.SubMatrix(0, samples - 1, 0, channels);
+        Matrix<double> stepScatter = differences.Scatter();
         double floor = CurveMatrices.RankTolerance * scatter.Diagonal().Maximum();
         double[] durbinWatson = new double[most];
         double[] kmo = new double[most];
@@ -29,22 +29,30 @@ internal static class ResidualCriteria
             Matrix<double> projector = rest.Times(rest.Transpose());
             Matrix<double> residual = projector.Times(scatter).Times(projector);
             Matrix<double> steps = projector.Times(stepScatter).Times(projector);
-            durbinWatson[order - 1] = Enumerable
-                .Range(0, channels)
-                .Where(c => residual[c, c] > floor)
-                .Select(c => steps[c, c] / residual[c, c])
-                .DefaultIfEmpty(2)
-                .Average();
-
-            // The residual has lost q dimensions, so the partial correlations need a pseudo-inverse.
-            // (3.3) prints a sum under the root; it is a product.
-            Matrix<double> correlations = UnitDiagonal(residual, floor);
-            double plain = OffDiagonalSquares(correlations);
-            double partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
-            kmo[order - 1] = plain > 0 ? plain / (plain + partial) : 0.5;
+            durbinWatson[order - 1] = MeanDurbinWatson(residual, steps, floor);
+            kmo[order - 1] = Kmo(residual, floor);
         }
 
         return (durbinWatson, kmo);
+    }
+
+    // Over the channels that have a residual. Without any it is 2, as for white noise.
+    private static double MeanDurbinWatson(Matrix<double> residual, Matrix<double> steps, double floor) =>
+        Enumerable
+            .Range(0, residual.RowCount)
+            .Where(c => residual[c, c] > floor)
+            .Select(c => steps[c, c] / residual[c, c])
+            .DefaultIfEmpty(2)
+            .Average();
+
+    // The residual has lost q dimensions, so the partial correlations need a pseudo-inverse.
+    // (3.3) prints a sum under the root; it is a product.
+    private static double Kmo(Matrix<double> residual, double floor)
+    {
+        Matrix<double> correlations = UnitDiagonal(residual, floor);
+        double plain = OffDiagonalSquares(correlations);
+        double partial = OffDiagonalSquares(UnitDiagonal(correlations.Raised(-1), 0));
+        return plain > 0 ? plain / (plain + partial) : 0.5;
     }
 
     private static Matrix<double> UnitDiagonal(Matrix<double> matrix, double floor) =>

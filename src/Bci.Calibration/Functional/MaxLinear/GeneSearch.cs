@@ -3,13 +3,22 @@ using MathNet.Numerics.Distributions;
 namespace Bci.Calibration.Functional;
 
 /// <summary>One run of one of Guo's three optimisers. All get the same number of loss evaluations.</summary>
-/// <param name="goOn">Told the share of the work that is done; false ends the run with the best so far.</param>
-internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Random random, Func<double, bool> goOn)
+/// <param name="shouldContinue">
+/// Told the share of the work that is done;
+/// false ends the run with the best so far.
+/// </param>
+internal sealed class GeneSearch(
+    MaxLinearModel model,
+    SignalStart? start,
+    Random random,
+    Func<double, bool> shouldContinue
+)
 {
     public const int Population = 60;
     private const int MostStalls = 10_000;
     private const int ShortChromosome = 20;
     private const double ClassicalRate = 0.05;
+    private const double FirstErdRate = 0.2;
 
     /// <summary>
     /// The best loss after each generation, or after as many steps of annealing as a generation has members.
@@ -18,7 +27,7 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
 
     /// <summary>
     /// (3.1)–(3.3): the chance of being a parent is proportional to the worst loss less one's own;
-    /// even if all are equal.
+    /// uniform if all are equal.
     /// </summary>
     public static double[] Chances(double[] losses)
     {
@@ -27,95 +36,72 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
         return Array.ConvertAll(losses, loss => total > 0 ? (worst - loss) / total : 1.0 / losses.Length);
     }
 
-    /// <summary>
-    /// §3.2.3. Kinds 0 to 5: one-point, two-point, reduced surrogate, uniform, average, discrete.
-    /// The last two give one child.
-    /// </summary>
-    public static double[][] Cross(int kind, double[] mother, double[] father, Random random)
-    {
-        int count = mother.Length;
-        int cut = random.Next(count);
-        int second = kind == 1 ? random.Next(count) : count;
-        if (
-            kind == 2
-            && Enumerable.Range(0, count).Where(gene => mother[gene] != father[gene]).ToArray()
-                is { Length: > 0 } differing
-        )
-        {
-            cut = differing[random.Next(differing.Length)];
-        }
-
-        (cut, second) = (Math.Min(cut, second), Math.Max(cut, second));
-        double[] first = new double[count];
-        double[] other = new double[count];
-        for (int gene = 0; gene < count; gene++)
-        {
-            bool averaged = kind == 4 || (kind < 3 && (gene == cut || gene == second));
-            bool swapped = kind < 3 ? gene > cut && gene < second : kind != 4 && random.Next(2) == 0;
-            double mean = (mother[gene] + father[gene]) / 2;
-            (first[gene], other[gene]) =
-                averaged ? (mean, mean)
-                : swapped ? (father[gene], mother[gene])
-                : (mother[gene], father[gene]);
-        }
-
-        return kind < 4 ? [first, other] : [first];
-    }
-
     public double[] Run(MaxIcaOptimiser optimiser, int generations) =>
         optimiser == MaxIcaOptimiser.Annealing
             ? Anneal(generations)
             : Evolve(optimiser == MaxIcaOptimiser.Erd, generations);
 
+    // §3.2.4: the rate rises while the fit improves and falls when it stalls. The paper means it this way round.
+    private static double AdaptedRate(double rate, int stalls)
+    {
+        if (stalls == 0)
+        {
+            rate *= 1.1;
+        }
+        else if (stalls % 10 == 0)
+        {
+            rate *= 0.9;
+        }
+
+        return Math.Clamp(rate, 0.02, 0.3);
+    }
+
     private double[] Evolve(bool erd, int generations)
     {
         double[][] members = [.. Enumerable.Range(0, Population).Select(_ => FirstGenes())];
         double[] losses = Array.ConvertAll(members, model.Loss);
-        double rate = erd ? 0.2 : ClassicalRate;
-        for (
-            int generation = 0, stalls = 0;
-            generation < generations && stalls < MostStalls && goOn((double)generation / generations);
-            generation++
-        )
+        double rate = erd ? FirstErdRate : ClassicalRate;
+        int stalls = 0;
+        for (int generation = 0; generation < generations; generation++)
         {
-            double best = losses.Min();
-            var parents = new Categorical(
-                erd ? Chances(losses) : Array.ConvertAll(losses, loss => 1 / Math.Max(loss, 1e-30)),
-                random
-            );
-            int kind = erd ? random.Next(6) : 0;
-            List<double[]> next = [members[Array.IndexOf(losses, best)]];
-            while (next.Count < Population)
+            if (stalls >= MostStalls || !shouldContinue((double)generation / generations))
             {
-                next.AddRange(
-                    Cross(kind, members[parents.Sample()], members[parents.Sample()], random)
-                        .Take(Population - next.Count)
-                        .Select(child => Mutated(child, rate))
-                );
+                break;
             }
 
-            members = [.. next];
-            losses = [best, .. next.Skip(1).Select(model.Loss)];
+            double best = losses.Min();
+            members = Breed(members, losses, erd, rate);
+            losses = [best, .. members.Skip(1).Select(model.Loss)];
             History.Add(losses.Min());
-
-            // §3.2.4: the rate rises while the fit improves and falls when it stalls.
-            // The paper means it this way round.
             stalls = History[^1] < best ? 0 : stalls + 1;
-            rate = erd
-                ? Math.Clamp(
-                    rate
-                        * (
-                            stalls == 0 ? 1.1
-                            : stalls % 10 == 0 ? 0.9
-                            : 1
-                        ),
-                    0.02,
-                    0.3
-                )
-                : rate;
+            if (erd)
+            {
+                rate = AdaptedRate(rate, stalls);
+            }
         }
 
         return members[Array.IndexOf(losses, losses.Min())];
+    }
+
+    /// <summary>The next generation. Its first member is the best of this one, unchanged.</summary>
+    private double[][] Breed(double[][] members, double[] losses, bool erd, double mutationRate)
+    {
+        double[] chances = erd ? Chances(losses) : Array.ConvertAll(losses, loss => 1 / Math.Max(loss, 1e-30));
+        var parents = new Categorical(chances, random);
+        CrossoverKind kind = erd ? (CrossoverKind)random.Next(Crossover.KindCount) : CrossoverKind.OnePoint;
+        List<double[]> next = [members[Array.IndexOf(losses, losses.Min())]];
+        while (next.Count < Population)
+        {
+            double[] mother = members[parents.Sample()];
+            double[] father = members[parents.Sample()];
+            foreach (double[] child in Crossover.Children(kind, mother, father, random).Take(Population - next.Count))
+            {
+                MutateSome(child, mutationRate);
+                next.Add(child);
+            }
+        }
+
+        return [.. next];
     }
 
     // One gene changes in each step, while the temperature falls from 5 to 5e-4.
@@ -125,7 +111,11 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
         double[] best = [.. genes];
         double loss = model.Loss(genes);
         double lowest = loss;
-        for (int generation = 0; generation < generations && goOn((double)generation / generations); generation++)
+        for (
+            int generation = 0;
+            generation < generations && shouldContinue((double)generation / generations);
+            generation++
+        )
         {
             double temperature = 5 * Math.Pow(1e-4, (double)generation / generations);
             for (int step = 0; step < Population; step++)
@@ -134,11 +124,20 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
                 double before = genes[gene];
                 Mutate(genes, gene);
                 double tried = model.Loss(genes);
-                (loss, genes[gene]) =
-                    random.NextDouble() < Math.Exp((loss - tried) / temperature)
-                        ? (tried, genes[gene])
-                        : (loss, before);
-                (lowest, best) = loss < lowest ? (loss, [.. genes]) : (lowest, best);
+                if (random.NextDouble() < Math.Exp((loss - tried) / temperature))
+                {
+                    loss = tried;
+                }
+                else
+                {
+                    genes[gene] = before;
+                }
+
+                if (loss < lowest)
+                {
+                    lowest = loss;
+                    best = [.. genes];
+                }
             }
 
             History.Add(lowest);
@@ -154,15 +153,15 @@ internal sealed class GeneSearch(MaxLinearModel model, SignalStart? start, Rando
     // Each gene mutates with the given chance; the gaps between those that do are geometric. In a long chromosome the
     // chance is lowered so that as few genes change as in a short one, since a child with dozens of changes is never
     // better.
-    private double[] Mutated(double[] genes, double rate)
+    private void MutateSome(double[] genes, double rate)
     {
-        double scale = 1 / Math.Log(1 - (rate * Math.Min(1, (double)ShortChromosome / genes.Length)));
-        for (int gene = -1; (gene += 1 + (int)(scale * Math.Log(1 - random.NextDouble()))) < genes.Length; )
+        double chance = rate * Math.Min(1, (double)ShortChromosome / genes.Length);
+        double scale = 1 / Math.Log(1 - chance);
+        int NextGap() => (int)(scale * Math.Log(1 - random.NextDouble()));
+        for (int gene = NextGap(); gene < genes.Length; gene += 1 + NextGap())
         {
             Mutate(genes, gene);
         }
-
-        return genes;
     }
 
     // A normal step of the gene's range times 10^(−3u), so that coarse and fine steps are equally common.

@@ -6,74 +6,6 @@ using MathNet.Numerics.Statistics;
 
 namespace Bci.Calibration.Functional;
 
-public enum MaxIcaOptimiser
-{
-    /// <summary>Guo's genetic algorithm. ERD names its three operators, not event-related desynchronisation.</summary>
-    Erd,
-
-    /// <summary>The classical genetic algorithm.</summary>
-    Classical,
-
-    Annealing,
-}
-
-/// <summary>The values within which the fit searches.</summary>
-public sealed record MaxIcaRanges(
-    (double Low, double High) FrequencyHz,
-    (double Low, double High) Weight,
-    (double Low, double High) Offset
-)
-{
-    /// <summary>Starts from the signal's own spectrum and amplitudes, instead of anywhere within the ranges.</summary>
-    internal bool StartFromSignal { get; init; }
-}
-
-/// <param name="Components">Null takes those that hold 90% of the variance in PCA, from 2 to 5.</param>
-/// <param name="Sines">In each component.</param>
-/// <param name="TimeLimitSeconds">
-/// For each piece. A fit that it cuts short depends on the speed of the machine, and not on the seed alone.
-/// </param>
-/// <param name="Ranges">
-/// Null searches up to 30 Hz, with weights and offset scaled to the signal, and starts from its spectrum.
-/// </param>
-public sealed record MaxIcaOptions(
-    int? Components = null,
-    int Sines = 5,
-    MaxIcaOptimiser Optimiser = MaxIcaOptimiser.Erd,
-    int Generations = 500,
-    int Restarts = 8,
-    double TimeLimitSeconds = 4,
-    int PieceSamples = 500,
-    MaxIcaRanges? Ranges = null
-);
-
-/// <param name="Weights">[channel].</param>
-/// <param name="Course">[sample].</param>
-/// <param name="WinningShare">
-/// Of all values of all channels. A component that never wins is not determined by the data.
-/// </param>
-public sealed record MaxIcaComponent(
-    IReadOnlyList<double> FrequenciesHz,
-    IReadOnlyList<double> Weights,
-    IReadOnlyList<double> Course,
-    double WinningShare
-);
-
-/// <param name="Components">In the order that best matches the weights of the piece before.</param>
-/// <param name="Fitted">[channel][sample].</param>
-/// <param name="Explained">The share of the piece's variance, in sample.</param>
-/// <param name="History">The best restart's loss after each generation.</param>
-public sealed record MaxIcaPiece(
-    int FirstSample,
-    IReadOnlyList<MaxIcaComponent> Components,
-    IReadOnlyList<double[]> Fitted,
-    double RmsError,
-    double Explained,
-    IReadOnlyList<double> History,
-    double Seconds,
-    bool TimedOut
-);
-
 /// <summary>
 /// Splits signals into rhythms of which the strongest wins at each moment, instead of all adding up (Guo, Algorithm 3).
 /// </summary>
@@ -96,8 +28,8 @@ public static class MaxIca
         FitContext? context = null
     )
     {
-        options = options ?? new MaxIcaOptions();
-        context = context ?? new FitContext();
+        options ??= new MaxIcaOptions();
+        context ??= new FitContext();
         Matrix<double> signal = CurveMatrices.FromRows(channels);
         int length = Math.Min(options.PieceSamples, signal.ColumnCount);
         Check(signal, length, sampleRateHz, options);
@@ -106,24 +38,10 @@ public static class MaxIca
         List<MaxIcaPiece> pieces = [];
         for (int first = 0; first + length <= signal.ColumnCount; first += length)
         {
-            MaxIcaPiece piece = FitPiece(
-                [.. channels.Select(channel => channel[first..(first + length)])],
-                first,
-                sampleRateHz,
-                options,
-                context with
-                {
-                    Progress = progress.Part(pieces.Count),
-                }
-            );
-            IEnumerable<MaxIcaComponent> ordered = pieces is [.., var last]
-                ? Scores
-                    .Match(piece.Components.Count, (i, j) =>
-                        Scores.Cosine([.. last.Components[i].Weights], [.. piece.Components[j].Weights])
-                    )
-                    .Select(j => piece.Components[j])
-                : piece.Components.OrderByDescending(component => component.WinningShare);
-            pieces.Add(piece with { Components = [.. ordered] });
+            double[][] samples = [.. channels.Select(channel => channel[first..(first + length)])];
+            FitContext part = context with { Progress = progress.Part(pieces.Count) };
+            MaxIcaPiece piece = FitPiece(samples, first, sampleRateHz, options, part);
+            pieces.Add(piece with { Components = Ordered(piece.Components, pieces.LastOrDefault()) });
         }
 
         return pieces;
@@ -151,6 +69,19 @@ public static class MaxIca
         };
     }
 
+    /// <summary>Matches the components to those of the piece before. The first piece has its strongest first.</summary>
+    private static MaxIcaComponent[] Ordered(IReadOnlyList<MaxIcaComponent> components, MaxIcaPiece? previous)
+    {
+        if (previous is null)
+        {
+            return [.. components.OrderByDescending(component => component.WinningShare)];
+        }
+
+        double Similarity(int i, int j) =>
+            Scores.Cosine([.. previous.Components[i].Weights], [.. components[j].Weights]);
+        return [.. Scores.Match(components.Count, Similarity).Select(j => components[j])];
+    }
+
     private static MaxIcaPiece FitPiece(
         double[][] channels,
         int first,
@@ -165,38 +96,9 @@ public static class MaxIca
         SignalStart? start = ranges.StartFromSignal
             ? new(channels, rateHz, options.Components!.Value, options.Sines, ranges.FrequencyHz)
             : null;
-        int workers = Math.Min(Environment.ProcessorCount, options.Restarts);
-        int rounds = (options.Restarts + workers - 1) / workers;
-        var runs = new (double Loss, double[] Genes, List<double> History)[options.Restarts];
-        var progress = new SharedProgress(context.Progress, options.Restarts);
-        bool timedOut = false;
-        Cores.For(workers, worker =>
-        {
-            MaxLinearModel model = NewModel();
-            for (int restart = worker; restart < options.Restarts; restart += workers)
-            {
-                // Each round of restarts has its share of the time, so that the last is not starved.
-                double deadline = options.TimeLimitSeconds * ((restart / workers) + 1) / rounds;
-                IProgress<double> part = progress.Part(restart);
-                var search = new GeneSearch(
-                    model,
-                    start,
-                    new Random(unchecked((context.Seed * 7919) + (first * 31) + (restart * 104_729))),
-                    share =>
-                    {
-                        context.Cancellation.ThrowIfCancellationRequested();
-                        part.Report(share);
-                        return clock.Elapsed.TotalSeconds < deadline || !(timedOut = true);
-                    }
-                );
-                double[] genes = search.Run(options.Optimiser, options.Generations);
-                runs[restart] = (model.Loss(genes), genes, search.History);
-                part.Report(1);
-            }
-        });
-
-        (_, double[] best, List<double> history) = runs.MinBy(run => run.Loss);
-        (MaxIcaComponent[] components, double[][] fitted) = NewModel().Describe(best);
+        Restart[] restarts = RunRestarts(NewModel, start, first, options, clock, context);
+        Restart best = restarts.MinBy(restart => restart.Loss)!;
+        (MaxIcaComponent[] components, double[][] fitted) = NewModel().Describe(best.Genes);
         double error = channels.Zip(fitted, (data, fit) => MathNet.Numerics.Distance.MSE(data, fit)).Average();
         return new MaxIcaPiece(
             first,
@@ -204,51 +106,126 @@ public static class MaxIca
             fitted,
             Math.Sqrt(error),
             1 - (error / channels.Average(channel => channel.PopulationVariance())),
-            history,
+            best.History,
             clock.Elapsed.TotalSeconds,
-            timedOut
+            restarts.Any(restart => restart.TimedOut)
         );
+    }
+
+    /// <param name="newModel">Called once for each thread.</param>
+    /// <param name="first">The piece's first sample, which gives it seeds of its own.</param>
+    private static Restart[] RunRestarts(
+        Func<MaxLinearModel> newModel,
+        SignalStart? start,
+        int first,
+        MaxIcaOptions options,
+        Stopwatch clock,
+        FitContext context
+    )
+    {
+        int workers = Math.Min(Environment.ProcessorCount, options.Restarts);
+        int rounds = (options.Restarts + workers - 1) / workers;
+        var restarts = new Restart[options.Restarts];
+        var progress = new SharedProgress(context.Progress, options.Restarts);
+
+        Restart Run(MaxLinearModel model, int index)
+        {
+            // Each round of restarts has its share of the time, so that the last is not starved.
+            double deadline = options.TimeLimitSeconds * ((index / workers) + 1) / rounds;
+            IProgress<double> part = progress.Part(index);
+            bool timedOut = false;
+            bool ShouldContinue(double share)
+            {
+                context.Cancellation.ThrowIfCancellationRequested();
+                part.Report(share);
+                timedOut = clock.Elapsed.TotalSeconds >= deadline;
+                return !timedOut;
+            }
+
+            var random = new Random(unchecked((context.Seed * 7919) + (first * 31) + (index * 104_729)));
+            var search = new GeneSearch(model, start, random, ShouldContinue);
+            double[] genes = search.Run(options.Optimiser, options.Generations);
+            part.Report(1);
+            return new Restart(model.Loss(genes), genes, search.History, timedOut);
+        }
+
+        Cores.For(workers, worker =>
+        {
+            MaxLinearModel model = newModel();
+            for (int index = worker; index < restarts.Length; index += workers)
+            {
+                restarts[index] = Run(model, index);
+            }
+        });
+        return restarts;
     }
 
     private static int CountByPca(Matrix<double> signal)
     {
         double[] values = Axes.OfCentred(signal.Transpose().Centred()).Values;
-        return Math.Clamp(
-            1 + Enumerable.Range(1, values.Length).Count(kept => values[..kept].Sum() < 0.9 * values.Sum()),
-            2,
-            5
-        );
+        double wanted = 0.9 * values.Sum();
+        int tooFew = Enumerable.Range(1, values.Length).Count(kept => values[..kept].Sum() < wanted);
+        return Math.Clamp(tooFew + 1, 2, 5);
     }
 
     private static void Check(Matrix<double> signal, int length, double rateHz, MaxIcaOptions options)
     {
-        string? fault =
-            length is < FewestSamples or > 10_000
-                ? $"A piece of {length} samples is out of range. MaxICA needs {FewestSamples} to 10000."
-            : !signal.IsFinite()
-                ? "The signal holds a missing or infinite value, and MaxICA needs every value finite. "
-                    + "Choose another stretch, or other channels."
-            : signal.EnumerateRows().All(channel => channel.Maximum() == channel.Minimum())
-                ? "Every channel is flat, so there is nothing to fit. Check the choice of channels."
-            : options.Components is < 1 or > 12 || options.Sines is < 1 or > 50
-                ? "MaxICA fits 1 to 12 components of 1 to 50 sines, "
-                    + $"not {(object?)options.Components ?? "some"} of {options.Sines}."
-            : options.Generations < 1 || options.Restarts is < 1 or > 1000 || !(options.TimeLimitSeconds > 0)
-                ? "MaxICA needs at least 1 generation, 1 to 1000 restarts and a time limit above 0 s."
-            : !(rateHz > 0) ? $"A rate of {rateHz} Hz is impossible. Give one above 0."
-            : options.Ranges is { } r
-            && !(
-                r.FrequencyHz.Low >= 0
-                && r.FrequencyHz.Low < r.FrequencyHz.High
-                && r.FrequencyHz.High <= rateHz / 2
-                && r.Weight.Low < r.Weight.High
-                && r.Offset.Low <= r.Offset.High
-            )
-                ? $"Each range must run from low to high, and frequencies must lie within 0 to {rateHz / 2:G6} Hz."
-            : null;
-        if (fault is not null)
+        if (length is < FewestSamples or > 10_000)
         {
-            throw new BadInputException(fault);
+            throw new BadInputException(
+                $"A piece of {length} samples is out of range. MaxICA needs {FewestSamples} to 10000."
+            );
+        }
+
+        if (!signal.IsFinite())
+        {
+            throw new BadInputException(
+                "The signal holds a missing or infinite value, and MaxICA needs every value finite. "
+                    + "Choose another stretch, or other channels."
+            );
+        }
+
+        if (signal.EnumerateRows().All(channel => channel.Maximum() == channel.Minimum()))
+        {
+            throw new BadInputException(
+                "Every channel is flat, so there is nothing to fit. Check the choice of channels."
+            );
+        }
+
+        if (options.Components is < 1 or > 12 || options.Sines is < 1 or > 50)
+        {
+            throw new BadInputException(
+                "MaxICA fits 1 to 12 components of 1 to 50 sines, "
+                    + $"not {(object?)options.Components ?? "some"} of {options.Sines}."
+            );
+        }
+
+        if (options.Generations < 1 || options.Restarts is < 1 or > 1000 || options.TimeLimitSeconds is not > 0)
+        {
+            throw new BadInputException(
+                "MaxICA needs at least 1 generation, 1 to 1000 restarts and a time limit above 0 s."
+            );
+        }
+
+        if (rateHz is not > 0)
+        {
+            throw new BadInputException($"A rate of {rateHz} Hz is impossible. Give one above 0.");
+        }
+
+        if (options.Ranges is { } ranges && !AreValid(ranges, rateHz))
+        {
+            throw new BadInputException(
+                $"Each range must run from low to high, and frequencies must lie within 0 to {rateHz / 2:G6} Hz."
+            );
         }
     }
+
+    private static bool AreValid(MaxIcaRanges ranges, double rateHz)
+    {
+        (double lowHz, double highHz) = ranges.FrequencyHz;
+        bool frequenciesFit = lowHz >= 0 && lowHz < highHz && highHz <= rateHz / 2;
+        return frequenciesFit && ranges.Weight.Low < ranges.Weight.High && ranges.Offset.Low <= ranges.Offset.High;
+    }
+
+    private sealed record Restart(double Loss, double[] Genes, List<double> History, bool TimedOut);
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Bci.Calibration.Numerics;
@@ -21,7 +22,9 @@ internal sealed class MaxLinearModel
     private readonly int _padded;
     private readonly float[] _data;
     private readonly float[] _sources;
-    private readonly float[] _real;
+
+    // 1 for a sample and 0 for padding.
+    private readonly float[] _mask;
     private readonly double _stepSeconds;
 
     /// <param name="channels">[channel][sample].</param>
@@ -39,14 +42,14 @@ internal sealed class MaxLinearModel
         _samples = channels[0].Length;
         _stepSeconds = 1 / sampleRateHz;
         _padded = Wide.RoundUp(_samples);
-        _data =
-        [
-            .. channels.SelectMany(channel =>
-                channel.Select(value => (float)value).Concat(new float[_padded - _samples])
-            ),
-        ];
+        _data = new float[_channels * _padded];
+        for (int channel = 0; channel < _channels; channel++)
+        {
+            TensorPrimitives.ConvertTruncating<double, float>(channels[channel], _data.AsSpan(channel * _padded));
+        }
+
         _sources = new float[components * _padded];
-        _real = [.. Enumerable.Range(0, _padded).Select(n => n < _samples ? 1f : 0)];
+        _mask = [.. Enumerable.Range(0, _padded).Select(n => n < _samples ? 1f : 0)];
         (double, double, bool)[] pair =
         [
             (2 * Math.PI * ranges.FrequencyHz.Low, 2 * Math.PI * ranges.FrequencyHz.High, false),
@@ -72,7 +75,7 @@ internal sealed class MaxLinearModel
         Synthesise(genes);
         Span<Vector512<float>> sources = Wide.Of(_sources);
         Span<Vector512<float>> data = Wide.Of(_data);
-        Span<Vector512<float>> real = Wide.Of(_real);
+        Span<Vector512<float>> mask = Wide.Of(_mask);
         Span<Vector512<float>> weights = stackalloc Vector512<float>[_components];
         var offset = Vector512.Create((float)genes[^1]);
         double loss = 0;
@@ -80,19 +83,19 @@ internal sealed class MaxLinearModel
         {
             for (int k = 0; k < weights.Length; k++)
             {
-                weights[k] = Vector512.Create((float)genes[FirstWeight + (channel * _components) + k]);
+                weights[k] = Vector512.Create((float)Weight(genes, channel, k));
             }
 
             Vector512<float> squares = default;
-            for (int at = 0; at < real.Length; at++)
+            for (int at = 0; at < mask.Length; at++)
             {
                 Vector512<float> winner = weights[0] * sources[at];
                 for (int k = 1; k < weights.Length; k++)
                 {
-                    winner = Vector512.MaxNative(winner, weights[k] * sources[(k * real.Length) + at]);
+                    winner = Vector512.MaxNative(winner, weights[k] * sources[(k * mask.Length) + at]);
                 }
 
-                Vector512<float> error = (winner + offset - data[(channel * real.Length) + at]) * real[at];
+                Vector512<float> error = (winner + offset - data[(channel * mask.Length) + at]) * mask[at];
                 squares = Vector512.MultiplyAddEstimate(error, error, squares);
             }
 
@@ -106,44 +109,39 @@ internal sealed class MaxLinearModel
     public (MaxIcaComponent[] Components, double[][] Fitted) Describe(double[] genes)
     {
         Synthesise(genes);
-        int[] all = [.. Enumerable.Range(0, _components)];
         int[] wins = new int[_components];
-        double Term(int channel, int k, int n) =>
-            genes[FirstWeight + (channel * _components) + k] * _sources[(k * _padded) + n];
-        double[][] fitted =
-        [
-            .. Enumerable
-                .Range(0, _channels)
-                .Select(channel =>
-                    Enumerable
-                        .Range(0, _samples)
-                        .Select(n =>
-                        {
-                            int winner = all.MaxBy(k => Term(channel, k, n));
-                            wins[winner]++;
-                            return Term(channel, winner, n) + genes[^1];
-                        })
-                        .ToArray()
-                ),
-        ];
-        return (
-            [
-                .. all.Select(k => new MaxIcaComponent(
-                    [.. Enumerable.Range(k * _sines, _sines).Select(sine => genes[2 * sine] / (2 * Math.PI)).Order()],
-                    [
-                        .. Enumerable
-                            .Range(0, _channels)
-                            .Select(channel => genes[FirstWeight + (channel * _components) + k]),
-                    ],
-                    [.. _sources.Skip(k * _padded).Take(_samples).Select(value => (double)value)],
-                    (double)wins[k] / (_channels * _samples)
-                )),
-            ],
-            fitted
-        );
+        double[][] fitted = new double[_channels][];
+        for (int channel = 0; channel < _channels; channel++)
+        {
+            fitted[channel] = new double[_samples];
+            for (int n = 0; n < _samples; n++)
+            {
+                int winner = Enumerable.Range(0, _components).MaxBy(k => Term(genes, channel, k, n));
+                wins[winner]++;
+                fitted[channel][n] = Term(genes, channel, winner, n) + genes[^1];
+            }
+        }
+
+        MaxIcaComponent[] components = [.. wins.Select((count, k) => DescribeComponent(genes, k, count))];
+        return (components, fitted);
     }
 
-    // Each sine is computed for its first 16 samples and then turned on, 16 samples at a time.
+    private double Weight(double[] genes, int channel, int component) =>
+        genes[FirstWeight + (channel * _components) + component];
+
+    private double Term(double[] genes, int channel, int component, int sample) =>
+        Weight(genes, channel, component) * _sources[(component * _padded) + sample];
+
+    private MaxIcaComponent DescribeComponent(double[] genes, int component, int wins)
+    {
+        IEnumerable<int> sines = Enumerable.Range(component * _sines, _sines);
+        double[] frequenciesHz = [.. sines.Select(sine => genes[2 * sine] / (2 * Math.PI)).Order()];
+        double[] weights = [.. Enumerable.Range(0, _channels).Select(channel => Weight(genes, channel, component))];
+        double[] course = [.. _sources.Skip(component * _padded).Take(_samples).Select(value => (double)value)];
+        return new MaxIcaComponent(frequenciesHz, weights, course, (double)wins / (_channels * _samples));
+    }
+
+    // Each sine is computed for its first 16 samples and then advanced by a rotation, 16 samples at a time.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Synthesise(double[] genes)
     {
@@ -161,10 +159,9 @@ internal sealed class MaxLinearModel
             foreach (ref Vector512<float> source in Wide.Of(_sources.AsSpan(sine / _sines * _padded, _padded)))
             {
                 source += sin;
-                (sin, cos) = (
-                    Vector512.MultiplyAddEstimate(sin, c, cos * s),
-                    Vector512.MultiplyAddEstimate(cos, c, -(sin * s))
-                );
+                Vector512<float> nextSin = Vector512.MultiplyAddEstimate(sin, c, cos * s);
+                cos = Vector512.MultiplyAddEstimate(cos, c, -(sin * s));
+                sin = nextSin;
             }
         }
     }

@@ -32,51 +32,27 @@ internal sealed class SignalStart
     {
         int samples = channels[0].Length;
         int padded = (int)BitOperations.RoundUpToPowerOf2((uint)(2 * samples));
-        int[] bins =
-        [
-            .. Enumerable
-                .Range(0, (padded / 2) + 1)
-                .Where(bin => bin * rateHz / padded >= frequencyHz.Low && bin * rateHz / padded <= frequencyHz.High)
-                .DefaultIfEmpty(),
-        ];
-        Complex[][] spectra =
-        [
-            .. channels.Select(channel =>
+        double Hz(int bin) => bin * rateHz / padded;
+        bool IsInRange(int bin) => Hz(bin) >= frequencyHz.Low && Hz(bin) <= frequencyHz.High;
+        int[] bins = [.. Enumerable.Range(0, (padded / 2) + 1).Where(IsInRange).DefaultIfEmpty()];
+        _sines = new (double, double)[channels.Length][];
+        _cumulativePower = new double[channels.Length][];
+        for (int channel = 0; channel < channels.Length; channel++)
+        {
+            Complex[] spectrum = Spectrum(channels[channel], padded);
+            _sines[channel] = new (double, double)[bins.Length];
+            _cumulativePower[channel] = new double[bins.Length];
+            double total = 0;
+            foreach ((int i, int bin) in bins.Index())
             {
-                double mean = channel.Mean();
-                Complex[] spectrum =
-                [
-                    .. channel.Select(value => (Complex)(value - mean)),
-                    .. new Complex[padded - samples],
-                ];
-                Fourier.Forward(spectrum, FourierOptions.Matlab);
-                return spectrum;
-            }),
-        ];
+                // The transform gives a cosine's phase at the first sample; a gene is a sine's phase in the middle.
+                double phase = spectrum[bin].Phase + (2.5 * Math.PI) + (Math.PI * bin * (samples - 1) / padded);
+                _sines[channel][i] = (2 * Math.PI * bin * rateHz / padded, phase % (2 * Math.PI));
+                total += Math.Pow(spectrum[bin].Magnitude, 2) + 1e-30;
+                _cumulativePower[channel][i] = total;
+            }
+        }
 
-        // The transform gives a cosine's phase at the first sample;
-        // a gene is a sine's phase in the middle of the piece.
-        _sines =
-        [
-            .. spectra.Select(spectrum =>
-                bins.Select(bin =>
-                        (
-                            2 * Math.PI * bin * rateHz / padded,
-                            (spectrum[bin].Phase + (2.5 * Math.PI) + (Math.PI * bin * (samples - 1) / padded))
-                                % (2 * Math.PI)
-                        )
-                    )
-                    .ToArray()
-            ),
-        ];
-        _cumulativePower =
-        [
-            .. spectra.Select(spectrum =>
-            {
-                double total = 0;
-                return Array.ConvertAll(bins, bin => total += Math.Pow(spectrum[bin].Magnitude, 2) + 1e-30);
-            }),
-        ];
         _deviations = [.. channels.Select(channel => channel.PopulationStandardDeviation())];
         _mean = channels.Average(channel => channel.Mean());
         _components = components;
@@ -91,20 +67,34 @@ internal sealed class SignalStart
             int channel = random.Next(_sines.Length);
             for (int sine = 0; sine < _sinesEach; sine++)
             {
-                (double alpha, double beta) = _sines[channel][
-                    Categorical.SampleWithCumulativeDistribution(random, _cumulativePower[channel])
-                ];
+                int drawn = Categorical.SampleWithCumulativeDistribution(random, _cumulativePower[channel]);
+                (double alpha, double beta) = _sines[channel][drawn];
                 genes.AddRange([alpha, beta]);
             }
         }
 
         double share = 0.2 + (0.6 * random.NextDouble());
-        genes.AddRange(
-            _deviations.SelectMany(deviation =>
-                Enumerable.Repeat(share * deviation / Math.Sqrt(_sinesEach / 2.0), _components)
-            )
-        );
+        foreach (double deviation in _deviations)
+        {
+            double weight = share * deviation / Math.Sqrt(_sinesEach / 2.0);
+            genes.AddRange(Enumerable.Repeat(weight, _components));
+        }
+
         genes.Add(_mean - (share * _deviations.Average() * random.NextDouble()));
         return [.. genes.Zip(ranges, (gene, range) => Math.Clamp(gene, range.Low, range.High))];
+    }
+
+    /// <summary>Of the channel without its mean, padded with zeros.</summary>
+    private static Complex[] Spectrum(double[] channel, int length)
+    {
+        double mean = channel.Mean();
+        var spectrum = new Complex[length];
+        for (int n = 0; n < channel.Length; n++)
+        {
+            spectrum[n] = channel[n] - mean;
+        }
+
+        Fourier.Forward(spectrum, FourierOptions.Matlab);
+        return spectrum;
     }
 }

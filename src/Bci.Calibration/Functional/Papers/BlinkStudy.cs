@@ -11,9 +11,7 @@ internal sealed class BlinkStudy
     private const int Channels = 64;
 
     private static readonly double[] Times = Simulated.Times(3000, 1000);
-    private static readonly double[] Bumps = Array.ConvertAll(Times, t =>
-        Enumerable.Range(0, 3).Sum(blink => Math.Exp(-0.5 * Math.Pow((t - 0.6 - (0.9 * blink)) / 0.08, 2)))
-    );
+    private static readonly double[] Bumps = Array.ConvertAll(Times, BlinksAt);
 
     private readonly Matrix<double> _blink = CreateMatrix.Dense(Channels, Times.Length, (c, n) =>
         100 * Math.Exp(-c / 8.0) * Bumps[n]
@@ -41,14 +39,21 @@ internal sealed class BlinkStudy
             ("lambda 0", 0, 1, false),
             ("lambda 3, 2 components", 3, 2, false),
         ];
-        (double Kept, double Left)[][] results = Simulated.Runs(runs, context, seed =>
+        (double Kept, double Left)[] Run(int seed)
         {
             Matrix<double> epoch = study.Record(seed);
-            return cases
-                .Select(design => study.Clean(epoch, design.Lambda, design.Components, design.Shrink))
-                .Select(result => (result.RhythmKept, result.BlinkLeft))
-                .ToArray();
-        });
+            var cleaned = cases.Select(design => study.Clean(epoch, design.Lambda, design.Components, design.Shrink));
+            return [.. cleaned.Select(result => (result.RhythmKept, result.BlinkLeft))];
+        }
+
+        (double Kept, double Left)[][] results = Simulated.Runs(runs, context, Run);
+        List<Figure> figures = [];
+        for (int d = 0; d < cases.Length; d++)
+        {
+            figures.Add(new($"rhythm kept, {cases[d].Name}", results.Average(run => run[d].Kept)));
+            figures.Add(new($"blink left, {cases[d].Name}", results.Average(run => run[d].Left)));
+        }
+
         Matrix<double> example = study.Record(context.Seed);
         var validation = BaselineValidation.Run(
             study.Pca,
@@ -57,32 +62,17 @@ internal sealed class BlinkStudy
             shrink: true,
             context.Cancellation
         );
+        figures.Add(
+            new("lambda by baseline cross-validation", validation.Best.Lambda, "0.3 to 1e8, in no stated unit")
+        );
+        double[] before = [.. example.Row(4)];
+        double[] after = [.. study.Clean(example, lambda: 3, components: 1, shrink: false).Cleaned.Row(4)];
         return new Reproduction(
             "Bi-smoothed functional ICA (Vidal)",
             $"{runs} epochs with planted blinks and a 10 Hz rhythm; 230 splines, 1 component unless said. "
                 + "The paper's EEG has no ground truth.",
-            [
-                .. cases.SelectMany(
-                    (design, d) =>
-                        new Figure[]
-                        {
-                            new($"rhythm kept, {design.Name}", results.Average(run => run[d].Kept)),
-                            new($"blink left, {design.Name}", results.Average(run => run[d].Left)),
-                        }
-                ),
-                new("lambda by baseline cross-validation", validation.Best.Lambda, "0.3 to 1e8, in no stated unit"),
-            ],
-            [
-                new(
-                    "Channel 5",
-                    "Seconds",
-                    "µV",
-                    [
-                        ("before", Times, [.. example.Row(4)]),
-                        ("after", Times, [.. study.Clean(example, 3, 1, false).Cleaned.Row(4)]),
-                    ]
-                ),
-            ]
+            figures,
+            [new("Channel 5", "Seconds", "µV", [("before", Times, before), ("after", Times, after)])]
         );
     }
 
@@ -113,15 +103,16 @@ internal sealed class BlinkStudy
         Matrix<double> courses = ica.Courses(directions);
         Matrix<double> cleaned = epoch - epoch.Times(weighing).Times(courses);
         Matrix<double> left = _blink - _blink.Times(weighing).Times(courses);
-        double Rhythm(Matrix<double> signal) =>
-            Math.Pow(
-                signal
-                    .Times(_regressors)
-                    .Times(_regressors.Scatter().Inverse())
-                    .SubMatrix(0, Channels, 0, 2)
-                    .FrobeniusNorm(),
-                2
-            );
-        return (Rhythm(cleaned) / Rhythm(epoch), left.Inner(left) / _blink.Inner(_blink), cleaned);
+        return (RhythmPower(cleaned) / RhythmPower(epoch), left.Inner(left) / _blink.Inner(_blink), cleaned);
+    }
+
+    private static double BlinksAt(double seconds) =>
+        Enumerable.Range(0, 3).Sum(blink => Math.Exp(-0.5 * Math.Pow((seconds - 0.6 - (0.9 * blink)) / 0.08, 2)));
+
+    /// <summary>The squared least-squares amplitudes of the 10 Hz sine and cosine, summed over the channels.</summary>
+    private double RhythmPower(Matrix<double> signal)
+    {
+        Matrix<double> amplitudes = signal.Times(_regressors).Times(_regressors.Scatter().Inverse());
+        return Math.Pow(amplitudes.SubMatrix(0, Channels, 0, 2).FrobeniusNorm(), 2);
     }
 }

@@ -20,6 +20,7 @@ internal sealed record MaxIcaStudy(
 )
 {
     private const double RateHz = 999 / 50.0;
+    private const int Restarts = 8;
 
     public static MaxIcaStudy Introduction { get; } =
         new(
@@ -80,95 +81,70 @@ internal sealed record MaxIcaStudy(
 
     public static double[] Times { get; } = Simulated.Times(1000, RateHz);
 
-    public double[][] Truth => [.. Sources.Select(source => Times.Select(source).ToArray())];
+    public double[][] Truth => [.. Sources.Select(source => Array.ConvertAll(Times, source.Invoke))];
 
     public static Reproduction Simulate(int runs, FitContext context)
     {
         MaxIcaOptimiser[] optimisers = Enum.GetValues<MaxIcaOptimiser>();
-        bool Passes(MaxIcaOptimiser optimiser, int seed, int restarts) =>
-            Introduction.Fit(optimiser, seed, restarts, context.Cancellation) is { Piece.RmsError: <= 0.22 } fit
-            && fit.Correlations.Min() >= 0.98;
-        List<Figure> figures =
-        [
-            .. optimisers.SelectMany(optimiser =>
-                new Figure[]
-                {
-                    new(
-                        $"§1.1, {optimiser}: share recovered with 8 restarts",
-                        Simulated
-                            .Runs(runs, context, seed => Passes(optimiser, seed, 8))
-                            .Average(pass => pass ? 1.0 : 0)
-                    ),
-                    new(
-                        $"§1.1, {optimiser}: the same in single runs",
-                        Simulated
-                            .Runs(8 * runs, context, seed => Passes(optimiser, seed, 1))
-                            .Average(pass => pass ? 1.0 : 0),
-                        optimiser == MaxIcaOptimiser.Erd ? "best, by eye" : ""
-                    ),
-                }
-            ),
-        ];
-        figures.Add(
-            new("§1.1, FastICA: worst |r| with a source", Introduction.FastIca(context.Seed).Min(), "fails, by eye")
-        );
-        figures.AddRange(
-            optimisers.Select(optimiser => new Figure(
-                $"§4.1, {optimiser}: RMS error, where the noise is 0.59",
-                FiveComponents.Fit(optimiser, context.Seed, 8, context.Cancellation).Piece.RmsError
-            ))
-        );
-        figures.AddRange(
-            new[] { Added, Added with { Name = "§4.2 noisy", NoiseDeviation = 0.8 }, Squared }.Select(
-                study => new Figure(
-                    $"{study.Name}, Erd: worst |r| with a source",
-                    study.Fit(MaxIcaOptimiser.Erd, context.Seed, 8, context.Cancellation).Correlations.Min(),
-                    study == Squared ? "misses one" : ""
-                )
-            )
-        );
+        (MaxIcaPiece Piece, double[] Correlations) FitOnce(MaxIcaStudy study, MaxIcaOptimiser optimiser) =>
+            study.Fit(optimiser, context.Seed, Restarts, context.Cancellation);
+
+        List<Figure> figures = [];
+        foreach (MaxIcaOptimiser optimiser in optimisers)
+        {
+            double withRestarts = RecoveredShare(optimiser, runs, Restarts, context);
+            double single = RecoveredShare(optimiser, Restarts * runs, restarts: 1, context);
+            string paper = optimiser == MaxIcaOptimiser.Erd ? "best, by eye" : "";
+            figures.Add(new($"§1.1, {optimiser}: share recovered with {Restarts} restarts", withRestarts));
+            figures.Add(new($"§1.1, {optimiser}: the same in single runs", single, paper));
+        }
+
+        double fastIca = Introduction.FastIca(context.Seed).Min();
+        figures.Add(new("§1.1, FastICA: worst |r| with a source", fastIca, "fails, by eye"));
+        foreach (MaxIcaOptimiser optimiser in optimisers)
+        {
+            double error = FitOnce(FiveComponents, optimiser).Piece.RmsError;
+            figures.Add(new($"§4.1, {optimiser}: RMS error, where the noise is 0.59", error));
+        }
+
+        MaxIcaStudy[] linearStudies = [Added, Added with { Name = "§4.2 noisy", NoiseDeviation = 0.8 }, Squared];
+        foreach (MaxIcaStudy study in linearStudies)
+        {
+            double worst = FitOnce(study, MaxIcaOptimiser.Erd).Correlations.Min();
+            figures.Add(
+                new($"{study.Name}, Erd: worst |r| with a source", worst, study == Squared ? "misses one" : "")
+            );
+        }
+
+        double[] data = Introduction.Record(context.Seed)[0];
+        double[] fit = FitOnce(Introduction, MaxIcaOptimiser.Erd).Piece.Fitted[0];
         return new Reproduction(
             "MaxICA (Guo)",
             $"{runs} data sets of §1.1, where recovered means an RMS error of 0.22 at most and |r| of 0.98 "
                 + "with both sources; one of each other example.",
             figures,
-            [
-                new(
-                    "§1.1, channel 1",
-                    "t",
-                    "",
-                    [
-                        ("data", Times, Introduction.Record(context.Seed)[0]),
-                        (
-                            "fit",
-                            Times,
-                            Introduction.Fit(MaxIcaOptimiser.Erd, context.Seed, 8, context.Cancellation).Piece.Fitted[0]
-                        ),
-                    ]
-                ),
-            ]
+            [new("§1.1, channel 1", "t", "", [("data", Times, data), ("fit", Times, fit)])]
         );
     }
 
+    /// <returns>[channel][sample].</returns>
     public double[][] Record(int seed)
     {
         var random = new Random(seed);
-        return
-        [
-            .. Weights.Select(row =>
-                Times
-                    .Select(t => row.Zip(Sources, (weight, source) => weight * source(t)))
-                    .Select(terms => (Linear ? terms.Sum() : terms.Max()) + random.Noise(NoiseDeviation))
-                    .ToArray()
-            ),
-        ];
+        List<double[]> channels = [];
+        foreach (double[] weights in Weights)
+        {
+            channels.Add(Array.ConvertAll(Times, t => Mixture(weights, t) + random.Noise(NoiseDeviation)));
+        }
+
+        return [.. channels];
     }
 
     /// <returns>The fit, and each source's |r| with the component matched to it.</returns>
     public (MaxIcaPiece Piece, double[] Correlations) Fit(
         MaxIcaOptimiser optimiser,
         int seed,
-        int restarts = 8,
+        int restarts = Restarts,
         CancellationToken cancellation = default
     )
     {
@@ -186,14 +162,8 @@ internal sealed record MaxIcaStudy(
             ranges
         );
         MaxIcaPiece piece = MaxIca.Fit(Record(seed), RateHz, options, new FitContext(seed, null, cancellation))[0];
-        return (
-            piece,
-            Scores.Matched(
-                Truth,
-                [.. piece.Components.Select(component => component.Course.ToArray())],
-                Scores.AbsoluteCorrelation
-            )
-        );
+        double[][] courses = [.. piece.Components.Select(component => component.Course.ToArray())];
+        return (piece, Scores.Matched(Truth, courses, Scores.AbsoluteCorrelation));
     }
 
     public double[] FastIca(int seed)
@@ -214,4 +184,26 @@ internal sealed record MaxIcaStudy(
 
     private static Func<double, double> Pair(double alpha, double beta, double secondAlpha, double secondBeta) =>
         t => Math.Sin((alpha * t) + beta) + Math.Sin((secondAlpha * t) + secondBeta);
+
+    private static double RecoveredShare(MaxIcaOptimiser optimiser, int runs, int restarts, FitContext context)
+    {
+        bool Recovers(int seed)
+        {
+            (MaxIcaPiece piece, double[] correlations) = Introduction.Fit(
+                optimiser,
+                seed,
+                restarts,
+                context.Cancellation
+            );
+            return piece.RmsError <= 0.22 && correlations.Min() >= 0.98;
+        }
+
+        return Simulated.Runs(runs, context, Recovers).Average(recovered => recovered ? 1.0 : 0);
+    }
+
+    private double Mixture(double[] weights, double t)
+    {
+        IEnumerable<double> terms = weights.Zip(Sources, (weight, source) => weight * source(t));
+        return Linear ? terms.Sum() : terms.Max();
+    }
 }

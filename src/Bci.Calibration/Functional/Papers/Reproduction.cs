@@ -30,15 +30,16 @@ internal static class Simulated
         [.. Enumerable.Range(0, samples).Select(n => n / rateHz)];
 
     /// <summary>Runs with the seeds that follow the context's, and reports the progress.</summary>
-    public static T[] Runs<T>(int count, FitContext context, Func<int, T> run) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(i =>
-                {
-                    context.Cancellation.ThrowIfCancellationRequested();
-                    context.Progress?.Report((double)i / count);
-                    return run(context.Seed + i);
-                }),
-        ];
+    public static T[] Runs<T>(int count, FitContext context, Func<int, T> run)
+    {
+        var results = new T[count];
+        for (int i = 0; i < count; i++)
+        {
+            context.Cancellation.ThrowIfCancellationRequested();
+            context.Progress?.Report((double)i / count);
+            results[i] = run(context.Seed + i);
+        }
+
+        return results;
+    }
 }

@@ -23,19 +23,19 @@ internal static class SpectraStudy
     public static double[][] Windows(int seed)
     {
         var random = new Random(seed);
-        return
-        [
-            .. Enumerable
-                .Range(0, 200)
-                .Select(w =>
-                {
-                    double hz = 9.5 + random.NextDouble();
-                    double phase = 2 * random.NextDouble();
-                    return Array.ConvertAll(Simulated.Times(500, 250), t =>
-                        ((w % 2 == 0 ? 1 : 0.5) * double.SinPi((2 * hz * t) + phase)) + random.Noise()
-                    );
-                }),
-        ];
+        double[] times = Simulated.Times(500, 250);
+        double[][] windows = new double[200][];
+        for (int w = 0; w < windows.Length; w++)
+        {
+            double amplitude = w % 2 == 0 ? 1 : 0.5;
+            double hz = 9.5 + random.NextDouble();
+            double phase = 2 * random.NextDouble();
+            windows[w] = Array.ConvertAll(times, t =>
+                (amplitude * double.SinPi((2 * hz * t) + phase)) + random.Noise()
+            );
+        }
+
+        return windows;
     }
 
     /// <summary>Two scores and LDA, fitted on the first half of the windows and scored on the second.</summary>
@@ -50,16 +50,14 @@ internal static class SpectraStudy
             new FitContext()
         );
         float[] probabilities = new float[2];
-        return (
-            Enumerable
-                .Range(100, 100)
-                .Average(w =>
-                {
-                    lda.Predict(features[w], probabilities);
-                    return probabilities[w % 2] > 0.5 ? 1.0 : 0;
-                }),
-            scores[100..]
-        );
+        int right = 0;
+        for (int w = 100; w < 200; w++)
+        {
+            lda.Predict(features[w], probabilities);
+            right += probabilities[w % 2] > 0.5 ? 1 : 0;
+        }
+
+        return (right / 100.0, scores[100..]);
     }
 
     public static Reproduction Simulate(int runs, FitContext context)
@@ -95,32 +93,8 @@ internal static class SpectraStudy
         try
         {
             using ZipArchive? zip = Directory.Exists(path) ? null : ZipFile.OpenRead(path);
-            (string Name, Func<Stream> Open)[] files = zip is null
-                ?
-                [
-                    .. Directory
-                        .EnumerateFiles(path, "*", SearchOption.AllDirectories)
-                        .Select(file =>
-                            (Path.GetFileName(file).ToUpperInvariant(), (Func<Stream>)(() => File.OpenRead(file)))
-                        ),
-                ]
-                : [.. zip.Entries.Select(entry => (entry.Name.ToUpperInvariant(), (Func<Stream>)entry.Open))];
-            return
-            [
-                .. FileLetters.Select(letter =>
-                    Enumerable
-                        .Range(1, 100)
-                        .Select(number => $"{letter}{number:000}.TXT")
-                        .Select(name =>
-                            Segment(
-                                name,
-                                Array.Find(files, file => file.Name == name).Open
-                                    ?? throw new FormatException($"It lacks {name}.")
-                            )
-                        )
-                        .ToArray()
-                ),
-            ];
+            Dictionary<string, Func<Stream>> files = zip is null ? FilesIn(path) : FilesIn(zip);
+            return [.. FileLetters.Select(letter => ReadSet(letter, files))];
         }
         catch (Exception cause) when (cause is InvalidDataException or FormatException)
         {
@@ -143,8 +117,12 @@ internal static class SpectraStudy
         SpectralFpca Fit(int splines, double highHz) => new(train, BonnRateHz, new SpectralOptions(0, highHz, splines));
 
         // A score's sign is arbitrary, so the training segments say which way set E lies.
-        double Auc(Func<double[][], double[]> measure) =>
-            Scores.Auc(measure(test), seizure) is var auc && Scores.Auc(measure(train), seizure) >= 0.5 ? auc : 1 - auc;
+        double Auc(Func<double[][], double[]> measure)
+        {
+            double heldOut = Scores.Auc(measure(test), seizure);
+            return Scores.Auc(measure(train), seizure) >= 0.5 ? heldOut : 1 - heldOut;
+        }
+
         double FirstScoreAuc(SpectralFpca fitted) =>
             Auc(segments => [.. fitted.Scores(segments).Select(row => row[0])]);
         const double PaperHz = 200 * BonnRateHz / BonnSamples;
@@ -168,53 +146,71 @@ internal static class SpectraStudy
                 new("alpha power of set B over set A", Alpha(1) / Alpha(0), "calls A eyes closed"),
             ],
             [
-                new(
-                    "Held-out segments",
-                    "Score 1",
-                    "Score 2",
-                    [
-                        .. scores
-                            .Chunk(50)
-                            .Select(
-                                (set, s) =>
-                                    (
-                                        $"set {"CDE"[s]}",
-                                        set.Select(row => row[0]).ToArray(),
-                                        set.Select(row => row[1]).ToArray()
-                                    )
-                            ),
-                    ],
-                    Dots: true
-                ),
-                new(
-                    "Mean smoothed spectra",
-                    "Hz",
-                    "dB",
-                    [
-                        .. means.Select(
-                            (mean, s) =>
-                                (
-                                    $"set {"ABCDE"[s]}",
-                                    wide.FrequenciesHz.ToArray(),
-                                    Array.ConvertAll(mean, power => 10 * Math.Log10(power))
-                                )
-                        ),
-                    ]
-                ),
+                new("Held-out segments", "Score 1", "Score 2", [.. scores.Chunk(50).Select(ScoresOfSet)], Dots: true),
+                new("Mean smoothed spectra", "Hz", "dB", [.. means.Select(SpectrumOfSet)]),
             ]
         );
+
+        static (string, double[], double[]) ScoresOfSet(double[][] rows, int set) =>
+            ($"set {"CDE"[set]}", [.. rows.Select(row => row[0])], [.. rows.Select(row => row[1])]);
+
+        (string, double[], double[]) SpectrumOfSet(double[] mean, int set) =>
+            ($"set {"ABCDE"[set]}", [.. wide.FrequenciesHz], Array.ConvertAll(mean, power => 10 * Math.Log10(power)));
     }
 
-    private static double[] Segment(string name, Func<Stream> open)
+    private static Dictionary<string, Func<Stream>> FilesIn(string folder)
+    {
+        Dictionary<string, Func<Stream>> files = [];
+        foreach (string file in Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories))
+        {
+            files.TryAdd(Path.GetFileName(file).ToUpperInvariant(), () => File.OpenRead(file));
+        }
+
+        return files;
+    }
+
+    private static Dictionary<string, Func<Stream>> FilesIn(ZipArchive zip)
+    {
+        Dictionary<string, Func<Stream>> files = [];
+        foreach (ZipArchiveEntry entry in zip.Entries)
+        {
+            files.TryAdd(entry.Name.ToUpperInvariant(), entry.Open);
+        }
+
+        return files;
+    }
+
+    /// <param name="files">By their names in upper case.</param>
+    private static double[][] ReadSet(char letter, Dictionary<string, Func<Stream>> files)
+    {
+        double[][] segments = new double[100][];
+        for (int i = 0; i < segments.Length; i++)
+        {
+            string name = $"{letter}{i + 1:000}.TXT";
+            if (!files.TryGetValue(name, out Func<Stream>? open))
+            {
+                throw new FormatException($"It lacks {name}.");
+            }
+
+            segments[i] = ReadSegment(name, open);
+        }
+
+        return segments;
+    }
+
+    private static double[] ReadSegment(string name, Func<Stream> open)
     {
         using var reader = new StreamReader(open());
-        char[] text = new char[32 * BonnSamples];
-        string[] words = new string(text, 0, reader.ReadBlock(text)).Split(
-            (char[]?)null,
-            StringSplitOptions.RemoveEmptyEntries
-        );
-        return words.Length == BonnSamples
-            ? Array.ConvertAll(words, word => double.Parse(word, CultureInfo.InvariantCulture))
-            : throw new FormatException($"{name} holds {words.Length} values, not {BonnSamples}.");
+
+        // The read is bounded, so that a wrong file of any size is refused cheaply.
+        char[] buffer = new char[32 * BonnSamples];
+        string text = new(buffer, 0, reader.ReadBlock(buffer));
+        string[] words = text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        if (words.Length != BonnSamples)
+        {
+            throw new FormatException($"{name} holds {words.Length} values, not {BonnSamples}.");
+        }
+
+        return Array.ConvertAll(words, word => double.Parse(word, CultureInfo.InvariantCulture));
     }
 }

@@ -33,27 +33,22 @@ internal static class ThreeStageStudy
         {
             double t = sample % TrialSamples / RateHz;
             double common = (4 * double.SinPi(4 * t)) + (5 * double.SinPi(8 * t));
-            double burst = sample / TrialSamples % 2 == 1 && t is >= 1 and <= 2 ? 3 * double.CosPi(16 * t) : 0;
+            bool isSecondClass = sample / TrialSamples % 2 == 1;
+            double burst = isSecondClass && t is >= 1 and <= 2 ? 3 * double.CosPi(16 * t) : 0;
             for (int channel = 1; channel <= channels; channel++)
             {
-                samples[(sample * channels) + channel - 1] = (float)(
-                    common + (channel is 3 or 5 or 12 ? burst : 0) + random.Noise()
-                );
+                double planted = channel is 3 or 5 or 12 ? burst : 0;
+                samples[(sample * channels) + channel - 1] = (float)(common + planted + random.Noise());
             }
         }
 
-        Marker[] markers =
-        [
-            .. Enumerable
-                .Range(0, Trials)
-                .SelectMany(trial =>
-                    new Marker[]
-                    {
-                        new(trial * TrialSamples, Marker.GapLabel),
-                        new(trial * TrialSamples, $"{1 + (trial % 2)}"),
-                    }
-                ),
-        ];
+        List<Marker> markers = [];
+        for (int trial = 0; trial < Trials; trial++)
+        {
+            markers.Add(new(trial * TrialSamples, Marker.GapLabel));
+            markers.Add(new(trial * TrialSamples, $"{1 + (trial % 2)}"));
+        }
+
         return new MemoryRecording(
             "simulation",
             SignalInfo.Eeg(RateHz, Enumerable.Range(1, channels).Select(channel => $"E{channel}")),
@@ -68,43 +63,57 @@ internal static class ThreeStageStudy
     /// </summary>
     /// <param name="leak">Selects the curves on all trials before the split, as §2.4 does.</param>
     public static double Shuffled(BandCurves data, int shuffles, bool leak, FitContext context) =>
-        Simulated
-            .Runs(shuffles, context, seed =>
-            {
-                BandCurves shuffled = data with { Labels = [.. data.Labels] };
-                new Random(seed).Shuffle(shuffled.Labels);
-                var tests = new CurveTests(shuffled.Labels, 0, seed);
-                shuffled = leak
-                    ? shuffled with
-                    {
-                        Features = [.. data.Features.Where(feature => tests.Gpf(feature.Curves).P <= Options.Alpha)],
-                    }
-                    : shuffled;
-                return ThreeStageClassifier
-                    .CrossValidate(
-                        shuffled,
-                        Options with
-                        {
-                            Correct = false,
-                            PenaltyShare = 0.2,
-                            Alpha = leak ? 1 : Options.Alpha,
-                        },
-                        new FitContext(seed)
-                    )
-                    .Auc;
-            })
-            .Average();
+        Simulated.Runs(shuffles, context, seed => ShuffledAuc(data, leak, seed)).Average();
 
     public static Reproduction Simulate(int runs, FitContext context)
     {
-        ThreeStageResult result = ThreeStageClassifier.Analyse(
-            [Record(context.Seed)],
-            Options,
-            context with
-            {
-                Progress = null,
-            }
+        FitContext quiet = context with { Progress = null };
+        ThreeStageResult result = ThreeStageClassifier.Analyse([Record(context.Seed)], Options, quiet);
+        BandCurves data = result.Data;
+        CurveFinding mu = result.Curves.First(curve => curve.Channel == Planted[0] && curve.Band.LowHz == 8);
+        double firstSecond = mu.Moments.Count > 0 ? mu.Moments[0].From : double.NaN;
+        double lastSecond = mu.Moments.Count > 0 ? mu.Moments[^1].To : double.NaN;
+        Figure[] figures =
+        [
+            new("planted channels among the first three", result.Shortlist(3).Intersect(Planted).Count()),
+            new("first second that the t-test marks at 8-12 Hz", firstSecond, "planted from 1"),
+            new("last second", lastSecond, "to 2"),
+            .. HeldOutAucs(data, quiet),
+            new("AUC on shuffled labels, selection inside the folds", Shuffled(data, runs, leak: false, context)),
+            new("AUC on shuffled labels, selection before the split", Shuffled(data, runs, leak: true, context)),
+        ];
+        (string, double[], double[]) ClassMean(int label) =>
+            ($"class {label + 1}", data.Basis.Positions, mu.Source.Curves.MeanRow(data.Labels, label));
+        return new Reproduction(
+            "The three-stage classifier (Yi ch. 2)",
+            $"48 trials of 64 channels, 4 folds, {runs} shuffles of the labels. "
+                + "The paper's AUCs are from real data, with selection before the split.",
+            figures,
+            [new("Channel 3, 8 to 12 Hz", "Seconds", "Log power", [ClassMean(0), ClassMean(1)])]
         );
+    }
+
+    private static double ShuffledAuc(BandCurves data, bool leak, int seed)
+    {
+        int[] labels = [.. data.Labels];
+        new Random(seed).Shuffle(labels);
+        BandCurves shuffled = data with { Labels = labels };
+        ThreeStageOptions options = Options with { Correct = false, PenaltyShare = 0.2 };
+        if (leak)
+        {
+            var tests = new CurveTests(labels, permutations: 0, seed);
+            BandCurve[] selected = Array.FindAll(data.Features, feature =>
+                tests.Gpf(feature.Curves).P <= Options.Alpha
+            );
+            shuffled = shuffled with { Features = selected };
+            options = options with { Alpha = 1 };
+        }
+
+        return ThreeStageClassifier.CrossValidate(shuffled, options, new FitContext(seed)).Auc;
+    }
+
+    private static IEnumerable<Figure> HeldOutAucs(BandCurves data, FitContext context)
+    {
         (CurveTest Test, GroupPenalty Penalty, string Paper)[] models =
         [
             (CurveTest.Gpf, GroupPenalty.Lasso, "0.68"),
@@ -113,63 +122,12 @@ internal static class ThreeStageStudy
             (CurveTest.Gpf, GroupPenalty.Lars, "0.57"),
             (CurveTest.Gpf, GroupPenalty.Scad, "0.56"),
         ];
-        double Auc(CurveTest test, GroupPenalty penalty) =>
-            ThreeStageClassifier
-                .CrossValidate(
-                    result.Data,
-                    Options with
-                    {
-                        Test = test,
-                        Penalty = penalty,
-                    },
-                    context with
-                    {
-                        Progress = null,
-                    }
-                )
-                .Auc;
-        CurveFinding mu = result.Curves.First(curve => curve.Channel == Planted[0] && curve.Band.LowHz == 8);
-        double[] Mean(int label) =>
-            mu
-                .Source.Curves.Rows([.. Enumerable.Range(0, Trials).Where(trial => result.Data.Labels[trial] == label)])
-                .MeanRow();
-        return new Reproduction(
-            "The three-stage classifier (Yi ch. 2)",
-            $"48 trials of 64 channels, 4 folds, {runs} shuffles of the labels. "
-                + "The paper's AUCs are from real data, with selection before the split.",
-            [
-                new("planted channels among the first three", result.Shortlist(3).Intersect(Planted).Count()),
-                new(
-                    "first second that the t-test marks at 8-12 Hz",
-                    mu.Moments.Select(moment => moment.From).DefaultIfEmpty(double.NaN).Min(),
-                    "planted from 1"
-                ),
-                new("last second", mu.Moments.Select(moment => moment.To).DefaultIfEmpty(double.NaN).Max(), "to 2"),
-                .. models.Select(model => new Figure(
-                    $"held-out AUC, {$"{model.Test} and {model.Penalty}".ToLowerInvariant()}",
-                    Auc(model.Test, model.Penalty),
-                    $"{model.Paper} on real data"
-                )),
-                new(
-                    "AUC on shuffled labels, selection inside the folds",
-                    Shuffled(result.Data, runs, leak: false, context)
-                ),
-                new(
-                    "AUC on shuffled labels, selection before the split",
-                    Shuffled(result.Data, runs, leak: true, context)
-                ),
-            ],
-            [
-                new(
-                    "Channel 3, 8 to 12 Hz",
-                    "Seconds",
-                    "Log power",
-                    [
-                        ("class 1", result.Data.Basis.Positions, Mean(0)),
-                        ("class 2", result.Data.Basis.Positions, Mean(1)),
-                    ]
-                ),
-            ]
-        );
+        foreach ((CurveTest test, GroupPenalty penalty, string paper) in models)
+        {
+            ThreeStageOptions options = Options with { Test = test, Penalty = penalty };
+            double auc = ThreeStageClassifier.CrossValidate(data, options, context).Auc;
+            string name = $"{test} and {penalty}".ToLowerInvariant();
+            yield return new Figure($"held-out AUC, {name}", auc, $"{paper} on real data");
+        }
     }
 }

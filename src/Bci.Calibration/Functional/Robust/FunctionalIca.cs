@@ -4,38 +4,6 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>How functional ICA finds the subspace that it then rotates.</summary>
-public enum SubspaceMethod
-{
-    /// <summary>The directions between pairs of curves, each pair counting the same.</summary>
-    Kendall,
-
-    /// <summary>PCA of the least outlying curves, refined by the minimum covariance determinant.</summary>
-    Robpca,
-
-    /// <summary>Ordinary functional PCA.</summary>
-    Ffobi,
-
-    /// <summary>Smoothed functional PCA: Vidal's bi-smoothed functional ICA.</summary>
-    Pfica,
-}
-
-/// <param name="Splines">Null takes 200 a second, and at most one for two samples.</param>
-/// <param name="Lambda">The roughness penalty of <see cref="SubspaceMethod.Pfica"/>, with time in seconds.</param>
-/// <param name="Shrink">Gives <see cref="SubspaceMethod.Pfica"/> a shrinkage covariance.</param>
-/// <param name="CleanShare">
-/// The share h/n of the curves that <see cref="SubspaceMethod.Robpca"/> trusts.
-/// It fails with more outliers than the rest.
-/// </param>
-public sealed record FunctionalIcaOptions(
-    int Components,
-    SubspaceMethod Method = SubspaceMethod.Kendall,
-    int? Splines = null,
-    double Lambda = 0,
-    bool Shrink = false,
-    double CleanShare = 0.75
-);
-
 /// <param name="Components">[component][sample]: time courses, orthonormal in L2.</param>
 /// <param name="Weights">
 /// [curve][component]: each curve's projection on each component.
@@ -68,13 +36,9 @@ public sealed class FunctionalIca
     /// <exception cref="BadInputException">The options do not fit that many samples.</exception>
     public FunctionalIca(int samples, double sampleRateHz, FunctionalIcaOptions options)
     {
-        if (
-            !(
-                sampleRateHz > 0
-                && options.Lambda is >= 0 and < double.PositiveInfinity
-                && options.CleanShare is >= 0.5 and <= 1
-            )
-        )
+        bool lambdaFits = options.Lambda is >= 0 and < double.PositiveInfinity;
+        bool shareFits = options.CleanShare is >= 0.5 and <= 1;
+        if (sampleRateHz is not > 0 || !lambdaFits || !shareFits)
         {
             throw new BadInputException(
                 "Functional ICA needs a rate above 0, "
@@ -84,17 +48,17 @@ public sealed class FunctionalIca
         }
 
         _options = options;
-        Basis = new SplineBasis(
-            options.Splines ?? Math.Max(SplineBasis.Fewest, (int)Math.Min(200 * samples / sampleRateHz, samples / 2)),
-            samples,
-            0,
-            (samples - 1) / sampleRateHz
-        );
+        int defaultSplines = Math.Max(SplineBasis.Fewest, (int)Math.Min(200 * samples / sampleRateHz, samples / 2));
+        Basis = new SplineBasis(options.Splines ?? defaultSplines, samples, 0, (samples - 1) / sampleRateHz);
         _smoothed = new(() => new SmoothedPca(Basis));
     }
 
-    internal FunctionalIca(SmoothedPca smoothed, FunctionalIcaOptions options) =>
-        (Basis, _smoothed, _options) = (smoothed.Basis, new(smoothed), options);
+    internal FunctionalIca(SmoothedPca smoothed, FunctionalIcaOptions options)
+    {
+        Basis = smoothed.Basis;
+        _smoothed = new(smoothed);
+        _options = options;
+    }
 
     internal SplineBasis Basis { get; }
 
@@ -125,14 +89,22 @@ public sealed class FunctionalIca
                 ? (int)Math.Ceiling(_options.CleanShare * curves.RowCount)
                 : curves.RowCount;
         int most = Math.Min(trusted - 1, Basis.Count);
-        if (q < 1 || q > most || curves.ColumnCount != Basis.Positions.Length)
+        if (curves.ColumnCount != Basis.Positions.Length)
         {
             throw new BadInputException(
-                curves.ColumnCount != Basis.Positions.Length
-                    ? $"The curves have {curves.ColumnCount} samples, "
-                        + $"not the {Basis.Positions.Length} that were announced."
-                : most < 1 ? "Functional ICA needs at least 2 curves."
-                : $"{curves.RowCount} curves of {Basis.Count} splines cannot give {q} components. Choose 1 to {most}."
+                $"The curves have {curves.ColumnCount} samples, not the {Basis.Positions.Length} that were announced."
+            );
+        }
+
+        if (most < 1)
+        {
+            throw new BadInputException("Functional ICA needs at least 2 curves.");
+        }
+
+        if (q < 1 || q > most)
+        {
+            throw new BadInputException(
+                $"{curves.RowCount} curves of {Basis.Count} splines cannot give {q} components. Choose 1 to {most}."
             );
         }
 

@@ -13,7 +13,6 @@ namespace Bci.Calibration.Functional;
 internal static class RobustSubspace
 {
     private const int Directions = 250;
-    private const int McdStarts = 10;
     private const double MadToDeviation = 1.4826;
 
     // Stricter than the customary 0.975, which would flag a few sound channels of every cap.
@@ -23,48 +22,15 @@ internal static class RobustSubspace
     /// The eigenvectors of the mean of d·dᵀ/|d|² over all pairs d = cᵢ − cⱼ, which is CᵀLC for the Laplacian L with
     /// weights 1/|d|².
     /// </summary>
-    public static Matrix<double> Kendall(Matrix<double> rows, int count) => WithinSpan(rows, count, reduced =>
-        {
-            double[][] points = reduced.ToRowArrays();
-            double floor = 1e-20 * points.Max(point => TensorPrimitives.SumOfSquares<double>(point));
-            Matrix<double> laplacian = CreateMatrix.Dense(points.Length, points.Length, (i, j) =>
-                Math.Pow(TensorPrimitives.Distance<double>(points[i], points[j]), 2) is var square && square > floor
-                    ? -1 / square
-                    : 0
-            );
-            laplacian.SetDiagonal(-laplacian.RowSums());
-            return Axes.OfSymmetric(reduced.Transpose().Times(laplacian).Times(reduced), count).Vectors;
-        });
+    public static Matrix<double> Kendall(Matrix<double> rows, int count) =>
+        WithinSpan(rows, count, reduced => KendallAxes(reduced, count));
 
     /// <summary>
     /// ROBPCA (§4.2.2): PCA of the h least outlying rows, then the reweighted minimum covariance determinant within
     /// that subspace.
     /// </summary>
     public static Matrix<double> Robpca(Matrix<double> rows, int count, int trusted, Random random) =>
-        WithinSpan(rows, count, reduced =>
-        {
-            int n = reduced.RowCount;
-            (int A, int B)[] pairs =
-            [
-                .. Enumerable
-                    .Range(0, Directions)
-                    .Select(_ => random.Next(n))
-                    .Select(a => (a, (a + 1 + random.Next(n - 1)) % n)),
-            ];
-            Matrix<double> projections = reduced.Times(
-                CreateMatrix.Dense(reduced.ColumnCount, pairs.Length, (k, pair) =>
-                    reduced.At(pairs[pair].A, k) - reduced.At(pairs[pair].B, k)
-                )
-            );
-            double[][] deviations = [.. projections.ToColumnArrays().Select(Standardised)];
-            int[] core = Lowest(
-                [.. Enumerable.Range(0, n).Select(row => deviations.Max(direction => Math.Abs(direction[row])))],
-                trusted
-            );
-            Matrix<double> subspace = Axes.OfSymmetric(reduced.Rows(core).Centred().Scatter(), count).Vectors;
-            Matrix<double> scores = reduced.Times(subspace);
-            return subspace.Times(Axes.OfSymmetric(scores.Rows(Mcd(scores, core, random)).Centred().Scatter()).Vectors);
-        });
+        WithinSpan(rows, count, reduced => RobpcaAxes(reduced, count, trusted, random));
 
     /// <summary>
     /// The larger of each row's orthogonal distance and score distance, each over its cutoff (after Hubert, Rousseeuw
@@ -80,32 +46,77 @@ internal static class RobustSubspace
         double freedom = Math.Max(4, rows.RowCount / 2.0);
 
         // Distances to the power 2/3 are close to normal.
-        // The floor on their spread keeps very even data from flagging small differences.
-        double[] away =
-        [
-            .. (centred - scores.Times(directions.Transpose()))
-                .RowNorms(2)
-                .Select(distance => Math.Pow(distance, 2.0 / 3)),
-        ];
-        double usual = away.Median();
-        double spread = Math.Max(0.1 * usual, MadToDeviation * away.Select(value => Math.Abs(value - usual)).Median());
-        double awayCutoff =
-            usual
-            + (StudentT.InvCDF(0, 1, freedom, CutoffProbability) * spread)
-            + Math.Pow(1e-9 * centred.FrobeniusNorm(), 2.0 / 3)
-            + double.Epsilon;
+        Matrix<double> residuals = centred - scores.Times(directions.Transpose());
+        double[] orthogonal = [.. residuals.RowNorms(2).Select(distance => Math.Pow(distance, 2.0 / 3))];
+        double orthogonalCutoff = OrthogonalCutoff(orthogonal, freedom, centred.FrobeniusNorm());
         double[][] standard = [.. scores.ToColumnArrays().Select(Standardised)];
-        double withinCutoff = standard.Length * FisherSnedecor.InvCDF(standard.Length, freedom, CutoffProbability);
-        return
-        [
-            .. away.Select(
-                (distance, row) =>
-                    Math.Max(
-                        Math.Pow(distance / awayCutoff, 1.5),
-                        Math.Sqrt(standard.Sum(score => score[row] * score[row]) / withinCutoff)
-                    )
-            ),
-        ];
+        double scoreCutoff = standard.Length * FisherSnedecor.InvCDF(standard.Length, freedom, CutoffProbability);
+
+        double[] outlyingness = new double[rows.RowCount];
+        for (int row = 0; row < outlyingness.Length; row++)
+        {
+            double squaredScores = standard.Sum(score => score[row] * score[row]);
+            double orthogonalRatio = Math.Pow(orthogonal[row] / orthogonalCutoff, 1.5);
+            outlyingness[row] = Math.Max(orthogonalRatio, Math.Sqrt(squaredScores / scoreCutoff));
+        }
+
+        return outlyingness;
+    }
+
+    private static double OrthogonalCutoff(double[] distances, double freedom, double dataNorm)
+    {
+        // The floor on the spread keeps very even data from flagging small differences.
+        double median = distances.Median();
+        double spread = Math.Max(0.1 * median, RobustDeviation(distances, median));
+        double roundingError = Math.Pow(1e-9 * dataNorm, 2.0 / 3);
+        return median + (StudentT.InvCDF(0, 1, freedom, CutoffProbability) * spread) + roundingError + double.Epsilon;
+    }
+
+    private static Matrix<double> KendallAxes(Matrix<double> rows, int count)
+    {
+        double[][] points = rows.ToRowArrays();
+        double floor = 1e-20 * points.Max(point => TensorPrimitives.SumOfSquares<double>(point));
+        Matrix<double> laplacian = CreateMatrix.Dense(points.Length, points.Length, (i, j) =>
+        {
+            double square = Math.Pow(TensorPrimitives.Distance<double>(points[i], points[j]), 2);
+            return square > floor ? -1 / square : 0;
+        });
+        laplacian.SetDiagonal(-laplacian.RowSums());
+        return Axes.OfSymmetric(rows.Transpose().Times(laplacian).Times(rows), count).Vectors;
+    }
+
+    private static Matrix<double> RobpcaAxes(Matrix<double> rows, int count, int trusted, Random random)
+    {
+        int[] core = Mcd.Lowest(ProjectionOutlyingness(rows, random), trusted);
+        Matrix<double> subspace = Axes.OfSymmetric(rows.Rows(core).Centred().Scatter(), count).Vectors;
+        Matrix<double> scores = rows.Times(subspace);
+        int[] inliers = Mcd.Inliers(scores, core, random);
+        return subspace.Times(Axes.OfSymmetric(scores.Rows(inliers).Centred().Scatter()).Vectors);
+    }
+
+    /// <summary>Each row's largest robust z-score along directions through random pairs of rows.</summary>
+    private static double[] ProjectionOutlyingness(Matrix<double> rows, Random random)
+    {
+        int n = rows.RowCount;
+        Matrix<double> directions = CreateMatrix.Dense<double>(rows.ColumnCount, Directions);
+        for (int d = 0; d < Directions; d++)
+        {
+            int first = random.Next(n);
+            int second = (first + 1 + random.Next(n - 1)) % n;
+            directions.SetColumn(d, rows.Row(first) - rows.Row(second));
+        }
+
+        double[] largest = new double[n];
+        foreach (double[] projection in rows.Times(directions).ToColumnArrays())
+        {
+            double[] zScores = Standardised(projection);
+            for (int row = 0; row < n; row++)
+            {
+                largest[row] = Math.Max(largest[row], Math.Abs(zScores[row]));
+            }
+        }
+
+        return largest;
     }
 
     // n curves span at most n − 1 of their hundreds of coordinates, and nothing is lost by working there.
@@ -119,60 +130,11 @@ internal static class RobustSubspace
     private static double[] Standardised(double[] values)
     {
         double median = values.Median();
-        double deviation = MadToDeviation * Array.ConvertAll(values, value => Math.Abs(value - median)).Median();
+        double deviation = RobustDeviation(values, median);
         return Array.ConvertAll(values, value => deviation > 0 ? (value - median) / deviation : 0);
     }
 
-    private static int[] Lowest(double[] values, int count) =>
-        [.. Enumerable.Range(0, values.Length).OrderBy(row => values[row]).Take(count).Order()];
-
-    // FAST-MCD: concentration steps from the core and from random starts.
-    // Returns the rows that the best subset does not find outlying.
-    private static int[] Mcd(Matrix<double> scores, int[] core, Random random)
-    {
-        double[] Distances(int[] subset)
-        {
-            Matrix<double> part = scores.Rows(subset);
-            return
-            [
-                .. scores
-                    .Minus(part.MeanRow())
-                    .Times(part.Centred().Scatter().Raised(-0.5))
-                    .RowNorms(2)
-                    .Select(distance => distance * distance),
-            ];
-        }
-
-        int[] Concentrated(int[] subset)
-        {
-            for (
-                int step = 0;
-                step < 20 && Lowest(Distances(subset), core.Length) is var next && !next.SequenceEqual(subset);
-                step++
-            )
-            {
-                subset = next;
-            }
-
-            return subset;
-        }
-
-        int[] RandomStart(int _) =>
-            Lowest([.. Enumerable.Range(0, scores.RowCount).Select(_ => random.NextDouble())], scores.ColumnCount + 1);
-        int[] best = Enumerable
-            .Range(0, McdStarts)
-            .Select(RandomStart)
-            .Prepend(core)
-            .Select(Concentrated)
-            .MinBy(subset =>
-                Axes.OfSymmetric(scores.Rows(subset).Centred().Scatter())
-                    .Values.Sum(value => Math.Log(Math.Max(value, 1e-300)))
-            )!;
-        double[] distances = Distances(best);
-        double cutoff =
-            distances.Median()
-            / ChiSquared.InvCDF(scores.ColumnCount, 0.5)
-            * ChiSquared.InvCDF(scores.ColumnCount, 0.975);
-        return [.. Enumerable.Range(0, distances.Length).Where(row => distances[row] <= cutoff)];
-    }
+    /// <summary>The median absolute deviation, scaled to equal the standard deviation of normal data.</summary>
+    private static double RobustDeviation(double[] values, double median) =>
+        MadToDeviation * Array.ConvertAll(values, value => Math.Abs(value - median)).Median();
 }

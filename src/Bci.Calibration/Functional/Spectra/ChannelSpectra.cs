@@ -35,7 +35,8 @@ internal sealed record ChannelSpectra(
             throw new BadInputException($"A window of {windowSeconds} s is out of range. Choose 0.25 to {longest} s.");
         }
 
-        if (recording.NamesOf(channels.Where(recording.IsFlat)) is { Length: > 0 } flat)
+        string[] flat = recording.NamesOf(channels.Where(recording.IsFlat));
+        if (flat.Length > 0)
         {
             throw new BadInputException(
                 $"A flat channel has no spectrum: {string.Join(", ", flat)}. Name others with --channels."
@@ -45,27 +46,27 @@ internal sealed record ChannelSpectra(
         Cues.RequirePresent([recording.ToRecording()], classes?.Select(c => c.Cue) ?? []);
         IEnumerable<(int Start, int Label)> all = classes is null
             ? recording.EpochStarts(length, step).Select(start => (start, 0))
-            : recording
-                .CuesOf(classes)
-                .Where(cue => !recording.IsVoid(cue.Sample))
-                .SelectMany(cue =>
-                    Enumerable
-                        .Range(0, ((recording.SamplesIn(longest) - length) / step) + 1)
-                        .Select(i => (cue.Sample + recording.SamplesIn(Trial.StartSeconds) + (i * step), cue.Label))
-                );
+            : ImageryWindows(recording, classes, length, step);
         (int Start, int Label)[] whole =
         [
             .. all.Where(window => recording.Epoch(window.Start, length, channels) is not null),
         ];
-        return
-            Enumerable.Range(0, classes?.Count ?? 1).Min(label => whole.Count(window => window.Label == label))
-                is < 3
-                    and var fewest
-            ? throw new BadInputException(
-                $"'{recording.Name}' has {fewest} windows of {windowSeconds} s without a gap or a missing "
-                    + $"value{(classes is null ? "" : " in one class")}, and needs at least 3. Shorten --window."
-            )
-            : whole;
+        int[] counts = new int[classes?.Count ?? 1];
+        foreach ((_, int label) in whole)
+        {
+            counts[label]++;
+        }
+
+        if (counts.Min() < 3)
+        {
+            string scope = classes is null ? "" : " in one class";
+            throw new BadInputException(
+                $"'{recording.Name}' has {counts.Min()} windows of {windowSeconds} s without a gap or a missing "
+                    + $"value{scope}, and needs at least 3. Shorten --window."
+            );
+        }
+
+        return whole;
     }
 
     public static ChannelSpectra Of(
@@ -76,11 +77,10 @@ internal sealed record ChannelSpectra(
         SpectralOptions options
     )
     {
+        int length = recording.SamplesIn(windowSeconds);
         double[][] signal =
         [
-            .. windows.Select(window =>
-                recording.Epoch(window.Start, recording.SamplesIn(windowSeconds), [channel])!.AsColumnMajorArray()
-            ),
+            .. windows.Select(window => recording.Epoch(window.Start, length, [channel])!.AsColumnMajorArray()),
         ];
         var fpca = new SpectralFpca(signal, recording.RateHz, options);
         (double[] Mean, double[] Deviation)[] groups =
@@ -103,5 +103,23 @@ internal sealed record ChannelSpectra(
             fpca.Probe(signal, weight),
             fpca.Probe(signal, groups[0].Deviation)
         );
+    }
+
+    private static IEnumerable<(int Start, int Label)> ImageryWindows(
+        LoadedRecording recording,
+        IReadOnlyList<ClassCue> classes,
+        int length,
+        int step
+    )
+    {
+        int imagerySamples = recording.SamplesIn(Trial.EndSeconds - Trial.StartSeconds);
+        foreach ((int cue, int label) in recording.CuesOf(classes).Where(cue => !recording.IsVoid(cue.Sample)))
+        {
+            int first = cue + recording.SamplesIn(Trial.StartSeconds);
+            for (int offset = 0; offset + length <= imagerySamples; offset += step)
+            {
+                yield return (first + offset, label);
+            }
+        }
     }
 }

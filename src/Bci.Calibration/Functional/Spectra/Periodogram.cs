@@ -1,5 +1,6 @@
 using Bci.Calibration.Numerics;
 using Bci.Core;
+using Bci.Core.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
@@ -26,23 +27,21 @@ internal sealed class Periodogram
         }
 
         FrequenciesHz = [.. Enumerable.Range(firstBin, bins).Select(bin => bin * sampleRateHz / samples)];
-        double[] taper =
-        [
-            .. Enumerable
-                .Range(0, samples)
-                .Select(n =>
-                    hann
-                        ? (0.5 - (0.5 * double.CosPi(2.0 * n / samples))) / Math.Sqrt(0.375 * samples)
-                        : 1 / Math.Sqrt(samples)
-                ),
-        ];
 
         // Cosines, then sines. Centring them is the same as taking the mean from every window.
-        _transform = CreateMatrix
-            .Dense(samples, 2 * bins, (n, k) =>
-                taper[n] * double.CosPi((2.0 * (firstBin + (k % bins)) * n / samples) - (k < bins ? 0 : 0.5))
-            )
-            .Centred();
+        var dft = new WindowedDft(samples, hann ? Taper.Hann : Taper.Rectangular);
+        Matrix<double> transform = CreateMatrix.Dense<double>(samples, 2 * bins);
+        for (int k = 0; k < bins; k++)
+        {
+            for (int n = 0; n < samples; n++)
+            {
+                (double cosine, double sine) = dft.Weights(firstBin + k, n);
+                transform.At(n, k, cosine);
+                transform.At(n, bins + k, sine);
+            }
+        }
+
+        _transform = transform.Centred();
     }
 
     public double[] FrequenciesHz { get; }
@@ -62,12 +61,15 @@ internal sealed class Periodogram
 
         int first = Math.Max(1, (int)Math.Ceiling((lowHz * samples / sampleRateHz) - 1e-9));
         int bins = (int)((highHz * samples / sampleRateHz) + 1e-9) - first + 1;
-        return bins >= SplineBasis.Fewest
-            ? new Periodogram(samples, sampleRateHz, first, bins, hann)
-            : throw new BadInputException(
+        if (bins < SplineBasis.Fewest)
+        {
+            throw new BadInputException(
                 $"Windows of {samples} samples hold {Math.Max(0, bins)} frequencies from {lowHz} to {highHz} "
                     + $"Hz, and a spectrum needs {SplineBasis.Fewest}. Lengthen the window or widen the band."
             );
+        }
+
+        return new Periodogram(samples, sampleRateHz, first, bins, hann);
     }
 
     /// <param name="windows">[window, sample], µV.</param>

@@ -75,19 +75,22 @@ public sealed class SpectralFpca
 
         Matrix<double> curve = CurveMatrices.FromRows([weight]);
         Matrix<double> spline = Basis.Fit(curve);
-        bool isSpline =
-            (spline.Times(Basis.Values) - curve).FrobeniusNorm() <= 1e-9 * TensorPrimitives.Norm<double>(weight);
-        double stepHz = FrequenciesHz[1] - FrequenciesHz[0];
-        Matrix<double> integrals = isSpline
-            ? Basis.Gram.Times(spline.Transpose())
-            : Basis.Values.Times(
-                CreateMatrix.Dense(weight.Length, 1, (k, _) =>
-                    weight[k] * stepHz * (k == 0 || k == weight.Length - 1 ? 0.5 : 1)
-                )
-            );
+        double misfit = (spline.Times(Basis.Values) - curve).FrobeniusNorm();
+        bool isSpline = misfit <= 1e-9 * TensorPrimitives.Norm<double>(weight);
+        Matrix<double> integrals = isSpline ? Basis.Gram.Times(spline.Transpose()) : TrapezoidIntegrals(weight);
         return Coefficients(windows).Times(integrals).AsColumnMajorArray();
     }
 
     internal Matrix<double> Coefficients(IReadOnlyList<double[]> windows) =>
         Basis.Fit(_periodogram.Of(CurveMatrices.FromRows(windows)));
+
+    /// <summary>[spline, 1]: the integral of each spline times the weight curve.</summary>
+    private Matrix<double> TrapezoidIntegrals(double[] weight)
+    {
+        double stepHz = FrequenciesHz[1] - FrequenciesHz[0];
+        double[] areas = Array.ConvertAll(weight, value => value * stepHz);
+        areas[0] /= 2;
+        areas[^1] /= 2;
+        return Basis.Values.Times(CreateMatrix.Dense(areas.Length, 1, areas));
+    }
 }

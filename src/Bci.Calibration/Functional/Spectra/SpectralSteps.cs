@@ -43,17 +43,21 @@ internal static class SpectralSteps
     /// <param name="channels">For each channel, its weights [bin, score] and offsets [score].</param>
     public static SpectrumSpec Scored(SpectrumSpec spectrum, (Matrix<double> Weights, double[] Offsets)[] channels)
     {
-        IEnumerable<int> scores = Enumerable.Range(0, channels[0].Offsets.Length);
+        List<float> weights = [];
+        List<float> offsets = [];
+        for (int score = 0; score < channels[0].Offsets.Length; score++)
+        {
+            offsets.AddRange(channels.Select(channel => (float)channel.Offsets[score]));
+            for (int bin = 0; bin < spectrum.Bins; bin++)
+            {
+                weights.AddRange(channels.Select(channel => (float)channel.Weights[bin, score]));
+            }
+        }
+
         return spectrum with
         {
-            Weights =
-            [
-                .. from score in scores
-                from bin in Enumerable.Range(0, spectrum.Bins)
-                from channel in channels
-                select (float)channel.Weights[bin, score],
-            ],
-            Offsets = [.. from score in scores from channel in channels select (float)channel.Offsets[score]],
+            Weights = [.. weights],
+            Offsets = [.. offsets],
         };
     }
 
@@ -78,34 +82,20 @@ internal static class SpectralSteps
         }
 
         var spectrum = new SpectrumSpec(segment, first, bins, log);
-        var basis = new SplineBasis(
-            Math.Clamp(2 * bins / 3, SplineBasis.Fewest, MostSplines),
-            bins,
-            first * binHz,
-            (first + bins - 1) * binHz
-        );
-        Examples windows = draft.Data.Examples(
-            draft.Chain with
-            {
-                Branches = [new BranchSpec([], spectrum)],
-            },
-            draft.StrideHops
-        );
-        Matrix<double> Coefficients(int channel) =>
-            basis.Fit(
-                CreateMatrix.Dense(windows.Count, bins, (w, bin) =>
-                    (double)windows.Features[w][(bin * width) + channel]
-                )
+        int splines = Math.Clamp(2 * bins / 3, SplineBasis.Fewest, MostSplines);
+        var basis = new SplineBasis(splines, bins, first * binHz, (first + bins - 1) * binHz);
+        ChainSpec chain = draft.Chain with { Branches = [new BranchSpec([], spectrum)] };
+        Examples windows = draft.Data.Examples(chain, draft.StrideHops);
+        var channels = new (Matrix<double> Weights, double[] Offsets)[width];
+        for (int channel = 0; channel < width; channel++)
+        {
+            Matrix<double> spectra = CreateMatrix.Dense(windows.Count, bins, (w, bin) =>
+                (double)windows.Features[w][(bin * width) + channel]
             );
-        draft.Branches.Add(
-            new BranchSpec(
-                [],
-                Scored(
-                    spectrum,
-                    [.. Enumerable.Range(0, width).Select(channel => fit(basis, Coefficients(channel), windows))]
-                )
-            )
-        );
+            channels[channel] = fit(basis, basis.Fit(spectra), windows);
+        }
+
+        draft.Branches.Add(new BranchSpec([], Scored(spectrum, channels)));
     }
 
     private static (Matrix<double>, double[]) Components(
@@ -119,17 +109,10 @@ internal static class SpectralSteps
     {
         double[][] means =
         [
-            .. Enumerable
-                .Range(0, windows.ClassCount)
-                .Select(label =>
-                    coefficients
-                        .Rows([.. Enumerable.Range(0, windows.Count).Where(w => windows.Labels[w] == label)])
-                        .MeanRow()
-                ),
+            .. Enumerable.Range(0, windows.ClassCount).Select(label => coefficients.MeanRow(windows.Labels, label)),
         ];
-        Matrix<double> probes = basis
-            .Root.Times(CurveMatrices.FromRows(means[1..]).Minus(means[0]).Transpose())
-            .WithUnitColumns();
+        Matrix<double> differences = CurveMatrices.FromRows(means[1..]).Minus(means[0]);
+        Matrix<double> probes = basis.Root.Times(differences.Transpose()).WithUnitColumns();
         Matrix<double> weights = basis.Root.Times(probes);
         return (basis.Fitter.Times(weights), [.. -(CreateVector.Dense(coefficients.MeanRow()) * weights)]);
     }

@@ -34,97 +34,87 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
     )
     {
         int points = (int)((options.Seconds.To - options.Seconds.From) * PointsPerSecond);
-        int skipped = 0;
-        var basis = new SplineBasis(
-            Math.Clamp(points / 2, SplineBasis.Fewest, Splines),
-            points,
-            options.Seconds.From,
-            options.Seconds.From + ((points - 1) / PointsPerSecond)
-        );
-        List<(int Label, double[][] Bands)> trials = [];
+        int splines = Math.Clamp(points / 2, SplineBasis.Fewest, Splines);
+        double lastSeconds = options.Seconds.From + ((points - 1) / PointsPerSecond);
+        var basis = new SplineBasis(splines, points, options.Seconds.From, lastSeconds);
+        List<TrialPower> trials = [];
+        int cueCount = 0;
         IReadOnlyList<string>? names = options.Channels;
         foreach (LoadedRecording recording in recordings)
         {
+            // The first recording settles the channels of the rest.
             int[] channels = recording.Locate(names);
             names = recording.NamesOf(channels);
-            Matrix<double>[] wavelets = [.. options.Bands.Select(band => Wavelets(band, recording.RateHz))];
-            int margin = (wavelets.Max(bank => bank.RowCount) / 2) + 1;
-            foreach ((int cue, int label) in recording.CuesOf(options.Classes))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                if (
-                    recording.IsVoid(cue)
-                    || recording.Epoch(
-                        cue + recording.SamplesIn(options.Seconds.From),
-                        recording.SamplesIn(options.Seconds.To - options.Seconds.From),
-                        channels,
-                        margin
-                    )
-                        is not { } epoch
-                )
-                {
-                    skipped++;
-                    continue;
-                }
+            trials.AddRange(Measure(recording, channels, points, options, cancellation));
+            cueCount += recording.CuesOf(options.Classes).Count();
+        }
 
-                epoch =
-                    options.AverageReference ?? channels.Length >= SpatialFilterSpec.FewestChannelsForAverageReference
-                        ? epoch.Centred()
-                        : epoch;
-                trials.Add(
-                    (
-                        label,
-                        [
-                            .. wavelets.Select(bank =>
-                                LogPower(epoch, bank, points, point =>
-                                    margin + recording.SamplesIn(point / PointsPerSecond)
-                                )
-                            ),
-                        ]
-                    )
+        if (trials.Count < cueCount)
+        {
+            warnings.Add(
+                $"{cueCount - trials.Count} of {cueCount} trials are left out, because a gap, a fault, "
+                    + "a missing value or an end of the recording cuts them."
+            );
+        }
+
+        int[] labels = [.. trials.Select(trial => trial.Label)];
+        RequireEnoughTrials(labels, options.Folds);
+        List<BandCurve> features = [];
+        foreach ((int channel, string name) in names!.Index())
+        {
+            for (int band = 0; band < options.Bands.Count; band++)
+            {
+                Matrix<double> curves = CreateMatrix.Dense(trials.Count, points, (trial, point) =>
+                    trials[trial].Bands[band][(point * names!.Count) + channel]
                 );
+                features.Add(new BandCurve(name, options.Bands[band], curves, basis.Fit(curves)));
             }
         }
 
-        warnings.AddRange(
-            skipped == 0
-                ? []
-                :
-                [
-                    $"{skipped} of {skipped + trials.Count} trials are left out, because a gap, a fault, "
-                        + "a missing value or an end of the recording cuts them.",
-                ]
-        );
-        int fewest = Math.Max(options.Folds, 6);
-        if (
-            Enumerable.Range(0, 2).Min(label => trials.Count(trial => trial.Label == label)) is var rarest
-            && rarest < fewest
-        )
+        return new BandCurves([.. features], labels, basis);
+    }
+
+    /// <summary>The band powers of a recording's whole trials.</summary>
+    private static IEnumerable<TrialPower> Measure(
+        LoadedRecording recording,
+        int[] channels,
+        int points,
+        ThreeStageOptions options,
+        CancellationToken cancellation
+    )
+    {
+        Matrix<double>[] wavelets = [.. options.Bands.Select(band => Wavelets(band, recording.RateHz))];
+        int margin = (wavelets.Max(bank => bank.RowCount) / 2) + 1;
+        int offset = recording.SamplesIn(options.Seconds.From);
+        int length = recording.SamplesIn(options.Seconds.To - options.Seconds.From);
+        int[] centres =
+        [
+            .. Enumerable.Range(0, points).Select(point => margin + recording.SamplesIn(point / PointsPerSecond)),
+        ];
+        bool averageReference = options.AverageReference
+            ?? channels.Length >= SpatialFilterSpec.FewestChannelsForAverageReference;
+        foreach ((int cue, int label) in recording.CuesOf(options.Classes))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (!recording.IsVoid(cue) && recording.Epoch(cue + offset, length, channels, margin) is { } raw)
+            {
+                Matrix<double> epoch = averageReference ? raw.Centred() : raw;
+                yield return new TrialPower(label, [.. wavelets.Select(bank => LogPower(epoch, bank, centres))]);
+            }
+        }
+    }
+
+    private static void RequireEnoughTrials(int[] labels, int folds)
+    {
+        int fewest = Math.Max(folds, 6);
+        int rarest = Math.Min(labels.Count(label => label == 0), labels.Count(label => label == 1));
+        if (rarest < fewest)
         {
             throw new BadInputException(
-                $"One class has {rarest} whole trials, "
-                    + $"and {options.Folds} folds need at least {fewest} of each. "
+                $"One class has {rarest} whole trials, and {folds} folds need at least {fewest} of each. "
                     + "Add recordings, or shorten the trial with --seconds."
             );
         }
-
-        BandCurve Feature(int channel, int band)
-        {
-            Matrix<double> curves = CreateMatrix.Dense(trials.Count, points, (trial, point) =>
-                trials[trial].Bands[band][(point * names!.Count) + channel]
-            );
-            return new BandCurve(names![channel], options.Bands[band], curves, basis.Fit(curves));
-        }
-
-        return new BandCurves(
-            [
-                .. from channel in Enumerable.Range(0, names!.Count)
-                from band in Enumerable.Range(0, options.Bands.Count)
-                select Feature(channel, band),
-            ],
-            [.. trials.Select(trial => trial.Label)],
-            basis
-        );
     }
 
     // [sample, wavelet]: a cosine and a sine for about every Hz, three deviations of the slowest envelope to each side.
@@ -141,23 +131,23 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
 
         int count = (int)Math.Ceiling(band.HighHz - band.LowHz);
         int half = (int)(3 * Cycles / (2 * Math.PI * band.LowHz) * rateHz);
-        return CreateMatrix
-            .Dense((2 * half) + 1, 2 * count, (n, wavelet) =>
-            {
-                double hz = band.LowHz + (wavelet / 2 * (band.HighHz - band.LowHz) / count);
-                double deviation = Cycles / (2 * Math.PI * hz);
-                double t = (n - half) / rateHz;
-                return Math.Exp(-0.5 * t * t / (deviation * deviation))
-                    * double.CosPi((2 * hz * t) - (0.5 * (wavelet % 2)))
-                    * 2
-                    / (deviation * rateHz * Math.Sqrt(2 * Math.PI));
-            })
-            .Centred();
+        double Morlet(int n, int wavelet)
+        {
+            double hz = band.LowHz + (wavelet / 2 * (band.HighHz - band.LowHz) / count);
+            double deviation = Cycles / (2 * Math.PI * hz);
+            double t = (n - half) / rateHz;
+            double envelope = Math.Exp(-0.5 * t * t / (deviation * deviation));
+            double carrier = double.CosPi((2 * hz * t) - (0.5 * (wavelet % 2)));
+            return envelope * carrier * 2 / (deviation * rateHz * Math.Sqrt(2 * Math.PI));
+        }
+
+        return CreateMatrix.Dense((2 * half) + 1, 2 * count, Morlet).Centred();
     }
 
     // [point, channel].
-    private static double[] LogPower(Matrix<double> epoch, Matrix<double> wavelets, int points, Func<int, int> centre)
+    private static double[] LogPower(Matrix<double> epoch, Matrix<double> wavelets, int[] centres)
     {
+        int points = centres.Length;
         int channels = epoch.RowCount;
         int length = wavelets.RowCount;
         int count = wavelets.ColumnCount;
@@ -168,7 +158,7 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
         {
             Kernels.Multiply<double>(
                 wavelets.AsColumnMajorArray(),
-                epoch.AsColumnMajorArray().AsSpan((centre(point) - (length / 2)) * channels),
+                epoch.AsColumnMajorArray().AsSpan((centres[point] - (length / 2)) * channels),
                 parts,
                 count,
                 length,
@@ -183,4 +173,7 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
         TensorPrimitives.Log<double>(power, power);
         return power;
     }
+
+    /// <param name="Bands">[band][point, channel].</param>
+    private sealed record TrialPower(int Label, double[][] Bands);
 }

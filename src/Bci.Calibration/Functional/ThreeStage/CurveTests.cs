@@ -20,19 +20,13 @@ internal sealed class CurveTests
     {
         var random = new Random(seed);
         int[][] labellings = [labels, .. Enumerable.Range(0, permutations).Select(_ => (int[])labels.Clone())];
-        Array.ForEach(labellings[1..], random.Shuffle);
+        foreach (int[] labelling in labellings.Skip(1))
+        {
+            random.Shuffle(labelling);
+        }
+
         _labels = labels;
-        _members =
-        [
-            .. labels
-                .CountBy(label => label)
-                .OrderBy(tally => tally.Key)
-                .Select(tally =>
-                    CreateMatrix.Dense(labellings.Length, labels.Length, (labelling, trial) =>
-                        labellings[labelling][trial] == tally.Key ? 1 / Math.Sqrt(tally.Value) : 0
-                    )
-                ),
-        ];
+        _members = [.. labels.Distinct().Order().Select(label => Membership(labellings, label))];
     }
 
     /// <summary>Benjamini and Hochberg's adjusted p-values.</summary>
@@ -42,7 +36,8 @@ internal sealed class CurveTests
         double lowest = 1;
         foreach ((int above, int i) in Enumerable.Range(0, p.Length).OrderByDescending(i => p[i]).Index())
         {
-            adjusted[i] = lowest = Math.Min(lowest, p[i] * p.Length / (p.Length - above));
+            lowest = Math.Min(lowest, p[i] * p.Length / (p.Length - above));
+            adjusted[i] = lowest;
         }
 
         return adjusted;
@@ -59,10 +54,8 @@ internal sealed class CurveTests
         Matrix<double> classes = CreateMatrix.DenseOfRowVectors(_members.Select(members => members.Row(0)));
         Matrix<double> unit = Standardised(curves);
         Matrix<double> explained = classes.Times(unit);
-        double meanF =
-            explained.PointwiseMultiply(explained).ColumnSums().Average(share => share / Math.Max(1e-12, 1 - share))
-            * within
-            / between;
+        Vector<double> shares = explained.PointwiseMultiply(explained).ColumnSums();
+        double meanF = shares.Average(share => share / Math.Max(1e-12, 1 - share)) * within / between;
 
         // The squared entries of ZᵀZ and of ZZᵀ have the same sum, so the smaller one serves.
         Matrix<double> residuals = (unit - classes.Transpose().Times(explained)).WithUnitColumns();
@@ -70,12 +63,14 @@ internal sealed class CurveTests
         double c = products.Inner(products) / curves.ColumnCount / curves.ColumnCount;
         double scale = (within - 2) * c / (between * within);
         double freedom = between * within * within / ((within - 2) * (within - 2) * c);
-        return (
-            c > 0 && meanF > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2, meanF / scale / 2)
-            : meanF > 0 ? 0
-            : 1,
-            meanF
-        );
+        if (meanF is not > 0)
+        {
+            return (1, meanF);
+        }
+
+        // Without any residual, every difference between the classes is certain.
+        double p = c > 0 ? SpecialFunctions.GammaUpperRegularized(freedom / 2, meanF / scale / 2) : 0;
+        return (p, meanF);
     }
 
     /// <summary>
@@ -100,26 +95,9 @@ internal sealed class CurveTests
     public double[] IntervalP(Matrix<double> coefficients)
     {
         Matrix<double> evidence = Explained(coefficients);
-        int labellings = evidence.RowCount;
+        ToFisherTerms(evidence);
         int count = evidence.ColumnCount;
-        int[] all = [.. Enumerable.Range(0, labellings)];
-        int[] order = new int[labellings];
-        double[] byRank = [.. all.Select(rank => -2 * Math.Log((double)(labellings - rank) / labellings))];
-        double[] sorted = new double[labellings];
-        double[] sums = new double[labellings];
-        for (int k = 0; k < count; k++)
-        {
-            Span<double> column = evidence.ColumnSpan(k);
-            all.CopyTo(order, 0);
-            column.CopyTo(sorted);
-            Array.Sort(sorted, order);
-            for (int rank = 0, firstTied = 0; rank < labellings; rank++)
-            {
-                firstTied = sorted[rank] > sorted[firstTied] ? rank : firstTied;
-                column[order[rank]] = byRank[firstTied];
-            }
-        }
-
+        double[] sums = new double[evidence.RowCount];
         double[] p = new double[count];
         for (int first = 0; first < count; first++)
         {
@@ -127,15 +105,47 @@ internal sealed class CurveTests
             for (int last = first; last < count; last++)
             {
                 TensorPrimitives.Add<double>(sums, evidence.ColumnSpan(last), sums);
-                TensorPrimitives.Max(
-                    p.AsSpan(first..(last + 1)),
-                    ShareReaching(sums, sums[0]),
-                    p.AsSpan(first..(last + 1))
-                );
+                Span<double> interval = p.AsSpan(first..(last + 1));
+                TensorPrimitives.Max(interval, ShareReaching(sums, sums[0]), interval);
             }
         }
 
         return p;
+    }
+
+    private static Matrix<double> Membership(int[][] labellings, int label)
+    {
+        double weight = 1 / Math.Sqrt(labellings[0].Count(other => other == label));
+        return CreateMatrix.Dense(labellings.Length, labellings[0].Length, (labelling, trial) =>
+            labellings[labelling][trial] == label ? weight : 0
+        );
+    }
+
+    /// <summary>Replaces each statistic by −2·log p, where p is the share of its column that reaches it.</summary>
+    private static void ToFisherTerms(Matrix<double> statistics)
+    {
+        int labellings = statistics.RowCount;
+        int[] all = [.. Enumerable.Range(0, labellings)];
+        int[] order = new int[labellings];
+        double[] byRank = [.. all.Select(rank => -2 * Math.Log((double)(labellings - rank) / labellings))];
+        double[] sorted = new double[labellings];
+        for (int k = 0; k < statistics.ColumnCount; k++)
+        {
+            Span<double> column = statistics.ColumnSpan(k);
+            all.CopyTo(order, 0);
+            column.CopyTo(sorted);
+            Array.Sort(sorted, order);
+            int firstTied = 0;
+            for (int rank = 0; rank < labellings; rank++)
+            {
+                if (sorted[rank] > sorted[firstTied])
+                {
+                    firstTied = rank;
+                }
+
+                column[order[rank]] = byRank[firstTied];
+            }
+        }
     }
 
     private static double ShareReaching(double[] values, double observed)

@@ -19,6 +19,7 @@ internal sealed class GroupLogistic
     private const int PathLength = 12;
     private const double SmallestShare = 0.05;
     private const double ScadA = 3.7;
+    private const int ScadRounds = 2;
 
     private readonly (double[] Mean, Matrix<double> Whitening)[] _scaling;
     private readonly double[] _targets;
@@ -31,13 +32,11 @@ internal sealed class GroupLogistic
         [
             .. groups.Select(group => (group.MeanRow(), group.Centred().Scatter(1.0 / labels.Length).Raised(-0.5))),
         ];
-        Groups = [.. groups.Select((group, g) => group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening))];
+        Groups = [.. groups.Select(Orthonormal)];
         Vector<double> centred = CreateVector.Dense(_targets) - _targets.Average();
-        LargestLambda =
-            Groups
-                .Select(group => (centred * group).L2Norm() / labels.Length / Math.Sqrt(group.ColumnCount))
-                .DefaultIfEmpty()
-                .Max() * (1 + 1e-12);
+        double EmptyingLambda(Matrix<double> group) =>
+            (centred * group).L2Norm() / labels.Length / Math.Sqrt(group.ColumnCount);
+        LargestLambda = Groups.Select(EmptyingLambda).DefaultIfEmpty().Max() * (1 + 1e-12);
     }
 
     /// <summary>The penalties along a path, as shares of <see cref="LargestLambda"/>.</summary>
@@ -59,23 +58,8 @@ internal sealed class GroupLogistic
     /// One model for each of <see cref="Shares"/>, from the emptiest on.
     /// For LARS, step i holds the first i groups to enter.
     /// </summary>
-    public IEnumerable<GroupFit> Path(GroupPenalty penalty)
-    {
-        int[] entered = penalty == GroupPenalty.Lars ? GroupLars.Order(Groups, _targets, PathLength - 1) : [];
-        GroupFit fit = Empty;
-        foreach ((int step, double share) in Shares.Index())
-        {
-            // The refit after LARS keeps the path's smallest penalty, since separable classes have no finite optimum
-            // without one.
-            fit =
-                penalty == GroupPenalty.Lars
-                    ? Solve(fit, g =>
-                        entered.Take(step).Contains(g) ? SmallestShare * LargestLambda : double.PositiveInfinity
-                    )
-                    : Solve(fit, _ => share * LargestLambda);
-            yield return penalty == GroupPenalty.Scad ? Scad(fit, share * LargestLambda) : fit;
-        }
-    }
+    public IEnumerable<GroupFit> Path(GroupPenalty penalty) =>
+        penalty == GroupPenalty.Lars ? LarsPath() : PenalisedPath(scad: penalty == GroupPenalty.Scad);
 
     /// <summary>Block descent on the loss's quadratic bound, whose curvature is 1/4 for an orthonormal group.</summary>
     /// <param name="lambda">For each group; the penalty is λ·√s·|β|.</param>
@@ -101,9 +85,10 @@ internal sealed class GroupLogistic
             TensorPrimitives.Subtract<double>(residual, shift, residual);
             for (int g = 0; g < Groups.Length; g++)
             {
-                largest = double.IsFinite(thresholds[g])
-                    ? Math.Max(largest, Update(Groups[g], weights[g], thresholds[g], residual))
-                    : largest;
+                if (double.IsFinite(thresholds[g]))
+                {
+                    largest = Math.Max(largest, Update(Groups[g], weights[g], thresholds[g], residual));
+                }
             }
 
             TensorPrimitives.Subtract<double>(logits, residual, logits);
@@ -117,16 +102,12 @@ internal sealed class GroupLogistic
     }
 
     /// <summary>The log odds of class 1 for trials whose groups are as the constructor took them.</summary>
-    public double[] Predict(GroupFit fit, Matrix<double>[] groups, int trials) =>
-        Logits(
-            fit,
-            [
-                .. groups.Select(
-                    (group, g) => fit.Size(g) > 0 ? group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening) : group
-                ),
-            ],
-            trials
-        );
+    public double[] Predict(GroupFit fit, Matrix<double>[] groups, int trials)
+    {
+        // A group without weights adds nothing, so it need not be scaled.
+        Matrix<double>[] scaled = [.. groups.Select((group, g) => fit.Size(g) > 0 ? Orthonormal(group, g) : group)];
+        return Logits(fit, scaled, trials);
+    }
 
     private static double[] Logits(GroupFit fit, Matrix<double>[] groups, int trials)
     {
@@ -142,6 +123,8 @@ internal sealed class GroupLogistic
         return logits;
     }
 
+    /// <summary>Group soft thresholding. Changes the weights and the residual.</summary>
+    /// <returns>The largest change of a weight.</returns>
     private static double Update(Matrix<double> group, double[] weights, double threshold, double[] residual)
     {
         Span<double> free = stackalloc double[weights.Length];
@@ -156,7 +139,8 @@ internal sealed class GroupLogistic
         double shrink = squares > threshold * threshold ? 1 - (threshold / Math.Sqrt(squares)) : 0;
         for (int k = 0; k < free.Length; k++)
         {
-            if ((shrink * free[k]) - weights[k] is not 0 and var change)
+            double change = (shrink * free[k]) - weights[k];
+            if (change != 0)
             {
                 TensorPrimitives.MultiplyAdd<double>(group.ColumnSpan(k), -change, residual, residual);
                 weights[k] = shrink * free[k];
@@ -167,21 +151,51 @@ internal sealed class GroupLogistic
         return largest;
     }
 
-    // SCAD is not convex. From the LASSO answer, each round solves the LASSO whose penalties are SCAD's slopes at the
-    // last answer.
-    private GroupFit Scad(GroupFit lasso, double lambda) =>
-        Enumerable
-            .Range(0, 2)
-            .Aggregate(lasso, (fit, _) =>
-                Solve(
-                    fit,
-                    g =>
-                        Math.Clamp(
-                            ((ScadA * lambda) - (fit.Size(g) / Math.Sqrt(Groups[g].ColumnCount))) / (ScadA - 1),
-                            0,
-                            lambda
-                        ),
-                    mostSweeps: 40
-                )
-            );
+    private Matrix<double> Orthonormal(Matrix<double> group, int g) =>
+        group.Minus(_scaling[g].Mean).Times(_scaling[g].Whitening);
+
+    private IEnumerable<GroupFit> PenalisedPath(bool scad)
+    {
+        GroupFit lasso = Empty;
+        foreach (double share in Shares)
+        {
+            double lambda = share * LargestLambda;
+            lasso = Solve(lasso, _ => lambda);
+            yield return scad ? Scad(lasso, lambda) : lasso;
+        }
+    }
+
+    private IEnumerable<GroupFit> LarsPath()
+    {
+        int[] order = GroupLars.Order(Groups, _targets, PathLength - 1);
+
+        // The refit keeps the path's smallest penalty, since separable classes have no finite optimum without one.
+        double lambda = SmallestShare * LargestLambda;
+        GroupFit fit = Empty;
+        for (int step = 0; step < PathLength; step++)
+        {
+            int[] entered = [.. order.Take(step)];
+            fit = Solve(fit, g => entered.Contains(g) ? lambda : double.PositiveInfinity);
+            yield return fit;
+        }
+    }
+
+    // SCAD is not convex. Each round solves the LASSO whose penalties are SCAD's slopes at the last answer.
+    private GroupFit Scad(GroupFit lasso, double lambda)
+    {
+        GroupFit fit = lasso;
+        for (int round = 0; round < ScadRounds; round++)
+        {
+            GroupFit last = fit;
+            fit = Solve(last, g => ScadSlope(last, g, lambda), mostSweeps: 40);
+        }
+
+        return fit;
+    }
+
+    private double ScadSlope(GroupFit fit, int group, double lambda)
+    {
+        double size = fit.Size(group) / Math.Sqrt(Groups[group].ColumnCount);
+        return Math.Clamp(((ScadA * lambda) - size) / (ScadA - 1), 0, lambda);
+    }
 }

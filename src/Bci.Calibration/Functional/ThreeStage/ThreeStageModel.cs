@@ -24,22 +24,9 @@ internal sealed class ThreeStageModel
     {
         _data = data;
         int[] labels = [.. trials.Select(trial => data.Labels[trial])];
-        var tests = new CurveTests(
-            labels,
-            options.Test == CurveTest.Gpf ? 0 : options.PermutationsFor(data.Features.Length),
-            seed
-        );
-        P =
-        [
-            .. data.Features.Select(feature =>
-                options.Test switch
-                {
-                    CurveTest.Gpf => tests.Gpf(feature.Curves.Rows(trials)).P,
-                    CurveTest.T => tests.PointwiseP(feature.Curves.Rows(trials)).Min(),
-                    _ => tests.IntervalP(feature.Coefficients.Rows(trials)).Min(),
-                }
-            ),
-        ];
+        int permutations = options.Test == CurveTest.Gpf ? 0 : options.PermutationsFor(data.Features.Length);
+        var tests = new CurveTests(labels, permutations, seed);
+        P = [.. data.Features.Select(feature => PValue(tests, options.Test, feature, trials))];
         AdjustedP = options.Correct ? CurveTests.Adjusted(P) : P;
         Kept = [.. Enumerable.Range(0, P.Length).Where(feature => AdjustedP[feature] <= options.Alpha)];
         _reductions =
@@ -53,10 +40,18 @@ internal sealed class ThreeStageModel
 
         Matrix<double>[] groups = Groups(trials);
         _logistic = new GroupLogistic(groups, labels);
-        Fit =
-            Kept.Length == 0 ? _logistic.Empty
-            : options.PenaltyShare is { } share ? _logistic.Solve(_logistic.Empty, _ => share * _logistic.LargestLambda)
-            : _logistic.Path(options.Penalty).ElementAt(BestStep(groups, labels, options.Penalty, seed));
+        if (Kept.Length == 0)
+        {
+            Fit = _logistic.Empty;
+        }
+        else if (options.PenaltyShare is { } share)
+        {
+            Fit = _logistic.Solve(_logistic.Empty, _ => share * _logistic.LargestLambda);
+        }
+        else
+        {
+            Fit = _logistic.Path(options.Penalty).ElementAt(BestStep(groups, labels, options.Penalty, seed));
+        }
     }
 
     /// <summary>[feature].</summary>
@@ -73,14 +68,26 @@ internal sealed class ThreeStageModel
     public double[] Predict(int[] trials) => _logistic.Predict(Fit, Groups(trials), trials.Length);
 
     /// <summary>The feature that enters the model first as the penalty falls.</summary>
-    public int FirstToEnter(GroupPenalty penalty) =>
-        _logistic
-            .Path(penalty)
-            .SelectMany(fit =>
-                Kept.Index().Where(kept => fit.Size(kept.Index) > 0).OrderByDescending(kept => fit.Size(kept.Index))
-            )
-            .First()
-            .Item;
+    public int FirstToEnter(GroupPenalty penalty)
+    {
+        IEnumerable<int> groups = Enumerable.Range(0, Kept.Length);
+        GroupFit first = _logistic.Path(penalty).First(fit => groups.Max(fit.Size) > 0);
+        return Kept[groups.MaxBy(first.Size)];
+    }
+
+    private static double PValue(CurveTests tests, CurveTest test, BandCurve feature, int[] trials) =>
+        test switch
+        {
+            CurveTest.Gpf => tests.Gpf(feature.Curves.Rows(trials)).P,
+            CurveTest.T => tests.PointwiseP(feature.Curves.Rows(trials)).Min(),
+            _ => tests.IntervalP(feature.Coefficients.Rows(trials)).Min(),
+        };
+
+    private static double LogLoss(double logit, int label)
+    {
+        double logitOfError = label == 1 ? -logit : logit;
+        return Math.Log(1 + Math.Exp(Math.Min(30, logitOfError)));
+    }
 
     // By held-out deviance; a tie goes to the emptier model.
     private static int BestStep(Matrix<double>[] groups, int[] labels, GroupPenalty penalty, int seed)
@@ -95,10 +102,8 @@ internal sealed class ThreeStageModel
             Matrix<double>[] heldOut = [.. groups.Select(group => group.Rows(test))];
             foreach ((int step, GroupFit fit) in inner.Path(penalty).Index())
             {
-                deviance[step] += inner
-                    .Predict(fit, heldOut, test.Length)
-                    .Select((logit, i) => Math.Log(1 + Math.Exp(Math.Min(30, labels[test[i]] == 1 ? -logit : logit))))
-                    .Sum();
+                double[] logits = inner.Predict(fit, heldOut, test.Length);
+                deviance[step] += logits.Select((logit, i) => LogLoss(logit, labels[test[i]])).Sum();
             }
         }
 

@@ -64,9 +64,12 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
     /// </summary>
     internal double? PenaltyShare { get; init; }
 
-    // No permutation p-value lies below 1 / (permutations + 1), and Benjamini-Hochberg asks a lone curve for Alpha /
-    // curves.
-    internal int PermutationsFor(int curves) =>
-        Permutations
-        ?? (Correct && Test != CurveTest.Gpf ? (int)Math.Clamp(Math.Ceiling(curves / Alpha), 999, 20_000) : 999);
+    internal bool CorrectsPermutationTest => Correct && Test != CurveTest.Gpf;
+
+    internal int PermutationsFor(int curves)
+    {
+        // No p-value lies below 1 / (permutations + 1), and Benjamini-Hochberg asks a lone curve for Alpha / curves.
+        double needed = CorrectsPermutationTest ? Math.Ceiling(curves / Alpha) : 0;
+        return Permutations ?? (int)Math.Clamp(needed, 999, 20_000);
+    }
 }
