@@ -80,8 +80,7 @@ internal static class CurveMatrices
     public static Matrix<double> Centred(this Matrix<double> matrix) => matrix.Minus(matrix.MeanRow());
 
     /// <summary>
-    /// Scales each column to unit length in place; a column of zeros stays.
-    /// Products of centred ones are correlations.
+    /// Scales each column to unit length in place; a column of zeros stays. Products of centred ones are correlations.
     /// </summary>
     public static Matrix<double> WithUnitColumns(this Matrix<double> matrix)
     {
@@ -100,8 +99,7 @@ internal static class CurveMatrices
         matrix.Transpose().Times(matrix) * scale;
 
     /// <summary>
-    /// A power of a symmetric, positive semidefinite matrix.
-    /// Its null space stays null, so −1 gives the pseudo-inverse.
+    /// A power of a symmetric, positive semidefinite matrix. Its null space stays null, so −1 gives the pseudo-inverse.
     /// </summary>
     public static Matrix<double> Raised(this Matrix<double> symmetric, double exponent)
     {

@@ -27,8 +27,7 @@ internal static class Scores
         ZeroUnlessFinite(TensorPrimitives.CosineSimilarity<double>(a, b));
 
     /// <summary>
-    /// The one-to-one pairing with the best total, by dynamic programming over subsets:
-    /// entry i is the partner of i.
+    /// The one-to-one pairing with the best total, by dynamic programming over subsets: entry i is the partner of i.
     /// </summary>
     public static int[] Match(int count, Func<int, int, double> similarity)
     {

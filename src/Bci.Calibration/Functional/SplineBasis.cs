@@ -84,8 +84,7 @@ internal sealed class SplineBasis
     }
 
     /// <summary>
-    /// [spline, position], by the recursion of Cox and de Boor.
-    /// The right end belongs to the last interval.
+    /// [spline, position], by the recursion of Cox and de Boor. The right end belongs to the last interval.
     /// </summary>
     public Matrix<double> At(double[] positions)
     {

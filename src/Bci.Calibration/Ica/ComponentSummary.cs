@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using Bci.Core.Numerics;
 using MathNet.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.Statistics;
@@ -68,11 +69,10 @@ internal sealed record ComponentSummary(
     // Hann segments of a second or so, each without its mean, overlapping by half or spread over a long recording.
     private static double[] Welch(double[] source, int length, double sampleRateHz)
     {
-        double[] taper = Window.HannPeriodic(length),
-            density = new double[length / 2];
-        int step = Math.Max(length / 2, source.Length / MostSegments),
-            segments = ((source.Length - length) / step) + 1;
-        double scale = 2 / (segments * sampleRateHz * TensorPrimitives.SumOfSquares<double>(taper));
+        double[] density = new double[length / 2];
+        int step = Math.Max(length / 2, source.Length / MostSegments);
+        int segments = ((source.Length - length) / step) + 1;
+        double[] taper = new WindowedDft(length, Taper.Hann, powerScale: 2 / (segments * sampleRateHz)).Window;
         for (int start = 0; start + length <= source.Length; start += step)
         {
             double mean = TensorPrimitives.Average<double>(source.AsSpan(start, length));
@@ -80,7 +80,7 @@ internal sealed record ComponentSummary(
             Fourier.Forward(spectrum, FourierOptions.NoScaling);
             for (int bin = 0; bin < density.Length; bin++)
             {
-                density[bin] += scale * spectrum[bin + 1].MagnitudeSquared();
+                density[bin] += spectrum[bin + 1].MagnitudeSquared();
             }
         }
 

@@ -7,8 +7,7 @@ using Bci.Core.Signals;
 namespace Bci.Core.Decoding;
 
 /// <summary>
-/// Finds hops whose power above 7 Hz stands far above the recent level:
-/// pops, steps, movement and strong muscle bursts.
+/// Finds hops whose power above 7 Hz stands far above the recent level: pops, steps, movement and strong muscle bursts.
 /// </summary>
 /// <remarks>
 /// It has no fitted setting and no absolute threshold, so it works at any gain and needs no calibration.

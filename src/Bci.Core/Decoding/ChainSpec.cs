@@ -4,8 +4,7 @@ using Bci.Core.Stages;
 namespace Bci.Core.Decoding;
 
 /// <summary>
-/// Everything between the front end and the classifier:
-/// stages in common, then branches whose features are joined.
+/// Everything between the front end and the classifier: stages in common, then branches whose features are joined.
 /// </summary>
 internal sealed record ChainSpec(
     double WindowSeconds,

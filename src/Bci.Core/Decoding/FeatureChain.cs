@@ -6,8 +6,7 @@ using Bci.Core.Stages;
 namespace Bci.Core.Decoding;
 
 /// <summary>
-/// Runs a <see cref="ChainSpec"/>: hops in, features out.
-/// Calibration and the live decoder use the same one.
+/// Runs a <see cref="ChainSpec"/>: hops in, features out. Calibration and the live decoder use the same one.
 /// </summary>
 internal sealed class FeatureChain
 {

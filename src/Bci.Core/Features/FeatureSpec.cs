@@ -18,8 +18,7 @@ internal abstract record FeatureSpec
 }
 
 /// <summary>
-/// Describes the newest window of a signal.
-/// It keeps nothing older than that, and allocates only when built.
+/// Describes the newest window of a signal. It keeps nothing older than that, and allocates only when built.
 /// </summary>
 internal abstract class FeatureExtractor(int count)
 {

@@ -5,8 +5,7 @@ namespace Bci.Core.Features;
 
 /// <summary>Each channel's Welch spectrum, [bin, channel], or fixed linear scores of it, [score, channel].</summary>
 /// <remarks>
-/// A spline fit followed by functional PCA or a probe is linear in the spectrum, so calibration folds it into the
-/// weights.
+/// A spline fit followed by functional PCA or a probe is linear in the spectrum, so it is folded into the weights.
 /// </remarks>
 /// <param name="FirstBin">Bin k lies at k · 128 / <paramref name="SegmentSamples"/> Hz.</param>
 /// <param name="Log">Takes the natural log of the density, after the segments are averaged.</param>

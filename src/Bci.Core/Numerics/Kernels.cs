@@ -41,8 +41,7 @@ internal static class Kernels
         MultiplyStrided(a, (1, rows), b, columns, c, columns, rows, inner, columns, scale, keep);
 
     /// <summary>
-    /// The same product on parts of larger matrices.
-    /// Rows of a or b may overlap, which makes it a convolution.
+    /// The same product on parts of larger matrices. Rows of a or b may overlap, which makes it a convolution.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void MultiplyStrided<T>(

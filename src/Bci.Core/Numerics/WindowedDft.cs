@@ -9,8 +9,7 @@ internal enum Taper
 }
 
 /// <summary>
-/// The DFT of tapered segments as a matrix:
-/// one product transforms many segments at just the bins needed.
+/// The DFT of tapered segments as a matrix: one product transforms many segments at just the bins needed.
 /// </summary>
 /// <remarks>
 /// <code>X[k] = Σ w[n]·x[n]·exp(−2πi·k·n/N) · √(powerScale / Σ w[n]²)</code>

@@ -3,8 +3,7 @@ using System.Numerics;
 namespace Bci.Core.Signals;
 
 /// <summary>
-/// Butterworth filters of even order as second-order sections, by the bilinear transform.
-/// Edges are 3 dB down.
+/// Butterworth filters of even order as second-order sections, by the bilinear transform. Edges are 3 dB down.
 /// </summary>
 internal static class Butterworth
 {

@@ -4,8 +4,7 @@ namespace Bci.Core.Signals;
 internal static class CueLabels
 {
     /// <summary>
-    /// Letter case, blanks and a BrainVision marker type make no difference:
-    /// "Stimulus/S  1" matches "s1".
+    /// Letter case, blanks and a BrainVision marker type make no difference: "Stimulus/S  1" matches "s1".
     /// </summary>
     public static bool Matches(string markerLabel, string cue)
     {

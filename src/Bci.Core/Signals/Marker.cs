@@ -8,8 +8,7 @@ public sealed record Marker(long Sample, string Label, long DurationSamples = 0)
     public const string GapLabel = "Gap";
 
     /// <summary>
-    /// The label of a fault during a cued run:
-    /// the trial that holds the marked sample does not count.
+    /// The label of a fault during a cued run: the trial that holds the marked sample does not count.
     /// </summary>
     public const string VoidLabel = "bci:void";
 

@@ -71,8 +71,7 @@ internal static class Montage
     }
 
     /// <summary>
-    /// Brain Products' angles in degrees: theta from the vertex, negative on the left;
-    /// phi from the right ear.
+    /// Brain Products' angles in degrees: theta from the vertex, negative on the left; phi from the right ear.
     /// </summary>
     public static Vector3 FromAngles(double thetaDegrees, double phiDegrees)
     {

@@ -1,8 +1,7 @@
 namespace Bci.Core.Signals;
 
 /// <summary>
-/// The newest rows of a signal, always readable as one span:
-/// each row is stored twice, one capacity apart.
+/// The newest rows of a signal, always readable as one span: each row is stored twice, one capacity apart.
 /// </summary>
 internal sealed class SampleRing<T>(int capacity, int width)
     where T : unmanaged

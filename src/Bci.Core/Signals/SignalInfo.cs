@@ -13,8 +13,7 @@ public enum ChannelKind
 
 /// <summary>One channel of a recording or stream.</summary>
 /// <param name="Unit">
-/// The unit of the values as delivered:
-/// µV for every voltage, whatever the device or file used.
+/// The unit of the values as delivered: µV for every voltage, whatever the device or file used.
 /// </param>
 public sealed record ChannelInfo(string Name, string Unit = ChannelInfo.Microvolts, ChannelKind Kind = ChannelKind.Eeg)
 {

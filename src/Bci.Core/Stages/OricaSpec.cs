@@ -5,8 +5,7 @@ namespace Bci.Core.Stages;
 /// <summary>Online recursive ICA, y = W·M·x, with RLS whitening M and an orthogonal rotation W.</summary>
 /// <param name="MemorySeconds">The forgetting factor never falls below one over this many seconds of samples.</param>
 /// <param name="SubGaussianSources">
-/// The first sources are taken to be sub-Gaussian, such as mains;
-/// the rest super-Gaussian.
+/// The first sources are taken to be sub-Gaussian, such as mains; the rest super-Gaussian.
 /// </param>
 /// <param name="Whitening">
 /// Mᵀ to start from, [channel, component]. Null starts cold, on input of any scale but without offsets.

@@ -108,8 +108,7 @@ internal sealed record RecentreSpec(
                 _logMeanSquare += Math.Clamp(Math.Log(meanSquare) - _logMeanSquare, -3, 3) / (2 * Hop.PerSecond);
             }
 
-            // A signal far weaker than R would take minutes to pull the mean down, so a lasting misfit makes R forget
-            // faster.
+            // A far weaker signal would take minutes to pull R down, so a lasting misfit makes R forget faster.
             double keptHops = IsMisfit ? Math.Max(Hop.PerSecond, 0.95 * _weightHops) : _weightHops;
             _weightHops = Math.Min(keptHops + 1, _spec.MemorySeconds * Hop.PerSecond);
             double share = 1 / _weightHops;

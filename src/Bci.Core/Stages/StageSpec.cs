@@ -19,8 +19,7 @@ internal abstract record StageSpec
 }
 
 /// <summary>
-/// Turns one hop of signal into another.
-/// It owns its state and its output, and allocates only when built.
+/// Turns one hop of signal into another. It owns its state and its output, and allocates only when built.
 /// </summary>
 internal abstract class SignalStage(int outputChannels)
 {

@@ -64,8 +64,7 @@ internal sealed class CapLayout
     }
 
     /// <summary>
-    /// Reads a BrainVision electrode file.
-    /// The reference and the ground are listed without a number, and are no inputs.
+    /// Reads a BrainVision electrode file. The reference and the ground are listed without a number, and are no inputs.
     /// </summary>
     private static CapLayout ReadBvef(string path)
     {

@@ -3,8 +3,7 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Lsl;
 
 /// <summary>
-/// A connection to one run of one LSL stream. When the sender goes, no more samples come.
-/// One thread at a time.
+/// A connection to one run of one LSL stream. When the sender goes, no more samples come. One thread at a time.
 /// </summary>
 internal sealed class LslInlet : IDisposable
 {
@@ -92,8 +91,7 @@ internal sealed class LslInlet : IDisposable
     public void Dispose() => Destroy(Interlocked.Exchange(ref _inlet, 0));
 
     /// <summary>
-    /// liblsl takes half a second over this, and for ever if the inlet is still connecting to a sender that does not
-    /// answer.
+    /// liblsl takes half a second over this, and for ever while the inlet is connecting to a silent sender.
     /// </summary>
     private static void Destroy(nint inlet)
     {

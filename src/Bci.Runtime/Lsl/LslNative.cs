@@ -19,8 +19,7 @@ internal static partial class LslNative
     }
 
     /// <summary>
-    /// Copies a string that stays the library's.
-    /// Connectors on Windows often send their code page in place of UTF-8.
+    /// Copies a string that stays the library's. Connectors on Windows often send their code page in place of UTF-8.
     /// </summary>
     public static unsafe string Decode(nint text) =>
         Formats.Text.TextFile.Decode(MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)text));

@@ -6,8 +6,7 @@ using Bci.Formats.Text;
 namespace Bci.Runtime.Lsl;
 
 /// <summary>
-/// What an LSL stream says about itself.
-/// Its channels are known only once an inlet has asked for them.
+/// What an LSL stream says about itself. Its channels are known only once an inlet has asked for them.
 /// </summary>
 internal sealed class LslStream
 {

@@ -23,8 +23,7 @@ internal sealed class QualityMonitor : IDisposable
     public SignalHistory History { get; }
 
     /// <summary>
-    /// Null until a second of signal has arrived.
-    /// After <see cref="Dispose"/> it covers the very last seconds.
+    /// Null until a second of signal has arrived. After <see cref="Dispose"/> it covers the very last seconds.
     /// </summary>
     public QualityReport? Latest => _latest;
 

@@ -31,8 +31,7 @@ internal sealed class SignalCheck(SignalInfo signal)
     private readonly int[] _eeg = signal.IndicesOf(ChannelKind.Eeg);
 
     /// <summary>
-    /// Judges a recording four seconds at a time.
-    /// A channel is bad if it is so for a third of the time.
+    /// Judges a recording four seconds at a time. A channel is bad if it is so for a third of the time.
     /// </summary>
     public static QualityReport Of(
         IRecording recording,

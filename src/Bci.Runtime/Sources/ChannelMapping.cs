@@ -70,8 +70,7 @@ internal sealed class ChannelMapping
     }
 
     /// <summary>
-    /// Renames the EEG channels, in order, after the cap's sites.
-    /// Without a cap they keep their names.
+    /// Renames the EEG channels, in order, after the cap's sites. Without a cap they keep their names.
     /// </summary>
     public void ApplyCap(string? cap)
     {

@@ -3,8 +3,7 @@ using Bci.Core;
 namespace Bci.Runtime.Sources;
 
 /// <summary>
-/// Something that delivers a live signal: an amplifier, a file or a simulation.
-/// It is connected once built.
+/// Something that delivers a live signal: an amplifier, a file or a simulation. It is connected once built.
 /// </summary>
 public interface ISignalSource : IDisposable
 {
@@ -36,8 +35,7 @@ public interface ISignalSink
 
     /// <param name="samples">Whole samples: [sample, channel], µV.</param>
     /// <param name="dueSeconds">
-    /// When a paced source should have delivered them, on <see cref="Timing.Clock"/>.
-    /// Latency counts from then.
+    /// When a paced source should have delivered them, on <see cref="Timing.Clock"/>. Latency counts from then.
     /// </param>
     /// <param name="sampledSeconds">When the last of them was measured, if the device says so.</param>
     void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null);

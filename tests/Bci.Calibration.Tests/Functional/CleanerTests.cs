@@ -30,8 +30,8 @@ public class CleanerTests
     public void ShrunkCovariance_SmallSample_FollowsTheDefinition()
     {
         var random = new Random(1);
-        Matrix<double> x = CreateMatrix.Dense(9, 4, (row, k) => ((k + 1) * random.Gaussian()) + row),
-            z = x.Centred().WithUnitColumns() * Math.Sqrt(8);
+        Matrix<double> x = CreateMatrix.Dense(9, 4, (row, k) => ((k + 1) * random.Gaussian()) + row);
+        Matrix<double> z = x.Centred().WithUnitColumns() * Math.Sqrt(8);
         Vector<double>[] products =
         [
             .. from i in Enumerable.Range(0, 4)
@@ -52,9 +52,9 @@ public class CleanerTests
     public void BaselineScore_AnyLambda_EqualsABruteForceIntegral()
     {
         var pca = new SmoothedPca(new SplineBasis(13, 3000, 0, 3));
-        Matrix<double> coefficients = pca.Basis.Fit(Epoch),
-            difference = BaselineValidation.Differences(pca, coefficients, 1, 1, shrink: false).First(),
-            rescaled = BaselineValidation.Rescaled(difference);
+        Matrix<double> coefficients = pca.Basis.Fit(Epoch);
+        Matrix<double> difference = BaselineValidation.Differences(pca, coefficients, 1, 1, shrink: false).First();
+        Matrix<double> rescaled = BaselineValidation.Rescaled(difference);
         double integral = MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(
             t => Math.Pow((rescaled * pca.Basis.At([t])).FrobeniusNorm(), 2) / 64,
             0,
@@ -160,8 +160,8 @@ public class CleanerTests
     // Eight EEG channels with offsets, a central rhythm and a frontal blink every 1.3 s, then a trigger channel.
     private static (LoadedRecording Recording, float[] WithoutBlinks) Blinking()
     {
-        double[] blink = [150, 140, 50, 45, 15, 15, 5, 5, 0],
-            rhythm = [1, 1, 5, 5, 15, 12, 8, 8, 0];
+        double[] blink = [150, 140, 50, 45, 15, 15, 5, 5, 0];
+        double[] rhythm = [1, 1, 5, 5, 15, 12, 8, 8, 0];
         float[] truth =
         [
             .. TestSignals

@@ -6,17 +6,18 @@ namespace Bci.Calibration.Tests.Functional;
 
 public class FunctionalPcaTests
 {
+    // The last has fewer curves than splines.
     [Theory]
-    [InlineData(5, 80), InlineData(10, 80), InlineData(50, 80), InlineData(50, 12)] // The last has fewer curves than splines.
+    [InlineData(5, 80), InlineData(10, 80), InlineData(50, 80), InlineData(50, 12)]
     public void Fpca_AllComponents_MeetsItsIdentities(int splines, int curves)
     {
         var random = new Random(splines);
         var basis = new SplineBasis(splines, 200, 4, 30);
-        Matrix<double> coefficients = basis.Fit(CreateMatrix.Dense(curves, 200, (_, _) => 3 + random.Gaussian())),
-            centred = coefficients.Centred();
+        Matrix<double> coefficients = basis.Fit(CreateMatrix.Dense(curves, 200, (_, _) => 3 + random.Gaussian()));
+        Matrix<double> centred = coefficients.Centred();
         var pca = new FunctionalPca(basis, coefficients, Math.Min(splines, curves - 1));
-        Matrix<double> b = pca.Eigenfunctions,
-            scores = pca.Scores(coefficients);
+        Matrix<double> b = pca.Eigenfunctions;
+        Matrix<double> scores = pca.Scores(coefficients);
 
         AssertClose(CreateMatrix.DenseIdentity<double>(b.ColumnCount), b.Transpose() * basis.Gram * b);
         AssertClose(CreateMatrix.DenseOfDiagonalArray(pca.Eigenvalues), scores.Transpose() * scores / (curves - 1));
@@ -32,8 +33,8 @@ public class FunctionalPcaTests
     public void Basis_Cubic_IsFittedAndIntegratedExactly()
     {
         var basis = new SplineBasis(9, 40, 0, 2);
-        Matrix<double> cubic = CreateMatrix.Dense(1, 40, (_, n) => Math.Pow(basis.Positions[n], 3)),
-            coefficients = basis.Fit(cubic);
+        Matrix<double> cubic = CreateMatrix.Dense(1, 40, (_, n) => Math.Pow(basis.Positions[n], 3));
+        Matrix<double> coefficients = basis.Fit(cubic);
 
         AssertClose(cubic, coefficients * basis.Values);
         Assert.Equal(128 / 7.0, (coefficients * basis.Gram * coefficients.Transpose())[0, 0], 1e-9);

@@ -76,8 +76,8 @@ public class MaxIcaTests
             .. MaxIcaStudy.FiveComponents.Weights.SelectMany(row => row),
             0,
         ];
-        double[][] noisy = MaxIcaStudy.FiveComponents.Record(seed: 1),
-            exact = (MaxIcaStudy.FiveComponents with { NoiseDeviation = 0 }).Record(seed: 1);
+        double[][] noisy = MaxIcaStudy.FiveComponents.Record(seed: 1);
+        double[][] exact = (MaxIcaStudy.FiveComponents with { NoiseDeviation = 0 }).Record(seed: 1);
 
         Assert.Equal(
             noisy.Zip(exact, MathNet.Numerics.Distance.Euclidean).Sum(),
@@ -104,7 +104,7 @@ public class MaxIcaTests
         InlineData(4, "^5+$", 1),
         InlineData(5, "^[01]+$", 1)
     ]
-    public void Cross_OnesAndZeros_GivesThePapersPatterns(int kind, string pattern, int children)
+    public void Crossover_OnesAndZeros_GivesThePapersPatterns(int kind, string pattern, int children)
     {
         double[][] offspring = Crossover.Children(
             (CrossoverKind)kind,

@@ -31,8 +31,8 @@ public class SpectralFpcaTests
     {
         var fpca = new SpectralFpca(Windows, 250);
         (double[] mean, double[] deviation) = fpca.Summarise(Windows);
-        Matrix<double> first = fpca.Coefficients(Windows[..1]),
-            meanSpline = CurveMatrices.FromRows([fpca.Pca.Mean]);
+        Matrix<double> first = fpca.Coefficients(Windows[..1]);
+        Matrix<double> meanSpline = CurveMatrices.FromRows([fpca.Pca.Mean]);
         double Product(double hz) => (first * fpca.Basis.At([hz]))[0, 0] * (meanSpline * fpca.Basis.At([hz]))[0, 0];
         double[] weighted = [.. (first * fpca.Basis.Values).Row(0).Zip(deviation, (a, b) => a * b)];
 
@@ -65,7 +65,8 @@ public class SpectralFpcaTests
     [Fact]
     public void LiveScores_OneSegment_EqualBatchScoresToFloatPrecision()
     {
-        // The live path is in float, so 1e-10 holds for the folded matrix above and cannot hold here. Its density is 2/fs times the periodogram.
+        // The live path is in float, so 1e-10 holds for the folded matrix above and cannot hold here.
+        // Its density is 2/fs times the periodogram.
         float[] signal = TestSignals.Noise(40 * 128, 2, seed: 3);
         double[][] Channel(int channel) =>
             [.. signal.Where((_, i) => i % 2 == channel).Select(value => (double)value).Chunk(128)];
@@ -82,7 +83,10 @@ public class SpectralFpcaTests
             )
             .Create(2, 16);
         float[] features = new float[4];
-        Array.ForEach([.. signal.Chunk(16)], hop => live.Push(hop));
+        foreach (float[] hop in signal.Chunk(16))
+        {
+            live.Push(hop);
+        }
 
         long allocated = GC.GetAllocatedBytesForCurrentThread();
         live.Compute(features);

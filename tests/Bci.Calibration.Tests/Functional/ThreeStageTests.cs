@@ -33,7 +33,8 @@ public class ThreeStageTests
     {
         var tests = new CurveTests(Data.Labels, 199, seed: 1);
 
-        // A rate needs all 64 channels: among 52 curves, a test of exactly 5% rejects more than 8% in one data set of eight.
+        // A rate needs all 64 channels: among 52 curves, a test of exactly 5% rejects more than 8% in one data set of
+        // eight.
         BandCurves all = BandCurves.Of(
             [LoadedRecording.Read(ThreeStageStudy.Record(seed: 1), default)],
             ThreeStageStudy.Options,
@@ -102,8 +103,8 @@ public class ThreeStageTests
             .. Enumerable.Range(0, 60).Select(i => groups[0][i, 0] + groups[1][i, 2] + random.Gaussian() > 0 ? 1 : 0),
         ];
         var problem = new GroupLogistic(groups, labels);
-        double lambda = 0.4 * problem.LargestLambda,
-            bound = lambda * Math.Sqrt(3);
+        double lambda = 0.4 * problem.LargestLambda;
+        double bound = lambda * Math.Sqrt(3);
         GroupFit fit = problem.Solve(problem.Empty, _ => lambda, tolerance: 1e-9, mostSweeps: 10_000);
         Vector<double> residual = CreateVector.DenseOfEnumerable(
             problem.Predict(fit, groups, 60).Select((logit, i) => (labels[i] - (1 / (1 + Math.Exp(-logit)))) / 60)

@@ -65,7 +65,11 @@ public class FeatureTests
     private static float[] Compute(FeatureSpec spec, float[] signal, int channels)
     {
         FeatureExtractor extractor = spec.Create(channels, windowHops: 16);
-        Array.ForEach([.. signal.Chunk(8 * channels)], hop => extractor.Push(hop));
+        foreach (float[] hop in signal.Chunk(8 * channels))
+        {
+            extractor.Push(hop);
+        }
+
         float[] features = new float[extractor.Count];
         extractor.Compute(features);
         return features;

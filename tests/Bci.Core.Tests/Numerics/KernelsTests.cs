@@ -41,8 +41,9 @@ public class KernelsTests
             Kernels.Multiply<float>(new float[4], new float[4], new float[3], 2, 2, 2)
         );
 
+    // Two of them are rank-deficient.
     [Theory]
-    [InlineData(1, 1), InlineData(2, 5), InlineData(3, 1), InlineData(21, 50), InlineData(64, 10)] // Two of them are rank-deficient.
+    [InlineData(1, 1), InlineData(2, 5), InlineData(3, 1), InlineData(21, 50), InlineData(64, 10)]
     public void Decompose_Covariance_GivesOrthonormalVectorsThatRebuildIt(int size, int samples)
     {
         double[] data = [.. TestSignals.Noise(samples, size, seed: 3, 1).Select(x => (double)x)];

@@ -7,8 +7,8 @@ namespace Bci.Runtime.Tests.Quality;
 
 public class SignalCheckTests
 {
-    private const int Channels = 16,
-        RateHz = 500;
+    private const int Channels = 16;
+    private const int RateHz = 500;
 
     [Theory]
     [

@@ -52,8 +52,8 @@ public class LslSourceTests
     [LslFact]
     public void Open_TwoStreamsOfOneName_ListsBoth()
     {
-        using TestAmplifier one = new(_name),
-            other = new(_name, declaredHz: 500);
+        using TestAmplifier one = new(_name);
+        using TestAmplifier other = new(_name, declaredHz: 500);
         string message = Assert
             .Throws<BadInputException>(() =>
                 SignalSources.Open($"lsl:name={_name}", new SourceOptions { Markers = "none" })

@@ -164,7 +164,10 @@ public sealed class RdaTests : IDisposable
     public void Dispose()
     {
         _listener.Dispose();
-        _clients.ForEach(client => client.Dispose());
+        foreach (var client in _clients)
+        {
+            client.Dispose();
+        }
     }
 
     private static float[] Expected(params int[] blocks) =>

@@ -3,7 +3,9 @@ using Bci.Runtime.Lsl;
 
 namespace Bci.Testing;
 
-/// <summary>A test that needs liblsl. Without it the test is skipped with the explanation, except in CI, where it fails.</summary>
+/// <summary>
+/// A test that needs liblsl. Without it the test is skipped with the explanation, except in CI, where it fails.
+/// </summary>
 internal sealed class LslFactAttribute : FactAttribute
 {
     public LslFactAttribute() => Skip = SkipReason;

@@ -3,7 +3,10 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Testing;
 
-/// <summary>A real liblsl outlet that sends the given samples in real time, from when a client has connected, with whatever stamps a test wants.</summary>
+/// <summary>
+/// A real liblsl outlet that sends the given samples in real time, from when a client has connected, with whatever
+/// stamps a test wants.
+/// </summary>
 internal sealed class TestAmplifier : IDisposable
 {
     private readonly LslOutlet _outlet;

@@ -5,8 +5,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Bci.Calibration.Functional;
 
 /// <summary>
-/// Vidal's baseline cross-validation (§4.1), as its algorithm box has it.
-/// It is fragile, so its choice is only advice.
+/// Vidal's baseline cross-validation (§4.1), as its algorithm box has it. It is fragile, so its choice is only advice.
 /// </summary>
 /// <param name="Scores">[q − 1][λ].</param>
 internal sealed record BaselineValidation(double[] Lambdas, double[][] Scores)

@@ -12,8 +12,8 @@ public sealed record CleanOptions
     public IReadOnlyList<string>? Channels { get; init; }
 
     /// <summary>
-    /// Functional ICA subtracts this many in every epoch, by default 1. Ordinary ICA finds this many, by default the
-    /// rank.
+    /// Functional ICA subtracts this many in every epoch, by default 1.
+    /// Ordinary ICA finds this many, by default the rank.
     /// </summary>
     public int? Components { get; init; }
 

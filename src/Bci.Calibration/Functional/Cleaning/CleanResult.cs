@@ -8,8 +8,7 @@ public sealed record RemovedComponent(int Number, string Reason, IReadOnlyList<d
 
 /// <param name="Recording">The cleaned signal with all its other channels and markers, ready to be written.</param>
 /// <param name="MuLost">
-/// The share of the power from 8 to 13 Hz that is gone from the cleaned channels;
-/// negative if some was added.
+/// The share of the power from 8 to 13 Hz that is gone from the cleaned channels; negative if some was added.
 /// </param>
 /// <param name="BetaLost">The same from 13 to 30 Hz.</param>
 /// <param name="SlowLost">The same below 4 Hz, where blinks and movement lie.</param>

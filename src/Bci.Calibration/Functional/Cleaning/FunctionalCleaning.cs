@@ -6,12 +6,10 @@ using MathNet.Numerics.Statistics;
 namespace Bci.Calibration.Functional;
 
 /// <summary>
-/// Vidal's artifact removal, epoch by epoch:
-/// each channel loses its projection on the smoothest strong components (13).
+/// Vidal's artifact removal, epoch by epoch: each channel loses its projection on the smoothest strong components (13).
 /// </summary>
 /// <remarks>
-/// Our choices: the artifact is subtracted from the raw samples, since the paper's spline residual is silently
-/// low-passed.
+/// Our choices: the artifact is subtracted from the raw samples, since the paper's spline residual is low-passed.
 /// Each channel is measured from its median, so offsets stay.
 /// Epochs overlap by half and are cross-faded, so no step appears.
 /// </remarks>

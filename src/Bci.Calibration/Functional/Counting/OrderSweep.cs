@@ -28,8 +28,7 @@ internal sealed class OrderSweep
     /// From the absolute Spearman correlations between two blocks' components, for each order from 2 on.
     /// </summary>
     /// <returns>
-    /// Yi (3.4), the smallest of the column maxima;
-    /// and for ICA-by-blocks (§3.2.4), the q-th largest of all.
+    /// Yi (3.4), the smallest of the column maxima; and for ICA-by-blocks (§3.2.4), the q-th largest of all.
     /// </returns>
     public static (double[] WorstMatch, double[] Blocks) Compare(
         OrderSweep first,

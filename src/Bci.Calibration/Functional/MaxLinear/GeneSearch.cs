@@ -4,8 +4,7 @@ namespace Bci.Calibration.Functional;
 
 /// <summary>One run of one of Guo's three optimisers. All get the same number of loss evaluations.</summary>
 /// <param name="shouldContinue">
-/// Told the share of the work that is done;
-/// false ends the run with the best so far.
+/// Told the share of the work that is done; false ends the run with the best so far.
 /// </param>
 internal sealed class GeneSearch(
     MaxLinearModel model,
@@ -151,8 +150,7 @@ internal sealed class GeneSearch(
         ?? Array.ConvertAll(model.Genes, gene => gene.Low + (random.NextDouble() * (gene.High - gene.Low)));
 
     // Each gene mutates with the given chance; the gaps between those that do are geometric. In a long chromosome the
-    // chance is lowered so that as few genes change as in a short one, since a child with dozens of changes is never
-    // better.
+    // chance is lowered so that as few genes change as in a short one, since dozens of changes never help.
     private void MutateSome(double[] genes, double rate)
     {
         double chance = rate * Math.Min(1, (double)ShortChromosome / genes.Length);

@@ -48,8 +48,8 @@ public static class MaxIca
     }
 
     /// <summary>
-    /// Ranges that suit a signal: a sum of n unit sines has the deviation √(n/2), and a maximum lies above its terms'
-    /// mean.
+    /// Ranges that suit a signal.
+    /// A sum of n unit sines has the deviation √(n/2), and a maximum lies above its terms' mean.
     /// </summary>
     internal static MaxIcaRanges RangesFor(
         IReadOnlyList<double[]> channels,

@@ -6,8 +6,7 @@ using Bci.Calibration.Numerics;
 namespace Bci.Calibration.Functional;
 
 /// <summary>
-/// Guo (2.11)–(2.12) on one piece:
-/// channel j is max_k b_jk·S_k(t) plus one offset, where S_k is a sum of unit sines.
+/// Guo (2.11)–(2.12) on one piece: channel j is max_k b_jk·S_k(t) plus one offset, where S_k is a sum of unit sines.
 /// </summary>
 /// <remarks>
 /// The genes are the (α, β) pairs, then b row by row, then the offset (§3.2.1). Time is centred on the piece, so that

@@ -58,8 +58,7 @@ internal static class ThreeStageStudy
     }
 
     /// <summary>
-    /// The mean AUC under shuffled labels.
-    /// Selection is uncorrected, since an empty model could show no leak.
+    /// The mean AUC under shuffled labels. Selection is uncorrected, since an empty model could show no leak.
     /// </summary>
     /// <param name="leak">Selects the curves on all trials before the split, as §2.4 does.</param>
     public static double Shuffled(BandCurves data, int shuffles, bool leak, FitContext context) =>

@@ -6,12 +6,10 @@ namespace Bci.Calibration.Functional;
 
 /// <param name="Components">[component][sample]: time courses, orthonormal in L2.</param>
 /// <param name="Weights">
-/// [curve][component]: each curve's projection on each component.
-/// Over channels, a column is a scalp map.
+/// [curve][component]: each curve's projection on each component. Over channels, a column is a scalp map.
 /// </param>
 /// <param name="Outlyingness">
-/// [curve]: its distance from the bulk, within the subspace or away from it, over the cutoff.
-/// Above 1 is an outlier.
+/// [curve]: its distance from the bulk, within the subspace or away from it, over the cutoff. Above 1 is an outlier.
 /// </param>
 public sealed record FunctionalIcaResult(
     IReadOnlyList<double[]> Components,
@@ -78,8 +76,8 @@ public sealed class FunctionalIca
     }
 
     /// <returns>
-    /// The curves [curve, coordinate] and the components [coordinate, component], in coordinates where distances are L2
-    /// distances.
+    /// The curves [curve, coordinate] and the components [coordinate, component].
+    /// Distances in these coordinates are L2 distances.
     /// </returns>
     internal (Matrix<double> Coordinates, Matrix<double> Directions) Decompose(Matrix<double> curves, int seed = 0)
     {

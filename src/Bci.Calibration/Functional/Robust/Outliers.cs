@@ -87,8 +87,7 @@ public static class Outliers
     }
 
     /// <param name="column">
-    /// The channel's index in <paramref name="bySecond"/>;
-    /// negative if it was not compared.
+    /// The channel's index in <paramref name="bySecond"/>; negative if it was not compared.
     /// </param>
     private static ChannelOutlier Summarise(string name, bool dead, int column, double[][] bySecond)
     {

@@ -16,8 +16,7 @@ public sealed record SpectralOptions(
 );
 
 /// <summary>
-/// Turns a window's spectrum into a few numbers:
-/// functional principal component scores and probes, after Xie.
+/// Turns a window's spectrum into a few numbers: functional principal component scores and probes, after Xie.
 /// </summary>
 public sealed class SpectralFpca
 {

@@ -10,8 +10,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Bci.Calibration.Functional;
 
 /// <summary>
-/// Pipeline steps whose features are functional scores of each channel's spectrum, fitted on the training trials'
-/// windows.
+/// Pipeline steps whose features are functional scores of each channel's spectrum, fitted on the training windows.
 /// </summary>
 internal static class SpectralSteps
 {

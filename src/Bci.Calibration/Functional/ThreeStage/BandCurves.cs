@@ -17,8 +17,7 @@ internal sealed record BandCurve(
 );
 
 /// <summary>
-/// Yi §2.2.1: the power of six-cycle Morlet wavelets, averaged within bands, 25 times a second.
-/// No label is used.
+/// Yi §2.2.1: the power of six-cycle Morlet wavelets, averaged within bands, 25 times a second. No label is used.
 /// </summary>
 internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasis Basis)
 {

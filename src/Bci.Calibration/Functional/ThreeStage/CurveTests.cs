@@ -6,8 +6,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Bci.Calibration.Functional;
 
 /// <summary>
-/// Tests of equal mean curves (Yi §2.2.2) for one labelling of whole trials.
-/// All curves share the same permutations.
+/// Tests of equal mean curves (Yi §2.2.2) for one labelling of whole trials. All curves share the same permutations.
 /// </summary>
 internal sealed class CurveTests
 {
@@ -89,8 +88,7 @@ internal sealed class CurveTests
     }
 
     /// <summary>
-    /// ITP (Pini and Vantini): each coefficient takes the largest p of Fisher's combination over the runs that contain
-    /// it.
+    /// ITP (Pini and Vantini): each coefficient takes the largest p of Fisher's combination over the intervals around it.
     /// </summary>
     public double[] IntervalP(Matrix<double> coefficients)
     {
@@ -159,8 +157,7 @@ internal sealed class CurveTests
         return (double)reaching / values.Length;
     }
 
-    // Taking one row off first leaves exact zeros where all trials agree, so that rounding is not blown up into an
-    // effect.
+    // Taking one row off first leaves exact zeros where all trials agree, so rounding cannot pass for an effect.
     private static Matrix<double> Standardised(Matrix<double> curves) =>
         curves.Minus([.. curves.Row(0)]).Centred().WithUnitColumns();
 

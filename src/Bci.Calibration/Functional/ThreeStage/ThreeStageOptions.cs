@@ -59,8 +59,7 @@ public sealed record ThreeStageOptions(IReadOnlyList<ClassCue> Classes)
     public int Repeats { get; init; } = 3;
 
     /// <summary>
-    /// The penalty as a share of the one that empties the model;
-    /// null chooses it by an inner cross-validation.
+    /// The penalty as a share of the one that empties the model; null chooses it by an inner cross-validation.
     /// </summary>
     internal double? PenaltyShare { get; init; }
 

@@ -4,8 +4,7 @@ namespace Bci.Calibration.Functional;
 /// <param name="MeanF">The pointwise F statistic, averaged over the trial.</param>
 /// <param name="Weight">The length of its weights in the classifier; 0 if the test or the penalty dropped it.</param>
 /// <param name="Moments">
-/// The seconds after the cue at which the functional t-test finds a difference;
-/// sought only where the curve passed.
+/// The seconds after the cue at which the functional t-test finds a difference; sought only where the curve passed.
 /// </param>
 public sealed record CurveFinding(
     string Channel,

@@ -7,8 +7,7 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Sources.Lsl;
 
 /// <summary>
-/// EEG from an LSL stream, with the events of its marker streams.
-/// It outlives the sender and joins it again.
+/// EEG from an LSL stream, with the events of its marker streams. It outlives the sender and joins it again.
 /// </summary>
 internal sealed class LslSource : ISignalSource
 {
@@ -100,8 +99,7 @@ internal sealed class LslSource : ISignalSource
     }
 
     /// <summary>
-    /// Call after <see cref="Run"/> has returned.
-    /// The parts close in parallel, since each may take 0.5 s.
+    /// Call after <see cref="Run"/> has returned. The parts close in parallel, since each may take 0.5 s.
     /// </summary>
     public void Dispose() => Parallel.Invoke(() => _inlet?.Dispose(), _markers.Dispose, _directory.Dispose);
 
@@ -156,8 +154,7 @@ internal sealed class LslSource : ISignalSource
     }
 
     /// <summary>
-    /// Waits briefly for a sample, then takes those queued behind it:
-    /// up to a second's worth, or all when stopping.
+    /// Waits briefly for a sample, then takes those queued behind it: up to a second's worth, or all when stopping.
     /// </summary>
     /// <param name="arrivedSeconds">When the wait ended.</param>
     /// <returns>The newest stamp, or null if no sample came.</returns>
@@ -240,8 +237,7 @@ internal sealed class LslSource : ISignalSource
     }
 
     /// <summary>
-    /// Takes the first samples, which show what the channels really hold.
-    /// They are delivered when the run starts.
+    /// Takes the first samples, which show what the channels really hold. They are delivered when the run starts.
     /// </summary>
     private void Preview(LslQuery query, CancellationToken stop)
     {
@@ -263,8 +259,7 @@ internal sealed class LslSource : ISignalSource
             }
         }
 
-        // A stream that has only just started may have been seen a moment before its markers, or before another that
-        // matches.
+        // A stream that has only just started may have been seen before its markers, or before another match.
         // Pick and RequireUnique throw if there are now several.
         LslStream[] streams = _directory.List();
         query.Pick(streams);

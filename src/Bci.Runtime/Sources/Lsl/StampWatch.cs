@@ -46,8 +46,7 @@ internal sealed class StampWatch(double periodSeconds)
     public double PeriodSeconds { get; set; } = periodSeconds;
 
     /// <summary>
-    /// How late the latest stamp is against the earliest line through the stamps.
-    /// Taking it off removes the jitter.
+    /// How late the latest stamp is against the earliest line through the stamps. Taking it off removes the jitter.
     /// </summary>
     public double LagSeconds { get; private set; }
 

@@ -113,8 +113,7 @@ internal sealed class StampedFeed
     }
 
     /// <summary>
-    /// The connection has ended: delivers all that is held.
-    /// What comes next follows a gap, on a clock of its own.
+    /// The connection has ended: delivers all that is held. What comes next follows a gap, on a clock of its own.
     /// </summary>
     public void Restart(double nowSeconds)
     {

@@ -90,8 +90,7 @@ internal sealed class RdaFramer
     }
 
     /// <summary>
-    /// Where the next message begins inside this one, whose bytes would otherwise pass for samples;
-    /// or -1.
+    /// Where the next message begins inside this one, whose bytes would otherwise pass for samples; or -1.
     /// </summary>
     private int CutAt(ReadOnlySpan<byte> waiting, int size)
     {
