@@ -80,11 +80,16 @@ public class FunctionalPcaTests
     }
 
     [Fact]
-    public void Match_GreedyChoiceIsWrong_FindsTheBestTotal() => Assert.Equal([1, 0], Scores.Match(2, (i, j) => i + j
-                == 0
-                    ? 0.9
-                : i + j == 1 ? 0.8
-                : 0));
+    public void Match_GreedyChoiceIsWrong_FindsTheBestTotal()
+    {
+        double[,] similarity =
+        {
+            { 0.9, 0.8 },
+            { 0.8, 0 },
+        };
+
+        Assert.Equal([1, 0], Scores.Match(2, (i, j) => similarity[i, j]));
+    }
 
     internal static void AssertClose(Matrix<double> expected, Matrix<double> actual, double relative = 1e-8) =>
         Assert.InRange((expected - actual).FrobeniusNorm() / expected.FrobeniusNorm(), 0, relative);

@@ -55,16 +55,14 @@ public class OricaTests
     public void Unmix_RankDeficientInput_StaysBoundedAndWhite(int channels, bool averageReference)
     {
         var orica = new Orica(new OricaSpec(MemorySeconds: 10), channels);
-        float[] samples =
-        [
-            .. Mixture(Mixing(channels, seed: 3), 4 * Minute)
-                .Chunk(channels)
-                .SelectMany(sample =>
-                    averageReference && sample.Average() is var mean
-                        ? sample.Select(value => value - mean)
-                        : sample.Select((value, i) => i == 2 ? 0 : value)
-                ),
-        ];
+        float[] samples = [.. Mixture(Mixing(channels, seed: 3), 4 * Minute).Chunk(channels).SelectMany(LoseOneRank)];
+        IEnumerable<float> LoseOneRank(float[] sample)
+        {
+            float mean = sample.Average();
+            return averageReference ? sample.Select(value => value - mean) : sample.Select(FlattenThird);
+        }
+
+        static float FlattenThird(float value, int channel) => channel == 2 ? 0 : value;
 
         float[] last = Feed(orica, samples)[^(1000 * channels)..];
 

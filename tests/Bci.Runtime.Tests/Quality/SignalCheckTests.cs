@@ -58,25 +58,32 @@ public class SignalCheckTests
     [Fact]
     public void Of_OneSignalOnAllChannels_Fails()
     {
-        QualityReport report = Check(
-            (sample, _) =>
-                Enumerable.Range(1, Channels - 1).ToList().ForEach(c => sample[c] = sample[0] * (1 + (c / 10f)))
-        );
+        static void CopyFirstChannel(float[] sample, float seconds)
+        {
+            for (int c = 1; c < Channels; c++)
+            {
+                sample[c] = sample[0] * (1 + (c / 10f));
+            }
+        }
+
+        QualityReport report = Check(CopyFirstChannel);
 
         Assert.All(report.Channels, channel => Assert.Contains("all channels carry one signal", channel.Reason));
     }
 
     [Fact]
-    public void Of_DcCoupledAmplifierThatDrifts_Passes() =>
-        Assert.True(
-            Check(
-                (sample, seconds) =>
-                    Enumerable
-                        .Range(0, Channels)
-                        .ToList()
-                        .ForEach(c => sample[c] += ((c - 8) * 9000) + (c * 30 * seconds))
-            ).IsOk
-        );
+    public void Of_DcCoupledAmplifierThatDrifts_Passes()
+    {
+        static void AddOffsetAndDrift(float[] sample, float seconds)
+        {
+            for (int c = 0; c < Channels; c++)
+            {
+                sample[c] += ((c - 8) * 9000) + (c * 30 * seconds);
+            }
+        }
+
+        Assert.True(Check(AddOffsetAndDrift).IsOk);
+    }
 
     [Fact]
     public void Of_SineOf20Microvolts_MeasuresItsRms() =>

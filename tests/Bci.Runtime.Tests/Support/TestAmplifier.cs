@@ -44,13 +44,14 @@ internal sealed class TestAmplifier : IDisposable
             while (!_outlet.HasConsumers && pacer.SleepUntil(Clock.NowSeconds + 0.002, _stop.Token)) { }
 
             StartSeconds = Clock.NowSeconds;
-            for (
-                int n = 0;
-                n < samples.Length / _channelCount
-                    && pacer.SleepUntil(StartSeconds + ((n + chunk - 1 - (n % chunk)) / trueHz), _stop.Token);
-                n++
-            )
+            for (int n = 0; n < samples.Length / _channelCount; n++)
             {
+                int lastOfChunk = n - (n % chunk) + chunk - 1;
+                if (!pacer.SleepUntil(StartSeconds + (lastOfChunk / trueHz), _stop.Token))
+                {
+                    break;
+                }
+
                 double seconds = StartSeconds + (n / trueHz);
                 _outlet.Push(samples.AsSpan(n * _channelCount, _channelCount), stamp?.Invoke(n, seconds) ?? seconds);
                 Interlocked.Increment(ref _sent);
