@@ -5,16 +5,22 @@ using Bci.Runtime.Inference;
 
 namespace Bci.Bench;
 
-/// <summary>Times an epoch of EEGNet and one prediction of its ONNX export, and gives a loss and gradients for PyTorch to reproduce.</summary>
+/// <summary>
+/// Times an epoch of EEGNet and one prediction of its ONNX export, and gives a loss and gradients for PyTorch to
+/// reproduce.
+/// </summary>
 internal static class EegNetSpeedBenchmark
 {
     private const int Batch = 32;
     private const int Predictions = 2000;
 
-    /// <param name="arguments">A file of floats [window, channel, sample], the channels, the samples, F₁, and whether there is early dropout.</param>
+    /// <param name="arguments">
+    /// A file of floats [window, channel, sample], the channels, the samples, F₁, and whether there is early dropout.
+    /// </param>
     public static object Run(string[] arguments)
     {
-        (int channels, int samples) = (int.Parse(arguments[1], null), int.Parse(arguments[2], null));
+        int channels = int.Parse(arguments[1], null);
+        int samples = int.Parse(arguments[2], null);
         var shape = new EegNetShape(int.Parse(arguments[3], null), Depth: 2, EarlyDropout: bool.Parse(arguments[4]));
         float[][] windows = [.. Measure.ReadFloats(arguments[0]).Chunk(channels * samples)];
         int[] rows = [.. Enumerable.Range(0, windows.Length)];

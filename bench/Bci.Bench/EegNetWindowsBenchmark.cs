@@ -12,25 +12,31 @@ using Bci.Formats;
 
 namespace Bci.Bench;
 
-/// <summary>Writes the windows that the <c>eegnet</c> pipeline trains on, and gives its settings, so that PyTorch can train alike.</summary>
+/// <summary>
+/// Writes the windows that the <c>eegnet</c> pipeline trains on, and gives its settings, so that PyTorch can train
+/// alike.
+/// </summary>
 internal static class EegNetWindowsBenchmark
 {
-    /// <param name="arguments">The file to write, as floats [window, channel, sample], and then recordings cued "left" and "right".</param>
+    /// <param name="arguments">
+    /// The file to write, as floats [window, channel, sample], and then recordings cued "left" and "right".
+    /// </param>
     public static object Run(string[] arguments)
     {
         var options = new CalibrationOptions([new("left", "left"), new("right", "right")]);
-        IRecording[] recordings = [.. arguments[1..].Select(path => Recordings.Open(path))];
-        var draft = new PipelineDraft(
-            TrainingSetReader.Read(recordings, options, channels => channels, [], default),
-            options,
-            new FitContext()
-        );
-        Array.ForEach(recordings, recording => recording.Dispose());
+        using var opened = new OpenRecordings();
+        IRecording[] recordings = opened.Add([.. arguments[1..].Select(path => Recordings.Open(path))]);
+        TrainingSet data = TrainingSetReader.Read(recordings, options, channels => channels, [], default);
+        var draft = new PipelineDraft(data, options, new FitContext());
         Pipeline.Parse("eegnet").Steps[0].Fit(draft);
 
         Examples examples = draft.Data.Examples(draft.Chain, draft.StrideHops);
         using FileStream file = File.Create(arguments[0]);
-        Array.ForEach(examples.Features, window => file.Write(MemoryMarshal.AsBytes(window.AsSpan())));
+        foreach (float[] window in examples.Features)
+        {
+            file.Write(MemoryMarshal.AsBytes(window.AsSpan()));
+        }
+
         return new
         {
             examples.Labels,

@@ -12,7 +12,10 @@ using Bci.Runtime.Simulation;
 
 namespace Bci.Bench;
 
-/// <summary>One hop, from samples in to probabilities out. Arguments: a folder, a pipeline, channels, the rate, and hops to time.</summary>
+/// <summary>
+/// One hop, from samples in to probabilities out. Arguments: a folder, a pipeline, channels, the rate, and hops to
+/// time.
+/// </summary>
 /// <remarks>It leaves model.onnx and signal.f32 in the folder, for the peer.</remarks>
 internal static class HopBenchmark
 {
@@ -21,12 +24,10 @@ internal static class HopBenchmark
 
     public static object Run(string[] args)
     {
-        (string folder, int channels, int rateHz, int hops) = (
-            args[0],
-            int.Parse(args[2], null),
-            int.Parse(args[3], null),
-            int.Parse(args[4], null)
-        );
+        string folder = args[0];
+        int channels = int.Parse(args[2], null);
+        int rateHz = int.Parse(args[3], null);
+        int hops = int.Parse(args[4], null);
         var subject = new SimulatedSubject(channels, rateHz, seed: 2);
         float[] signal = new float[(long)Math.Ceiling((UntimedHops + hops) * Hop.Seconds * rateHz) * channels];
         subject.Generate(signal);
@@ -37,7 +38,8 @@ internal static class HopBenchmark
         var last = new LastPrediction(model.CreateClassifier());
         Time(new BciDecoder(model.Description, last, subject.Signal), signal);
 
-        // The runtime optimises hot code in the background within a session's first seconds; these passes give it that time.
+        // The runtime optimises hot code in the background within a session's first seconds; these passes give it that
+        // time.
         for (int pass = 0; pass < 3; pass++)
         {
             Thread.Sleep(400);
@@ -69,14 +71,7 @@ internal static class HopBenchmark
             Threshold = 1,
         };
         Pipeline pipeline = Pipeline.Parse(name);
-        var brief = new PipelineStep("brief", StepKind.Rule, "", draft =>
-            draft.Trainer = draft.Trainer is EegNetTrainer network
-                ? network with
-                {
-                    Training = network.Training with { MaxEpochs = 1 },
-                }
-                : draft.Trainer
-        );
+        var brief = new PipelineStep("brief", StepKind.Rule, "", TrainOneEpoch);
         TrainingSet data = TrainingSetReader.Read(
             [recording],
             options,
@@ -89,17 +84,23 @@ internal static class HopBenchmark
             .ModelBytes.ToArray();
     }
 
+    private static void TrainOneEpoch(PipelineDraft draft)
+    {
+        if (draft.Trainer is EegNetTrainer network)
+        {
+            draft.Trainer = network with { Training = network.Training with { MaxEpochs = 1 } };
+        }
+    }
+
     // Microseconds, sorted.
     private static double[] Time(BciDecoder decoder, ReadOnlySpan<float> signal)
     {
         List<double> times = new(1 << 14);
-        for (
-            long start = Stopwatch.GetTimestamp();
-            decoder.TryDecode(ref signal, out _);
-            start = Stopwatch.GetTimestamp()
-        )
+        long start = Stopwatch.GetTimestamp();
+        while (decoder.TryDecode(ref signal, out _))
         {
             times.Add((Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency);
+            start = Stopwatch.GetTimestamp();
         }
 
         return [.. times.Skip(UntimedHops).Order()];
@@ -114,7 +115,8 @@ internal static class HopBenchmark
         public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
         {
             inner.Predict(features, probabilities);
-            (Features, Probabilities) = (features.ToArray(), probabilities.ToArray());
+            Features = features.ToArray();
+            Probabilities = probabilities.ToArray();
         }
     }
 }

@@ -5,14 +5,18 @@ using Bci.Core.Stages;
 
 namespace Bci.Bench;
 
-/// <summary>ORICA alone at full rank, and this core's peak rate of fused multiply-adds. Arguments: a file of samples, and its channels.</summary>
+/// <summary>
+/// ORICA alone at full rank, and this core's peak rate of fused multiply-adds. Arguments: a file of samples, and its
+/// channels.
+/// </summary>
 internal static class OricaBenchmark
 {
     private const int Rounds = 20;
 
     public static object Run(string[] args)
     {
-        (float[] samples, int channels) = (Measure.ReadFloats(args[0]), int.Parse(args[1], null));
+        float[] samples = Measure.ReadFloats(args[0]);
+        int channels = int.Parse(args[1], null);
         int blocks = samples.Length / (8 * channels);
         float[] unmixing = new float[channels * channels];
         double seconds = Fastest(() =>
@@ -39,22 +43,25 @@ internal static class OricaBenchmark
         Simd.Run<float, Chains>(ref chains, 0, Math.Max(1, Simd.WidthBits / 32));
     }
 
-    private static double Fastest(Action work) =>
-        Enumerable
-            .Range(0, Rounds)
-            .Min(_ =>
-            {
-                Thread.Sleep(20);
-                long start = Stopwatch.GetTimestamp();
-                work();
-                return Stopwatch.GetElapsedTime(start).TotalSeconds;
-            });
+    private static double Fastest(Action work)
+    {
+        double least = double.PositiveInfinity;
+        for (int round = 0; round < Rounds; round++)
+        {
+            Thread.Sleep(20);
+            long start = Stopwatch.GetTimestamp();
+            work();
+            least = Math.Min(least, Stopwatch.GetElapsedTime(start).TotalSeconds);
+        }
+
+        return least;
+    }
 
     // Independent chains in registers, enough to hide the latency of both pipes.
     private struct Chains : IColumnKernel<float>
     {
-        public const int Count = 12,
-            Steps = 200_000;
+        public const int Count = 12;
+        public const int Steps = 200_000;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public readonly unsafe int Run<TLanes, TVector>(int first, int end)
@@ -62,39 +69,33 @@ internal static class OricaBenchmark
             where TVector : struct
         {
             float* memory = stackalloc float[32];
-            TVector x = TLanes.Load(memory),
-                a = TLanes.Load(memory + 1),
-                b = TLanes.Load(memory + 2),
-                c = TLanes.Load(memory + 3),
-                d = TLanes.Load(memory + 4);
-            TVector e = TLanes.Load(memory + 5),
-                f = TLanes.Load(memory + 6),
-                g = TLanes.Load(memory + 7),
-                h = TLanes.Load(memory + 8);
-            TVector i = TLanes.Load(memory + 9),
-                j = TLanes.Load(memory + 10),
-                k = TLanes.Load(memory + 11),
-                l = TLanes.Load(memory + 12);
+            TVector x = TLanes.Load(memory);
+            TVector a = TLanes.Load(memory + 1);
+            TVector b = TLanes.Load(memory + 2);
+            TVector c = TLanes.Load(memory + 3);
+            TVector d = TLanes.Load(memory + 4);
+            TVector e = TLanes.Load(memory + 5);
+            TVector f = TLanes.Load(memory + 6);
+            TVector g = TLanes.Load(memory + 7);
+            TVector h = TLanes.Load(memory + 8);
+            TVector i = TLanes.Load(memory + 9);
+            TVector j = TLanes.Load(memory + 10);
+            TVector k = TLanes.Load(memory + 11);
+            TVector l = TLanes.Load(memory + 12);
             for (int step = 0; step < Steps; step++)
             {
-                (a, b, c, d) = (
-                    TLanes.MultiplyAdd(x, x, a),
-                    TLanes.MultiplyAdd(x, x, b),
-                    TLanes.MultiplyAdd(x, x, c),
-                    TLanes.MultiplyAdd(x, x, d)
-                );
-                (e, f, g, h) = (
-                    TLanes.MultiplyAdd(x, x, e),
-                    TLanes.MultiplyAdd(x, x, f),
-                    TLanes.MultiplyAdd(x, x, g),
-                    TLanes.MultiplyAdd(x, x, h)
-                );
-                (i, j, k, l) = (
-                    TLanes.MultiplyAdd(x, x, i),
-                    TLanes.MultiplyAdd(x, x, j),
-                    TLanes.MultiplyAdd(x, x, k),
-                    TLanes.MultiplyAdd(x, x, l)
-                );
+                a = TLanes.MultiplyAdd(x, x, a);
+                b = TLanes.MultiplyAdd(x, x, b);
+                c = TLanes.MultiplyAdd(x, x, c);
+                d = TLanes.MultiplyAdd(x, x, d);
+                e = TLanes.MultiplyAdd(x, x, e);
+                f = TLanes.MultiplyAdd(x, x, f);
+                g = TLanes.MultiplyAdd(x, x, g);
+                h = TLanes.MultiplyAdd(x, x, h);
+                i = TLanes.MultiplyAdd(x, x, i);
+                j = TLanes.MultiplyAdd(x, x, j);
+                k = TLanes.MultiplyAdd(x, x, k);
+                l = TLanes.MultiplyAdd(x, x, l);
             }
 
             TLanes.Store(

@@ -15,28 +15,30 @@ internal static class BidsFolder
         || (Directory.Exists(path) && !FormatTable.IsRecording(path))
         || path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The raw recordings of a data set or a part of one; of any other folder, the recordings directly in it.</summary>
+    /// <summary>
+    /// The raw recordings of a data set or a part of one; of any other folder, the recordings directly in it.
+    /// </summary>
     public static string[] RecordingsIn(string folder)
     {
-        string[] found =
-        [
-            .. Within(folder, depth: 3)
-                .Where(file => BidsName.StemOf(file) is not null && FormatTable.IsRecording(file)),
-        ];
-        found =
-            found.Length > 0
-                ? found
-                :
-                [
-                    .. Directory
-                        .EnumerateFiles(folder)
-                        .Where(file => !Path.GetFileName(file).StartsWith('.') && FormatTable.IsRecording(file)),
-                ];
-        return found.Length > 0
-            ? [.. found.Order(RunOrder.Instance)]
-            : throw new BadInputException(
-                $"The folder '{folder}' holds no recording, neither directly nor as sub-*/[ses-*/]eeg/*_eeg.*. Name a recording or a BIDS folder."
+        string[] found = [.. Within(folder, depth: 3).Where(HasBidsName).Where(FormatTable.IsRecording)];
+        if (found.Length == 0)
+        {
+            found = [.. Directory.EnumerateFiles(folder).Where(IsVisible).Where(FormatTable.IsRecording)];
+        }
+
+        if (found.Length == 0)
+        {
+            throw new BadInputException(
+                $"The folder '{folder}' holds no recording, neither directly nor as sub-*/[ses-*/]eeg/*_eeg.*. "
+                    + "Name a recording or a BIDS folder."
             );
+        }
+
+        return [.. found.Order(RunOrder.Instance)];
+
+        static bool HasBidsName(string file) => BidsName.StemOf(file) is not null;
+
+        static bool IsVisible(string file) => !Path.GetFileName(file).StartsWith('.');
     }
 
     /// <summary>A recording that has a BIDS name keeps it; any other becomes subject 01's task "mi".</summary>
@@ -66,14 +68,8 @@ internal static class BidsFolder
         context.TakenHint =
             " To add to a data set, name the recording in full, as in ROOT/sub-01/eeg/sub-01_task-mi_run-2_eeg.vhdr.";
         IRecording recording = context.Recording;
-        foreach (
-            (string path, string text) in BidsSidecars.Compose(
-                context.Path,
-                recording.Signal,
-                recording.SampleCount,
-                recording.Markers
-            )
-        )
+        var sidecars = BidsSidecars.Compose(context.Path, recording.Signal, recording.SampleCount, recording.Markers);
+        foreach ((string path, string text) in sidecars)
         {
             context.Create(path).Write(TextFile.Utf8NoBom.GetBytes(text));
         }
@@ -82,17 +78,20 @@ internal static class BidsFolder
     private static bool IsLevel(string name) =>
         name.StartsWith("sub-", StringComparison.Ordinal) || name.StartsWith("ses-", StringComparison.Ordinal);
 
-    private static IEnumerable<string> Within(string folder, int depth) =>
-        Directory
-            .EnumerateFiles(folder)
-            .Concat(
-                Directory
-                    .EnumerateDirectories(folder)
-                    .Where(child =>
-                        depth > 0 && Path.GetFileName(child) is var name && (IsLevel(name) || name == "eeg")
-                    )
-                    .SelectMany(child => Within(child, depth - 1))
-            );
+    private static List<string> Within(string folder, int depth)
+    {
+        List<string> files = [.. Directory.EnumerateFiles(folder)];
+        foreach (string child in Directory.EnumerateDirectories(folder))
+        {
+            string name = Path.GetFileName(child);
+            if (depth > 0 && (IsLevel(name) || name == "eeg"))
+            {
+                files.AddRange(Within(child, depth - 1));
+            }
+        }
+
+        return files;
+    }
 
     /// <summary>Puts run-2 before run-10.</summary>
     private sealed class RunOrder : IComparer<string>
@@ -101,15 +100,12 @@ internal static class BidsFolder
 
         public int Compare(string? x, string? y)
         {
-            int common = x.AsSpan().CommonPrefixLength(y),
-                longerNumber = Digits(x.AsSpan(common)) - Digits(y.AsSpan(common));
-            bool inNumber =
-                (common > 0 && char.IsAsciiDigit(x![common - 1]))
-                || (Digits(x.AsSpan(common)) > 0 && Digits(y.AsSpan(common)) > 0);
-            return inNumber && longerNumber != 0 ? longerNumber : string.CompareOrdinal(x, y);
+            int common = x.AsSpan().CommonPrefixLength(y);
+            int xDigits = Numbers.LeadingDigits(x.AsSpan(common));
+            int yDigits = Numbers.LeadingDigits(y.AsSpan(common));
+            bool afterDigit = common > 0 && char.IsAsciiDigit(x![common - 1]);
+            bool inNumber = afterDigit || (xDigits > 0 && yDigits > 0);
+            return inNumber && xDigits != yDigits ? xDigits - yDigits : string.CompareOrdinal(x, y);
         }
-
-        private static int Digits(ReadOnlySpan<char> text) =>
-            text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
     }
 }

@@ -16,14 +16,24 @@ namespace Bci.Formats;
 /// <summary>Which reader and writer belong to which file.</summary>
 internal static class FormatTable
 {
-    /// <param name="Extensions">The first <paramref name="MainExtensions"/> name a recording; the others name one of its parts.</param>
+    /// <param name="Extensions">
+    /// The first <paramref name="MainExtensions"/> name a recording; the others name one of its parts.
+    /// </param>
     /// <param name="Magic">How such files begin, a character for each byte.</param>
     private sealed record Reader(
         string[] Extensions,
         int MainExtensions,
         string? Magic,
         Func<ReadContext, RawRecording> Read
-    );
+    )
+    {
+        public bool NamesRecording(string path) =>
+            Extensions.Take(MainExtensions).Any(extension => Has(path, extension));
+
+        public bool NamesAnyPart(string path) => Extensions.Any(extension => Has(path, extension));
+
+        public bool Recognises(string start) => Magic is not null && start.StartsWith(Magic, StringComparison.Ordinal);
+    }
 
     private static readonly Reader[] Readers =
     [
@@ -49,44 +59,66 @@ internal static class FormatTable
 
     /// <summary>Whether a file in a folder counts as a recording.</summary>
     public static bool IsRecording(string path) =>
-        Array.Exists(Readers, reader =>
-            reader.Extensions.Take(reader.MainExtensions).Any(extension => Has(path, extension))
-        ) && !(Has(path, ".dat") && BelongsToBrainVision(path));
+        Readers.Any(reader => reader.NamesRecording(path)) && !IsBrainVisionData(path);
 
     public static RawRecording Read(ReadContext context)
     {
-        string start;
-        using (var file = InputFile.Open(context.Path))
+        string start = FirstBytes(context.Path);
+        if (start.Length == 0)
         {
-            start = System.Text.Encoding.Latin1.GetString(file.View(0, (int)Math.Min(file.Length, 16)));
+            throw context.Refuse("it is empty. Copy or export it again.");
         }
 
-        Reader? named = Array.Find(Readers, reader =>
-            Array.Exists(reader.Extensions, extension => Has(context.Path, extension))
-        );
-        Reader? recognised = Array.Find(Readers, reader =>
-            reader.Magic is { } magic && start.StartsWith(magic, StringComparison.Ordinal)
-        );
-        Reader? chosen =
-            Has(context.Path, ".dat") && recognised is null && BelongsToBrainVision(context.Path) ? Readers[0]
-            : named is { Magic: null } || recognised == Readers[0] ? named ?? recognised // Any text may begin like a header.
-            : recognised ?? named;
-        return start.Length == 0
-            ? throw context.Refuse("it is empty. Copy or export it again.")
-            : chosen?.Read(context)
-                ?? throw context.Refuse(
-                    $"its format is unknown. Give one of {string.Join(", ", Readers.Select(reader => reader.Extensions[0]))}, or a BIDS folder."
-                );
+        if (Choose(context.Path, start) is not { } reader)
+        {
+            string extensions = string.Join(", ", Readers.Select(known => known.Extensions[0]));
+            throw context.Refuse($"its format is unknown. Give one of {extensions}, or a BIDS folder.");
+        }
+
+        return reader.Read(context);
     }
 
-    public static Action<WriteContext> WriterOf(string path) =>
-        Array.Find(Writers, writer => Has(path, writer.Extension)).Write
-        ?? throw new BadInputException(
-            $"Cannot write '{path}': its extension names no format that is written. End it in {string.Join(", ", Writers.Select(writer => writer.Extension))}, or {BidsFolder.Extension} for a BIDS folder."
-        );
+    public static Action<WriteContext> WriterOf(string path)
+    {
+        foreach ((string extension, Action<WriteContext> write) in Writers)
+        {
+            if (Has(path, extension))
+            {
+                return write;
+            }
+        }
 
-    private static bool BelongsToBrainVision(string path) =>
-        Siblings.Find(path, Path.GetFileNameWithoutExtension(path) + ".vhdr") is not null;
+        string extensions = string.Join(", ", Writers.Select(writer => writer.Extension));
+        throw new BadInputException(
+            $"Cannot write '{path}': its extension names no format that is written. "
+                + $"End it in {extensions}, or {BidsFolder.Extension} for a BIDS folder."
+        );
+    }
+
+    private static string FirstBytes(string path)
+    {
+        using var file = InputFile.Open(path);
+        return System.Text.Encoding.Latin1.GetString(file.View(0, (int)Math.Min(file.Length, 16)));
+    }
+
+    private static Reader? Choose(string path, string start)
+    {
+        Reader brainVision = Readers[0];
+        Reader? byName = Array.Find(Readers, reader => reader.NamesAnyPart(path));
+        Reader? byContent = Array.Find(Readers, reader => reader.Recognises(start));
+        if (byContent is null && IsBrainVisionData(path))
+        {
+            return brainVision;
+        }
+
+        // The content decides, except among text files: any text may begin like a header.
+        bool isText = byName is { Magic: null } || byContent == brainVision;
+        return isText ? byName ?? byContent : byContent ?? byName;
+    }
+
+    // Both BCI2000 and older BrainVision recordings use .dat.
+    private static bool IsBrainVisionData(string path) =>
+        Has(path, ".dat") && Siblings.WithExtension(path, ".vhdr") is not null;
 
     private static bool Has(string path, string extension) =>
         path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);

@@ -16,12 +16,14 @@ public static class Recordings
     public static IRecording Open(string path, ReadOptions? options = null)
     {
         IReadOnlyList<string> files = Find(path);
-        var context =
-            files.Count == 1
-                ? new ReadContext(files[0], options ?? new ReadOptions())
-                : throw new BadInputException(
-                    $"The folder '{path}' holds {files.Count} recordings. Name one of them: {Phrases.Some(files)}."
-                );
+        if (files.Count != 1)
+        {
+            throw new BadInputException(
+                $"The folder '{path}' holds {files.Count} recordings. Name one of them: {Phrases.Some(files)}."
+            );
+        }
+
+        var context = new ReadContext(files[0], options ?? new ReadOptions());
         try
         {
             RawRecording raw = BidsReader.ApplySidecars(FormatTable.Read(context), context);
@@ -44,12 +46,19 @@ public static class Recordings
         }
     }
 
-    /// <summary>The recordings that a path stands for: a file itself, or those in a folder or BIDS data set, in order of their names.</summary>
+    /// <summary>
+    /// The recordings that a path stands for: a file itself, or those in a folder or BIDS data set, in order of their
+    /// names.
+    /// </summary>
     public static IReadOnlyList<string> Find(string path) =>
         Directory.Exists(path) ? BidsFolder.RecordingsIn(path) : [path];
 
-    /// <summary>Writes a recording that has not been read from, whole or not at all, in the format that the extension names.</summary>
-    /// <param name="path">A file; or, for BIDS, a folder, a name that ends in .bids, or the recording's full name in a data set.</param>
+    /// <summary>
+    /// Writes a recording that has not been read from, whole or not at all, in the format that the extension names.
+    /// </summary>
+    /// <param name="path">
+    /// A file; or, for BIDS, a folder, a name that ends in .bids, or the recording's full name in a data set.
+    /// </param>
     /// <returns>Warnings about what the format could not keep.</returns>
     public static IReadOnlyList<string> Write(IRecording recording, string path, WriteOptions? options = null)
     {
@@ -70,7 +79,8 @@ public static class Recordings
         catch (Exception failure) when (AtomicFile.IsOutOfRoom(failure))
         {
             throw new BadInputException(
-                $"Cannot write '{path}': {failure.Message} Check the free space, and the largest file that the disk can hold.",
+                $"Cannot write '{path}': {failure.Message} Check the free space, and the largest file that the "
+                    + "disk can hold.",
                 failure
             );
         }

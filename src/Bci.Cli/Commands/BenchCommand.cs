@@ -12,7 +12,6 @@ using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
 
-/// <summary>Times <c>bci replay</c> in processes of their own, since vector instructions can only be switched off at start-up.</summary>
 internal sealed class BenchCommand : BciCommand
 {
     private const double FlatOutSeconds = 120;
@@ -46,115 +45,54 @@ internal sealed class BenchCommand : BciCommand
             "bench",
             "Measure latency and throughput on this machine with a simulated subject, beside a scalar baseline.",
             "bci bench --channels 32 --rate 500 --pipeline auto"
-        ) => Array.ForEach<Option>([_pipeline, _channels, _rate, _seconds], Add);
+        ) => AddAll(_pipeline, _channels, _rate, _seconds);
 
     public override ExitStatus Run(Invocation call)
     {
-        (int channels, string pipeline, double seconds) = (
-            call.Get(_channels),
-            call.Get(_pipeline)!,
-            LiveOptions.Positive(call, _seconds) ?? 10
-        );
-        double[] rates = LiveOptions.Positive(call, _rate) is { } asked ? [asked] : [1000, 5000];
-        if (
-            channels is < 3 or > 256
-            || rates.Any(rate => rate is < 100 or > 20_000 || seconds * rate * channels > 10.0 * MostValues)
-        )
+        int channels = call.Get(_channels);
+        string pipeline = call.Get(_pipeline)!;
+        double seconds = LiveOptions.Positive(call, _seconds) ?? 10;
+        double[] ratesHz = LiveOptions.Positive(call, _rate) is { } asked ? [asked] : [1000, 5000];
+        bool ratesFit = ratesHz.All(rateHz => rateHz is >= 100 and <= 20_000);
+        if (channels is < 3 or > 256 || !ratesFit || seconds * ratesHz.Max() * channels > 10.0 * MostValues)
         {
             throw new BadInputException(
-                "The load is out of range. Choose 3 to 256 channels, 100 to 20000 Hz, and fewer --seconds for a large load."
+                "The load is out of range. "
+                    + "Choose 3 to 256 channels, 100 to 20000 Hz, and fewer --seconds for a large load."
             );
         }
 
-        DirectoryInfo folder = Directory.CreateTempSubdirectory("bci-bench-");
-        try
+        using var timed = new TimedReplay(channels, call.Stop);
+        timed.Calibrate(pipeline);
+        List<JsonObject> rows = [];
+        foreach (double rateHz in ratesHz)
         {
-            string model = Path.Combine(folder.FullName, "model.onnx");
-            var options = new CalibrationOptions([new("left", "left"), new("right", "right")])
-            {
-                Pipeline = pipeline,
-                CrossValidate = false,
-            };
-            File.WriteAllBytes(
-                model,
-                Calibrator
-                    .Calibrate(
-                        [SimulatedSubject.Record(channels, 250, trialsPerClass: 8)],
-                        options,
-                        new FitContext(Cancellation: call.Stop)
-                    )
-                    .ModelBytes.Span
-            );
-            JsonArray rows = rates
-                .SelectMany(rate =>
-                {
-                    string paced = Simulate(folder, channels, rate, seconds, "paced"),
-                        flatOut = Simulate(
-                            folder,
-                            channels,
-                            rate,
-                            Math.Min(FlatOutSeconds, MostValues / rate / channels),
-                            "flat"
-                        );
-                    return new[]
-                    {
-                        Measure(call, model, paced, flatOut, rate, Simd.WidthBits),
-                        Measure(call, model, paced, flatOut, rate, widthBits: 0),
-                    };
-                })
-                .ToJson(row => row);
-            call.Print(
-                new JsonObject
-                {
-                    ["pipeline"] = pipeline,
-                    ["channels"] = channels,
-                    ["results"] = rows,
-                },
-                string.Join(
-                    '\n',
-                    [
-                        $"{pipeline} on {channels} simulated channels. Latency is paced, from when a block was due; speed is flat out on one core.",
-                        "   Rate  Vectors   p50 ms   p99 ms   max ms  Misses  Bytes a hop  Times real time",
-                        .. rows.Select(row => Line(row!)),
-                    ]
-                )
-            );
-            return ExitStatus.Done;
+            string paced = timed.Simulate("paced", rateHz, seconds);
+            string flatOut = timed.Simulate("flat", rateHz, Math.Min(FlatOutSeconds, MostValues / rateHz / channels));
+            rows.Add(Measure(timed, paced, flatOut, rateHz, Simd.WidthBits));
+            rows.Add(Measure(timed, paced, flatOut, rateHz, widthBits: 0));
         }
-        finally
+
+        var json = new JsonObject
         {
-            folder.Delete(recursive: true);
-        }
+            ["pipeline"] = pipeline,
+            ["channels"] = channels,
+            ["results"] = rows.ToJson(row => row),
+        };
+        string title =
+            $"{pipeline} on {channels} simulated channels. "
+            + "Latency is paced, from when a block was due; speed is flat out on one core.";
+        const string Header = "   Rate  Vectors   p50 ms   p99 ms   max ms  Misses  Bytes a hop  Times real time";
+        call.Print(json, [title, Header, .. rows.Select(Line)]);
+        return ExitStatus.Done;
     }
 
-    private static string Line(JsonNode row) =>
-        $"{row["rate"], 7}  {((int)row["vectorBits"]! is > 0 and var bits ? $"{bits} bit" : "scalar"), 7}"
-        + string.Concat(row["latencyMs"]!.AsObject().Select(percentile => $"{(double?)percentile.Value, 9:F3}"))
-        + $"{row["deadlineMisses"], 8}{(double?)row["allocatedBytesPerHop"], 13:0.#}{(double?)row["realTimeFactor"], 17:F0}";
-
-    private static string Simulate(DirectoryInfo folder, int channels, double rateHz, double seconds, string name)
+    private static JsonObject Measure(TimedReplay timed, string paced, string flatOut, double rateHz, int widthBits)
     {
-        var subject = new SimulatedSubject(channels, rateHz, seed: 1);
-        float[] samples = new float[(int)Math.Ceiling(seconds * rateHz) * channels];
-        subject.Generate(samples);
-        string path = Path.Combine(folder.FullName, $"{name}{(int)rateHz}.vhdr");
-        using var recording = new MemoryRecording(name, subject.Signal, samples, []);
-        Recordings.Write(recording, path);
-        return path;
-    }
-
-    private static JsonObject Measure(
-        Invocation call,
-        string model,
-        string paced,
-        string flatOut,
-        double rateHz,
-        int widthBits
-    )
-    {
-        Invocation.Note($"Timing {rateHz} Hz {(widthBits > 0 ? "with" : "without")} vector instructions.");
-        JsonNode live = Replay(call, paced, model, "1", widthBits),
-            fast = Replay(call, flatOut, model, "max", widthBits);
+        bool withVectors = widthBits > 0;
+        Invocation.Note($"Timing {rateHz} Hz {(withVectors ? "with" : "without")} vector instructions.");
+        JsonNode live = timed.Replay(paced, speed: "1", withVectors);
+        JsonNode fast = timed.Replay(flatOut, speed: "max", withVectors);
         return new JsonObject
         {
             ["rate"] = rateHz,
@@ -166,31 +104,12 @@ internal sealed class BenchCommand : BciCommand
         };
     }
 
-    private static JsonNode Replay(Invocation call, string recording, string model, string speed, int widthBits)
+    private static string Line(JsonObject row)
     {
-        string host = Environment.ProcessPath!;
-        string[] program =
-            Path.GetFileNameWithoutExtension(host) == "dotnet"
-                ? [Path.Combine(AppContext.BaseDirectory, "bci.dll")]
-                : [];
-        var start = new ProcessStartInfo(
-            host,
-            [.. program, "replay", recording, "--model", model, "--speed", speed, "--json"]
-        )
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            WorkingDirectory = Path.GetDirectoryName(model),
-            Environment = { ["DOTNET_EnableHWIntrinsic"] = widthBits > 0 ? "1" : "0" },
-        };
-        using Process child = Process.Start(start)!;
-        using CancellationTokenRegistration stopping = call.Stop.Register(child.Kill);
-        Task<string> error = child.StandardError.ReadToEndAsync();
-        string output = child.StandardOutput.ReadToEnd();
-        child.WaitForExit();
-        call.Stop.ThrowIfCancellationRequested();
-        return (ExitStatus)child.ExitCode is ExitStatus.Done or ExitStatus.CheckFailed
-            ? JsonNode.Parse(output)!
-            : throw new DeviceException($"The timed replay failed. {error.Result.Trim()}");
+        int bits = (int)row["vectorBits"]!;
+        string vectors = bits > 0 ? $"{bits} bit" : "scalar";
+        var latencies = row["latencyMs"]!.AsObject().Select(percentile => $"{(double?)percentile.Value, 9:F3}");
+        return $"{row["rate"], 7}  {vectors, 7}{string.Concat(latencies)}{row["deadlineMisses"], 8}"
+            + $"{(double?)row["allocatedBytesPerHop"], 13:0.#}{(double?)row["realTimeFactor"], 17:F0}";
     }
 }

@@ -38,34 +38,34 @@ internal sealed class ConvertCommand : BciCommand
         string output = call.Get(_output);
         using IRecording recording = _reading.Open(call, call.Get(_input));
         Invocation.Warn(recording.Warnings);
-        IReadOnlyList<string> losses;
-        using (var progress = new ProgressBar("Converting"))
-        {
-            losses = Recordings.Write(
-                recording,
-                output,
-                new WriteOptions
-                {
-                    Overwrite = call.Get(_overwrite),
-                    Progress = progress,
-                    Cancellation = call.Stop,
-                }
-            );
-        }
-
+        IReadOnlyList<string> losses = Write(call, recording, output);
         Invocation.Warn(losses);
-        call.Print(
-            new JsonObject
-            {
-                ["output"] = output,
-                ["rate"] = recording.Signal.SampleRateHz,
-                ["samples"] = recording.SampleCount,
-                ["channels"] = recording.Signal.Channels.Count,
-                ["events"] = recording.Markers.Count,
-                ["warnings"] = recording.Warnings.Concat(losses).ToJson(),
-            },
-            $"Wrote {output}: {recording.Signal.Channels.Count} channels, {recording.SampleCount} samples at {recording.Signal.SampleRateHz:G9} Hz, {recording.Markers.Count} events."
-        );
+        SignalInfo signal = recording.Signal;
+        var json = new JsonObject
+        {
+            ["output"] = output,
+            ["rate"] = signal.SampleRateHz,
+            ["samples"] = recording.SampleCount,
+            ["channels"] = signal.Channels.Count,
+            ["events"] = recording.Markers.Count,
+            ["warnings"] = recording.Warnings.Concat(losses).ToJson(),
+        };
+        string size =
+            $"{signal.Channels.Count} channels, {recording.SampleCount} samples at {signal.SampleRateHz:G9} Hz";
+        call.Print(json, $"Wrote {output}: {size}, {recording.Markers.Count} events.");
         return ExitStatus.Done;
+    }
+
+    /// <returns>What the format could not hold.</returns>
+    private IReadOnlyList<string> Write(Invocation call, IRecording recording, string output)
+    {
+        using var progress = new ProgressBar("Converting");
+        var options = new WriteOptions
+        {
+            Overwrite = call.Get(_overwrite),
+            Progress = progress,
+            Cancellation = call.Stop,
+        };
+        return Recordings.Write(recording, output, options);
     }
 }

@@ -26,21 +26,10 @@ internal sealed class DoctorCommand()
     private static readonly (string Name, Func<CancellationToken, Finding> Check)[] Checks =
     [
         ("ONNX Runtime", _ => Inference()),
-        ("liblsl", _ =>
-            LslLibrary.Problem is { } problem
-                ? new("Not available.", problem)
-                : new($"Loaded from {LslLibrary.Location}.")
-        ),
+        ("liblsl", _ => Lsl()),
         ("stream discovery", Discovery),
         ("display", _ => Display()),
-        ("vector width", _ =>
-            Simd.WidthBits > 0
-                ? new($"{Simd.WidthBits} bits, on {Environment.ProcessorCount} cores.")
-                : new(
-                    "No vector instructions, so decoding is several times slower.",
-                    "Unset DOTNET_EnableHWIntrinsic, or let the virtual machine pass on the processor's features."
-                )
-        ),
+        ("vector width", _ => Vectors()),
         ("timer resolution", Timer),
     ];
 
@@ -50,32 +39,36 @@ internal sealed class DoctorCommand()
         [
             .. Checks.Select(check => (check.Name, Try(check.Check, call.Stop))),
         ];
-        bool ok = findings.All(check => check.Finding.Remedy is null);
-        call.Print(
-            new JsonObject
+        var json = new JsonObject
+        {
+            ["ok"] = findings.All(check => check.Finding.IsOk),
+            ["checks"] = findings.ToJson(check => new JsonObject
             {
-                ["ok"] = ok,
-                ["checks"] = findings.ToJson(check => new JsonObject
-                {
-                    ["name"] = check.Name,
-                    ["ok"] = check.Finding.Remedy is null,
-                    ["detail"] = check.Finding.Detail,
-                    ["remedy"] = check.Finding.Remedy,
-                }),
-            },
-            string.Join(
-                '\n',
-                [
-                    $"bci {typeof(DoctorCommand).Assembly.GetName().Version?.ToString(3)} on {RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}",
-                    .. findings.Select(check =>
-                        $"{(check.Finding.Remedy is null ? "ok  " : "FIX ")} {check.Name, -17} {check.Finding.Detail}{(check.Finding.Remedy is { } remedy ? $"\n{"", 23}{remedy}" : "")}"
-                    ),
-                ]
-            )
-        );
+                ["name"] = check.Name,
+                ["ok"] = check.Finding.IsOk,
+                ["detail"] = check.Finding.Detail,
+                ["remedy"] = check.Finding.Remedy,
+            }),
+        };
+        call.Print(json, Lines(findings));
 
         // Only ONNX Runtime is needed for every use; a machine without LSL or a display still does file work.
-        return findings[0].Finding.Remedy is null ? ExitStatus.Done : ExitStatus.DeviceFailed;
+        return findings[0].Finding.IsOk ? ExitStatus.Done : ExitStatus.DeviceFailed;
+    }
+
+    private static IEnumerable<string> Lines((string Name, Finding Finding)[] findings)
+    {
+        string? version = typeof(DoctorCommand).Assembly.GetName().Version?.ToString(3);
+        string platform = RuntimeInformation.RuntimeIdentifier;
+        yield return $"bci {version} on {platform}, {RuntimeInformation.FrameworkDescription}";
+        foreach ((string name, Finding finding) in findings)
+        {
+            yield return $"{(finding.IsOk ? "ok  " : "FIX ")} {name, -17} {finding.Detail}";
+            if (!finding.IsOk)
+            {
+                yield return $"{"", 23}{finding.Remedy}";
+            }
+        }
     }
 
     private static Finding Try(Func<CancellationToken, Finding> check, CancellationToken stop)
@@ -97,6 +90,24 @@ internal sealed class DoctorCommand()
         return new Finding($"Version {OnnxSessions.Version} runs a model, with its telemetry off.");
     }
 
+    private static Finding Lsl() =>
+        LslLibrary.Problem is { } problem
+            ? new Finding("Not available.", problem)
+            : new Finding($"Loaded from {LslLibrary.Location}.");
+
+    private static Finding Vectors()
+    {
+        if (Simd.WidthBits > 0)
+        {
+            return new Finding($"{Simd.WidthBits} bits, on {Environment.ProcessorCount} cores.");
+        }
+
+        return new Finding(
+            "No vector instructions, so decoding is several times slower.",
+            "Unset DOTNET_EnableHWIntrinsic, or let the virtual machine pass on the processor's features."
+        );
+    }
+
     private static Finding Discovery(CancellationToken stop)
     {
         if (LslLibrary.Problem is not null)
@@ -107,13 +118,11 @@ internal sealed class DoctorCommand()
         string name = $"bci-doctor-{Environment.ProcessId}";
         using var probe = LslOutlet.ForMarkers(name, "Probe", LslOutlet.OwnPrefix + name);
         using var directory = new LslDirectory();
-        for (
-            double end = Clock.NowSeconds + DiscoverySeconds;
-            Clock.NowSeconds < end && !stop.WaitHandle.WaitOne(100);
-
-        )
+        double deadline = Clock.NowSeconds + DiscoverySeconds;
+        while (Clock.NowSeconds < deadline && !stop.WaitHandle.WaitOne(100))
         {
-            if (directory.IsComplete && directory.List() is var streams && streams.Any(stream => stream.Name == name))
+            LslStream[] streams = directory.IsComplete ? directory.List() : [];
+            if (streams.Any(stream => stream.Name == name))
             {
                 return new Finding(
                     $"Found its own test stream and {streams.Length - 1} more; 'bci streams' lists them."
@@ -124,7 +133,8 @@ internal sealed class DoctorCommand()
         stop.ThrowIfCancellationRequested();
         return new Finding(
             "Even a stream on this machine was not found.",
-            "Let bci through the firewall (UDP 16571, TCP and UDP 16572 to 16603). Where multicast is blocked, name the hosts under [lab] KnownPeers in lsl_api.cfg."
+            "Let bci through the firewall (UDP 16571, TCP and UDP 16572 to 16603). "
+                + "Where multicast is blocked, name the hosts under [lab] KnownPeers in lsl_api.cfg."
         );
     }
 
@@ -142,26 +152,27 @@ internal sealed class DoctorCommand()
     private static Finding Timer(CancellationToken stop)
     {
         using var pacer = new Pacer();
-        double[] lateMs =
-        [
-            .. Enumerable
-                .Range(0, 100)
-                .Select(_ =>
-                {
-                    double due = Clock.NowSeconds + 0.001;
-                    pacer.SleepUntil(due, stop);
-                    return 1000 * (Clock.NowSeconds - due);
-                })
-                .Order(),
-        ];
+        double[] lateMs = new double[100];
+        for (int i = 0; i < lateMs.Length; i++)
+        {
+            double due = Clock.NowSeconds + 0.001;
+            pacer.SleepUntil(due, stop);
+            lateMs[i] = 1000 * (Clock.NowSeconds - due);
+        }
+
+        Array.Sort(lateMs);
         return new Finding(
             $"A sleep of 1 ms ends {lateMs[50]:F2} ms late, and at worst {lateMs[^1]:F2} ms.",
             lateMs[90] < LargestOversleepMs
                 ? null
-                : "Close busy programs, plug in the power and choose the high-performance power plan. Windows needs version 10 1803 or later."
+                : "Close busy programs, plug in the power and choose the high-performance power plan. "
+                    + "Windows needs version 10 1803 or later."
         );
     }
 
     /// <param name="Remedy">Null if all is well.</param>
-    private sealed record Finding(string Detail, string? Remedy = null);
+    private sealed record Finding(string Detail, string? Remedy = null)
+    {
+        public bool IsOk => Remedy is null;
+    }
 }

@@ -74,141 +74,140 @@ internal sealed class IcaCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        string method = call.Get(_method)!,
-            file = call.Get(_file);
+        string method = call.Get(_method)!;
+        string? report = call.Get(_report);
         IIcaMethod separator = IcaMethods.Find(method);
-        OutputPaths.Require(call.Get(_report), ".html");
-        using IRecording recording = _reading.Open(call, file);
+        OutputPaths.Require(report, ".html");
+        using IRecording recording = _reading.Open(call, call.Get(_file));
         string[] channels = OptionText.Words(call.Get(_channels)) ?? [];
         IcaInput input = IcaInput.Read(recording, channels, call.Get(_highPass), call.Stop);
         int? asked = call.Get(_components) is { } number ? TrainingOptions.Components(number) : null;
-        ComponentVote? vote =
-            call.Get(_components) == "auto" ? Count(call, input)
-            : call.Get(_known) is null ? null
-            : throw new BadInputException("--known-source helps to count components. Add --components auto.");
+        ComponentVote? vote = Vote(call, input);
         asked ??= vote?.Components;
-        var clock = Stopwatch.StartNew();
-        IcaResult result;
-        using (var progress = new ProgressBar("Separating"))
-        {
-            result = separator.Fit(
-                input.Samples,
-                input.Channels.Length,
-                asked,
-                new FitContext(call.Get(_seed), progress, call.Stop)
-            );
-        }
 
+        var clock = Stopwatch.StartNew();
+        IcaResult result = ProgressBar.During("Separating", progress =>
+            separator.Fit(input.Samples, input.Channels.Length, asked, Context(call, progress))
+        );
         double seconds = clock.Elapsed.TotalSeconds;
+
         string[] warnings = [.. recording.Warnings, .. vote?.Warnings ?? [], .. Doubts(input, result, asked)];
         Invocation.Warn(warnings);
-        var components = new Lazy<ComponentSummary[]>(() => ComponentSummary.Of(result, input));
-        if (call.Get(_report) is { } report)
+        bool needsSummaries = report is not null || !call.Json;
+        ComponentSummary[] components = needsSummaries ? ComponentSummary.Of(result, input) : [];
+        if (report is not null)
         {
-            IcaReport.Build(file, method, input, result, components.Value, warnings).Vote(vote).Save(report);
+            IcaReport.Build(call.Get(_file), method, input, result, components, warnings).Vote(vote).Save(report);
         }
 
-        call.Print(
-            new JsonObject
-            {
-                ["method"] = method,
-                ["channels"] = input.Channels.ToJson(),
-                ["rank"] = result.Rank,
-                ["converged"] = result.Converged,
-                ["iterations"] = result.Iterations,
-                ["seconds"] = seconds,
-                ["componentVote"] = vote is null ? null : VoteText.ToJson(vote),
-                ["warnings"] = warnings.ToJson(),
-                ["mean"] = result.Mean.ToJson(value => value),
-                ["unmixing"] = Rows(result.Unmixing),
-                ["mixing"] = Rows(result.Mixing),
-            },
-            call.Json
-                ? ""
-                : string.Join(
-                    '\n',
-                    [
-                        .. VoteText.Lines(vote),
-                        Describe(method, input, result, components.Value, seconds, call.Get(_report)),
-                    ]
-                )
-        );
+        var json = new JsonObject
+        {
+            ["method"] = method,
+            ["channels"] = input.Channels.ToJson(),
+            ["rank"] = result.Rank,
+            ["converged"] = result.Converged,
+            ["iterations"] = result.Iterations,
+            ["seconds"] = seconds,
+            ["componentVote"] = vote is null ? null : VoteText.ToJson(vote),
+            ["warnings"] = warnings.ToJson(),
+            ["mean"] = result.Mean.ToJson(value => value),
+            ["unmixing"] = Rows(result.Unmixing),
+            ["mixing"] = Rows(result.Mixing),
+        };
+        string outcome = result.Converged ? "converged" : "not converged";
+        string summary =
+            $"{method}: {components.Length} components from {input.Channels.Length} channels "
+            + $"of rank {result.Rank}; {outcome} after {result.Iterations} iterations, {seconds:F2} s.";
+        string last = report is null
+            ? "Add --report R.html for every map and spectrum, or --json for the matrices."
+            : $"Wrote {report}.";
+        call.Print(json, [.. VoteText.Lines(vote), summary, .. Table(input.Channels, components), last]);
         return ExitStatus.Done;
     }
 
-    private ComponentVote Count(Invocation call, IcaInput input)
+    private FitContext Context(Invocation call, IProgress<double> progress) =>
+        new(call.Get(_seed), progress, call.Stop);
+
+    /// <summary>Null unless the components are to be counted.</summary>
+    private ComponentVote? Vote(Invocation call, IcaInput input)
     {
-        using IRecording? again = call.Get(_known) is null ? null : _reading.Open(call, call.Get(_file));
-        float[] known = again is null
-            ? []
-            : IcaInput.Read(again, [call.Get(_known)!], call.Get(_highPass), call.Stop).Samples;
+        string? known = call.Get(_known);
+        bool counts = call.Get(_components) == "auto";
+        if (!counts && known is not null)
+        {
+            throw new BadInputException("--known-source helps to count components. Add --components auto.");
+        }
+
+        if (!counts)
+        {
+            return null;
+        }
+
+        var options = new CountOptions(KnownSource: known is null ? [] : ReadChannel(call, known));
         using var progress = new ProgressBar("Counting");
-        return ComponentCount.Vote(
-            input.Samples,
-            input.Channels.Length,
-            new CountOptions(KnownSource: known),
-            new FitContext(call.Get(_seed), progress, call.Stop)
-        );
+        return ComponentCount.Vote(input.Samples, input.Channels.Length, options, Context(call, progress));
+    }
+
+    private float[] ReadChannel(Invocation call, string name)
+    {
+        using IRecording recording = _reading.Open(call, call.Get(_file));
+        return IcaInput.Read(recording, [name], call.Get(_highPass), call.Stop).Samples;
     }
 
     private static IEnumerable<string> Doubts(IcaInput input, IcaResult result, int? asked)
     {
-        int channels = input.Channels.Length,
-            found = result.Unmixing.GetLength(0),
-            samples = input.Samples.Length / channels;
+        int channels = input.Channels.Length;
+        int found = result.Unmixing.GetLength(0);
+        int samples = input.Samples.Length / channels;
         if (result.Rank < (asked ?? channels))
         {
-            yield return $"The {channels} channels have rank {result.Rank}, so there are {found} components. An average reference, a flat channel or a copied one each lower the rank.";
+            yield return $"The {channels} channels have rank {result.Rank}, so there are {found} components. "
+                + "An average reference, a flat channel or a copied one each lower the rank.";
         }
 
         if (!result.Converged)
         {
-            yield return $"The method did not converge in {result.Iterations} iterations, so some components may still be mixed. Try fewer --components, --high-pass 1 or a longer recording.";
+            yield return $"The method did not converge in {result.Iterations} iterations, "
+                + "so some components may still be mixed. Try fewer --components, --high-pass 1 or a longer recording.";
         }
 
         if (input.DriftShare > 0.5)
         {
-            yield return $"Slow drift holds {100 * input.DriftShare:F0}% of the variance, and components will be spent on it. Add --high-pass 1.";
+            yield return $"Slow drift holds {100 * input.DriftShare:F0}% of the variance, "
+                + "and components will be spent on it. Add --high-pass 1.";
         }
 
         if (samples < 10 * found * found)
         {
-            yield return $"{samples} samples are few for {found} components. Use --components {Math.Max(1, (int)Math.Sqrt(samples / 10.0))} or a longer recording.";
+            int supported = Math.Max(1, (int)Math.Sqrt(samples / 10.0));
+            yield return $"{samples} samples are few for {found} components. "
+                + $"Use --components {supported} or a longer recording.";
         }
 
-        if (input.Samples.Chunk(channels).Count(sample => !sample.All(float.IsFinite)) is > 0 and var missing)
+        int missing = input.Samples.Chunk(channels).Count(HasMissingValue);
+        if (missing > 0)
         {
             yield return $"{missing} samples with a missing value were left out.";
         }
     }
 
-    private static string Describe(
-        string method,
-        IcaInput input,
-        IcaResult result,
-        ComponentSummary[] components,
-        double seconds,
-        string? report
-    ) =>
-        string.Join(
-            '\n',
-            [
-                $"{method}: {components.Length} components from {input.Channels.Length} channels of rank {result.Rank}; {(result.Converged ? "converged" : "not converged")} after {result.Iterations} iterations, {seconds:F2} s.",
-                " IC  variance  kurtosis  peak Hz  strongest at",
-                .. components
-                    .Take(ListedComponents)
-                    .Select(
-                        (c, k) =>
-                            $"{k + 1, 3}  {100 * c.VarianceShare, 7:F1}%  {c.Kurtosis, 8:F1}  {c.PeakHz, 7:F1}  {input.Channels[Array.IndexOf(c.Map, c.Map.Max())]}"
-                    ),
-                report is null
-                    ? "Add --report R.html for every map and spectrum, or --json for the matrices."
-                    : $"Wrote {report}.",
-            ]
-        );
+    private static bool HasMissingValue(float[] sample) => !sample.All(float.IsFinite);
 
-    private static JsonArray Rows(double[,] matrix) =>
-        Enumerable
-            .Range(0, matrix.GetLength(0))
-            .ToJson(i => Enumerable.Range(0, matrix.GetLength(1)).ToJson(j => JsonValues.Number(matrix[i, j])));
+    private static IEnumerable<string> Table(string[] channels, ComponentSummary[] components)
+    {
+        yield return " IC  variance  kurtosis  peak Hz  strongest at";
+        foreach ((int k, ComponentSummary component) in components.Take(ListedComponents).Index())
+        {
+            string strongest = channels[Array.IndexOf(component.Map, component.Map.Max())];
+            yield return $"{k + 1, 3}  {100 * component.VarianceShare, 7:F1}%  {component.Kurtosis, 8:F1}  "
+                + $"{component.PeakHz, 7:F1}  {strongest}";
+        }
+    }
+
+    private static JsonArray Rows(double[,] matrix)
+    {
+        return Enumerable.Range(0, matrix.GetLength(0)).ToJson(Row);
+
+        JsonArray Row(int i) => Enumerable.Range(0, matrix.GetLength(1)).ToJson(j => JsonValues.Number(matrix[i, j]));
+    }
 }

@@ -76,89 +76,113 @@ internal sealed class ImportCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        string path = call.Get(_network),
-            output = call.Get(_output)!;
+        string path = call.Get(_network);
+        string output = call.Get(_output)!;
         OutputPaths.Require(output, ".onnx");
         if (Path.GetFullPath(output) == Path.GetFullPath(path))
         {
             throw new BadInputException($"The model would replace the network '{path}'. Give it another name.");
         }
 
-        (double lowHz, double highHz) = OptionText.Range(call.Get(_band)!, "--band", "4-38");
         var network = new ForeignNetwork(path);
-        var import = new NetworkImport(
-            network,
-            new ImportSettings(
-                OptionText.Words(call.Get(_channels))!,
-                call.Get(_rate),
-                new Band(lowHz, highHz),
-                _classes.Classes(call)
-                    ?? throw new BadInputException(
-                        "The classes are not named. List them in the order of the network's outputs, as in --classes left,right."
-                    ),
-                call.Get(_window),
-                _classes.Rest(call),
-                Units.Parse(call.Get(_unit) ?? "uV"),
-                call.Get(_standardise)
-            )
-        );
-
-        float[][] scores = Probe(import, network);
-        bool softmax = !scores.All(row => row.Min() >= 0 && Math.Abs(row.Sum() - 1) < 1e-4);
-        string[] warnings = scores.All(row => row.SequenceEqual(scores[0]))
+        var import = new NetworkImport(network, ReadSettings(call));
+        float[][] scores = Probe(import, network.Name);
+        bool needsSoftmax = !scores.All(AreProbabilities);
+        bool ignoresInput = scores.All(row => row.SequenceEqual(scores[0]));
+        string[] warnings = ignoresInput
             ? ["The network gave the same scores for every test signal. Check --unit and --standardise."]
             : [];
-        AtomicFile.WriteBytes(output, import.ToModel(softmax));
+        AtomicFile.WriteBytes(output, import.ToModel(needsSoftmax));
         Invocation.Warn(warnings);
+
+        var json = new JsonObject
+        {
+            ["output"] = output,
+            ["channels"] = import.Description.Channels.ToJson(),
+            ["classes"] = import.Description.Classes.ToJson(known => known.Name),
+            ["samples"] = import.Layout.Samples,
+            ["windowSeconds"] = import.Description.WindowSeconds,
+            ["softmaxAdded"] = needsSoftmax,
+            ["warnings"] = warnings.ToJson(),
+        };
+        string added = needsSoftmax ? ", with a softmax added" : "";
         call.Print(
-            new JsonObject
-            {
-                ["output"] = output,
-                ["channels"] = import.Description.Channels.ToJson(),
-                ["classes"] = import.Description.Classes.ToJson(known => known.Name),
-                ["samples"] = import.Layout.Samples,
-                ["windowSeconds"] = import.Description.WindowSeconds,
-                ["softmaxAdded"] = softmax,
-                ["warnings"] = warnings.ToJson(),
-            },
-            $"Wrote {output}: {import.Description.Channels.Count} channels by {import.Layout.Samples} samples to {import.Description.Classes.Count} classes{(softmax ? ", with a softmax added" : "")}.\n"
+            json,
+            $"Wrote {output}: {Shape(import)} classes{added}.\n"
                 + "It has not been validated here. Run 'bci evaluate' on a cued recording before a session."
         );
         return ExitStatus.Done;
     }
 
-    /// <summary>Runs the network on noise of 10 µV. That checks the shapes inside it, and shows whether it gives probabilities.</summary>
-    private static float[][] Probe(NetworkImport import, ForeignNetwork network)
+    private ImportSettings ReadSettings(Invocation call)
     {
-        var random = new Random(0);
-        try
-        {
-            using InferenceSession session = OnnxSessions.Open(import.ToModel(softmax: false), network.Name);
-            using var classifier = new OnnxClassifier(session, import.FeatureCount, import.Description.Classes.Count);
-            float[][] scores =
-            [
-                .. Enumerable.Range(0, Probes).Select(_ => new float[import.Description.Classes.Count]),
-            ];
-            Array.ForEach(scores, row =>
-                classifier.Predict(
-                    [.. Enumerable.Range(0, import.FeatureCount).Select(_ => 35 * (random.NextSingle() - 0.5f))],
-                    row
-                )
-            );
-            return scores.All(row => row.All(float.IsFinite))
-                ? scores
-                : throw new BadInputException(
-                    $"'{network.Name}' gives scores that are not finite. Check --unit and --standardise."
-                );
-        }
-        catch (Exception failure)
-            when ((failure as OnnxRuntimeException ?? failure.InnerException) is OnnxRuntimeException cause)
+        (double lowHz, double highHz) = OptionText.Range(call.Get(_band)!, "--band", "4-38");
+        if (_classes.Classes(call) is not { } classes)
         {
             throw new BadInputException(
-                $"'{network.Name}' does not map {import.Description.Channels.Count} channels by {import.Layout.Samples} samples to {import.Description.Classes.Count} scores: "
-                    + $"{cause.Message.Trim()} Check --channels, --window and --classes.",
+                "The classes are not named. List them in the order of the network's outputs, "
+                    + "as in --classes left,right."
+            );
+        }
+
+        return new ImportSettings(
+            OptionText.Words(call.Get(_channels))!,
+            call.Get(_rate),
+            new Band(lowHz, highHz),
+            classes,
+            call.Get(_window),
+            _classes.Rest(call),
+            Units.Parse(call.Get(_unit) ?? "uV"),
+            call.Get(_standardise)
+        );
+    }
+
+    private static string Shape(NetworkImport import) =>
+        $"{import.Description.Channels.Count} channels by {import.Layout.Samples} samples "
+        + $"to {import.Description.Classes.Count}";
+
+    private static bool AreProbabilities(float[] scores) => scores.Min() >= 0 && Math.Abs(scores.Sum() - 1) < 1e-4;
+
+    /// <summary>Runs the network on noise, which checks its shapes and shows whether it gives probabilities.</summary>
+    /// <returns>[probe][class].</returns>
+    private static float[][] Probe(NetworkImport import, string name)
+    {
+        try
+        {
+            using InferenceSession session = OnnxSessions.Open(import.ToModel(softmax: false), name);
+            using var classifier = new OnnxClassifier(session, import.FeatureCount, import.Description.Classes.Count);
+            var random = new Random(0);
+            float[][] scores = new float[Probes][];
+            for (int probe = 0; probe < Probes; probe++)
+            {
+                // Uniform noise with a standard deviation of 10 µV.
+                float[] noise =
+                [
+                    .. Enumerable.Range(0, import.FeatureCount).Select(_ => 35 * (random.NextSingle() - 0.5f)),
+                ];
+                scores[probe] = new float[import.Description.Classes.Count];
+                classifier.Predict(noise, scores[probe]);
+            }
+
+            if (!scores.SelectMany(row => row).All(float.IsFinite))
+            {
+                throw new BadInputException(
+                    $"'{name}' gives scores that are not finite. Check --unit and --standardise."
+                );
+            }
+
+            return scores;
+        }
+        catch (Exception failure) when (OnnxCause(failure) is { } cause)
+        {
+            throw new BadInputException(
+                $"'{name}' does not map {Shape(import)} scores: {cause.Message.Trim()} "
+                    + "Check --channels, --window and --classes.",
                 cause
             );
         }
     }
+
+    private static OnnxRuntimeException? OnnxCause(Exception failure) =>
+        failure as OnnxRuntimeException ?? failure.InnerException as OnnxRuntimeException;
 }

@@ -12,6 +12,7 @@ namespace Bci.Cli.Commands;
 internal sealed class InfoCommand : BciCommand
 {
     private const int MostLabels = 40;
+    private const int WrapColumn = 98;
     private readonly Argument<string> _file = new("FILE")
     {
         Description = "A recording: EDF, BDF, BrainVision, GDF, XDF, EEGLAB, BCI2000, CSV, or a BIDS folder.",
@@ -29,7 +30,7 @@ internal sealed class InfoCommand : BciCommand
     {
         using IRecording recording = _reading.Open(call, call.Get(_file));
         Invocation.Warn(recording.Warnings);
-        call.Print(call.Json ? ToJson(recording) : [], call.Json ? "" : ToText(recording));
+        call.Print(call.Json ? ToJson(recording) : [], Lines(recording));
         return ExitStatus.Done;
     }
 
@@ -55,42 +56,35 @@ internal sealed class InfoCommand : BciCommand
             ["warnings"] = recording.Warnings.ToJson(),
         };
 
-    private static string ToText(IRecording recording)
+    private static IEnumerable<string> Lines(IRecording recording)
     {
         double rateHz = recording.Signal.SampleRateHz;
-        List<string> lines =
-        [
-            $"File      {OneLine(recording.Name)}",
-            $"Format    {recording.Format}",
-            $"Rate      {rateHz:G9} Hz",
-            $"Length    {recording.SampleCount} samples, {recording.SampleCount / rateHz:0.###} s",
-            $"Channels  {recording.Signal.Channels.Count}",
-        ];
-        foreach (
-            IGrouping<string, ChannelInfo> group in recording.Signal.Channels.GroupBy(c =>
-                KindName(c.Kind) + (c.Unit.Length > 0 ? $" in {OneLine(c.Unit)}" : "")
-            )
-        )
+        yield return $"File      {OneLine(recording.Name)}";
+        yield return $"Format    {recording.Format}";
+        yield return $"Rate      {rateHz:G9} Hz";
+        yield return $"Length    {recording.SampleCount} samples, {recording.SampleCount / rateHz:0.###} s";
+        yield return $"Channels  {recording.Signal.Channels.Count}";
+        foreach (IGrouping<string, ChannelInfo> group in recording.Signal.Channels.GroupBy(KindAndUnit))
         {
-            lines.Add(Wrap($"  {group.Count()} {group.Key}:", group.Select(channel => OneLine(channel.Name))));
+            yield return Wrap($"  {group.Count()} {group.Key}:", group.Select(channel => OneLine(channel.Name)));
         }
 
-        lines.Add($"Events    {recording.Markers.Count}");
+        yield return $"Events    {recording.Markers.Count}";
         IGrouping<string, Marker>[] labels = [.. recording.Markers.GroupBy(marker => marker.Label)];
-        lines.AddRange(
-            labels
-                .Take(MostLabels)
-                .Select(label =>
-                    $"  {label.Count(), 5} × {OneLine(Phrases.Short(label.Key, 60)), -24} first at {label.First().Sample / rateHz:0.###} s"
-                )
-        );
+        foreach (IGrouping<string, Marker> label in labels.Take(MostLabels))
+        {
+            string text = OneLine(Phrases.Short(label.Key, 60));
+            yield return $"  {label.Count(), 5} × {text, -24} first at {label.First().Sample / rateHz:0.###} s";
+        }
+
         if (labels.Length > MostLabels)
         {
-            lines.Add($"  and {labels.Length - MostLabels} more labels; --json lists every event");
+            yield return $"  and {labels.Length - MostLabels} more labels; --json lists every event";
         }
-
-        return string.Join('\n', lines);
     }
+
+    private static string KindAndUnit(ChannelInfo channel) =>
+        channel.Unit.Length > 0 ? $"{KindName(channel.Kind)} in {OneLine(channel.Unit)}" : KindName(channel.Kind);
 
     private static string Wrap(string start, IEnumerable<string> names)
     {
@@ -98,7 +92,7 @@ internal sealed class InfoCommand : BciCommand
         int lineStart = 0;
         foreach (string name in names)
         {
-            if (text.Length - lineStart + name.Length > 98)
+            if (text.Length - lineStart + name.Length > WrapColumn)
             {
                 lineStart = text.Length + 1;
                 text.Append("\n   ");

@@ -36,14 +36,24 @@ internal sealed class PipelinesCommand()
                 ["summary"] = step.Summary,
             }),
         };
-        IEnumerable<string> groups = PipelineSteps
-            .All.GroupBy(step => step.Kind)
-            .OrderBy(group => group.Key)
-            .Select(group =>
-                string.Join('\n', [Heading(group.Key), .. group.Select(step => $"  {step.Name, -18}{step.Summary}")])
-            );
-        call.Print(json, string.Join("\n\n", [.. groups, $"For example: {string.Join(", ", Examples)}"]));
+        call.Print(json, Lines());
         return ExitStatus.Done;
+    }
+
+    private static IEnumerable<string> Lines()
+    {
+        foreach (var group in PipelineSteps.All.GroupBy(step => step.Kind).OrderBy(group => group.Key))
+        {
+            yield return Heading(group.Key);
+            foreach (PipelineStep step in group)
+            {
+                yield return $"  {step.Name, -18}{step.Summary}";
+            }
+
+            yield return "";
+        }
+
+        yield return $"For example: {string.Join(", ", Examples)}";
     }
 
     private static string Heading(StepKind kind) =>

@@ -19,7 +19,8 @@ internal sealed class PlayCommand : BciCommand
     private readonly Option<string> _to = new("--to")
     {
         Description =
-            "An LSL stream with NAME-Markers beside it, or an RDA server on this machine's loopback unless a host is named.",
+            "An LSL stream with NAME-Markers beside it, "
+            + "or an RDA server on this machine's loopback unless a host is named.",
         HelpName = "lsl:NAME|rda:[HOST:]PORT",
         Required = true,
     };
@@ -61,22 +62,25 @@ internal sealed class PlayCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        (double speed, int? chunk) = (LiveOptions.Positive(call, _speed) ?? 1, ReplayCommand.Chunk(call.Get(_chunk)));
+        double speed = LiveOptions.Positive(call, _speed) ?? 1;
+        int? chunk = ReplayCommand.Chunk(call.Get(_chunk));
         using IRecording first = _reading.Open(call, call.Get(_file));
         Invocation.Warn(first.Warnings);
         using ISignalServer server = Serve(call.Get(_to)!, first.Signal, call.Get(_integers));
         double rateHz = first.Signal.SampleRateHz;
+        string when = call.Get(_wait) ? ", once a client connects" : "";
         Invocation.Note(
-            $"Serving {first.SampleCount / rateHz:F0} s of '{first.Name}' as --source \"{server.Address}\"{(call.Get(_wait) ? ", once a client connects" : "")}. Ctrl+C stops."
+            $"Serving {first.SampleCount / rateHz:F0} s of '{first.Name}' as --source \"{server.Address}\"{when}. "
+                + "Ctrl+C stops."
         );
-        while (call.Get(_wait) && !server.HasClient && !call.Stop.WaitHandle.WaitOne(5)) { }
+        while (call.Get(_wait) && !server.HasClient && !call.Stop.IsCancellationRequested)
+        {
+            call.Stop.WaitHandle.WaitOne(5);
+        }
 
         Play(first);
-        while (
-            call.Get(_loop)
-            && first.SampleCount > 0
-            && !call.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(ISignalServer.GapSeconds))
-        )
+        bool loops = call.Get(_loop) && first.SampleCount > 0;
+        while (loops && !call.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(ISignalServer.GapSeconds)))
         {
             server.Gap();
             using IRecording again = _reading.Open(call, call.Get(_file));
@@ -84,10 +88,11 @@ internal sealed class PlayCommand : BciCommand
         }
 
         call.Stop.WaitHandle.WaitOne(LingerMs);
-        if (server is RdaServer { ClippedValues: > 0 and var clipped })
+        if (server is RdaServer { ClippedValues: > 0 } rda)
         {
             Invocation.Warn(
-                $"{clipped} values did not fit into 16 bits and were clipped. Floats, without --int16, hold them."
+                $"{rda.ClippedValues} values did not fit into 16 bits and were clipped. "
+                    + "Floats, without --int16, hold them."
             );
         }
 
@@ -112,18 +117,20 @@ internal sealed class PlayCommand : BciCommand
     private static ISignalServer Serve(string to, SignalInfo signal, bool integers)
     {
         string[] parts = to.Split(':', 2, StringSplitOptions.TrimEntries);
-        switch (parts[0].ToUpperInvariant(), parts.ElementAtOrDefault(1))
+        string scheme = parts[0].ToUpperInvariant();
+        string? address = parts.ElementAtOrDefault(1);
+        if (scheme == "LSL" && !string.IsNullOrEmpty(address))
         {
-            case ("LSL", [_, ..] name):
-                return new LslServer(
-                    name.StartsWith("name=", StringComparison.Ordinal) ? name["name=".Length..] : name,
-                    signal
-                );
-            case ("RDA", { } address):
-                var endpoint = Endpoint.Parse(address, "The RDA address", RdaSource.FloatPort);
-                return new RdaServer(endpoint.Resolve(), signal, integers || endpoint.Port == RdaSource.IntegerPort);
-            default:
-                throw new BadInputException($"--to is '{to}'. Give lsl:NAME or rda:PORT.");
+            string name = address.StartsWith("name=", StringComparison.Ordinal) ? address["name=".Length..] : address;
+            return new LslServer(name, signal);
         }
+
+        if (scheme == "RDA" && address is not null)
+        {
+            var endpoint = Endpoint.Parse(address, "The RDA address", RdaSource.FloatPort);
+            return new RdaServer(endpoint.Resolve(), signal, integers || endpoint.Port == RdaSource.IntegerPort);
+        }
+
+        throw new BadInputException($"--to is '{to}'. Give lsl:NAME or rda:PORT.");
     }
 }

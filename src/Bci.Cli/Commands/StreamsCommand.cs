@@ -24,50 +24,60 @@ internal sealed class StreamsCommand : BciCommand
         double seconds = Math.Min(LiveOptions.Positive(call, _seconds) ?? 1, 3600);
         using var directory = new LslDirectory();
         call.Stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(seconds));
-        LslStream[] streams =
-        [
-            .. directory
-                .List()
-                .AsParallel()
-                .AsOrdered()
-                .Select(stream => LslInlet.Describe(stream, timeoutSeconds: 1) ?? stream),
-        ];
-        string Address(LslStream stream) =>
-            streams.Count(other => other.Name == stream.Name) == 1
-                ? $"lsl:name={stream.Name}"
-                : $"lsl:uid={stream.Uid}";
-        static string[] Labels(LslStream stream) =>
-            [.. stream.Channels().Select(channel => channel.Name).Where(name => name.Length > 0)];
 
+        // Each description needs a connection of its own, so they are fetched side by side.
+        LslStream[] streams = [.. directory.List().AsParallel().AsOrdered().Select(WithDescription)];
         var json = new JsonObject
         {
-            ["streams"] = streams.ToJson(stream => new JsonObject
-            {
-                ["name"] = stream.Name,
-                ["type"] = stream.Type,
-                ["channels"] = stream.ChannelCount,
-                ["rate"] = stream.SampleRateHz,
-                ["format"] = stream.Format,
-                ["host"] = stream.Host,
-                ["sourceId"] = stream.SourceId,
-                ["uid"] = stream.Uid,
-                ["labels"] = Labels(stream).ToJson(),
-                ["source"] = Address(stream),
-            }),
+            ["streams"] = streams.ToJson(stream => ToJson(stream, AddressOf(stream, streams))),
         };
-        call.Print(
-            json,
-            streams.Length == 0
-                ? "No LSL stream was found. Start the connector, and check that the firewall lets LSL through."
-                : string.Join(
-                    '\n',
-                    streams.Select(stream =>
-                        $"{stream.Name}  ({stream.Type}, on {stream.Host})\n"
-                        + $"  {stream.ChannelCount} × {stream.Format}, {(stream.SampleRateHz > 0 ? $"{stream.SampleRateHz:0.##} Hz" : "irregular")}: {(Labels(stream) is [_, ..] labels ? Phrases.Some(labels) : "no labels")}\n"
-                        + $"  {(stream.IsSignal ? "--source" : "--markers")} \"{Address(stream)}\""
-                    )
-                )
-        );
+        call.Print(json, Lines(streams));
         return ExitStatus.Done;
+    }
+
+    private static LslStream WithDescription(LslStream stream) =>
+        LslInlet.Describe(stream, timeoutSeconds: 1) ?? stream;
+
+    private static string AddressOf(LslStream stream, LslStream[] all)
+    {
+        bool nameIsUnique = all.Count(other => other.Name == stream.Name) == 1;
+        return nameIsUnique ? $"lsl:name={stream.Name}" : $"lsl:uid={stream.Uid}";
+    }
+
+    private static string[] Labels(LslStream stream) =>
+        [.. stream.Channels().Select(channel => channel.Name).Where(name => name.Length > 0)];
+
+    private static JsonObject ToJson(LslStream stream, string address) =>
+        new()
+        {
+            ["name"] = stream.Name,
+            ["type"] = stream.Type,
+            ["channels"] = stream.ChannelCount,
+            ["rate"] = stream.SampleRateHz,
+            ["format"] = stream.Format,
+            ["host"] = stream.Host,
+            ["sourceId"] = stream.SourceId,
+            ["uid"] = stream.Uid,
+            ["labels"] = Labels(stream).ToJson(),
+            ["source"] = address,
+        };
+
+    private static IEnumerable<string> Lines(LslStream[] streams)
+    {
+        if (streams.Length == 0)
+        {
+            yield return "No LSL stream was found. Start the connector, and check that the firewall lets LSL through.";
+        }
+
+        foreach (LslStream stream in streams)
+        {
+            string rate = stream.SampleRateHz > 0 ? $"{stream.SampleRateHz:0.##} Hz" : "irregular";
+            string[] labels = Labels(stream);
+            string named = labels.Length > 0 ? Phrases.Some(labels) : "no labels";
+            string option = stream.IsSignal ? "--source" : "--markers";
+            yield return $"{stream.Name}  ({stream.Type}, on {stream.Host})";
+            yield return $"  {stream.ChannelCount} × {stream.Format}, {rate}: {named}";
+            yield return $"  {option} \"{AddressOf(stream, streams)}\"";
+        }
     }
 }

@@ -2,7 +2,9 @@ namespace Bci.Cli.Shell;
 
 internal static class OwnProcess
 {
-    /// <summary>The words that start this bci again, whether it runs as a program or as <c>dotnet bci.dll</c>.</summary>
+    /// <summary>
+    /// The words that start this bci again, whether it runs as a program or as <c>dotnet bci.dll</c>.
+    /// </summary>
     public static string[] Command()
     {
         string host = Environment.ProcessPath!;

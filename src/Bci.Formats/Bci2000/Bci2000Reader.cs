@@ -6,89 +6,109 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Bci2000;
 
-/// <summary>Reads BCI2000's .dat (Schalk et al. 2004): a text header, then for each instant its channels and a vector of states.</summary>
+/// <summary>
+/// Reads BCI2000's .dat (Schalk et al. 2004): a text header, then for each instant its channels and a vector of states.
+/// </summary>
 internal static class Bci2000Reader
 {
     public static RawRecording Read(ReadContext context)
     {
         InputFile file = context.Open(context.Path);
-        string[] first = Words(
-            TextFile
-                .Decode(file.View(0, (int)Math.Min(file.Length, 256)))
-                .Split('\n')[0]
-                .Replace("=", "= ", StringComparison.Ordinal)
-        );
-        long headerBytes = Numbers.Round(
-            Numbers.Finite(Setting("HeaderLen"))
-                ?? throw context.Refuse(
-                    "it does not begin with a BCI2000 header, and no .vhdr of its name lies beside it. It is damaged or of another format."
-                )
-        );
-        int count = context.RequireChannelCount(Numbers.Finite(Setting("SourceCh")) ?? 0);
-        long stateBytes = Numbers.Round(Numbers.Finite(Setting("StatevectorLen")) ?? -1);
-        if (
-            headerBytes < 0
-            || headerBytes > Math.Min(file.Length, Limits.HeaderBytes)
-            || stateBytes is < 0 or > ushort.MaxValue
-        )
-        {
-            throw context.Refuse(
-                $"it states a header of {headerBytes} bytes and states of {stateBytes} in a file of {file.Length}. It is cut short or damaged; copy it again."
-            );
-        }
-
-        SampleType type = Setting("DataFormat") switch
-        {
-            null or "int16" => SampleType.Int16,
-            "int32" => SampleType.Int32,
-            "float32" => SampleType.Float32,
-            var other => throw context.Refuse(
-                $"its DataFormat is '{other}', where int16, int32 or float32 is expected. The header is damaged; copy it again."
-            ),
-        };
+        (int headerBytes, int count, int stateBytes, SampleType type) = ReadFirstLine(file, context);
         (List<string[]> states, Dictionary<string, string[]> parameters) = Sections(
-            TextFile.Decode(file.View(0, (int)headerBytes))
+            TextFile.Decode(file.View(0, headerBytes))
         );
         (double rate, string rateUnit) = Quantity(parameters.GetValueOrDefault("SamplingRate")?.FirstOrDefault() ?? "");
         double rateHz = context.RequireRate(rateUnit == "kHz" ? 1000 * rate : rate);
-        int frameBytes = (count * type.Bytes()) + (int)stateBytes;
+        int frameBytes = (count * type.Bytes()) + stateBytes;
         (long samples, long spareBytes) = Math.DivRem(file.Length - headerBytes, frameBytes);
         if (spareBytes > 0)
         {
             context.Warn($"The file is cut inside a sample. Its {samples} whole samples are read.");
         }
 
-        var events = new Bci2000States(states, (int)stateBytes, rateHz, context);
+        var events = new Bci2000States(states, stateBytes, rateHz, context);
         for (long sample = 0; sample < samples; sample++)
         {
-            events.Add(file.View(headerBytes + ((sample + 1) * frameBytes) - stateBytes, (int)stateBytes));
+            events.Add(file.View(headerBytes + ((sample + 1) * frameBytes) - stateBytes, stateBytes));
         }
 
         events.Finish();
-        string[] names = List("ChannelNames"),
-            gains = List("SourceChGain"),
-            offsets = List("SourceChOffset");
+        string[] names = List("ChannelNames");
+        string[] gains = List("SourceChGain");
+        string[] offsets = List("SourceChOffset");
         var source = new MatrixSource(file, type, count, samples)
         {
             StartByte = headerBytes,
-            TrailerBytes = (int)stateBytes,
+            TrailerBytes = stateBytes,
         };
         return new RawRecording("BCI2000", rateHz, [.. Enumerable.Range(0, count).Select(Describe)], source);
-
-        string? Setting(string key) =>
-            first.SkipWhile(word => !word.Equals($"{key}=", StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(1);
 
         string[] List(string name) => Entries(parameters.GetValueOrDefault(name) ?? []);
 
         RawChannel Describe(int c)
         {
-            // value = (stored - offset) × gain, in µV unless the gain names a unit. Without a gain, the unit is unknown.
+            // value = (stored - offset) × gain, in µV unless the gain names a unit. Without a gain, the unit is
+            // unknown.
             (double gain, string unit) = Quantity(gains.ElementAtOrDefault(c) ?? "");
-            (gain, unit) = double.IsNaN(gain) ? (1, "") : (gain, Units.IsBlank(unit) ? ChannelInfo.Microvolts : unit);
-            string name = names.ElementAtOrDefault(c) is { } given and not "%" ? Uri.UnescapeDataString(given) : "";
-            return new RawChannel(name, unit, gain, -gain * (Numbers.Finite(offsets.ElementAtOrDefault(c)) ?? 0));
+            if (double.IsNaN(gain))
+            {
+                gain = 1;
+                unit = "";
+            }
+            else if (Units.IsBlank(unit))
+            {
+                unit = ChannelInfo.Microvolts;
+            }
+
+            string? given = names.ElementAtOrDefault(c);
+            string name = given is null or "%" ? "" : Uri.UnescapeDataString(given);
+            double offset = Numbers.Finite(offsets.ElementAtOrDefault(c)) ?? 0;
+            return new RawChannel(name, unit, gain, -gain * offset);
         }
     }
+
+    private static Layout ReadFirstLine(InputFile file, ReadContext context)
+    {
+        string line = TextFile.Decode(file.View(0, (int)Math.Min(file.Length, 256))).Split('\n')[0];
+        string[] words = Words(line.Replace("=", "= ", StringComparison.Ordinal));
+        if (Numbers.Finite(Setting("HeaderLen")) is not { } statedBytes)
+        {
+            throw context.Refuse(
+                "it does not begin with a BCI2000 header, and no .vhdr of its name lies beside it. "
+                    + "It is damaged or of another format."
+            );
+        }
+
+        long headerBytes = Numbers.Round(statedBytes);
+        int channelCount = context.RequireChannelCount(Numbers.Finite(Setting("SourceCh")) ?? 0);
+        long stateBytes = Numbers.Round(Numbers.Finite(Setting("StatevectorLen")) ?? -1);
+        bool headerFits = headerBytes >= 0 && headerBytes <= Math.Min(file.Length, Limits.HeaderBytes);
+        if (!headerFits || stateBytes is < 0 or > ushort.MaxValue)
+        {
+            throw context.Refuse(
+                $"it states a header of {headerBytes} bytes and states of {stateBytes} in a file of "
+                    + $"{file.Length}. It is cut short or damaged; copy it again."
+            );
+        }
+
+        return new Layout((int)headerBytes, channelCount, (int)stateBytes, TypeOf(Setting("DataFormat"), context));
+
+        string? Setting(string key) =>
+            words.SkipWhile(word => !word.Equals($"{key}=", StringComparison.OrdinalIgnoreCase)).ElementAtOrDefault(1);
+    }
+
+    private static SampleType TypeOf(string? format, ReadContext context) =>
+        format switch
+        {
+            null or "int16" => SampleType.Int16,
+            "int32" => SampleType.Int32,
+            "float32" => SampleType.Float32,
+            _ => throw context.Refuse(
+                $"its DataFormat is '{format}', where int16, int32 or float32 is expected. "
+                    + "The header is damaged; copy it again."
+            ),
+        };
 
     private static (List<string[]> States, Dictionary<string, string[]> Parameters) Sections(string header)
     {
@@ -107,9 +127,9 @@ internal static class Bci2000Reader
             {
                 states.Add(words);
             }
-            else if (words is [_, _, [.., '='] name, .. var values])
+            else if (words.Length >= 3 && words[2].EndsWith('='))
             {
-                parameters[name[..^1]] = values;
+                parameters[words[2][..^1]] = words[3..];
             }
         }
 
@@ -136,4 +156,6 @@ internal static class Bci2000Reader
     }
 
     private static string[] Words(string line) => line.Split([' ', '\t', '\r'], StringSplitOptions.RemoveEmptyEntries);
+
+    private sealed record Layout(int HeaderBytes, int ChannelCount, int StateBytes, SampleType Type);
 }

@@ -4,7 +4,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Bci2000;
 
-/// <summary>Makes an event, such as "TargetCode 2", of each run of samples in which a state holds one value other than 0.</summary>
+/// <summary>
+/// Makes an event, such as "TargetCode 2", of each run of samples in which a state holds one value other than 0.
+/// </summary>
 internal sealed class Bci2000States
 {
     // Clocks and cursor positions change with every block of samples, which no cue does.
@@ -21,18 +23,14 @@ internal sealed class Bci2000States
     /// <param name="definitions">For each state: name, length in bits, first value, byte, bit.</param>
     public Bci2000States(List<string[]> definitions, int vectorBytes, double rateHz, ReadContext context)
     {
-        (_context, _rateHz, _previous) = (context, rateHz, new byte[vectorBytes]);
+        _context = context;
+        _rateHz = rateHz;
+        _previous = new byte[vectorBytes];
         foreach (string[] words in definitions.Take(Limits.Channels))
         {
-            if (
-                words is [var name, var length, _, var atByte, var atBit, ..]
-                && !IsBookkeeping(name)
-                && Numbers.Finite(length) is >= 1 and <= 32 and var bits
-                && (8 * Numbers.Finite(atByte)) + Numbers.Finite(atBit) is >= 0 and var firstBit
-                && firstBit + bits <= 8 * vectorBytes
-            )
+            if (Parse(words, vectorBytes) is { } state)
             {
-                _states.Add(new State(name, (int)firstBit, (int)bits));
+                _states.Add(state);
             }
         }
     }
@@ -48,11 +46,7 @@ internal sealed class Bci2000States
                 State state = _states[i];
                 state.Set(state.ValueIn(vector), _sample);
                 _context.RequireEventCount(state.Runs.Count);
-                if (
-                    state.Runs.Count > ChangesBeforeJudging
-                    && (_sample - state.Runs[^ChangesBeforeJudging].Sample) / _rateHz
-                        < ChangesBeforeJudging / MostChangesPerSecond
-                )
+                if (ChangesTooOften(state))
                 {
                     _signals.Add(state.Name);
                     _states.RemoveAt(i);
@@ -65,13 +59,41 @@ internal sealed class Bci2000States
 
     public void Finish()
     {
-        _states.ForEach(state => state.Set(0, _sample));
+        foreach (State state in _states)
+        {
+            state.Set(0, _sample);
+        }
         _context.RequireEventCount(_states.Sum(state => (long)state.Runs.Count));
         _context.Markers.AddRange(_states.SelectMany(state => state.Runs));
         if (_signals.Count > 0)
         {
             _context.Warn($"These states change too often to be events and are left out: {Phrases.Some(_signals)}.");
         }
+    }
+
+    /// <summary>Null for a state that holds no events, or that does not fit the vector.</summary>
+    private static State? Parse(string[] words, int vectorBytes)
+    {
+        if (words.Length < 5 || IsBookkeeping(words[0]))
+        {
+            return null;
+        }
+
+        double? bits = Numbers.Finite(words[1]);
+        double? firstBit = (8 * Numbers.Finite(words[3])) + Numbers.Finite(words[4]);
+        bool fits = bits is >= 1 and <= 32 && firstBit >= 0 && firstBit + bits <= 8 * vectorBytes;
+        return fits ? new State(words[0], (int)firstBit!, (int)bits!) : null;
+    }
+
+    private bool ChangesTooOften(State state)
+    {
+        if (state.Runs.Count <= ChangesBeforeJudging)
+        {
+            return false;
+        }
+
+        double seconds = (_sample - state.Runs[^ChangesBeforeJudging].Sample) / _rateHz;
+        return seconds < ChangesBeforeJudging / MostChangesPerSecond;
     }
 
     private static bool IsBookkeeping(string name) =>
@@ -111,7 +133,8 @@ internal sealed class Bci2000States
                 Runs.Add(new Marker(_since, $"{name} {Numbers.Format(_value)}", sample - _since));
             }
 
-            (_value, _since) = (value, sample);
+            _value = value;
+            _since = sample;
         }
     }
 }

@@ -19,53 +19,54 @@ internal sealed record BidsName(
             string[] levels = Session is null
                 ? [Entity("sub", Subject)]
                 : [Entity("sub", Subject), Entity("ses", Session)];
-            return Path.Combine([
-                Root,
-                .. levels,
-                "eeg",
-                $"{string.Join('_', levels)}_{Entity("task", Task)}{(Run is null ? "" : $"_run-{Run}")}_eeg.vhdr",
-            ]);
+            string run = Run is null ? "" : $"_run-{Run}";
+            string name = $"{string.Join('_', levels)}_{Entity("task", Task)}{run}_eeg.vhdr";
+            return Path.Combine([Root, .. levels, "eeg", name]);
         }
     }
 
     /// <summary>The first run number that no file has taken. Its folder is created.</summary>
     public BidsName NextRun()
     {
-        Directory.CreateDirectory(Path.GetDirectoryName(HeaderPath)!);
-        return Enumerable
-            .Range(1, int.MaxValue - 1)
-            .Select(run => this with { Run = run })
-            .First(name =>
-                !Directory
-                    .EnumerateFiles(
-                        Path.GetDirectoryName(name.HeaderPath)!,
-                        Path.GetFileName(StemOf(name.HeaderPath)) + "_*"
-                    )
-                    .Any()
-            );
+        string folder = Path.GetDirectoryName(HeaderPath)!;
+        Directory.CreateDirectory(folder);
+        for (int run = 1; ; run++)
+        {
+            BidsName name = this with { Run = run };
+            string stem = Path.GetFileName(StemOf(name.HeaderPath)!);
+            if (!Directory.EnumerateFiles(folder, $"{stem}_*").Any())
+            {
+                return name;
+            }
+        }
     }
 
-    /// <summary>The path of a recording without "_eeg" and its extension, or null if it is not named as BIDS names them.</summary>
-    public static string? StemOf(string path) =>
-        Path.GetFileNameWithoutExtension(path) is var name
-        && name.StartsWith("sub-", StringComparison.Ordinal)
-        && name.EndsWith("_eeg", StringComparison.Ordinal)
-            ? Path.ChangeExtension(path, null)[..^"_eeg".Length]
-            : null;
+    /// <summary>
+    /// The path of a recording without "_eeg" and its extension, or null if it is not named as BIDS names them.
+    /// </summary>
+    public static string? StemOf(string path)
+    {
+        string name = Path.GetFileNameWithoutExtension(path);
+        bool isBids =
+            name.StartsWith("sub-", StringComparison.Ordinal) && name.EndsWith("_eeg", StringComparison.Ordinal);
+        return isBids ? Path.ChangeExtension(path, null)[..^"_eeg".Length] : null;
+    }
 
     /// <summary>The top folder of the data set, or null if the recording does not lie in sub-X/[ses-Y/]eeg.</summary>
     public static string? RootOf(string path)
     {
-        DirectoryInfo? eeg = new FileInfo(path).Directory,
-            subject = eeg?.Parent;
-        subject = subject?.Name.StartsWith("ses-", StringComparison.Ordinal) == true ? subject.Parent : subject;
-        return
-            StemOf(path) is not null
-            && eeg?.Name == "eeg"
-            && subject?.Name.StartsWith("sub-", StringComparison.Ordinal) == true
-            ? subject.Parent?.FullName
-            : null;
+        DirectoryInfo? eeg = new FileInfo(path).Directory;
+        if (StemOf(path) is null || eeg?.Name != "eeg")
+        {
+            return null;
+        }
+
+        DirectoryInfo? subject = IsNamed(eeg.Parent, "ses-") ? eeg.Parent!.Parent : eeg.Parent;
+        return IsNamed(subject, "sub-") ? subject!.Parent?.FullName : null;
     }
+
+    private static bool IsNamed(DirectoryInfo? folder, string prefix) =>
+        folder is not null && folder.Name.StartsWith(prefix, StringComparison.Ordinal);
 
     private static string Entity(string key, string label)
     {

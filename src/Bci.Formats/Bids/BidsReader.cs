@@ -16,8 +16,8 @@ internal static class BidsReader
             return raw;
         }
 
-        string? events = Sidecar(context.Path, "events"),
-            channels = Sidecar(context.Path, "channels");
+        string? events = Sidecar(context.Path, "events");
+        string? channels = Sidecar(context.Path, "channels");
         if (events is not null && EventsTable.Read(events, raw.SampleRateHz, context) is { Count: > 0 } listed)
         {
             // The table is the curated form of the file's own markers, but it often leaves out the breaks in time.
@@ -37,8 +37,8 @@ internal static class BidsReader
     {
         context.Sources.Add(path);
         var table = TextTable.Read(path, ["name"]);
-        List<string> bad = [],
-            unknown = [];
+        List<string> bad = [];
+        List<string> unknown = [];
         foreach ((int index, TextTable.Row row) in table.Rows.Index())
         {
             // Rows are in the order of the channels, which also settles repeated names.
@@ -73,7 +73,8 @@ internal static class BidsReader
         if (bad.Count > 0)
         {
             context.Warn(
-                $"'{Path.GetFileName(path)}' marks these channels as bad, so they do not count as EEG: {Phrases.Some(bad)}."
+                $"'{Path.GetFileName(path)}' marks these channels as bad, so they do not count as EEG: "
+                    + $"{Phrases.Some(bad)}."
             );
         }
 
@@ -89,18 +90,23 @@ internal static class BidsReader
     private static string? Sidecar(string path, string suffix)
     {
         string[] entities = [.. Path.GetFileName(BidsName.StemOf(path)!).Split('_'), suffix];
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!,
-            top = BidsName.RootOf(path) ?? folder;
-        for (; ; folder = Path.GetDirectoryName(folder)!)
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        string top = BidsName.RootOf(path) ?? folder;
+        while (true)
         {
+            // The longest name has the most entities, and so is the most specific.
             string? found = Directory
                 .EnumerateFiles(folder, $"*{suffix}.tsv")
-                .Where(file => Path.GetFileNameWithoutExtension(file).Split('_').All(entities.Contains))
+                .Where(Applies)
                 .MaxBy(file => file.Length);
             if (found is not null || folder == top)
             {
                 return found;
             }
+
+            folder = Path.GetDirectoryName(folder)!;
         }
+
+        bool Applies(string file) => Path.GetFileNameWithoutExtension(file).Split('_').All(entities.Contains);
     }
 }

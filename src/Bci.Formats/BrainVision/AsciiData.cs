@@ -19,25 +19,21 @@ internal static class AsciiData
     )
     {
         context.Sources.Add(path);
-        long rows = 0,
-            width = vectorized ? -1 : channelCount;
+        long rows = 0;
+        long width = vectorized ? -1 : channelCount;
         InputFile spool = context.Spool(stream =>
         {
             using StreamReader text = TextFile.Open(path);
             for (long line = 1; text.Peek() >= 0; line++)
             {
                 context.Options.Cancellation.ThrowIfCancellationRequested();
-                long values = CopyLine(
-                    text,
-                    stream,
-                    line <= skipLines ? long.MaxValue : skipColumns,
-                    decimalComma,
-                    word =>
-                        context.Refuse(
-                            $"line {line} of '{path}' holds '{Phrases.Short(word)}', which is not a number. Check SkipLines, SkipColumns and DecimalSymbol in the header."
-                        )
-                );
-                width = width < 0 && values > 0 ? values : width;
+                long skipWords = line <= skipLines ? long.MaxValue : skipColumns;
+                long values = CopyLine(text, stream, skipWords, decimalComma, word => NotANumber(line, word));
+                if (width < 0 && values > 0)
+                {
+                    width = values;
+                }
+
                 if (values == width)
                 {
                     rows++;
@@ -49,16 +45,31 @@ internal static class AsciiData
                 else if (values > 0)
                 {
                     throw context.Refuse(
-                        $"line {line} of '{path}' holds {values} values, where {width} are expected. The file is damaged; export it again."
+                        $"line {line} of '{path}' holds {values} values, where {width} are expected. "
+                            + "The file is damaged; export it again."
                     );
                 }
             }
         });
-        return !vectorized ? new MatrixSource(spool, SampleType.Float64, channelCount, rows)
-            : rows == channelCount
-                ? new MatrixSource(spool, SampleType.Float64, channelCount, width) { ChannelSamples = width }
-            : throw context.Refuse(
-                $"'{path}' holds {rows} channels, where the header states {channelCount}. The file is cut short; copy it again."
+        if (!vectorized)
+        {
+            return new MatrixSource(spool, SampleType.Float64, channelCount, rows);
+        }
+
+        if (rows != channelCount)
+        {
+            throw context.Refuse(
+                $"'{path}' holds {rows} channels, where the header states {channelCount}. "
+                    + "The file is cut short; copy it again."
+            );
+        }
+
+        return new MatrixSource(spool, SampleType.Float64, channelCount, width) { ChannelSamples = width };
+
+        Exception NotANumber(long line, string word) =>
+            context.Refuse(
+                $"line {line} of '{path}' holds '{Phrases.Short(word)}', which is not a number. "
+                    + "Check SkipLines, SkipColumns and DecimalSymbol in the header."
             );
     }
 
@@ -73,21 +84,29 @@ internal static class AsciiData
     {
         Span<char> word = stackalloc char[64];
         long words = 0;
-        for (int length = 0, next = 0; next is not ('\n' or '\r' or -1); )
+        int length = 0;
+        bool lineEnded = false;
+        while (!lineEnded)
         {
-            next = text.Read();
-            if (!(next is ' ' or '\t' or ';' or '\n' or '\r' or -1 || (next == ',' && !decimalComma)))
+            int next = text.Read();
+            lineEnded = next is '\n' or '\r' or -1;
+            bool separates = next is ' ' or '\t' or ';' || (next == ',' && !decimalComma);
+            if (!lineEnded && !separates)
             {
-                word[Math.Min(length++, word.Length - 1)] = (char)next;
-                length = Math.Min(length, word.Length);
+                // A word that is too long overwrites its last character.
+                length = Math.Min(length + 1, word.Length);
+                word[length - 1] = (char)next;
                 continue;
             }
 
-            if (length > 0 && words++ >= skipWords)
+            words += length > 0 ? 1 : 0;
+            if (length > 0 && words > skipWords)
             {
-                double value = Numbers.TryParse(word[..length], out double parsed)
-                    ? parsed
-                    : throw notANumber(word[..length].ToString());
+                if (!Numbers.TryParse(word[..length], out double value))
+                {
+                    throw notANumber(word[..length].ToString());
+                }
+
                 output.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<double>(in value)));
             }
 

@@ -14,7 +14,8 @@ internal sealed class BrainVisionReader
 
     private BrainVisionReader(ReadContext context, string path)
     {
-        (_context, _path) = (context, path);
+        _context = context;
+        _path = path;
         context.Sources.Add(path);
         foreach ((string section, string key, string value) in BrainVisionText.Entries(TextFile.ReadAll(path)))
         {
@@ -28,16 +29,16 @@ internal sealed class BrainVisionReader
     /// <summary>Any of the three files opens the recording.</summary>
     public static RawRecording Read(ReadContext context)
     {
-        string? header = Path.GetExtension(context.Path).ToUpperInvariant() is ".EEG" or ".VMRK" or ".DAT"
-            ? Siblings.Find(context.Path, Path.GetFileNameWithoutExtension(context.Path) + ".vhdr")
-            : context.Path;
-        return new BrainVisionReader(
-            context,
-            header
-                ?? throw context.Refuse(
-                    "a BrainVision recording needs its .vhdr header, and none of that name lies beside it."
-                )
-        ).Read();
+        bool isHeader = Path.GetExtension(context.Path).ToUpperInvariant() is not (".EEG" or ".VMRK" or ".DAT");
+        string? header = isHeader ? context.Path : Siblings.WithExtension(context.Path, ".vhdr");
+        if (header is null)
+        {
+            throw context.Refuse(
+                "a BrainVision recording needs its .vhdr header, and none of that name lies beside it."
+            );
+        }
+
+        return new BrainVisionReader(context, header).Read();
     }
 
     private RawRecording Read()
@@ -58,13 +59,20 @@ internal sealed class BrainVisionReader
 
         int count = _context.RequireChannelCount(Number("NumberOfChannels"));
         double rateHz = _context.RequireRate(Numbers.SnapRate(1e6 / Number("SamplingInterval"), relativeError: 2e-7));
+        RawChannel[] channels = [.. Enumerable.Range(1, count).Select(Channel)];
+        MatrixSource source = OpenData(count);
+        ReadMarkers();
+        return new RawRecording("BrainVision", rateHz, channels, source);
+    }
+
+    private MatrixSource OpenData(int count)
+    {
         bool vectorized = Word("DataOrientation") switch
         {
             null or "MULTIPLEXED" => false,
             "VECTORIZED" => true,
             _ => throw Unknown("DataOrientation", "MULTIPLEXED or VECTORIZED"),
         };
-        RawChannel[] channels = [.. Enumerable.Range(1, count).Select(Channel)];
         string dataPath = Companion("DataFile", ".eeg", ".dat")
             ?? throw _context.Refuse(
                 $"its data file '{Setting("DataFile")}' is missing. Keep the .vhdr, .vmrk and .eeg files in one folder."
@@ -86,10 +94,16 @@ internal sealed class BrainVisionReader
         if (Optional("DataPoints") > source.SampleCount)
         {
             _context.Warn(
-                $"The header states {Optional("DataPoints")} samples, but the data file holds {source.SampleCount}. Those are read."
+                $"The header states {Optional("DataPoints")} samples, "
+                    + $"but the data file holds {source.SampleCount}. Those are read."
             );
         }
 
+        return source;
+    }
+
+    private void ReadMarkers()
+    {
         if (Companion("MarkerFile", ".vmrk") is { } markerPath)
         {
             MarkerFile.Read(markerPath, _context);
@@ -98,8 +112,6 @@ internal sealed class BrainVisionReader
         {
             _context.Warn($"The marker file '{missing}' is missing, so its events are too. Keep it beside the header.");
         }
-
-        return new RawRecording("BrainVision", rateHz, channels, source);
     }
 
     private MatrixSource OpenBinary(InputFile file, int channelCount, bool vectorized)
@@ -113,22 +125,23 @@ internal sealed class BrainVisionReader
             "IEEE_FLOAT_64" => SampleType.Float64,
             _ => throw Unknown("BinaryFormat", "INT_16, UINT_16, INT_32 or IEEE_FLOAT_32"),
         };
-        long start = Optional("DataOffset"),
-            bytes = Math.Max(0, file.Length - start - Optional("TrailerSize")),
-            stated = Optional("DataPoints");
+        long start = Optional("DataOffset");
+        long bytes = Math.Max(0, file.Length - start - Optional("TrailerSize"));
+        long stated = Optional("DataPoints");
         (long samples, long spareBytes) = Math.DivRem(bytes, channelCount * type.Bytes());
-        long channelSamples =
-            !vectorized ? 0
-            : stated > 0 ? stated
-            : samples;
+        long channelSamples = 0;
         if (vectorized)
         {
-            // Each channel follows the whole of the last, so a cut takes the end of the last channel and nothing of the others.
+            channelSamples = stated > 0 ? stated : samples;
+
+            // Each channel follows the whole of the last, so a cut takes the end of the last channel and nothing of the
+            // others.
             samples = Math.Min(channelSamples, (bytes / type.Bytes()) - ((channelCount - 1) * channelSamples));
             if (samples <= 0 || (stated == 0 && spareBytes > 0))
             {
                 throw _context.Refuse(
-                    "its vectorized data file is cut short, so its channels cannot be told apart or some are gone. Copy it again."
+                    "its vectorized data file is cut short, so its channels cannot be told apart or some are "
+                        + "gone. Copy it again."
                 );
             }
         }
@@ -149,22 +162,26 @@ internal sealed class BrainVisionReader
     {
         string[] fields = Setting($"Ch{number}")?.Split(',')
             ?? throw _context.Refuse(
-                $"it states {Setting("NumberOfChannels")} channels, but has no line Ch{number}. The header is cut short or damaged; copy it again."
+                $"it states {Setting("NumberOfChannels")} channels, but has no line Ch{number}. "
+                    + "The header is cut short or damaged; copy it again."
             );
-        if (fields is [_, _, [_, ..] whole, [_, ..] fraction, ..] && (whole + fraction).All(char.IsAsciiDigit))
+        // A decimal comma splits the resolution into two fields.
+        if (fields.Length >= 4 && IsDigits(fields[2]) && IsDigits(fields[3]))
         {
-            fields = [fields[0], fields[1], $"{whole}.{fraction}", .. fields[4..]]; // A decimal comma split the resolution.
+            fields = [fields[0], fields[1], $"{fields[2]}.{fields[3]}", .. fields[4..]];
         }
 
-        string resolution = fields.ElementAtOrDefault(2)?.Trim() ?? "",
-            unit = fields.ElementAtOrDefault(3)?.Trim() ?? "";
-        double gain =
-            resolution.Length == 0
-                ? 1
-                : Numbers.Finite(resolution)
-                    ?? throw _context.Refuse(
-                        $"the resolution of Ch{number} reads '{Phrases.Short(resolution)}', which is not a number. Correct the header."
-                    );
+        string resolution = fields.ElementAtOrDefault(2)?.Trim() ?? "";
+        string unit = fields.ElementAtOrDefault(3)?.Trim() ?? "";
+        double? stated = resolution.Length == 0 ? 1 : Numbers.Finite(resolution);
+        if (stated is not { } gain)
+        {
+            throw _context.Refuse(
+                $"the resolution of Ch{number} reads '{Phrases.Short(resolution)}', which is not a number. "
+                    + "Correct the header."
+            );
+        }
+
         return new RawChannel(
             BrainVisionText.Unescape(fields[0]),
             unit.Length == 0 ? ChannelInfo.Microvolts : BrainVisionText.Unescape(unit),
@@ -172,7 +189,11 @@ internal sealed class BrainVisionReader
         );
     }
 
-    /// <summary>Finds a file that the header names, also after the three were renamed or copied without editing it.</summary>
+    private static bool IsDigits(string text) => text.Length > 0 && text.All(char.IsAsciiDigit);
+
+    /// <summary>
+    /// Finds a file that the header names, also after the three were renamed or copied without editing it.
+    /// </summary>
     private string? Companion(string key, params string[] extensions)
     {
         string stem = Path.GetFileNameWithoutExtension(_path);
@@ -184,7 +205,8 @@ internal sealed class BrainVisionReader
             .Select(extension => Siblings.Find(_path, stem + extension))
             .FirstOrDefault(found => found is not null);
 
-        // Where both exist and the named file has a header of its own, it is another recording, of which this began as a copy.
+        // Where both exist and the named file has a header of its own, it is another recording, of which this began as
+        // a copy.
         bool namedIsAnothers =
             named is not null && Siblings.Find(_path, Path.GetFileNameWithoutExtension(named) + ".vhdr") is not null;
         if (own is null || own == named || (named is not null && !namedIsAnothers))
@@ -211,8 +233,11 @@ internal sealed class BrainVisionReader
 
     private long Optional(string key) => Setting(key) is null ? 0 : Math.Max(0, Numbers.Round(Number(key)));
 
-    private BadInputException Unknown(string key, string expected) =>
-        _context.Refuse(
-            $"its {key} {(Setting(key) is { } value ? $"reads '{Phrases.Short(value)}'" : "is missing")}, where {expected} is expected. Correct the header, or export the recording again."
+    private BadInputException Unknown(string key, string expected)
+    {
+        string found = Setting(key) is { } value ? $"reads '{Phrases.Short(value)}'" : "is missing";
+        return _context.Refuse(
+            $"its {key} {found}, where {expected} is expected. Correct the header, or export the recording again."
         );
+    }
 }

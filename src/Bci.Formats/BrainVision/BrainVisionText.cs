@@ -24,22 +24,26 @@ internal static class BrainVisionText
                 .Replace(NotAComma, Comma, StringComparison.Ordinal)
         );
 
-    /// <summary>The lines before the free text of [Comment], with section and key in upper case. A comment has the key ";".</summary>
+    /// <summary>
+    /// The lines before the free text of [Comment], with section and key in upper case. A comment has the key ";".
+    /// </summary>
     public static IEnumerable<(string Section, string Key, string Value)> Entries(string text)
     {
         using var reader = new StringReader(text);
         string section = "";
         while (reader.ReadLine()?.Trim() is { } line)
         {
-            if (line is ['[', ..] && line.IndexOf(']', StringComparison.Ordinal) is > 0 and var close)
+            int close = line.IndexOf(']', StringComparison.Ordinal);
+            int equals = line.IndexOf('=', StringComparison.Ordinal);
+            if (line.StartsWith('[') && close > 0)
             {
                 section = line[1..close].Trim().ToUpperInvariant();
             }
-            else if (line is [';', ..])
+            else if (line.StartsWith(';'))
             {
                 yield return (section, ";", line);
             }
-            else if (section != "COMMENT" && line.IndexOf('=', StringComparison.Ordinal) is > 0 and var equals)
+            else if (section != "COMMENT" && equals > 0)
             {
                 yield return (section, line[..equals].TrimEnd().ToUpperInvariant(), line[(equals + 1)..].TrimStart());
             }

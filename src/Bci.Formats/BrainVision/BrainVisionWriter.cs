@@ -20,7 +20,9 @@ internal sealed class BrainVisionWriter : IDisposable
     private int _markerCount;
     private bool _plainLabels;
 
-    /// <summary>Writes to streams that it then owns; <paramref name="path"/> gives the names that the files will have.</summary>
+    /// <summary>
+    /// Writes to streams that it then owns; <paramref name="path"/> gives the names that the files will have.
+    /// </summary>
     public BrainVisionWriter(
         string path,
         SignalInfo signal,
@@ -30,33 +32,16 @@ internal sealed class BrainVisionWriter : IDisposable
         DateTime? start = null
     )
     {
-        (_data, _markers, _channelCount) = (data, markers, signal.Channels.Count);
+        _data = data;
+        _markers = markers;
+        _channelCount = signal.Channels.Count;
         string[] names = Array.ConvertAll(FilesOf(path), file => Path.GetFileName(file));
         string common = $"Version 1.0\r\n\r\n[Common Infos]\r\nCodepage=UTF-8\r\nDataFile={names[2]}\r\n";
-        var text = new StringBuilder($"Brain Vision Data Exchange Header File {common}");
-        text.Append(
-            CultureInfo.InvariantCulture,
-            $"MarkerFile={names[1]}\r\nDataFormat=BINARY\r\nDataOrientation=MULTIPLEXED\r\n"
-        );
-        text.Append(
-            CultureInfo.InvariantCulture,
-            $"NumberOfChannels={_channelCount}\r\nSamplingInterval={1e6 / signal.SampleRateHz}\r\n\r\n"
-        );
-        text.Append("[Binary Infos]\r\nBinaryFormat=IEEE_FLOAT_32\r\n\r\n[Channel Infos]\r\n");
-        foreach ((int index, ChannelInfo channel) in signal.Channels.Index())
-        {
-            string unit = channel.Unit.Length == 0 ? "n/a" : BrainVisionText.Escape(channel.Unit);
-            text.Append(
-                CultureInfo.InvariantCulture,
-                $"Ch{index + 1}={BrainVisionText.Escape(channel.Name)},,1,{unit}\r\n"
-            );
-        }
+        header.Write(TextFile.Utf8NoBom.GetBytes(HeaderText(signal, common, markerFile: names[1])));
 
-        header.Write(TextFile.Utf8NoBom.GetBytes(text.Append("\r\n[Comment]\r\n").ToString()));
         WriteLine($"Brain Vision Data Exchange Marker File, {common}\r\n[Marker Infos]");
-        WriteLine(
-            $"Mk{++_markerCount}={MarkerFile.NewSegment},,1,1,0{(start is { } time ? time.ToString(",yyyyMMddHHmmssffffff", CultureInfo.InvariantCulture) : "")}"
-        );
+        string date = start?.ToString(",yyyyMMddHHmmssffffff", CultureInfo.InvariantCulture) ?? "";
+        WriteEntry($"{MarkerFile.NewSegment},,1,1,0{date}");
     }
 
     public long SampleCount { get; private set; }
@@ -65,13 +50,16 @@ internal sealed class BrainVisionWriter : IDisposable
     public static string[] FilesOf(string path) =>
         [path, Path.ChangeExtension(path, ".vmrk"), Path.ChangeExtension(path, ".eeg")];
 
-    /// <summary>Refuses a path that <see cref="Create"/> would refuse, so that a session can fail before it starts.</summary>
+    /// <summary>
+    /// Refuses a path that <see cref="Create"/> would refuse, so that a session can fail before it starts.
+    /// </summary>
     public static void RequireFree(string path)
     {
         if (!path.EndsWith(".vhdr", StringComparison.OrdinalIgnoreCase))
         {
             throw new BadInputException(
-                $"A live recording is written as BrainVision, so '{path}' must end in .vhdr. 'bci convert' makes other formats of it."
+                $"A live recording is written as BrainVision, so '{path}' must end in .vhdr. "
+                    + "'bci convert' makes other formats of it."
             );
         }
 
@@ -92,10 +80,11 @@ internal sealed class BrainVisionWriter : IDisposable
         List<FileStream> files = [];
         try
         {
-            files.AddRange(
-                FilesOf(path)
-                    .Select(file => new FileStream(file, FileMode.CreateNew, FileAccess.Write, FileShare.Read, 1 << 16))
-            );
+            foreach (string file in FilesOf(path))
+            {
+                files.Add(new FileStream(file, FileMode.CreateNew, FileAccess.Write, FileShare.Read, 1 << 16));
+            }
+
             var writer = new BrainVisionWriter(path, signal, files[0], files[1], files[2], start);
             files[0].Flush(flushToDisk: true);
             files[0].Dispose();
@@ -126,13 +115,7 @@ internal sealed class BrainVisionWriter : IDisposable
     public void Write(Marker marker)
     {
         string[] parts = marker.IsGap ? [MarkerFile.NewSegment, ""] : marker.Label.Split('/', 2);
-        bool typed =
-            marker.IsGap
-            || (
-                parts is [[not ' ', ..] type, _]
-                && char.IsLetter(type[0])
-                && !type.Equals(MarkerFile.NewSegment, StringComparison.OrdinalIgnoreCase)
-            );
+        bool typed = marker.IsGap || (parts.Length == 2 && IsType(parts[0]));
         parts = typed ? parts : [MarkerFile.Comment, marker.Label];
         if (parts[0] == MarkerFile.Comment && _plainLabels == typed)
         {
@@ -140,12 +123,9 @@ internal sealed class BrainVisionWriter : IDisposable
             WriteLine(typed ? MarkerFile.TypedLabels : MarkerFile.PlainLabels);
         }
 
-        WriteLine(
-            string.Create(
-                CultureInfo.InvariantCulture,
-                $"Mk{++_markerCount}={BrainVisionText.Escape(parts[0])},{BrainVisionText.Escape(parts[1])},{marker.Sample + 1},{Math.Max(1, marker.DurationSamples)},0"
-            )
-        );
+        string text = $"{BrainVisionText.Escape(parts[0])},{BrainVisionText.Escape(parts[1])}";
+        long points = Math.Max(1, marker.DurationSamples);
+        WriteEntry(string.Create(CultureInfo.InvariantCulture, $"{text},{marker.Sample + 1},{points},0"));
     }
 
     /// <summary>Hands everything to the operating system, which keeps it if the process dies.</summary>
@@ -169,6 +149,42 @@ internal sealed class BrainVisionWriter : IDisposable
                 Flush(toDisk: true);
             }
         }
+    }
+
+    private static string HeaderText(SignalInfo signal, string common, string markerFile)
+    {
+        List<string> lines =
+        [
+            $"MarkerFile={markerFile}",
+            "DataFormat=BINARY",
+            "DataOrientation=MULTIPLEXED",
+            $"NumberOfChannels={signal.Channels.Count}",
+            $"SamplingInterval={Numbers.Format(1e6 / signal.SampleRateHz)}",
+            "",
+            "[Binary Infos]",
+            "BinaryFormat=IEEE_FLOAT_32",
+            "",
+            "[Channel Infos]",
+        ];
+        foreach ((int index, ChannelInfo channel) in signal.Channels.Index())
+        {
+            string unit = channel.Unit.Length == 0 ? "n/a" : BrainVisionText.Escape(channel.Unit);
+            lines.Add($"Ch{index + 1}={BrainVisionText.Escape(channel.Name)},,1,{unit}");
+        }
+
+        return $"Brain Vision Data Exchange Header File {common}{string.Join("\r\n", lines)}\r\n\r\n[Comment]\r\n";
+    }
+
+    /// <summary>Whether the text before a label's slash can be a marker's type.</summary>
+    private static bool IsType(string text) =>
+        text.Length > 0
+        && char.IsLetter(text[0])
+        && !text.Equals(MarkerFile.NewSegment, StringComparison.OrdinalIgnoreCase);
+
+    private void WriteEntry(string fields)
+    {
+        _markerCount++;
+        WriteLine($"Mk{_markerCount}={fields}");
     }
 
     private void WriteLine(string line) => _markers.Write(TextFile.Utf8NoBom.GetBytes(line + "\r\n"));

@@ -18,20 +18,25 @@ internal static class MarkerFile
     public static void Read(string path, ReadContext context)
     {
         context.Sources.Add(path);
-        bool plain = false,
-            hasSection = false;
+        bool plain = false;
+        bool hasSection = false;
         int damaged = 0;
         string text = TextFile.ReadAll(path, Limits.RecordBytes);
         foreach ((string section, string key, string value) in BrainVisionText.Entries(text))
         {
             hasSection |= section is "COMMON INFOS" or "MARKER INFOS";
-            plain = key == ";" && value is PlainLabels or TypedLabels ? value == PlainLabels : plain;
+            if (key == ";" && value is PlainLabels or TypedLabels)
+            {
+                plain = value == PlainLabels;
+            }
+
             if (section != "MARKER INFOS" || !key.StartsWith("MK", StringComparison.Ordinal))
             {
                 continue;
             }
 
-            // A line that a crash cut short may have lost digits of its position, so the field after it must have begun.
+            // A line that a crash cut short may have lost digits of its position, so the field after it must have
+            // begun.
             string[] fields = value.Split(',');
             if (fields.Length < 4 || Numbers.Finite(fields[2]) is not { } position)
             {
@@ -39,25 +44,32 @@ internal static class MarkerFile
                 continue;
             }
 
-            string type = BrainVisionText.Unescape(fields[0]),
-                description = BrainVisionText.Unescape(fields[1]);
-            string label =
-                type.Equals(NewSegment, StringComparison.OrdinalIgnoreCase) ? Marker.GapLabel
-                : type.Length == 0 || (plain && type == Comment) ? description
-                : $"{type}/{description}";
+            // Positions count from 1, but some writers put the first marker at 0.
+            long sample = position == 0 ? 0 : Math.Max(Numbers.Round(position) - 1, -1);
             long points = Numbers.Round(Numbers.Finite(fields[3]) ?? 1);
-            context.AddMarker(
-                Math.Max(Numbers.Round(position) - 1, position == 0 ? 0 : -1),
-                label,
-                points > 1 ? points : 0
-            );
+            string label = LabelOf(BrainVisionText.Unescape(fields[0]), BrainVisionText.Unescape(fields[1]), plain);
+            context.AddMarker(sample, label, points > 1 ? points : 0);
         }
 
-        if (damaged > 0 || (!hasSection && !text.Contains("[Marker Infos]", StringComparison.OrdinalIgnoreCase)))
+        string name = Path.GetFileName(path);
+        if (damaged > 0)
         {
-            context.Warn(
-                $"'{Path.GetFileName(path)}' is damaged: {(damaged > 0 ? $"markers that cannot be read are left out ({damaged})" : "it has no [Marker Infos]")}."
-            );
+            context.Warn($"'{name}' is damaged: markers that cannot be read are left out ({damaged}).");
         }
+        else if (!hasSection && !text.Contains("[Marker Infos]", StringComparison.OrdinalIgnoreCase))
+        {
+            context.Warn($"'{name}' is damaged: it has no [Marker Infos].");
+        }
+    }
+
+    private static string LabelOf(string type, string description, bool commentsArePlain)
+    {
+        if (type.Equals(NewSegment, StringComparison.OrdinalIgnoreCase))
+        {
+            return Marker.GapLabel;
+        }
+
+        bool untyped = type.Length == 0 || (commentsArePlain && type == Comment);
+        return untyped ? description : $"{type}/{description}";
     }
 }

@@ -59,7 +59,9 @@ internal static class ChannelKinds
         "REFEEG",
     ];
 
-    /// <summary>A name that is clear wins over the stated type, because many connectors call every channel EEG.</summary>
+    /// <summary>
+    /// A name that is clear wins over the stated type, because many connectors call every channel EEG.
+    /// </summary>
     /// <param name="type">The type that the file or stream states, if any.</param>
     /// <param name="unit">The stated unit, if any.</param>
     public static ChannelKind Guess(string name, string? type = null, string? unit = null)

@@ -5,7 +5,9 @@ namespace Bci.Formats.Channels;
 /// Block size never changes the result, and nothing is allocated. The first sample is no event, because ports idle at
 /// any level. NaN keeps the last code, and -1, which LSL connectors send between triggers, counts as 0.
 /// </remarks>
-/// <param name="truncate">For a channel whose steps are coarser than 1, and so cannot come near a code: cuts off the fraction, as MNE does.</param>
+/// <param name="truncate">
+/// For a channel whose steps are coarser than 1, and so cannot come near a code: cuts off the fraction, as MNE does.
+/// </param>
 internal sealed class TriggerEdges(int channel, int channelCount, bool truncate = false)
 {
     private long _next;
@@ -26,7 +28,8 @@ internal sealed class TriggerEdges(int channel, int channelCount, bool truncate 
 
             long word = (long)(truncate ? value : MathF.Round(value));
             int before = _code;
-            _code = code = word == -1 ? 0 : (int)(word & 0xFFFF);
+            code = word == -1 ? 0 : (int)(word & 0xFFFF);
+            _code = code;
             if (code != before && code != 0 && before >= 0)
             {
                 samples = samples[(at + channelCount)..];
@@ -35,7 +38,8 @@ internal sealed class TriggerEdges(int channel, int channelCount, bool truncate 
         }
 
         samples = [];
-        (sample, code) = (0, 0);
+        sample = 0;
+        code = 0;
         return false;
     }
 }

@@ -30,36 +30,50 @@ internal static class Units
     public static double Parse(string unit) =>
         MicrovoltsPer(unit) ?? throw new BadInputException($"'{unit}' is not a unit of voltage. Give V, mV, uV or nV.");
 
-    /// <summary>A warning if the EEG in <paramref name="block"/> ([sample, channel], µV) is too small or large to be microvolts.</summary>
+    /// <summary>
+    /// A warning if the EEG in <paramref name="block"/> ([sample, channel], µV) is too small or large to be microvolts.
+    /// </summary>
     public static string? DoubtAbout(ReadOnlySpan<float> block, SignalInfo signal)
     {
         List<double> deviations = [];
         foreach (int channel in signal.IndicesOf(ChannelKind.Eeg))
         {
-            if (Deviation(block[Math.Min(channel, block.Length)..], signal.Channels.Count) is > 0 and var deviation)
+            double deviation = Deviation(block[Math.Min(channel, block.Length)..], signal.Channels.Count);
+            if (deviation > 0)
             {
                 deviations.Add(deviation);
             }
         }
 
         double typical = Quantiles.Median(deviations, QuantileMethod.Higher);
-        return typical is < SmallestMicrovolts or > LargestMicrovolts
-            ? $"The EEG varies by about {typical:G3} µV, which is implausibly {(typical < 1 ? "small" : "large")}. "
-                + $"If its unit is wrong, give the true one with --unit {(typical < 1e-3 ? "V" : typical < 1 ? "mV" : "uV")}."
-            : null;
+        if (typical is not (< SmallestMicrovolts or > LargestMicrovolts))
+        {
+            return null;
+        }
+
+        string size = typical < 1 ? "small" : "large";
+        string likelyUnit = typical switch
+        {
+            < 1e-3 => "V",
+            < 1 => "mV",
+            _ => "uV",
+        };
+        return $"The EEG varies by about {typical:G3} µV, which is implausibly {size}. "
+            + $"If its unit is wrong, give the true one with --unit {likelyUnit}.";
     }
 
     private static double Deviation(ReadOnlySpan<float> values, int stride)
     {
-        double count = 0,
-            mean = 0,
-            squares = 0;
+        double count = 0;
+        double mean = 0;
+        double squares = 0;
         for (int i = 0; i < values.Length; i += stride)
         {
             if (float.IsFinite(values[i]))
             {
                 double step = values[i] - mean;
-                mean += step / ++count;
+                count++;
+                mean += step / count;
                 squares += step * (values[i] - mean);
             }
         }

@@ -11,7 +11,9 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
     /// <summary>Whether the rate is stated in the file, and so holds whatever the stamps show.</summary>
     public bool StatesRate { get; init; }
 
-    /// <summary>BrainFlow writes no names, so a board is known by its number of columns. Time and marker come last.</summary>
+    /// <summary>
+    /// BrainFlow writes no names, so a board is known by its number of columns. Time and marker come last.
+    /// </summary>
     private static readonly (int Columns, int FirstEeg, int EegCount, double[] RatesHz)[] BrainFlowBoards =
     [
         (24, 1, 8, [250]), // Cyton
@@ -38,37 +40,51 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
 
         if (header is null)
         {
-            return BrainFlow(firstRow)
-                ?? (
-                    context.Options.SampleRateHz is not null || stated is not null
-                        ? WithRate("CSV", [.. firstRow.Select((_, c) => $"Ch{c + 1}")], stated)
-                        : throw context.Refuse(
-                            "it has no row of names, and is not from a known BrainFlow board. Add a first row (time, the channels, marker), or give --file-rate if every column is a channel."
-                        )
-                );
+            return BrainFlow(firstRow) ?? Unnamed(firstRow, stated, context);
         }
 
         if (header.Contains("RAW_TP9"))
         {
-            // Mind Monitor puts band powers and sensors around the signal.
-            return new(
-                "Muse",
-                [
-                    .. header.Select(name =>
-                        name is "TimeStamp" or "Elements" ? name
-                        : name.StartsWith("RAW_", StringComparison.Ordinal) ? name[4..]
-                        : ""
-                    ),
-                ],
-                [220, 256]
+            return new("Muse", [.. header.Select(MindMonitorName)], [220, 256]);
+        }
+
+        if (header.Contains("timestamps") && header.Contains("TP9") && header.Contains("AF7"))
+        {
+            return new("Muse", header, [256]);
+        }
+
+        // OpenViBE's first heading is like "Time:512Hz".
+        string[] first = header[0].Split(':');
+        if (first.Length == 2 && first[0] == "Time" && first[1].EndsWith("Hz", StringComparison.Ordinal))
+        {
+            return WithRate("OpenViBE", header, Numbers.Finite(first[1].AsSpan(..^2)));
+        }
+
+        return WithRate("CSV", header, stated);
+    }
+
+    private static CsvDialect Unnamed(string[] firstRow, double? statedHz, ReadContext context)
+    {
+        if (context.Options.SampleRateHz is null && statedHz is null)
+        {
+            throw context.Refuse(
+                "it has no row of names, and is not from a known BrainFlow board. "
+                    + "Add a first row (time, the channels, marker), or give --file-rate if every column is a channel."
             );
         }
 
-        return header.Contains("timestamps") && header.Contains("TP9") && header.Contains("AF7")
-                ? new("Muse", header, [256])
-            : header[0].Split(':') is ["Time", [.., 'H', 'z'] rate]
-                ? WithRate("OpenViBE", header, Numbers.Finite(rate.AsSpan(..^2)))
-            : WithRate("CSV", header, stated);
+        return WithRate("CSV", [.. firstRow.Select((_, c) => $"Ch{c + 1}")], statedHz);
+    }
+
+    /// <summary>Mind Monitor puts band powers and sensors around the signal; they get no name.</summary>
+    private static string MindMonitorName(string heading)
+    {
+        if (heading is "TimeStamp" or "Elements")
+        {
+            return heading;
+        }
+
+        return heading.StartsWith("RAW_", StringComparison.Ordinal) ? heading["RAW_".Length..] : "";
     }
 
     private static CsvDialect WithRate(string format, string[] names, double? rateHz) =>
@@ -79,19 +95,19 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
         (int columns, int firstEeg, int eegCount, double[] ratesHz) = Array.Find(BrainFlowBoards, board =>
             board.Columns == row.Length
         );
-        return columns > 0 && Numbers.Finite(row[^2]) > 1e9
-            ? new(
-                "BrainFlow",
-                [
-                    .. Enumerable
-                        .Range(-firstEeg, columns - 2)
-                        .Select(c => c >= 0 && c < eegCount ? $"EXG Channel {c}" : ""),
-                    "timestamp",
-                    "marker",
-                ],
-                ratesHz
-            )
-            : null;
+        bool hasUnixTime = columns > 0 && Numbers.Finite(row[^2]) > 1e9;
+        if (!hasUnixTime)
+        {
+            return null;
+        }
+
+        string[] names = [.. Enumerable.Repeat("", columns - 2), "timestamp", "marker"];
+        for (int c = 0; c < eegCount; c++)
+        {
+            names[firstEeg + c] = $"EXG Channel {c}";
+        }
+
+        return new CsvDialect("BrainFlow", names, ratesHz);
     }
 
     /// <summary>The number in a line such as "%Sample Rate = 250 Hz".</summary>

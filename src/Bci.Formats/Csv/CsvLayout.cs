@@ -49,74 +49,34 @@ internal sealed class CsvLayout
 
     public CsvLayout(ReadContext context)
     {
-        List<(long Line, string[] Cells)> rows = [];
-        List<string> notes = [];
-        using (var text = new DelimitedText(context.Path))
+        (List<Row> rows, List<string> notes) = ReadFirstRows(context.Path);
+        int width = UsualNumberCount(rows);
+        int start = rows.FindIndex(row => IsSampleRow(row.Cells, width));
+        if (start < 0)
         {
-            for (int read = 0; read < RowsToLookAt && text.NextRow(); read++)
-            {
-                if (!text.IsComment)
-                {
-                    rows.Add((text.Line, text.Cells()));
-                }
-
-                notes.Add(string.Join(',', text.Cells()));
-            }
+            throw context.Refuse(
+                "it has no rows of numbers. A text recording has a row for each sample: time, "
+                    + "the channels in µV, marker."
+            );
         }
 
-        // A title may hold numbers too, but it is not as wide as the rows below it.
-        int width =
-            rows.Count == 0
-                ? 0
-                : rows.Skip(rows.Count / 2)
-                    .Select(row => row.Cells.Count(cell => Value(cell) is not null))
-                    .Order()
-                    .ElementAt((rows.Count - 1) / 4);
-        int start = rows.FindIndex(row =>
-            !Array.Exists(row.Cells, IsTimeName)
-            && row.Cells.Count(cell => Value(cell) is not null) is var numbers
-            && numbers > 0
-            && 2 * numbers > width
-            && (numbers == width || 2 * numbers > row.Cells.Count(cell => cell.Length > 0))
-        );
-        FirstLine =
-            start >= 0
-                ? rows[start].Line
-                : throw context.Refuse(
-                    "it has no rows of numbers. A text recording has a row for each sample: time, the channels in µV, marker."
-                );
-        string[][] above = [.. rows[..start].Select(row => row.Cells).Reverse()],
-            data = [.. rows[start..].Select(row => row.Cells)];
-        string[]? units =
-            above is [var last, _, ..]
-            && 2 * last.Count(cell => Units.MicrovoltsPer(cell.Trim('(', ')', '[', ']')) is not null) >= width
-                ? last
-                : null;
+        string[][] above = [.. rows[..start].Select(row => row.Cells).Reverse()];
+        string[][] data = [.. rows[start..].Select(row => row.Cells)];
+        string[]? units = above.Length >= 2 && IsUnitRow(above[0], width) ? above[0] : null;
         Header = above
-            .Where(cells => cells != units && cells.Count(cell => cell.Length > 0) >= Math.Max(1, width - 1))
-            .MaxBy(cells => Array.Exists(cells, IsTimeName));
+            .Where(cells => cells != units && FilledCount(cells) >= Math.Max(1, width - 1))
+            .MaxBy(HasTimeName);
 
-        // A row under the names that holds any number is a sample, so that a fault in it is reported and not taken for a title.
+        // A row under the names that holds any number is a sample, so that a fault in it is reported and not taken for
+        // a title.
         int named = Header is null ? start : rows.FindIndex(row => row.Cells == Header);
-        FirstLine = rows.Skip(named + 1)
-            .Where(row => row.Cells != units && Array.Exists(row.Cells, cell => Value(cell) is not null))
-            .Select(row => row.Line)
-            .Append(FirstLine)
-            .Min();
+        Row? firstWithNumber = rows.Skip(named + 1)
+            .FirstOrDefault(row => row.Cells != units && NumberCount(row.Cells) > 0);
+        FirstLine = Math.Min(rows[start].Line, firstWithNumber?.Line ?? long.MaxValue);
+
         Dialect = CsvDialect.Recognise(notes, Header, data[0], context);
-        Assign(
-            [
-                .. Dialect.Names.Select(
-                    (name, i) =>
-                        units?.ElementAtOrDefault(i)?.Trim('(', ')', '[', ']') is { Length: > 0 } unit
-                        && !IsMarkerName(name)
-                            ? $"{name} [{unit}]"
-                            : name
-                ),
-            ],
-            data,
-            context
-        );
+        string[] headings = [.. Dialect.Names.Select((name, i) => WithUnit(name, units?.ElementAtOrDefault(i)))];
+        Assign(headings, data, context);
     }
 
     public CsvDialect Dialect { get; }
@@ -152,15 +112,68 @@ internal sealed class CsvLayout
     /// <summary>Splits "C3 (uV)" and "Temp [°C]". Other text in round brackets belongs to the name.</summary>
     public static (string Name, string? Unit) SplitUnit(string heading)
     {
-        int open =
-            heading is [.., ']'] ? heading.LastIndexOf('[')
-            : heading is [.., ')'] ? heading.LastIndexOf('(')
-            : -1;
+        int open = heading switch
+        {
+            [.., ']'] => heading.LastIndexOf('['),
+            [.., ')'] => heading.LastIndexOf('('),
+            _ => -1,
+        };
         string unit = open > 0 ? heading[(open + 1)..^1] : "";
         return open > 0 && (heading[^1] == ']' || unit is "s" or "ms" || Units.MicrovoltsPer(unit) is not null)
             ? (heading[..open].TrimEnd(), unit)
             : (heading, null);
     }
+
+    /// <returns>The rows that are not comments, and the text of all rows.</returns>
+    private static (List<Row> Rows, List<string> Notes) ReadFirstRows(string path)
+    {
+        List<Row> rows = [];
+        List<string> notes = [];
+        using var text = new DelimitedText(path);
+        while (notes.Count < RowsToLookAt && text.NextRow())
+        {
+            notes.Add(string.Join(',', text.Cells()));
+            if (!text.IsComment)
+            {
+                rows.Add(new Row(text.Line, text.Cells()));
+            }
+        }
+
+        return (rows, notes);
+    }
+
+    /// <summary>The median over the later half of the rows, since titles come first.</summary>
+    private static int UsualNumberCount(List<Row> rows)
+    {
+        int[] counts = [.. rows.Skip(rows.Count / 2).Select(row => NumberCount(row.Cells)).Order()];
+        return rows.Count == 0 ? 0 : counts[(rows.Count - 1) / 4];
+    }
+
+    // A title may hold numbers too, but it is not as wide as the rows below it.
+    private static bool IsSampleRow(string[] cells, int width)
+    {
+        int numbers = NumberCount(cells);
+        bool wideEnough = numbers > 0 && 2 * numbers > width;
+        bool mostlyNumbers = numbers == width || 2 * numbers > FilledCount(cells);
+        return wideEnough && mostlyNumbers && !HasTimeName(cells);
+    }
+
+    private static bool IsUnitRow(string[] cells, int width) =>
+        2 * cells.Count(cell => Units.MicrovoltsPer(Unbracketed(cell)) is not null) >= width;
+
+    private static string WithUnit(string name, string? unitCell)
+    {
+        string unit = Unbracketed(unitCell ?? "");
+        return unit.Length > 0 && !IsMarkerName(name) ? $"{name} [{unit}]" : name;
+    }
+
+    private static string Unbracketed(string cell) => cell.Trim('(', ')', '[', ']');
+
+    private static int NumberCount(string[] cells) => cells.Count(cell => Value(cell) is not null);
+
+    private static int FilledCount(string[] cells) => cells.Count(cell => cell.Length > 0);
+
+    private static bool HasTimeName(string[] cells) => cells.Any(IsTimeName);
 
     private static bool IsTimeName(string heading) =>
         TimeNames.Contains(TextTable.Key(SplitUnit(heading).Name.Split(':')[0]));
@@ -204,24 +217,23 @@ internal sealed class CsvLayout
             else
             {
                 SignalColumns.Add(column);
-                Channels.Add(
-                    new RawChannel(
-                        name,
-                        unit ?? (ours || ChannelKinds.Guess(name) != ChannelKind.Other ? ChannelInfo.Microvolts : ""),
-                        Kind: unit == "" ? OtherOrTrigger(name) : null
-                    )
-                );
+                bool isVoltage = ours || ChannelKinds.Guess(name) != ChannelKind.Other;
+                string usualUnit = isVoltage ? ChannelInfo.Microvolts : "";
+                Channels.Add(new RawChannel(name, unit ?? usualUnit, Kind: unit == "" ? OtherOrTrigger(name) : null));
             }
         }
 
         if (skipped.Count > 0)
         {
             context.Warn(
-                $"These columns hold no numbers and are left out: {Phrases.Some(skipped)}. A column of events must be named marker."
+                $"These columns hold no numbers and are left out: {Phrases.Some(skipped)}. "
+                    + "A column of events must be named marker."
             );
         }
     }
 
     private static ChannelKind OtherOrTrigger(string name) =>
         ChannelKinds.Guess(name) == ChannelKind.Trigger ? ChannelKind.Trigger : ChannelKind.Other;
+
+    private sealed record Row(long Line, string[] Cells);
 }

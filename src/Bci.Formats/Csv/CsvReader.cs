@@ -23,17 +23,18 @@ internal sealed class CsvReader
 
     private CsvReader(ReadContext context)
     {
-        (_context, _layout) = (context, new CsvLayout(context));
-        _statedHz = (context.Options.SampleRateHz ?? (_layout.Dialect.StatesRate ? _layout.Dialect.RatesHz[0] : null))
-            is { } hz
-            ? context.RequireRate(hz)
-            : null;
+        _context = context;
+        _layout = new CsvLayout(context);
+        double? fileHz = _layout.Dialect.StatesRate ? _layout.Dialect.RatesHz[0] : null;
+        double? statedHz = context.Options.SampleRateHz ?? fileHz;
+        _statedHz = statedHz is null ? null : context.RequireRate(statedHz.Value);
         _timeline = new Timeline(context, _statedHz);
-        _frame = new float[
-            _layout.Channels.Count > 0
-                ? context.RequireChannelCount(_layout.Channels.Count)
-                : throw context.Refuse("it has no column of samples. Check that it is a recording.")
-        ];
+        if (_layout.Channels.Count == 0)
+        {
+            throw context.Refuse("it has no column of samples. Check that it is a recording.");
+        }
+
+        _frame = new float[context.RequireChannelCount(_layout.Channels.Count)];
         _held = [.. _layout.MarkerColumns.Select(_ => ("", 0, 0))];
     }
 
@@ -51,7 +52,11 @@ internal sealed class CsvReader
 
         InputFile spool = context.Spool(reader.CopyRows);
         reader._timeline.Finish();
-        reader._dated.ForEach(found => context.AddMarker(reader._timeline.SampleAt(found.Seconds), found.Label));
+        foreach ((double seconds, string label) in reader._dated)
+        {
+            context.AddMarker(reader._timeline.SampleAt(seconds), label);
+        }
+
         return new RawRecording(
             layout.Dialect.Format,
             reader.Rate(),
@@ -75,7 +80,8 @@ internal sealed class CsvReader
         else if (_statedHz is null && rateHz < 20)
         {
             _context.Warn(
-                $"The time column gives a rate of only {rateHz:G5} Hz. If it is in milliseconds, name it 'time (ms)'; if it counts samples, give --file-rate."
+                $"The time column gives a rate of only {rateHz:G5} Hz. "
+                    + "If it is in milliseconds, name it 'time (ms)'; if it counts samples, give --file-rate."
             );
         }
 
@@ -106,12 +112,15 @@ internal sealed class CsvReader
 
             if (text.Count < needed || (text.EndedInRow && text.Count < _layout.Dialect.Names.Length - 1))
             {
-                (long line, int count) = (text.Line, text.Count);
-                _ = text.NextRow()
-                    ? throw _context.Refuse(
+                long line = text.Line;
+                int count = text.Count;
+                if (text.NextRow())
+                {
+                    throw _context.Refuse(
                         $"line {line} has {count} cells, where {needed} are expected. Complete or remove it."
-                    )
-                    : 0;
+                    );
+                }
+
                 _context.Warn($"The last row, at line {line}, is incomplete and is left out.");
                 return;
             }
@@ -119,7 +128,8 @@ internal sealed class CsvReader
             if (_layout.Header is { } header && text.Count > header.Length && !text[header.Length].IsEmpty)
             {
                 throw _context.Refuse(
-                    $"line {text.Line} has {text.Count} cells under {header.Length} names. Put text that holds the separator in quotes, and use semicolons with decimal commas."
+                    $"line {text.Line} has {text.Count} cells under {header.Length} names. "
+                        + "Put text that holds the separator in quotes, and use semicolons with decimal commas."
                 );
             }
 
@@ -151,12 +161,15 @@ internal sealed class CsvReader
             : CsvLayout.Value(cell) ?? throw Unreadable(text, column, "is not a number");
 
         // With both marks in one file, one of them groups thousands, and 1,234 could be either.
-        if (cell.LastIndexOfAny('.', ',') is >= 0 and var at && cell[at] != _decimalMark)
+        int at = cell.LastIndexOfAny('.', ',');
+        if (at >= 0 && cell[at] != _decimalMark)
         {
-            _decimalMark =
-                _decimalMark == 0
-                    ? cell[at]
-                    : throw Unreadable(text, column, $"has another decimal mark than the '{_decimalMark}' before it");
+            if (_decimalMark != 0)
+            {
+                throw Unreadable(text, column, $"has another decimal mark than the '{_decimalMark}' before it");
+            }
+
+            _decimalMark = cell[at];
         }
 
         return value;
@@ -165,15 +178,20 @@ internal sealed class CsvReader
     private double Seconds(DelimitedText text)
     {
         ReadOnlySpan<char> cell = text[_layout.TimeColumn];
-        return !cell.Contains(':') ? Number(text, _layout.TimeColumn) * _layout.SecondsPerTimeUnit
-            : DateTime.TryParse(
-                cell,
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault,
-                out DateTime time
-            )
-                ? (time - (time.Year > 1 ? DateTime.UnixEpoch : default)).TotalSeconds
-            : throw Unreadable(text, _layout.TimeColumn, "is neither seconds nor a time of day");
+        if (!cell.Contains(':'))
+        {
+            return Number(text, _layout.TimeColumn) * _layout.SecondsPerTimeUnit;
+        }
+
+        const DateTimeStyles Styles = DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
+        if (!DateTime.TryParse(cell, CultureInfo.InvariantCulture, Styles, out DateTime time))
+        {
+            throw Unreadable(text, _layout.TimeColumn, "is neither seconds nor a time of day");
+        }
+
+        // A time without a date falls in year 1.
+        DateTime origin = time.Year > 1 ? DateTime.UnixEpoch : DateTime.MinValue;
+        return (time - origin).TotalSeconds;
     }
 
     private void AddMarkers(DelimitedText text)
@@ -190,13 +208,9 @@ internal sealed class CsvReader
             else if (_layout.Dialect.Format == "OpenViBE")
             {
                 // Codes and their times are lists, on the row that ends the block in which they fell.
-                _dated.AddRange(
-                    text[column + 1]
-                        .ToString()
-                        .Split(':')
-                        .Select(date => Numbers.Finite(date) ?? double.NaN)
-                        .Zip(cell.ToString().Split(':'))
-                );
+                string[] codes = cell.ToString().Split(':');
+                string[] dates = text[column + 1].ToString().Split(':');
+                _dated.AddRange(dates.Select(date => Numbers.Finite(date) ?? double.NaN).Zip(codes));
                 _context.RequireEventCount(_dated.Count);
             }
             else if (cell.SequenceEqual(held))
@@ -214,13 +228,17 @@ internal sealed class CsvReader
             {
                 List<string> labels = MarkerCells.Split(cell.ToString());
                 _held[m] = (cell.ToString(), _context.Markers.Count, labels.Count);
-                labels.ForEach(label => _context.AddMarker(_samples, label));
+                foreach (string label in labels)
+                {
+                    _context.AddMarker(_samples, label);
+                }
             }
         }
     }
 
     private BadInputException Unreadable(DelimitedText text, int column, string why) =>
         _context.Refuse(
-            $"line {text.Line}, column {column + 1}, holds '{Phrases.Short(text[column])}', which {why}. Correct it; a missing value is an empty cell or NaN."
+            $"line {text.Line}, column {column + 1}, holds '{Phrases.Short(text[column])}', which {why}. "
+                + "Correct it; a missing value is an empty cell or NaN."
         );
 }

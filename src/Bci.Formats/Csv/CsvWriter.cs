@@ -5,7 +5,9 @@ using Bci.Formats.Writing;
 
 namespace Bci.Formats.Csv;
 
-/// <summary>Writes a row for each sample: time in seconds, each channel with the digits that give its float back, and marker.</summary>
+/// <summary>
+/// Writes a row for each sample: time in seconds, each channel with the digits that give its float back, and marker.
+/// </summary>
 internal static class CsvWriter
 {
     private const int NumberBytes = 32;
@@ -14,21 +16,14 @@ internal static class CsvWriter
     {
         SignalInfo signal = context.Recording.Signal;
         Stream output = context.Create(context.Path);
-        output.Write(
-            TextFile.Utf8NoBom.GetBytes(
-                string.Join(
-                    separator,
-                    [
-                        "time",
-                        .. signal.Channels.Select(channel => CsvText.Cell(Heading(channel), separator)),
-                        "marker\n",
-                    ]
-                )
-            )
+        IEnumerable<string> headings = signal.Channels.Select(channel => CsvText.Cell(Heading(channel), separator));
+        output.Write(TextFile.Utf8NoBom.GetBytes(string.Join(separator, ["time", .. headings, "marker\n"])));
+
+        var labelsAt = context.Recording.Markers.GroupBy(marker => marker.Sample, marker => marker.Label);
+        Dictionary<long, string> cells = labelsAt.ToDictionary(
+            labels => labels.Key,
+            labels => MarkerCells.Join(labels)
         );
-        Dictionary<long, string> cells = context
-            .Recording.Markers.GroupBy(marker => marker.Sample)
-            .ToDictionary(group => group.Key, group => MarkerCells.Join(group.Select(marker => marker.Label)));
         byte[] row = new byte[NumberBytes * (signal.Channels.Count + 1)];
         string? above = null;
         long sample = 0;

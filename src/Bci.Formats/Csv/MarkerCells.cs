@@ -3,18 +3,17 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Csv;
 
-/// <summary>The cell of a marker column: the labels of one sample, with '|' between them. An empty cell or 0 is no event.</summary>
+/// <summary>
+/// The cell of a marker column: the labels of one sample, with '|' between them. An empty cell or 0 is no event.
+/// </summary>
 internal static class MarkerCells
 {
-    /// <summary>A closing '|' keeps a label such as "0" or "1.0" from being taken for no event, or for the code 1.</summary>
+    /// <summary>
+    /// A closing '|' keeps a label such as "0" or "1.0" from being taken for no event, or for the code 1.
+    /// </summary>
     public static string Join(IEnumerable<string> labels)
     {
-        string cell = string.Join(
-            '|',
-            labels.Select(label =>
-                label.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("|", @"\|", StringComparison.Ordinal)
-            )
-        );
+        string cell = string.Join('|', labels.Select(Escape));
         return IsNothing(cell) || WholeCode(cell) is not null ? $"{cell}|" : cell;
     }
 
@@ -30,7 +29,9 @@ internal static class MarkerCells
         {
             if (i < cell.Length && cell[i] != '|')
             {
-                label.Append(cell.AsSpan(i) is ['\\', '\\' or '|', ..] ? cell[++i] : cell[i]);
+                bool isEscape = cell.AsSpan(i) is ['\\', '\\' or '|', ..];
+                i += isEscape ? 1 : 0;
+                label.Append(cell[i]);
             }
             else if (label.Length > 0)
             {
@@ -41,6 +42,9 @@ internal static class MarkerCells
 
         return labels;
     }
+
+    private static string Escape(string label) =>
+        label.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("|", @"\|", StringComparison.Ordinal);
 
     /// <summary>BrainFlow and pandas write the code 1 as 1.000000.</summary>
     private static string? WholeCode(string cell) =>

@@ -4,7 +4,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Edf;
 
-/// <summary>Reads the time-stamped annotation lists of EDF+, and maps their seconds to samples across the gaps of EDF+D.</summary>
+/// <summary>
+/// Reads the time-stamped annotation lists of EDF+, and maps their seconds to samples across the gaps of EDF+D.
+/// </summary>
 internal sealed class EdfAnnotations(ReadContext context, double rateHz, int recordSamples, bool discontinuous)
 {
     public const byte EndOfText = 0x14;
@@ -20,40 +22,43 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
     public void Read(ReadOnlySpan<byte> bytes, long record, bool keepsTime)
     {
         context.Options.Cancellation.ThrowIfCancellationRequested();
-        for (bytes = bytes.Trim((byte)0); !bytes.IsEmpty; keepsTime = false)
+        bytes = bytes.Trim((byte)0);
+        while (!bytes.IsEmpty)
         {
-            int end = bytes.IndexOf((byte)0) is >= 0 and var zero ? zero : bytes.Length;
-            ReadOnlySpan<byte> list = bytes[..end];
+            int zero = bytes.IndexOf((byte)0);
+            int end = zero >= 0 ? zero : bytes.Length;
+            ReadList(bytes[..end], record, keepsTime);
             bytes = bytes[end..].TrimStart((byte)0);
-            int stampEnd = list.IndexOf(EndOfText);
-            string[] stamp = stampEnd is > 0 and < 100
-                ? TextFile.Decode(list[..stampEnd]).Split((char)BeforeDuration)
-                : [""];
-            if (Numbers.Finite(stamp[0]) is not { } onset)
-            {
-                context.Warn("Some annotations are damaged and are left out.");
-                continue;
-            }
+            keepsTime = false;
+        }
+    }
 
-            ReadOnlySpan<byte> texts = list[(stampEnd + 1)..];
-            if (keepsTime && texts is [] or [EndOfText, ..])
-            {
-                StartRecord(record * recordSamples, onset);
-            }
+    /// <summary>One list: an onset, perhaps a duration, and any number of texts.</summary>
+    private void ReadList(ReadOnlySpan<byte> list, long record, bool keepsTime)
+    {
+        int stampEnd = list.IndexOf(EndOfText);
+        string[] stamp = stampEnd is > 0 and < 100
+            ? TextFile.Decode(list[..stampEnd]).Split((char)BeforeDuration)
+            : [""];
+        if (Numbers.Finite(stamp[0]) is not { } onset)
+        {
+            context.Warn("Some annotations are damaged and are left out.");
+            return;
+        }
 
-            foreach (Range text in texts.Split(EndOfText))
+        ReadOnlySpan<byte> texts = list[(stampEnd + 1)..];
+        if (keepsTime && texts is [] or [EndOfText, ..])
+        {
+            StartRecord(record * recordSamples, onset);
+        }
+
+        double duration = Numbers.Finite(stamp.ElementAtOrDefault(1)) ?? 0;
+        foreach (Range text in texts.Split(EndOfText))
+        {
+            if (!texts[text].IsEmpty)
             {
-                if (!texts[text].IsEmpty)
-                {
-                    context.RequireEventCount(_events.Count + 1);
-                    _events.Add(
-                        (
-                            onset,
-                            stamp.Length > 1 ? Numbers.Finite(stamp[1]) ?? 0 : 0,
-                            ControlPictures.Decode(TextFile.Decode(texts[text]))
-                        )
-                    );
-                }
+                context.RequireEventCount(_events.Count + 1);
+                _events.Add((onset, duration, ControlPictures.Decode(TextFile.Decode(texts[text]))));
             }
         }
     }
@@ -68,8 +73,8 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
         int lost = 0;
         foreach ((double onset, double duration, string text) in _events)
         {
-            int found = _startSeconds.BinarySearch(onset + (0.5 / rateHz)),
-                stretch = Math.Max(0, found >= 0 ? found : ~found - 1);
+            int found = _startSeconds.BinarySearch(onset + (0.5 / rateHz));
+            int stretch = Math.Max(0, found >= 0 ? found : ~found - 1);
 
             // Whole microseconds, as in MNE, so that an onset half-way between two samples goes to the same one.
             long sample =
@@ -85,8 +90,10 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
 
         if (_startSeconds.Count > 1)
         {
+            string lostText = lost > 0 ? $" Events inside them are left out ({lost})." : "";
             context.Warn(
-                $"The recording has gaps in time ({_startSeconds.Count - 1}), each marked '{Marker.GapLabel}'.{(lost > 0 ? $" Events inside them are left out ({lost})." : "")}"
+                $"The recording has gaps in time ({_startSeconds.Count - 1}), "
+                    + $"each marked '{Marker.GapLabel}'.{lostText}"
             );
         }
     }
@@ -95,7 +102,8 @@ internal sealed class EdfAnnotations(ReadContext context, double rateHz, int rec
     {
         if (_startSeconds.Count > 0)
         {
-            // Some writers leave EDF+C in the header of a file with gaps, and others round their stamps, so only a clear jump counts there.
+            // Some writers leave EDF+C in the header of a file with gaps, and others round their stamps, so only a
+            // clear jump counts there.
             double lateSamples = ((seconds - _startSeconds[^1]) * rateHz) - (sample - _startSamples[^1]);
             if (discontinuous ? Math.Abs(lateSamples) < 0.75 : lateSamples < Math.Max(recordSamples / 2.0, rateHz / 10))
             {

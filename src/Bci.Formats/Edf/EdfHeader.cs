@@ -49,20 +49,23 @@ internal sealed record EdfHeader(
 
     public bool IsDiscontinuous => Reserved is [_, 'D', 'F', '+', 'D', ..];
 
-    public string Format =>
-        (IsBdf ? "BDF" : "EDF")
-        + (
-            IsDiscontinuous ? "+D"
-            : Reserved is [_, 'D', 'F', '+', ..] ? "+"
-            : ""
-        );
+    public string Format => (IsBdf ? "BDF" : "EDF") + Variant;
+
+    private string Variant =>
+        Reserved switch
+        {
+            [_, 'D', 'F', '+', 'D', ..] => "+D",
+            [_, 'D', 'F', '+', ..] => "+",
+            _ => "",
+        };
 
     public static EdfHeader Read(InputFile file, ReadContext context)
     {
         if (file.Length < BlockBytes || !(file.StartsWith("0"u8) || file.View(1, 7).SequenceEqual("BIOSEMI"u8)))
         {
             throw context.Refuse(
-                "it does not begin with an EDF or BDF header. It is damaged or of another format; copy or export it again."
+                "it does not begin with an EDF or BDF header. It is damaged or of another format; "
+                    + "copy or export it again."
             );
         }
 
@@ -71,27 +74,7 @@ internal sealed record EdfHeader(
         var signals = new EdfSignal[count];
         for (int i = 0; i < count; i++)
         {
-            string Field(int start, int width) => TextFile.Field(fields.AsSpan((start * count) + (i * width), width));
-            double Limit(int start) => Numbers.Finite(Field(start, 8)) ?? double.NaN;
-            double samples = Limit(216);
-            if (!(samples is >= 0 and <= Limits.RecordBytes && double.IsInteger(samples)))
-            {
-                throw context.Refuse(
-                    $"signal {i + 1} states '{Field(216, 8)}' samples per record. The header is damaged; export the recording again."
-                );
-            }
-
-            signals[i] = new EdfSignal(
-                Field(0, 16),
-                Field(16, 80),
-                Field(96, 8),
-                Limit(104),
-                Limit(112),
-                Limit(120),
-                Limit(128),
-                (int)samples,
-                Field(224, 32)
-            );
+            signals[i] = ReadSignal(fields, i, count, context);
         }
 
         var header = new EdfHeader(
@@ -102,18 +85,54 @@ internal sealed record EdfHeader(
             Number(244, 8, "record duration"),
             signals
         );
-        return Number(184, 8, "header length") == header.Bytes
-            ? header
-            : throw context.Refuse(
-                $"its header states a length of {Text(184, 8)} bytes, but {count} signals take {header.Bytes}. The header is damaged; export the recording again."
+        if (Number(184, 8, "header length") != header.Bytes)
+        {
+            throw context.Refuse(
+                $"its header states a length of {Text(184, 8)} bytes, but {count} signals take {header.Bytes}. "
+                    + "The header is damaged; export the recording again."
             );
+        }
+
+        return header;
 
         string Text(int offset, int width) => TextFile.Field(file.View(offset, width));
 
         double Number(int offset, int width, string what) =>
             Numbers.Finite(Text(offset, width))
             ?? throw context.Refuse(
-                $"its {what} reads '{Text(offset, width)}', which is not a number. The header is damaged; export the recording again."
+                $"its {what} reads '{Text(offset, width)}', which is not a number. "
+                    + "The header is damaged; export the recording again."
             );
+    }
+
+    /// <param name="fields">
+    /// Each field for all signals in turn, so a field's offset is multiplied by their count.
+    /// </param>
+    private static EdfSignal ReadSignal(byte[] fields, int index, int count, ReadContext context)
+    {
+        double samples = Number(216);
+        if (!(samples is >= 0 and <= Limits.RecordBytes && double.IsInteger(samples)))
+        {
+            throw context.Refuse(
+                $"signal {index + 1} states '{Text(216, 8)}' samples per record. "
+                    + "The header is damaged; export the recording again."
+            );
+        }
+
+        return new EdfSignal(
+            Label: Text(0, 16),
+            Transducer: Text(16, 80),
+            Unit: Text(96, 8),
+            PhysicalMin: Number(104),
+            PhysicalMax: Number(112),
+            DigitalMin: Number(120),
+            DigitalMax: Number(128),
+            Samples: (int)samples,
+            Reserved: Text(224, 32)
+        );
+
+        string Text(int offset, int width) => TextFile.Field(fields.AsSpan((offset * count) + (index * width), width));
+
+        double Number(int offset) => Numbers.Finite(Text(offset, 8)) ?? double.NaN;
     }
 }

@@ -17,8 +17,8 @@ internal static class EdfReader
             context,
             header.Signals.Sum(signal => (long)signal.Samples) * header.Type.Bytes()
         );
-        List<RecordField> fields = [],
-            annotations = [];
+        List<RecordField> fields = [];
+        List<RecordField> annotations = [];
         List<RawChannel> channels = [];
         List<string> unscaled = [];
         int start = 0;
@@ -49,7 +49,8 @@ internal static class EdfReader
         if (unscaled.Count > 0)
         {
             context.Warn(
-                $"The digital or physical range is empty for {Phrases.Some(unscaled)}. The stored values are given unscaled, and not as EEG."
+                $"The digital or physical range is empty for {Phrases.Some(unscaled)}. "
+                    + "The stored values are given unscaled, and not as EEG."
             );
         }
 
@@ -80,18 +81,29 @@ internal static class EdfReader
             reader.PlaceEvents();
         }
 
-        if (
-            header.Recording.EndsWith(EdfHeader.Equipment, StringComparison.Ordinal)
-            && context.Markers is [.., { Label: EdfHeader.PaddingLabel } padding]
-            && padding.Sample > 0
-            && padding.Sample + padding.DurationSamples == source.SampleCount
-        )
+        if (header.Recording.EndsWith(EdfHeader.Equipment, StringComparison.Ordinal))
         {
-            source.PaddingSamples = padding.DurationSamples;
-            context.Markers.RemoveAt(context.Markers.Count - 1);
+            DropPadding(source, context.Markers);
         }
 
         return new RawRecording(header.Format, rateHz, [.. channels], source);
+    }
+
+    /// <summary>Leaves out the samples with which our writer filled up the last record, and their marker.</summary>
+    private static void DropPadding(RecordSource source, List<Marker> markers)
+    {
+        if (markers.Count == 0)
+        {
+            return;
+        }
+
+        Marker last = markers[^1];
+        bool reachesEnd = last.Sample > 0 && last.Sample + last.DurationSamples == source.SampleCount;
+        if (last.Label == EdfHeader.PaddingLabel && reachesEnd)
+        {
+            source.PaddingSamples = last.DurationSamples;
+            markers.RemoveAt(markers.Count - 1);
+        }
     }
 
     private static RawChannel Describe(EdfSignal signal, List<string> unscaled)

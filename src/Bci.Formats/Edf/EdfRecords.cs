@@ -13,30 +13,10 @@ internal sealed class EdfRecords
 
     public EdfRecords(IRecording recording, int sampleBytes)
     {
-        double rateHz = recording.Signal.SampleRateHz;
         long total = recording.SampleCount;
-        _annotations = new(recording.Markers.Select(marker => Encode(marker, rateHz)));
-        int longest = _annotations.Select(bytes => bytes.Length).DefaultIfEmpty().Max();
-
-        // Best is a length that gives the exact rate, then one that needs no padding, then the nearest to a second.
-        // Very short records need no padding either, but each has its annotation bytes, which must not swamp the signal.
-        int mostSamples = (int)
-            Math.Clamp(
-                Math.Min(rateHz * LongestSeconds, 1 << 18),
-                1,
-                Limits.RecordBytes / 16 / recording.Signal.Channels.Count
-            );
-        double affordableBytes = Math.Max(1 << 24, total * (double)recording.Signal.Channels.Count * sampleBytes / 4);
-        Samples = Enumerable
-            .Range(1, mostSamples)
-            .MinBy(samples =>
-                (
-                    Math.Max(1e-12, Math.Abs((SecondsOf(samples) * rateHz / samples) - 1)),
-                    total % samples != 0 || (double)total / samples * (TimeKeepingBytes + longest) > affordableBytes,
-                    Math.Abs(Math.Log(samples / rateHz))
-                )
-            );
-        (Seconds, Count) = (SecondsOf(Samples), (total + Samples - 1) / Samples);
+        Samples = ChooseLength(recording, sampleBytes);
+        Seconds = SecondsOf(Samples, recording.Signal.SampleRateHz);
+        Count = (total + Samples - 1) / Samples;
         PaddingSamples = (Count * Samples) - total;
 
         // Onsets follow the rate that readers will derive, which may differ in its last digits.
@@ -48,17 +28,8 @@ internal sealed class EdfRecords
 
         // Filled in order, each record takes at least its share before one more annotation no longer fits.
         long share = (_annotations.Sum(bytes => (long)bytes.Length) + Count - 1) / Count;
-        AnnotationSamples = (int)(
-            (
-                TimeKeepingBytes
-                + share
-                + _annotations.Select(bytes => bytes.Length).DefaultIfEmpty().Max()
-                + sampleBytes
-                - 1
-            ) / sampleBytes
-        );
-
-        double SecondsOf(int samples) => Math.Max(1e-6, EdfScale.Shorten(samples / rateHz, MidpointRounding.ToEven));
+        long recordBytes = TimeKeepingBytes + share + Longest(_annotations);
+        AnnotationSamples = (int)((recordBytes + sampleBytes - 1) / sampleBytes);
     }
 
     public int Samples { get; }
@@ -81,6 +52,38 @@ internal sealed class EdfRecords
             length += _annotations.Dequeue().Length;
         }
     }
+
+    /// <summary>
+    /// The samples of a record. Best is an exact rate, then no padding, then the nearest to a second.
+    /// </summary>
+    private static int ChooseLength(IRecording recording, int sampleBytes)
+    {
+        double rateHz = recording.Signal.SampleRateHz;
+        long total = recording.SampleCount;
+        int channels = recording.Signal.Channels.Count;
+        int annotationBytes = TimeKeepingBytes + Longest(recording.Markers.Select(marker => Encode(marker, rateHz)));
+        double wanted = Math.Min(rateHz * LongestSeconds, 1 << 18);
+        int mostSamples = (int)Math.Clamp(wanted, 1, Limits.RecordBytes / 16 / channels);
+        double affordableBytes = Math.Max(1 << 24, total * (double)channels * sampleBytes / 4);
+        return Enumerable.Range(1, mostSamples).MinBy(Costs);
+
+        (double, bool, double) Costs(int samples)
+        {
+            double rateError = Math.Max(1e-12, Math.Abs((SecondsOf(samples, rateHz) * rateHz / samples) - 1));
+            bool needsPadding = total % samples != 0;
+
+            // Very short records need no padding, but their annotation bytes must not swamp the signal.
+            bool wasteful = (double)total / samples * annotationBytes > affordableBytes;
+            return (rateError, needsPadding || wasteful, Math.Abs(Math.Log(samples / rateHz)));
+        }
+    }
+
+    /// <summary>The duration as the header can state it.</summary>
+    private static double SecondsOf(int samples, double rateHz) =>
+        Math.Max(1e-6, EdfScale.Shorten(samples / rateHz, MidpointRounding.ToEven));
+
+    private static int Longest(IEnumerable<byte[]> annotations) =>
+        annotations.Select(bytes => bytes.Length).DefaultIfEmpty().Max();
 
     private static byte[] Encode(Marker marker, double rateHz)
     {

@@ -4,7 +4,10 @@ using Bci.Core;
 
 namespace Bci.Formats.Edf;
 
-/// <summary>The mapping of one channel to EDF's integers. Its limits are what eight characters can hold, so readers get exactly this mapping.</summary>
+/// <summary>
+/// The mapping of one channel to EDF's integers. Its limits are what eight characters can hold, so readers get exactly
+/// this mapping.
+/// </summary>
 internal sealed record EdfScale(double PhysicalMin, double PhysicalMax, int DigitalMin, int DigitalMax)
 {
     private const double Largest = 9_999_999;
@@ -15,15 +18,15 @@ internal sealed record EdfScale(double PhysicalMin, double PhysicalMax, int Digi
     /// <param name="anyMissing">Keeps the lowest integer free to stand for a missing sample.</param>
     public static EdfScale Fit(ChannelKind kind, float lowest, float highest, bool anyMissing, bool isBdf)
     {
-        int top = isBdf ? (1 << 23) - 1 : short.MaxValue,
-            bottom = -top - (anyMissing ? 0 : 1);
-        (double low, double high) =
-            lowest <= highest
-                ? (Math.Clamp(lowest, -Largest, Largest - 1), Math.Clamp(highest, -Largest, Largest))
-                : (0, 0);
+        int top = isBdf ? (1 << 23) - 1 : short.MaxValue;
+        int bottom = -top - (anyMissing ? 0 : 1);
+        bool anyFinite = lowest <= highest;
+        double low = anyFinite ? Math.Clamp(lowest, -Largest, Largest - 1) : 0;
+        double high = anyFinite ? Math.Clamp(highest, -Largest, Largest) : 0;
         if (kind == ChannelKind.Trigger && low >= bottom && high <= top)
         {
-            return new EdfScale(bottom, top, bottom, top); // Codes stay the stored integers, where BDF's readers look for them.
+            // Codes stay the stored integers, where BDF's readers look for them.
+            return new EdfScale(bottom, top, bottom, top);
         }
 
         if (kind == ChannelKind.Trigger && Math.Ceiling(high) - Math.Floor(low) <= top - bottom)

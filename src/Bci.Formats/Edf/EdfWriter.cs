@@ -7,7 +7,9 @@ using Bci.Formats.Writing;
 
 namespace Bci.Formats.Edf;
 
-/// <summary>Writes EDF+C or BDF+C. A first pass finds each channel's range, so that no value is clipped and no bit is wasted.</summary>
+/// <summary>
+/// Writes EDF+C or BDF+C. A first pass finds each channel's range, so that no value is clipped and no bit is wasted.
+/// </summary>
 internal static class EdfWriter
 {
     private const double NotableStepMicrovolts = 0.5;
@@ -38,7 +40,8 @@ internal static class EdfWriter
                 );
             }
 
-            records.Annotate(written++, record.AsSpan(signalBytes));
+            records.Annotate(written, record.AsSpan(signalBytes));
+            written++;
             output.Write(record);
         }
 
@@ -56,7 +59,8 @@ internal static class EdfWriter
         int width
     )
     {
-        for (int i = 0, digital = 0; i < count; i++)
+        int digital = 0;
+        for (int i = 0; i < count; i++)
         {
             // Four bytes are written, of which the next value, or the annotations, overwrite those that are too many.
             digital = i * stride < values.Length ? scale.Digital(values[i * stride]) : digital;
@@ -67,8 +71,8 @@ internal static class EdfWriter
     private static (EdfScale[] Scales, bool[] Missing) Measure(WriteContext context, IRecording source, bool isBdf)
     {
         int count = source.Signal.Channels.Count;
-        float[] lowest = [.. Enumerable.Repeat(float.MaxValue, count)],
-            highest = [.. Enumerable.Repeat(float.MinValue, count)];
+        float[] lowest = [.. Enumerable.Repeat(float.MaxValue, count)];
+        float[] highest = [.. Enumerable.Repeat(float.MinValue, count)];
         bool[] missing = new bool[count];
         foreach (ArraySegment<float> block in context.Blocks(source, to: 0.3))
         {
@@ -76,13 +80,22 @@ internal static class EdfWriter
             {
                 for (int c = 0; c < count; c++)
                 {
-                    // Written so that NaN, too, takes the rare branch.
-                    if (rest[c] is var value && !(value >= lowest[c] && value <= highest[c]))
+                    float value = rest[c];
+
+                    // The usual case, and false for NaN.
+                    if (value >= lowest[c] && value <= highest[c])
                     {
-                        missing[c] |= !float.IsFinite(value);
-                        (lowest[c], highest[c]) = float.IsFinite(value)
-                            ? (Math.Min(lowest[c], value), Math.Max(highest[c], value))
-                            : (lowest[c], highest[c]);
+                        continue;
+                    }
+
+                    if (float.IsFinite(value))
+                    {
+                        lowest[c] = Math.Min(lowest[c], value);
+                        highest[c] = Math.Max(highest[c], value);
+                    }
+                    else
+                    {
+                        missing[c] = true;
                     }
                 }
             }
@@ -151,13 +164,10 @@ internal static class EdfWriter
         );
         Add(80, signals.Select(signal => signal.Transducer));
         Add(8, signals.Select(signal => signal.Unit));
-        foreach (
-            Func<EdfSignal, double> limit in (Func<EdfSignal, double>[])
-                [s => s.PhysicalMin, s => s.PhysicalMax, s => s.DigitalMin, s => s.DigitalMax]
-        )
-        {
-            Add(8, signals.Select(limit).Select(EdfScale.Text));
-        }
+        Add(8, signals.Select(signal => EdfScale.Text(signal.PhysicalMin)));
+        Add(8, signals.Select(signal => EdfScale.Text(signal.PhysicalMax)));
+        Add(8, signals.Select(signal => EdfScale.Text(signal.DigitalMin)));
+        Add(8, signals.Select(signal => EdfScale.Text(signal.DigitalMax)));
 
         Add(80, signals.Select(_ => ""));
         Add(8, signals.Select(signal => EdfScale.Text(signal.Samples)));
@@ -196,7 +206,8 @@ internal static class EdfWriter
         SignalInfo signal = context.Recording.Signal;
         context.WarnAbout(
             Names((channel, c) => channel.Kind == ChannelKind.Eeg && scales[c].Step > NotableStepMicrovolts),
-            $"{(isBdf ? 24 : 16)} bits give these channels steps above {NotableStepMicrovolts} µV, where .vhdr would keep every digit"
+            $"{(isBdf ? 24 : 16)} bits give these channels steps above {NotableStepMicrovolts} µV, "
+                + "where .vhdr would keep every digit"
         );
         context.WarnAbout(
             Names((_, c) => missing[c]),
@@ -209,14 +220,13 @@ internal static class EdfWriter
         if (records.PaddingSamples > 0)
         {
             context.Warnings.Add(
-                $"The last record is filled up with {records.PaddingSamples} samples, marked {EdfHeader.PaddingLabel}. bci leaves them out; other programs may not."
+                $"The last record is filled up with {records.PaddingSamples} samples, "
+                    + $"marked {EdfHeader.PaddingLabel}. bci leaves them out; other programs may not."
             );
         }
 
-        if (
-            Numbers.SnapRate(records.Samples / records.Seconds) is var rateHz
-            && Math.Abs(rateHz - signal.SampleRateHz) > 1e-9 * rateHz
-        )
+        double rateHz = Numbers.SnapRate(records.Samples / records.Seconds);
+        if (Math.Abs(rateHz - signal.SampleRateHz) > 1e-9 * rateHz)
         {
             context.Warnings.Add($"The header cannot state {signal.SampleRateHz} Hz exactly; it states {rateHz} Hz.");
         }

@@ -6,26 +6,26 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Eeglab;
 
-/// <summary>Reads an EEGLAB .set file, with its samples inside or in an .fdt file. Epochs are joined, with a gap between them.</summary>
+/// <summary>
+/// Reads an EEGLAB .set file, with its samples inside or in an .fdt file. Epochs are joined, with a gap between them.
+/// </summary>
 internal static class EeglabReader
 {
     public static RawRecording Read(ReadContext context)
     {
         string path = !context.Path.EndsWith(".fdt", StringComparison.OrdinalIgnoreCase)
             ? context.Path
-            : Siblings.Find(context.Path, Path.GetFileNameWithoutExtension(context.Path) + ".set")
+            : Siblings.WithExtension(context.Path, ".set")
                 ?? throw context.Refuse("an .fdt file needs its .set file, and none of that name lies beside it.");
 
         // Before 2021 the fields were saved inside one structure.
         Dictionary<string, MatArray> variables = MatFile.Read(path, context);
-        Dictionary<string, MatArray> eeg = (variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG"))
-            ?.Structures()
-            .FirstOrDefault()
-            ?? variables;
+        MatArray? wrapper = variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG");
+        Dictionary<string, MatArray> eeg = wrapper?.Structures().FirstOrDefault() ?? variables;
         int count = context.RequireChannelCount(Number("nbchan"));
         double rateHz = context.RequireRate(Number("srate"));
-        long epochSamples = Numbers.Round(Number("pnts")),
-            epochs = Math.Max(1, Numbers.Round(Field(eeg, "trials")?.Number() ?? 1));
+        long epochSamples = Numbers.Round(Number("pnts"));
+        long epochs = Math.Max(1, Numbers.Round(Field(eeg, "trials")?.Number() ?? 1));
         context.RequireEventCount(epochs);
         MatrixSource source = Field(eeg, "data") switch
         {
@@ -39,7 +39,8 @@ internal static class EeglabReader
         if (source.SampleCount != (double)epochSamples * epochs)
         {
             context.Warn(
-                $"The header states {(double)epochSamples * epochs} samples, but the data holds {source.SampleCount}. Those are read."
+                $"The header states {(double)epochSamples * epochs} samples, "
+                    + $"but the data holds {source.SampleCount}. Those are read."
             );
         }
 
@@ -53,18 +54,7 @@ internal static class EeglabReader
 
         foreach (Dictionary<string, MatArray> entry in Field(eeg, "event")?.Structures() ?? [])
         {
-            // Latencies count from 1, and a boundary lies half-way between two samples.
-            if (Field(entry, "latency")?.Number() is { } latency)
-            {
-                string label = Field(entry, "type")?.Label() ?? "n/a";
-                bool boundary = label is "boundary" or "-99";
-                long duration = boundary ? 0 : Numbers.Round(Field(entry, "duration")?.Number() ?? 0);
-                context.AddMarker(
-                    Numbers.Round(Math.Max(boundary ? Math.Ceiling(latency) - 1 : latency - 1, latency >= 0 ? 0 : -1)),
-                    boundary ? Marker.GapLabel : label,
-                    duration
-                );
-            }
+            AddEvent(entry, context);
         }
 
         Dictionary<string, MatArray>[] locations = [.. Field(eeg, "chanlocs")?.Structures().Take(count) ?? []];
@@ -80,6 +70,28 @@ internal static class EeglabReader
             ?? throw context.Refuse(
                 $"it has no number '{name}', so it is no EEGLAB data set. Save it with pop_saveset."
             );
+    }
+
+    private static void AddEvent(Dictionary<string, MatArray> entry, ReadContext context)
+    {
+        if (Field(entry, "latency")?.Number() is not { } latency)
+        {
+            return;
+        }
+
+        // Latencies count from 1, and a boundary lies half-way between two samples.
+        string label = Field(entry, "type")?.Label() ?? "n/a";
+        bool boundary = label is "boundary" or "-99";
+        double position = (boundary ? Math.Ceiling(latency) : latency) - 1;
+        long sample = Numbers.Round(Math.Max(position, latency >= 0 ? 0 : -1));
+        if (boundary)
+        {
+            context.AddMarker(sample, Marker.GapLabel);
+        }
+        else
+        {
+            context.AddMarker(sample, label, Numbers.Round(Field(entry, "duration")?.Number() ?? 0));
+        }
     }
 
     private static MatArray? Field(Dictionary<string, MatArray> structure, string name) =>

@@ -6,7 +6,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Eeglab;
 
-/// <summary>One array in a MATLAB file. Its content is read only when asked for, so nesting and size cost nothing.</summary>
+/// <summary>
+/// One array in a MATLAB file. Its content is read only when asked for, so nesting and size cost nothing.
+/// </summary>
 internal sealed class MatArray
 {
     private const uint MatrixType = 14;
@@ -22,7 +24,9 @@ internal sealed class MatArray
 
     public MatArray(InputFile file, long offset, string path)
     {
-        (_file, _path, _end) = (file, path, file.Length);
+        _file = file;
+        _path = path;
+        _end = file.Length;
         Element whole = ElementAt(offset);
         _end = whole.Type == MatrixType ? whole.Start + whole.Bytes : throw Damaged(path);
         if (whole.Bytes == 0)
@@ -37,13 +41,11 @@ internal sealed class MatArray
             return; // Function handles and objects have another layout, and nothing that we read.
         }
 
-        Element dimensions = ElementAt(flags.Next),
-            name = ElementAt(dimensions.Next);
+        Element dimensions = ElementAt(flags.Next);
+        Element name = ElementAt(dimensions.Next);
         double[] sizes = Values(dimensions);
-        (Rows, Count) = (
-            Text.Numbers.Round(sizes.FirstOrDefault()),
-            Text.Numbers.Round(sizes.Aggregate(1.0, (product, size) => product * size))
-        );
+        Rows = Text.Numbers.Round(sizes.FirstOrDefault());
+        Count = Text.Numbers.Round(sizes.Aggregate(1.0, (product, size) => product * size));
         Name = TextFile.Field(Bytes(name));
         _content = name.Next;
     }
@@ -59,12 +61,21 @@ internal sealed class MatArray
     public static BadInputException Damaged(string path) =>
         new($"Cannot read '{path}': its MATLAB arrays are cut short or damaged. Copy or save it again.");
 
-    public double[]? Numbers() =>
-        !IsNumeric ? null
-        : Count == 0 ? []
-        : Values(ElementAt(_content));
+    public double[]? Numbers()
+    {
+        if (!IsNumeric)
+        {
+            return null;
+        }
 
-    public double? Number() => Count == 1 && Numbers() is [var only] && double.IsFinite(only) ? only : null;
+        return Count == 0 ? [] : Values(ElementAt(_content));
+    }
+
+    public double? Number()
+    {
+        double[]? numbers = Count == 1 ? Numbers() : null;
+        return numbers?.Length == 1 && double.IsFinite(numbers[0]) ? numbers[0] : null;
+    }
 
     /// <summary>Text, a number as text, or either inside a cell of one; null for anything else.</summary>
     public string? Label()
@@ -87,12 +98,13 @@ internal sealed class MatArray
             yield break;
         }
 
-        Element width = ElementAt(_content),
-            list = ElementAt(width.Next);
-        string[] names = _file.Number<int>(width.Start) is > 0 and var nameBytes
-            ? [.. Bytes(list).ToArray().Chunk(nameBytes).Select(name => TextFile.Field(name))]
-            : [];
-        for (long i = 0, at = list.Next; i < Count && names.Length > 0; i++)
+        Element width = ElementAt(_content);
+        Element list = ElementAt(width.Next);
+        int nameBytes = _file.Number<int>(width.Start);
+        string[] names =
+            nameBytes > 0 ? [.. Bytes(list).ToArray().Chunk(nameBytes).Select(name => TextFile.Field(name))] : [];
+        long at = list.Next;
+        for (long i = 0; i < Count && names.Length > 0; i++)
         {
             Dictionary<string, MatArray> fields = [];
             foreach (string name in names)
@@ -105,7 +117,9 @@ internal sealed class MatArray
         }
     }
 
-    /// <summary>A [channel, sample] matrix. MATLAB stores column after column, which is instant after instant.</summary>
+    /// <summary>
+    /// A [channel, sample] matrix. MATLAB stores column after column, which is instant after instant.
+    /// </summary>
     public MatrixSource AsSignal(int channelCount)
     {
         Element data = ElementAt(_content);
@@ -149,15 +163,18 @@ internal sealed class MatArray
             _ => throw Damaged(_path),
         };
 
-    /// <summary>Up to four bytes share eight with their tag; more follow a tag of eight and are padded to a multiple of it.</summary>
+    /// <summary>
+    /// Up to four bytes share eight with their tag; more follow a tag of eight and are padded to a multiple of it.
+    /// </summary>
     private Element ElementAt(long offset)
     {
         uint word = offset + 8 <= _end ? _file.Number<uint>(offset) : throw Damaged(_path);
-        long bytes = word > ushort.MaxValue ? word >> 16 : _file.Number<uint>(offset + 4);
-        Element element =
-            word > ushort.MaxValue
-                ? new((ushort)word, offset + 4, bytes, offset + 8)
-                : new(word, offset + 8, bytes, offset + 8 + ((bytes + 7) & ~7));
+        bool isSmall = word > ushort.MaxValue;
+        long bytes = isSmall ? word >> 16 : _file.Number<uint>(offset + 4);
+        long paddedBytes = (bytes + 7) & ~7;
+        Element element = isSmall
+            ? new((ushort)word, offset + 4, bytes, offset + 8)
+            : new(word, offset + 8, bytes, offset + 8 + paddedBytes);
         return element.Start + bytes <= _end ? element : throw Damaged(_path);
     }
 

@@ -18,8 +18,10 @@ internal static class MatFile
         {
             throw new BadInputException(
                 file.StartsWith("MATLAB 7.3"u8)
-                    ? $"Cannot read '{path}': it is a MATLAB 7.3 (HDF5) file. Save it again with -v7; in EEGLAB, pop_saveset(EEG, 'version', '7', 'savemode', 'twofiles')."
-                    : $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7. Save it again with -v7."
+                    ? $"Cannot read '{path}': it is a MATLAB 7.3 (HDF5) file. Save it again with -v7; in EEGLAB, "
+                        + "pop_saveset(EEG, 'version', '7', 'savemode', 'twofiles')."
+                    : $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7. "
+                        + "Save it again with -v7."
             );
         }
 
@@ -41,7 +43,10 @@ internal static class MatFile
                     input.Position = start + 8;
                     using var zipped = new ZLibStream(input, CompressionMode.Decompress);
                     unpackedStarts.Add(spool.Position);
-                    _ = context.TryInflate(zipped, spool, uint.MaxValue) ? 0 : throw MatArray.Damaged(path);
+                    if (!context.TryInflate(zipped, spool, uint.MaxValue))
+                    {
+                        throw MatArray.Damaged(path);
+                    }
                 }
             });
         Dictionary<string, MatArray> variables = [];

@@ -6,7 +6,10 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Events;
 
-/// <summary>Reads what --events names: a table of events, a .vmrk file, or the classes of cues that the recording leaves unknown.</summary>
+/// <summary>
+/// Reads what --events names: a table of events, a .vmrk file, or the classes of cues that the recording leaves
+/// unknown.
+/// </summary>
 internal static class EventsFile
 {
     // The Graz event codes: a cue of unknown class, and the code before that of class 1.
@@ -46,28 +49,19 @@ internal static class EventsFile
             );
         }
 
-        if (rows.Any(row => row.Length > 1 && row.Select(TextTable.Key).Intersect(EventsTable.TimeColumns).Any()))
+        if (rows.Any(IsTableHeader))
         {
             context.Markers.AddRange(EventsTable.Read(path, rateHz, context));
         }
-        else if (rows.Length == 1 || rows.All(row => row.Skip(1).All(cell => cell.Length == 0)))
+        else if (rows.Length == 1 || rows.All(HasOneCell))
         {
             string[] labels = [.. rows.SelectMany(row => row).Where(cell => cell.Length > 0)];
-            Relabel(
-                path,
-                labels is [var first, ..] && TextTable.Key(first) is "label" or "labels" or "class" or "classlabel"
-                    ? labels[1..]
-                    : labels,
-                context
-            );
+            bool hasHeading =
+                TextTable.Key(labels.FirstOrDefault("")) is "label" or "labels" or "class" or "classlabel";
+            Relabel(path, hasHeading ? labels[1..] : labels, context);
         }
-        else if (
-            rows.All(row =>
-                row is [_, "0", _] && row.All(cell => Numbers.Finite(cell) is { } number && double.IsInteger(number))
-            )
-        )
+        else if (rows.All(IsMneEvent))
         {
-            // MNE's text form: sample, previous value, code.
             context.Markers.AddRange(
                 rows.Select(row => new Marker(Numbers.Round(Numbers.Finite(row[0])!.Value), row[2]))
             );
@@ -75,19 +69,29 @@ internal static class EventsFile
         else
         {
             throw new BadInputException(
-                $"Cannot read '{path}': its columns have no names, so seconds cannot be told from samples. Add a first row such as 'onset,label' or 'sample,label'."
+                $"Cannot read '{path}': its columns have no names, so seconds cannot be told from samples. "
+                    + "Add a first row such as 'onset,label' or 'sample,label'."
             );
         }
     }
 
+    private static bool IsTableHeader(string[] row) =>
+        row.Length > 1 && row.Select(TextTable.Key).Any(EventsTable.TimeColumns.Contains);
+
+    private static bool HasOneCell(string[] row) => row.Skip(1).All(cell => cell.Length == 0);
+
+    /// <summary>MNE's text form: sample, previous value, code.</summary>
+    private static bool IsMneEvent(string[] row) =>
+        row is [_, "0", _] && row.All(cell => Numbers.Finite(cell) is { } number && double.IsInteger(number));
+
     private static double[] ClassesInMatFile(string path, ReadContext context)
     {
         Dictionary<string, MatArray> variables = MatFile.Read(path, context);
-        return (
-            variables.GetValueOrDefault("classlabel") ?? (variables.Count == 1 ? variables.Values.First() : null)
-        )?.Numbers()
+        MatArray? only = variables.Count == 1 ? variables.Values.First() : null;
+        return (variables.GetValueOrDefault("classlabel") ?? only)?.Numbers()
             ?? throw new BadInputException(
-                $"Cannot read '{path}': it has no variable 'classlabel', but {Phrases.Some(variables.Keys)}. Save the classes under that name."
+                $"Cannot read '{path}': it has no variable 'classlabel', but {Phrases.Some(variables.Keys)}. "
+                    + "Save the classes under that name."
             );
     }
 
@@ -109,7 +113,8 @@ internal static class EventsFile
         if (cues.Length != classes.Length || cues.Length == 0)
         {
             throw new BadInputException(
-                $"'{path}' lists {classes.Length} classes without times, but '{context.Path}' has {cues.Length} cues (event {UnknownCue}) to give them to. "
+                $"'{path}' lists {classes.Length} classes without times, but '{context.Path}' has {cues.Length} "
+                    + $"cues (event {UnknownCue}) to give them to. "
                     + "Check that the two belong together, or give a table with the columns onset and label."
             );
         }

@@ -46,7 +46,8 @@ internal static class EventsTable
         if (!table.Columns.Intersect(LabelColumns).Any())
         {
             context.Warn(
-                $"'{Path.GetFileName(path)}' has no column named trial_type, label or value, so its events have the label n/a."
+                $"'{Path.GetFileName(path)}' has no column named trial_type, label or value, "
+                    + "so its events have the label n/a."
             );
         }
 
@@ -66,7 +67,8 @@ internal static class EventsTable
 
             string label = row.Text(LabelColumns) ?? "n/a";
             double duration = (Number("duration", "durations") ?? 0) * (row.Text(SecondColumns) is null ? 1 : rateHz);
-            bool isBreak = label is "boundary" or "New Segment/" && !ownLabels.Contains(label); // As EEGLAB and MNE export a break in time.
+            // As EEGLAB and MNE export a break in time.
+            bool isBreak = label is "boundary" or "New Segment/" && !ownLabels.Contains(label);
             markers.Add(
                 new Marker(
                     Numbers.Round(sample.Value),
@@ -80,7 +82,8 @@ internal static class EventsTable
                     ? null
                     : Numbers.Finite(text)
                         ?? throw new BadInputException(
-                            $"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number is expected. Correct it."
+                            $"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number "
+                                + "is expected. Correct it."
                         );
         }
 

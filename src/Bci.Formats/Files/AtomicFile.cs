@@ -3,7 +3,9 @@ using Bci.Core;
 
 namespace Bci.Formats.Files;
 
-/// <summary>A file that appears whole or not at all: it is written beside its place, and renamed by <see cref="Commit"/>.</summary>
+/// <summary>
+/// A file that appears whole or not at all: it is written beside its place, and renamed by <see cref="Commit"/>.
+/// </summary>
 internal sealed class AtomicFile : IDisposable
 {
     private readonly string _partPath;
@@ -21,7 +23,8 @@ internal sealed class AtomicFile : IDisposable
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             throw new BadInputException(
-                $"Cannot write '{path}': no file can be made in its folder. Check the folder's permissions and free space.",
+                $"Cannot write '{path}': no file can be made in its folder. "
+                    + "Check the folder's permissions and free space.",
                 failure
             );
         }
@@ -44,7 +47,9 @@ internal sealed class AtomicFile : IDisposable
     /// <summary>UTF-8 without a BOM.</summary>
     public static void WriteText(string path, string text) => WriteBytes(path, Encoding.UTF8.GetBytes(text));
 
-    /// <summary>Refuses a path that cannot be written. Call it before long work, so that the work is not lost.</summary>
+    /// <summary>
+    /// Refuses a path that cannot be written. Call it before long work, so that the work is not lost.
+    /// </summary>
     public static void RequireWritable(string path) => new AtomicFile(path).Dispose();
 
     public static void RequireFolder(string path)
@@ -98,7 +103,9 @@ internal sealed class AtomicFile : IDisposable
         File.Delete(_partPath);
     }
 
-    /// <summary>A full disk; or a file too large for it, as above 4 GB on a FAT stick, which .NET reports as a bad length.</summary>
+    /// <summary>
+    /// A full disk; or a file too large for it, as above 4 GB on a FAT stick, which .NET reports as a bad length.
+    /// </summary>
     public static bool IsOutOfRoom(Exception failure) =>
         failure is IOException
         || (

@@ -98,7 +98,8 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
                 Math.Min(Math.Max(count, sequential ? SequentialReadAheadBytes : ReadAheadBytes), Length - offset);
             _window = _window.Length < length ? new byte[length] : _window;
             Fill(offset, _window.AsSpan(0, length));
-            (_windowStart, _windowLength) = (offset, length);
+            _windowStart = offset;
+            _windowLength = length;
         }
 
         return _window.AsSpan((int)(offset - _windowStart), count);
@@ -125,6 +126,7 @@ internal sealed class InputFile(string name, FileStream stream) : IDisposable
 
     private BadInputException CutShort() =>
         new(
-            $"Cannot read '{name}': it ends after {Length} bytes, before what its header describes. It is cut short or damaged; copy or export it again."
+            $"Cannot read '{name}': it ends after {Length} bytes, before what its header describes. "
+                + "It is cut short or damaged; copy or export it again."
         );
 }

@@ -5,7 +5,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Gdf;
 
-/// <summary>The event table at the end of a GDF file. A label is the event's code, such as "769" for the left hand.</summary>
+/// <summary>
+/// The event table at the end of a GDF file. A label is the event's code, such as "769" for the left hand.
+/// </summary>
 internal static class GdfEvents
 {
     private const int NewRun = 32766;
@@ -14,16 +16,24 @@ internal static class GdfEvents
     /// <summary>The texts that the header's tag 1 gives to the codes 0, 1, 2 and so on.</summary>
     public static string[] UserLabels(InputFile file, long start, long end)
     {
-        for (
-            long at = start;
-            at + 4 <= end && file.Number<uint>(at) is var word && (byte)word != 0 && at + 4 + (word >> 8) <= end;
-            at += 4 + (word >> 8)
-        )
+        long at = start;
+        while (at + 4 <= end)
         {
-            if ((byte)word == 1)
+            // One byte of tag, three of length, and then the value.
+            uint word = file.Number<uint>(at);
+            byte tag = (byte)word;
+            int length = (int)(word >> 8);
+            if (tag == 0 || at + 4 + length > end)
             {
-                return TextFile.Decode(file.View(at + 4, (int)(word >> 8))).Split('\0', 257);
+                break;
             }
+
+            if (tag == 1)
+            {
+                return TextFile.Decode(file.View(at + 4, length)).Split('\0', 257);
+            }
+
+            at += 4 + length;
         }
 
         return [];
@@ -44,17 +54,12 @@ internal static class GdfEvents
         }
 
         long room = file.Length - start - TableHeaderBytes;
-        uint word = room >= 0 ? file.Number<uint>(start) : 0;
-        byte mode = (byte)word;
-        (long count, double tableHz) =
-            room < 0 ? (0, 0)
-            : version >= 1.94 ? (word >> 8, file.Number<float>(start + 4))
-            : (file.Number<uint>(start + 4), (double)(word >> 8));
+        (byte mode, long count, double tableHz) = room < 0 ? default : ReadTableHeader(file, start, version);
 
         // Whole arrays follow each other: positions, codes, and in modes 3 and 7 channels and durations.
-        long positions = start + TableHeaderBytes,
-            codes = positions + (4 * count),
-            durations = positions + (8 * count);
+        long positions = start + TableHeaderBytes;
+        long codes = positions + (4 * count);
+        long durations = positions + (8 * count);
         long readable = mode is 1 or 3 or 5 or 7 ? Math.Clamp((file.Length - codes) / 2, 0, count) : 0;
         bool hasDurations = (mode & 2) != 0 && room >= 12 * count;
         if (readable < count || room < 0 || ((mode & 2) != 0 && !hasDurations))
@@ -64,8 +69,8 @@ internal static class GdfEvents
 
         context.RequireEventCount(readable);
         double scale = tableHz > 0 && Math.Abs(tableHz - rateHz) > 1e-6 * rateHz ? rateHz / tableHz : 1;
-        uint[] at = Array<uint>(file, positions, readable),
-            lengths = Array<uint>(file, durations, hasDurations ? readable : 0);
+        uint[] at = Array<uint>(file, positions, readable);
+        uint[] lengths = Array<uint>(file, durations, hasDurations ? readable : 0);
         foreach ((int i, ushort code) in Array<ushort>(file, codes, readable).Index())
         {
             long sample = Numbers.Round(Math.Max(0, at[i] - 1.0) * scale);
@@ -80,6 +85,20 @@ internal static class GdfEvents
                 hasDurations ? Numbers.Round(lengths[i] * scale) : 0
             );
         }
+    }
+
+    /// <summary>
+    /// After the mode come a number of three bytes and one of four. Version 1.94 swapped their meanings.
+    /// </summary>
+    private static (byte Mode, long Count, double RateHz) ReadTableHeader(InputFile file, long start, double version)
+    {
+        uint word = file.Number<uint>(start);
+        if (version >= 1.94)
+        {
+            return ((byte)word, word >> 8, file.Number<float>(start + 4));
+        }
+
+        return ((byte)word, file.Number<uint>(start + 4), word >> 8);
     }
 
     private static unsafe T[] Array<T>(InputFile file, long offset, long count)

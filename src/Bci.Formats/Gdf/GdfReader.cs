@@ -5,7 +5,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Gdf;
 
-/// <summary>Reads GDF 1 and 2 (Schlögl 2006, arXiv:cs/0608052), the format of BioSig and the BCI Competitions.</summary>
+/// <summary>
+/// Reads GDF 1 and 2 (Schlögl 2006, arXiv:cs/0608052), the format of BioSig and the BCI Competitions.
+/// </summary>
 internal static class GdfReader
 {
     private const int BlockBytes = 256;
@@ -13,26 +15,15 @@ internal static class GdfReader
     public static RawRecording Read(ReadContext context)
     {
         InputFile file = context.Open(context.Path);
-        double version = (
-            file.StartsWith("GDF "u8) && file.Length >= BlockBytes
-                ? Numbers.Finite(TextFile.Field(file.View(4, 4)))
-                : null
-        )
-            ?? throw context.Refuse(
-                "it does not begin with a GDF header. It is damaged or of another format; copy or export it again."
-            );
-        if (version >= 3)
-        {
-            throw context.Refuse($"it is GDF {version}, and versions 1 and 2 are read. Save it as GDF 2.");
-        }
-
-        bool second = version >= 1.9;
-        int count = context.RequireChannelCount(second ? file.Number<ushort>(252) : file.Number<uint>(252));
-        long headerBytes = second ? file.Number<ushort>(184) * (long)BlockBytes : file.Number<long>(184);
+        double version = ReadVersion(file, context);
+        bool isVersion2 = version >= 1.9;
+        int count = context.RequireChannelCount(isVersion2 ? file.Number<ushort>(252) : file.Number<uint>(252));
+        long headerBytes = isVersion2 ? file.Number<ushort>(184) * (long)BlockBytes : file.Number<long>(184);
         if (headerBytes < BlockBytes * (count + 1) || headerBytes > Math.Min(file.Length, Limits.HeaderBytes))
         {
             throw context.Refuse(
-                $"its header states a length of {headerBytes} bytes for {count} channels in a file of {file.Length}. It is cut short or damaged; copy it again."
+                $"its header states a length of {headerBytes} bytes for {count} channels in a file of "
+                    + $"{file.Length}. It is cut short or damaged; copy it again."
             );
         }
 
@@ -43,7 +34,8 @@ internal static class GdfReader
         for (int c = 0; c < count; c++)
         {
             long At(int start, int width) => BlockBytes + (start * count) + (c * width);
-            double Digital(int start) => second ? file.Number<double>(At(start, 8)) : file.Number<long>(At(start, 8));
+            double Digital(int start) =>
+                isVersion2 ? file.Number<double>(At(start, 8)) : file.Number<long>(At(start, 8));
             long samples = file.Number<uint>(At(216, 4));
             if (samples == 0)
             {
@@ -51,27 +43,24 @@ internal static class GdfReader
             }
 
             SampleType type = TypeOf(file.Number<uint>(At(220, 4)), context);
-            string name = TextFile.Field(file.View(At(0, 16), 16)),
-                unitText = TextFile.Field(second ? file.View(At(96, 6), 6) : file.View(At(96, 8), 8));
-            double physicalMin = file.Number<double>(At(104, 8)),
-                gain = (file.Number<double>(At(112, 8)) - physicalMin) / (Digital(128) - Digital(120));
-            if (!double.IsNormal(gain))
+            string name = TextFile.Field(file.View(At(0, 16), 16));
+            string unitText = TextFile.Field(isVersion2 ? file.View(At(96, 6), 6) : file.View(At(96, 8), 8));
+            double physicalMin = file.Number<double>(At(104, 8));
+            double gain = (file.Number<double>(At(112, 8)) - physicalMin) / (Digital(128) - Digital(120));
+            if (double.IsNormal(gain))
+            {
+                string? codedUnit = isVersion2 ? UnitOf(file.Number<ushort>(At(102, 2))) : null;
+                channels.Add(new RawChannel(name, codedUnit ?? unitText, gain, physicalMin - (Digital(120) * gain)));
+            }
+            else
             {
                 context.Warn(
-                    $"The digital or physical range is empty for {name}. The stored values are given unscaled, and not as EEG."
+                    $"The digital or physical range is empty for {name}. The stored values are given unscaled, "
+                        + "and not as EEG."
                 );
+                channels.Add(new RawChannel(name, "", Kind: ChannelKind.Other));
             }
 
-            channels.Add(
-                double.IsNormal(gain)
-                    ? new RawChannel(
-                        name,
-                        (second ? UnitOf(file.Number<ushort>(At(102, 2))) : null) ?? unitText,
-                        gain,
-                        physicalMin - (Digital(120) * gain)
-                    )
-                    : new RawChannel(name, "", Kind: ChannelKind.Other)
-            );
             lowest.Add(Digital(120));
             fields.Add(new RecordField((int)bytes, (int)samples, type));
             bytes = RecordSource.RequireRecordBytes(context, bytes + (samples * type.Bytes()));
@@ -79,8 +68,8 @@ internal static class GdfReader
 
         // Events follow the last record, so the stated count holds wherever the file is long enough for it.
         int recordBytes = RecordSource.RequireRecordBytes(context, bytes);
-        long stated = file.Number<long>(236),
-            dataBytes = file.Length - headerBytes;
+        long stated = file.Number<long>(236);
+        long dataBytes = file.Length - headerBytes;
         bool whole = stated >= 0 && stated <= dataBytes / recordBytes;
         long records = whole ? stated : RecordSource.CountRecords(context, stated, dataBytes, recordBytes);
         var source = new RecordSource(file, headerBytes, recordBytes, records, [.. fields]);
@@ -103,6 +92,24 @@ internal static class GdfReader
         }
 
         return new RawRecording("GDF", rateHz, [.. channels], new MissingInstants(source, [.. lowest]));
+    }
+
+    private static double ReadVersion(InputFile file, ReadContext context)
+    {
+        bool hasHeader = file.StartsWith("GDF "u8) && file.Length >= BlockBytes;
+        if (!hasHeader || Numbers.Finite(TextFile.Field(file.View(4, 4))) is not { } version)
+        {
+            throw context.Refuse(
+                "it does not begin with a GDF header. It is damaged or of another format; copy or export it again."
+            );
+        }
+
+        if (version >= 3)
+        {
+            throw context.Refuse($"it is GDF {version}, and versions 1 and 2 are read. Save it as GDF 2.");
+        }
+
+        return version;
     }
 
     private static double RecordSeconds(InputFile file, double version)
@@ -144,7 +151,10 @@ internal static class GdfReader
             ),
         };
 
-    /// <summary>GDF stores a missing sample as the digital minimum. One channel there is clipped; all of them at once are missing.</summary>
+    /// <summary>
+    /// GDF stores a missing sample as the digital minimum. One channel there is clipped; all of them at once are
+    /// missing.
+    /// </summary>
     private sealed class MissingInstants(ISampleSource stored, double[] digitalMinima) : ISampleSource
     {
         public long SampleCount => stored.SampleCount;
@@ -154,26 +164,32 @@ internal static class GdfReader
             stored.Read(first, block, channels);
             for (; !block.IsEmpty; block = block[channels.Length..])
             {
-                int atMinimum = 0,
-                    c = 0;
-                for (; c < channels.Length; c++)
-                {
-                    if (channels[c] is { Kind: not (ChannelKind.Trigger or ChannelKind.Other) } channel)
-                    {
-                        if ((block[c] - (float)((digitalMinima[c] * channel.Gain) + channel.Offset)) * channel.Gain > 0)
-                        {
-                            break;
-                        }
-
-                        atMinimum++;
-                    }
-                }
-
-                if (c == channels.Length && atMinimum > 0)
+                if (IsMissing(block, channels))
                 {
                     block[..channels.Length].Fill(float.NaN);
                 }
             }
+        }
+
+        private bool IsMissing(ReadOnlySpan<float> instant, RawChannel?[] channels)
+        {
+            bool anyAtMinimum = false;
+            for (int c = 0; c < channels.Length; c++)
+            {
+                if (channels[c] is { Kind: not (ChannelKind.Trigger or ChannelKind.Other) } channel)
+                {
+                    // Multiplying by the gain turns the comparison round where the gain is negative.
+                    float minimum = (float)((digitalMinima[c] * channel.Gain) + channel.Offset);
+                    if ((instant[c] - minimum) * channel.Gain > 0)
+                    {
+                        return false;
+                    }
+
+                    anyAtMinimum = true;
+                }
+            }
+
+            return anyAtMinimum;
         }
     }
 }

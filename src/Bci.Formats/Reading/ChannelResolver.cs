@@ -30,14 +30,12 @@ internal static class ChannelResolver
                 unitless.Add(names[c]);
             }
 
+            string ownUnit = blank || kind == ChannelKind.Trigger ? "" : channel.Unit;
             resolved[c] = channel with
             {
                 Name = names[c],
                 Kind = kind,
-                Unit =
-                    factor is not null ? ChannelInfo.Microvolts
-                    : blank || kind == ChannelKind.Trigger ? ""
-                    : channel.Unit,
+                Unit = factor is null ? ownUnit : ChannelInfo.Microvolts,
                 Gain = channel.Gain * (factor ?? 1),
                 Offset = channel.Offset * (factor ?? 1),
             };
@@ -46,7 +44,8 @@ internal static class ChannelResolver
         if (unitless.Count > 0)
         {
             context.Warn(
-                $"No unit is stated for {Phrases.Some(unitless)}; microvolts are assumed. If that is wrong, give --unit V or --unit mV."
+                $"No unit is stated for {Phrases.Some(unitless)}; microvolts are assumed. "
+                    + "If that is wrong, give --unit V or --unit mV."
             );
         }
 
@@ -64,8 +63,8 @@ internal static class ChannelResolver
     private static string[] UniqueNames(string[] stated, ReadContext context)
     {
         string[] names = [.. stated.Select((name, c) => string.IsNullOrWhiteSpace(name) ? $"Ch{c + 1}" : name)];
-        HashSet<string> taken = [],
-            repeated = [.. names.Where(name => !taken.Add(name))];
+        HashSet<string> taken = [];
+        HashSet<string> repeated = [.. names.Where(name => !taken.Add(name))];
         foreach (string name in repeated)
         {
             for (int c = Array.IndexOf(names, name), number = 0; c >= 0; c = Array.IndexOf(names, name, c))

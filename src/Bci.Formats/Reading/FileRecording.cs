@@ -4,7 +4,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Reading;
 
-/// <summary>Makes what any reader found into a recording: microvolts, unique names, trigger events, ordered markers.</summary>
+/// <summary>
+/// Makes what any reader found into a recording: microvolts, unique names, trigger events, ordered markers.
+/// </summary>
 internal sealed class FileRecording : IRecording
 {
     private readonly ReadContext _context;
@@ -14,7 +16,9 @@ internal sealed class FileRecording : IRecording
 
     public FileRecording(RawRecording raw, ReadContext context)
     {
-        (_context, _source, Format) = (context, raw.Source, raw.Format);
+        _context = context;
+        _source = raw.Source;
+        Format = raw.Format;
         context.RequireChannelCount(raw.Channels.Length);
         context.RequireRate(raw.SampleRateHz);
         if (SampleCount <= 0)
@@ -89,8 +93,8 @@ internal sealed class FileRecording : IRecording
             truncate: Math.Abs(_channels[channel].Gain) > 2
         ));
         List<Marker>[] found = Array.ConvertAll(triggers, _ => new List<Marker>());
-        int blockSamples = (1 << 16) / _channels.Length,
-            total = 0;
+        int blockSamples = (1 << 16) / _channels.Length;
+        int total = 0;
         float[] block = new float[blockSamples * _channels.Length];
         for (long first = 0; first < SampleCount && total <= Limits.Events; first += blockSamples)
         {
@@ -99,20 +103,21 @@ internal sealed class FileRecording : IRecording
             _source.Read(first, filled, wanted);
             for (int t = 0; t < triggers.Length; t++)
             {
-                // A channel that changes on most samples is an analogue input or a counter, whatever its name.
-                for (
-                    ReadOnlySpan<float> rest = filled;
-                    !IsSignal(found[t]) && detectors[t].TryNext(ref rest, out long sample, out int code);
-                    total++
-                )
+                ReadOnlySpan<float> rest = filled;
+                while (!IsSignal(found[t]) && detectors[t].TryNext(ref rest, out long sample, out int code))
                 {
-                    found[t].Add(new Marker(sample, code.ToString(System.Globalization.CultureInfo.InvariantCulture)));
+                    found[t].Add(new Marker(sample, Numbers.Format(code)));
+                    total++;
                 }
             }
         }
 
         _context.RequireEventCount(total);
+        KeepTriggerEvents(triggers, found);
+    }
 
+    private void KeepTriggerEvents(int[] triggers, List<Marker>[] found)
+    {
         // A converted file holds its triggers twice, as a channel and as markers.
         HashSet<(long, string)> known = [.. _context.Markers.Select(marker => (marker.Sample, marker.Label))];
         for (int t = 0; t < triggers.Length; t++)
@@ -120,16 +125,18 @@ internal sealed class FileRecording : IRecording
             if (IsSignal(found[t]))
             {
                 _context.Warn(
-                    $"The trigger channel {_channels[triggers[t]].Name} changes on most samples, so no events are taken from it."
+                    $"The trigger channel {_channels[triggers[t]].Name} changes on most samples, "
+                        + "so no events are taken from it."
                 );
                 continue;
             }
 
             _context.Markers.AddRange(found[t].Where(marker => known.Add((marker.Sample, marker.Label))));
         }
-
-        static bool IsSignal(List<Marker> edges) => edges.Count >= 1000 && edges[^1].Sample < 2L * edges.Count;
     }
+
+    // A channel that changes on most samples is an analogue input or a counter, whatever its name.
+    private static bool IsSignal(List<Marker> edges) => edges.Count >= 1000 && edges[^1].Sample < 2L * edges.Count;
 
     private Marker[] OrderedMarkers()
     {
@@ -139,9 +146,8 @@ internal sealed class FileRecording : IRecording
         ];
         if (outside.Length > 0)
         {
-            _context.Warn(
-                $"Events outside the signal are left out ({outside.Length}): {Phrases.Some(outside.Select(marker => marker.Label).Distinct())}."
-            );
+            string labels = Phrases.Some(outside.Select(marker => marker.Label).Distinct());
+            _context.Warn($"Events outside the signal are left out ({outside.Length}): {labels}.");
         }
 
         // A break before the first sample breaks nothing, and one that two sources report is one.

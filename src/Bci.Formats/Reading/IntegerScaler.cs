@@ -4,7 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace Bci.Formats.Reading;
 
-/// <summary>The fast way for integers of up to 24 bits: they are first laid out as [sample, channel], then scaled a vector at a time.</summary>
+/// <summary>
+/// The fast way for integers of up to 24 bits: they are first laid out as [sample, channel], then scaled a vector at a
+/// time.
+/// </summary>
 /// <remarks>The arithmetic is that of <see cref="SampleCodec"/>, in doubles, so both ways give the same bits.</remarks>
 internal sealed class IntegerScaler
 {
@@ -17,11 +20,14 @@ internal sealed class IntegerScaler
     {
         Channels = channels;
         int period = channels.Length * Vector<int>.Count;
-        (_gains, _offsets, _missing) = (new double[period], new double[period], new int[period]);
+        _gains = new double[period];
+        _offsets = new double[period];
+        _missing = new int[period];
         for (int i = 0; i < period; i++)
         {
             RawChannel? channel = channels[i % channels.Length];
-            (_gains[i], _offsets[i]) = (channel?.Gain ?? 0, 0 - (channel?.Offset ?? 0));
+            _gains[i] = channel?.Gain ?? 0;
+            _offsets[i] = 0 - (channel?.Offset ?? 0);
             _missing[i] =
                 channel is not null && double.IsInteger(channel.Missing) ? (int)channel.Missing : int.MinValue;
         }
@@ -39,7 +45,8 @@ internal sealed class IntegerScaler
         Span<Vector<int>> wide = MemoryMarshal.Cast<int, Vector<int>>(values);
         for (int v = 0; v < narrow.Length; v++)
         {
-            (wide[2 * v], wide[(2 * v) + 1]) = (Vector.WidenLower(narrow[v]), Vector.WidenUpper(narrow[v]));
+            wide[2 * v] = Vector.WidenLower(narrow[v]);
+            wide[(2 * v) + 1] = Vector.WidenUpper(narrow[v]);
         }
 
         for (int i = narrow.Length * Vector<short>.Count; i < stored.Length; i++)
@@ -48,7 +55,9 @@ internal sealed class IntegerScaler
         }
     }
 
-    /// <summary>Lays out <paramref name="count"/> consecutive values of one channel, <paramref name="stride"/> apart.</summary>
+    /// <summary>
+    /// Lays out <paramref name="count"/> consecutive values of one channel, <paramref name="stride"/> apart.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Spread(SampleType type, ReadOnlySpan<byte> stored, Span<int> values, nint stride, int count)
     {
@@ -76,7 +85,9 @@ internal sealed class IntegerScaler
         }
     }
 
-    /// <summary>Replaces the integers that were laid out in <paramref name="block"/> by their physical values.</summary>
+    /// <summary>
+    /// Replaces the integers that were laid out in <paramref name="block"/> by their physical values.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Scale(Span<float> block)
     {
@@ -84,12 +95,15 @@ internal sealed class IntegerScaler
             offsets = ref Unsafe.As<double, Vector<double>>(ref _offsets[0]);
         ReadOnlySpan<Vector<int>> missing = MemoryMarshal.Cast<int, Vector<int>>(_missing);
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(block);
-        for (int v = 0, k = 0; v < vectors.Length; v++, k = k + 1 < missing.Length ? k + 1 : 0)
+        // Vector v of the block uses vector k of the repeated gains, offsets and missing values.
+        int k = 0;
+        for (int v = 0; v < vectors.Length; v++)
         {
             Vector<int> stored = Vector.AsVectorInt32(vectors[v]);
-            Vector.Widen(Vector.ConvertToSingle(stored), out Vector<double> low, out Vector<double> high); // A float holds 24 bits exactly.
-            ref Vector<double> gain = ref Unsafe.Add(ref gains, 2 * k),
-                offset = ref Unsafe.Add(ref offsets, 2 * k);
+            // A float holds 24 bits exactly.
+            Vector.Widen(Vector.ConvertToSingle(stored), out Vector<double> low, out Vector<double> high);
+            ref Vector<double> gain = ref Unsafe.Add(ref gains, 2 * k);
+            ref Vector<double> offset = ref Unsafe.Add(ref offsets, 2 * k);
             Vector<float> scaled = Vector.Narrow(
                 (low * gain) - offset,
                 (high * Unsafe.Add(ref gain, 1)) - Unsafe.Add(ref offset, 1)
@@ -99,12 +113,14 @@ internal sealed class IntegerScaler
                 new Vector<float>(float.NaN),
                 scaled
             );
+            k = k + 1 < missing.Length ? k + 1 : 0;
         }
 
         for (int i = vectors.Length * Vector<float>.Count; i < block.Length; i++)
         {
-            (int stored, int k) = (BitConverter.SingleToInt32Bits(block[i]), i % _gains.Length);
-            block[i] = stored == _missing[k] ? float.NaN : (float)((stored * _gains[k]) - _offsets[k]);
+            int stored = BitConverter.SingleToInt32Bits(block[i]);
+            int at = i % _gains.Length;
+            block[i] = stored == _missing[at] ? float.NaN : (float)((stored * _gains[at]) - _offsets[at]);
         }
     }
 }

@@ -24,9 +24,9 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
 
     public void Read(long first, Span<float> block, RawChannel?[] channels)
     {
-        int width = type.Bytes(),
-            frameBytes = (channelCount * width) + TrailerBytes,
-            count = block.Length / channelCount;
+        int width = type.Bytes();
+        int frameBytes = (channelCount * width) + TrailerBytes;
+        int count = block.Length / channelCount;
         if (ChannelSamples == 0 && TrailerBytes == 0 && !BigEndian && type.IsUnscaledFloat(channels))
         {
             file.Fill(StartByte + (first * frameBytes), MemoryMarshal.AsBytes(block));
@@ -34,9 +34,13 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
         }
 
         bool widens = type == SampleType.Int16 && ChannelSamples == 0 && TrailerBytes == 0;
-        _scaler = !widens || _scaler?.Channels == channels ? _scaler : new IntegerScaler(channels);
-        int chunkSamples =
-            ChannelSamples > 0 ? VectorSamples : Math.Max(16, (widens ? 4 : 1) * SampleCodec.ChunkBytes / frameBytes);
+        if (widens && _scaler?.Channels != channels)
+        {
+            _scaler = new IntegerScaler(channels);
+        }
+
+        int chunkBytes = widens ? 4 * SampleCodec.ChunkBytes : SampleCodec.ChunkBytes;
+        int chunkSamples = ChannelSamples > 0 ? VectorSamples : Math.Max(16, chunkBytes / frameBytes);
         for (int done = 0; done < count; done += chunkSamples)
         {
             int length = Math.Min(chunkSamples, count - done);

@@ -3,7 +3,9 @@ using Bci.Formats.Files;
 
 namespace Bci.Formats.Reading;
 
-/// <summary>One opening of a recording: what was asked for, the files it holds, and the events and warnings found so far.</summary>
+/// <summary>
+/// One opening of a recording: what was asked for, the files it holds, and the events and warnings found so far.
+/// </summary>
 internal sealed class ReadContext(string path, ReadOptions options) : IDisposable
 {
     private readonly List<InputFile> _open = [];
@@ -41,7 +43,8 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
         if (count > Limits.Events)
         {
             throw Refuse(
-                $"it holds more than the limit of {Limits.Events} events. Check that its events are not a signal, or split it."
+                $"it holds more than the limit of {Limits.Events} events. Check that its events are not a signal, "
+                    + "or split it."
             );
         }
     }
@@ -50,14 +53,16 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
         count is >= 1 and <= Limits.Channels && double.IsInteger(count)
             ? (int)count
             : throw Refuse(
-                $"it states {count} channels, where 1 to {Limits.Channels} are possible. The header is damaged; export the recording again."
+                $"it states {count} channels, where 1 to {Limits.Channels} are possible. "
+                    + "The header is damaged; export the recording again."
             );
 
     public double RequireRate(double rateHz) =>
         rateHz is >= Limits.LowestRateHz and <= Limits.HighestRateHz
             ? rateHz
             : throw Refuse(
-                $"its sampling rate comes to {rateHz} Hz, where {Limits.LowestRateHz} to {Limits.HighestRateHz} Hz are possible. Export the recording again."
+                $"its sampling rate comes to {rateHz} Hz, where {Limits.LowestRateHz} to {Limits.HighestRateHz} "
+                    + "Hz are possible. Export the recording again."
             );
 
     public InputFile Open(string file)
@@ -66,22 +71,33 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
         return Keep(InputFile.Open(file));
     }
 
-    /// <summary>Unpacks text or compressed data into a temporary file, so that memory does not grow with the recording.</summary>
+    /// <summary>
+    /// Unpacks text or compressed data into a temporary file, so that memory does not grow with the recording.
+    /// </summary>
     public InputFile Spool(Action<Stream> write) => Keep(InputFile.Spool(path, write));
 
-    /// <summary>Copies what a decompressor gives, and says whether its input was sound and within <paramref name="mostBytes"/>.</summary>
+    /// <summary>
+    /// Copies what a decompressor gives, and says whether its input was sound and within <paramref name="mostBytes"/>.
+    /// </summary>
     public bool TryInflate(Stream decompressor, Stream output, long mostBytes)
     {
         byte[] buffer = new byte[1 << 16];
         try
         {
-            for (int count; mostBytes >= 0 && (count = decompressor.Read(buffer)) > 0; mostBytes -= count)
+            while (mostBytes >= 0)
             {
+                int count = decompressor.Read(buffer);
+                if (count == 0)
+                {
+                    return true;
+                }
+
                 options.Cancellation.ThrowIfCancellationRequested();
                 output.Write(buffer, 0, count);
+                mostBytes -= count;
             }
 
-            return mostBytes >= 0;
+            return false;
         }
         catch (Exception failure) when (failure is InvalidDataException || failure.GetType().Name == "ZLibException")
         {
@@ -89,7 +105,13 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
         }
     }
 
-    public void Dispose() => _open.ForEach(file => file.Dispose());
+    public void Dispose()
+    {
+        foreach (InputFile file in _open)
+        {
+            file.Dispose();
+        }
+    }
 
     private InputFile Keep(InputFile file)
     {

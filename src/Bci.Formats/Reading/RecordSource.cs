@@ -8,8 +8,12 @@ namespace Bci.Formats.Reading;
 /// <summary>Where one channel's samples lie in each record.</summary>
 internal sealed record RecordField(int StartByte, int Samples, SampleType Type);
 
-/// <summary>The data of EDF, BDF and GDF: records of equal length, each holding a stretch of every channel in turn.</summary>
-/// <remarks>Slower channels are raised to the rate of the fastest: triggers are held, others pass through a Catmull-Rom spline.</remarks>
+/// <summary>
+/// The data of EDF, BDF and GDF: records of equal length, each holding a stretch of every channel in turn.
+/// </summary>
+/// <remarks>
+/// Slower channels are raised to the rate of the fastest: triggers are held, others pass through a Catmull-Rom spline.
+/// </remarks>
 internal sealed class RecordSource(
     InputFile file,
     long startByte,
@@ -23,19 +27,7 @@ internal sealed class RecordSource(
     private readonly int _recordSamples = fields.Max(field => field.Samples);
     private readonly bool _mixedRates = Array.Exists(fields, field => field.Samples != fields[0].Samples);
     private readonly bool _smallIntegers = Array.TrueForAll(fields, field => IntegerScaler.Takes(field.Type));
-    private readonly bool _evenShorts =
-        ShortTransposer.IsSupported
-        && fields
-            .Select(
-                (field, c) =>
-                    field
-                    == fields[0] with
-                    {
-                        StartByte = fields[0].StartByte + (2 * c * field.Samples),
-                        Type = SampleType.Int16,
-                    }
-            )
-            .All(even => even);
+    private readonly bool _evenShorts = ShortTransposer.IsSupported && AreEvenShorts(fields);
 
     private IntegerScaler? _scaler;
 
@@ -56,9 +48,8 @@ internal sealed class RecordSource(
                 stated < 0
                     ? $"The header's record count is {stated}, as after a crash"
                     : $"The header states {stated} records";
-            context.Warn(
-                $"{cause}; the file holds {whole} whole records{(dataBytes % recordBytes == 0 ? "" : " and is cut inside the next")}. The whole records are read."
-            );
+            string cut = dataBytes % recordBytes == 0 ? "" : " and is cut inside the next";
+            context.Warn($"{cause}; the file holds {whole} whole records{cut}. The whole records are read.");
         }
 
         return whole;
@@ -68,7 +59,8 @@ internal sealed class RecordSource(
         bytes is > 0 and <= Limits.RecordBytes
             ? (int)bytes
             : throw context.Refuse(
-                $"its header states records of {bytes} bytes, where 1 to {Limits.RecordBytes} are possible. The header is damaged; export the recording again."
+                $"its header states records of {bytes} bytes, where 1 to {Limits.RecordBytes} are possible. "
+                    + "The header is damaged; export the recording again."
             );
 
     public void WarnOfMixedRates(ReadContext context, RawChannel[] channels, double rateHz)
@@ -87,20 +79,25 @@ internal sealed class RecordSource(
 
     public void Read(long first, Span<float> block, RawChannel?[] channels)
     {
-        _scaler =
-            !_smallIntegers || _recordSamples == 1 || channels.Contains(null) ? null
-            : _scaler?.Channels == channels ? _scaler
-            : new IntegerScaler(channels);
-        int stride = fields.Length,
-            windowRecords = Math.Max(1, WindowBytes / recordBytes),
-            margin = _mixedRates ? 2 : 0;
+        if (!_smallIntegers || _recordSamples == 1 || channels.Contains(null))
+        {
+            _scaler = null;
+        }
+        else if (_scaler?.Channels != channels)
+        {
+            _scaler = new IntegerScaler(channels);
+        }
+
+        int stride = fields.Length;
+        int windowRecords = Math.Max(1, WindowBytes / recordBytes);
+        int margin = _mixedRates ? 2 : 0;
         while (!block.IsEmpty)
         {
             (long record, long within) = Math.DivRem(first, _recordSamples);
-            long windowStart = record - (record % windowRecords),
-                windowEnd = Math.Min(recordCount, windowStart + windowRecords);
-            long loadedStart = Math.Max(0, windowStart - margin),
-                loadedEnd = Math.Min(recordCount, windowEnd + margin);
+            long windowStart = record - (record % windowRecords);
+            long windowEnd = Math.Min(recordCount, windowStart + windowRecords);
+            long loadedStart = Math.Max(0, windowStart - margin);
+            long loadedEnd = Math.Min(recordCount, windowEnd + margin);
             ReadOnlySpan<byte> records = file.View(
                 startByte + (loadedStart * recordBytes),
                 (int)((loadedEnd - loadedStart) * recordBytes)
@@ -115,16 +112,34 @@ internal sealed class RecordSource(
         }
     }
 
+    /// <summary>Whether all channels have as many 16-bit samples, and follow each other without a gap.</summary>
+    private static bool AreEvenShorts(RecordField[] fields)
+    {
+        RecordField first = fields[0];
+        for (int c = 0; c < fields.Length; c++)
+        {
+            if (
+                fields[c] != new RecordField(first.StartByte + (2 * c * first.Samples), first.Samples, SampleType.Int16)
+            )
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <param name="first">Counted from the start of <paramref name="records"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FillTile(ReadOnlySpan<byte> records, long first, Span<float> tile, RawChannel?[] channels)
     {
         (int record, int within) = Math.DivRem((int)first, _recordSamples);
-        int stride = fields.Length,
-            count = tile.Length / stride;
+        int stride = fields.Length;
+        int count = tile.Length / stride;
         for (int c = 0; c < stride; c++)
         {
-            if (channels[c] is not { } channel || fields[c] is var field && field.Samples < _recordSamples)
+            RecordField field = fields[c];
+            if (channels[c] is not { } channel || field.Samples < _recordSamples)
             {
                 continue;
             }
@@ -184,8 +199,8 @@ internal sealed class RecordSource(
         int count
     )
     {
-        long last = ((long)(records.Length / recordBytes) * field.Samples) - 1,
-            loaded = -1;
+        long last = ((long)(records.Length / recordBytes) * field.Samples) - 1;
+        long loaded = -1;
         Span<float> near = stackalloc float[4];
         for (int i = 0; i < count; i++)
         {
@@ -204,18 +219,23 @@ internal sealed class RecordSource(
             }
 
             loaded = before;
-            double t = (double)remainder / _recordSamples,
-                a = near[0],
-                b = near[1],
-                c = near[2],
-                d = near[3];
-            values[i * fields.Length] =
-                remainder == 0 || channel.Kind == ChannelKind.Trigger
-                    ? near[1]
-                    : (float)(
-                        b
-                        + (0.5 * t * (c - a + (t * ((2 * a) - (5 * b) + (4 * c) - d + (t * ((3 * (b - c)) + d - a))))))
-                    );
+            bool holds = remainder == 0 || channel.Kind == ChannelKind.Trigger;
+            values[i * fields.Length] = holds ? near[1] : CatmullRom(near, (double)remainder / _recordSamples);
         }
+    }
+
+    /// <summary>
+    /// The spline through four evenly spaced points, a fraction t of the way from the second to the third.
+    /// </summary>
+    private static float CatmullRom(ReadOnlySpan<float> points, double t)
+    {
+        double a = points[0];
+        double b = points[1];
+        double c = points[2];
+        double d = points[3];
+        double cubic = (3 * (b - c)) + d - a;
+        double quadratic = (2 * a) - (5 * b) + (4 * c) - d;
+        double linear = c - a;
+        return (float)(b + (0.5 * t * (linear + (t * (quadratic + (t * cubic))))));
     }
 }

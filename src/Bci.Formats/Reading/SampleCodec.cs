@@ -62,7 +62,9 @@ internal static class SampleCodec
     public static bool IsUnscaledFloat(this SampleType type, RawChannel?[] channels) =>
         type == SampleType.Float32 && Array.TrueForAll(channels, channel => channel is { Gain: 1, Offset: 0 });
 
-    /// <summary>Decodes <paramref name="count"/> instants, each of which begins with the value of every channel.</summary>
+    /// <summary>
+    /// Decodes <paramref name="count"/> instants, each of which begins with the value of every channel.
+    /// </summary>
     public static void DecodeFrames(
         this SampleType type,
         RawChannel?[] channels,
@@ -81,7 +83,9 @@ internal static class SampleCodec
         }
     }
 
-    /// <summary>Decodes <paramref name="count"/> values of one channel, which lie a stride apart on either side.</summary>
+    /// <summary>
+    /// Decodes <paramref name="count"/> values of one channel, which lie a stride apart on either side.
+    /// </summary>
     public static void Decode(
         this SampleType type,
         RawChannel channel,
@@ -158,7 +162,8 @@ internal static class SampleCodec
     )
         where TStored : struct, IStored
     {
-        (double gain, double offset) = (channel.Gain, channel.Offset);
+        double gain = channel.Gain;
+        double offset = channel.Offset;
         ref byte from = ref MemoryMarshal.GetReference(stored);
         ref float to = ref MemoryMarshal.GetReference(values);
         for (nint i = 0; i < count; i++)

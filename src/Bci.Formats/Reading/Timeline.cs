@@ -4,7 +4,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Reading;
 
-/// <summary>Turns the jittery time stamps of a regular signal into straight stretches, and maps times to samples.</summary>
+/// <summary>
+/// Turns the jittery time stamps of a regular signal into straight stretches, and maps times to samples.
+/// </summary>
 /// <remarks>
 /// A stamp can be late but not early, so the least delay within about two seconds is the clock itself. A jump is a
 /// gap only if it moves that least delay: a late burst that catches up is none. Stamps are not kept.
@@ -27,7 +29,8 @@ internal sealed class Timeline
 
     public Timeline(ReadContext context, double? nominalHz)
     {
-        (_context, _nominalHz) = (context, nominalHz);
+        _context = context;
+        _nominalHz = nominalHz;
         _reach = (int)Math.Clamp(2 * nominalHz ?? 1024, 16, 4096);
         _ring = new double[(2 * _reach) + 1];
     }
@@ -44,16 +47,14 @@ internal sealed class Timeline
     public void Add(double seconds)
     {
         // A missing stamp continues the two before it; those missing at the start are counted back from the first two.
-        _ring[_added % _ring.Length] =
-            double.IsFinite(seconds) ? seconds
-            : _added < 2 ? double.NaN
-            : At(_added - 1) + (double.IsNaN(_period) ? At(_added - 1) - At(_added - 2) : _period);
+        _ring[_added % _ring.Length] = double.IsFinite(seconds) ? seconds : ExpectedStamp();
         for (long i = _added - 2; _judged == 0 && i >= 0 && double.IsNaN(At(i)) && !double.IsNaN(At(i + 1)); i--)
         {
             _ring[i] = (2 * At(i + 1)) - At(i + 2);
         }
 
-        for (_added++; _added >= _ring.Length && _judged < _added - _reach; )
+        _added++;
+        while (_added >= _ring.Length && _judged < _added - _reach)
         {
             Judge();
         }
@@ -78,10 +79,18 @@ internal sealed class Timeline
     public long SampleAt(double seconds)
     {
         int low = 0;
-        for (int high = _pieces.Count - 1; low < high; )
+        int high = _pieces.Count - 1;
+        while (low < high)
         {
             int middle = (low + high + 1) / 2;
-            (low, high) = Offset(_pieces[middle]) >= -0.5 ? (middle, high) : (low, middle - 1);
+            if (Offset(_pieces[middle]) >= -0.5)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle - 1;
+            }
         }
 
         // Two pieces of one stretch need not meet exactly, so a time between them belongs to the first.
@@ -100,11 +109,23 @@ internal sealed class Timeline
                 line.Slope > 0 && (line.Count >= _reach || _pieces.Count == 1) ? line.Slope : _period
             );
 
-        bool Holds(Line line) => Offset(line) is var offset && offset > -1 && offset < line.Count;
+        bool Holds(Line line) => Offset(line) > -1 && Offset(line) < line.Count;
     }
 
     private double At(long sample) => _ring[sample % _ring.Length];
 
+    private double ExpectedStamp()
+    {
+        if (_added < 2)
+        {
+            return double.NaN;
+        }
+
+        double step = double.IsNaN(_period) ? At(_added - 1) - At(_added - 2) : _period;
+        return At(_added - 1) + step;
+    }
+
+    /// <summary>Adds the next stamp to the current stretch, or begins a new stretch with it after a gap.</summary>
     private void Judge()
     {
         long n = _judged++;
@@ -127,7 +148,10 @@ internal sealed class Timeline
         _pieces[^1].Add(At(n));
         Line current = _stretches[^1];
         current.Add(At(n));
-        _period = current.Count % _ring.Length == 0 && current.Slope > 0 ? current.Slope : _period;
+        if (current.Count % _ring.Length == 0 && current.Slope > 0)
+        {
+            _period = current.Slope;
+        }
     }
 
     /// <summary>The median over long spans, which neither repeated stamps nor one gap mislead.</summary>
@@ -135,8 +159,8 @@ internal sealed class Timeline
     {
         // Where samples come in bursts, only the last of each is stamped on time.
         double mean = (At(_added - 1) - At(0)) / _added;
-        int[] all = [.. Enumerable.Range(0, (int)_added)],
-            ends = [.. all.SkipLast(1).Where(i => At(i + 1) - At(i) > mean / 2)];
+        int[] all = [.. Enumerable.Range(0, (int)_added)];
+        int[] ends = [.. all.SkipLast(1).Where(i => At(i + 1) - At(i) > mean / 2)];
         ends = ends.Length >= 4 ? ends : all;
         double[] periods =
         [
@@ -151,7 +175,9 @@ internal sealed class Timeline
             && steps[steps.Length / 10] > 0
             && steps[steps.Length * 9 / 10] < 1.01 * steps[steps.Length / 10];
         double measured = Quantiles.OfSorted(even ? steps : periods, 0.5, QuantileMethod.Higher);
-        return _nominalHz is { } hz && !(measured > 0 && Math.Abs((measured * hz) - 1) > 0.02) ? 1 / hz : measured;
+        // The nominal rate holds unless the stamps clearly contradict it.
+        bool contradicts = measured > 0 && Math.Abs((measured * (_nominalHz ?? 0)) - 1) > 0.02;
+        return _nominalHz is { } hz && !contradicts ? 1 / hz : measured;
     }
 
     private bool IsGap(long n)
@@ -161,11 +187,11 @@ internal sealed class Timeline
             return false;
         }
 
-        long end = Math.Min(_added, n + _reach),
-            start = Math.Max(_stretches[^1].First, n - _reach);
+        long end = Math.Min(_added, n + _reach);
+        long start = Math.Max(_stretches[^1].First, n - _reach);
         bool evenBefore = n - _lastUneven > _reach;
-        double jump = At(n) - At(n - 1) - _period,
-            smallest = Math.Max(SmallestJitteryGapSeconds, 2 * _period);
+        double jump = At(n) - At(n - 1) - _period;
+        double smallest = Math.Max(SmallestJitteryGapSeconds, 2 * _period);
         bool isGap =
             Math.Abs(jump) > smallest
                 ? Math.Abs(LeastDelay(n, end) - LeastDelay(start, n)) > smallest
@@ -178,10 +204,12 @@ internal sealed class Timeline
             int uneven = 0;
             for (long i = n + 1; i < end; i++)
             {
-                uneven +=
-                    !IsUneven(i) ? 0
-                    : At(i) - At(i - 1) < _period ? _reach
-                    : 1;
+                if (IsUneven(i))
+                {
+                    // One early stamp shows jitter; a few late ones may be further losses.
+                    bool early = At(i) - At(i - 1) < _period;
+                    uneven += early ? _reach : 1;
+                }
             }
 
             return uneven <= (end - n) / 50;
@@ -222,9 +250,10 @@ internal sealed class Timeline
 
         public void Add(double seconds)
         {
-            double time = seconds - originSeconds,
-                step = time - _meanSeconds;
-            _meanSeconds += step / ++Count;
+            double time = seconds - originSeconds;
+            double step = time - _meanSeconds;
+            Count++;
+            _meanSeconds += step / Count;
             _products += Count / 2.0 * (time - _meanSeconds);
             _squares += step * (time - _meanSeconds);
         }

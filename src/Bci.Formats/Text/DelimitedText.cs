@@ -2,7 +2,9 @@ using Bci.Core;
 
 namespace Bci.Formats.Text;
 
-/// <summary>Reads CSV and its kin row by row, whatever the separator, encoding and line end. Blank rows are skipped.</summary>
+/// <summary>
+/// Reads CSV and its kin row by row, whatever the separator, encoding and line end. Blank rows are skipped.
+/// </summary>
 internal sealed class DelimitedText : IDisposable
 {
     private const int Separators = 4 * Limits.Channels;
@@ -65,9 +67,11 @@ internal sealed class DelimitedText : IDisposable
     /// <summary>Tabs and semicolons come before commas, which may be decimal marks beside them.</summary>
     private static char FindSeparator(string start)
     {
-        if (start.TrimStart('\uFEFF') is ['s', 'e', 'p', '=', var stated, ..])
+        // Excel's hint, as in "sep=;".
+        string first = start.TrimStart('\uFEFF');
+        if (first.StartsWith("sep=", StringComparison.Ordinal) && first.Length > 4)
         {
-            return stated;
+            return first[4];
         }
 
         // What lies between quotes is text. Of the rest, the later lines count, since titles come first.
@@ -81,13 +85,9 @@ internal sealed class DelimitedText : IDisposable
         lines = lines[(lines.Length / 2)..];
         foreach (char candidate in "\t;,| ")
         {
-            if (
-                2
-                    * lines.Count(line =>
-                        candidate == ' ' ? HasSpacedNumbers(line) : line.Contains(candidate, StringComparison.Ordinal)
-                    )
-                > lines.Length
-            )
+            int holding =
+                candidate == ' ' ? lines.Count(HasSpacedNumbers) : lines.Count(line => line.Contains(candidate));
+            if (2 * holding > lines.Length)
             {
                 return candidate;
             }
@@ -103,11 +103,13 @@ internal sealed class DelimitedText : IDisposable
     /// <returns>The number of characters in the row's cells.</returns>
     private int ReadRow()
     {
-        // Of the current cell: where it starts, where its last character that is not a blank ends, and whether a quote is open.
-        int length = 0,
-            start = 0,
-            kept = 0;
-        for (bool quoted = false; ; )
+        // Of the current cell: where it starts, where its last character that is not a blank ends, and whether a quote
+        // is open.
+        int length = 0;
+        int start = 0;
+        int kept = 0;
+        bool quoted = false;
+        while (true)
         {
             int next = Peek();
             _next++;
@@ -124,28 +126,28 @@ internal sealed class DelimitedText : IDisposable
 
             bool endsLine = next == '\n' || (next == '\r' && Peek() != '\n');
             _lineEnds += endsLine ? 1 : 0;
-            if (next < 0 || (!quoted && (endsLine || (next == _separator && (next != ' ' || length > start)))))
+            bool separates = next == _separator && (next != ' ' || length > start);
+            if (next < 0 || (!quoted && (endsLine || separates)))
             {
                 _cells.Add(start..kept);
-                length = start = kept;
+                length = kept;
+                start = kept;
                 EndedInRow = next < 0;
                 if (next < 0 || endsLine)
                 {
                     return quoted ? throw Refuse("a quote opens and is never closed") : length;
                 }
 
-                _ = _cells.Count < Separators ? 0 : throw Refuse($"a row has more than {Separators} cells");
+                if (_cells.Count >= Separators)
+                {
+                    throw Refuse($"a row has more than {Separators} cells");
+                }
             }
             else if (quoted || !IsBlank(next) || length > start)
             {
                 if (length == _row.Length)
                 {
-                    Array.Resize(
-                        ref _row,
-                        length < Limits.HeaderBytes
-                            ? 2 * length
-                            : throw Refuse($"a row is longer than {Limits.HeaderBytes} characters")
-                    );
+                    GrowRow();
                 }
 
                 _row[length++] = (char)next;
@@ -153,6 +155,16 @@ internal sealed class DelimitedText : IDisposable
                 kept = quoted || !IsBlank(next) ? length : kept;
             }
         }
+    }
+
+    private void GrowRow()
+    {
+        if (_row.Length >= Limits.HeaderBytes)
+        {
+            throw Refuse($"a row is longer than {Limits.HeaderBytes} characters");
+        }
+
+        Array.Resize(ref _row, 2 * _row.Length);
     }
 
     /// <summary>Most of a recording is digits, which need none of the checks above.</summary>
@@ -175,7 +187,8 @@ internal sealed class DelimitedText : IDisposable
     {
         if (_next >= _end)
         {
-            (_next, _end) = (0, _reader.Read(_input));
+            _next = 0;
+            _end = _reader.Read(_input);
         }
 
         return _end > 0 ? _input[_next] : -1;

@@ -5,7 +5,9 @@ using Bci.Core;
 
 namespace Bci.Formats.Text;
 
-/// <summary>Reads JSON that people edit: comments, trailing commas and any letter case are fine; an unknown key is not.</summary>
+/// <summary>
+/// Reads JSON that people edit: comments, trailing commas and any letter case are fine; an unknown key is not.
+/// </summary>
 internal static class JsonSettings
 {
     private static readonly JsonDocumentOptions Lenient = new()
@@ -15,7 +17,9 @@ internal static class JsonSettings
         MaxDepth = Limits.Nesting,
     };
 
-    /// <param name="version">The newest "version" that this program reads. A file without one is taken to have it.</param>
+    /// <param name="version">
+    /// The newest "version" that this program reads. A file without one is taken to have it.
+    /// </param>
     public static T Read<T>(string path, JsonTypeInfo<T> type, int version = 1) =>
         Parse(TextFile.ReadAll(path), path, type, version);
 
@@ -40,8 +44,9 @@ internal static class JsonSettings
             )
         {
             string? key = (failure as JsonException)?.Path?.TrimStart('$', '.');
+            string place = string.IsNullOrEmpty(key) ? "" : $" at '{key}'";
             throw new BadInputException(
-                $"'{name}' has a value that cannot be used{(string.IsNullOrEmpty(key) ? "" : $" at '{key}'")}: {FirstSentence(failure)} Correct it.",
+                $"'{name}' has a value that cannot be used{place}: {FirstSentence(failure)} Correct it.",
                 failure
             );
         }
@@ -56,7 +61,8 @@ internal static class JsonSettings
         catch (JsonException failure)
         {
             throw new BadInputException(
-                $"'{name}' is not valid JSON at line {failure.LineNumber + 1}: {FirstSentence(failure)} Correct that line.",
+                $"'{name}' is not valid JSON at line {failure.LineNumber + 1}: {FirstSentence(failure)} Correct "
+                    + "that line.",
                 failure
             );
         }
@@ -75,13 +81,16 @@ internal static class JsonSettings
                 throw new BadInputException(
                     stated > newest
                         ? $"'{name}' has version {stated}, but this bci reads up to version {newest}. Update bci."
-                        : $"'{name}' has the version {Phrases.Short(property.Value.GetRawText())}. Write \"version\": {newest}."
+                        : $"'{name}' has the version {Phrases.Short(property.Value.GetRawText())}. "
+                            + $"Write \"version\": {newest}."
                 );
             }
         }
     }
 
-    /// <summary>Copies a value with each key spelled as its type spells it, checking keys and kinds on the way.</summary>
+    /// <summary>
+    /// Copies a value with each key spelled as its type spells it, checking keys and kinds on the way.
+    /// </summary>
     private static JsonNode? Respell(JsonElement value, JsonTypeInfo? type, string name, string at)
     {
         switch (type?.Kind, value.ValueKind)
@@ -89,24 +98,33 @@ internal static class JsonSettings
             case (JsonTypeInfoKind.Object or JsonTypeInfoKind.Dictionary, JsonValueKind.Object):
                 return RespellObject(value, type!, name, at);
             case (JsonTypeInfoKind.Enumerable, JsonValueKind.Array):
-                return new JsonArray([
-                    .. value
-                        .EnumerateArray()
-                        .Select(
-                            (item, i) =>
-                                Respell(item, Child(type!, type!.ElementType!), name, $"{at}[{i}]")
-                                ?? throw new BadInputException(
-                                    $"'{name}' has null at '{at}[{i}]'. Give a value or remove it."
-                                )
-                        ),
-                ]);
+                return RespellArray(value, type!, name, at);
             case (not null, not JsonValueKind.Null) when Expected(value, type!) is { } expected:
                 throw new BadInputException(
-                    $"'{name}' has {Phrases.Short(value.GetRawText())} at '{at}', where {expected} is expected. Correct it."
+                    $"'{name}' has {Phrases.Short(value.GetRawText())} at '{at}', where {expected} is expected. "
+                        + "Correct it."
                 );
             default:
                 return JsonNode.Parse(value.GetRawText(), documentOptions: Lenient);
         }
+    }
+
+    private static JsonArray RespellArray(JsonElement value, JsonTypeInfo type, string name, string at)
+    {
+        JsonArray copy = [];
+        foreach (JsonElement item in value.EnumerateArray())
+        {
+            string path = $"{at}[{copy.Count}]";
+            JsonNode? node = Respell(item, Child(type, type.ElementType!), name, path);
+            if (node is null)
+            {
+                throw new BadInputException($"'{name}' has null at '{path}'. Give a value or remove it.");
+            }
+
+            copy.Add(node);
+        }
+
+        return copy;
     }
 
     private static JsonObject RespellObject(JsonElement value, JsonTypeInfo type, string name, string at)
@@ -127,8 +145,9 @@ internal static class JsonSettings
                     continue;
                 }
 
+                string? nearest = Phrases.Nearest(given.Name, known.Select(candidate => candidate.Name));
                 throw new BadInputException(
-                    $"'{name}' has the unknown key '{Phrases.Short(path, 100)}'. Did you mean '{Phrases.Nearest(given.Name, known.Select(p => p.Name))}'?"
+                    $"'{name}' has the unknown key '{Phrases.Short(path, 100)}'. Did you mean '{nearest}'?"
                 );
             }
 
@@ -146,11 +165,13 @@ internal static class JsonSettings
             }
         }
 
-        return Array.Find(known, property => property.IsRequired && !copy.ContainsKey(property.Name)) is { } missing
-            ? throw new BadInputException(
-                $"'{name}' lacks the key '{missing.Name}'{(at.Length == 0 ? "" : $" in '{at}'")}. Add it."
-            )
-            : copy;
+        if (Array.Find(known, property => property.IsRequired && !copy.ContainsKey(property.Name)) is { } missing)
+        {
+            string place = at.Length == 0 ? "" : $" in '{at}'";
+            throw new BadInputException($"'{name}' lacks the key '{missing.Name}'{place}. Add it.");
+        }
+
+        return copy;
     }
 
     /// <summary>What a value should have been, or null if it fits.</summary>

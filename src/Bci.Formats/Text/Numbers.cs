@@ -8,7 +8,10 @@ internal static class Numbers
     private static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-    /// <summary>Takes a point or a comma as the decimal mark, grouped thousands where they are clear, and the minus sign of word processors.</summary>
+    /// <summary>
+    /// Takes a point or a comma as the decimal mark, grouped thousands where they are clear, and the minus sign of word
+    /// processors.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
         if (
@@ -25,34 +28,30 @@ internal static class Numbers
             return false;
         }
 
-        // A blank or an apostrophe groups thousands, and so does a point or comma that the other follows. Three digits follow each.
-        int mark = text.LastIndexOfAny('.', ','),
-            length = 0;
+        int mark = text.LastIndexOfAny('.', ',');
+        int length = 0;
         Span<char> plain = stackalloc char[text.Length];
         for (int i = 0; i < text.Length; i++)
         {
-            bool groups =
-                (text[i] is ' ' or '\u00A0' or '\u202F' or '\'' || (text[i] is '.' or ',' && text[i] != text[mark]))
-                && i > 0
-                && char.IsAsciiDigit(text[i - 1])
-                && (mark < 0 || i < mark)
-                && (
-                    text[(i + 1)..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var digits
-                        ? digits
-                        : text.Length - i - 1
-                ) == 3;
-            if (!groups)
+            if (!GroupsThousands(text, i, mark))
             {
                 plain[length++] = text[i] switch
                 {
                     ',' => '.',
                     '\u2212' => '-',
-                    var other => other,
+                    _ => text[i],
                 };
             }
         }
 
         return double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+    }
+
+    /// <summary>How many digits the text begins with.</summary>
+    public static int LeadingDigits(ReadOnlySpan<char> text)
+    {
+        int end = text.IndexOfAnyExceptInRange('0', '9');
+        return end >= 0 ? end : text.Length;
     }
 
     /// <summary>Null for anything but a finite number.</summary>
@@ -66,12 +65,15 @@ internal static class Numbers
     public static long Round(double samples) =>
         double.IsNaN(samples) ? -1 : (long)Math.Round(Math.Clamp(samples, -1e15, 1e15));
 
-    /// <summary>Undoes the rounding of a stored sampling interval: 3906.25 µs is 256 Hz, and so is 255.99999 Hz.</summary>
+    /// <summary>
+    /// Undoes the rounding of a stored sampling interval: 3906.25 µs is 256 Hz, and so is 255.99999 Hz.
+    /// </summary>
     public static double SnapRate(double rateHz, double relativeError = 1e-9)
     {
         for (int decimals = 0; decimals <= 6; decimals++)
         {
-            if (Math.Round(rateHz, decimals) is var round && Math.Abs(round - rateHz) <= relativeError * rateHz)
+            double round = Math.Round(rateHz, decimals);
+            if (Math.Abs(round - rateHz) <= relativeError * rateHz)
             {
                 return round;
             }
@@ -80,7 +82,23 @@ internal static class Numbers
         return rateHz;
     }
 
-    /// <summary>The usual cell, several times faster. Up to 15 digits and their power of ten are exact, so the quotient rounds correctly (Clinger 1990).</summary>
+    /// <summary>
+    /// A blank or an apostrophe groups thousands, and so does a point or comma that the other follows.
+    /// </summary>
+    /// <param name="mark">The index of the last point or comma, or -1.</param>
+    private static bool GroupsThousands(ReadOnlySpan<char> text, int i, int mark)
+    {
+        bool isBlank = text[i] is ' ' or '\u00A0' or '\u202F' or '\'';
+        bool isOtherMark = text[i] is '.' or ',' && text[i] != text[mark];
+        bool afterDigit = i > 0 && char.IsAsciiDigit(text[i - 1]);
+        bool inWholePart = mark < 0 || i < mark;
+        return (isBlank || isOtherMark) && afterDigit && inWholePart && LeadingDigits(text[(i + 1)..]) == 3;
+    }
+
+    /// <summary>
+    /// The usual cell, several times faster. Up to 15 digits and their power of ten are exact, so the quotient rounds
+    /// correctly (Clinger 1990).
+    /// </summary>
     private static bool TryParsePlain(ReadOnlySpan<char> text, out double value)
     {
         value = 0;
@@ -108,7 +126,9 @@ internal static class Numbers
             }
         }
 
-        value = digits / PowersOfTen[mark < 0 ? 0 : unsigned.Length - 1 - mark] * (text[0] == '-' ? -1 : 1);
+        int decimals = mark < 0 ? 0 : unsigned.Length - 1 - mark;
+        int sign = text[0] == '-' ? -1 : 1;
+        value = digits / PowersOfTen[decimals] * sign;
         return true;
     }
 }

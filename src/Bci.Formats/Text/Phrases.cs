@@ -22,13 +22,14 @@ internal static class Phrases
         int[] row = [.. Enumerable.Range(0, to.Length + 1)];
         foreach (char letter in from)
         {
-            int diagonal = row[0]++;
+            int diagonal = row[0];
+            row[0]++;
             for (int j = 1; j <= to.Length; j++)
             {
-                (diagonal, row[j]) = (
-                    row[j],
-                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == to[j - 1] ? 0 : 1))
-                );
+                int replaced = diagonal + (letter == to[j - 1] ? 0 : 1);
+                int insertedOrDeleted = Math.Min(row[j], row[j - 1]) + 1;
+                diagonal = row[j];
+                row[j] = Math.Min(replaced, insertedOrDeleted);
             }
         }
 

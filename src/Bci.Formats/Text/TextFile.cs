@@ -6,7 +6,9 @@ using Bci.Formats.Reading;
 
 namespace Bci.Formats.Text;
 
-/// <summary>Reads text as editors and spreadsheets save it: UTF-8, UTF-16 with or without a BOM, or Windows-1252.</summary>
+/// <summary>
+/// Reads text as editors and spreadsheets save it: UTF-8, UTF-16 with or without a BOM, or Windows-1252.
+/// </summary>
 internal static class TextFile
 {
     public static UTF8Encoding Utf8NoBom { get; } = new(encoderShouldEmitUTF8Identifier: false);
@@ -19,7 +21,8 @@ internal static class TextFile
         if (file.Length > limitBytes)
         {
             throw new BadInputException(
-                $"'{path}' has {file.Length} bytes, above the limit of {limitBytes} for a file of its kind. Check that it is the right file."
+                $"'{path}' has {file.Length} bytes, above the limit of {limitBytes} for a file of its kind. "
+                    + "Check that it is the right file."
             );
         }
 
@@ -34,8 +37,11 @@ internal static class TextFile
         Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : Windows1252.GetString(bytes);
 
     /// <summary>A fixed-width field of a binary header, without its padding.</summary>
-    public static string Field(ReadOnlySpan<byte> bytes) =>
-        Decode(bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes).Trim();
+    public static string Field(ReadOnlySpan<byte> bytes)
+    {
+        int end = bytes.IndexOf((byte)0);
+        return Decode(end >= 0 ? bytes[..end] : bytes).Trim();
+    }
 
     /// <summary>Opens a file of any length.</summary>
     public static StreamReader Open(string path)
@@ -45,7 +51,8 @@ internal static class TextFile
         Encoding? wide = WideEncoding(start[..stream.Read(start)]);
         stream.Position = 0;
 
-        // The first byte that is not UTF-8 may come hours into the file, so such bytes are read as Windows-1252 one by one.
+        // The first byte that is not UTF-8 may come hours into the file, so such bytes are read as Windows-1252 one by
+        // one.
         return new StreamReader(
             stream,
             wide ?? Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new CodePageFallback()),
@@ -78,13 +85,23 @@ internal static class TextFile
 
             public override bool Fallback(byte[] bytesUnknown, int index)
             {
-                (_text, _next) = (Windows1252.GetString(bytesUnknown).Replace('\0', ' '), 0);
+                _text = Windows1252.GetString(bytesUnknown).Replace('\0', ' ');
+                _next = 0;
                 return true;
             }
 
             public override char GetNextChar() => Remaining > 0 ? _text[_next++] : '\0';
 
-            public override bool MovePrevious() => _next > 0 && _next-- > 0;
+            public override bool MovePrevious()
+            {
+                if (_next == 0)
+                {
+                    return false;
+                }
+
+                _next--;
+                return true;
+            }
         }
     }
 }

@@ -23,20 +23,34 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
     /// <summary>Further advice for when a file exists.</summary>
     public string TakenHint { get; set; } = "";
 
-    public void WarnAbout(string[] names, string what) =>
-        Warnings.AddRange(names.Length == 0 ? [] : [$"{what}: {Phrases.Some(names)}."]);
+    public void WarnAbout(string[] names, string what)
+    {
+        if (names.Length > 0)
+        {
+            Warnings.Add($"{what}: {Phrases.Some(names)}.");
+        }
+    }
 
-    public void WarnOfLostDurations(string format) =>
-        Warnings.AddRange(
-            recording.Markers.Any(marker => marker.DurationSamples > 1)
-                ? [$"{format} keeps the onsets of events, but not their durations."]
-                : []
-        );
+    public void WarnOfLostDurations(string format)
+    {
+        if (recording.Markers.Any(marker => marker.DurationSamples > 1))
+        {
+            Warnings.Add($"{format} keeps the onsets of events, but not their durations.");
+        }
+    }
 
-    /// <summary>The recording at its first sample, for a writer that needs two passes. One that cannot rewind is copied to a temporary file.</summary>
+    /// <summary>
+    /// The recording at its first sample, for a writer that needs two passes. One that cannot rewind is copied to a
+    /// temporary file.
+    /// </summary>
     public IRecording FromStart()
     {
-        FileRecording file = recording as FileRecording ?? (_copy ??= Copy());
+        if (recording is not FileRecording file)
+        {
+            _copy ??= Copy();
+            file = _copy;
+        }
+
         file.Rewind();
         return file;
     }
@@ -78,7 +92,9 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
         return _files[^1].Stream;
     }
 
-    /// <summary>The samples of <paramref name="source"/> in blocks, [sample, channel], each valid until the next.</summary>
+    /// <summary>
+    /// The samples of <paramref name="source"/> in blocks, [sample, channel], each valid until the next.
+    /// </summary>
     /// <param name="from">The share of the work that is done before this pass.</param>
     /// <param name="to">The share that is done after it.</param>
     public IEnumerable<ArraySegment<float>> Blocks(
@@ -90,17 +106,23 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
     {
         int channels = source.Signal.Channels.Count;
         float[] block = new float[(blockSamples > 0 ? blockSamples : Math.Max(1, (1 << 16) / channels)) * channels];
-        for (long done = 0; source.Read(block) is > 0 and var count; done += count)
+        long done = 0;
+        for (int count = source.Read(block); count > 0; count = source.Read(block))
         {
             options.Cancellation.ThrowIfCancellationRequested();
             options.Progress?.Report(from + ((to - from) * done / source.SampleCount));
             yield return new ArraySegment<float>(block, 0, count * channels);
+            done += count;
         }
     }
 
     public void Commit()
     {
-        _files.ForEach(file => file.Close());
+        foreach (AtomicFile file in _files)
+        {
+            file.Close();
+        }
+
         options.Cancellation.ThrowIfCancellationRequested();
 
         // The file that users open appears last.
@@ -114,7 +136,11 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
 
     public void Dispose()
     {
-        _files.ForEach(file => file.Dispose());
+        foreach (AtomicFile file in _files)
+        {
+            file.Dispose();
+        }
+
         _copy?.Dispose();
         foreach (string folder in _newFolders.Where(folder => !Directory.EnumerateFileSystemEntries(folder).Any()))
         {

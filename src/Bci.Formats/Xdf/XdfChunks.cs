@@ -36,27 +36,29 @@ internal static class XdfChunks
             long at = offset;
             bool framed = TryReadLength(file, ref at, file.Length, out long length) && length >= 2;
             next = framed && length <= file.Length - at ? at + length : -1;
-            if (next < 0 && (next = AfterBoundary(file, offset)) >= 0)
-            {
-                context.Warn("The file is damaged in the middle. Reading resumes at the next boundary.");
-                continue;
-            }
-
             if (next < 0)
             {
+                next = AfterBoundary(file, offset);
+                if (next >= 0)
+                {
+                    context.Warn("The file is damaged in the middle. Reading resumes at the next boundary.");
+                    continue;
+                }
+
                 context.Warn(
-                    "The file is cut short or damaged at its end, as after a crash. The whole samples before that are read."
+                    "The file is cut short or damaged at its end, as after a crash. "
+                        + "The whole samples before that are read."
                 );
                 next = file.Length;
             }
 
-            if (
-                framed
-                && at + 6 <= next
-                && (XdfTag)file.Number<ushort>(at)
-                    is (XdfTag.StreamHeader or XdfTag.Samples or XdfTag.ClockOffset)
-                        and var tag
-            )
+            if (!framed || at + 6 > next)
+            {
+                continue;
+            }
+
+            var tag = (XdfTag)file.Number<ushort>(at);
+            if (tag is XdfTag.StreamHeader or XdfTag.Samples or XdfTag.ClockOffset)
             {
                 yield return new XdfChunk(tag, file.Number<uint>(at + 2), offset, at + 6, next);
             }
@@ -67,16 +69,14 @@ internal static class XdfChunks
     public static bool TryReadLength(InputFile file, ref long at, long end, out long length)
     {
         int width = at < end ? file.Number<byte>(at) : 0;
-        length =
-            width >= end - at
-                ? -1
-                : width switch
-                {
-                    1 => file.Number<byte>(at + 1),
-                    4 => file.Number<uint>(at + 1),
-                    8 => file.Number<long>(at + 1),
-                    _ => -1,
-                };
+        length = width switch
+        {
+            _ when width >= end - at => -1,
+            1 => file.Number<byte>(at + 1),
+            4 => file.Number<uint>(at + 1),
+            8 => file.Number<long>(at + 1),
+            _ => -1,
+        };
         at += 1 + width;
         return length >= 0;
     }
@@ -86,11 +86,9 @@ internal static class XdfChunks
         const int Step = 1 << 12;
         for (; offset < file.Length; offset += Step)
         {
-            if (
-                file.View(offset, (int)Math.Min(Step + Boundary.Length, file.Length - offset)).IndexOf(Boundary)
-                is >= 0
-                    and var found
-            )
+            int count = (int)Math.Min(Step + Boundary.Length, file.Length - offset);
+            int found = file.View(offset, count).IndexOf(Boundary);
+            if (found >= 0)
             {
                 return offset + found + Boundary.Length;
             }

@@ -2,7 +2,9 @@ using Bci.Core.Numerics;
 
 namespace Bci.Formats.Xdf;
 
-/// <summary>Maps one stream's time stamps to the recorder's clock, by a robust line through the offsets measured between resets.</summary>
+/// <summary>
+/// Maps one stream's time stamps to the recorder's clock, by a robust line through the offsets measured between resets.
+/// </summary>
 internal sealed class XdfClock
 {
     // What counts as a reset follows pyxdf: time runs back, or it jumps by 5 s while the offset jumps by 1 s.
@@ -21,11 +23,7 @@ internal sealed class XdfClock
             return;
         }
 
-        if (
-            _eras is not [.., [.., var last]]
-            || time < last.Time
-            || (time - last.Time > ResetSeconds && Math.Abs(offset - last.Offset) > ResetOffsetSeconds)
-        )
+        if (_eras.Count == 0 || IsReset(time, offset))
         {
             _eras.Add([]);
         }
@@ -43,15 +41,27 @@ internal sealed class XdfClock
 
         while (_era + 1 < _eras.Count && BelongsToNextEra(stamp))
         {
-            (_era, _line, _previous) = (_era + 1, null, double.NegativeInfinity);
+            _era = _era + 1;
+            _line = null;
+            _previous = double.NegativeInfinity;
         }
 
         _previous = stamp;
-        (double intercept, double slope) = _line ??= Fit(_eras[_era]);
+        _line ??= Fit(_eras[_era]);
+        (double intercept, double slope) = _line.Value;
         return stamp + intercept + (slope * (stamp - _eras[_era][0].Time));
     }
 
-    /// <summary>Theil's incomplete method: the median slope of pairs half the record apart, then the median intercept.</summary>
+    private bool IsReset(double time, double offset)
+    {
+        (double lastTime, double lastOffset) = _eras[^1][^1];
+        bool bothJump = time - lastTime > ResetSeconds && Math.Abs(offset - lastOffset) > ResetOffsetSeconds;
+        return time < lastTime || bothJump;
+    }
+
+    /// <summary>
+    /// Theil's incomplete method: the median slope of pairs half the record apart, then the median intercept.
+    /// </summary>
     private static (double Intercept, double Slope) Fit(List<(double Time, double Offset)> points)
     {
         int half = (points.Count + 1) / 2;
@@ -71,8 +81,8 @@ internal sealed class XdfClock
 
     private bool BelongsToNextEra(double stamp)
     {
-        List<(double Time, double Offset)> current = _eras[_era],
-            next = _eras[_era + 1];
+        List<(double Time, double Offset)> current = _eras[_era];
+        List<(double Time, double Offset)> next = _eras[_era + 1];
 
         // A last, lone offset is a known fault of liblsl at the end of a recording, unless the stamps jump with it.
         bool jumped = Math.Abs(stamp - _previous) > ResetOffsetSeconds;

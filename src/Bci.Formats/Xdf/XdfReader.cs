@@ -5,7 +5,10 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Xdf;
 
-/// <summary>Reads LabRecorder's XDF: one stream as the signal, and every marker stream as its events, placed by corrected time stamps.</summary>
+/// <summary>
+/// Reads LabRecorder's XDF: one stream as the signal, and every marker stream as its events, placed by corrected time
+/// stamps.
+/// </summary>
 internal static class XdfReader
 {
     private const double NotableRateError = 0.01;
@@ -21,6 +24,37 @@ internal static class XdfReader
         RawChannel[] channels = signal.Channels(context);
         var source = new XdfSource(file, signal, context);
         var timeline = new Timeline(context, signal.RateHz > 0 ? context.RequireRate(signal.RateHz) : null);
+        List<(double Seconds, string Label)> events = Scan(file, streams, signal, source, timeline, context);
+        timeline.Finish();
+        foreach ((double seconds, string label) in events)
+        {
+            context.AddMarker(timeline.SampleAt(seconds), label);
+        }
+
+        if (signal.RateHz > 0 && Math.Abs((timeline.MeasuredRateHz / signal.RateHz) - 1) > NotableRateError)
+        {
+            context.Warn(
+                $"The stream states {signal.RateHz} Hz, but its time stamps show {timeline.MeasuredRateHz:G5} Hz. "
+                    + "Samples may have been lost; events are placed by their stamps."
+            );
+        }
+
+        return new RawRecording("XDF", signal.RateHz > 0 ? signal.RateHz : timeline.MeasuredRateHz, channels, source);
+    }
+
+    /// <summary>
+    /// One pass over all samples. It gives the signal's stamps to the timeline and its chunks to the source.
+    /// </summary>
+    /// <returns>The events of the marker streams, on the recorder's clock.</returns>
+    private static List<(double Seconds, string Label)> Scan(
+        InputFile file,
+        Dictionary<uint, XdfStream> streams,
+        XdfStream signal,
+        XdfSource source,
+        Timeline timeline,
+        ReadContext context
+    )
+    {
         List<(double Seconds, string Label)> events = [];
         Dictionary<uint, XdfSamples> cursors = streams
             .Values.Where(stream =>
@@ -64,16 +98,7 @@ internal static class XdfReader
             context.Warn("A chunk holds fewer whole samples than it states. Those are read.");
         }
 
-        timeline.Finish();
-        events.ForEach(found => context.AddMarker(timeline.SampleAt(found.Seconds), found.Label));
-        if (signal.RateHz > 0 && Math.Abs((timeline.MeasuredRateHz / signal.RateHz) - 1) > NotableRateError)
-        {
-            context.Warn(
-                $"The stream states {signal.RateHz} Hz, but its time stamps show {timeline.MeasuredRateHz:G5} Hz. Samples may have been lost; events are placed by their stamps."
-            );
-        }
-
-        return new RawRecording("XDF", signal.RateHz > 0 ? signal.RateHz : timeline.MeasuredRateHz, channels, source);
+        return events;
     }
 
     private static IEnumerable<string> Labels(
@@ -83,20 +108,21 @@ internal static class XdfReader
     )
     {
         // A numeric stream that really is regular holds each code for a while, and 0 or -1 in between.
-        bool regular = stream.Format is not null && stream.RateHz > 0,
-            follows = regular && sample.Stamp - before.Stamp < Math.Min(0.25, (1.5 / stream.RateHz) + 0.1);
-        return sample
-            .Texts.Where(
-                (text, c) =>
-                    text.Length > 0
-                    && !(regular && text is "0" or "-1" or "NaN")
-                    && !(follows && text == before.Texts?[c])
-            )
-            .Select(text =>
-                stream.Name == "BrainVision RDA Markers"
-                    ? text[(text.IndexOf('=', StringComparison.Ordinal) + 1)..]
-                    : text
-            ); // "mk7=S  1"
+        bool regular = stream.Format is not null && stream.RateHz > 0;
+        bool follows = regular && sample.Stamp - before.Stamp < Math.Min(0.25, (1.5 / stream.RateHz) + 0.1);
+        foreach ((int channel, string text) in sample.Texts.Index())
+        {
+            bool isIdle = text.Length == 0 || (regular && text is "0" or "-1" or "NaN");
+            bool isHeld = follows && text == before.Texts?[channel];
+            if (isIdle || isHeld)
+            {
+                continue;
+            }
+
+            // This connector numbers its markers, as in "mk7=S  1".
+            bool isNumbered = stream.Name == "BrainVision RDA Markers";
+            yield return isNumbered ? text[(text.IndexOf('=', StringComparison.Ordinal) + 1)..] : text;
+        }
     }
 
     private static Dictionary<uint, XdfStream> ReadHeaders(InputFile file, ReadContext context)
@@ -104,17 +130,21 @@ internal static class XdfReader
         Dictionary<uint, XdfStream> streams = [];
         foreach (XdfChunk chunk in XdfChunks.From(XdfChunks.FirstOffset, file, context))
         {
-            long at = chunk.Start,
-                length = chunk.End - at;
+            long at = chunk.Start;
+            long length = chunk.End - at;
             XdfStream? stream = streams.GetValueOrDefault(chunk.StreamId);
             if (chunk.Tag == XdfTag.StreamHeader && stream is null && chunk.End < file.Length)
             {
-                streams[chunk.StreamId] =
-                    length <= Limits.HeaderBytes && streams.Count < Limits.Streams
-                        ? new XdfStream(chunk.StreamId, TextFile.Decode(file.View(at, (int)length)), context)
-                        : throw context.Refuse(
-                            $"it passes the limit of {Limits.Streams} streams, or of {Limits.HeaderBytes} bytes for the header of one. It is damaged; copy it again."
-                        );
+                if (length > Limits.HeaderBytes || streams.Count >= Limits.Streams)
+                {
+                    throw context.Refuse(
+                        $"it passes the limit of {Limits.Streams} streams, or of {Limits.HeaderBytes} bytes for "
+                            + "the header of one. It is damaged; copy it again."
+                    );
+                }
+
+                string xml = TextFile.Decode(file.View(at, (int)length));
+                streams[chunk.StreamId] = new XdfStream(chunk.StreamId, xml, context);
             }
             else if (chunk.Tag == XdfTag.ClockOffset && length >= 16)
             {
@@ -141,24 +171,12 @@ internal static class XdfReader
         ];
         if (context.Options.Stream is { } wanted)
         {
-            XdfStream[] named =
-            [
-                .. signals.Where(stream => stream.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)),
-            ];
-            named =
-                named.Length > 0
-                    ? named
-                    :
-                    [
-                        .. signals.Where(stream =>
-                            Numbers.Format(stream.Id) == wanted
-                            || stream.Type.Equals(wanted, StringComparison.OrdinalIgnoreCase)
-                        ),
-                    ];
+            XdfStream[] named = Matching(signals, wanted);
             return named.Length == 1
                 ? named[0]
                 : throw context.Refuse(
-                    $"{named.Length} streams with numeric samples match '{wanted}'. {all} Give --stream with the name or number of one."
+                    $"{named.Length} streams with numeric samples match '{wanted}'. "
+                        + $"{all} Give --stream with the name or number of one."
                 );
         }
 
@@ -176,6 +194,20 @@ internal static class XdfReader
         }
 
         return chosen;
+    }
+
+    /// <summary>The streams of that name; if there is none, those of that number or type.</summary>
+    private static XdfStream[] Matching(XdfStream[] streams, string wanted)
+    {
+        XdfStream[] named = [.. streams.Where(stream => IsWanted(stream.Name))];
+        if (named.Length > 0)
+        {
+            return named;
+        }
+
+        return [.. streams.Where(stream => Numbers.Format(stream.Id) == wanted || IsWanted(stream.Type))];
+
+        bool IsWanted(string text) => text.Equals(wanted, StringComparison.OrdinalIgnoreCase);
     }
 
     private static InputFile Unzip(ReadContext context) =>

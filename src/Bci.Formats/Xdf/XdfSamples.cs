@@ -24,7 +24,8 @@ internal sealed class XdfSamples(InputFile file, XdfStream stream)
 
     public void Enter(XdfChunk chunk)
     {
-        (_at, _end) = (chunk.Start, chunk.End);
+        _at = chunk.Start;
+        _end = chunk.End;
         LostSamples |= !XdfChunks.TryReadLength(file, ref _at, _end, out _left);
     }
 
@@ -41,12 +42,14 @@ internal sealed class XdfSamples(InputFile file, XdfStream stream)
         _at = stream.Format is null ? SkipStrings() : _values + _frameBytes;
         if (stampBytes is not (0 or 8) || _at > _end)
         {
-            (_left, LostSamples) = (0, true);
+            _left = 0;
+            LostSamples = true;
             return false;
         }
 
         _left--;
-        Stamp = stampBytes > 0 ? file.Number<double>(stampAt) : Stamp + (stream.RateHz > 0 ? 1 / stream.RateHz : 0);
+        double period = stream.RateHz > 0 ? 1 / stream.RateHz : 0;
+        Stamp = stampBytes > 0 ? file.Number<double>(stampAt) : Stamp + period;
         return true;
     }
 

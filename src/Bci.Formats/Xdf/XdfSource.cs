@@ -4,7 +4,10 @@ using Bci.Formats.Reading;
 
 namespace Bci.Formats.Xdf;
 
-/// <summary>The samples of one numeric stream. Chunks differ in length, so a read that does not continue the last starts from a waypoint.</summary>
+/// <summary>
+/// The samples of one numeric stream. Chunks differ in length, so a read that does not continue the last starts from a
+/// waypoint.
+/// </summary>
 internal sealed class XdfSource(InputFile file, XdfStream stream, ReadContext context) : ISampleSource
 {
     private const int WaypointBytes = 4 << 20;
@@ -30,24 +33,23 @@ internal sealed class XdfSource(InputFile file, XdfStream stream, ReadContext co
     {
         if (_cursor is null || first != _position)
         {
-            (_position, long offset) = _waypoints.FindLast(waypoint => waypoint.Sample <= first);
-            for (_cursor = From(offset); _position < first; )
+            (long sample, long offset) = _waypoints.FindLast(waypoint => waypoint.Sample <= first);
+            _position = sample;
+            _cursor = From(offset);
+            while (_position < first)
             {
                 Next();
             }
         }
 
         SampleType type = stream.Format!.Value;
-        int frameBytes = channels.Length * type.Bytes(),
-            chunkSamples = Math.Max(16, SampleCodec.ChunkBytes / frameBytes);
+        int frameBytes = channels.Length * type.Bytes();
+        int chunkSamples = Math.Max(16, SampleCodec.ChunkBytes / frameBytes);
         bool asStored = type.IsUnscaledFloat(channels);
         _frames = _frames.Length > 0 ? _frames : new byte[chunkSamples * frameBytes];
-        for (
-            int count;
-            (count = Math.Min(chunkSamples, block.Length / channels.Length)) > 0;
-            block = block[(count * channels.Length)..]
-        )
+        while (block.Length >= channels.Length)
         {
+            int count = Math.Min(chunkSamples, block.Length / channels.Length);
             Span<byte> frames = asStored ? MemoryMarshal.AsBytes(block) : _frames;
             for (int i = 0; i < count; i++)
             {
@@ -58,6 +60,8 @@ internal sealed class XdfSource(InputFile file, XdfStream stream, ReadContext co
             {
                 type.DecodeFrames(channels, frames, frameBytes, block, count);
             }
+
+            block = block[(count * channels.Length)..];
         }
     }
 
@@ -72,12 +76,13 @@ internal sealed class XdfSource(InputFile file, XdfStream stream, ReadContext co
     private IEnumerator<XdfSamples> From(long offset)
     {
         var samples = new XdfSamples(file, stream);
-        foreach (
-            XdfChunk chunk in XdfChunks
-                .From(offset, file, context)
-                .Where(chunk => chunk.Tag == XdfTag.Samples && chunk.StreamId == stream.Id)
-        )
+        foreach (XdfChunk chunk in XdfChunks.From(offset, file, context))
         {
+            if (chunk.Tag != XdfTag.Samples || chunk.StreamId != stream.Id)
+            {
+                continue;
+            }
+
             for (samples.Enter(chunk); samples.MoveNext(); )
             {
                 yield return samples;

@@ -13,23 +13,25 @@ internal sealed class XdfStream
 
     public XdfStream(uint id, string xml, ReadContext context)
     {
-        (Id, _info) = (id, Parse(xml, context));
-        (Name, Type) = (Text(_info, "name"), Text(_info, "type"));
-        RateHz = Numbers.Finite(Text(_info, "nominal_srate")) is > 0 and var hz ? hz : 0;
-        ChannelCount = Numbers.Finite(Text(_info, "channel_count")) is >= 1 and <= int.MaxValue / 16 and var count
-            ? (int)count
-            : 0;
-        (Format, bool known) = Text(_info, "channel_format") switch
+        Id = id;
+        _info = Parse(xml, context);
+        Name = Text(_info, "name");
+        Type = Text(_info, "type");
+        RateHz = Math.Max(0, Numbers.Finite(Text(_info, "nominal_srate")) ?? 0);
+        double count = Numbers.Finite(Text(_info, "channel_count")) ?? 0;
+        ChannelCount = count is >= 1 and <= int.MaxValue / 16 ? (int)count : 0;
+        string format = Text(_info, "channel_format");
+        Format = format switch
         {
-            "float32" => (SampleType.Float32, true),
-            "double64" => (SampleType.Float64, true),
-            "int8" => (SampleType.Int8, true),
-            "int16" => (SampleType.Int16, true),
-            "int32" => (SampleType.Int32, true),
-            "int64" => (SampleType.Int64, true),
-            var other => ((SampleType?)null, other == "string"),
+            "float32" => SampleType.Float32,
+            "double64" => SampleType.Float64,
+            "int8" => SampleType.Int8,
+            "int16" => SampleType.Int16,
+            "int32" => SampleType.Int32,
+            "int64" => SampleType.Int64,
+            _ => null,
         };
-        IsReadable = known && ChannelCount > 0;
+        IsReadable = (Format is not null || format == "string") && ChannelCount > 0;
     }
 
     public uint Id { get; }
@@ -77,9 +79,9 @@ internal sealed class XdfStream
 
         RawChannel Describe(XElement? channel)
         {
-            string label = Text(channel, "label") is { Length: > 0 } given ? given : Text(channel, "name"),
-                unit = Text(channel, "unit"),
-                type = Text(channel, "type");
+            string label = Text(channel, "label") is { Length: > 0 } given ? given : Text(channel, "name");
+            string unit = Text(channel, "unit");
+            string type = Text(channel, "type");
 
             // Connectors that send floats have scaled them already, whatever factor they state.
             double gain = Format is SampleType.Float32 or SampleType.Float64
@@ -95,7 +97,8 @@ internal sealed class XdfStream
     }
 
     public override string ToString() =>
-        $"{Id} '{Phrases.Short(Name)}' ({Phrases.Short(Type)}, {ChannelCount} channels, {RateHz} Hz{(HasSamples ? "" : ", empty")})";
+        $"{Id} '{Phrases.Short(Name)}' ({Phrases.Short(Type)}, {ChannelCount} channels, "
+        + $"{RateHz} Hz{(HasSamples ? "" : ", empty")})";
 
     private static bool SaysMarkers(string text) =>
         Array.Exists(["marker", "trigger", "event", "stim"], word =>
@@ -114,10 +117,10 @@ internal sealed class XdfStream
             {
                 while (depths.Read())
                 {
-                    _ =
-                        depths.Depth <= Limits.Nesting
-                            ? 0
-                            : throw new XmlException($"It nests deeper than the limit of {Limits.Nesting}.");
+                    if (depths.Depth > Limits.Nesting)
+                    {
+                        throw new XmlException($"It nests deeper than the limit of {Limits.Nesting}.");
+                    }
                 }
             }
 

@@ -17,7 +17,8 @@ internal sealed class XdfWriter(BinaryWriter output)
     public static void Write(WriteContext context)
     {
         IRecording recording = context.Recording;
-        (double rateHz, int channels) = (recording.Signal.SampleRateHz, recording.Signal.Channels.Count);
+        double rateHz = recording.Signal.SampleRateHz;
+        int channels = recording.Signal.Channels.Count;
         using var output = new BinaryWriter(context.Create(context.Path), TextFile.Utf8NoBom, leaveOpen: true);
         var writer = new XdfWriter(output);
         output.Write(XdfChunks.Magic);
@@ -57,12 +58,10 @@ internal sealed class XdfWriter(BinaryWriter output)
         }
 
         writer.Footer(SignalId, 0, (written - 1) / rateHz, written);
-        writer.Footer(
-            MarkersId,
-            recording.Markers is [var first, ..] ? first.Sample / rateHz : 0,
-            recording.Markers is [.., var last] ? last.Sample / rateHz : 0,
-            recording.Markers.Count
-        );
+        IReadOnlyList<Marker> markers = recording.Markers;
+        double firstSeconds = markers.Count > 0 ? markers[0].Sample / rateHz : 0;
+        double lastSeconds = markers.Count > 0 ? markers[^1].Sample / rateHz : 0;
+        writer.Footer(MarkersId, firstSeconds, lastSeconds, markers.Count);
         context.WarnOfLostDurations("XDF");
     }
 
