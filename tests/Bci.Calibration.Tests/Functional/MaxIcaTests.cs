@@ -1,5 +1,4 @@
 using Bci.Calibration.Functional;
-using Bci.Calibration.Numerics;
 using Bci.Core;
 
 namespace Bci.Calibration.Tests.Functional;
