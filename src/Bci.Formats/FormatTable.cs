@@ -1,6 +1,5 @@
 using Bci.Core;
 using Bci.Formats.Bci2000;
-using Bci.Formats.Bids;
 using Bci.Formats.BrainVision;
 using Bci.Formats.Csv;
 using Bci.Formats.Edf;

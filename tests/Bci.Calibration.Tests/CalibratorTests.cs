@@ -20,20 +20,15 @@ public class CalibratorTests
     public void Calibrate_ShuffledLabels_ScoresChance(string pipeline)
     {
         Take take = Take.Cued(seed: 6, channels: 8, trialsPerClass: 20, rateHz: 128);
-        CalibrationSummary[] verdicts =
-        [
-            .. Enumerable
-                .Range(0, 5)
-                .Select(seed =>
-                {
-                    Marker[] cues = [.. take.Markers.Where(marker => marker.Label != "rest")];
-                    string[] labels = [.. cues.Select(cue => cue.Label)];
-                    new Random(100 + seed).Shuffle(labels);
-                    return (take with { Markers = [.. cues.Zip(labels, (cue, label) => cue with { Label = label })] })
-                        .Calibrate(new(Takes.Hands) { Pipeline = pipeline })
-                        .Description.Calibration!;
-                }),
-        ];
+        Marker[] cues = [.. take.Markers.Where(marker => marker.Label != "rest")];
+        List<CalibrationSummary> verdicts = [];
+        for (int seed = 100; seed < 105; seed++)
+        {
+            string[] labels = [.. cues.Select(cue => cue.Label)];
+            new Random(seed).Shuffle(labels);
+            Take shuffled = take with { Markers = [.. cues.Zip(labels, (cue, label) => cue with { Label = label })] };
+            verdicts.Add(shuffled.Calibrate(new(Takes.Hands) { Pipeline = pipeline }).Description.Calibration!);
+        }
 
         Assert.InRange(verdicts.Average(verdict => verdict.Accuracy), 0.38, 0.6);
         Assert.InRange(verdicts.Count(verdict => verdict.Usable), 0, 1);
@@ -43,25 +38,18 @@ public class CalibratorTests
     public void Calibrate_NoisySubject_GivesProbabilitiesThatComeTrue()
     {
         var random = new Random(1);
-        Take Noisy(int seed) =>
-            Take.Cued(seed, 8, 60, rateHz: 128)
-                .With(
-                    (sample, _) =>
-                        Array.ForEach([.. Enumerable.Range(0, 8)], i => sample[i] += (float)(20 * random.Gaussian()))
-                );
+        Take Noisy(int seed) => Take.Cued(seed, 8, 60, rateHz: 128).WithNoise(20, random);
         CalibrationResult result = Noisy(7).Calibrate(new(Takes.Hands));
         Take test = Noisy(8);
         var schedule = CueSchedule.From(test.Markers, 128, long.MaxValue, Takes.Hands, null);
         List<Decision> decisions = result.Decode(test);
 
-        float[] ofCued =
-        [
-            .. schedule.Trials.SelectMany(trial =>
-                Scorecard
-                    .Within(decisions, schedule.Scored(trial, 0.5))
-                    .Select(decision => decision.Probabilities[trial.Label])
-            ),
-        ];
+        List<float> ofCued = [];
+        foreach (Trial trial in schedule.Trials)
+        {
+            Decision[] scored = Scorecard.Within(decisions, schedule.Scored(trial, 0.5));
+            ofCued.AddRange(scored.Select(decision => decision.Probabilities[trial.Label]));
+        }
 
         Assert.InRange(ofCued.Average(p => p > 0.5 ? 1.0 : 0), 0.6, 0.9);
         Assert.All(ofCued.GroupBy(p => (int)(Math.Abs(p - 0.5) * 6)).Where(bin => bin.Count() > 400), bin =>
@@ -76,22 +64,17 @@ public class CalibratorTests
         Take rest = Take.Scripted(9, (Runtime.Simulation.Imagery.Rest, 4 * 30));
         bool IsLeft(int trial) => trial % 4 is 0 or 3;
         int index = rest.IndexOf(channel);
-        Take take = rest.With(
-            (sample, n) =>
-                sample[index] += IsLeft(n / 1000)
-                    ? (float)(
-                        (25 * Math.Sin(2 * Math.PI * frequencyHz * n / 250))
-                        + (cause == "muscles" ? 10 * Math.Sin(2 * Math.PI * 26 * n / 250) : 0)
-                    )
-                    : 0
-        );
+        float Artifact(int n)
+        {
+            double main = 25 * Math.Sin(2 * Math.PI * frequencyHz * n / 250);
+            double inBand = cause == "muscles" ? 10 * Math.Sin(2 * Math.PI * 26 * n / 250) : 0;
+            return IsLeft(n / 1000) ? (float)(main + inBand) : 0;
+        }
 
-        CalibrationResult result = (
-            take with
-            {
-                Markers = [.. Enumerable.Range(0, 30).Select(i => new Marker(1000 * i, IsLeft(i) ? "left" : "right"))],
-            }
-        ).Calibrate(new(Takes.Hands) { Pipeline = "psd+lr" });
+        Marker[] cues = [.. Enumerable.Range(0, 30).Select(i => new Marker(1000 * i, IsLeft(i) ? "left" : "right"))];
+        Take take = rest.With((sample, n) => sample[index] += Artifact(n)) with { Markers = cues };
+
+        CalibrationResult result = take.Calibrate(new(Takes.Hands) { Pipeline = "psd+lr" });
 
         Assert.Contains(result.Warnings, warning =>
             warning.Contains(cause, StringComparison.Ordinal) && warning.Contains(channel, StringComparison.Ordinal)
@@ -102,14 +85,10 @@ public class CalibratorTests
     public void Calibrate_FromAModelOrWithAPool_LearnsFromFewNoisyTrials()
     {
         var random = new Random(2);
-        Take Noisy(Take take) =>
-            take.With(
-                (sample, _) =>
-                    Array.ForEach([.. Enumerable.Range(0, 16)], i => sample[i] += (float)(22 * random.Gaussian()))
-            );
-        Take few = Noisy(Take.Cued(seed: 10, trialsPerClass: 5)),
-            test = Noisy(Take.Cued(seed: 11, trialsPerClass: 25)),
-            earlier = Noisy(Take.Cued(seed: 12, trialsPerClass: 50));
+        Take Noisy(Take take) => take.WithNoise(22, random);
+        Take few = Noisy(Take.Cued(seed: 10, trialsPerClass: 5));
+        Take test = Noisy(Take.Cued(seed: 11, trialsPerClass: 25));
+        Take earlier = Noisy(Take.Cued(seed: 12, trialsPerClass: 50));
         var options = new CalibrationOptions(Takes.Hands) { CrossValidate = false };
         double alone = few.Calibrate(options).Score(test).WindowAccuracy;
 
@@ -147,15 +126,14 @@ public class CalibratorTests
     [InlineData("left", "left", "auto", "'left' is used twice")]
     [InlineData("left", "right", "psd+lad", "unknown step 'lad'")]
     [InlineData("left", "right", "lda+psd", "incomplete or out of order")]
-    public void Calibrate_BadOptions_NameTheCause(string first, string second, string pipeline, string expected) =>
-        Assert.Contains(
-            expected,
-            Assert
-                .Throws<BadInputException>(() =>
-                    Takes.Test.Calibrate(new([new("a", first), new("b", second)]) { Pipeline = pipeline })
-                )
-                .Message
-        );
+    public void Calibrate_BadOptions_NameTheCause(string first, string second, string pipeline, string expected)
+    {
+        var options = new CalibrationOptions([new("a", first), new("b", second)]) { Pipeline = pipeline };
+
+        var error = Assert.Throws<BadInputException>(() => Takes.Test.Calibrate(options));
+
+        Assert.Contains(expected, error.Message);
+    }
 
     [Fact]
     public void Calibrate_FourTrialsOfAClass_IsRefused() =>

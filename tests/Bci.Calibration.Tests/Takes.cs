@@ -30,19 +30,16 @@ internal sealed record Take(SignalInfo Signal, float[] Samples, IReadOnlyList<Ma
     public static Take Scripted(int seed, params (Imagery Imagery, int Seconds)[] script)
     {
         var subject = new SimulatedSubject(16, RateHz, seed);
-        return new Take(
-            subject.Signal,
-            [
-                .. script.SelectMany(part =>
-                {
-                    float[] samples = new float[part.Seconds * RateHz * 16];
-                    subject.Imagining = part.Imagery;
-                    subject.Generate(samples);
-                    return samples;
-                }),
-            ],
-            []
-        );
+        List<float> samples = [];
+        foreach ((Imagery imagery, int seconds) in script)
+        {
+            float[] part = new float[seconds * RateHz * 16];
+            subject.Imagining = imagery;
+            subject.Generate(part);
+            samples.AddRange(part);
+        }
+
+        return new Take(subject.Signal, [.. samples], []);
     }
 
     public IRecording Open() => new MemoryRecording("take", Signal, Samples, Markers);
@@ -50,21 +47,25 @@ internal sealed record Take(SignalInfo Signal, float[] Samples, IReadOnlyList<Ma
     public int IndexOf(string channel) => Signal.Channels.ToList().FindIndex(known => known.Name == channel);
 
     /// <param name="change">Gets each sample and its index.</param>
-    public Take With(Action<float[], int> change) =>
+    public Take With(Action<float[], int> change)
+    {
+        List<float> changed = [];
+        foreach ((int index, float[] sample) in Samples.Chunk(Width).Index())
+        {
+            change(sample, index);
+            changed.AddRange(sample);
+        }
+
+        return this with
+        {
+            Samples = [.. changed],
+        };
+    }
+
+    public Take WithNoise(double deviation, Random random) =>
         this with
         {
-            Samples =
-            [
-                .. Samples
-                    .Chunk(Width)
-                    .SelectMany(
-                        (sample, n) =>
-                        {
-                            change(sample, n);
-                            return sample;
-                        }
-                    ),
-            ],
+            Samples = Array.ConvertAll(Samples, value => value + (float)(deviation * random.Gaussian())),
         };
 
     public Take AverageReferenced() =>
@@ -80,12 +81,12 @@ internal static class Takes
     private static readonly ConcurrentDictionary<string, Lazy<CalibrationResult>> Results = [];
 
     /// <summary>The pipeline calibrated on <see cref="Training"/>, once for all tests.</summary>
-    public static CalibrationResult Calibrated(string pipeline) =>
-        Results
-            .GetOrAdd(pipeline, _ =>
-                new(() => Training.Calibrate(new(Hands) { Pipeline = pipeline, RestCue = "rest" }))
-            )
-            .Value;
+    public static CalibrationResult Calibrated(string pipeline)
+    {
+        var options = new CalibrationOptions(Hands) { Pipeline = pipeline, RestCue = "rest" };
+        var result = new Lazy<CalibrationResult>(() => Training.Calibrate(options));
+        return Results.GetOrAdd(pipeline, result).Value;
+    }
 
     public static CalibrationResult Calibrate(this Take take, CalibrationOptions options) =>
         Calibrator.Calibrate([take.Open()], options);
@@ -105,7 +106,8 @@ internal static class Takes
         List<Decision> decisions = [];
         foreach (float[] block in take.Samples.Chunk(blockSamples * take.Width))
         {
-            for (ReadOnlySpan<float> rest = block; decoder.TryDecode(ref rest, out Decision decision); )
+            ReadOnlySpan<float> rest = block;
+            while (decoder.TryDecode(ref rest, out Decision decision))
             {
                 decisions.Add(decision);
             }

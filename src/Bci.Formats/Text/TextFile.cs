@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Unicode;
 using Bci.Core;
 using Bci.Formats.Files;
-using Bci.Formats.Reading;
 
 namespace Bci.Formats.Text;
 

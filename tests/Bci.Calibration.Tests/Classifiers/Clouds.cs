@@ -5,25 +5,36 @@ using Bci.Runtime.Inference;
 
 namespace Bci.Calibration.Tests.Classifiers;
 
-/// <summary>Overlapping classes of six features, from a generator simple enough for scikit_learn_reference.py to repeat.</summary>
+/// <summary>Overlapping classes of six features, from a generator that scikit_learn_reference.py repeats.</summary>
 internal static class Clouds
 {
     /// <summary>Class k stands out in feature k alone. Every row is a trial of its own.</summary>
     public static Examples Draw(int rows, int classes, uint state)
     {
-        int[] all = [.. Enumerable.Range(0, rows)];
-        return new Examples(
-            [.. all.Select(row => Enumerable.Range(0, 6).Select(column => Next(column == row % classes)).ToArray())],
-            [.. all.Select(row => row % classes)],
-            all,
-            classes
-        );
+        float[][] features = new float[rows][];
+        int[] labels = new int[rows];
+        for (int row = 0; row < rows; row++)
+        {
+            labels[row] = row % classes;
+            features[row] = new float[6];
+            for (int column = 0; column < 6; column++)
+            {
+                features[row][column] = Next(telling: column == labels[row]);
+            }
+        }
 
+        return new Examples(features, labels, [.. Enumerable.Range(0, rows)], classes);
+
+        // The sum of twelve uniform values is nearly normal.
         float Next(bool telling)
         {
-            double noise = Enumerable
-                .Range(0, 12)
-                .Sum(_ => ((state = (state * 1664525) + 1013904223) / 4294967296.0) - 0.5);
+            double noise = 0;
+            for (int i = 0; i < 12; i++)
+            {
+                state = (state * 1664525) + 1013904223;
+                noise += (state / 4294967296.0) - 0.5;
+            }
+
             return (float)(telling ? (1.3 * noise) + 1.5 : noise);
         }
     }

@@ -61,14 +61,8 @@ public class ThesisClassifiersTests
     [Theory, MemberData(nameof(Tuned))]
     public void Fit_SelectedAndTunedWithAConstantFeatureAndOffsets_LearnsAndExports(string name)
     {
-        static Examples Odd(Examples examples) =>
-            examples with
-            {
-                Features =
-                [
-                    .. examples.Features.Select(row => (float[])[7, .. row[..4].Select(value => 5 + (value / 3))]),
-                ],
-            };
+        static float[] OddRow(float[] row) => [7, .. row[..4].Select(value => 5 + (value / 3))];
+        static Examples Odd(Examples examples) => examples with { Features = [.. examples.Features.Select(OddRow)] };
         Examples test = Odd(Clouds.Draw(600, 3, state: 2));
         ITrainedClassifier trained = ThesisClassifiers
             .WithSelection(Trainer(name))
@@ -82,8 +76,8 @@ public class ThesisClassifiersTests
     [Theory, MemberData(nameof(Tuned))]
     public void Fit_TwoTrialsAClassOrOnlyConstants_StillGivesProbabilities(string name)
     {
-        Examples few = Clouds.Draw(4, 2, state: 1),
-            flat = Clouds.Draw(12, 2, state: 1) with { Features = [.. Enumerable.Repeat(new float[6], 12)] };
+        Examples few = Clouds.Draw(4, 2, state: 1);
+        Examples flat = Clouds.Draw(12, 2, state: 1) with { Features = [.. Enumerable.Repeat(new float[6], 12)] };
         Trainer(name).Fit(few, new FitContext()).AssertOnnxRuntimeAgrees(few);
         Trainer(name).Fit(flat, new FitContext()).AssertOnnxRuntimeAgrees(flat);
     }
@@ -139,18 +133,9 @@ public class ThesisClassifiersTests
         var search = new GridSearch<Svm>([
             .. Enumerable.Range(1, 3).Select(degree => new Svm(KernelKind.Polynomial, 1, 0.3, degree)),
         ]);
-        Assert.Equal(
-            2,
-            search
-                .Choose(
-                    clouds with
-                    {
-                        Labels = [.. clouds.Features.Select(row => row[4] * row[5] > 0 ? 1 : 0)],
-                    },
-                    new FitContext()
-                )
-                .Degree
-        );
+        Examples bySign = clouds with { Labels = [.. clouds.Features.Select(row => row[4] * row[5] > 0 ? 1 : 0)] };
+
+        Assert.Equal(2, search.Choose(bySign, new FitContext()).Degree);
     }
 
     [Fact]

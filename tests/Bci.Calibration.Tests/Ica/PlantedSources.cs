@@ -7,7 +7,10 @@ internal sealed record PlantedSources(float[] Samples, double[,] Mixing)
 {
     public int Channels => Mixing.GetLength(0);
 
-    /// <param name="kinds">A letter a source: L is Laplace (super-Gaussian), U uniform (sub-Gaussian), R a Gaussian rhythm at a frequency of its own.</param>
+    /// <param name="kinds">
+    /// A letter a source: L is Laplace (super-Gaussian), U uniform (sub-Gaussian), and R a Gaussian rhythm at a
+    /// frequency of its own.
+    /// </param>
     public static PlantedSources Mix(string kinds, int channels, int samples = 12_000, int seed = 1)
     {
         var random = new Random(seed);

@@ -8,8 +8,9 @@ public class EegNetTests
 {
     private const int Channels = 3;
 
+    // 88 samples leave a remainder in every vector loop and in the pooling.
     [Theory]
-    [InlineData(false, 64), InlineData(true, 64), InlineData(false, 88)] // 88 samples leave a remainder in every vector loop and in the pooling.
+    [InlineData(false, 64), InlineData(true, 64), InlineData(false, 88)]
     public void Backward_EveryTensor_MatchesCentralDifferences(bool earlyDropout, int samples) =>
         AssertGradients(
             new EegNet(new EegNetShape(2, 2, earlyDropout), Channels, samples, 3, new Random(1)).Network,
@@ -106,7 +107,8 @@ public class EegNetTests
         const float Step = 2e-3f;
         int[] rows = [.. Enumerable.Range(0, examples.Count)];
 
-        // The same seed gives the same dropout masks. Larger weights lift the gradients clear of float rounding in the loss.
+        // The same seed gives the same dropout masks.
+        // Larger weights lift the gradients clear of float rounding in the loss.
         double Loss() => network.Loss(examples, rows, new Random(7));
         var random = new Random(3);
         foreach (float[] values in network.Parameters.Select(parameter => parameter.Values))

@@ -38,13 +38,14 @@ public class AdaptationTests
     [Fact]
     public void Decode_OtherGainsTheNextDay_WorksAfterAMinuteOnlyWithAdaptation()
     {
-        int c3 = Takes.Test.IndexOf("C3"),
-            c4 = Takes.Test.IndexOf("C4");
+        int c3 = Takes.Test.IndexOf("C3");
+        int c4 = Takes.Test.IndexOf("C4");
         Take today = Takes.Test.With(
             (sample, _) =>
             {
                 System.Numerics.Tensors.TensorPrimitives.Multiply(sample, 1.5f, sample);
-                (sample[c3], sample[c4]) = (3 * sample[c3], 0.9f * sample[c4]);
+                sample[c3] *= 3;
+                sample[c4] *= 0.9f;
             }
         );
         today = today with { Markers = [.. today.Markers.Where(marker => marker.Sample > 60 * Take.RateHz)] };
@@ -64,7 +65,8 @@ public class AdaptationTests
             {
                 // A second of 35 Hz on two electrodes every five.
                 float burst = n / Take.RateHz % 5 == 4 ? 150 * MathF.Sin(2 * MathF.PI * 35 * n / Take.RateHz) : 0;
-                (sample[4], sample[5]) = (sample[4] + burst, sample[5] + (0.6f * burst));
+                sample[4] += burst;
+                sample[5] += 0.6f * burst;
             }
         );
         Take blinking = calm.With(
@@ -73,10 +75,8 @@ public class AdaptationTests
                 float blink = n % 1000 is >= 900 and < 975
                     ? 300 * MathF.Pow(MathF.Sin(MathF.PI * ((n % 1000) - 900) / 75), 2)
                     : 0;
-                (sample[calm.IndexOf("Fp1")], sample[calm.IndexOf("Fp2")]) = (
-                    sample[calm.IndexOf("Fp1")] + blink,
-                    sample[calm.IndexOf("Fp2")] + blink
-                );
+                sample[calm.IndexOf("Fp1")] += blink;
+                sample[calm.IndexOf("Fp2")] += blink;
             }
         );
         var rhythms = new BandPassSpec(8, 24);

@@ -3,7 +3,7 @@ using Bci.Runtime;
 
 namespace Bci.Calibration.Tests.Pipelines;
 
-/// <summary>Each pipeline from calibration through its ONNX file to live decisions, on a subject whose imagery is planted.</summary>
+/// <summary>Each pipeline from calibration through its ONNX file to live decisions, on planted imagery.</summary>
 public class LivePipelineTests
 {
     public static TheoryData<string> Pipelines =>

@@ -3,7 +3,7 @@ using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Tests.Pipelines;
 
-/// <summary>After a fault the decoder stays finite and useful, and a window that the fault spoils is never a command.</summary>
+/// <summary>After a fault the decoder stays finite and useful, and a spoiled window is never a command.</summary>
 public class SignalFaultTests
 {
     // In the middle of the third trial, when a command is on.
@@ -102,11 +102,12 @@ public class SignalFaultTests
             take.With(
                 (sample, _) =>
                 {
-                    (float left, float right) = (sample[0], sample[1]);
-                    Enumerable
-                        .Range(0, 16)
-                        .ToList()
-                        .ForEach(i => sample[i] = (left * MathF.Cos(i)) + (right * MathF.Sin(i)));
+                    float left = sample[0];
+                    float right = sample[1];
+                    for (int i = 0; i < 16; i++)
+                    {
+                        sample[i] = (left * MathF.Cos(i)) + (right * MathF.Sin(i));
+                    }
                 }
             );
 
@@ -139,11 +140,9 @@ public class SignalFaultTests
             take.With(
                 (sample, n) =>
                 {
-                    (sample[dead], sample[0], sample[1]) = (
-                        0,
-                        sample[0] + 50_000 + (n == 9000 ? 5000 : 0),
-                        n / 12 == 1000 ? float.NaN : sample[1]
-                    );
+                    sample[dead] = 0;
+                    sample[0] = sample[0] + 50_000 + (n == 9000 ? 5000 : 0);
+                    sample[1] = n / 12 == 1000 ? float.NaN : sample[1];
                     System.Numerics.Tensors.TensorPrimitives.Multiply(sample, 1e-6f, sample);
                 }
             );

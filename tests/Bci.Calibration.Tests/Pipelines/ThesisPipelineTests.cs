@@ -109,7 +109,8 @@ public class ThesisPipelineTests
             ),
         ];
 
-        // Folds share training trials, so one run scatters by about 0.12 and the mean by 0.035. Windows overlap by three quarters or more.
+        // Folds share training trials, so one run scatters by about 0.12 and the mean by 0.035.
+        // Windows overlap by three quarters or more.
         Assert.All(verdicts, verdict => Assert.InRange(verdict.Accuracy, 0, 0.85));
         Assert.InRange(verdicts.Average(verdict => verdict.Accuracy), drift ? 0 : 0.4, 0.6);
         Assert.DoesNotContain(verdicts, verdict => drift && verdict.Usable);
@@ -118,8 +119,8 @@ public class ThesisPipelineTests
     [Fact]
     public void Fit_OricaWithOneSubGaussianSource_KeepsAWeakSineInThatPlace()
     {
-        float[] noise = TestSignals.Noise(60 * RateHz, 3, seed: 1),
-            sine = TestSignals.Sine(20, amplitude: 3, RateHz, 60 * RateHz);
+        float[] noise = TestSignals.Noise(60 * RateHz, 3, seed: 1);
+        float[] sine = TestSignals.Sine(20, amplitude: 3, RateHz, 60 * RateHz);
         float[] samples =
         [
             .. noise.Select(
@@ -139,10 +140,12 @@ public class ThesisPipelineTests
             Pipeline.Parse("fastica+orica-1+psd+lda").Fit(data, options, new FitContext()).Chain.Stages
         );
 
-        Assert.Equal(-1.5, sources.Chunk(3).Select(sample => (double)sample[0]).PopulationKurtosis(), 0.2); // That of a sine.
+        // The excess kurtosis of a sine is −1.5.
+        Assert.Equal(-1.5, sources.Chunk(3).Select(sample => (double)sample[0]).PopulationKurtosis(), 0.2);
     }
 
-    // Trials of 4 s on three channels. Under drift, each channel's gain wanders with a period of its own, of a few blocks.
+    // Trials of 4 s on three channels.
+    // Under drift, each channel's gain wanders with a period of its own, of a few blocks.
     private static MemoryRecording Noise(int[] labels, bool drift, int seed)
     {
         float[] samples = TestSignals.Noise((labels.Length + 1) * 4 * RateHz, 3, seed);
