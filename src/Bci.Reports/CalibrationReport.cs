@@ -5,7 +5,6 @@ using Bci.Calibration.Validation;
 using Bci.Core;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
-using Bci.Core.Signals;
 using Bci.Formats.Text;
 using Bci.Reports.Drawing;
 using Bci.Sessions.Results;

@@ -1,4 +1,3 @@
-using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core.Features;

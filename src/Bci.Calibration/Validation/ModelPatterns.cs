@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Training;
 using Bci.Core.Features;
 using Bci.Core.Scoring;

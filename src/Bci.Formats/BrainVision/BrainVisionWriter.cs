@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
-using System.Text;
 using Bci.Core;
 using Bci.Formats.Files;
 using Bci.Formats.Text;

@@ -1,5 +1,5 @@
-using Bci.Calibration.Diagnostics;
 using Bci.Calibration.Functional;
+using Bci.Calibration.Validation;
 using Bci.Reports.Drawing;
 using MathNet.Numerics.Statistics;
 

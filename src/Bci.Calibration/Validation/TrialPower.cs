@@ -1,12 +1,11 @@
 using Bci.Calibration.Training;
-using Bci.Calibration.Validation;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
 using Bci.Core.Stages;
 
-namespace Bci.Calibration.Diagnostics;
+namespace Bci.Calibration.Validation;
 
 /// <summary>The band power of every channel around every cue. It explains a model, and is not used to decode.</summary>
 internal sealed class TrialPower
