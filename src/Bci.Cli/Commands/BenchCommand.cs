@@ -1,13 +1,9 @@
 using System.CommandLine;
-using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Bci.Calibration;
 using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Numerics;
-using Bci.Formats;
-using Bci.Runtime.Simulation;
 using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;

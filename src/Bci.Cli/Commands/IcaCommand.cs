@@ -4,7 +4,6 @@ using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
-using Bci.Cli.Functional;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;

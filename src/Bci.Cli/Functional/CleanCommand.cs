@@ -6,7 +6,6 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
-using Bci.Formats.Bids;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 

@@ -4,7 +4,6 @@ using Bci.Calibration.Functional;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Reports.Drawing;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 

@@ -1,11 +1,9 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
-using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Text;
-using Bci.Reports.Drawing;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 

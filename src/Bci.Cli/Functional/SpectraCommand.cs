@@ -6,7 +6,6 @@ using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Signals;
 using Bci.Formats.Text;
-using Bci.Reports.Drawing;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Runtime.Quality;
 using Bci.Sessions.Results;

@@ -30,42 +30,49 @@ internal static class Bci2000Reader
         var events = new Bci2000States(states, stateBytes, rateHz, context);
         for (long sample = 0; sample < samples; sample++)
         {
-            events.Add(file.View(headerBytes + ((sample + 1) * frameBytes) - stateBytes, stateBytes));
+            long frameEnd = headerBytes + ((sample + 1) * frameBytes);
+            events.Add(file.View(frameEnd - stateBytes, stateBytes));
         }
 
         events.Finish();
-        string[] names = List("ChannelNames");
-        string[] gains = List("SourceChGain");
-        string[] offsets = List("SourceChOffset");
         var source = new MatrixSource(file, type, count, samples)
         {
             StartByte = headerBytes,
             TrailerBytes = stateBytes,
         };
-        return new RawRecording("BCI2000", rateHz, [.. Enumerable.Range(0, count).Select(Describe)], source);
+        return new RawRecording("BCI2000", rateHz, Channels(parameters, count), source);
+    }
 
-        string[] List(string name) => Entries(parameters.GetValueOrDefault(name) ?? []);
-
-        RawChannel Describe(int c)
+    private static RawChannel[] Channels(Dictionary<string, string[]> parameters, int count)
+    {
+        string[] names = Entries(parameters.GetValueOrDefault("ChannelNames") ?? []);
+        string[] gains = Entries(parameters.GetValueOrDefault("SourceChGain") ?? []);
+        string[] offsets = Entries(parameters.GetValueOrDefault("SourceChOffset") ?? []);
+        var channels = new RawChannel[count];
+        for (int c = 0; c < count; c++)
         {
-            // value = (stored - offset) × gain, in µV unless the gain names a unit. Without a gain, the unit is
-            // unknown.
-            (double gain, string unit) = Quantity(gains.ElementAtOrDefault(c) ?? "");
-            if (double.IsNaN(gain))
-            {
-                gain = 1;
-                unit = "";
-            }
-            else if (Units.IsBlank(unit))
-            {
-                unit = ChannelInfo.Microvolts;
-            }
-
-            string? given = names.ElementAtOrDefault(c);
-            string name = given is null or "%" ? "" : Uri.UnescapeDataString(given);
-            double offset = Numbers.Finite(offsets.ElementAtOrDefault(c)) ?? 0;
-            return new RawChannel(name, unit, gain, -gain * offset);
+            channels[c] = Describe(
+                names.ElementAtOrDefault(c),
+                gains.ElementAtOrDefault(c),
+                offsets.ElementAtOrDefault(c)
+            );
         }
+
+        return channels;
+    }
+
+    /// <summary>value = (stored − offset) × gain, in µV unless the gain names a unit.</summary>
+    private static RawChannel Describe(string? escapedName, string? gainText, string? offsetText)
+    {
+        string name = escapedName is null or "%" ? "" : Uri.UnescapeDataString(escapedName);
+        double offset = Numbers.Finite(offsetText) ?? 0;
+        (double gain, string unit) = Quantity(gainText ?? "");
+        if (double.IsNaN(gain))
+        {
+            return new RawChannel(name, Unit: "", Gain: 1, -offset);
+        }
+
+        return new RawChannel(name, Units.IsBlank(unit) ? ChannelInfo.Microvolts : unit, gain, -gain * offset);
     }
 
     private static Layout ReadFirstLine(InputFile file, ReadContext context)

@@ -207,8 +207,7 @@ internal sealed class BrainVisionReader
 
         // Where both exist and the named file has a header of its own, it is another recording, of which this began as
         // a copy.
-        bool namedIsAnothers =
-            named is not null && Siblings.Find(_path, Path.GetFileNameWithoutExtension(named) + ".vhdr") is not null;
+        bool namedIsAnothers = named is not null && Siblings.WithExtension(named, ".vhdr") is not null;
         if (own is null || own == named || (named is not null && !namedIsAnothers))
         {
             return named;

@@ -68,22 +68,44 @@ internal static class ChannelKinds
     {
         string letters = string.Concat(name.Where(char.IsLetter)).ToUpperInvariant();
         ChannelKind? stated = FromType(type);
+        if (TriggerNames.Contains(letters))
+        {
+            return ChannelKind.Trigger;
+        }
+
+        // This channel numbers the markers of another stream.
+        if (letters == "MKIDX")
+        {
+            return ChannelKind.Other;
+        }
+
+        if (stated is { } kind and not ChannelKind.Eeg)
+        {
+            return kind;
+        }
+
+        bool isNoVoltage = !Units.IsBlank(unit) && Units.MicrovoltsPer(unit) is null;
+        return FromName(letters) ?? stated ?? (isNoVoltage ? ChannelKind.Other : ChannelKind.Eeg);
+    }
+
+    /// <param name="letters">A name in upper case, without digits and signs.</param>
+    private static ChannelKind? FromName(string letters)
+    {
         return letters switch
         {
-            _ when TriggerNames.Contains(letters) => ChannelKind.Trigger,
-            "MKIDX" => ChannelKind.Other, // It numbers the markers of another stream.
-            _ when stated is { } kind and not ChannelKind.Eeg => kind,
-            _ when letters.Contains("EOG", StringComparison.Ordinal) => ChannelKind.Eog,
-            _ when letters.Contains("EMG", StringComparison.Ordinal) => ChannelKind.Emg,
-            _ when letters.Contains("ECG", StringComparison.Ordinal)
-                    || letters.Contains("EKG", StringComparison.Ordinal) => ChannelKind.Ecg,
-            "EXGCHANNEL" => ChannelKind.Eeg, // OpenBCI's name for its EEG inputs; BioSemi's EXG1 is a loose electrode.
+            _ when Has("EOG") => ChannelKind.Eog,
+            _ when Has("EMG") => ChannelKind.Emg,
+            _ when Has("ECG") || Has("EKG") => ChannelKind.Ecg,
+            // OpenBCI's name for its EEG inputs; BioSemi's EXG1 is a loose electrode.
+            "EXGCHANNEL" => ChannelKind.Eeg,
             "EX" => ChannelKind.Other,
-            _ when Array.Exists(OtherPrefixes, prefix => letters.StartsWith(prefix, StringComparison.Ordinal)) =>
-                ChannelKind.Other,
-            _ when stated is null && !Units.IsBlank(unit) && Units.MicrovoltsPer(unit) is null => ChannelKind.Other,
-            _ => ChannelKind.Eeg,
+            _ when OtherPrefixes.Any(BeginsWith) => ChannelKind.Other,
+            _ => null,
         };
+
+        bool Has(string part) => letters.Contains(part, StringComparison.Ordinal);
+
+        bool BeginsWith(string prefix) => letters.StartsWith(prefix, StringComparison.Ordinal);
     }
 
     /// <summary>The kind that a type of LSL, BIDS or EEGLAB stands for; null if it says nothing.</summary>

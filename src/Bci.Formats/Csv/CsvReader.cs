@@ -133,20 +133,25 @@ internal sealed class CsvReader
                 );
             }
 
-            for (int c = 0; c < _frame.Length; c++)
-            {
-                _frame[c] = (float)Number(text, _layout.SignalColumns[c]);
-            }
-
-            spool.Write(MemoryMarshal.AsBytes(_frame.AsSpan()));
-            AddMarkers(text);
-            if (_layout.TimeColumn >= 0)
-            {
-                _timeline.Add(Seconds(text));
-            }
-
-            _samples++;
+            CopySample(text, spool);
         }
+    }
+
+    private void CopySample(DelimitedText text, Stream spool)
+    {
+        for (int c = 0; c < _frame.Length; c++)
+        {
+            _frame[c] = (float)Number(text, _layout.SignalColumns[c]);
+        }
+
+        spool.Write(MemoryMarshal.AsBytes(_frame.AsSpan()));
+        AddMarkers(text);
+        if (_layout.TimeColumn >= 0)
+        {
+            _timeline.Add(Seconds(text));
+        }
+
+        _samples++;
     }
 
     /// <summary>Files that were joined end to end repeat their names.</summary>

@@ -17,9 +17,45 @@ internal static class EdfReader
             context,
             header.Signals.Sum(signal => (long)signal.Samples) * header.Type.Bytes()
         );
+        (RawChannel[] channels, RecordField[] fields, RecordField[] annotations) = LayOut(header, context);
+        long dataBytes = file.Length - header.Bytes;
+        long records = RecordSource.CountRecords(context, header.StatedRecords, dataBytes, recordBytes);
+        var source = new RecordSource(file, header.Bytes, recordBytes, records, fields);
+        double rateHz = context.RequireRate(Numbers.SnapRate(source.RecordSamples / header.RecordSeconds));
+        source.WarnOfMixedRates(context, channels, rateHz);
+        if (annotations.Length > 0)
+        {
+            var reader = new EdfAnnotations(context, rateHz, source.RecordSamples, header.IsDiscontinuous);
+            for (long record = 0; record < records; record++)
+            {
+                long recordStart = header.Bytes + (record * recordBytes);
+                for (int i = 0; i < annotations.Length; i++)
+                {
+                    int bytes = annotations[i].Samples * annotations[i].Type.Bytes();
+                    reader.Read(file.View(recordStart + annotations[i].StartByte, bytes), record, keepsTime: i == 0);
+                }
+            }
+
+            reader.PlaceEvents();
+        }
+
+        if (header.Recording.EndsWith(EdfHeader.Equipment, StringComparison.Ordinal))
+        {
+            DropPadding(source, context.Markers);
+        }
+
+        return new RawRecording(header.Format, rateHz, channels, source);
+    }
+
+    /// <summary>Finds where each signal lies in a record, and parts the channels from the annotations.</summary>
+    private static (RawChannel[] Channels, RecordField[] Fields, RecordField[] Annotations) LayOut(
+        EdfHeader header,
+        ReadContext context
+    )
+    {
+        List<RawChannel> channels = [];
         List<RecordField> fields = [];
         List<RecordField> annotations = [];
-        List<RawChannel> channels = [];
         List<string> unscaled = [];
         int start = 0;
         foreach (EdfSignal signal in header.Signals.Where(signal => signal.Samples > 0))
@@ -54,39 +90,7 @@ internal static class EdfReader
             );
         }
 
-        long records = RecordSource.CountRecords(
-            context,
-            header.StatedRecords,
-            file.Length - header.Bytes,
-            recordBytes
-        );
-        var source = new RecordSource(file, header.Bytes, recordBytes, records, [.. fields]);
-        double rateHz = context.RequireRate(Numbers.SnapRate(source.RecordSamples / header.RecordSeconds));
-        source.WarnOfMixedRates(context, [.. channels], rateHz);
-        if (annotations.Count > 0)
-        {
-            var reader = new EdfAnnotations(context, rateHz, source.RecordSamples, header.IsDiscontinuous);
-            for (long record = 0; record < records; record++)
-            {
-                foreach (RecordField field in annotations)
-                {
-                    ReadOnlySpan<byte> bytes = file.View(
-                        header.Bytes + (record * recordBytes) + field.StartByte,
-                        field.Samples * field.Type.Bytes()
-                    );
-                    reader.Read(bytes, record, keepsTime: ReferenceEquals(field, annotations[0]));
-                }
-            }
-
-            reader.PlaceEvents();
-        }
-
-        if (header.Recording.EndsWith(EdfHeader.Equipment, StringComparison.Ordinal))
-        {
-            DropPadding(source, context.Markers);
-        }
-
-        return new RawRecording(header.Format, rateHz, [.. channels], source);
+        return ([.. channels], [.. fields], [.. annotations]);
     }
 
     /// <summary>Leaves out the samples with which our writer filled up the last record, and their marker.</summary>

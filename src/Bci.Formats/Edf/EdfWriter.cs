@@ -131,20 +131,7 @@ internal static class EdfWriter
         int top = isBdf ? (1 << 23) - 1 : short.MaxValue;
         EdfSignal[] signals =
         [
-            .. channels.Select(
-                (channel, c) =>
-                    new EdfSignal(
-                        Ascii(channel.Name),
-                        LabelHolds(channel.Name) ? "" : EdfSignal.FullNamePrefix + Escape(channel.Name),
-                        Ascii(channel.Unit.Replace('µ', 'u')),
-                        scales[c].PhysicalMin,
-                        scales[c].PhysicalMax,
-                        scales[c].DigitalMin,
-                        scales[c].DigitalMax,
-                        records.Samples,
-                        missing[c] ? EdfSignal.MissingPrefix + EdfScale.Text(scales[c].DigitalMin - 1) : ""
-                    )
-            ),
+            .. channels.Select((channel, c) => Describe(channel, scales[c], missing[c], records.Samples)),
             new($"{family} Annotations", "", "", -1, 1, -top - 1, top, records.AnnotationSamples, ""),
         ];
 
@@ -156,12 +143,7 @@ internal static class EdfWriter
         Add(44, $"{family}+C");
         Add(8, EdfScale.Text(records.Count), EdfScale.Text(records.Seconds));
         Add(4, EdfScale.Text(signals.Length));
-        Add(
-            16,
-            signals.Select(
-                (signal, i) => i < channels.Count && signal.IsAnnotations ? "_" + signal.Label : signal.Label
-            )
-        );
+        Add(16, signals.Select(signal => signal.Label));
         Add(80, signals.Select(signal => signal.Transducer));
         Add(8, signals.Select(signal => signal.Unit));
         Add(8, signals.Select(signal => EdfScale.Text(signal.PhysicalMin)));
@@ -176,6 +158,24 @@ internal static class EdfWriter
 
         void Add(int width, params IEnumerable<string> fields) =>
             header.AppendJoin("", fields.Select(field => field.PadRight(width)[..width]));
+    }
+
+    private static EdfSignal Describe(ChannelInfo channel, EdfScale scale, bool anyMissing, int samples)
+    {
+        var signal = new EdfSignal(
+            Label: Ascii(channel.Name),
+            Transducer: LabelHolds(channel.Name) ? "" : EdfSignal.FullNamePrefix + Escape(channel.Name),
+            Unit: Ascii(channel.Unit.Replace('µ', 'u')),
+            scale.PhysicalMin,
+            scale.PhysicalMax,
+            scale.DigitalMin,
+            scale.DigitalMax,
+            samples,
+            Reserved: anyMissing ? EdfSignal.MissingPrefix + EdfScale.Text(scale.DigitalMin - 1) : ""
+        );
+
+        // A channel must not be taken for the annotation signal.
+        return signal.IsAnnotations ? signal with { Label = "_" + signal.Label } : signal;
     }
 
     private static bool LabelHolds(string name) =>

@@ -27,15 +27,7 @@ internal static class EeglabReader
         long epochSamples = Numbers.Round(Number("pnts"));
         long epochs = Math.Max(1, Numbers.Round(Field(eeg, "trials")?.Number() ?? 1));
         context.RequireEventCount(epochs);
-        MatrixSource source = Field(eeg, "data") switch
-        {
-            { IsNumeric: true, Count: > 0 } data when data.Rows == count || (count == 1 && data.Count == data.Rows) =>
-                data.AsSignal(count),
-            { IsNumeric: false } data when data.Label() is { } name => OpenData(path, name, count, context),
-            _ => throw context.Refuse(
-                $"its field 'data' holds neither {count} channels nor the name of a file. Save it again from EEGLAB."
-            ),
-        };
+        MatrixSource source = OpenSamples(Field(eeg, "data"), path, count, context);
         if (source.SampleCount != (double)epochSamples * epochs)
         {
             context.Warn(
@@ -58,18 +50,38 @@ internal static class EeglabReader
         }
 
         Dictionary<string, MatArray>[] locations = [.. Field(eeg, "chanlocs")?.Structures().Take(count) ?? []];
-        return new RawRecording(
-            "EEGLAB",
-            rateHz,
-            [.. Enumerable.Range(0, count).Select(c => Describe(locations.ElementAtOrDefault(c) ?? []))],
-            source
-        );
+        RawChannel[] channels =
+        [
+            .. Enumerable.Range(0, count).Select(c => Describe(locations.ElementAtOrDefault(c) ?? [])),
+        ];
+        return new RawRecording("EEGLAB", rateHz, channels, source);
 
         double Number(string name) =>
             Field(eeg, name)?.Number()
             ?? throw context.Refuse(
                 $"it has no number '{name}', so it is no EEGLAB data set. Save it with pop_saveset."
             );
+    }
+
+    /// <param name="data">The samples, or the name of the file that holds them.</param>
+    private static MatrixSource OpenSamples(MatArray? data, string path, int channelCount, ReadContext context)
+    {
+        if (data is { IsNumeric: true, Count: > 0 })
+        {
+            bool isSingleColumn = channelCount == 1 && data.Count == data.Rows;
+            if (data.Rows == channelCount || isSingleColumn)
+            {
+                return data.AsSignal(channelCount);
+            }
+        }
+        else if (data is { IsNumeric: false } && data.Label() is { } name)
+        {
+            return OpenData(path, name, channelCount, context);
+        }
+
+        throw context.Refuse(
+            $"its field 'data' holds neither {channelCount} channels nor the name of a file. Save it again from EEGLAB."
+        );
     }
 
     private static void AddEvent(Dictionary<string, MatArray> entry, ReadContext context)

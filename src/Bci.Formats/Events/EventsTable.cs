@@ -55,6 +55,7 @@ internal static class EventsTable
         HashSet<string> ownLabels = [.. context.Markers.Select(marker => marker.Label)];
         foreach (TextTable.Row row in table.Rows.SkipWhile((row, i) => i == 0 && Array.TrueForAll(row.Cells, IsUnit)))
         {
+            // The first of these columns that has a value places the event.
             double? sample = (Number(SecondColumns) * rateHz)
                 ?? (Number(MillisecondColumns) * rateHz / 1000)
                 ?? Number(SampleColumns)
@@ -77,17 +78,26 @@ internal static class EventsTable
                 )
             );
 
-            double? Number(params string[] columns) =>
-                row.Text(columns) is not { } text || text.Equals("nan", StringComparison.OrdinalIgnoreCase)
-                    ? null
-                    : Numbers.Finite(text)
-                        ?? throw new BadInputException(
-                            $"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number "
-                                + "is expected. Correct it."
-                        );
+            double? Number(params string[] columns) => NumberIn(row, columns, path);
         }
 
         return markers;
+    }
+
+    /// <summary>Null if none of the columns has a value.</summary>
+    private static double? NumberIn(TextTable.Row row, string[] columns, string path)
+    {
+        string? text = row.Text(columns);
+        if (text is null || text.Equals("nan", StringComparison.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        return Numbers.Finite(text)
+            ?? throw new BadInputException(
+                $"Cannot read '{path}': line {row.Line} holds '{Phrases.Short(text)}' where a number is expected. "
+                    + "Correct it."
+            );
     }
 
     private static bool IsUnit(string cell) =>

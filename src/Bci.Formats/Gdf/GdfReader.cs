@@ -10,7 +10,7 @@ namespace Bci.Formats.Gdf;
 /// </summary>
 internal static class GdfReader
 {
-    private const int BlockBytes = 256;
+    private const int BlockBytes = GdfChannelHeader.BlockBytes;
 
     public static RawRecording Read(ReadContext context)
     {
@@ -29,41 +29,21 @@ internal static class GdfReader
 
         List<RawChannel> channels = [];
         List<RecordField> fields = [];
-        List<double> lowest = [];
+        List<double> digitalMinima = [];
         long bytes = 0;
         for (int c = 0; c < count; c++)
         {
-            long At(int start, int width) => BlockBytes + (start * count) + (c * width);
-            double Digital(int start) =>
-                isVersion2 ? file.Number<double>(At(start, 8)) : file.Number<long>(At(start, 8));
-            long samples = file.Number<uint>(At(216, 4));
-            if (samples == 0)
-            {
-                continue; // Its few values are kept in the event table.
-            }
+            var header = new GdfChannelHeader(file, c, count, isVersion2);
 
-            SampleType type = TypeOf(file.Number<uint>(At(220, 4)), context);
-            string name = TextFile.Field(file.View(At(0, 16), 16));
-            string unitText = TextFile.Field(isVersion2 ? file.View(At(96, 6), 6) : file.View(At(96, 8), 8));
-            double physicalMin = file.Number<double>(At(104, 8));
-            double gain = (file.Number<double>(At(112, 8)) - physicalMin) / (Digital(128) - Digital(120));
-            if (double.IsNormal(gain))
+            // A channel without samples in the records keeps its few values in the event table.
+            if (header.Samples > 0)
             {
-                string? codedUnit = isVersion2 ? UnitOf(file.Number<ushort>(At(102, 2))) : null;
-                channels.Add(new RawChannel(name, codedUnit ?? unitText, gain, physicalMin - (Digital(120) * gain)));
+                SampleType type = TypeOf(header.TypeCode, context);
+                channels.Add(header.Describe(context));
+                digitalMinima.Add(header.DigitalMin);
+                fields.Add(new RecordField((int)bytes, (int)header.Samples, type));
+                bytes = RecordSource.RequireRecordBytes(context, bytes + (header.Samples * type.Bytes()));
             }
-            else
-            {
-                context.Warn(
-                    $"The digital or physical range is empty for {name}. The stored values are given unscaled, "
-                        + "and not as EEG."
-                );
-                channels.Add(new RawChannel(name, "", Kind: ChannelKind.Other));
-            }
-
-            lowest.Add(Digital(120));
-            fields.Add(new RecordField((int)bytes, (int)samples, type));
-            bytes = RecordSource.RequireRecordBytes(context, bytes + (samples * type.Bytes()));
         }
 
         // Events follow the last record, so the stated count holds wherever the file is long enough for it.
@@ -77,21 +57,15 @@ internal static class GdfReader
         source.WarnOfMixedRates(context, [.. channels], rateHz);
         if (whole)
         {
-            GdfEvents.Read(
-                file,
-                headerBytes + (records * recordBytes),
-                version,
-                rateHz,
-                GdfEvents.UserLabels(file, BlockBytes * (count + 1), headerBytes),
-                context
-            );
+            string[] userLabels = GdfEvents.UserLabels(file, BlockBytes * (count + 1), headerBytes);
+            GdfEvents.Read(file, headerBytes + (records * recordBytes), version, rateHz, userLabels, context);
         }
         else
         {
             context.Warn("The events, which GDF keeps at the end of the file, are lost.");
         }
 
-        return new RawRecording("GDF", rateHz, [.. channels], new MissingInstants(source, [.. lowest]));
+        return new RawRecording("GDF", rateHz, [.. channels], new MissingInstants(source, [.. digitalMinima]));
     }
 
     private static double ReadVersion(InputFile file, ReadContext context)
@@ -118,18 +92,6 @@ internal static class GdfReader
         double single = file.Number<double>(244);
         return version >= 2.21 && single > 1e-9 ? single : (double)file.Number<uint>(244) / file.Number<uint>(248);
     }
-
-    /// <summary>The unit codes of ISO 11073: a base unit, plus a decimal prefix in the low five bits.</summary>
-    private static string? UnitOf(int code) =>
-        code switch
-        {
-            0 or 512 => null,
-            4256 => "V",
-            4274 => "mV",
-            4275 => "uV",
-            4276 => "nV",
-            _ => $"unit {code}",
-        };
 
     private static SampleType TypeOf(uint code, ReadContext context) =>
         code switch

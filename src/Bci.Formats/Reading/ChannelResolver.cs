@@ -64,15 +64,26 @@ internal static class ChannelResolver
     {
         string[] names = [.. stated.Select((name, c) => string.IsNullOrWhiteSpace(name) ? $"Ch{c + 1}" : name)];
         HashSet<string> taken = [];
-        HashSet<string> repeated = [.. names.Where(name => !taken.Add(name))];
+        HashSet<string> repeated = [];
+        foreach (string name in names)
+        {
+            if (!taken.Add(name))
+            {
+                repeated.Add(name);
+            }
+        }
+
         foreach (string name in repeated)
         {
-            for (int c = Array.IndexOf(names, name), number = 0; c >= 0; c = Array.IndexOf(names, name, c))
+            int number = 0;
+            for (int c = Array.IndexOf(names, name); c >= 0; c = Array.IndexOf(names, name, c))
             {
-                do
+                while (!taken.Add($"{name}-{number}"))
                 {
-                    names[c] = $"{name}-{number++}";
-                } while (!taken.Add(names[c]));
+                    number++;
+                }
+
+                names[c] = $"{name}-{number}";
             }
         }
 

@@ -45,41 +45,35 @@ internal sealed class MatrixSource(InputFile file, SampleType type, int channelC
         {
             int length = Math.Min(chunkSamples, count - done);
             Span<float> values = block.Slice(done * channelCount, length * channelCount);
+            if (ChannelSamples > 0)
+            {
+                ReadByChannel(first + done, values, channels);
+                continue;
+            }
+
+            Span<byte> frames = Load((first + done) * frameBytes, length * frameBytes);
             if (widens)
             {
-                IntegerScaler.Widen(
-                    MemoryMarshal.Cast<byte, short>(Load((first + done) * frameBytes, length * frameBytes)),
-                    MemoryMarshal.Cast<float, int>(values)
-                );
+                IntegerScaler.Widen(MemoryMarshal.Cast<byte, short>(frames), MemoryMarshal.Cast<float, int>(values));
                 _scaler!.Scale(values);
-                continue;
             }
-
-            if (ChannelSamples == 0)
+            else
             {
-                type.DecodeFrames(
-                    channels,
-                    Load((first + done) * frameBytes, length * frameBytes),
-                    frameBytes,
-                    values,
-                    length
-                );
-                continue;
+                type.DecodeFrames(channels, frames, frameBytes, values, length);
             }
+        }
+    }
 
-            for (int c = 0; c < channelCount; c++)
+    private void ReadByChannel(long first, Span<float> block, RawChannel?[] channels)
+    {
+        int width = type.Bytes();
+        int count = block.Length / channelCount;
+        for (int c = 0; c < channelCount; c++)
+        {
+            if (channels[c] is { } channel)
             {
-                if (channels[c] is { } channel)
-                {
-                    type.Decode(
-                        channel,
-                        Load(((c * ChannelSamples) + first + done) * width, length * width),
-                        width,
-                        values[c..],
-                        channelCount,
-                        length
-                    );
-                }
+                Span<byte> stored = Load(((c * ChannelSamples) + first) * width, count * width);
+                type.Decode(channel, stored, width, block[c..], channelCount, count);
             }
         }
     }

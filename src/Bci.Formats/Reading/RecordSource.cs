@@ -144,39 +144,29 @@ internal sealed class RecordSource(
                 continue;
             }
 
-            ReadOnlySpan<byte> stored = records[
-                ((record * recordBytes) + field.StartByte + (within * field.Type.Bytes()))..
-            ];
-            if (
-                _scaler is not null
-                && _evenShorts
-                && c + ShortTransposer.Side <= stride
-                && count >= ShortTransposer.Side
-            )
+            int start = (record * recordBytes) + field.StartByte + (within * field.Type.Bytes());
+            ReadOnlySpan<byte> stored = records[start..];
+            Span<int> integers = MemoryMarshal.Cast<float, int>(tile[c..]);
+            bool fillsSquare = c + ShortTransposer.Side <= stride && count >= ShortTransposer.Side;
+            if (_scaler is null)
+            {
+                int storedStride = _recordSamples == 1 ? recordBytes : field.Type.Bytes();
+                field.Type.Decode(channel, stored, storedStride, tile[c..], stride, count);
+            }
+            else if (_evenShorts && fillsSquare)
             {
                 ShortTransposer.Spread(
                     MemoryMarshal.Cast<byte, short>(stored),
                     _recordSamples,
-                    MemoryMarshal.Cast<float, int>(tile[c..]),
+                    integers,
                     stride,
                     count
                 );
                 c += ShortTransposer.Side - 1;
             }
-            else if (_scaler is not null)
-            {
-                IntegerScaler.Spread(field.Type, stored, MemoryMarshal.Cast<float, int>(tile[c..]), stride, count);
-            }
             else
             {
-                field.Type.Decode(
-                    channel,
-                    stored,
-                    _recordSamples == 1 ? recordBytes : field.Type.Bytes(),
-                    tile[c..],
-                    stride,
-                    count
-                );
+                IntegerScaler.Spread(field.Type, stored, integers, stride, count);
             }
         }
 

@@ -97,10 +97,8 @@ internal sealed class Timeline
         bool continues = low + 1 < _pieces.Count && !_pieces[low + 1].FollowsGap && Offset(_pieces[low]) >= 0;
 
         // After a clock was set back the pieces are out of order, and the search above may miss.
-        Line? found =
-            _pieces.Count > 0 && (continues || Holds(_pieces[low]))
-                ? _pieces[low]
-                : _pieces.Take(1000).FirstOrDefault(Holds);
+        bool searchHit = _pieces.Count > 0 && (continues || Holds(_pieces[low]));
+        Line? found = searchHit ? _pieces[low] : _pieces.Take(1000).FirstOrDefault(Holds);
         return found is null ? -1 : found.First + Math.Clamp(Numbers.Round(Offset(found)), 0, found.Count - 1);
 
         double Offset(Line line) =>
@@ -192,11 +190,16 @@ internal sealed class Timeline
         bool evenBefore = n - _lastUneven > _reach;
         double jump = At(n) - At(n - 1) - _period;
         double smallest = Math.Max(SmallestJitteryGapSeconds, 2 * _period);
-        bool isGap =
-            Math.Abs(jump) > smallest
-                ? Math.Abs(LeastDelay(n, end) - LeastDelay(start, n)) > smallest
-                : evenBefore && jump > 0.9 * _period && EvenAfter(); // Among even stamps, one lost sample shows.
-        _lastUneven = isGap ? _lastUneven : n;
+        // Among even stamps, even one lost sample shows.
+        bool isLarge = Math.Abs(jump) > smallest;
+        bool isGap = isLarge
+            ? Math.Abs(LeastDelay(n, end) - LeastDelay(start, n)) > smallest
+            : evenBefore && jump > 0.9 * _period && EvenAfter();
+        if (!isGap)
+        {
+            _lastUneven = n;
+        }
+
         return isGap;
 
         bool EvenAfter()
@@ -218,8 +221,15 @@ internal sealed class Timeline
         double LeastDelay(long from, long to)
         {
             double least = double.PositiveInfinity;
-            for (long i = from; i < to && (i == from || i < n || Math.Abs(At(i) - At(i - 1)) < 1e3 * smallest); i++)
+            for (long i = from; i < to; i++)
             {
+                // A later, far larger jump is a gap of its own and says nothing about this one.
+                bool isLater = i > from && i >= n;
+                if (isLater && !(Math.Abs(At(i) - At(i - 1)) < 1e3 * smallest))
+                {
+                    break;
+                }
+
                 least = Math.Min(least, At(i) - At(n) - ((i - n) * _period));
             }
 
