@@ -36,5 +36,8 @@ public sealed class CalibrationResult
 
     internal TrainingSet Data { get; init; } = null!;
 
-    internal IReadOnlyList<HeldOutFold> Folds { get; init; } = [];
+    internal IReadOnlyList<HeldOutRun> HeldOut { get; init; } = [];
+
+    /// <summary>This model's own control first, then each other pair of classes and each switch.</summary>
+    internal IReadOnlyList<ControlOption> Controls { get; init; } = [];
 }

@@ -144,7 +144,7 @@ public class CalibratorTests
 
     [Theory]
     [
-        InlineData("\"version\":1", "\"version\":7", "format version 7"),
+        InlineData("\"version\":2", "\"version\":7", "format version 7"),
         InlineData("\"band-pass\"", "\"wavelet\"", "damaged"),
         InlineData("\"outputs\":16", "\"outputs\":3", "damaged")
     ]

@@ -1,6 +1,7 @@
 using Bci.Calibration.Classifiers;
 using Bci.Calibration.Steps;
 using Bci.Calibration.Training;
+using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Stages;
@@ -47,6 +48,11 @@ internal static class AutoStep
     {
         draft.StrideHops = 2;
         WeightPrior[] priors = Priors(draft);
+        if (draft.Options.RestClass is not null && draft.Data.Classes.Count == 2)
+        {
+            priors = OnBothSides(priors);
+        }
+
         TrainingSet data = draft.Data;
         RunTrial[] pooled = [.. data.Trials.Where(trial => data.Runs[trial.Run].Pooled)];
         if (pooled.Length > 0 && pooled.Length < data.Trials.Count)
@@ -122,17 +128,24 @@ internal static class AutoStep
             trainer.Fit(pool.Examples(draft.Chain, draft.StrideHops), draft.Context)
         );
 
-    /// <returns>Null if there is too little rest to learn from.</returns>
+    /// <returns>Null if there is too little rest to learn from, or if rest is a class already.</returns>
     private static LinearClassifier? FitRestGate(PipelineDraft draft, WeightPrior[] priors)
     {
-        Examples? examples = RestExamples.From(draft.Data, draft.Chain, draft.StrideHops, FewestRestPieces);
-        if (examples is null)
+        List<float[][]> pieces = RestExamples.Pieces(draft.Data, draft.Chain, draft.StrideHops);
+        if (pieces.Count < FewestRestPieces || draft.Options.RestClass is not null)
         {
             return null;
         }
 
-        // Imagery differs from rest mostly by changes that are the same on both sides.
-        WeightPrior[] bothSides = [.. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain })];
-        return new BayesianAverage(bothSides).Fit(examples, draft.Context).Scaled(GateSharpness);
+        Examples trials = draft.Data.Examples(draft.Chain, draft.StrideHops);
+        int[] labels = [.. Enumerable.Repeat(RestGate.Imagery, trials.Count)];
+        var imagery = new Examples(trials.Features, labels, trials.Trials, ClassCount: 2);
+        Examples examples = RestExamples.Append(imagery, pieces, RestGate.Rest);
+
+        return new BayesianAverage(OnBothSides(priors)).Fit(examples, draft.Context).Scaled(GateSharpness);
     }
+
+    // Imagery differs from rest mostly by changes that are the same on both sides.
+    private static WeightPrior[] OnBothSides(WeightPrior[] priors) =>
+        [.. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain })];
 }

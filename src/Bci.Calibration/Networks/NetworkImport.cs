@@ -37,6 +37,7 @@ internal sealed class NetworkImport
 
     public NetworkImport(ForeignNetwork network, ImportSettings settings)
     {
+        Cues.RequireSeveral(settings.Classes);
         Cues.RequireDistinct(settings.Classes, settings.RestCue);
         CheckChannels(settings.Channels);
         CheckSignal(settings);

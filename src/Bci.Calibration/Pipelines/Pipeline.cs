@@ -23,6 +23,9 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
 {
     public int Folds => Steps.Min(step => step.Folds);
 
+    /// <summary>Whether other controls can be scored cheaply, because its features do not depend on the classes.</summary>
+    public bool Surveys => Name == "auto" && Steps is [{ ChooseChannels: not null }];
+
     /// <exception cref="BadInputException">A step is unknown, missing or out of place.</exception>
     public static Pipeline Parse(string name)
     {
@@ -57,9 +60,19 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
         ChainSpec chain = draft.Chain;
         ChainTrace trace = data.Trace(chain, everyHop);
         Examples examples = draft.Data.Examples(chain, draft.StrideHops, everyHop);
+        if (options.RestClass is { } restClass)
+        {
+            examples = RestExamples.Append(
+                examples,
+                RestExamples.Pieces(draft.Data, chain, draft.StrideHops),
+                restClass
+            );
+        }
+
         ITrainedClassifier classifier = draft.WrapTrainer(draft.Trainer!).Fit(examples, context);
         context.Progress?.Report(1);
-        return new FittedPipeline(chain, trace, classifier, draft.Decision, draft.Warnings, draft.Vote);
+        DecisionSpec decision = draft.Decision with { RestClass = options.RestClass };
+        return new FittedPipeline(chain, trace, classifier, decision, draft.Warnings, draft.Vote);
     }
 
     private static PipelineStep FindStep(string word, string pipeline)

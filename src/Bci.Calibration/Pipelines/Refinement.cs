@@ -3,6 +3,7 @@ using Bci.Calibration.Classifiers;
 using Bci.Calibration.Export;
 using Bci.Calibration.Steps;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Models;
 using Bci.Core.Stages;
 using Google.Protobuf;
@@ -46,7 +47,11 @@ internal sealed record Refinement(ModelDescription Model, LinearClassifier Class
         draft.Stages.AddRange(Model.Chain.Stages.Where(stage => stage is not ChannelRepairSpec));
         draft.Branches.AddRange(Model.Chain.Branches);
         draft.WindowSeconds = Model.WindowSeconds;
-        draft.Decision = Model.Decision;
+        draft.Decision = new DecisionSpec(
+            Model.Decision.Threshold,
+            Model.Decision.SmoothingSeconds,
+            Model.Decision.BiasMemorySeconds
+        );
         draft.Electrodes = ElectrodesOfFeatures(draft.Width);
         AutoStep.SetTrainer(draft, Classifier);
     }

@@ -1,15 +1,19 @@
 using Bci.Core;
+using Bci.Core.Scoring;
 
 namespace Bci.Calibration;
 
 /// <summary>What to calibrate.</summary>
-/// <param name="Classes">Two or more. Their order fixes the class numbers, whichever of them a recording holds.</param>
+/// <param name="Classes">
+/// Their order fixes the class numbers. One class with a <see cref="RestCue"/> makes a switch. A class that is named
+/// rest, relax, idle, nothing, baseline or neutral is never a command.
+/// </param>
 public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
 {
     /// <summary>Stages joined by "+", such as "orica+psd+lr".</summary>
     public string Pipeline { get; init; } = "auto";
 
-    /// <summary>The marker that begins rest. With it, the threshold is fitted on real rest instead of on the scatter within trials.</summary>
+    /// <summary>The marker that begins rest. Without it, thresholds are fitted on the scatter within trials.</summary>
     public string? RestCue { get; init; }
 
     /// <summary>The rate of false activations that the threshold is fitted to.</summary>
@@ -36,9 +40,31 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>Recordings of earlier days or other people. Each is aligned, trained on at a low weight, and never scored.</summary>
     public IReadOnlyList<IRecording> Pool { get; init; } = [];
 
-    /// <summary>A model to refine instead of starting afresh: the bytes of its file. It sets the channels and the pipeline.</summary>
+    /// <summary>The file of a model to refine instead of starting afresh. It sets channels and pipeline.</summary>
     public ReadOnlyMemory<byte> From { get; init; }
 
-    /// <summary>False skips cross-validation, for studies that score on other recordings. The model then has no verdict and a fixed threshold.</summary>
+    /// <summary>False leaves the model without a verdict and with a fixed threshold, which suits studies.</summary>
     internal bool CrossValidate { get; init; } = true;
+
+    /// <summary>Whether the verdict also scores the other controls that the recording would allow.</summary>
+    internal bool Survey { get; init; } = true;
+
+    /// <summary>The class that stands for doing nothing, if there is one.</summary>
+    internal int? RestClass
+    {
+        get
+        {
+            int index = Classes.ToList().FindIndex(known => MarkerLabels.NamesRest(known.Name));
+            return index >= 0 ? index : null;
+        }
+    }
+
+    /// <summary>For a switch, adds rest as the second class.</summary>
+    internal CalibrationOptions WithRestClass() =>
+        Classes.Count == 1 && RestCue is not null
+            ? this with
+            {
+                Classes = [Classes[0], new ClassCue(MarkerLabels.Rest, RestCue)],
+            }
+            : this;
 }

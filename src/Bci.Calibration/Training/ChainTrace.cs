@@ -5,7 +5,7 @@ using Bci.Core.Stages;
 
 namespace Bci.Calibration.Training;
 
-/// <summary>What a chain makes of every run, exactly as it would live: adaptive stages see past signal and never a label.</summary>
+/// <summary>What a chain makes of every run. As live, adaptive stages see past signal and never a label.</summary>
 internal sealed class ChainTrace
 {
     // A cold stage first hears this much of its run, as a live one starts from calibration.
@@ -20,23 +20,30 @@ internal sealed class ChainTrace
         CancellationToken cancellation
     )
     {
-        (Rows, Quality, End) = (new float[runs.Count][][], new DecisionState[runs.Count][], spec);
-        ChainSpec? own = null;
-        for (int r = 0; r < runs.Count; r++)
+        Rows = new float[runs.Count][][];
+        Quality = new DecisionState[runs.Count][];
+        Starts = new ChainSpec[runs.Count];
+        End = spec;
+        ChainSpec? afterOwnRun = null;
+        foreach ((int r, Run run) in runs.Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            var chain = new FeatureChain(
-                runs[r].Pooled ? Warmed(spec, runs[r], channels) : own ?? Warmed(spec, runs[r], channels),
-                channels
-            );
-            (Rows[r], Quality[r]) = Trace(chain, runs[r], wanted(runs[r]));
+
+            // The person's runs go on from each other, and each pooled run starts anew.
+            Starts[r] = run.Pooled || afterOwnRun is null ? Warmed(spec, run, channels) : afterOwnRun;
+            var chain = new FeatureChain(Starts[r], channels);
+            (Rows[r], Quality[r]) = Trace(chain, run, wanted(run));
             Width = spec.Branches.Count > 0 ? chain.FeatureCount : chain.CommonChannels;
-            own = runs[r].Pooled ? own : chain.Snapshot();
-            End = own ?? chain.Snapshot();
+            if (!run.Pooled)
+            {
+                afterOwnRun = chain.Snapshot();
+            }
+
+            End = afterOwnRun ?? chain.Snapshot();
         }
     }
 
-    /// <summary>[run][hop]: the window's features or, for a chain without branches, the hop's signal. Null where not wanted.</summary>
+    /// <summary>[run][hop]: the window's features, or without branches the hop's signal; null if not wanted.</summary>
     public float[]?[][] Rows { get; }
 
     /// <summary>[run][hop].</summary>
@@ -45,16 +52,16 @@ internal sealed class ChainTrace
     /// <summary>Features in a row, or channels in a signal.</summary>
     public int Width { get; }
 
+    /// <summary>[run]: the chain as it stands at the run's first sample.</summary>
+    public ChainSpec[] Starts { get; }
+
     /// <summary>The chain as it stands after the person's last run, which is where the live model starts.</summary>
     public ChainSpec End { get; }
 
     private static ChainSpec Warmed(ChainSpec spec, Run run, int channels)
     {
-        if (
-            !spec
-                .Stages.Concat(spec.Branches.SelectMany(branch => branch.Stages))
-                .Any(stage => stage is RecentreSpec { Covariance: null })
-        )
+        IEnumerable<StageSpec> stages = spec.Stages.Concat(spec.Branches.SelectMany(branch => branch.Stages));
+        if (!stages.Any(stage => stage is RecentreSpec { Covariance: null }))
         {
             return spec;
         }
@@ -64,24 +71,24 @@ internal sealed class ChainTrace
         return chain.Snapshot();
     }
 
-    private static (float[][], DecisionState[]) Trace(FeatureChain chain, Run run, bool[] wanted)
+    private static (float[][] Rows, DecisionState[] Quality) Trace(FeatureChain chain, Run run, bool[] wanted)
     {
         float[][] rows = new float[wanted.Length][];
         var quality = new DecisionState[wanted.Length];
-        for (int h = 0; h < wanted.Length; h++)
+        for (int index = 0; index < wanted.Length; index++)
         {
-            Run.Step hop = run.Hops[h];
+            Run.Step hop = run.Hops[index];
             if (hop.AfterGap)
             {
                 chain.Restart();
             }
 
             ReadOnlySpan<float> signal = chain.Push(hop.Samples, hop.Spoiled, hop.Dead);
-            quality[h] = chain.Health.Quality;
-            if (wanted[h] && chain.Health.WindowIsFull)
+            quality[index] = chain.Health.Quality;
+            if (wanted[index] && chain.Health.WindowIsFull)
             {
-                rows[h] = chain.FeatureCount > 0 ? new float[chain.FeatureCount] : signal.ToArray();
-                chain.Compute(rows[h]);
+                rows[index] = chain.FeatureCount > 0 ? new float[chain.FeatureCount] : signal.ToArray();
+                chain.Compute(rows[index]);
             }
         }
 

@@ -6,9 +6,10 @@ using Bci.Core.Signals;
 namespace Bci.Calibration.Training;
 
 /// <summary>One recording as the front end delivers it, hop by hop.</summary>
-/// <param name="Pooled">From another day or person: aligned on its own, trained on at a low weight, never scored.</param>
+/// <param name="Pooled">From another day or person: aligned on its own, learned at a low weight, never scored.</param>
 internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, bool Pooled)
 {
+    // The controller hears this much before a span that is scored, so that its smoothing is as it would be live.
     private const double LeadSeconds = 1.5;
 
     public static Run Read(
@@ -23,70 +24,77 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
         List<Step> hops = [];
         bool afterGap = false;
         bool[] dead = new bool[channels.Count];
-        recording.Stream(
-            block =>
-            {
-                while (frontEnd.TryNextHop(ref block))
-                {
-                    dead = frontEnd.Dead.SequenceEqual(dead) ? dead : frontEnd.Dead.ToArray();
-                    hops.Add(new Step(frontEnd.Position, frontEnd.Samples.ToArray(), frontEnd.Faulty, dead, afterGap));
-                    afterGap = false;
-                }
-            },
-            onGap: () =>
-            {
-                frontEnd.Skip(0);
-                afterGap = true;
-            },
-            cancellation
-        );
+        recording.Stream(AddHops, StartAnew, cancellation);
         return new Run(recording.Name, schedule, [.. hops], pooled);
+
+        void AddHops(ReadOnlySpan<float> block)
+        {
+            while (frontEnd.TryNextHop(ref block))
+            {
+                // Hops share one array until a channel dies or returns.
+                if (!frontEnd.Dead.SequenceEqual(dead))
+                {
+                    dead = frontEnd.Dead.ToArray();
+                }
+
+                hops.Add(new Step(frontEnd.Position, frontEnd.Samples.ToArray(), frontEnd.Faulty, dead, afterGap));
+                afterGap = false;
+            }
+        }
+
+        void StartAnew()
+        {
+            frontEnd.Skip(0);
+            afterGap = true;
+        }
     }
 
     /// <summary>The hops that end between two input samples, both included.</summary>
     public (int First, int End) HopsBetween((long First, long Last) samples) =>
         SampleOrder.Between(Hops, hop => hop.Sample, samples);
 
-    /// <summary>The scored hops and those just before them, so that the smoothing is as it would be live.</summary>
-    public (int First, int End) HopsWithLead((long First, long Last) scored) =>
-        HopsBetween((scored.First - (long)(LeadSeconds * Schedule.SampleRateHz), scored.Last));
+    /// <summary>The hops that the controller needs in order to be scored on some of this run's trials and rest.</summary>
+    public IEnumerable<(int First, int End)> HopsToScore(CueSchedule schedule)
+    {
+        long lead = (long)(LeadSeconds * schedule.SampleRateHz);
+        IEnumerable<(long First, long Last)> trials = schedule.Trials.Select(schedule.Answering);
+        IEnumerable<(long First, long Last)> rests = schedule.Rests.Select(rest => (rest.Start, rest.End));
+        return trials.Concat(rests).Select(span => HopsBetween((span.First - lead, span.Last)));
+    }
 
     /// <summary>The hops that end between two times after a cue.</summary>
-    public (int First, int End) HopsAfter(Trial trial, double fromSeconds, double toSeconds) =>
-        HopsBetween(
-            (
-                trial.Sample + (long)(fromSeconds * Schedule.SampleRateHz) + 1,
-                trial.Sample + (long)(toSeconds * Schedule.SampleRateHz)
-            )
-        );
+    public (int First, int End) HopsAfter(Trial trial, double fromSeconds, double toSeconds)
+    {
+        long first = trial.Sample + (long)(fromSeconds * Schedule.SampleRateHz) + 1;
+        long last = trial.Sample + (long)(toSeconds * Schedule.SampleRateHz);
+        return HopsBetween((first, last));
+    }
 
-    public Run KeepChannels(int[] kept) =>
-        this with
-        {
-            Hops =
-            [
-                .. Hops.Select(hop =>
-                {
-                    float[] samples = new float[Hop.Samples * kept.Length];
-                    for (int i = 0; i < samples.Length; i++)
-                    {
-                        samples[i] = hop.Samples[(i / kept.Length * hop.Dead.Length) + kept[i % kept.Length]];
-                    }
-
-                    return hop with
-                    {
-                        Samples = samples,
-                        Dead = Array.ConvertAll(kept, channel => hop.Dead[channel]),
-                    };
-                }),
-            ],
-        };
+    public Run KeepChannels(int[] kept) => this with { Hops = Array.ConvertAll(Hops, hop => hop.KeepChannels(kept)) };
 
     /// <param name="Sample">The input samples consumed when the hop was complete.</param>
     /// <param name="Samples">[sample, channel].</param>
     internal sealed record Step(long Sample, float[] Samples, bool Faulty, bool[] Dead, bool AfterGap)
     {
-        /// <summary>Calibration repairs no channel, so it learns from no hop in which one is dead.</summary>
+        /// <summary>Nothing is learned from a hop in which a channel is dead.</summary>
         public bool Spoiled => Faulty || Dead.AsSpan().Contains(true);
+
+        public Step KeepChannels(int[] kept)
+        {
+            float[] samples = new float[Hop.Samples * kept.Length];
+            for (int sample = 0; sample < Hop.Samples; sample++)
+            {
+                for (int i = 0; i < kept.Length; i++)
+                {
+                    samples[(sample * kept.Length) + i] = Samples[(sample * Dead.Length) + kept[i]];
+                }
+            }
+
+            return this with
+            {
+                Samples = samples,
+                Dead = Array.ConvertAll(kept, channel => Dead[channel]),
+            };
+        }
     }
 }

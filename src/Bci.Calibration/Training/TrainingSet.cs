@@ -28,7 +28,6 @@ internal sealed record TrainingSet(
         "Look for artifacts, dead channels and missing values with 'bci check', "
         + "and leave bad channels out with --channels.";
 
-    private readonly RecentResults _traces = new(capacity: 4);
     private readonly RecentResults _sharedResults = new(capacity: 16);
 
     /// <summary>The trials to learn from, in order of time.</summary>
@@ -39,6 +38,8 @@ internal sealed record TrainingSet(
     /// <summary>The rest periods that are held out, each with the index of its run.</summary>
     public IReadOnlyList<(int Run, RestPeriod Period)> HeldOutRests { get; init; } = [];
 
+    private RecentResults Traces { get; init; } = new(capacity: 4);
+
     /// <param name="samples">[sample, channel], without offsets.</param>
     public static double[] Covariance(float[] samples, int channels)
     {
@@ -46,6 +47,13 @@ internal sealed record TrainingSet(
         float[] products = new float[channels * channels];
         Kernels.MultiplyTransposed<float>(samples, samples, products, channels, count, channels, 1.0 / count);
         return Array.ConvertAll(products, value => (double)value);
+    }
+
+    /// <summary>The same signal with other classes. It shares the features, so it must need no further windows.</summary>
+    public TrainingSet WithSchedules(IReadOnlyList<ClassCue> classes, Func<Run, CueSchedule> scheduleOf)
+    {
+        Run[] runs = [.. Runs.Select(run => run with { Schedule = scheduleOf(run) })];
+        return new TrainingSet(Channels, classes, runs, Cancellation) { Traces = Traces };
     }
 
     /// <summary>Shares a result between folds. It must depend on the chain alone, and on no held-out label.</summary>
@@ -56,9 +64,9 @@ internal sealed record TrainingSet(
     public ChainTrace Trace(ChainSpec chain, bool everyHop = false)
     {
         string key = $"{everyHop}{ModelJson.Write(chain)}";
-        return _traces.Get(key, () => new ChainTrace(chain, Runs, Channels.Count, WantedHops, Cancellation));
+        return Traces.Get(key, () => new ChainTrace(chain, Runs, Channels.Count, WantedHops, Cancellation));
 
-        bool[] WantedHops(Run run) => everyHop ? Mark(run, [(0, run.Hops.Length)]) : CuedHops(run, chain.WindowSeconds);
+        bool[] WantedHops(Run run) => everyHop ? Mark(run, [(0, run.Hops.Length)]) : CuedHops(run);
     }
 
     /// <summary>The output of some stages, for every hop.</summary>
@@ -188,12 +196,7 @@ internal sealed record TrainingSet(
     }
 
     /// <summary>[hop]: whether it is scored in a trial or in rest, or comes just before such a hop.</summary>
-    private static bool[] CuedHops(Run run, double windowSeconds)
-    {
-        var trials = run.Schedule.Trials.Select(trial => run.Schedule.Scored(trial, windowSeconds));
-        var rests = run.Schedule.Rests.Select(rest => run.Schedule.Scored(rest, windowSeconds));
-        return Mark(run, trials.Concat(rests).Select(run.HopsWithLead));
-    }
+    private static bool[] CuedHops(Run run) => Mark(run, run.HopsToScore(run.Schedule));
 
     private static bool[] Mark(Run run, IEnumerable<(int First, int End)> ranges)
     {

@@ -20,10 +20,7 @@ internal static class TrainingSetReader
     )
     {
         IRecording[] recordings = [.. options.Pool, .. own];
-        CueSchedule[] schedules =
-        [
-            .. recordings.Select(recording => Cues.Schedule(recording, options.Classes, options.RestCue, warnings)),
-        ];
+        CueSchedule[] schedules = [.. recordings.Select(recording => Schedule(recording, options, warnings))];
         int firstScored = own.Count > 0 ? options.Pool.Count : 0;
         RequireCues(recordings[firstScored..], options);
         RequireEnoughTrials(schedules[firstScored..], options.Classes);
@@ -51,6 +48,12 @@ internal static class TrainingSetReader
         }
 
         return new TrainingSet([.. channels], options.Classes, runs, cancellation);
+    }
+
+    private static CueSchedule Schedule(IRecording recording, CalibrationOptions options, List<string> warnings)
+    {
+        CueSchedule schedule = Cues.Schedule(recording, options.Classes, options.RestCue, options.RestClass, warnings);
+        return options.RestClass is { } restClass ? schedule.WithBalancedRest(restClass) : schedule;
     }
 
     private static void RequireCues(IRecording[] recordings, CalibrationOptions options)

@@ -4,14 +4,17 @@ namespace Bci.Calibration.Validation;
 
 internal static class Chance
 {
-    private const double Confidence = 0.95;
-
     // Classes count as balanced until one's share exceeds an even share by this much.
     private const double ImbalanceTolerance = 0.05;
 
-    /// <summary>The accuracy that guessing stays at or under 95% of the time: a binomial quantile.</summary>
+    /// <summary>The accuracy that guessing exceeds only with this probability: a binomial quantile.</summary>
     /// <param name="labels">Where one class is much the commonest, always naming it is the guess to beat.</param>
-    public static double Level(int independentTrials, IReadOnlyList<int> labels, int classCount)
+    public static double Level(
+        int independentTrials,
+        IReadOnlyList<int> labels,
+        int classCount,
+        double significance = 0.05
+    )
     {
         int largestClass = labels.CountBy(label => label).Max(count => count.Value);
         double largestShare = (double)largestClass / labels.Count;
@@ -19,7 +22,7 @@ internal static class Chance
         double hitRate = largestShare > evenShare + ImbalanceTolerance ? largestShare : evenShare;
 
         int hits = 0;
-        while (Binomial.CDF(hitRate, independentTrials, hits) < Confidence)
+        while (Binomial.CDF(hitRate, independentTrials, hits) < 1 - significance)
         {
             hits++;
         }

@@ -8,25 +8,34 @@ internal static class CrossValidation
 {
     /// <summary>Fits the pipeline anew on each set, on all cores, and classifies what each holds out.</summary>
     /// <returns>Also the fit on the last set, so that the final model can share the cores with the folds.</returns>
-    public static (HeldOutFold[] HeldOut, FittedPipeline Last) Run(
+    public static (FittedFold[] Folds, FittedPipeline Last) Run(
         Pipeline pipeline,
         TrainingSet[] sets,
         CalibrationOptions options,
         FitContext context
     )
     {
-        var heldOut = new HeldOutFold[sets.Length][];
+        var folds = new FittedFold[sets.Length];
         var progress = new SharedProgress(context.Progress, sets.Length);
         FittedPipeline? last = null;
-        Cores.For(sets.Length, i =>
+        Cores.For(sets.Length, FitSet);
+        return (folds, last!);
+
+        void FitSet(int index)
         {
-            FittedPipeline fitted = pipeline.Fit(sets[i], options, context with { Progress = progress.Part(i) });
-            heldOut[i] = [.. HeldOutFold.Predict(sets[i], fitted)];
-            if (i == sets.Length - 1)
+            FittedPipeline fitted = pipeline.Fit(
+                sets[index],
+                options,
+                context with
+                {
+                    Progress = progress.Part(index),
+                }
+            );
+            folds[index] = new FittedFold(index, sets[index], fitted);
+            if (index == sets.Length - 1)
             {
                 last = fitted;
             }
-        });
-        return ([.. heldOut.SelectMany(fold => fold)], last!);
+        }
     }
 }

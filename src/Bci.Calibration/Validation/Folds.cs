@@ -41,6 +41,13 @@ internal static class Folds
     /// <summary>The number of trials, or of blocks where the classes come in long blocks.</summary>
     public static int IndependentTrials(TrainingSet data) => IndependentGroups(Scored(data)).Length;
 
+    /// <summary>The accuracy that guessing exceeds with this probability.</summary>
+    public static double ChanceLevel(TrainingSet data, double significance = 0.05)
+    {
+        int[] labels = [.. Scored(data).Select(trial => trial.Label)];
+        return Chance.Level(IndependentTrials(data), labels, data.Classes.Count, significance);
+    }
+
     /// <summary>The trials that count towards the accuracy: the person's own, without the pool.</summary>
     public static RunTrial[] Scored(TrainingSet data) => [.. data.Trials.Where(trial => data.IsOwn(trial.Run))];
 
@@ -124,7 +131,7 @@ internal static class Folds
             {
                 if (trials.Count > 0)
                 {
-                    Trial before = trials.LastOrDefault(trial => trial.Sample < rest.Start) ?? trials[0];
+                    Trial before = trials.LastOrDefault(trial => trial.Sample <= rest.Start) ?? trials[0];
                     assigned.Add((foldOf.GetValueOrDefault(new RunTrial(r, before), NoFold), r, rest));
                 }
                 else if (!run.Pooled)

@@ -23,6 +23,8 @@ internal sealed class FrontEnd
     private readonly double[] _hop;
     private readonly float[] _samples;
     private readonly bool[] _dead;
+    private readonly bool[] _dropped;
+    private readonly int[] _inputIndices;
     private int _filled;
     private bool _primed;
 
@@ -41,7 +43,8 @@ internal sealed class FrontEnd
         _inputChannels = input.Channels.Count;
         _channels = channels.Count;
         int mostSamples = (int)(input.SampleRateHz / Hop.RateHz) + 2;
-        _picker = new ChannelPicker(ChannelNames.Locate(channels, input, inputName), _inputChannels, mostSamples);
+        _inputIndices = ChannelNames.Locate(channels, input, inputName);
+        _picker = new ChannelPicker(_inputIndices, _inputChannels, mostSamples);
         _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
 
         // Both mains frequencies lie above the band, so notching both costs nothing and spares a setting.
@@ -58,6 +61,7 @@ internal sealed class FrontEnd
         _hop = new double[Hop.Samples * _channels];
         _samples = new float[_hop.Length];
         _dead = new bool[_channels];
+        _dropped = new bool[_channels];
     }
 
     /// <summary>The last hop: [sample, channel], µV.</summary>
@@ -71,6 +75,16 @@ internal sealed class FrontEnd
 
     /// <summary>Input samples consumed or skipped.</summary>
     public long Position { get; private set; }
+
+    /// <summary>From now on these channels count as dead, whatever they hold.</summary>
+    /// <param name="inputIndices">Among the input's channels.</param>
+    public void Drop(ReadOnlySpan<int> inputIndices)
+    {
+        for (int channel = 0; channel < _channels; channel++)
+        {
+            _dropped[channel] = inputIndices.Contains(_inputIndices[channel]);
+        }
+    }
 
     public double DelaySeconds(double frequencyHz) =>
         _resampler.DelaySeconds(frequencyHz) + _driftAndMains.GroupDelaySeconds(frequencyHz, Hop.RateHz);
@@ -129,7 +143,7 @@ internal sealed class FrontEnd
         bool faulty = false;
         for (int channel = 0; channel < _channels; channel++)
         {
-            bool dead = !_picker.Changed(channel);
+            bool dead = _dropped[channel] || !_picker.Changed(channel);
             bool diedOrReturned = _primed && dead != _dead[channel];
             bool partlyMissing = !dead && _picker.HadMissingValues(channel);
             faulty |= diedOrReturned || partlyMissing;

@@ -18,10 +18,10 @@ public sealed record CalibrationSummary(
     IReadOnlyList<string> Recordings
 );
 
-/// <summary>All that a decoder needs besides the classifier. It is stored as JSON in the metadata of the model's ONNX file.</summary>
+/// <summary>All that a decoder needs besides the classifier. It is JSON in the metadata of the ONNX file.</summary>
 public sealed record ModelDescription
 {
-    internal const int CurrentVersion = 1;
+    internal const int CurrentVersion = 2;
 
     [JsonConstructor]
     internal ModelDescription(
@@ -35,12 +35,18 @@ public sealed record ModelDescription
         CalibrationSummary? calibration = null
     )
     {
-        (Pipeline, Channels, SampleRateHz, Classes) = (pipeline, channels, sampleRateHz, classes);
-        (Chain, Decision, RestCue, Calibration) = (chain, decision, restCue, calibration);
+        Pipeline = pipeline;
+        Channels = channels;
+        SampleRateHz = sampleRateHz;
+        Classes = classes;
+        Chain = chain;
+        Decision = decision;
+        RestCue = restCue;
+        Calibration = calibration;
     }
 
-    /// <summary>The version of the model format.</summary>
-    public int Version { get; } = CurrentVersion;
+    /// <summary>The oldest version of the model format that holds all of this model.</summary>
+    public int Version => Decision.NeedsVersion2() ? 2 : 1;
 
     public string Pipeline { get; }
 
@@ -49,6 +55,7 @@ public sealed record ModelDescription
     /// <summary>The rate of the calibration recordings. Other rates are resampled.</summary>
     public double SampleRateHz { get; }
 
+    /// <summary>In the order of the graph's outputs. A switch has two: its movement, and rest.</summary>
     public IReadOnlyList<ClassCue> Classes { get; }
 
     /// <summary>The marker that began rest in calibration, if there was one.</summary>
@@ -60,9 +67,15 @@ public sealed record ModelDescription
     [JsonIgnore]
     public double WindowSeconds => Chain.WindowSeconds;
 
+    /// <summary>The index of the class that stands for rest and is never a command; null if there is none.</summary>
+    [JsonIgnore]
+    public int? RestClass => Decision.RestClass;
+
     [JsonInclude]
     internal DecisionSpec Decision { get; init; }
 
     [JsonInclude]
     internal ChainSpec Chain { get; init; }
+
+    internal string[] ClassNames() => [.. Classes.Select(known => known.Name)];
 }

@@ -33,7 +33,7 @@ internal static class ModelJson
                 model.Classes.Count is >= 2 and <= Decision.MaxClasses
                 && model.Channels.Count > 0
                 && model.Chain.Branches.Count > 0
-                && model.Decision is { Threshold: > 0 and <= 1, SmoothingSeconds: >= 0, BiasMemorySeconds: 0 or >= 1 };
+                && model.Decision.IsSound(model.Classes.Count);
             return sound && new FeatureChain(model.Chain, model.Channels.Count).FeatureCount > 0
                 ? model
                 : throw new JsonException("Its classes, channels or decision rule are out of range.");

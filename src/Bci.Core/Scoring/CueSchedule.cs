@@ -1,19 +1,7 @@
+using Bci.Core.Control;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Scoring;
-
-/// <summary>One cued trial. Its imagery is taken to last from 0.5 to 3.5 s after the cue.</summary>
-internal sealed record Trial(long Sample, int Label)
-{
-    public const double StartSeconds = 0.5;
-    public const double EndSeconds = 3.5;
-
-    /// <summary>Leaves two decisions within the imagery. An imported network with a longer window is scored on those same two.</summary>
-    public const double LongestWindowSeconds = 2.875;
-}
-
-/// <summary>A stretch of rest, in input samples.</summary>
-internal sealed record RestPeriod(long Start, long End);
 
 /// <summary>The trials and rest periods that a recording's markers describe.</summary>
 /// <param name="VoidTrials">Trials left out because a gap or the end of the recording cuts them.</param>
@@ -24,21 +12,22 @@ internal sealed record CueSchedule(
     int VoidTrials
 )
 {
+    /// <summary>The samples of all cues of a class, void ones too, in order.</summary>
+    public IReadOnlyList<long> CueSamples { get; init; } = [];
+
+    /// <param name="restCue">The marker that begins rest.</param>
+    /// <param name="restClass">The class whose trials are rest, if there is one.</param>
     public static CueSchedule From(
         IReadOnlyList<Marker> markers,
         double sampleRateHz,
         long sampleCount,
         IReadOnlyList<ClassCue> classes,
-        string? restCue
+        string? restCue,
+        int? restClass = null
     )
     {
-        long length = (long)(Trial.EndSeconds * sampleRateHz);
-        long[] gaps =
-        [
-            .. markers
-                .Where(marker => marker.IsGap || marker.Label == Marker.VoidLabel)
-                .Select(marker => marker.Sample),
-        ];
+        var finder = new RestFinder(markers, sampleRateHz, sampleCount, classes, restCue, restClass);
+        List<RestPeriod> rests = finder.Find();
         Trial[] cued =
         [
             .. markers
@@ -46,65 +35,112 @@ internal sealed record CueSchedule(
                 .Where(trial => trial.Label >= 0)
                 .Distinct(),
         ];
-        Trial[] whole =
+        long[] breaks =
         [
-            .. cued.Where(trial =>
-                trial.Sample + length <= sampleCount
-                && !gaps.Any(gap => gap > trial.Sample && gap < trial.Sample + length)
-            ),
+            .. markers.Where(marker => marker.IsGap || marker.Label == Marker.VoidLabel).Select(gap => gap.Sample),
         ];
 
-        Marker[] restCues =
-        [
-            .. markers.Where(marker => restCue is not null && CueLabels.Matches(marker.Label, restCue)),
-        ];
-        long[] starts =
-        [
-            .. cued.Select(trial => trial.Sample),
-            .. restCues.Select(marker => marker.Sample),
-            sampleCount,
-        ];
-        IEnumerable<RestPeriod> rests = restCues
-            .DistinctBy(marker => marker.Sample)
-            .Select(marker =>
+        long length = (long)(Trial.EndSeconds * sampleRateHz);
+        List<Trial> whole = [];
+        int voidTrials = 0;
+        foreach (Trial trial in cued)
+        {
+            long end = trial.Sample + length;
+
+            // A pause that is too short for a trial is still rest, and nothing is lost.
+            if (trial.Label == restClass && !rests.Exists(rest => rest.Start == trial.Sample && rest.End >= end))
             {
-                long next = starts.Where(start => start > marker.Sample).DefaultIfEmpty(sampleCount).Min();
-                return new RestPeriod(
-                    marker.Sample,
-                    marker.DurationSamples > sampleRateHz
-                        ? Math.Min(next, marker.Sample + marker.DurationSamples)
-                        : next
-                );
-            });
-        return new CueSchedule(
-            sampleRateHz,
-            whole,
-            [.. rests.Where(rest => rest.End > rest.Start)],
-            cued.Length - whole.Length
-        );
+                continue;
+            }
+
+            if (end > sampleCount || breaks.Any(sample => sample > trial.Sample && sample < end))
+            {
+                voidTrials++;
+            }
+            else
+            {
+                whole.Add(trial);
+            }
+        }
+
+        return new CueSchedule(sampleRateHz, whole, rests, voidTrials)
+        {
+            CueSamples = [.. cued.Select(trial => trial.Sample)],
+        };
     }
 
-    /// <summary>The class that a marker cues, or -1.</summary>
+    /// <summary>The class that a marker cues, or -1. An exact match wins over one that ignores case and blanks.</summary>
     public static int ClassOf(string label, IReadOnlyList<ClassCue> classes)
     {
-        ClassCue[] all = [.. classes];
-        int exact = Array.FindIndex(all, candidate => candidate.Cue == label);
-        return exact >= 0 ? exact : Array.FindIndex(all, candidate => CueLabels.Matches(label, candidate.Cue));
+        int loose = -1;
+        for (int k = 0; k < classes.Count; k++)
+        {
+            if (classes[k].Cue == label)
+            {
+                return k;
+            }
+
+            if (loose < 0 && CueLabels.Matches(label, classes[k].Cue))
+            {
+                loose = k;
+            }
+        }
+
+        return loose;
     }
 
-    /// <summary>The first and last <see cref="Decision.Sample"/> whose window lies within the trial's imagery.</summary>
+    /// <summary>Whether a rest period is cued, and long enough to be scored as a trial.</summary>
+    public bool CanBeTrial(RestPeriod rest) => rest.IsCued && rest.End - rest.Start >= SamplesUpTo(Trial.EndSeconds);
+
+    /// <summary>Thins out a rest class that has far more trials than the others. They all stay rest periods.</summary>
+    /// <remarks>Otherwise always guessing rest would set a level of chance that a good switch does not reach.</remarks>
+    public CueSchedule WithBalancedRest(int restClass)
+    {
+        const double LargestRatio = 1.5;
+        Trial[] resting = [.. Trials.Where(trial => trial.Label == restClass)];
+        Trial[] imagery = [.. Trials.Where(trial => trial.Label != restClass)];
+        int perClass = imagery.CountBy(trial => trial.Label).Select(count => count.Value).DefaultIfEmpty().Max();
+        if (resting.Length <= LargestRatio * perClass)
+        {
+            return this;
+        }
+
+        IEnumerable<Trial> kept = Enumerable.Range(0, perClass).Select(i => resting[i * resting.Length / perClass]);
+        return this with { Trials = [.. imagery.Concat(kept).OrderBy(trial => trial.Sample)] };
+    }
+
+    /// <summary>The first and last <see cref="Decision.Sample"/> whose window lies within the imagery.</summary>
     public (long First, long Last) Scored(Trial trial, double windowSeconds) => Scored(trial.Sample, windowSeconds);
 
-    public (long First, long Last) Scored(long cueSample, double windowSeconds) =>
-        (
-            cueSample
-                + (long)
-                    Math.Ceiling(
-                        (Trial.StartSeconds + Math.Min(windowSeconds, Trial.LongestWindowSeconds)) * SampleRateHz
-                    ),
-            cueSample + (long)(Trial.EndSeconds * SampleRateHz)
-        );
+    public (long First, long Last) Scored(long cueSample, double windowSeconds)
+    {
+        double firstSeconds = Trial.StartSeconds + Math.Min(windowSeconds, Trial.LongestWindowSeconds);
+        return (cueSample + SamplesFrom(firstSeconds), cueSample + SamplesUpTo(Trial.EndSeconds));
+    }
 
+    /// <summary>The decisions whose windows hold nothing but rest.</summary>
     public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) =>
-        (rest.Start + (long)Math.Ceiling((Trial.StartSeconds + windowSeconds) * SampleRateHz), rest.End);
+        (rest.Start + SamplesFrom(Trial.StartSeconds + windowSeconds), rest.End);
+
+    /// <summary>Where a command answers the trial: from 0.5 to 4.5 s after its cue, but not into the next one.</summary>
+    public (long First, long Last) Answering(Trial trial)
+    {
+        long first = trial.Sample + SamplesFrom(Trial.StartSeconds);
+        long last = trial.Sample + SamplesUpTo(Controller.TrialSeconds);
+        int next = SampleOrder.Between(CueSamples, sample => sample, (first, long.MaxValue - 1)).First;
+        if (next < CueSamples.Count)
+        {
+            last = Math.Min(last, CueSamples[next] + SamplesFrom(Trial.StartSeconds) - 1);
+        }
+
+        return (first, last);
+    }
+
+    /// <summary>Where a command is a false activation.</summary>
+    public (long First, long Last) Resting(RestPeriod rest) =>
+        (rest.Start + (rest.FollowsRest ? 0 : SamplesFrom(RestPeriod.FadeSeconds)), rest.End - 1);
+
+    private long SamplesFrom(double seconds) => (long)Math.Ceiling(seconds * SampleRateHz);
+
+    private long SamplesUpTo(double seconds) => (long)(seconds * SampleRateHz);
 }

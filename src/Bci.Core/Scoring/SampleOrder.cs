@@ -10,18 +10,26 @@ internal static class SampleOrder
         (long First, long Last) samples
     )
     {
-        int first = FirstFrom(samples.First, low: 0);
-        return (first, FirstFrom(samples.Last + 1, low: first));
+        int first = FirstFrom(items, sampleOf, samples.First, low: 0);
+        return (first, FirstFrom(items, sampleOf, samples.Last + 1, low: first));
+    }
 
-        int FirstFrom(long sample, int low)
+    private static int FirstFrom<T>(IReadOnlyList<T> items, Func<T, long> sampleOf, long sample, int low)
+    {
+        int high = items.Count;
+        while (low < high)
         {
-            for (int high = items.Count; low < high; )
+            int middle = (low + high) / 2;
+            if (sampleOf(items[middle]) < sample)
             {
-                int middle = (low + high) / 2;
-                (low, high) = sampleOf(items[middle]) < sample ? (middle + 1, high) : (low, middle);
+                low = middle + 1;
             }
-
-            return low;
+            else
+            {
+                high = middle;
+            }
         }
+
+        return low;
     }
 }

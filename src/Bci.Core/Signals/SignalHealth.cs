@@ -1,6 +1,6 @@
 namespace Bci.Core.Signals;
 
-/// <summary>How far the recent signal can be trusted. Stages read it before they adapt, and add their own doubts.</summary>
+/// <summary>How far the recent signal can be trusted. Stages read it before they adapt, and add their doubts.</summary>
 internal sealed class SignalHealth(int channels, int windowHops)
 {
     // How long the band filters ring after a fault or a start.
@@ -13,20 +13,35 @@ internal sealed class SignalHealth(int channels, int windowHops)
     /// <summary>[model channel]: constant or missing in this hop.</summary>
     public bool[] Dead { get; } = new bool[channels];
 
-    /// <summary>Set while the person holds one command, which adaptation would otherwise take for the new normal.</summary>
+    /// <summary>Set while the person holds one class, which adaptation would otherwise take for the baseline.</summary>
     public bool Holding { get; set; }
 
     public bool WindowIsFull => _sinceStart >= windowHops;
 
-    /// <summary>The best state that a decision on this window can have: idle if neither a start, a fault nor a doubt touches it.</summary>
-    public DecisionState Quality =>
-        _sinceStart < windowHops + RingingHops ? DecisionState.Settling
-        : Math.Min(_sinceFault, _sinceDoubt) < windowHops + RingingHops ? DecisionState.Artifact
-        : DecisionState.Idle;
+    /// <summary>The best state that a decision on this window can have; idle if it can be trusted.</summary>
+    public DecisionState Quality
+    {
+        get
+        {
+            int cleanHopsNeeded = windowHops + RingingHops;
+            if (_sinceStart < cleanHopsNeeded)
+            {
+                return DecisionState.Settling;
+            }
+
+            bool isSpoiled = _sinceFault < cleanHopsNeeded || _sinceDoubt < cleanHopsNeeded;
+            return isSpoiled ? DecisionState.Artifact : DecisionState.Idle;
+        }
+    }
 
     public bool MayLearnFromHop => _sinceFault >= RingingHops && !Holding;
 
-    public void Restart() => _sinceStart = _sinceFault = _sinceDoubt = 0;
+    public void Restart()
+    {
+        _sinceStart = 0;
+        _sinceFault = 0;
+        _sinceDoubt = 0;
+    }
 
     public void Advance(bool faulty, ReadOnlySpan<bool> dead)
     {

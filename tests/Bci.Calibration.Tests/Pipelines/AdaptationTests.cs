@@ -15,7 +15,7 @@ public class AdaptationTests
         List<Decision> decisions = Takes.Calibrated(pipeline).Decode(Take.Scripted(11, (Imagery.Rest, 300)));
 
         // Two a minute are 10 in all; 16 is the 97th percentile of such a Poisson count.
-        Assert.InRange(Scorecard.CountActivations([.. decisions.Select(decision => decision.ClassIndex)]), 0, 16);
+        Assert.InRange(decisions.Count(decision => decision.Command >= 0), 0, 16);
         Assert.InRange(
             ActiveShare(decisions.Between(240, 300), 0) + ActiveShare(decisions.Between(240, 300), 1),
             0,

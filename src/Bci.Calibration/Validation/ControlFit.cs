@@ -1,0 +1,114 @@
+using Bci.Calibration.Fitting;
+using Bci.Calibration.Training;
+using Bci.Core;
+using Bci.Core.Control;
+using Bci.Core.Scoring;
+
+namespace Bci.Calibration.Validation;
+
+/// <summary>Fits the controller to held-out windows, and scores it on windows that did not set its thresholds.</summary>
+internal sealed class ControlFit
+{
+    // The rates of false activations, a minute, at which a model stores its curve.
+    private static readonly double[] CurveRates = [0.25, 0.5, 1, 2, 3, 5, 8, 12];
+
+    // The smoothing does the work of a dwell, and a dwell on top of it costs hits at the same false rate.
+    private static readonly CommandTiming Timing = new(DwellMs: 0, RefractoryMs: 1500);
+
+    private readonly int _classCount;
+    private readonly CalibrationOptions _options;
+    private readonly ThresholdFit _thresholds;
+
+    private ControlFit(IReadOnlyList<HeldOutRun> runs, DecisionSpec spec, CalibrationOptions options)
+    {
+        _options = options;
+        _classCount = options.Classes.Count;
+        Sharpness = Validation.Sharpness.Fit(HeldOutEvidence.OfTrials(runs, spec, _classCount), _classCount);
+        Runs = [.. runs.Select(run => run.Sharpened(Sharpness))];
+
+        List<(int Label, double[][] Evidence)> trials = HeldOutEvidence.OfTrials(Runs, spec, _classCount);
+        spec = spec with { Timing = Timing, Spread = SpreadOf(trials) };
+        bool hasRest = Runs.Any(run => run.Schedule.Rests.Count > 0);
+        _thresholds = new ThresholdFit(
+            hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount),
+            spec,
+            _classCount
+        );
+        Spec = spec;
+        Spec = SpecFor(fold: null);
+    }
+
+    /// <summary>The factor on the classifier's log-probabilities.</summary>
+    public double Sharpness { get; }
+
+    /// <summary>Sharpened.</summary>
+    public IReadOnlyList<HeldOutRun> Runs { get; }
+
+    /// <summary>With the thresholds that all held-out rest gives.</summary>
+    public DecisionSpec Spec { get; }
+
+    /// <param name="spec">What the pipeline has set: the smoothing and the bias tracker.</param>
+    public static ControlFit From(IReadOnlyList<FittedFold> folds, DecisionSpec spec, CalibrationOptions options)
+    {
+        // The pause in adaptation depends on the thresholds, so they are fitted without it first.
+        ControlFit open = OpenLoop(folds, spec, options);
+        HeldOutRun[] before = [.. folds.SelectMany(fold => fold.OpenLoop)];
+        var after = new HeldOutRun[before.Length];
+        Cores.For(after.Length, i => after[i] = folds[before[i].Fold].ClosedLoop(before[i], open.Spec, open.Sharpness));
+        return after.SequenceEqual(before) ? open : new ControlFit(after, spec, options);
+    }
+
+    /// <summary>Quicker, but without the pause in adaptation and the channel repair.</summary>
+    public static ControlFit OpenLoop(IReadOnlyList<FittedFold> folds, DecisionSpec spec, CalibrationOptions options) =>
+        new([.. folds.SelectMany(fold => fold.OpenLoop)], spec, options);
+
+    /// <summary>Each fold is scored with the thresholds that the commands in the other folds give.</summary>
+    public Scorecard Score(Tuning? tuning = null) =>
+        HeldOutEvidence.Score(Runs, fold => SpecFor(fold), _classCount, tuning);
+
+    public OperatingPoint[] Curve()
+    {
+        double asked = _options.FalseActivationsPerMinute;
+        double[] rates = [.. CurveRates.Union([asked]).Order()];
+        var points = new OperatingPoint[rates.Length];
+        Cores.For(rates.Length, i => points[i] = PointAt(rates[i]));
+        return points;
+    }
+
+    private static double SpreadOf(List<(int Label, double[][] Evidence)> trials)
+    {
+        IEnumerable<double[]> decisions = trials.SelectMany(trial => trial.Evidence);
+        double meanSquare = decisions.SelectMany(evidence => evidence).DefaultIfEmpty().Average(value => value * value);
+        return Math.Max(Math.Sqrt(meanSquare), 1e-6);
+    }
+
+    private DecisionSpec SpecFor(int? fold)
+    {
+        if (_options.Threshold is { } given)
+        {
+            return Spec with { Threshold = given };
+        }
+
+        return SpecAt(_options.FalseActivationsPerMinute, fold);
+    }
+
+    private DecisionSpec SpecAt(double perMinute, int? fold)
+    {
+        double[] thresholds = _thresholds.Thresholds(perMinute, fold);
+        double usual = thresholds.Where((_, k) => k != Spec.RestClass).Average();
+        return Spec with { Threshold = usual, Thresholds = thresholds };
+    }
+
+    private OperatingPoint PointAt(double perMinute)
+    {
+        Scorecard card = HeldOutEvidence.Score(Runs, fold => SpecAt(perMinute, fold), _classCount);
+        double[] thresholds = _thresholds.Thresholds(perMinute);
+        return new OperatingPoint(
+            perMinute,
+            thresholds,
+            card.HitRate,
+            card.WrongCommandRate,
+            card.FalseActivationsPerMinute
+        );
+    }
+}

@@ -1,0 +1,36 @@
+namespace Bci.Core.Control;
+
+/// <summary>Turns an active class into single commands: after a dwell time, and again after a refractory time.</summary>
+internal sealed class Dwell
+{
+    private int _activeClass = -1;
+    private long _activeSince;
+    private long _refractoryEnd;
+
+    public long DwellSamples { get; set; }
+
+    public long RefractorySamples { get; set; }
+
+    /// <param name="activeClass">-1 for none.</param>
+    /// <returns>The class to command now, or -1.</returns>
+    public int Next(long sample, int activeClass)
+    {
+        if (activeClass != _activeClass)
+        {
+            _activeClass = activeClass;
+            _activeSince = sample;
+        }
+
+        long dwellStart = Math.Max(_activeSince, _refractoryEnd);
+        if (activeClass < 0 || sample - dwellStart < DwellSamples)
+        {
+            return -1;
+        }
+
+        _refractoryEnd = sample + RefractorySamples;
+        return activeClass;
+    }
+
+    /// <summary>The dwell starts anew; the refractory time goes on.</summary>
+    public void Interrupt() => _activeClass = -1;
+}

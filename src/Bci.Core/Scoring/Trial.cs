@@ -1,0 +1,20 @@
+namespace Bci.Core.Scoring;
+
+/// <summary>One cued trial. Its imagery is taken to last from 0.5 to 3.5 s after the cue.</summary>
+internal sealed record Trial(long Sample, int Label)
+{
+    public const double StartSeconds = 0.5;
+    public const double EndSeconds = 3.5;
+
+    /// <summary>Leaves two decisions within the imagery. A longer window is scored on those same two.</summary>
+    public const double LongestWindowSeconds = 2.875;
+}
+
+/// <summary>A stretch of rest, in input samples.</summary>
+/// <param name="FollowsRest">Whether the person was at rest before it too, so that no imagery has to fade.</param>
+/// <param name="IsCued">False for the pause after a trial that no marker ends.</param>
+internal sealed record RestPeriod(long Start, long End, bool FollowsRest = false, bool IsCued = true)
+{
+    /// <summary>A command this soon after imagery still belongs to it.</summary>
+    public const double FadeSeconds = 1;
+}
