@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using System.Runtime.InteropServices;
 using System.Text;
 using Bci.Core;
 
@@ -9,11 +8,10 @@ namespace Bci.Cli.Shell;
 /// <summary>Runs the named command, and turns every failure into a message and an exit status.</summary>
 internal static class CommandLine
 {
-    private const PosixSignal Sigxfsz = (PosixSignal)25;
-
     public static int Run(RootCommand root, string[] args)
     {
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        BestEffortWriter.GuardConsole();
         args = args switch
         {
             [] => ["--help"],
@@ -45,14 +43,7 @@ internal static class CommandLine
 
     private static ExitStatus Run(BciCommand command, ParseResult parsed)
     {
-        using var stop = new CancellationTokenSource();
-        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, RequestStop);
-        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, RequestStop);
-
-        // A file size limit should fail the write as a full disk does, not end the process.
-        using var fileTooLarge = OperatingSystem.IsWindows()
-            ? null
-            : PosixSignalRegistration.Create(Sigxfsz, signal => signal.Cancel = true);
+        using var stop = new StopSignals();
         try
         {
             return command.Run(new Invocation(parsed, parsed.GetValue(command.Json), stop.Token));
@@ -60,13 +51,6 @@ internal static class CommandLine
         catch (Exception failure) when (Environment.GetEnvironmentVariable("BCI_DEBUG") is null)
         {
             return Explain(failure);
-        }
-
-        // The first signal asks the command to finish cleanly; a second one ends the process.
-        void RequestStop(PosixSignalContext signal)
-        {
-            signal.Cancel = !stop.IsCancellationRequested;
-            stop.Cancel();
         }
     }
 

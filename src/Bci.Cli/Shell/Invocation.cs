@@ -5,7 +5,7 @@ using System.Text.Json.Nodes;
 namespace Bci.Cli.Shell;
 
 /// <summary>One run of a command: its arguments, its request to stop, and its two output streams.</summary>
-/// <param name="stop">Cancelled by Ctrl+C and SIGTERM.</param>
+/// <param name="stop">Cancelled by Ctrl+C and the other <see cref="StopSignals"/>.</param>
 internal sealed class Invocation(ParseResult arguments, bool json, CancellationToken stop)
 {
     private static JsonSerializerOptions Indented => new() { WriteIndented = true };

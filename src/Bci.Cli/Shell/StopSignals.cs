@@ -1,0 +1,58 @@
+using System.Runtime.InteropServices;
+
+namespace Bci.Cli.Shell;
+
+/// <summary>
+/// Turns Ctrl+C, SIGTERM, SIGQUIT and SIGHUP into a request to finish cleanly. On Windows the last three are a
+/// shutdown, Ctrl+Break and the closing of the console. Dispose it when the command has finished.
+/// </summary>
+internal sealed class StopSignals : IDisposable
+{
+    private const PosixSignal Sigxfsz = (PosixSignal)25;
+
+    // Neither is disposed, since a handler may still be running when the command ends.
+    private readonly CancellationTokenSource _stop = new();
+    private readonly TaskCompletionSource _finished = new();
+    private readonly List<PosixSignalRegistration> _registrations = [];
+
+    public StopSignals()
+    {
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGQUIT, PosixSignal.SIGHUP];
+        foreach (PosixSignal signal in signals)
+        {
+            _registrations.Add(PosixSignalRegistration.Create(signal, RequestStop));
+        }
+
+        if (!OperatingSystem.IsWindows())
+        {
+            // A file size limit should fail the write as a full disk does, not end the process.
+            _registrations.Add(PosixSignalRegistration.Create(Sigxfsz, context => context.Cancel = true));
+        }
+    }
+
+    public CancellationToken Token => _stop.Token;
+
+    public void Dispose()
+    {
+        // First, because Windows does not remove a handler while it runs.
+        _finished.TrySetResult();
+        foreach (PosixSignalRegistration registration in _registrations)
+        {
+            registration.Dispose();
+        }
+    }
+
+    private void RequestStop(PosixSignalContext context)
+    {
+        // A second signal ends the process, unless it is a hang-up: both the shell and the kernel send one.
+        bool isHangUp = context.Signal == PosixSignal.SIGHUP;
+        context.Cancel = isHangUp || !_stop.IsCancellationRequested;
+        _stop.Cancel();
+
+        // After these two, Windows ends the process as soon as the handler returns, or after five seconds.
+        if (OperatingSystem.IsWindows() && (isHangUp || context.Signal == PosixSignal.SIGTERM))
+        {
+            _finished.Task.Wait();
+        }
+    }
+}
