@@ -28,13 +28,15 @@ internal sealed class LslInlet : IDisposable
     }
 
     /// <summary>With its channel descriptions.</summary>
-    public LslStream Stream { get; }
+    public LslStream Stream { get; private set; }
 
-    /// <summary>Asks a stream for its whole description; null if it does not answer.</summary>
+    /// <summary>Asks a stream for its whole description, without becoming its consumer.</summary>
+    /// <remarks>For short commands only: if the sender has gone, liblsl 1.16 leaks a thread and its sockets.</remarks>
+    /// <returns>Null if it does not answer.</returns>
     public static LslStream? Describe(LslStream stream, double timeoutSeconds)
     {
-        using LslInlet? inlet = Connect(stream, timeoutSeconds, recover: false);
-        return inlet?.Stream;
+        using LslInlet? inlet = Create(stream, LeastBufferSeconds, recover: false);
+        return inlet?.TryReadDescription(timeoutSeconds) == true ? inlet.Stream : null;
     }
 
     /// <param name="recover">
@@ -44,19 +46,50 @@ internal sealed class LslInlet : IDisposable
     /// <returns>Null if the stream does not answer in time.</returns>
     public static LslInlet? Open(LslStream stream, double timeoutSeconds, bool recover = false)
     {
-        if (Connect(stream, timeoutSeconds, recover) is not { } inlet)
+        double valuesPerSecond = Math.Max(1, stream.SampleRateHz * stream.ChannelCount);
+        int bufferSeconds = (int)Math.Clamp(MaxBufferedValues / valuesPerSecond, LeastBufferSeconds, MostBufferSeconds);
+        if (Create(stream, bufferSeconds, recover) is not { } inlet)
         {
             return null;
         }
 
-        inlet.UpdateTimeCorrection(timeoutSeconds);
-        if (LiveThread.CallWithRaisedPriority(() => inlet.Subscribe(timeoutSeconds)))
+        // Subscribing comes first. It fails cleanly if the sender has gone, where asking for the description leaks.
+        bool subscribed = LiveThread.CallWithRaisedPriority(() => inlet.Subscribe(timeoutSeconds));
+        if (subscribed && inlet.TryReadDescription(timeoutSeconds))
+        {
+            inlet.UpdateTimeCorrection(timeoutSeconds);
+            return inlet;
+        }
+
+        inlet.Dispose();
+        return null;
+    }
+
+    /// <summary>An inlet only for <see cref="DrainAndCheckLost"/>; null if the stream does not answer.</summary>
+    public static LslInlet? OpenProbe(LslStream stream, double timeoutSeconds)
+    {
+        LslInlet? inlet = Create(stream, LeastBufferSeconds, recover: false);
+        if (inlet is null || inlet.Subscribe(timeoutSeconds))
         {
             return inlet;
         }
 
         inlet.Dispose();
         return null;
+    }
+
+    /// <summary>Discards the waiting samples, and says whether the connection has ended.</summary>
+    public bool DrainAndCheckLost()
+    {
+        while (true)
+        {
+            double stamp = LslNative.lsl_pull_sample_str(_inlet, _texts, _texts.Length, 0, out int error);
+            TakeTexts();
+            if (stamp == 0)
+            {
+                return error == LslNative.LostError;
+            }
+        }
     }
 
     /// <param name="seconds">The sender's timestamp, moved to this machine's clock.</param>
@@ -76,16 +109,8 @@ internal sealed class LslInlet : IDisposable
     public bool TryPull(out string label, out double seconds)
     {
         double stamp = LslNative.lsl_pull_sample_str(_inlet, _texts, _texts.Length, 0, out _);
-        bool pulled = TryToLocalTime(stamp, out seconds);
-        label = "";
-        for (int c = _texts.Length - 1; c >= 0; c--)
-        {
-            // liblsl allocates empty strings even when there is no sample.
-            label = _texts[c] == 0 ? "" : LslNative.DecodeAndFree(_texts[c]);
-            _texts[c] = 0;
-        }
-
-        return pulled;
+        label = TakeTexts();
+        return TryToLocalTime(stamp, out seconds);
     }
 
     public void Dispose() => Destroy(Interlocked.Exchange(ref _inlet, 0));
@@ -107,20 +132,39 @@ internal sealed class LslInlet : IDisposable
         }
     }
 
-    private static LslInlet? Connect(LslStream stream, double timeoutSeconds, bool recover)
+    private static LslInlet? Create(LslStream stream, int bufferSeconds, bool recover)
     {
-        double valuesPerSecond = Math.Max(1, stream.SampleRateHz * stream.ChannelCount);
-        int bufferSeconds = (int)Math.Clamp(MaxBufferedValues / valuesPerSecond, LeastBufferSeconds, MostBufferSeconds);
         nint inlet = LslNative.lsl_create_inlet(stream.Handle, bufferSeconds, chunkSamples: 0, recover ? 1 : 0);
-        nint info = inlet == 0 ? 0 : LslNative.lsl_get_fullinfo(inlet, timeoutSeconds, out _);
+        return inlet == 0 ? null : new LslInlet(inlet, stream);
+    }
+
+    /// <returns>False also if another stream answers, which has taken over the port.</returns>
+    private bool TryReadDescription(double timeoutSeconds)
+    {
+        nint info = LslNative.lsl_get_fullinfo(_inlet, timeoutSeconds, out _);
         using var full = new LslInfoHandle(info);
-        if (info != 0 && LslStream.Read(info, stream.Handle) is { } described)
+        LslStream? described = info == 0 ? null : LslStream.Read(info, Stream.Handle);
+        if (described?.Uid != Stream.Uid)
         {
-            return new LslInlet(inlet, described);
+            return false;
         }
 
-        Destroy(inlet);
-        return null;
+        Stream = described;
+        return true;
+    }
+
+    /// <summary>Frees the strings of the last pull, and returns the first.</summary>
+    private string TakeTexts()
+    {
+        string first = "";
+        for (int c = _texts.Length - 1; c >= 0; c--)
+        {
+            // liblsl allocates empty strings even when there is no sample.
+            first = _texts[c] == 0 ? "" : LslNative.DecodeAndFree(_texts[c]);
+            _texts[c] = 0;
+        }
+
+        return first;
     }
 
     /// <summary>Starts liblsl's receiving thread.</summary>

@@ -13,7 +13,20 @@ internal sealed class LslOutlet : IDisposable
 
     private readonly int _channelCount;
     private readonly string[] _text = new string[1];
+    private readonly SourceIdClaim? _claim;
     private nint _outlet;
+
+    /// <summary>A stream of bci's own, whose clients recover only onto the same station.</summary>
+    /// <param name="sampleRateHz">0 for events.</param>
+    public LslOutlet(
+        string name,
+        string type,
+        IReadOnlyList<StatedChannel> channels,
+        double sampleRateHz,
+        LslStation station,
+        int format = LslNative.Float32
+    )
+        : this(name, type, channels, sampleRateHz, station.Claim(name, channels), format) { }
 
     /// <param name="sampleRateHz">0 for events.</param>
     public LslOutlet(
@@ -26,6 +39,8 @@ internal sealed class LslOutlet : IDisposable
     )
     {
         LslLibrary.Require();
+        Name = name;
+        SourceId = sourceId;
         _channelCount = channels.Count;
         nint info =
             name.Length > 0
@@ -50,10 +65,27 @@ internal sealed class LslOutlet : IDisposable
         }
     }
 
+    private LslOutlet(
+        string name,
+        string type,
+        IReadOnlyList<StatedChannel> channels,
+        double sampleRateHz,
+        SourceIdClaim claim,
+        int format
+    )
+        : this(name, type, channels, sampleRateHz, claim.SourceId, format) => _claim = claim;
+
+    public string Name { get; }
+
+    public string SourceId { get; }
+
     public bool HasConsumers => LslNative.lsl_have_consumers(_outlet) != 0;
 
     public static LslOutlet ForMarkers(string name, string type, string sourceId) =>
         new(name, type, [new StatedChannel("Marker")], 0, sourceId, LslNative.Text);
+
+    public static LslOutlet ForMarkers(string name, string type, LslStation station) =>
+        new(name, type, [new StatedChannel("Marker")], 0, station, LslNative.Text);
 
     /// <summary>Sends samples, [sample, channel], as one chunk.</summary>
     public void Push(ReadOnlySpan<float> samples, double firstSeconds, double periodSeconds = 0)
@@ -79,6 +111,7 @@ internal sealed class LslOutlet : IDisposable
         if (outlet != 0)
         {
             LslNative.lsl_destroy_outlet(outlet);
+            _claim?.Dispose();
         }
     }
 

@@ -2,6 +2,7 @@ using System.Net;
 using System.Xml;
 using System.Xml.Linq;
 using Bci.Formats.Text;
+using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Lsl;
 
@@ -20,6 +21,12 @@ internal sealed class LslStream
     }
 
     public LslInfoHandle Handle { get; }
+
+    /// <summary>When this object was made, on <see cref="Clock"/>.</summary>
+    public double FoundSeconds { get; } = Clock.NowSeconds;
+
+    /// <summary>When the last search that it answered began. <see cref="LslDirectory"/> updates it.</summary>
+    public double AnsweredSeconds { get; set; } = double.NegativeInfinity;
 
     public string Name => Field("name");
 
@@ -66,6 +73,9 @@ internal sealed class LslStream
             return null;
         }
     }
+
+    /// <summary>Whether both have the same name on the same machine.</summary>
+    public bool IsNamesakeOf(LslStream other) => Name == other.Name && Host == other.Host;
 
     /// <summary>The channels as stated, or blank ones if the list is absent or has the wrong length.</summary>
     public StatedChannel[] Channels()

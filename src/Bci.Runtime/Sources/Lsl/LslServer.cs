@@ -24,8 +24,8 @@ internal sealed class LslServer : ISignalServer
         _periodSeconds = 1 / signal.SampleRateHz;
         _channelCount = signal.Channels.Count;
         StatedChannel[] channels = [.. signal.Channels.Select(Describe)];
-        _markers = LslOutlet.ForMarkers($"{name}-Markers", "Markers", $"{LslOutlet.OwnPrefix}{name}-Markers");
-        _signal = new LslOutlet(name, "EEG", channels, signal.SampleRateHz, LslOutlet.OwnPrefix + name);
+        _markers = LslOutlet.ForMarkers($"{name}-Markers", "Markers", LslStation.Playback);
+        _signal = new LslOutlet(name, "EEG", channels, signal.SampleRateHz, LslStation.Playback);
     }
 
     public string Address { get; }

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Timing;
 
@@ -17,8 +16,14 @@ internal sealed class LslWatcher : IDisposable
 {
     private const double SilentSeconds = 0.5;
     private const double OpenSeconds = 1;
-    private const int PollMs = 500;
-    private const int SilentPollMs = 100;
+    private const int PollMs = 50;
+    private const double ListEverySeconds = 0.5;
+
+    // A marker program may be replaced without any sign on its connection.
+    private const double ListForMarkersEverySeconds = 0.09;
+
+    // A stream that has been there this long while the signal still came is no restart of it.
+    private const double OverlapSeconds = 1;
 
     // The same run of a stream may be silent because its connection broke, or only because its sender is idle.
     private const double ReconnectSeconds = 3;
@@ -28,11 +33,14 @@ internal sealed class LslWatcher : IDisposable
     private readonly Action<string> _tell;
     private readonly Thread _thread;
     private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
-    private readonly ConcurrentQueue<Task> _retiring = new();
+    private readonly InletCloser _closer = new();
     private readonly HashSet<string> _refused = [];
     private volatile LslStream? _signal;
     private LslInlet? _replacement;
     private double _heardSeconds = Clock.NowSeconds;
+    private double _replacedSeconds;
+    private double _listedSeconds;
+    private string? _toldFailure;
 
     /// <param name="signal">Null to follow marker streams only.</param>
     public LslWatcher(LslDirectory directory, MarkerInlets markers, LslStream? signal, Action<string> tell)
@@ -45,7 +53,9 @@ internal sealed class LslWatcher : IDisposable
         _thread.Start();
     }
 
-    private double SilenceSeconds => Clock.NowSeconds - Volatile.Read(ref _heardSeconds);
+    private double HeardSeconds => Volatile.Read(ref _heardSeconds);
+
+    private double SilenceSeconds => Clock.NowSeconds - Math.Max(HeardSeconds, Volatile.Read(ref _replacedSeconds));
 
     /// <summary>The inlet in use has delivered, so it needs no replacement.</summary>
     public void Heard(double nowSeconds)
@@ -63,7 +73,7 @@ internal sealed class LslWatcher : IDisposable
         if (replacement is not null)
         {
             _signal = replacement.Stream;
-            Volatile.Write(ref _heardSeconds, Clock.NowSeconds);
+            Volatile.Write(ref _replacedSeconds, Clock.NowSeconds);
             Volatile.Write(ref _replacement, null);
         }
 
@@ -71,15 +81,7 @@ internal sealed class LslWatcher : IDisposable
     }
 
     /// <summary>Closes an inlet in the background, since that takes half a second.</summary>
-    public void Retire(LslInlet inlet)
-    {
-        while (_retiring.TryPeek(out Task? oldest) && oldest.IsCompleted)
-        {
-            _retiring.TryDequeue(out _);
-        }
-
-        _retiring.Enqueue(Task.Run(inlet.Dispose));
-    }
+    public void Retire(LslInlet inlet) => _closer.Close(inlet);
 
     public void Dispose()
     {
@@ -87,63 +89,131 @@ internal sealed class LslWatcher : IDisposable
         _stop.Set();
         _thread.Join();
         _replacement?.Dispose();
-        Task.WaitAll(_retiring);
+        _closer.Dispose();
         _stop.Dispose();
     }
 
     private void Run()
     {
-        while (!_stop.Wait(SilenceSeconds > SilentSeconds ? SilentPollMs : PollMs))
+        while (!_stop.Wait(PollMs))
         {
-            LslStream[] streams = _directory.List();
-            _markers.Update(streams, _signal, _tell);
-            if (Volatile.Read(ref _replacement) is null && _signal is { } signal && SilenceSeconds > SilentSeconds)
+            try
             {
-                OfferReplacement(streams, signal);
+                Poll();
+            }
+            catch (Exception failure)
+            {
+                // It would end the process. The inlets in use are unharmed, and the next poll tries again.
+                TellOf(failure);
             }
         }
     }
 
-    private void OfferReplacement(LslStream[] streams, LslStream signal)
+    private void TellOf(Exception failure)
     {
-        if (Successor(streams, signal) is { } next && (next.Uid != signal.Uid || SilenceSeconds > ReconnectSeconds))
+        if (failure.Message == _toldFailure)
         {
-            Volatile.Write(ref _replacement, LslInlet.Open(next, OpenSeconds));
+            return;
+        }
+
+        _toldFailure = failure.Message;
+        try
+        {
+            _tell($"The search for LSL streams failed, and is tried again: {failure.Message}");
+        }
+        catch (Exception)
+        {
+            // Telling may be what failed, and there is no other way to the operator.
         }
     }
 
-    /// <summary>The one answering stream that is the same amplifier with the same montage.</summary>
-    private LslStream? Successor(LslStream[] streams, LslStream signal)
+    private void Poll()
     {
-        LslStream[] candidates = Array.FindAll(streams, stream => stream.IsSignal && IsSameSender(stream, signal));
-        if (candidates.All(stream => stream.Uid == signal.Uid))
+        // The stream is read last, so that it is no older than the replacement and the time.
+        double heardSeconds = HeardSeconds;
+        bool needsInlet = Volatile.Read(ref _replacement) is null && SilenceSeconds > SilentSeconds;
+        LslStream? signal = _signal;
+        _markers.CheckConnections(signal, heardSeconds, _tell);
+        double listEverySeconds = _markers.HasConnections ? ListForMarkersEverySeconds : ListEverySeconds;
+        if (_markers.IsWaiting || (signal is not null && needsInlet))
         {
-            return candidates.FirstOrDefault();
+            _directory.SearchFaster();
+        }
+        else if (Clock.NowSeconds - _listedSeconds < listEverySeconds)
+        {
+            return;
         }
 
-        LslStream[] answering =
-        [
-            .. candidates
-                .Where(stream => !_refused.Contains(stream.Uid))
-                .Select(stream => LslInlet.Describe(stream, OpenSeconds))
-                .OfType<LslStream>(),
-        ];
-        if (Array.Find(answering, stream => stream.Uid == signal.Uid) is { } original)
+        _listedSeconds = Clock.NowSeconds;
+        LslStream[] streams = _directory.List();
+        _markers.Update(streams, signal, _tell);
+        if (signal is null)
+        {
+            return;
+        }
+
+        RefuseTwins(streams, signal, heardSeconds);
+        if (needsInlet && SilenceSeconds > SilentSeconds)
+        {
+            Volatile.Write(ref _replacement, OpenSuccessor(streams, signal));
+        }
+    }
+
+    /// <summary>A stream that runs beside the signal is another amplifier, however alike the two look.</summary>
+    private void RefuseTwins(LslStream[] streams, LslStream signal, double heardSeconds)
+    {
+        foreach (LslStream stream in Candidates(streams, signal))
+        {
+            // An earlier run of the signal stays listed for a while after it has ended.
+            double listedUntil = signal.FoundSeconds + LslDirectory.ForgetAfterSeconds;
+            double besideSince = stream.FoundSeconds > signal.FoundSeconds ? stream.FoundSeconds : listedUntil;
+            if (stream.Uid != signal.Uid && heardSeconds > besideSince + OverlapSeconds)
+            {
+                _refused.Add(stream.Uid);
+                _tell(
+                    $"A second stream has the name and source id of the signal, and is never taken for it: {stream}."
+                );
+            }
+        }
+    }
+
+    private LslStream[] Candidates(LslStream[] streams, LslStream signal) =>
+        Array.FindAll(streams, stream =>
+            stream.IsSignal && IsSameSender(stream, signal) && !_refused.Contains(stream.Uid)
+        );
+
+    private LslInlet? OpenSuccessor(LslStream[] streams, LslStream signal)
+    {
+        LslStream[] candidates = Candidates(streams, signal);
+        if (SilenceSeconds <= ReconnectSeconds && candidates.All(stream => stream.Uid == signal.Uid))
+        {
+            return null;
+        }
+
+        LslInlet[] answering = [.. candidates.Select(stream => LslInlet.Open(stream, OpenSeconds)).OfType<LslInlet>()];
+        LslInlet? chosen = Choose(answering, signal);
+        foreach (LslInlet inlet in answering.Where(inlet => inlet != chosen))
+        {
+            Retire(inlet);
+        }
+
+        if (chosen is null && answering.Length > 0)
+        {
+            Refuse(Array.ConvertAll(answering, inlet => inlet.Stream), signal);
+        }
+
+        return chosen;
+    }
+
+    /// <summary>The same run of the stream, or else the only one, if it has the same montage.</summary>
+    private static LslInlet? Choose(LslInlet[] answering, LslStream signal)
+    {
+        if (Array.Find(answering, inlet => inlet.Stream.Uid == signal.Uid) is { } original)
         {
             return original;
         }
 
-        if (answering.Length == 1 && HasSameShape(answering[0], signal))
-        {
-            return answering[0];
-        }
-
-        if (answering.Length > 0)
-        {
-            Refuse(answering, signal);
-        }
-
-        return null;
+        return answering.Length == 1 && HasSameShape(answering[0].Stream, signal) ? answering[0] : null;
     }
 
     /// <summary>Says why the streams are not taken. They are not asked again.</summary>
@@ -167,8 +237,7 @@ internal sealed class LslWatcher : IDisposable
         }
     }
 
-    private static bool IsSameSender(LslStream a, LslStream b) =>
-        a.Name == b.Name && a.Host == b.Host && a.SourceId == b.SourceId;
+    private static bool IsSameSender(LslStream a, LslStream b) => a.IsNamesakeOf(b) && a.SourceId == b.SourceId;
 
     private static bool HasSameShape(LslStream a, LslStream b) =>
         a.SampleRateHz == b.SampleRateHz && a.Channels().SequenceEqual(b.Channels());

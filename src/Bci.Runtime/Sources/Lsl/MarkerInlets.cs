@@ -1,33 +1,49 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-using Bci.Formats.Text;
 using Bci.Runtime.Lsl;
+using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Lsl;
 
 /// <summary>The LSL marker streams that go with a signal, joined whenever they appear.</summary>
 /// <remarks>
-/// One thread updates while another pulls. The array of inlets is replaced under the lock that a pull holds, so an
-/// inlet is closed only after its last pull. Opening and closing are slow, and happen outside the lock.
+/// One thread updates while another pulls. The array of connections is replaced under the lock that a pull holds, so
+/// one is closed only after its last pull. Opening and closing are slow, and happen outside the lock.
 /// </remarks>
-internal sealed partial class MarkerInlets : IDisposable
+internal sealed class MarkerInlets : IDisposable
 {
-    private const double OpenSeconds = 2;
+    // The events' inlet may be this far behind the probe that reports the loss.
+    private const int LastEventsMs = 20;
+
+    // A stream that is still listed this long after its connection ended has answered since.
+    private const double RetryAfterSeconds = LslDirectory.ForgetAfterSeconds + 0.5;
 
     private readonly LslQuery? _named;
     private readonly bool _none;
     private readonly Lock _pulling = new();
-    private LslInlet[] _inlets = [];
+    private readonly InletCloser _closer = new();
+    private readonly MarkerOutages _outages;
+
+    // The last events of closed connections, and the marks of outages.
+    private readonly Queue<(string Label, double Seconds)> _pending = new();
+    private readonly Dictionary<string, double> _retryAtByUid = [];
+    private readonly Dictionary<string, string> _hostByName = [];
+    private MarkerConnection[] _connections = [];
+    private double _signalHeardSeconds;
 
     /// <param name="address">See <see cref="SourceOptions.Markers"/>.</param>
     public MarkerInlets(string? address)
     {
         _none = string.Equals(address, "none", StringComparison.OrdinalIgnoreCase);
         _named = address is null || _none ? null : new LslQuery(address);
+        _outages = new MarkerOutages(AddPending);
     }
 
     /// <summary>The stream that the user named, while it is not there.</summary>
-    public LslQuery? Missing => _inlets.Length == 0 ? _named : null;
+    public LslQuery? Missing => _connections.Length == 0 ? _named : null;
+
+    /// <summary>Whether a stream that was named, or that has been joined before, is absent.</summary>
+    public bool IsWaiting => Missing is not null || _outages.Any;
+
+    public bool HasConnections => _connections.Length > 0;
 
     /// <summary>Refuses a name that several streams have.</summary>
     public void RequireUnique(LslStream[] streams) => _named?.Pick(streams, signal: false);
@@ -48,26 +64,48 @@ internal sealed partial class MarkerInlets : IDisposable
         return certain.Length > 0 ? certain : null;
     }
 
-    /// <summary>Joins the wanted streams that are new, and closes the inlets of those that have gone.</summary>
+    /// <summary>Closes the connections whose senders have hung up. It is cheap enough to call often.</summary>
     /// <param name="signal">Null when the EEG does not come over LSL.</param>
-    public void Update(LslStream[] streams, LslStream? signal, Action<string> tell)
+    /// <param name="signalHeardSeconds">When it last delivered.</param>
+    public void CheckConnections(LslStream? signal, double signalHeardSeconds, Action<string> tell)
     {
-        foreach (LslStream stream in streams)
+        _signalHeardSeconds = signalHeardSeconds;
+        foreach (MarkerConnection connection in _connections)
         {
-            if (IsWanted(stream, streams, signal) && !_inlets.Any(inlet => Continues(inlet.Stream, stream)))
+            if (connection.IsLost())
             {
-                Join(stream, signal, tell);
+                Drop(connection, signal, lostSeconds: Clock.NowSeconds);
             }
         }
 
-        foreach (LslInlet inlet in _inlets)
+        _outages.Report(signalHeardSeconds, tell);
+    }
+
+    /// <summary>Joins the wanted streams that are new, and closes those whose machine has stopped answering.</summary>
+    /// <param name="signal">Null when the EEG does not come over LSL.</param>
+    public void Update(LslStream[] streams, LslStream? signal, Action<string> tell)
+    {
+        HashSet<string> listed = [.. streams.Select(stream => stream.Uid)];
+        foreach (MarkerConnection connection in _connections)
         {
-            // A stream leaves the list only after seconds of silence, so it has nothing left to pull.
-            if (!streams.Any(stream => Continues(inlet.Stream, stream)))
+            if (!listed.Contains(connection.Stream.Uid))
             {
-                Replace([.. _inlets.Where(other => other != inlet)]);
-                inlet.Dispose();
-                tell($"The marker stream '{inlet.Stream.Name}' has gone. It is joined again when it returns.");
+                Drop(connection, signal, lostSeconds: connection.AnsweredSeconds);
+            }
+        }
+
+        foreach (string uid in _retryAtByUid.Keys.Except(listed).ToArray())
+        {
+            _retryAtByUid.Remove(uid);
+        }
+
+        foreach (LslStream stream in streams)
+        {
+            bool isJoined = Array.Exists(_connections, connection => connection.Stream.Uid == stream.Uid);
+            bool isDue = Clock.NowSeconds >= _retryAtByUid.GetValueOrDefault(stream.Uid, double.NegativeInfinity);
+            if (!isJoined && isDue && IsWanted(stream, streams, signal))
+            {
+                Join(stream, signal, tell);
             }
         }
     }
@@ -76,18 +114,18 @@ internal sealed partial class MarkerInlets : IDisposable
     {
         lock (_pulling)
         {
-            foreach (LslInlet inlet in _inlets)
+            if (_pending.TryDequeue(out (string Label, double Seconds) pending))
             {
-                while (inlet.TryPull(out string text, out seconds))
-                {
-                    label = LabelOf(text, inlet.Stream);
+                label = pending.Label;
+                seconds = pending.Seconds;
+                return true;
+            }
 
-                    // A marker stream with a rate sends 0 between its events.
-                    bool isFiller = label == "0" && inlet.Stream.SampleRateHz > 0;
-                    if (label.Length > 0 && !isFiller)
-                    {
-                        return true;
-                    }
+            foreach (MarkerConnection connection in _connections)
+            {
+                if (connection.TryPull(out label, out seconds))
+                {
+                    return true;
                 }
             }
         }
@@ -97,16 +135,14 @@ internal sealed partial class MarkerInlets : IDisposable
         return false;
     }
 
-    public void Dispose() => Parallel.ForEach(_inlets, inlet => inlet.Dispose());
-
-    /// <summary>
-    /// Whether an inlet on <paramref name="joined"/> gets the events of <paramref name="found"/>.
-    /// liblsl follows a restart only by the source id.
-    /// </summary>
-    private static bool Continues(LslStream joined, LslStream found)
+    public void Dispose()
     {
-        bool sameSource = joined.SourceId.Length > 0 && joined.SourceId == found.SourceId;
-        return joined.Uid == found.Uid || (sameSource && joined.Name == found.Name && joined.Format == found.Format);
+        foreach (MarkerConnection connection in Interlocked.Exchange(ref _connections, []))
+        {
+            connection.Close(_closer);
+        }
+
+        _closer.Dispose();
     }
 
     /// <summary>Whether the signal's own connector sends the markers, judged by the source id or the name.</summary>
@@ -131,20 +167,6 @@ internal sealed partial class MarkerInlets : IDisposable
         return suffix is "Markers" or "markers" or "DeviceTrigger";
     }
 
-    private static string LabelOf(string text, LslStream stream)
-    {
-        if (stream.Format == "string")
-        {
-            return RdaNumber().Replace(text, "");
-        }
-
-        return Numbers.Finite(text)?.ToString(CultureInfo.InvariantCulture) ?? text;
-    }
-
-    /// <summary>The BrainVision RDA connector numbers its markers: "mk7=S  1".</summary>
-    [GeneratedRegex(@"^mk\d+=")]
-    private static partial Regex RdaNumber();
-
     private bool IsWanted(LslStream stream, LslStream[] streams, LslStream? signal)
     {
         if (_named is not null)
@@ -168,13 +190,37 @@ internal sealed partial class MarkerInlets : IDisposable
 
     private void Join(LslStream stream, LslStream? signal, Action<string> tell)
     {
-        if (LslInlet.Open(stream, OpenSeconds, recover: true) is not { } inlet)
+        if (_named is not null && _hostByName.TryGetValue(stream.Name, out string? host) && host != stream.Host)
         {
+            _retryAtByUid[stream.Uid] = double.PositiveInfinity;
+            tell(
+                $"A marker stream '{stream.Name}' has appeared on {stream.Host}. "
+                    + $"It is not taken, because this run's cues come from {host}."
+            );
             return;
         }
 
-        Replace([.. _inlets, inlet]);
-        if (_named is null && !BelongsTo(stream, signal!))
+        if (MarkerConnection.Open(stream, _closer) is not { } connection)
+        {
+            _retryAtByUid[stream.Uid] = Clock.NowSeconds + RetryAfterSeconds;
+            return;
+        }
+
+        double joinedSeconds = Clock.NowSeconds;
+        DropEarlierRuns(stream, signal);
+        bool hasTwin = Array.Exists(_connections, other => other.Stream.Name == stream.Name);
+        _hostByName[stream.Name] = stream.Host;
+        Replace([.. _connections, connection]);
+        _outages.Report(_signalHeardSeconds, tell);
+        bool isBack = _outages.End(stream, joinedSeconds, tell);
+        if (hasTwin)
+        {
+            tell(
+                $"A second marker stream has the name '{stream.Name}', on {stream.Host}. "
+                    + "Cues are taken from both, so close the one that is not wanted."
+            );
+        }
+        else if (!isBack && _named is null && !BelongsTo(stream, signal!))
         {
             tell(
                 $"Cues are also taken from the marker stream '{stream.Name}' on {stream.Host}. "
@@ -183,11 +229,50 @@ internal sealed partial class MarkerInlets : IDisposable
         }
     }
 
-    private void Replace(LslInlet[] inlets)
+    private void DropEarlierRuns(LslStream successor, LslStream? signal)
+    {
+        foreach (MarkerConnection connection in _connections)
+        {
+            if (connection.Stream.IsNamesakeOf(successor) && !connection.StillAnswers(_closer))
+            {
+                Drop(connection, signal, lostSeconds: connection.AnsweredSeconds);
+            }
+        }
+    }
+
+    private void Drop(MarkerConnection connection, LslStream? signal, double lostSeconds)
+    {
+        _retryAtByUid[connection.Stream.Uid] = Clock.NowSeconds + RetryAfterSeconds;
+        Thread.Sleep(LastEventsMs);
+        Replace([.. _connections.Where(other => other != connection)]);
+        while (connection.TryPull(out string label, out double seconds))
+        {
+            AddPending(label, seconds);
+        }
+
+        connection.Close(_closer);
+        LslStream lost = connection.Stream;
+        if (!Array.Exists(_connections, other => other.Stream.IsNamesakeOf(lost)))
+        {
+            // The stream was there until its last event, even if its last answer to a search is older.
+            lostSeconds = Math.Max(lostSeconds, connection.LastEventSeconds);
+            _outages.Begin(lost, lostSeconds, isAmplifiers: signal is not null && BelongsTo(lost, signal));
+        }
+    }
+
+    private void AddPending(string label, double seconds)
     {
         lock (_pulling)
         {
-            _inlets = inlets;
+            _pending.Enqueue((label, seconds));
+        }
+    }
+
+    private void Replace(MarkerConnection[] connections)
+    {
+        lock (_pulling)
+        {
+            _connections = connections;
         }
     }
 }
