@@ -36,7 +36,7 @@ internal sealed class ConvertCommand : BciCommand
     public override ExitStatus Run(Invocation call)
     {
         string output = call.Get(_output);
-        using IRecording recording = _reading.Open(call, call.Get(_input));
+        using IRecording recording = _reading.OpenAtAnyRate(call, call.Get(_input));
         Invocation.Warn(recording.Warnings);
         IReadOnlyList<string> losses = Write(call, recording, output);
         Invocation.Warn(losses);

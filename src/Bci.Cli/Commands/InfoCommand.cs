@@ -28,7 +28,7 @@ internal sealed class InfoCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
-        using IRecording recording = _reading.Open(call, call.Get(_file));
+        using IRecording recording = _reading.OpenAtAnyRate(call, call.Get(_file));
         Invocation.Warn(recording.Warnings);
         call.Print(call.Json ? ToJson(recording) : [], Lines(recording));
         return ExitStatus.Done;

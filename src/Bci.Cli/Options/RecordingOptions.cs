@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Core.Signals;
 using Bci.Formats;
 
 namespace Bci.Cli.Options;
@@ -42,8 +43,11 @@ internal sealed class RecordingOptions
             HelpName = "V|mV|uV",
         };
 
-    /// <summary>Opens one recording. The caller shows its warnings.</summary>
-    public IRecording Open(Invocation call, string path) => Recordings.Open(path, For(call, 0, 1));
+    /// <summary>Opens one recording for analysis. The caller shows its warnings.</summary>
+    public IRecording Open(Invocation call, string path) => OpenForAnalysis(path, For(call, 0, 1));
+
+    /// <summary>Opens one recording of any rate, for a command that only describes or copies it.</summary>
+    public IRecording OpenAtAnyRate(Invocation call, string path) => Recordings.Open(path, For(call, 0, 1));
 
     /// <summary>Opens several recordings, or none if one is refused. A folder stands for all that it holds.</summary>
     /// <remarks>The caller shows their warnings and disposes them.</remarks>
@@ -55,7 +59,7 @@ internal sealed class RecordingOptions
         {
             foreach ((int index, string path) in paths.Index())
             {
-                opened.Add(Recordings.Open(path, For(call, index, paths.Count)));
+                opened.Add(OpenForAnalysis(path, For(call, index, paths.Count)));
             }
 
             return [.. opened];
@@ -91,5 +95,20 @@ internal sealed class RecordingOptions
             SampleRateHz = call.Get(_rate),
             Cancellation = call.Stop,
         };
+    }
+
+    private static IRecording OpenForAnalysis(string path, ReadOptions options)
+    {
+        IRecording recording = Recordings.Open(path, options);
+        try
+        {
+            SignalLimits.RequireAnalysable(recording);
+            return recording;
+        }
+        catch
+        {
+            recording.Dispose();
+            throw;
+        }
     }
 }

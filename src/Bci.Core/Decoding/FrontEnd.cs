@@ -11,7 +11,7 @@ namespace Bci.Core.Decoding;
 internal sealed class FrontEnd
 {
     public const double LowestRateHz = 80;
-    public const double HighestRateHz = 100_000;
+    public const double HighestRateHz = SignalLimits.HighestRateHz;
 
     private readonly int _inputChannels;
     private readonly int _channels;

@@ -20,15 +20,19 @@ internal static class ModelJson
     {
         try
         {
-            int version = VersionOf(json);
+            using var document = JsonDocument.Parse(json);
+            int version = document.RootElement.GetProperty("version").GetInt32();
             if (version > ModelDescription.CurrentVersion)
             {
                 throw new BadInputException(
-                    $"The model '{name}' has format version {version}, but this bci reads up to version {ModelDescription.CurrentVersion}. Update bci."
+                    $"The model '{name}' has format version {version}, "
+                        + $"but this bci reads up to version {ModelDescription.CurrentVersion}. Update bci."
                 );
             }
 
+            DescriptionCheck.RequireValues(document.RootElement);
             ModelDescription model = JsonSerializer.Deserialize(json, ModelJsonContext.Default.ModelDescription)!;
+            DescriptionCheck.RequireSound(model);
             bool sound =
                 model.Classes.Count is >= 2 and <= Decision.MaxClasses
                 && model.Channels.Count > 0
@@ -41,16 +45,11 @@ internal static class ModelJson
         catch (Exception cause) when (cause is not BadInputException)
         {
             throw new BadInputException(
-                $"The description inside the model '{name}' is damaged: {cause.Message} Calibrate again, or restore the file.",
+                $"The description inside the model '{name}' is damaged: {cause.Message} "
+                    + "Calibrate again, or restore the file.",
                 cause
             );
         }
-    }
-
-    private static int VersionOf(string json)
-    {
-        using var document = JsonDocument.Parse(json);
-        return document.RootElement.GetProperty("version").GetInt32();
     }
 }
 

@@ -25,12 +25,31 @@ internal static partial class OnnxSessions
         options.AddFreeDimensionOverrideByName("batch", 1);
         try
         {
-            return new InferenceSession(bytes, options);
+            return RequireMetadata(new InferenceSession(bytes, options), name);
         }
         catch (OnnxRuntimeException cause)
         {
             throw new BadInputException(
-                $"'{name}' is not an ONNX model that can be run: {cause.Message.Trim()} Check the path, or calibrate again.",
+                $"'{name}' is not an ONNX model that can be run: {cause.Message.Trim()} "
+                    + "Check the path, or calibrate again.",
+                cause
+            );
+        }
+    }
+
+    /// <summary>ONNX Runtime loads a file with a NUL in a metadata key, and then fails to list its metadata.</summary>
+    private static InferenceSession RequireMetadata(InferenceSession session, string name)
+    {
+        try
+        {
+            _ = session.ModelMetadata;
+            return session;
+        }
+        catch (Exception cause) when (cause is NullReferenceException or ArgumentException)
+        {
+            session.Dispose();
+            throw new BadInputException(
+                $"The metadata of '{name}' is damaged. Calibrate again, or restore the file.",
                 cause
             );
         }
@@ -57,7 +76,9 @@ internal static partial class OnnxSessions
             when (cause is TypeInitializationException or DllNotFoundException or BadImageFormatException)
         {
             throw new DeviceException(
-                $"ONNX Runtime did not load: {cause.GetBaseException().Message.Trim()} Install the bci package made for {RuntimeInformation.RuntimeIdentifier}; on Windows, also the Visual C++ runtime.",
+                $"ONNX Runtime did not load: {cause.GetBaseException().Message.Trim()} "
+                    + $"Install the bci package made for {RuntimeInformation.RuntimeIdentifier}; "
+                    + "on Windows, also the Visual C++ runtime.",
                 cause
             );
         }

@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Core.Numerics;
+using Bci.Core.Signals;
 
 namespace Bci.Runtime.Quality;
 
@@ -39,6 +40,7 @@ internal sealed class SignalCheck(SignalInfo signal)
         CancellationToken stop = default
     )
     {
+        SignalLimits.RequireAnalysable(recording);
         var check = new SignalCheck(recording.Signal);
         history ??= new SignalHistory(recording.Signal);
         float[] block = history.NewBuffer();

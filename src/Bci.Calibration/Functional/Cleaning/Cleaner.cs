@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Signals;
 
 namespace Bci.Calibration.Functional;
 
@@ -12,6 +13,7 @@ public static class Cleaner
     {
         options ??= new CleanOptions();
         context ??= new FitContext();
+        SignalLimits.RequireAnalysable(recording);
         LoadedRecording before = LoadedRecording.Read(recording, context.Cancellation);
         LoadedRecording after = before with { Samples = (float[])before.Samples.Clone() };
         int[] channels = before.Locate(options.Channels);
