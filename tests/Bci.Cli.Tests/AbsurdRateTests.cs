@@ -21,6 +21,15 @@ public sealed class AbsurdRateTests : IDisposable
     }
 
     [Fact]
+    public void Clean_WhoseEpochsWouldNeedGigabytes_IsRefused()
+    {
+        string[] arguments = ["clean", Write(100_000, channels: 4), _folder.File("out.vhdr")];
+        using var process = new BciProcess(arguments, ("DOTNET_GCHeapHardLimit", "0x10000000"));
+
+        Assert.Contains("Shorten the epoch, or export the recording at a lower rate", process.Wait().Error);
+    }
+
+    [Fact]
     public void Info_OfAnAbsurdRate_StillShowsIt() =>
         Assert.Equal(1e6, BciProcess.Run("info", Write(1e6, channels: 4), "--json").Json["rate"]!.GetValue<double>());
 
@@ -29,8 +38,9 @@ public sealed class AbsurdRateTests : IDisposable
     private string Write(double rateHz, int channels)
     {
         var signal = new SignalInfo(rateHz, [.. Enumerable.Range(1, channels).Select(c => new ChannelInfo($"E{c}"))]);
+        float[] values = [.. Enumerable.Range(0, 100 * channels).Select(i => 20 * MathF.Sin(i))];
         string path = _folder.File("fast.vhdr");
-        Recordings.Write(new MemoryRecording("fast", signal, new float[100 * channels], []), path);
+        Recordings.Write(new MemoryRecording("fast", signal, values, []), path);
         return path;
     }
 }

@@ -13,6 +13,9 @@ internal sealed class SplineBasis
     public const int Fewest = 4;
     private const int Most = 1000;
 
+    // The basis is a dense matrix, so this is 400 MB.
+    private const long MostEntries = 50_000_000;
+
     public SplineBasis(int count, int samples, double from, double to)
     {
         int most = Math.Min(samples, Most);
@@ -27,6 +30,14 @@ internal sealed class SplineBasis
         {
             throw new BadInputException(
                 $"{count} splines cannot describe curves of {samples} points. Choose {Fewest} to {most}."
+            );
+        }
+
+        if ((long)count * samples > MostEntries)
+        {
+            throw new BadInputException(
+                $"{count} splines over {samples} samples are too many; their product may be {MostEntries} at most. "
+                    + "Shorten the epoch, or export the recording at a lower rate."
             );
         }
 
