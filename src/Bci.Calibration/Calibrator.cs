@@ -93,6 +93,7 @@ public static class Calibrator
             decision = control.Spec with { Curve = control.Curve() };
             scores = control.Score();
             verdict = Verdict(data, spoiled.Length, scores, context.Seed, warnings);
+            verdict = options.LiveScores is { } live ? Rejudged(verdict, live, data.Classes.Count) : verdict;
         }
 
         ModelDescription description = Describe(pipeline, data, final, decision) with
@@ -180,5 +181,18 @@ public static class Calibrator
 
         string[] names = [.. data.Runs.Select(run => Path.GetFileName(run.Name))];
         return new CalibrationSummary(scores.Trials.Count, scores.Accuracy, scores.Kappa, chance, usable, seed, names);
+    }
+
+    private static CalibrationSummary Rejudged(CalibrationSummary verdict, Scorecard live, int classCount)
+    {
+        double chance = Chance.Level(live.Trials.Count, [.. live.Trials.Select(trial => trial.Label)], classCount);
+        return verdict with
+        {
+            Trials = live.Trials.Count,
+            Accuracy = live.Accuracy,
+            Kappa = live.Kappa,
+            Chance = chance,
+            Usable = live.Accuracy > chance + 1e-9,
+        };
     }
 }

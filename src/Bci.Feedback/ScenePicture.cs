@@ -1,17 +1,15 @@
 using Bci.Core;
 using Bci.Feedback.Views;
-using Bci.Formats.Files;
-using Bci.Runtime.Sessions;
 using SDL;
 using SkiaSharp;
 using static SDL.SDL3;
 
 namespace Bci.Feedback;
 
-/// <summary>Draws a scene as the window would, but into memory, so it needs no display.</summary>
+/// <summary>Draws a frame as the window would, but into memory, so it needs no display.</summary>
 internal static unsafe class ScenePicture
 {
-    public static SKBitmap Draw(Scene scene, bool forOperator, int width = 1280, int height = 720)
+    public static SKBitmap Draw(Frame frame, bool forOperator, int width = 1280, int height = 720)
     {
         var bitmap = new SKBitmap(width, height, SKColorType.Rgba8888, SKAlphaType.Opaque);
         SDL_Surface* surface = SDL_CreateSurfaceFrom(
@@ -29,7 +27,7 @@ internal static unsafe class ScenePicture
 
         using (var view = new SceneView(renderer))
         {
-            view.Draw(scene, forOperator);
+            view.Draw(frame, forOperator);
             SDL_RenderPresent(renderer);
         }
 
@@ -38,10 +36,10 @@ internal static unsafe class ScenePicture
         return bitmap;
     }
 
-    public static void Save(Scene scene, string pngPath)
+    public static byte[] ToPng(Frame frame)
     {
-        using SKBitmap bitmap = Draw(scene, forOperator: false);
+        using SKBitmap bitmap = Draw(frame, forOperator: false);
         using SKData png = bitmap.Encode(SKEncodedImageFormat.Png, quality: 100);
-        AtomicFile.Write(pngPath, png.SaveTo);
+        return png.ToArray();
     }
 }

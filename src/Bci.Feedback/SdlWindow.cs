@@ -1,6 +1,5 @@
 using Bci.Core;
 using Bci.Feedback.Views;
-using Bci.Runtime.Sessions;
 using SDL;
 using static SDL.SDL3;
 
@@ -50,16 +49,18 @@ internal sealed unsafe class SdlWindow : IDisposable
         set => SDL_SetWindowFullscreen(_window, value);
     }
 
-    public double RefreshHz =>
-        SDL_GetCurrentDisplayMode(SDL_GetDisplayForWindow(_window)) is var mode
-        && mode is not null
-        && mode->refresh_rate >= 24
-            ? mode->refresh_rate
-            : 60;
-
-    public void Show(Scene scene, bool forOperator)
+    public double RefreshHz
     {
-        _view.Draw(scene, forOperator);
+        get
+        {
+            SDL_DisplayMode* mode = SDL_GetCurrentDisplayMode(SDL_GetDisplayForWindow(_window));
+            return mode is not null && mode->refresh_rate >= 24 ? mode->refresh_rate : 60;
+        }
+    }
+
+    public void Show(Frame frame, bool forOperator)
+    {
+        _view.Draw(frame, forOperator);
         SDL_RenderPresent(_renderer);
     }
 

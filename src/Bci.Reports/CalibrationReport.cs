@@ -51,9 +51,9 @@ internal sealed class CalibrationReport
 
     public HtmlReport Build(FitContext context)
     {
-        Scorecard scores = _result.CrossValidation;
+        Scorecard scores = _result.Options.LiveScores ?? _result.CrossValidation;
         (double low, double high) = Chance.Interval(scores.Accuracy, scores.Trials.Count);
-        string title = _verdict.Usable ? "This model is usable" : "This model is not usable yet";
+        string title = ControlSection.Title(_result);
         string task = string.Join(" against ", _classes);
         string recordings = Phrases.Some(_verdict.Recordings);
         var page = new HtmlReport(title, $"{task}, with {_result.Description.Pipeline}, on {recordings}");
@@ -68,13 +68,15 @@ internal sealed class CalibrationReport
             $"{ScoreText.Verdict(_verdict)} "
                 + "Every figure here comes from trials that the model which scored them had not seen."
         );
+        page.Paragraph($"To use today: {ControlText.Recommendation(_result)} {ControlText.Instruction(_result)}");
         page.Warnings(Warnings);
         if (!_verdict.Usable || scores.Accuracy < ReliableAccuracy)
         {
             AddAdvice(page);
         }
 
-        AddCommands(page, scores);
+        ControlSection.Add(page, _result);
+        page.Figure(ConfusionMatrix(scores));
         AddCurves(page, context);
         RhythmSection.Add(page, _cap, _patterns, _classes);
         AddPatterns(page);
@@ -115,24 +117,6 @@ internal sealed class CalibrationReport
                     ],
                 ]
             );
-
-    private void AddCommands(HtmlReport page, Scorecard scores)
-    {
-        page.Heading("Commands");
-        page.Facts(
-            ("Right command", $"{scores.HitRate:0%}"),
-            ("Wrong command", $"{scores.WrongCommandRate:0%}"),
-            ("Time to command", scores.SecondsToDecision is { } seconds ? $"{seconds:F1} s" : "none"),
-            ("False at rest", scores.FalseActivationsPerMinute is { } rate ? $"{rate:F1} a minute" : "not measured"),
-            ("Bits a minute", $"{scores.BitsPerMinute:F1}")
-        );
-        page.Paragraph(
-            $"A class becomes a command at a probability of {_result.Description.Decision.Threshold:F2}. "
-                + "In the other trials the decoder stayed quiet; "
-                + "a higher --false-activations gives more commands of both kinds."
-        );
-        page.Figure(ConfusionMatrix(scores));
-    }
 
     private Chart ConfusionMatrix(Scorecard scores)
     {

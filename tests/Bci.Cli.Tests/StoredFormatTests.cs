@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
 using Bci.Formats;
-using Bci.Runtime.Protocols;
-using Bci.Runtime.Sessions;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Simulation;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Tests;
 

@@ -70,7 +70,7 @@ internal static class SoakBenchmark
         double peakMegabytes = self.PeakWorkingSet64 / 1e6;
 
         // JSON has no NaN or infinity, so this throws unless all that the adaptive stages hold is finite.
-        _ = ModelJson.Write(pipeline.Decoder!.Snapshot());
+        _ = ModelJson.Write(pipeline.FirstDecoder!.Snapshot());
         long lostSamples = CountLost(header, new LoopedRun(folder, rateHz, seconds)),
             logged = File.ReadLines(Path.Combine(output, "log.csv")).LongCount() - 1;
         Directory.Delete(output, recursive: true);

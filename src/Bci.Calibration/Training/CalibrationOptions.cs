@@ -49,6 +49,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>Whether the verdict also scores the other controls that the recording would allow.</summary>
     internal bool Survey { get; init; } = true;
 
+    /// <summary>Predictions made live, each before its trial was learned. If given, the verdict is theirs.</summary>
+    internal Scorecard? LiveScores { get; init; }
+
     /// <summary>The class that stands for doing nothing, if there is one.</summary>
     internal int? RestClass
     {

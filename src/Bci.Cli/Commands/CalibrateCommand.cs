@@ -64,58 +64,54 @@ internal sealed class CalibrateCommand : BciCommand
     public override ExitStatus Run(Invocation call)
     {
         string output = call.Get(_output)!;
-        string[] files = call.Get(_files),
-            pooled = call.Get(_pool) ?? [];
         string? reportPath = call.Get(_report);
         OutputPaths.Require(output, ".onnx");
         OutputPaths.Require(reportPath, ".html");
-        CalibrationOptions options = _training.Read(
-            call,
-            _classes.Classes(call) ?? [new("left", "left"), new("right", "right")],
-            _classes.Rest(call)
-        );
 
-        if (!_live.IsOn(call))
-        {
-            // Before any file is opened: in "--classes left=T1 right=T2", the second class passes for a file.
-            Cues.RequireDistinct(options.Classes, options.RestCue);
-        }
-
-        CalibrationResult result;
-        using (var opened = new OpenRecordings())
-        using (var progress = new ProgressBar("Calibrating"))
-        {
-            IReadOnlyList<IRecording> recordings = opened.Add(_reading.OpenAll(call, files)),
-                pool = opened.Add(_reading.OpenAll(call, pooled));
-            result = _live.IsOn(call)
-                ? _live.Calibrate(call, _training, _classes.Classes(call), recordings, pool)
-                : Calibrator.Calibrate(recordings, options with { Pool = pool }, _training.Context(call, progress));
-        }
-
+        CalibrationResult result = _live.IsOn(call) ? CalibrateLive(call) : CalibrateOnFiles(call);
         AtomicFile.WriteBytes(output, result.ModelBytes.ToArray());
-        IReadOnlyList<string> warnings = reportPath is null ? result.Warnings : Report(call, result, files, reportPath);
+        IReadOnlyList<string> warnings = result.Warnings;
+        List<string> lines = [.. ScoreText.Lines(result), $"Model      {output}"];
+        if (reportPath is not null)
+        {
+            warnings = Report(call, result, reportPath);
+            lines.Add($"Report     {reportPath}");
+        }
+
         JsonObject json = ScoreText.ToJson(result);
         json["warnings"] = warnings.ToJson();
         Invocation.Warn(warnings);
-        call.Print(
-            json,
-            string.Join(
-                '\n',
-                [
-                    .. ScoreText.Lines(result),
-                    $"Model      {output}",
-                    .. reportPath is null ? Array.Empty<string>() : [$"Report     {reportPath}"],
-                ]
-            )
-        );
+        call.Print(json, lines);
         return ExitStatus.Done;
     }
 
-    private IReadOnlyList<string> Report(Invocation call, CalibrationResult result, string[] files, string path)
+    private CalibrationResult CalibrateOnFiles(Invocation call)
+    {
+        ClassCue[] classes = _classes.Classes(call) ?? [new("left", "left"), new("right", "right")];
+        CalibrationOptions options = _training.Read(call, classes, _classes.Rest(call));
+
+        // Before any file is opened: in "--classes left=T1 right=T2", the second class passes for a file.
+        Cues.RequireDistinct(options.Classes, options.RestCue);
+        using var opened = new OpenRecordings();
+        using var progress = new ProgressBar("Calibrating");
+        IRecording[] own = opened.Add(_reading.OpenAll(call, call.Get(_files)));
+        IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? []));
+        return Calibrator.Calibrate(own, options with { Pool = pool }, _training.Context(call, progress));
+    }
+
+    private CalibrationResult CalibrateLive(Invocation call)
+    {
+        using var opened = new OpenRecordings();
+        IRecording[] earlier = opened.Add(_reading.OpenAll(call, call.Get(_files)));
+        IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? []));
+        return _live.Calibrate(call, _training, _classes.Classes(call), earlier, pool);
+    }
+
+    private IReadOnlyList<string> Report(Invocation call, CalibrationResult result, string path)
     {
         using var opened = new OpenRecordings();
         using var progress = new ProgressBar("Writing the report");
-        var report = new CalibrationReport(result, opened.Add(_reading.OpenAll(call, files)), call.Stop);
+        var report = new CalibrationReport(result, opened.Add(_reading.OpenAll(call, call.Get(_files))), call.Stop);
         report.Build(_training.Context(call, progress)).Save(path);
         return report.Warnings;
     }

@@ -4,10 +4,13 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Feedback;
+using Bci.Feedback.Views;
+using Bci.Formats.Files;
 using Bci.Runtime.Quality;
-using Bci.Runtime.Sessions;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Sources;
+using Bci.Sessions.Results;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 
@@ -42,7 +45,7 @@ internal sealed class CheckCommand : BciCommand
         Add(_seconds);
         Add(_picture);
         _reading = new RecordingOptions(this);
-        _live = new LiveOptions(this, LiveParts.Source | LiveParts.Window, _reading.Unit);
+        _live = new LiveOptions(this, LiveParts.Source | LiveParts.Window | LiveParts.Silent, _reading.Unit);
     }
 
     public override ExitStatus Run(Invocation call)
@@ -51,47 +54,32 @@ internal sealed class CheckCommand : BciCommand
         settings.Source = call.Get(_file) ?? settings.Source;
         string? picture = call.Get(_picture);
         OutputPaths.Require(picture, ".png");
-        (CheckResult result, Scene scene) =
-            SignalSources.IsAddress(settings.Source) && !File.Exists(settings.Source)
-                ? CheckLive(call, settings)
-                : CheckFile(call, settings.Source);
+
+        bool isLive = SignalSources.IsAddress(settings.Source) && !File.Exists(settings.Source);
+        CheckResult result = isLive ? CheckLive(call, settings) : CheckFile(call, settings.Source);
         if (picture is not null)
         {
-            (scene.Quality, scene.Hint, scene.Status.Quality) = (result.Quality, "", result.Verdict);
-            ScenePicture.Save(scene, picture);
+            string title = isLive ? "Signal check" : Path.GetFileName(settings.Source);
+            AtomicFile.WriteBytes(picture, ScenePicture.ToPng(new Frame(result.ToSnapshot(title))));
         }
 
         call.Print(result.ToJson(), result.ToText());
         return result.IsOk ? ExitStatus.Done : ExitStatus.CheckFailed;
     }
 
-    private (CheckResult, Scene) CheckLive(Invocation call, RuntimeSettings settings)
+    private CheckResult CheckLive(Invocation call, RuntimeSettings settings)
     {
         double? seconds = LiveOptions.Positive(call, _seconds);
         using Screens screens = _live.OpenScreens(call, settings);
-        seconds ??= screens.HasWindow && !call.Json ? null : CheckResult.DefaultSeconds;
-        return (
-            CheckResult.Of(
-                new LiveRun(settings, screens, "Signal check") { IsCheck = true, Seconds = seconds }.Execute(call.Stop)
-            ),
-            screens.Scene
-        );
+        bool isWatched = screens.HasWindow && !call.Json;
+        seconds ??= isWatched ? null : CheckResult.DefaultSeconds;
+        return screens.Show(session => session.Check(seconds));
     }
 
-    private (CheckResult, Scene) CheckFile(Invocation call, string path)
+    private CheckResult CheckFile(Invocation call, string path)
     {
         using IRecording recording = _reading.Open(call, path);
         Invocation.Warn(recording.Warnings);
-        var scene = new Scene
-        {
-            Kind = SceneKind.Check,
-            Title = Path.GetFileName(path),
-            History = new SignalHistory(recording.Signal),
-        };
-        scene.Status.Signal = $"{recording.Signal.SampleRateHz:0.##} Hz";
-        return (
-            new CheckResult(SignalCheck.Of(recording, scene.History, call.Stop), recording.Signal, recording.Warnings),
-            scene
-        );
+        return CheckResult.Of(recording, call.Stop);
     }
 }

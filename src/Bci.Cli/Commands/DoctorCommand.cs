@@ -10,6 +10,7 @@ using Bci.Runtime.Lsl;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Timing;
 using Bci.Sessions.Results;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 

@@ -4,6 +4,7 @@ using Bci.Calibration;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Runtime;
@@ -26,6 +27,7 @@ internal sealed class EvaluateCommand : BciCommand
     };
     private readonly ClassOptions _classes;
     private readonly RecordingOptions _reading;
+    private readonly ControlOptions _control;
 
     public EvaluateCommand()
         : base(
@@ -38,24 +40,16 @@ internal sealed class EvaluateCommand : BciCommand
         Add(_model);
         _classes = new ClassOptions(this);
         _reading = new RecordingOptions(this);
+        _control = new ControlOptions(this);
     }
 
     public override ExitStatus Run(Invocation call)
     {
+        Tuning tuning = _control.Read(call);
         using Model model = Model.Load(call.Get(_model)!);
         using var opened = new OpenRecordings();
         IRecording[] recordings = opened.Add(_reading.OpenAll(call, call.Get(_files)));
-        List<string> warnings =
-        [
-            .. recordings
-                .Where(recording =>
-                    model.Description.Calibration?.Recordings.Contains(Path.GetFileName(recording.Name)) == true
-                )
-                .Select(recording =>
-                    $"The model was calibrated on a file named '{Path.GetFileName(recording.Name)}'. If this is that file, its score is too good to be true."
-                ),
-        ];
-
+        List<string> warnings = [.. OverlapWarnings(model.Description, recordings)];
         Scorecard scores;
         using (var progress = new ProgressBar("Evaluating"))
         {
@@ -63,26 +57,49 @@ internal sealed class EvaluateCommand : BciCommand
                 recordings,
                 model.Description,
                 model.CreateClassifier(),
+                tuning,
                 _classes.Classes(call),
                 _classes.Rest(call),
                 warnings,
-                new FitContext(0, progress, call.Stop)
+                new FitContext(Progress: progress, Cancellation: call.Stop)
             );
         }
 
-        IReadOnlyList<ClassCue> classes = model.Description.Classes;
         JsonObject json = ScoreText.ToJson(scores);
+        json["control"] = ControlText.NameOf(tuning, model.Description);
         json["warnings"] = warnings.ToJson();
-        json["perTrial"] = scores.Trials.ToJson(trial => new JsonObject
+        json["perTrial"] = scores.Trials.ToJson(trial => ToJson(trial, model.Description.Classes));
+        json["perFile"] = scores.Trials.GroupBy(trial => trial.Recording).ToJson(ToJson);
+        Invocation.Warn(warnings);
+        call.Print(json, ScoreText.Lines(scores));
+        return ExitStatus.Done;
+    }
+
+    private static IEnumerable<string> OverlapWarnings(ModelDescription model, IRecording[] recordings)
+    {
+        IEnumerable<string> names = recordings.Select(recording => Path.GetFileName(recording.Name));
+        foreach (string name in names.Intersect(model.Calibration?.Recordings ?? []))
+        {
+            yield return $"The model was calibrated on a file named '{name}'. "
+                + "If this is that file, its score is too good to be true.";
+        }
+    }
+
+    private static JsonObject ToJson(TrialScore trial, IReadOnlyList<ClassCue> classes) =>
+        new()
         {
             ["file"] = trial.Recording,
             ["sample"] = trial.Sample,
             ["label"] = classes[trial.Label].Name,
             ["predicted"] = classes[trial.Predicted].Name,
             ["command"] = trial.FirstCommand < 0 ? null : classes[trial.FirstCommand].Name,
-        });
-        Invocation.Warn(warnings);
-        call.Print(json, string.Join('\n', ScoreText.Lines(scores)));
-        return ExitStatus.Done;
-    }
+        };
+
+    private static JsonObject ToJson(IGrouping<string, TrialScore> file) =>
+        new()
+        {
+            ["file"] = file.Key,
+            ["trials"] = file.Count(),
+            ["accuracy"] = (double)file.Count(trial => trial.Predicted == trial.Label) / file.Count(),
+        };
 }

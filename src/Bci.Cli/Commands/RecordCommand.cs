@@ -1,10 +1,13 @@
 using System.CommandLine;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Runtime.Protocols;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Settings;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Runs;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 
@@ -46,18 +49,16 @@ internal sealed class RecordCommand : BciCommand
     public override ExitStatus Run(Invocation call)
     {
         RuntimeSettings settings = _live.Read(call);
-        double? seconds = LiveOptions.Positive(call, _seconds);
-        Protocol? protocol = call.Get(_protocol) is { } name ? Protocol.Load(name) : null;
         RecordingTarget target = _recording.Target(call)
             ?? throw new BadInputException("Say where to record: -o R.vhdr, or --bids FOLDER --subject ID.");
-        using Screens screens = _live.OpenScreens(call, settings);
-        return new LiveRun(settings, screens, "Recording")
+        var plan = new RunPlan("Recording")
         {
-            Recording = target,
-            Protocol = protocol,
-            Seconds = seconds,
-        }
-            .Execute(call.Stop)
-            .Print(call);
+            Recording = () => target,
+            Protocol = call.Get(_protocol) is { } name ? Protocol.Load(name) : null,
+            Seconds = LiveOptions.Positive(call, _seconds),
+        };
+
+        using Screens screens = _live.OpenScreens(call, settings);
+        return screens.Show(session => session.Run(plan)).Print(call);
     }
 }

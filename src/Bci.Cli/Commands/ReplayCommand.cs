@@ -4,6 +4,7 @@ using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Formats.Files;
 using Bci.Reports;
 using Bci.Runtime;
@@ -11,6 +12,9 @@ using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Sources;
+using Bci.Sessions.Results;
+using Bci.Sessions.Runs;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 
@@ -42,6 +46,7 @@ internal sealed class ReplayCommand : BciCommand
     private readonly FaultOptions _faults;
     private readonly RecordingOptions _reading;
     private readonly LiveOptions _live;
+    private readonly ControlOptions _control;
 
     public ReplayCommand()
         : base(
@@ -51,10 +56,11 @@ internal sealed class ReplayCommand : BciCommand
         )
     {
         Add(_file);
-        Array.ForEach<Option>([_model, _speed, _chunk, _decisions, _report], Add);
+        AddAll(_model, _speed, _chunk, _decisions, _report);
         _faults = new FaultOptions(this);
         _reading = new RecordingOptions(this);
         _live = new LiveOptions(this, LiveParts.Decisions, _reading.Unit);
+        _control = new ControlOptions(this);
     }
 
     public static int? Chunk(int? samples) =>
@@ -65,90 +71,88 @@ internal sealed class ReplayCommand : BciCommand
     public override ExitStatus Run(Invocation call)
     {
         RuntimeSettings settings = _live.Read(call, labOutputs: false);
+        Tuning tuning = _control.Read(call);
         LinkFaults faults = _faults.Read(call);
-        (double speed, int? chunk) = (
-            Speed(call.Get(_speed) ?? (faults.Delays ? "1" : "max")),
-            Chunk(call.Get(_chunk))
-        );
-        if (faults.Delays && double.IsPositiveInfinity(speed))
-        {
-            throw new BadInputException(
-                "Jitter and bursts delay blocks, but at --speed max no block has a time. Give --speed 1, or another number."
-            );
-        }
-
-        (string? logPath, string? reportPath) = (call.Get(_decisions), call.Get(_report));
+        double speed = Speed(call.Get(_speed), faults);
+        int? chunk = Chunk(call.Get(_chunk));
+        string? logPath = call.Get(_decisions);
+        string? reportPath = call.Get(_report);
         OutputPaths.Require(reportPath, ".html");
-        RunOutputs.RequireLogPath(logPath);
+        SessionOutputs.RequireLogPath(logPath);
+
         using IRecording recording = _reading.Open(call, call.Get(_file));
         using Model model = Model.Load(call.Get(_model)!);
         Invocation.Warn(recording.Warnings);
-
         using var source = new RecordingSource(recording, speed, chunk) { Faults = faults };
-        using var outputs = new RunOutputs(settings, model);
-        using AtomicFile? logFile = logPath is null ? null : new AtomicFile(logPath);
-        using DecisionLog? log = logFile is null
-            ? null
-            : new DecisionLog(logFile.Path, RunOutputs.ClassNames(model), logFile.Stream);
-        PipelineOptions options = outputs.Options(log, message => Invocation.Warn(message));
         LatencyReport? page = reportPath is null
             ? null
             : new LatencyReport(recording.SampleCount, source.Signal.SampleRateHz);
-        using var pipeline = LivePipeline.Start(
-            source,
-            model,
-            page is null ? options : options with { Outputs = [.. options.Outputs, page] }
-        );
+        var replay = new ReplayRun(settings, model, message => Invocation.Warn(message))
+        {
+            Tuning = tuning,
+            DecisionsPath = logPath,
+            Observer = page,
+        };
+        RunReport report;
         using (var progress = new ProgressBar("Replaying"))
         {
-            while (!pipeline.WaitForEnd(200, call.Stop))
-            {
-                progress.Report(pipeline.SampleCount / (double)recording.SampleCount);
-            }
+            report = replay.Execute(source, recording, progress, call.Stop);
         }
 
-        RunSummary summary = pipeline.Stop();
-        if (summary.Failure is null)
-        {
-            log?.Dispose();
-            logFile?.Commit();
-        }
+        string injected = FaultOptions.Describe(faults);
+        string subject = Subject(recording, model, speed, injected);
+        page?.Build(report.Summary, report.Delays!.Value, report.BudgetMs, report.Verdict, subject).Save(reportPath!);
+        return Print(call, report, injected);
+    }
 
-        summary = summary with { Warnings = [.. recording.Warnings, .. summary.Warnings] };
-        var report = new RunReport(summary, source.Signal, settings.BudgetMs, pipeline.Decoder!.Delays)
-        {
-            WasQuit = true,
-            ShowsSteps = true,
-        };
-        string injected = FaultOptions.Describe(faults),
-            pace = source.IsFlatOut ? "flat out" : $"at {speed} times real time";
-        page?.Build(
-                report.Summary,
-                report.Delays!.Value,
-                report.BudgetMs,
-                report.Verdict,
-                $"{recording.Name}, {report.Seconds:F0} s of {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz, "
-                    + $"through {model.Description.Pipeline}, {pace}.{(injected.Length > 0 ? $" Injected: {injected}." : "")}"
-            )
-            .Save(reportPath!);
-        report.Print(
-            call,
-            injected.Length > 0 ? $"Injected   {injected}\n" : "",
-            ("withinBudget", !report.MissesBudget),
-            ("injected", injected.Length > 0 ? injected : null)
-        );
+    private static ExitStatus Print(Invocation call, RunReport report, string injected)
+    {
+        bool hasFaults = injected.Length > 0;
+        string preface = hasFaults ? $"Injected   {injected}\n" : "";
+        report.Print(call, preface, ("withinBudget", !report.MissesBudget), ("injected", hasFaults ? injected : null));
         if (report.MissesBudget)
         {
             Invocation.Note(report.Verdict);
+            return ExitStatus.CheckFailed;
         }
 
-        return report.MissesBudget ? ExitStatus.CheckFailed : ExitStatus.Done;
+        return ExitStatus.Done;
     }
 
-    private static double Speed(string text) =>
-        text.Equals("max", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity
-        : double.TryParse(text.TrimEnd('x'), NumberStyles.Float, CultureInfo.InvariantCulture, out double speed)
-        && speed > 0
-            ? speed
-        : throw new BadInputException($"--speed is '{text}'. Give max, or a number above 0 where 1 is real time.");
+    private static string Subject(IRecording recording, Model model, double speed, string injected)
+    {
+        SignalInfo signal = recording.Signal;
+        double seconds = recording.SampleCount / signal.SampleRateHz;
+        string pace = double.IsPositiveInfinity(speed) ? "flat out" : $"at {speed} times real time";
+        string faults = injected.Length > 0 ? $" Injected: {injected}." : "";
+        return $"{recording.Name}, {seconds:F0} s of {signal.Channels.Count} channels at {signal.SampleRateHz:0.##} Hz, "
+            + $"through {model.Description.Pipeline}, {pace}.{faults}";
+    }
+
+    private static double Speed(string? text, LinkFaults faults)
+    {
+        text ??= faults.Delays ? "1" : "max";
+        double speed = double.PositiveInfinity;
+        bool isMax = text.Equals("max", StringComparison.OrdinalIgnoreCase);
+        if (
+            !isMax
+            && !(
+                double.TryParse(text.TrimEnd('x'), NumberStyles.Float, CultureInfo.InvariantCulture, out speed)
+                && speed > 0
+            )
+        )
+        {
+            throw new BadInputException($"--speed is '{text}'. Give max, or a number above 0 where 1 is real time.");
+        }
+
+        if (faults.Delays && double.IsPositiveInfinity(speed))
+        {
+            throw new BadInputException(
+                "Jitter and bursts delay blocks, but at --speed max no block has a time. "
+                    + "Give --speed 1, or another number."
+            );
+        }
+
+        return speed;
+    }
 }

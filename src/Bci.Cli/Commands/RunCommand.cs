@@ -1,15 +1,18 @@
 using System.CommandLine;
 using Bci.Cli.Live;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Signals;
 using Bci.Runtime;
 using Bci.Runtime.Pipeline;
-using Bci.Runtime.Protocols;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Simulation;
 using Bci.Runtime.Sources;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Runs;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 
@@ -34,6 +37,7 @@ internal sealed class RunCommand : BciCommand
     );
     private readonly RecordOptions _recording;
     private readonly LiveOptions _live;
+    private readonly ControlOptions _control;
 
     public RunCommand()
         : base(
@@ -42,77 +46,40 @@ internal sealed class RunCommand : BciCommand
             "bci run --model me.onnx --source lsl:type=EEG --record run1.vhdr"
         )
     {
-        Array.ForEach<Option>([_model, _seconds, _decisions, _protocol], Add);
+        AddAll(_model, _seconds, _decisions, _protocol);
         _recording = new RecordOptions(this, RecordOptions.RecordOption());
         _live = new LiveOptions(this, LiveParts.Source | LiveParts.Window | LiveParts.Decisions);
+        _control = new ControlOptions(this);
     }
 
     public override ExitStatus Run(Invocation call)
     {
         RuntimeSettings settings = _live.Read(call);
-        double? seconds = LiveOptions.Positive(call, _seconds);
-        Protocol? protocol = call.Get(_protocol) is { } name ? Protocol.Load(name) : null;
         RecordingTarget? target = _recording.Target(call);
-        string? logPath = call.Get(_decisions);
-        RunOutputs.RequireLogPath(logPath);
-        if (
-            logPath is not null
-            && target is not null
-            && target.Files.Select(Path.GetFullPath).Contains(Path.GetFullPath(logPath))
-        )
+        string modelPath = call.Get(_model)!;
+        var plan = new RunPlan("Decoding")
         {
-            throw new BadInputException(
-                $"'{logPath}' will be a part of the recording. Choose another name for --decisions."
-            );
-        }
+            ModelPath = modelPath,
+            Tuning = _control.Read(call),
+            Protocol = call.Get(_protocol) is { } name ? Protocol.Load(name) : null,
+            Recording = target is null ? null : () => target,
+            DecisionsPath = LogPath(call, target),
+            Seconds = LiveOptions.Positive(call, _seconds),
+        };
 
-        var loaded = new Lazy<Model>(() => Model.Load(call.Get(_model)!));
+        var loaded = new Lazy<Model>(() => Model.Load(modelPath));
         if (settings.Source.Trim() is "sim" or "sim:")
         {
             settings.Source = SimulatedCapFor(loaded.Value);
         }
 
-        // Finding a stream is mostly waiting, so the model is loaded and compiled meanwhile. A bad model ends the search.
-        using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(call.Stop);
-        Task<ISignalSource> connecting = Task.Factory.StartNew(
-            () => SignalSources.Open(settings.Source, settings.ToSourceOptions(), giveUp.Token),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
-        try
-        {
-            using Model model = loaded.Value;
-            WarnIfUnusable(model);
-            WarmUp.Run(model, SignalInfo.Eeg(model.Description.SampleRateHz, model.Description.Channels));
-            using var outputs = new RunOutputs(settings, model);
-            using Screens screens = _live.OpenScreens(call, settings);
-            ISignalSource source = screens.While(
-                $"Connecting to {settings.Source}",
-                quit => connecting.WaitAsync(quit).GetAwaiter().GetResult(),
-                call.Stop
-            );
-            var run = new LiveRun(settings, screens, "Decoding")
-            {
-                Model = model,
-                Outputs = outputs,
-                Protocol = protocol,
-                Recording = target,
-                DecisionsPath = logPath,
-                Seconds = seconds,
-            };
-            return run.Execute(source, call.Stop).Print(call);
-        }
-        finally
-        {
-            giveUp.Cancel();
-            connecting
-                .ContinueWith(
-                    done => (done.IsCompletedSuccessfully ? done.Result : null)?.Dispose(),
-                    TaskScheduler.Default
-                )
-                .Wait();
-        }
+        // Finding a stream is mostly waiting, so the model is loaded and compiled meanwhile.
+        using Screens screens = _live.OpenScreens(call, settings);
+        screens.Session.BeginConnecting();
+        using Model model = loaded.Value;
+        WarnIfUnusable(model);
+        WarmUp.Run(model, SignalInfo.Eeg(model.Description.SampleRateHz, model.Description.Channels));
+        return screens.Show(session => session.Run(plan with { Model = model })).Print(call);
     }
 
     // A rehearsal should not fail because the simulated cap is smaller than the person's.
@@ -124,13 +91,32 @@ internal sealed class RunCommand : BciCommand
         return model.Description.Channels.Select(ChannelNames.Key).Except(smallCap).Any() ? "sim:channels=64" : "sim:";
     }
 
-    public static void WarnIfUnusable(Model model)
+    private static void WarnIfUnusable(Model model)
     {
         if (model.Description.Calibration is { Usable: false } calibration)
         {
             Invocation.Warn(
-                $"This model did no better than chance in calibration ({100 * calibration.Accuracy:F0}% on {calibration.Trials} trials), so its commands mean little."
+                $"This model did no better than chance in calibration ({calibration.Accuracy:0%} on "
+                    + $"{calibration.Trials} trials), so its commands mean little."
             );
         }
+    }
+
+    private string? LogPath(Invocation call, RecordingTarget? target)
+    {
+        string? path = call.Get(_decisions);
+        SessionOutputs.RequireLogPath(path);
+        if (
+            path is not null
+            && target is not null
+            && target.Files.Select(Path.GetFullPath).Contains(Path.GetFullPath(path))
+        )
+        {
+            throw new BadInputException(
+                $"'{path}' will be a part of the recording. Choose another name for --decisions."
+            );
+        }
+
+        return path;
     }
 }

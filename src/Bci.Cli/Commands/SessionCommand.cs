@@ -1,12 +1,15 @@
 using System.CommandLine;
+using Bci.Calibration;
 using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Bids;
 using Bci.Runtime;
-using Bci.Runtime.Protocols;
 using Bci.Runtime.Settings;
+using Bci.Sessions.Flow;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 
@@ -20,7 +23,7 @@ internal sealed class SessionCommand : BciCommand
     private readonly Option<string> _protocol = LiveOptions.Text(
         "--protocol",
         "NAME|FILE",
-        "The calibration run: graz, graz-3, graz-4 or a file. Default: graz."
+        "The calibration run: graz, graz-3, graz-4, switch, co-adaptive or a file. Default: graz."
     );
     private readonly Option<string> _feedback = LiveOptions.Text(
         "--feedback-protocol",
@@ -44,6 +47,7 @@ internal sealed class SessionCommand : BciCommand
     private readonly RecordOptions _recording;
     private readonly TrainingOptions _training;
     private readonly LiveOptions _live;
+    private readonly ControlOptions _control;
 
     public SessionCommand()
         : base(
@@ -56,6 +60,7 @@ internal sealed class SessionCommand : BciCommand
         _recording = new RecordOptions(this, path: null);
         _live = new LiveOptions(this, LiveParts.Source | LiveParts.Window | LiveParts.Decisions);
         _training = new TrainingOptions(this);
+        _control = new ControlOptions(this, _training);
     }
 
     public override ExitStatus Run(Invocation call)
@@ -65,34 +70,27 @@ internal sealed class SessionCommand : BciCommand
         settings.FeedbackProtocol = call.Get(_feedback) ?? settings.FeedbackProtocol;
         settings.FeedbackRuns = call.Get(_runs) ?? settings.FeedbackRuns;
         settings.Validate("the options");
-        var feedback = Protocol.Load(settings.FeedbackProtocol);
-        var calibration = new LiveCalibration(call, settings, _training, classes: null);
-        BidsName? bids = _recording.Bids(call, "mi");
-        string folder = call.Get(_folder) ?? LiveCalibration.NewFolder(settings);
-        if (
-            folder.Trim().Length == 0
-            || File.Exists(folder)
-            || (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
-        )
-        {
-            throw new BadInputException(
-                $"'{folder}' is not a new or empty folder, and nothing of an earlier session is overwritten. Choose another."
-            );
-        }
 
-        using Model? given = call.Get(_model) is { } path ? Model.Load(path) : null;
+        var protocol = Protocol.Load(settings.Protocol);
+        CalibrationOptions options = _training.Read(call, protocol.OwnClasses(), restCue: null);
+        using var progress = new ProgressBar("Calibrating");
+        var calibration = new CalibrationPlan(protocol, options, _training.Seed(call)) { Progress = progress };
+        var folder = new SessionFolder(
+            call.Get(_folder),
+            settings.Recordings,
+            TimeProvider.System,
+            _recording.Bids(call, "mi")
+        );
+        var plan = new SessionPlan(folder, calibration, Protocol.Load(settings.FeedbackProtocol))
+        {
+            ModelPath = call.Get(_model),
+            Tuning = _control.Read(call),
+            Force = call.Get(_force),
+        };
+
         using Screens screens = _live.OpenScreens(call, settings);
-        var session = new Session(call, settings, screens, folder, bids, call.Get(_force));
-        if (session.Check())
-        {
-            using Model? calibrated = given is null ? session.Calibrate(calibration) : null;
-            if ((given ?? calibrated) is { } model)
-            {
-                session.Feedback(model, feedback);
-            }
-        }
-
-        call.Print(session.Account, session.Text);
-        return session.WasRefused ? ExitStatus.CheckFailed : ExitStatus.Done;
+        SessionResult result = screens.Show(session => session.Guide(plan));
+        call.Print(result.Account, result.Text);
+        return result.WasRefused ? ExitStatus.CheckFailed : ExitStatus.Done;
     }
 }

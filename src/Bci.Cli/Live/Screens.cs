@@ -1,110 +1,186 @@
 using System.Numerics;
 using Bci.Feedback;
-using Bci.Runtime.Sessions;
-using Bci.Runtime.Settings;
+using Bci.Feedback.Keys;
+using Bci.Feedback.Views;
+using Bci.Runtime.Timing;
+using Bci.Sessions;
+using Bci.Sessions.Hosting;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Requests;
+using Bci.Sessions.Settings;
+using Bci.Sessions.Snapshots;
 
 namespace Bci.Cli.Live;
 
-/// <summary>The terminal, and the window if there can be one, as one display.</summary>
-internal sealed class Screens : IDisplay
+/// <summary>A session with its views: the terminal, and the window if there can be one.</summary>
+/// <remarks>
+/// The session, the terminal and the window each have a thread, the window the main one. So a blocked terminal holds up
+/// neither the cues nor the window.
+/// </remarks>
+internal sealed class Screens : IDisposable
 {
-    private readonly TerminalDisplay _terminal = new();
-    private readonly FeedbackWindow? _window;
+    // A still picture is seldom drawn again, which leaves the renderer free for the next decision.
+    private const double StillSeconds = 0.09;
+    private const string HintSeparator = "    ";
 
-    public Screens(WindowSettings settings, bool headless)
+    private readonly KeyBindings _keys = new();
+    private readonly Lock _pressing = new();
+    private readonly FeedbackWindow? _window;
+    private readonly DisplayLatency _latency = new();
+    private readonly TerminalView _terminal;
+    private SessionSnapshot _drawn = new();
+    private double _drawnSeconds;
+    private Vector2 _arrow;
+    private bool _triedSound;
+
+    public Screens(RuntimeSettings settings, bool headless, CancellationToken stop)
     {
-        Scene.Task = settings.Task;
-        if (!headless && (_window = FeedbackWindow.TryOpen(settings, out string reason)) is null)
+        string reason = "";
+        _window = headless ? null : FeedbackWindow.TryOpen(settings.Window, out reason);
+        var options = new SessionOptions
         {
-            Say($"Using the terminal, since {reason}.");
+            HasOperator = HasWindow || TerminalView.HasKeys,
+            HasScreen = HasWindow,
+            DisplayLatency = HasWindow ? _latency.Take : null,
+            Stop = stop,
+        };
+        Session = new Session(settings, options);
+        _terminal = new TerminalView(Session, Press, Hints, beeps: !HasWindow);
+        if (!headless && !HasWindow)
+        {
+            Session.Say($"Using the terminal, since {reason}.");
         }
     }
 
-    public Scene Scene { get; } = new();
+    public Session Session { get; }
 
     public bool HasWindow => _window is not null;
 
-    public double FrameSeconds => (_window ?? (IDisplay)_terminal).FrameSeconds;
-
-    public bool HasKeys => HasWindow || _terminal.HasKeys;
-
-    public Vector2 Arrow => (_window?.Arrow ?? Vector2.Zero) + _terminal.Arrow;
-
-    public double Show(Scene scene)
+    /// <summary>Does a session's steps on a thread of their own, and shows them until they are done.</summary>
+    public T Show<T>(Func<Session, T> steps)
     {
-        double? shown = _window?.Show(scene);
-        double printed = _terminal.Show(scene);
-        return shown ?? printed;
-    }
-
-    public OperatorKey ReadKey() => _window?.ReadKey() is { } key and not OperatorKey.None ? key : _terminal.ReadKey();
-
-    public void Beep() => (_window ?? (IDisplay)_terminal).Beep();
-
-    public void PrepareSound()
-    {
-        if (_window?.PrepareSound() == false)
-        {
-            Say("There is no sound device, so the cues come without a beep.");
-        }
-    }
-
-    public void Say(string message) => _terminal.Say(message);
-
-    /// <summary>From any thread: tells the operator of a fault, in both places.</summary>
-    public void Notify(string message)
-    {
-        Scene.Status.Notice = message;
-        Say($"warning: {message}");
-    }
-
-    public void EndLine() => _terminal.Clear();
-
-    /// <summary>Does slow work on another thread, while the window shows a message and stays alive.</summary>
-    public T While<T>(string message, Func<CancellationToken, T> work, CancellationToken stop)
-    {
-        using var quit = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        (Scene.Kind, Scene.Message, Scene.Hint) = (SceneKind.Message, message, "Esc: stop");
+        using SessionFeed feed = Session.Subscribe();
         Task<T> task = Task.Factory.StartNew(
-            () => work(quit.Token),
+            () => steps(Session),
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        while (Task.WaitAny([task], 50, CancellationToken.None) < 0)
+        try
         {
-            _window?.Show(Scene);
-            if (ReadKey() == OperatorKey.Quit)
+            while (_window is not null && !task.IsCompleted)
             {
-                quit.Cancel();
+                double startSeconds = Clock.NowSeconds;
+                ReadKeys(_window);
+                Draw(_window, startSeconds);
+
+                // A window that waits for the screen has used the time up. Any other draws as soon as there is news.
+                feed.WaitForChange(startSeconds + _window.FrameSeconds - Clock.NowSeconds);
             }
+
+            return task.GetAwaiter().GetResult();
         }
-
-        return task.GetAwaiter().GetResult();
-    }
-
-    /// <summary>Waits for Enter, unless nobody could press it.</summary>
-    /// <returns>False if the operator would rather stop.</returns>
-    public bool Confirm(string message, CancellationToken stop)
-    {
-        (Scene.Kind, Scene.Message, Scene.Hint) = (SceneKind.Message, message, "Enter: go on    Esc: stop");
-        Say(HasKeys ? $"{message} Press Enter to go on, or Esc to stop." : message);
-        OperatorKey key = OperatorKey.None;
-        while (
-            HasKeys
-            && !stop.WaitHandle.WaitOne(30)
-            && (key = ReadKey()) is not (OperatorKey.Continue or OperatorKey.Quit)
-        )
+        finally
         {
-            _window?.Show(Scene);
-        }
+            // If drawing has failed, the recording must still be closed.
+            if (!task.IsCompleted)
+            {
+                Session.Send(new StopRequest());
+                Task.WaitAny(task);
+            }
 
-        return key != OperatorKey.Quit && !stop.IsCancellationRequested;
+            _terminal.Dispose();
+        }
     }
 
     public void Dispose()
     {
         _terminal.Dispose();
+        Session.Dispose();
         _window?.Dispose();
+    }
+
+    private void Press(char key)
+    {
+        lock (_pressing)
+        {
+            if (_keys.Press(key, Session.Snapshot) is { } request)
+            {
+                Session.Send(request);
+            }
+        }
+    }
+
+    private (List<string> Steering, List<string> Tuning) Hints(SessionSnapshot scene)
+    {
+        lock (_pressing)
+        {
+            return (KeyBindings.Hints(scene, HasWindow), _keys.TuningHints(scene));
+        }
+    }
+
+    private void ReadKeys(FeedbackWindow window)
+    {
+        while (window.ReadKey() is { } key)
+        {
+            Press(key);
+        }
+
+        if (FeedbackWindow.Arrow != _arrow)
+        {
+            _arrow = FeedbackWindow.Arrow;
+            Session.Send(KeyBindings.Imagine(_arrow, Session.Snapshot));
+        }
+    }
+
+    private void Draw(FeedbackWindow window, double nowSeconds)
+    {
+        SessionSnapshot scene = Session.Snapshot;
+        PrepareSound(window, scene);
+        bool isNewPhase = scene.PhaseNumber != _drawn.PhaseNumber;
+        bool isNewDecision = scene.Latest?.Seconds != _drawn.Latest?.Seconds;
+        bool isMoving = scene.Kind == SceneKind.Check || scene.ShowsFeedback;
+        if (!isNewPhase && !isNewDecision && !isMoving && nowSeconds - _drawnSeconds < StillSeconds)
+        {
+            return;
+        }
+
+        (List<string> steering, List<string> tuning) = Hints(scene);
+        var frame = new Frame(scene, nowSeconds - _drawnSeconds)
+        {
+            Hint = string.Join(HintSeparator, steering),
+            TuningHint = string.Join(HintSeparator, tuning),
+        };
+        double shownSeconds = window.Show(frame);
+        _drawn = scene;
+        _drawnSeconds = nowSeconds;
+        if (isNewPhase)
+        {
+            Session.Send(new PhaseShown(scene.PhaseNumber, shownSeconds));
+        }
+
+        if (isNewPhase && scene.Phase == CuePhase.Beep)
+        {
+            window.Beep();
+        }
+
+        if (isNewDecision && scene.Latest is { } latest)
+        {
+            _latency.Add(1000 * (shownSeconds - latest.Seconds));
+        }
+    }
+
+    private void PrepareSound(FeedbackWindow window, SessionSnapshot scene)
+    {
+        if (!scene.HasBeeps || _triedSound)
+        {
+            return;
+        }
+
+        _triedSound = true;
+        if (!window.PrepareSound())
+        {
+            Session.Say("There is no sound device, so the cues come without a beep.");
+        }
     }
 }

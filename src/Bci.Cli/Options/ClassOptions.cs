@@ -15,7 +15,7 @@ internal sealed class ClassOptions
     };
     private readonly Option<string> _rest = new("--rest")
     {
-        Description = "The label that marks the start of rest, for counting false activations.",
+        Description = "The label that marks the start of rest. With one class, it makes a switch.",
         HelpName = "LABEL",
     };
 

@@ -43,16 +43,18 @@ internal sealed class TrainingOptions
         Description = "The length of a window, instead of the pipeline's choice.",
         HelpName = "SECONDS",
     };
-    private readonly Option<double?> _falseActivations = new("--false-activations")
-    {
-        Description = "The rate at rest that the threshold is fitted to. More gives more hits. Default: 2.",
-        HelpName = "PER-MINUTE",
-    };
-    private readonly Option<double?> _threshold = new("--threshold")
-    {
-        Description = "The probability from which a class is a command, instead of a fitted one.",
-        HelpName = "P",
-    };
+    public Option<double?> FalseActivations { get; } =
+        new("--false-activations")
+        {
+            Description = "The rate at rest that the threshold is fitted to. More gives more hits. Default: 2.",
+            HelpName = "PER-MINUTE",
+        };
+    public Option<double?> Threshold { get; } =
+        new("--threshold")
+        {
+            Description = "The probability from which a class is a command, instead of a fitted one.",
+            HelpName = "P",
+        };
     private readonly Option<string> _from = new("--from")
     {
         Description = "A model to refine instead of starting afresh, or 'starter'.",
@@ -62,22 +64,23 @@ internal sealed class TrainingOptions
     public TrainingOptions(Command command)
     {
         _reference.AcceptOnlyFromAmong("average", "none");
-        Array.ForEach<Option>(
-            [
-                _pipeline,
-                _seed,
-                _channels,
-                _components,
-                _band,
-                _reference,
-                _window,
-                _falseActivations,
-                _threshold,
-                _from,
-            ],
-            command.Add
-        );
+        List<Option> options =
+        [
+            _pipeline,
+            _seed,
+            _channels,
+            _components,
+            _band,
+            _reference,
+            _window,
+            FalseActivations,
+            Threshold,
+            _from,
+        ];
+        options.ForEach(command.Add);
     }
+
+    public int Seed(Invocation call) => call.Get(_seed);
 
     public FitContext Context(Invocation call, IProgress<double>? progress) =>
         new(call.Get(_seed), progress, call.Stop);
@@ -94,32 +97,37 @@ internal sealed class TrainingOptions
             Band = call.Get(_band) is { } band ? OptionText.Range(band, "--band", "8-30") : defaults.Band,
             AverageReference = call.Get(_reference) is { } reference ? reference == "average" : null,
             WindowSeconds = call.Get(_window),
-            FalseActivationsPerMinute = call.Get(_falseActivations) ?? defaults.FalseActivationsPerMinute,
-            Threshold = call.Get(_threshold),
+            FalseActivationsPerMinute = call.Get(FalseActivations) ?? defaults.FalseActivationsPerMinute,
+            Threshold = call.Get(Threshold),
             From = call.Get(_from) is { } from ? Refined(call, from) : default,
         };
     }
 
-    public static int? Components(string text) =>
-        text == "auto" ? null
-        : int.TryParse(text, out int count) ? count
-        : throw new BadInputException($"--components '{text}' is neither a whole number nor 'auto'.");
+    /// <returns>Null for "auto".</returns>
+    public static int? Components(string text)
+    {
+        if (text == "auto")
+        {
+            return null;
+        }
+
+        return int.TryParse(text, out int count)
+            ? count
+            : throw new BadInputException($"--components '{text}' is neither a whole number nor 'auto'.");
+    }
 
     private ReadOnlyMemory<byte> Refined(Invocation call, string path)
     {
-        if (
-            new[] { _pipeline, _channels, _components, _band, _reference }.FirstOrDefault(option =>
-                call.Get(option) is not null
-            ) is
-            { } clash
-        )
+        Option<string>[] fixedByModel = [_pipeline, _channels, _components, _band, _reference];
+        if (Array.Find(fixedByModel, option => call.Get(option) is not null) is { } clash)
         {
             throw new BadInputException(
-                $"--from keeps the pipeline and channels of '{path}', so {clash.Name} cannot apply. Leave out one of the two."
+                $"--from keeps the pipeline and channels of '{path}', so {clash.Name} cannot apply. "
+                    + "Leave out one of the two."
             );
         }
 
-        using Runtime.Model model = Runtime.Model.Load(path);
+        using var model = Runtime.Model.Load(path);
         return model.Bytes;
     }
 }

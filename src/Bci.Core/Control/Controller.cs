@@ -101,10 +101,9 @@ internal sealed class Controller
     /// <summary>The signal has stopped, so a dwell that was under way does not go on afterwards.</summary>
     public void Interrupt() => _dwell.Interrupt();
 
-    /// <summary>Takes over what the operator has set, when a model is swapped. A trial under way is given up.</summary>
+    /// <summary>When a model is swapped: stays disarmed or in doubt. A trial under way is given up.</summary>
     public void Succeed(Controller earlier)
     {
-        Tune(earlier.Tuning);
         Armed = earlier.Armed;
         InDoubt = earlier.InDoubt;
     }

@@ -26,6 +26,15 @@ internal sealed record CueSchedule(
         int? restClass = null
     )
     {
+        // Where our protocols have cued rest trials, those are the trials of the rest class.
+        if (restClass is not null && markers.Any(marker => marker.Label == MarkerLabels.RestTrial))
+        {
+            classes =
+            [
+                .. classes.Select((known, k) => k == restClass ? known with { Cue = MarkerLabels.RestTrial } : known),
+            ];
+        }
+
         var finder = new RestFinder(markers, sampleRateHz, sampleCount, classes, restCue, restClass);
         List<RestPeriod> rests = finder.Find();
         Trial[] cued =
@@ -39,6 +48,8 @@ internal sealed record CueSchedule(
         [
             .. markers.Where(marker => marker.IsGap || marker.Label == Marker.VoidLabel).Select(gap => gap.Sample),
         ];
+
+        long[] targets = [.. markers.Where(marker => marker.Label == MarkerLabels.Target).Select(end => end.Sample)];
 
         long length = (long)(Trial.EndSeconds * sampleRateHz);
         List<Trial> whole = [];
@@ -59,7 +70,8 @@ internal sealed record CueSchedule(
             }
             else
             {
-                whole.Add(trial);
+                int early = Array.FindIndex(targets, sample => sample > trial.Sample && sample < end);
+                whole.Add(early < 0 ? trial : trial with { EndSample = targets[early] });
             }
         }
 
@@ -110,7 +122,17 @@ internal sealed record CueSchedule(
     }
 
     /// <summary>The first and last <see cref="Decision.Sample"/> whose window lies within the imagery.</summary>
-    public (long First, long Last) Scored(Trial trial, double windowSeconds) => Scored(trial.Sample, windowSeconds);
+    public (long First, long Last) Scored(Trial trial, double windowSeconds)
+    {
+        (long first, long last) = Scored(trial.Sample, windowSeconds);
+        if (trial.EndSample is not { } end)
+        {
+            return (first, last);
+        }
+
+        // A trial that ended before its first whole window is scored on its last decision.
+        return (Math.Min(first, end - SamplesUpTo(Hop.Seconds)), end);
+    }
 
     public (long First, long Last) Scored(long cueSample, double windowSeconds)
     {

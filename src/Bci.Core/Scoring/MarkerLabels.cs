@@ -12,8 +12,14 @@ internal static class MarkerLabels
     /// <summary>The cue of a trial in which the person is to do nothing.</summary>
     public const string RestTrial = "relax";
 
+    /// <summary>Ends a trial early, because a command was given or the cursor arrived.</summary>
+    public const string Target = "bci:target";
+
     public const string Break = "break";
     public const string Pause = "pause";
+
+    /// <summary>Ends a pause in a run that has no protocol.</summary>
+    public const string PauseEnd = "bci:pause-end";
 
     /// <summary>Begins every marker that says what the runtime did.</summary>
     public const string OwnPrefix = "bci:";

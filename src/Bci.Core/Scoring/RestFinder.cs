@@ -92,7 +92,10 @@ internal sealed class RestFinder
             return classIndex == restClass ? Role.Rest : Role.Imagery;
         }
 
-        if (label == MarkerLabels.RestTrial || (restCue is not null && CueLabels.Matches(label, restCue)))
+        if (
+            label is MarkerLabels.Rest or MarkerLabels.RestTrial
+            || (restCue is not null && CueLabels.Matches(label, restCue))
+        )
         {
             return Role.Rest;
         }

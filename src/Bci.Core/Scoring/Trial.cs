@@ -1,7 +1,8 @@
 namespace Bci.Core.Scoring;
 
 /// <summary>One cued trial. Its imagery is taken to last from 0.5 to 3.5 s after the cue.</summary>
-internal sealed record Trial(long Sample, int Label)
+/// <param name="EndSample">Where it ended, if that was at its target and so before its time.</param>
+internal sealed record Trial(long Sample, int Label, long? EndSample = null)
 {
     public const double StartSeconds = 0.5;
     public const double EndSeconds = 3.5;

@@ -1,47 +1,32 @@
 using System.Drawing;
+using Bci.Core;
 using Bci.Feedback.Drawing;
-using Bci.Runtime.Outputs;
-using Bci.Runtime.Sessions;
+using Bci.Sessions.Snapshots;
 
 namespace Bci.Feedback.Views;
 
-/// <summary>What the operator sees: the decision, the latency against its budget, the score and the signal's quality.</summary>
+/// <summary>What the operator sees: the control, the decision, the latency, the score and the signal's quality.</summary>
 internal sealed class OperatorPanel(Canvas canvas)
 {
     public const float Width = 320;
-
-    private const float Inset = 18,
-        TextSize = 14;
+    private const float Inset = 18;
+    private const float TextSize = 14;
+    private const float LabelWidth = 70;
 
     private readonly HeadMap _head = new(canvas);
     private RectangleF _free;
 
-    public void Draw(Scene scene, RectangleF area)
+    public void Draw(SessionSnapshot scene, RectangleF area)
     {
         canvas.Fill(area, Palette.Panel);
         _free = RectangleF.Inflate(area, -Inset, -Inset);
         OperatorStatus status = scene.Status;
         Write(scene.Title, Palette.Ink, 18);
-        if (scene.Kind == SceneKind.Message)
-        {
-            return;
-        }
-
         Write(status.Progress, Palette.Neutral);
-        Write(status.Recording, status.Recording.StartsWith('R') ? Palette.Bad : Palette.Neutral);
-        if (scene.Decision is { } decision)
+        Write(status.Recording, status.RecordingHasFailed ? Palette.Bad : Palette.Neutral);
+        if (scene is { Control: { } control, Latest: { } latest })
         {
-            Heading("DECISION");
-            Write(decision.State.Name(), decision.ClassIndex < 0 ? Palette.Ink : Palette.Of(decision.ClassIndex));
-            for (int k = 0; k < scene.Classes.Count; k++)
-            {
-                Meter(
-                    scene.Classes[k],
-                    decision.Probabilities[k],
-                    k == decision.ClassIndex ? Palette.Of(k) : Palette.Neutral
-                );
-            }
-
+            DrawControl(scene, control, latest.Decision);
             Heading("LATENCY");
             Write(status.Latency, Palette.Ink);
             Meter(
@@ -59,12 +44,12 @@ internal sealed class OperatorPanel(Canvas canvas)
 
         Heading("SIGNAL");
         Write(status.Signal, Palette.Ink);
-        Write(status.Quality, scene.Quality?.IsOk == false ? Palette.Bad : Palette.Ink);
+        Write(scene.Signal?.Summary ?? "", scene.Signal?.IsOk == false ? Palette.Bad : Palette.Ink);
         Write(status.Notice, Palette.Bad, 13);
-        if (_free.Height > 120)
+        if (_free.Height > 120 && scene.Signal is { } signal)
         {
             _head.Draw(
-                scene,
+                signal,
                 _free with
                 {
                     Y = _free.Y + 16,
@@ -72,6 +57,21 @@ internal sealed class OperatorPanel(Canvas canvas)
                 },
                 nameAll: false
             );
+        }
+    }
+
+    private void DrawControl(SessionSnapshot scene, ControlView control, Decision decision)
+    {
+        Heading("CONTROL");
+        Write($"{(control.Armed ? "armed" : "DISARMED")}, {control.Name}", control.Armed ? Palette.Ink : Palette.Bad);
+        Write(control.Changes, Palette.Neutral);
+        string state = decision.State.ToString().ToLowerInvariant();
+        string command = scene.Commanded < 0 ? "" : $", sent {scene.Classes[scene.Commanded].Name}";
+        Write(state + command, decision.ClassIndex < 0 ? Palette.Ink : Palette.Of(decision.ClassIndex));
+        for (int k = 0; k < decision.Probabilities.Length; k++)
+        {
+            Colour colour = k == decision.ClassIndex ? Palette.Of(k) : Palette.Neutral;
+            Meter(scene.Classes[k].Name, decision.Probabilities[k], colour, mark: control.Thresholds[k]);
         }
     }
 
@@ -84,21 +84,29 @@ internal sealed class OperatorPanel(Canvas canvas)
     private void Write(string text, Colour colour, float size = TextSize) =>
         Take(canvas.Paragraph(text, _free, size, colour) - _free.Y);
 
-    private void Meter(string label, double share, Colour colour)
+    /// <param name="mark">A share at which to draw a line, such as a threshold; NaN for none.</param>
+    private void Meter(string label, double share, Colour colour, double mark = double.NaN)
     {
-        const float LabelWidth = 70;
         var track = new RectangleF(_free.X + LabelWidth, _free.Y + 6, _free.Width - LabelWidth, 9);
-        canvas.Text(
-            label.AsSpan(0, canvas.Fitting(label, TextSize, LabelWidth - 6)),
-            _free.X,
-            _free.Y + 10,
-            TextSize,
-            Palette.Neutral
-        );
+        ReadOnlySpan<char> fitting = label.AsSpan(0, canvas.Fitting(label, TextSize, LabelWidth - 6));
+        canvas.Text(fitting, _free.X, _free.Y + 10, TextSize, Palette.Neutral);
         canvas.Fill(track, Palette.Faint);
-        canvas.Fill(track with { Width = track.Width * (share > 0 ? (float)Math.Min(share, 1) : 0) }, colour);
+        if (share > 0)
+        {
+            canvas.Fill(track with { Width = track.Width * (float)Math.Min(share, 1) }, colour);
+        }
+
+        if (!double.IsNaN(mark))
+        {
+            canvas.Fill(new RectangleF(track.X + (track.Width * (float)mark) - 1, track.Y - 3, 2, 15), Palette.Ink);
+        }
+
         Take(20);
     }
 
-    private void Take(float height) => (_free.Y, _free.Height) = (_free.Y + height, _free.Height - height);
+    private void Take(float height)
+    {
+        _free.Y += height;
+        _free.Height -= height;
+    }
 }

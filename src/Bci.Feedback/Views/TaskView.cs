@@ -1,61 +1,102 @@
 using System.Drawing;
 using System.Numerics;
+using Bci.Core;
 using Bci.Feedback.Drawing;
-using Bci.Runtime.Protocols;
-using Bci.Runtime.Sessions;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Settings;
+using Bci.Sessions.Snapshots;
 
 namespace Bci.Feedback.Views;
 
-/// <summary>What the person in the cap sees: the cross, the cue, and the bar or the cursor.</summary>
+/// <summary>What the person in the cap sees: the cross, the cue, the bar or the cursor, and each trial's result.</summary>
 internal sealed class TaskView(Canvas canvas)
 {
-    private const float Reach = 250,
-        BarWidth = 56,
-        CrossArm = 26,
-        ArrowLength = 190;
+    private const float Reach = 240;
+    private const float BarWidth = 56;
+    private const float CrossArm = 26;
+    private const float ArrowLength = 190;
+    private const float RestRingSize = 130;
 
-    private IReadOnlyList<string>? _classes;
-    private Vector2[] _directions = [];
+    // About half a hop, so the bar has done most of a step before the next decision comes.
+    private const double EaseSeconds = 0.04;
 
-    public void Draw(Scene scene, RectangleF area)
+    private readonly float[] _bars = new float[Decision.MaxClasses];
+    private Vector2 _cursor;
+
+    public void Draw(Frame frame, RectangleF area)
     {
-        if (scene.Classes != _classes)
-        {
-            (_classes, _directions) = (scene.Classes, [.. Scene.DirectionsOf(scene.Classes).Select(OnScreen)]);
-        }
-
+        SessionSnapshot scene = frame.Scene;
         var centre = new Vector2(area.X + (area.Width / 2), area.Y + (area.Height / 2));
+        Ease(frame);
         if (scene.Message.Length > 0)
         {
-            canvas.Paragraph(
-                scene.Message,
-                new RectangleF(area.X + 60, centre.Y - 50, area.Width - 120, area.Height / 2),
-                28,
-                Palette.Ink,
-                anchor: 0.5f
-            );
+            var box = new RectangleF(area.X + 60, centre.Y - 80, area.Width - 120, area.Height / 2);
+            canvas.Paragraph(scene.Message, box, 28, Palette.Ink, anchor: 0.5f);
             return;
         }
 
-        if (scene.Phase is CuePhase.Rest or CuePhase.Done)
+        if (scene.Kind != SceneKind.Task || scene.Phase is CuePhase.Rest or CuePhase.Done)
+        {
+            DrawOutcome(scene.Outcome, centre);
+            return;
+        }
+
+        bool showsCursor = scene.ShowsFeedback && scene.Task == FeedbackTask.Cursor;
+        if (showsCursor)
+        {
+            DrawCursor(scene, centre);
+        }
+        else if (scene.ShowsFeedback)
+        {
+            DrawBars(scene, centre);
+        }
+
+        DrawCue(scene, centre);
+        if (!showsCursor)
+        {
+            canvas.Bar(centre - new Vector2(CrossArm, 0), centre + new Vector2(CrossArm, 0), 4, Palette.Ink);
+            canvas.Bar(centre - new Vector2(0, CrossArm), centre + new Vector2(0, CrossArm), 4, Palette.Ink);
+        }
+
+        DrawNote(scene, centre, area);
+    }
+
+    private static Vector2 OnScreen(Vector2 direction) => direction with { Y = -direction.Y };
+
+    private static bool IsSwitch(SessionSnapshot scene) =>
+        scene.Latest?.Decision.Feedback.Length == 2 && (scene.Classes[0].IsRest || scene.Classes[1].IsRest);
+
+    /// <summary>Smooths sixteen decisions a second to the display's rate. Untrusted signal empties a bar at once.</summary>
+    private void Ease(Frame frame)
+    {
+        float share = (float)(1 - Math.Exp(-frame.Seconds / EaseSeconds));
+        Decision decision = frame.Scene.Latest?.Decision ?? default;
+        bool isTrusted = decision.State is DecisionState.Idle or DecisionState.Active;
+        for (int k = 0; k < _bars.Length; k++)
+        {
+            bool moves = isTrusted && frame.Scene.ShowsFeedback && k < decision.Feedback.Length;
+            _bars[k] = moves ? float.Lerp(_bars[k], decision.Feedback[k], share) : 0;
+        }
+
+        _cursor = frame.Scene.ShowsFeedback ? Vector2.Lerp(_cursor, frame.Scene.Cursor, share) : Vector2.Zero;
+    }
+
+    private void DrawCue(SessionSnapshot scene, Vector2 centre)
+    {
+        if (scene.Target < 0)
         {
             return;
         }
 
-        if (scene.Motion is { } motion && scene.Task == FeedbackTask.Cursor)
+        ClassView cued = scene.Classes[scene.Target];
+        Vector2 heading = OnScreen(cued.Direction);
+        if (cued.IsRest)
         {
-            DrawCursor(scene, motion, centre);
-            return;
+            // There is no target to light up, so the ring stays for the whole trial.
+            canvas.Draw(Shape.Ring, centre, RestRingSize, Palette.Ink);
         }
-
-        if (scene.Motion is { } bar)
+        else if (scene.Phase == CuePhase.Cue)
         {
-            DrawBar(scene, bar, centre);
-        }
-
-        if (scene.Phase == CuePhase.Cue)
-        {
-            Vector2 heading = _directions[scene.Target];
             canvas.Draw(
                 Shape.Arrow,
                 centre + (heading * (CrossArm + 14 + (ArrowLength / 2))),
@@ -63,65 +104,114 @@ internal sealed class TaskView(Canvas canvas)
                 Palette.Ink,
                 heading
             );
-            canvas.Text(
-                scene.Classes[scene.Target],
-                centre.X,
-                centre.Y + (heading.Y > 0.3f ? -70 : 80),
-                26,
-                Palette.Ink,
-                anchor: 0.5f
-            );
         }
 
-        canvas.Bar(centre - new Vector2(CrossArm, 0), centre + new Vector2(CrossArm, 0), 4, Palette.Ink);
-        canvas.Bar(centre - new Vector2(0, CrossArm), centre + new Vector2(0, CrossArm), 4, Palette.Ink);
+        if (scene.Phase == CuePhase.Cue)
+        {
+            float below = heading.Y > 0.3f ? -70 : 100;
+            canvas.Text(cued.Name, centre.X, centre.Y + below, 26, Palette.Ink, anchor: 0.5f);
+        }
     }
 
-    private static Vector2 OnScreen(Vector2 direction) => direction with { Y = -direction.Y };
-
-    private void DrawBar(Scene scene, FeedbackMotion motion, Vector2 centre)
+    private void DrawBars(SessionSnapshot scene, Vector2 centre)
     {
-        for (int k = 0; k < _directions.Length; k++)
+        foreach ((int k, ClassView known) in scene.Classes.Index().Where(entry => !entry.Item.IsRest))
         {
-            Vector2 end = centre + (_directions[k] * Reach);
+            Vector2 direction = OnScreen(known.Direction);
+            Vector2 end = centre + (direction * Reach);
             canvas.Bar(centre, end, BarWidth, Palette.Panel);
             canvas.Bar(
-                end + (_directions[k] * 4),
-                end + (_directions[k] * 10),
+                end + (direction * 4),
+                end + (direction * 10),
                 BarWidth + 20,
                 k == scene.Target ? Palette.Ink : Palette.Faint
             );
             Label(scene, k, end);
         }
 
-        if (motion.Class >= 0)
+        foreach ((int k, ClassView known) in scene.Classes.Index().Where(entry => !entry.Item.IsRest))
         {
-            canvas.Bar(
-                centre,
-                centre + (_directions[motion.Class] * Reach * motion.BarLength),
-                BarWidth,
-                Palette.Of(motion.Class)
+            Vector2 direction = OnScreen(known.Direction);
+            canvas.Bar(centre, centre + (direction * Reach * _bars[k]), BarWidth, Palette.Of(k));
+            if (IsSwitch(scene))
+            {
+                // Beyond this mark the evidence is for the movement, and before it for rest.
+                Vector2 half = centre + (direction * Reach / 2);
+                canvas.Bar(half - direction, half + direction, BarWidth + 20, Palette.Neutral);
+            }
+
+            if (k == scene.Commanded)
+            {
+                canvas.Draw(Shape.Disc, centre + (direction * (Reach + 7)), BarWidth, Palette.Ink);
+            }
+        }
+    }
+
+    private void DrawCursor(SessionSnapshot scene, Vector2 centre)
+    {
+        const float TargetSize = 3 * SessionSnapshot.TargetRadius * Reach;
+        foreach ((int k, ClassView known) in scene.Classes.Index().Where(entry => !entry.Item.IsRest))
+        {
+            Vector2 direction = OnScreen(known.Direction);
+            Vector2 target = centre + (direction * Reach);
+            bool isWanted = k == scene.Target || (scene.Phase is null && scene.Target < 0);
+            canvas.Draw(
+                k == scene.Reached ? Shape.Disc : Shape.Ring,
+                target,
+                TargetSize,
+                isWanted ? Palette.Ink : Palette.Faint
             );
+            Label(scene, k, direction.Y == 0 ? target : target + (direction * 20));
         }
+
+        // It has the colour of the class that is pulling it, and none while it is held up.
+        float strongest = _bars.Max();
+        int pulling = strongest > 0 ? Array.IndexOf(_bars, strongest) : -1;
+        bool isPulled = pulling >= 0 && !scene.Classes[pulling].IsRest;
+        canvas.Draw(Shape.Disc, centre + (OnScreen(_cursor) * Reach), 44, Palette.Of(isPulled ? pulling : -1));
     }
 
-    private void DrawCursor(Scene scene, FeedbackMotion motion, Vector2 centre)
+    private void Label(SessionSnapshot scene, int k, Vector2 end)
     {
-        const float TargetSize = 4 * FeedbackMotion.TargetRadius * Reach * 0.75f;
-        for (int k = 0; k < _directions.Length; k++)
+        Vector2 direction = OnScreen(scene.Classes[k].Direction);
+        Vector2 at = end + (Math.Abs(direction.Y) < 0.1f ? new Vector2(0, 76) : direction * 50);
+        canvas.Text(
+            scene.Classes[k].Name,
+            at.X,
+            at.Y,
+            20,
+            k == scene.Target ? Palette.Ink : Palette.Neutral,
+            anchor: 0.5f
+        );
+    }
+
+    /// <summary>Near the cross, so that reading it moves the eyes little.</summary>
+    private void DrawNote(SessionSnapshot scene, Vector2 centre, RectangleF area)
+    {
+        string note = scene.Phase is null && scene.Outcome is { } outcome ? outcome.Text : "";
+        if (scene.ShowsFeedback && scene.Obstacle.Length > 0)
         {
-            Vector2 target = centre + (_directions[k] * Reach);
-            Colour colour = k == scene.Target || scene.Phase is null ? Palette.Ink : Palette.Faint;
-            canvas.Draw(k == motion.Reached ? Shape.Disc : Shape.Ring, target, TargetSize, colour);
-            Label(scene, k, target + (_directions[k] * (_directions[k].Y == 0 ? 0 : 20)));
+            note = scene.Obstacle;
         }
 
-        canvas.Draw(Shape.Disc, centre + (OnScreen(motion.Cursor) * Reach), 44, Palette.Of(motion.Class));
+        var box = new RectangleF(area.X + 40, centre.Y - 110, area.Width - 80, 60);
+        canvas.Paragraph(note, box, 22, Palette.Ink, anchor: 0.5f);
     }
 
-    private void Label(Scene scene, int k, Vector2 end)
+    private void DrawOutcome(TrialOutcome? outcome, Vector2 centre)
     {
-        Vector2 at = end + (Math.Abs(_directions[k].Y) < 0.1f ? new Vector2(0, 76) : _directions[k] * 50);
-        canvas.Text(scene.Classes[k], at.X, at.Y, 20, k == scene.Target ? Palette.Ink : Palette.Neutral, anchor: 0.5f);
+        if (outcome is null)
+        {
+            return;
+        }
+
+        Colour colour = outcome.IsGood ? Palette.Good : Palette.Neutral;
+        canvas.Draw(
+            outcome.IsGood ? Shape.Disc : Shape.Ring,
+            centre,
+            outcome.Kind == OutcomeKind.Hit ? 90 : 56,
+            colour
+        );
+        canvas.Text(outcome.Text, centre.X, centre.Y + 84, 26, Palette.Ink, anchor: 0.5f);
     }
 }

@@ -1,61 +1,68 @@
-using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using Bci.Core;
 using Bci.Core.Features;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
-using Bci.Runtime.Pipeline;
+using Bci.Runtime.Events;
 
 namespace Bci.Runtime.Learning;
 
-/// <summary>A model's classifier, corrected after each cued trial of a feedback run. The fitting has a thread of its own.</summary>
+/// <summary>A model's classifier, corrected after each cued trial. The fitting has a thread of its own.</summary>
 /// <remarks>
-/// Two control markers determine everything: one hands a trial over, the other swaps the result in. A live run issues the
-/// second when the fit is ready, and a replay waits for the fit when it meets it, so both decide alike.
+/// Two events determine everything: one hands a trial over, the other puts the result to use. A live run issues the
+/// second when the fit is ready, and a replay waits for the fit when it meets it, so both decide alike. The decoder
+/// thread writes the trial before it releases one semaphore, and the fitting thread the result before the other.
 /// </remarks>
 internal sealed class TrialLearner : IClassifier, IDisposable
 {
     private const int HistoryHops = 10 * Hop.PerSecond;
-    private const int FewestLessons = 4,
-        MostLessons = 80;
+    private const int FewestTrials = 4;
+    private const int MostTrials = 80;
 
     private readonly ModelDescription _model;
     private readonly IClassifier _calibrated;
+    private readonly Action<string> _tell;
+    private readonly Func<IReadOnlyList<TrialMean>, int, Correction> _fit;
     private readonly CueSchedule _timing;
-    private readonly ClassCue[] _cuesAndNames;
-    private readonly int _features,
-        _width;
-    private readonly ConcurrentQueue<(long DueSample, string Label)> _cues = new();
-    private readonly SemaphoreSlim _handedOver = new(0),
-        _fitted = new(0);
+    private readonly int _features;
+    private readonly int _width;
+    private readonly SemaphoreSlim _handedOver = new(0);
+    private readonly SemaphoreSlim _fitted = new(0);
     private readonly Thread _fitting;
 
     // A row is a window's features followed by its log-probabilities.
-    private readonly float[] _history,
-        _lesson;
+    private readonly float[] _history;
+    private readonly float[] _trialMean;
     private readonly (long Sample, bool Trusted)[] _windows = new (long, bool)[HistoryHops];
-    private int _slot,
-        _lessonLabel;
-    private bool _awaitingSwap;
-    private Correction? _current,
-        _next;
+    private int _slot;
+    private int _trialLabel;
+    private volatile bool _closing;
+    private Correction? _current;
+    private Correction? _next;
 
-    public TrialLearner(Model model, double sampleRateHz)
+    /// <param name="tell">Gets a message, on the fitting thread, if a fit fails.</param>
+    /// <param name="fit">In place of <see cref="Correction.Fit"/>.</param>
+    public TrialLearner(
+        Model model,
+        IClassifier calibrated,
+        double sampleRateHz,
+        Action<string> tell,
+        Func<IReadOnlyList<TrialMean>, int, Correction>? fit = null
+    )
     {
-        (_model, _calibrated, _timing) = (
-            model.Description,
-            model.CreateClassifier(),
-            new CueSchedule(sampleRateHz, [], [], 0)
-        );
-
-        // Our own protocols cue a class by its name, whatever labels the model was calibrated on.
-        _cuesAndNames = [.. _model.Classes, .. _model.Classes.Select(known => known with { Cue = known.Name })];
+        _model = model.Description;
+        _calibrated = calibrated;
+        _tell = tell;
+        _fit = fit ?? Correction.Fit;
+        _timing = new CueSchedule(sampleRateHz, [], [], 0);
 
         // No linear term of a raw window helps, so a network learns its bias only.
-        _features = _model.Chain.Branches.Any(branch => branch.Features is RawWindowSpec) ? 0 : model.FeatureCount;
+        bool isNetwork = _model.Chain.Branches.Any(branch => branch.Features is RawWindowSpec);
+        _features = isNetwork ? 0 : model.FeatureCount;
         _width = _features + _model.Classes.Count;
-        (_history, _lesson) = (new float[HistoryHops * _width], new float[_width]);
-        _fitting = new Thread(FitLessons)
+        _history = new float[HistoryHops * _width];
+        _trialMean = new float[_width];
+        _fitting = new Thread(FitTrials)
         {
             Name = "bci learner",
             IsBackground = true,
@@ -64,56 +71,59 @@ internal sealed class TrialLearner : IClassifier, IDisposable
         _fitting.Start();
     }
 
+    /// <summary>Whether a trial has been handed over and its result is not in use yet.</summary>
+    public bool IsBusy { get; private set; }
+
+    public bool HasResult => _fitted.CurrentCount > 0;
+
     public void Predict(ReadOnlySpan<float> features, Span<float> probabilities)
     {
         _calibrated.Predict(features, probabilities);
         Span<float> row = Row(_slot);
+        Span<float> logProbabilities = row[_features..];
         features[.._features].CopyTo(row);
-        TensorPrimitives.Add(probabilities, 1e-12f, row[_features..]);
-        TensorPrimitives.Log(row[_features..], row[_features..]);
-        _current?.Apply(row[.._features], row[_features..], probabilities);
+        TensorPrimitives.Add(probabilities, 1e-12f, logProbabilities);
+        TensorPrimitives.Log(logProbabilities, logProbabilities);
+        _current?.Apply(row[.._features], logProbabilities, probabilities);
     }
 
     /// <summary>Files the last prediction under its decision.</summary>
     public void Observe(in Decision decision)
     {
-        _windows[_slot] = (decision.Sample, decision.State is DecisionState.Idle or DecisionState.Active);
+        _windows[_slot] = (decision.Sample, decision.IsTrusted);
         _slot = (_slot + 1) % HistoryHops;
     }
 
-    /// <summary>From any thread: notes a marker, in case it is a cue.</summary>
-    public void Notice(Marker marker)
+    /// <summary>Hands a trial to the fitting thread, unless that is busy or the trial is spoiled.</summary>
+    public void Learn(LearnTrial trial)
     {
-        if (CueSchedule.ClassOf(marker.Label, _cuesAndNames) % _model.Classes.Count is >= 0 and var label)
+        if (!IsBusy && trial.ClassIndex < _model.Classes.Count && TryAverage(trial.CueSample))
         {
-            _cues.Enqueue((_timing.Scored(marker.Sample, 0).Last, $"{ControlLabels.Learn}{label}:{marker.Sample}"));
+            _trialLabel = trial.ClassIndex;
+            IsBusy = true;
+            _handedOver.Release();
         }
     }
 
-    /// <summary>The control marker that is due in a live run, if one is.</summary>
-    public string? Due(long position) =>
-        _awaitingSwap ? (_fitted.CurrentCount > 0 ? ControlLabels.Update : null)
-        : _cues.TryPeek(out var cue) && cue.DueSample <= position && _cues.TryDequeue(out cue) ? cue.Label
-        : null;
-
-    public void Apply(string label)
+    /// <summary>Waits for the fit that is under way, and puts it to use.</summary>
+    public void Update()
     {
-        if (_awaitingSwap && label == ControlLabels.Update)
+        if (IsBusy)
         {
             _fitted.Wait();
-            (_current, _awaitingSwap) = (_next, false);
-        }
-        else if (!_awaitingSwap && TryParse(label, out _lessonLabel, out long cueSample) && TryAverage(cueSample))
-        {
-            _awaitingSwap = true;
-            _handedOver.Release();
+            _current = _next;
+            IsBusy = false;
         }
     }
 
     public void Dispose()
     {
-        Apply(ControlLabels.Update);
-        _lessonLabel = -1;
+        if (_closing)
+        {
+            return;
+        }
+
+        _closing = true;
         _handedOver.Release();
         _fitting.Join();
         _handedOver.Dispose();
@@ -122,49 +132,50 @@ internal sealed class TrialLearner : IClassifier, IDisposable
 
     private Span<float> Row(int slot) => _history.AsSpan(slot * _width, _width);
 
-    private bool TryParse(string marker, out int label, out long cueSample)
-    {
-        (label, cueSample) = (0, 0);
-        ReadOnlySpan<char> fields = marker.StartsWith(ControlLabels.Learn, StringComparison.Ordinal)
-            ? marker.AsSpan(ControlLabels.Learn.Length)
-            : [];
-        return fields.IndexOf(':') is > 0 and var colon
-            && int.TryParse(fields[..colon], out label)
-            && (uint)label < _model.Classes.Count
-            && long.TryParse(fields[(colon + 1)..], out cueSample);
-    }
-
-    // A trial with a gap or an artifact teaches nothing.
+    // A trial with a gap, an artifact or doubted signal teaches nothing.
     private bool TryAverage(long cueSample)
     {
         (long first, long last) = _timing.Scored(cueSample, _model.WindowSeconds);
         int count = 0;
-        Array.Clear(_lesson);
+        Array.Clear(_trialMean);
         for (int slot = 0; slot < HistoryHops; slot++)
         {
-            if (_windows[slot].Trusted && _windows[slot].Sample >= first && _windows[slot].Sample <= last)
+            (long sample, bool trusted) = _windows[slot];
+            if (trusted && sample >= first && sample <= last)
             {
-                TensorPrimitives.Add(_lesson, Row(slot), _lesson);
+                TensorPrimitives.Add(_trialMean, Row(slot), _trialMean);
                 count++;
             }
         }
 
-        TensorPrimitives.Divide(_lesson, count, _lesson);
-        return count >= Hop.Count(Trial.EndSeconds - Trial.StartSeconds - _model.WindowSeconds) - 1 && count > 0;
+        TensorPrimitives.Divide(_trialMean, count, _trialMean);
+        int expected = Hop.Count(Trial.EndSeconds - Trial.StartSeconds - _model.WindowSeconds);
+        return count > 0 && count >= expected - 1;
     }
 
-    private void FitLessons()
+    private void FitTrials()
     {
-        List<Lesson> lessons = [];
-        for (_handedOver.Wait(); _lessonLabel >= 0; _handedOver.Wait())
+        List<TrialMean> trials = [];
+        _handedOver.Wait();
+        while (!_closing)
         {
-            lessons =
-            [
-                .. lessons.TakeLast(MostLessons - 1),
-                new Lesson(_lesson[.._features], _lesson[_features..], _lessonLabel),
-            ];
-            _next = lessons.Count >= FewestLessons ? Correction.Fit(lessons, _model.Classes.Count) : null;
+            if (trials.Count == MostTrials)
+            {
+                trials.RemoveAt(0);
+            }
+
+            trials.Add(new TrialMean(_trialMean[.._features], _trialMean[_features..], _trialLabel));
+            try
+            {
+                _next = trials.Count >= FewestTrials ? _fit(trials, _model.Classes.Count) : null;
+            }
+            catch (Exception failure)
+            {
+                _tell($"Learning from a trial failed, and the classifier stays as it was: {failure.Message}");
+            }
+
             _fitted.Release();
+            _handedOver.Wait();
         }
     }
 }

@@ -1,10 +1,11 @@
 using Bci.Core;
+using Bci.Runtime.Rehearsal;
 using Bci.Runtime.Sources.Lsl;
 using Bci.Runtime.Sources.Rda;
 
 namespace Bci.Runtime.Sources;
 
-/// <summary>Opens a source by its address: lsl:name=X, lsl:type=EEG, rda:HOST:PORT or sim:.</summary>
+/// <summary>Opens a source by its address: lsl:name=X, lsl:type=EEG, rda:HOST:PORT, sim: or rehearse:FILE.</summary>
 public static class SignalSources
 {
     private static readonly Scheme[] Schemes =
@@ -12,6 +13,7 @@ public static class SignalSources
         new("lsl", "lsl:name=X, lsl:type=EEG", (address, options, stop) => new LslSource(address, options, stop)),
         new("rda", "rda:HOST:PORT", (address, options, stop) => new RdaSource(address, options, stop)),
         new("sim", "sim:", (address, _, _) => SimulatedSource.Open(address)),
+        new("rehearse", "rehearse:FILE,left=T1,right=T2,rest=T0", RehearsalAddress.Open),
     ];
 
     public static ISignalSource Open(

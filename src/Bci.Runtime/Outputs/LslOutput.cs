@@ -3,18 +3,22 @@ using Bci.Runtime.Lsl;
 
 namespace Bci.Runtime.Outputs;
 
-/// <summary>Publishes two LSL streams: NAME has every decision (p_CLASS..., state, class), and NAME-Commands the name of each command.</summary>
+/// <summary>
+/// Publishes two LSL streams: NAME has every decision (p_CLASS..., state, class), and NAME-Commands the name of each
+/// command.
+/// </summary>
 public sealed class LslOutput : IDecisionOutput, IDisposable
 {
     private readonly string _name;
     private readonly string[] _classNames;
-    private readonly LslOutlet _decisions,
-        _commands;
+    private readonly LslOutlet _decisions;
+    private readonly LslOutlet _commands;
     private readonly float[] _sample;
 
     public LslOutput(string name, IReadOnlyList<string> classNames)
     {
-        (_name, _classNames) = (name, [.. classNames]);
+        _name = name;
+        _classNames = [.. classNames];
         StatedChannel[] channels =
         [
             .. classNames.Select(label => new StatedChannel($"p_{label}", "Probability")),
@@ -30,7 +34,8 @@ public sealed class LslOutput : IDecisionOutput, IDisposable
     {
         Decision made = decision.Decision;
         made.Probabilities.CopyTo(_sample);
-        (_sample[^2], _sample[^1]) = ((float)made.State, made.ClassIndex);
+        _sample[^2] = (float)made.State;
+        _sample[^1] = made.ClassIndex;
         _decisions.Push(_sample, decision.Seconds);
         if (decision.Command >= 0)
         {

@@ -21,7 +21,8 @@ public sealed class UdpOutput : IDecisionOutput, IDisposable
 
     public UdpOutput(IPEndPoint target, IReadOnlyList<string> classNames)
     {
-        (_target, _address) = (target, target.Serialize());
+        _target = target;
+        _address = target.Serialize();
         _classes = [.. classNames.Select(name => JsonEncodedText.Encode(name))];
         _json = new Utf8JsonWriter(_datagram);
         _socket = new Socket(target.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
@@ -48,14 +49,11 @@ public sealed class UdpOutput : IDecisionOutput, IDisposable
         _json.WriteString("state"u8, made.State.Name());
         WriteClass("class"u8, made.ClassIndex);
         WriteClass("command"u8, decision.Command);
-        _json.WriteStartObject("probabilities"u8);
-        for (int c = 0; c < _classes.Length; c++)
-        {
-            _json.WriteNumber(_classes[c], made.Probabilities[c]);
-        }
-
-        _json.WriteEndObject();
+        WritePerClass("probabilities"u8, made.Probabilities);
         _json.WriteNumber("latencyMs"u8, Math.Round(decision.LatencyMs, 3));
+        WritePerClass("feedback"u8, made.Feedback);
+        _json.WriteBoolean("armed"u8, decision.Armed);
+        _json.WriteString("phase"u8, decision.Phase);
         _json.WriteEndObject();
         _json.Flush();
         try
@@ -82,6 +80,17 @@ public sealed class UdpOutput : IDecisionOutput, IDisposable
     }
 
     public override string ToString() => $"udp:{_target}";
+
+    private void WritePerClass(ReadOnlySpan<byte> key, ReadOnlySpan<float> values)
+    {
+        _json.WriteStartObject(key);
+        for (int k = 0; k < _classes.Length; k++)
+        {
+            _json.WriteNumber(_classes[k], values[k]);
+        }
+
+        _json.WriteEndObject();
+    }
 
     private void WriteClass(ReadOnlySpan<byte> key, int index)
     {

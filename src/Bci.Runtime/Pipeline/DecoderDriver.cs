@@ -1,61 +1,76 @@
 using Bci.Core;
+using Bci.Core.Control;
+using Bci.Core.Decoding;
+using Bci.Runtime.Events;
 using Bci.Runtime.Learning;
 
 namespace Bci.Runtime.Pipeline;
 
-/// <summary>
-/// The one place where samples and control markers reach the decoder, in sample order. A live run applies each marker as
-/// it arises and records it; a replay passes the recorded ones as its script. There is no clock here, so both decide alike.
-/// </summary>
-/// <param name="decoder">Null when the signal is only recorded or checked.</param>
+/// <summary>The one place where samples and events reach the decoder, in sample order.</summary>
+/// <remarks>
+/// A live run applies each event as it arises and records it; a replay gives the recorded ones as its script. There is
+/// no clock here, so both decide alike. Without a model it only counts samples.
+/// </remarks>
 internal sealed class DecoderDriver(
-    BciDecoder? decoder,
+    RunModels models,
     int channelCount,
-    IEnumerable<Marker> script,
     DecoderDriver.Handler decided,
-    TrialLearner? learner = null
+    Action<HopStep> probe
 )
 {
-    // At one position the signal stops before it is skipped.
-    private readonly Queue<Marker> _script = new(
-        script.OrderBy(ControlLabels.PositionOf).ThenBy(marker => marker.Label != ControlLabels.Stale)
-    );
+    private Queue<(long Position, DecoderEvent Event)> _script = new();
+    private RunDecoder? _current;
 
     // A count, since a paced replay may fall behind inside a stretch that the live run skipped too.
     private int _skipDepth;
-    private long _skippedFrom;
-    private bool _stale,
-        _inDoubt;
+    private bool _stale;
 
-    public delegate void Handler(in Decision decision);
+    public delegate void Handler(in Decision decision, Controller controller);
 
     /// <summary>The number of samples decoded or passed over.</summary>
     public long Position { get; private set; }
 
     public long SkippedSamples { get; private set; }
 
-    public void Apply(string label)
+    public TrialLearner? Learner => _current?.Learner;
+
+    private BciDecoder? Decoder => _current?.Decoder;
+
+    /// <summary>Before the first sample: starts with the run's first model.</summary>
+    public void Begin(IEnumerable<(long Position, DecoderEvent Event)> script)
     {
-        switch (label)
+        _script = new(script);
+        _current = models[RunModels.First];
+        Decoder?.Probe = probe;
+    }
+
+    /// <summary>The next sample does not follow the last one.</summary>
+    public void Gap()
+    {
+        if (_skipDepth == 0)
         {
-            case Marker.GapLabel when _skipDepth == 0:
-                decoder?.Skip(0);
+            Decoder?.Skip(0);
+        }
+    }
+
+    public void Apply(DecoderEvent next)
+    {
+        switch (next)
+        {
+            case PlainEvent plain:
+                Apply(plain.Kind);
                 break;
-            case ControlLabels.Stale:
-                GoStale();
+            case BeginTrial trial:
+                Decoder?.Controller.BeginTrial(trial.CueSample, trial.ClassIndex, trial.LengthSamples);
                 break;
-            case ControlLabels.Skip:
-                GoStale();
-                _skippedFrom = _skipDepth++ == 0 ? Position : _skippedFrom;
+            case LearnTrial trial:
+                Learner?.Learn(trial);
                 break;
-            case ControlLabels.Resume when _skipDepth > 0 && --_skipDepth == 0:
-                decoder?.Skip(Position - _skippedFrom);
+            case Tune tune:
+                Decoder?.Tune(tune.Tuning);
                 break;
-            case ControlLabels.Doubt or ControlLabels.Trust:
-                _inDoubt = label == ControlLabels.Doubt;
-                break;
-            default:
-                learner?.Apply(label);
+            case SwapModel swap:
+                Swap(models[swap.Number]);
                 break;
         }
     }
@@ -65,7 +80,8 @@ internal sealed class DecoderDriver(
     {
         while (!samples.IsEmpty)
         {
-            int count = (int)Math.Min(samples.Length / channelCount, FollowScript());
+            long untilNextEvent = FollowScript();
+            int count = (int)Math.Min(samples.Length / channelCount, untilNextEvent);
             if (_skipDepth > 0)
             {
                 SkippedSamples += count;
@@ -90,17 +106,71 @@ internal sealed class DecoderDriver(
         FollowScript();
     }
 
-    /// <returns>The number of samples until the next scripted marker.</returns>
+    private void Apply(PlainEventKind kind)
+    {
+        switch (kind)
+        {
+            case PlainEventKind.Stale:
+                GoStale();
+                break;
+            case PlainEventKind.Skip:
+                GoStale();
+                _skipDepth++;
+                break;
+            case PlainEventKind.Resume:
+                Resume();
+                break;
+            case PlainEventKind.Doubt or PlainEventKind.Trust:
+                Decoder?.Controller.InDoubt = kind == PlainEventKind.Doubt;
+                break;
+            case PlainEventKind.Arm or PlainEventKind.Disarm:
+                Decoder?.Controller.Armed = kind == PlainEventKind.Arm;
+                break;
+            case PlainEventKind.EndTrial:
+                Decoder?.Controller.EndTrial();
+                break;
+            case PlainEventKind.Update:
+                Learner?.Update();
+                break;
+        }
+    }
+
+    private void Resume()
+    {
+        if (_skipDepth == 1)
+        {
+            Decoder?.Skip(Position - Decoder.Position);
+        }
+
+        _skipDepth = Math.Max(0, _skipDepth - 1);
+    }
+
+    // The new decoder has heard none of the signal, so it settles as after a gap.
+    private void Swap(RunDecoder? next)
+    {
+        if (next is null || Decoder is not { } earlier || next == _current)
+        {
+            return;
+        }
+
+        next.Decoder.Skip(Math.Max(0, Position - next.Decoder.Position));
+        next.Decoder.Tune(earlier.Controller.Tuning);
+        next.Decoder.Controller.Succeed(earlier.Controller);
+        next.Decoder.Probe = probe;
+        _current = next;
+    }
+
+    /// <returns>The number of samples until the next scripted event.</returns>
     private long FollowScript()
     {
-        while (_script.TryPeek(out Marker? next))
+        while (_script.TryPeek(out (long Position, DecoderEvent Event) next))
         {
-            if (ControlLabels.PositionOf(next) > Position)
+            if (next.Position > Position)
             {
-                return ControlLabels.PositionOf(next) - Position;
+                return next.Position - Position;
             }
 
-            Apply(_script.Dequeue().Label);
+            Apply(_script.Dequeue().Event);
         }
 
         return long.MaxValue;
@@ -109,22 +179,19 @@ internal sealed class DecoderDriver(
     private void Decode(ReadOnlySpan<float> samples)
     {
         _stale = false;
-        while (decoder is not null && decoder.TryDecode(ref samples, out Decision decision))
+        while (Decoder is { } decoder && decoder.TryDecode(ref samples, out Decision decision))
         {
-            learner?.Observe(decision);
-            decided(
-                _inDoubt && decision.State == DecisionState.Active
-                    ? new Decision(decision.Sample, DecisionState.Artifact, -1, decision.Probabilities)
-                    : decision
-            );
+            Learner?.Observe(decision);
+            decided(decision, decoder.Controller);
         }
     }
 
     private void GoStale()
     {
-        if (!_stale && decoder is not null)
+        if (!_stale && Decoder is { } decoder)
         {
-            decided(decoder.Stale());
+            decoder.Controller.Interrupt();
+            decided(decoder.Stale(), decoder.Controller);
         }
 
         _stale = true;

@@ -1,54 +1,45 @@
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Signals;
+using Bci.Runtime.Events;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
 
-/// <summary>The decoder thread. It watches the clock, decides when the signal is stale or too old to decode, and records that it did.</summary>
+/// <summary>The decoder thread. It watches the clock, finds the signal stale or too old, and records that.</summary>
 internal sealed class DecoderLoop
 {
-    /// <summary>Samples older than this are skipped. It is above the longest bursts in which healthy devices deliver.</summary>
+    /// <summary>Older samples are skipped. It is above the longest bursts in which healthy devices deliver.</summary>
     public const double MaxAgeSeconds = 1;
 
+    // Once skipping, the decoder resumes only at samples that are younger than this.
     private const double FreshSeconds = 0.25;
 
     // Samples that complete no hop do not wake this thread, and must not grow old while they wait.
     private const int LongestNapMs = 100;
 
+    private readonly RunContext _run;
     private readonly Intake _intake;
-    private readonly PipelineOptions _options;
-    private readonly Notices _notices;
     private readonly Dispatcher _dispatcher;
     private readonly DecoderDriver _driver;
-    private readonly int _channelCount;
     private readonly long _hopSamples;
-    private readonly bool _flatOut;
-    private readonly string _stopped,
-        _returned;
+    private readonly string _stoppedMessage;
+    private readonly string _returnedMessage;
     private Piece _piece;
-    private volatile bool _stale,
-        _skipping,
-        _inDoubt;
+    private volatile bool _stale;
+    private volatile bool _skipping;
+    private volatile bool _inDoubt;
     private long _skipCount;
 
-    public DecoderLoop(
-        Sources.ISignalSource source,
-        BciDecoder? decoder,
-        Intake intake,
-        Dispatcher dispatcher,
-        PipelineOptions options,
-        Notices notices
-    )
+    public DecoderLoop(RunContext run, RunModels models, Intake intake, Dispatcher dispatcher)
     {
-        (_intake, _dispatcher, _options, _notices) = (intake, dispatcher, options, notices);
-        var replay = source as Sources.RecordingSource;
-        _flatOut = replay?.IsFlatOut ?? false;
-        _channelCount = source.Signal.Channels.Count;
-        _hopSamples = (long)(Hop.Seconds * source.Signal.SampleRateHz);
-        decoder?.Probe = dispatcher.StepClock.Lap;
-        _driver = new DecoderDriver(decoder, _channelCount, replay?.ControlMarkers ?? [], Decided, options.Learner);
-        _stopped = $"{source.Name} has stopped delivering. No command is given until it returns.";
-        _returned = $"{source.Name} is delivering again.";
+        _run = run;
+        _intake = intake;
+        _dispatcher = dispatcher;
+        _hopSamples = (long)(Hop.Seconds * run.Signal.SampleRateHz);
+        _driver = new DecoderDriver(models, run.Signal.Channels.Count, Decided, dispatcher.StepClock.Lap);
+        _stoppedMessage = $"{run.SourceName} has stopped delivering. No command is given until it returns.";
+        _returnedMessage = $"{run.SourceName} is delivering again.";
     }
 
     /// <summary>Whether fresh, trusted samples are being decoded.</summary>
@@ -63,33 +54,32 @@ internal sealed class DecoderLoop
 
     public long AllocatedBytes { get; private set; }
 
-    private double MsUntilStale => _options.StaleAfterMs - (1000 * (Clock.NowSeconds - _intake.WrittenSeconds));
+    private double MsUntilStale => _run.Options.StaleAfterMs - (1000 * (Clock.NowSeconds - _intake.WrittenSeconds));
 
     public void Run()
     {
+        // The source has said whether it is a replay before it announces its first sample.
+        _intake.WaitForSignal();
+        _run.Pace.RaisePriority();
+        Begin();
+
         // The runtime makes what a thread needs in order to wait on its first wait.
         _intake.Pieces.Wait(1);
         long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
         while (!_intake.Pieces.IsDone)
         {
-            bool watching = !_options.IsReplay && !_stale && _driver.Position > 0;
-            int napMs = watching ? (int)Math.Clamp(Math.Ceiling(MsUntilStale), 0, LongestNapMs) : LongestNapMs;
-            if (!_intake.Pieces.Wait(napMs) && watching && MsUntilStale <= 0)
-            {
-                _stale = true;
-                Control(ControlLabels.Stale, _driver.Position - 1);
-                _notices.Tell(_stopped);
-            }
-
+            WaitForPieces();
             Drain();
         }
 
         AllocatedBytes = GC.GetAllocatedBytesForCurrentThread() - allocatedBefore;
-        if (!_options.IsReplay)
+        if (!_run.Pace.IsReplay)
         {
             SkipTo(_intake.SampleCount);
         }
     }
+
+    public void Begin() => _driver.Begin(_run.Events.Script);
 
     /// <summary>Decodes what is waiting.</summary>
     public void Drain()
@@ -101,49 +91,73 @@ internal sealed class DecoderLoop
         }
     }
 
+    private void WaitForPieces()
+    {
+        bool mayGoStale = !_run.Pace.IsReplay && !_stale && _driver.Position > 0;
+        int napMs = mayGoStale ? (int)Math.Clamp(Math.Ceiling(MsUntilStale), 0, LongestNapMs) : LongestNapMs;
+        bool woken = _intake.Pieces.Wait(napMs);
+        if (!woken && mayGoStale && MsUntilStale <= 0)
+        {
+            _stale = true;
+            RecordAndApply(PlainEvent.Stale, _driver.Position - 1);
+            _run.Notices.Tell(_stoppedMessage);
+        }
+    }
+
     private void Process()
     {
-        double now = Clock.NowSeconds;
-        if (_flatOut)
+        double startSeconds = Clock.NowSeconds;
+        if (_run.Pace.IsFlatOut)
         {
             // The reader runs ahead, so time in the queue says nothing about the decoder.
-            _piece = _piece with { ArrivedSeconds = now };
+            _piece = _piece with { ArrivedSeconds = startSeconds };
         }
 
         _dispatcher.StepClock.StartAt(_piece.ArrivedSeconds);
         if (_stale)
         {
             _stale = false;
-            _notices.Tell(_returned, isWarning: false);
+            _run.Notices.Tell(_returnedMessage, isWarning: false);
         }
 
         SkipTo(_piece.Start);
-        SetSkipping(now - _piece.ArrivedSeconds + _piece.AgeSeconds > (_skipping ? FreshSeconds : MaxAgeSeconds));
+        double ageSeconds = startSeconds - _piece.ArrivedSeconds + _piece.AgeSeconds;
+        SetSkipping(ageSeconds > (_skipping ? FreshSeconds : MaxAgeSeconds));
+        ApplyEvents();
+        FeedPiece();
+        BusySeconds += Clock.NowSeconds - startSeconds;
+    }
+
+    private void ApplyEvents()
+    {
         if (_piece.InDoubt != _inDoubt)
         {
             _inDoubt = _piece.InDoubt;
-            Control(_inDoubt ? ControlLabels.Doubt : ControlLabels.Trust, _driver.Position);
+            RecordAndApply(_inDoubt ? PlainEvent.Doubt : PlainEvent.Trust, _driver.Position);
         }
 
         if (_piece.AfterGap)
         {
-            _driver.Apply(Marker.GapLabel);
+            _driver.Gap();
         }
 
-        if (_options.Learn && _options.Learner?.Due(_driver.Position) is { } lesson)
+        while (_run.Events.Take(_driver.Learner, _driver.Position) is { } next)
         {
-            Control(lesson, _driver.Position);
+            RecordAndApply(next, _driver.Position);
         }
+    }
 
-        for (int left = _piece.Count; left > 0; )
+    // A piece may lie on both sides of the queue's wrap.
+    private void FeedPiece()
+    {
+        int left = _piece.Count;
+        while (left > 0)
         {
             ReadOnlySpan<float> samples = _intake.Samples.Peek(left);
             _driver.Feed(samples);
             _intake.Samples.Release(samples);
-            left -= samples.Length / _channelCount;
+            left -= samples.Length / _run.Signal.Channels.Count;
         }
-
-        BusySeconds += Clock.NowSeconds - now;
     }
 
     /// <summary>Passes over the samples that found the queue full.</summary>
@@ -164,31 +178,32 @@ internal sealed class DecoderLoop
         }
 
         _skipping = skipping;
-        Control(skipping ? ControlLabels.Skip : ControlLabels.Resume, _driver.Position);
+        RecordAndApply(skipping ? PlainEvent.Skip : PlainEvent.Resume, _driver.Position);
         if (skipping)
         {
             Volatile.Write(ref _skipCount, _skipCount + 1);
-            _notices.Tell(
-                "The decoder was over a second behind the signal and skips to fresh data. The recording keeps every sample."
+            _run.Notices.Tell(
+                "The decoder was over a second behind the signal and skips to fresh data. "
+                    + "The recording keeps every sample."
             );
         }
     }
 
-    private void Control(string label, long sample)
+    private void RecordAndApply(DecoderEvent next, long sample)
     {
-        _options.Recorder?.Mark(sample, label);
-        _driver.Apply(label);
+        _run.Recorder?.Mark(sample, next.Label);
+        _driver.Apply(next);
     }
 
-    private void Decided(in Decision decision)
+    private void Decided(in Decision decision, Controller controller)
     {
-        _dispatcher.HandOver(decision, _piece.ArrivedSeconds, _piece.TransportSeconds);
-        double now = Clock.NowSeconds;
-        _dispatcher.StepClock.StartAt(now);
-        if (_flatOut)
+        _dispatcher.HandOver(decision, controller, _piece.ArrivedSeconds, _piece.TransportSeconds);
+        double nowSeconds = Clock.NowSeconds;
+        _dispatcher.StepClock.StartAt(nowSeconds);
+        if (_run.Pace.IsFlatOut)
         {
             // The next hop of a large block is not late for having come after this one.
-            _piece = _piece with { ArrivedSeconds = now };
+            _piece = _piece with { ArrivedSeconds = nowSeconds };
         }
         else
         {

@@ -1,28 +1,31 @@
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>On the decoder thread: times each decision, and posts it to every output without waiting for any.</summary>
-internal sealed class Dispatcher(PipelineOptions options, double sampleRateHz, OutputThread[] outputs)
+internal sealed class Dispatcher(double budgetMs, OutputThread[] outputs)
 {
-    private readonly CommandGate _gate = new(
-        (long)(options.DwellMs * sampleRateHz / 1000),
-        (long)(options.RefractoryMs * sampleRateHz / 1000)
-    );
     private readonly LatencyHistogram _latency = new(significantDigits: 3);
     private readonly LatencyHistogram[] _steps =
     [
         .. StepTimes.Names.Select(_ => new LatencyHistogram(significantDigits: 2)),
     ];
+    private volatile string? _phase;
+    private DecisionEvent _last;
     private double _transportSum;
     private long _transportCount;
 
-    /// <summary>The newest decisions, which a display takes at the start of each frame.</summary>
-    public Mailbox<DecisionEvent> Display { get; } = new(capacity: 256, dropOldest: true);
-
     public StepClock StepClock { get; } = new();
+
+    /// <summary>What a session says the phase is, from any thread. If null, the controller's trials tell.</summary>
+    public string? Phase
+    {
+        get => _phase;
+        set => _phase = value;
+    }
 
     public long Decisions { get; private set; }
 
@@ -40,34 +43,78 @@ internal sealed class Dispatcher(PipelineOptions options, double sampleRateHz, O
     public (string Name, LatencySummary Ms)[] StepLatencies =>
         [.. StepTimes.Names.Zip(_steps, (name, step) => (name, step.Summary))];
 
-    public void HandOver(in Decision decision, double arrivedSeconds, double transportSeconds)
+    public void HandOver(in Decision decision, Controller controller, double arrivedSeconds, double transportSeconds)
     {
-        int command = _gate.Next(decision);
-        var stamped = new DecisionEvent(decision, command, LatencyMs: 0, Clock.NowSeconds);
-        if (stamped.IsTimed)
+        _last = new DecisionEvent(decision, decision.Command, LatencyMs: 0, Clock.NowSeconds)
         {
-            double latencyMs = 1000 * (stamped.Seconds - arrivedSeconds);
-            stamped = stamped with { LatencyMs = latencyMs, Steps = StepClock.Take(latencyMs, stamped.Seconds) };
+            Armed = controller.Armed,
+            Phase = _phase ?? PhaseOf(controller, decision.Sample),
+        };
+        if (_last.IsTimed)
+        {
+            double latencyMs = 1000 * (_last.Seconds - arrivedSeconds);
+            _last = _last with { LatencyMs = latencyMs, Steps = StepClock.Take(latencyMs, _last.Seconds) };
         }
 
         foreach (OutputThread output in outputs)
         {
-            output.Post(stamped);
+            output.Post(_last);
         }
 
-        Display.TryPost(stamped);
-        Decisions++;
-        Commands += command >= 0 ? 1 : 0;
-        if (stamped.IsTimed)
+        Count(_last, transportSeconds);
+    }
+
+    /// <summary>Keeps a run from ending on an active class, which a client might go on obeying.</summary>
+    public void Close()
+    {
+        Decision last = _last.Decision;
+        if (last.State != DecisionState.Active)
         {
-            Count(stamped, transportSeconds);
+            return;
         }
+
+        float[] even = [.. Enumerable.Repeat(1f / last.Probabilities.Length, last.Probabilities.Length)];
+        var stale = new Decision(last.Sample, DecisionState.Stale, -1, even);
+        var closing = new DecisionEvent(stale, Command: -1, LatencyMs: 0, Clock.NowSeconds)
+        {
+            Armed = false,
+            Phase = "done",
+        };
+        foreach (OutputThread output in outputs.Where(output => !output.KeepsHistory))
+        {
+            output.Post(closing);
+        }
+    }
+
+    private static string PhaseOf(Controller controller, long sample)
+    {
+        if (!controller.Tuning.NeedsCues)
+        {
+            return DecisionEvent.FreePhase;
+        }
+
+        return controller.IsInTrial(sample) ? "imagery" : "rest";
     }
 
     private void Count(in DecisionEvent stamped, double transportSeconds)
     {
+        Decisions++;
+        if (stamped.Command >= 0)
+        {
+            Commands++;
+        }
+
+        if (!stamped.IsTimed)
+        {
+            return;
+        }
+
         _latency.Add(stamped.LatencyMs);
-        DeadlineMisses += stamped.LatencyMs > options.BudgetMs ? 1 : 0;
+        if (stamped.LatencyMs > budgetMs)
+        {
+            DeadlineMisses++;
+        }
+
         for (int step = 0; step < _steps.Length; step++)
         {
             _steps[step].Add(stamped.Steps[step]);

@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using Bci.Core;
-using Bci.Runtime.Recording;
+using Bci.Runtime.Events;
 using Bci.Runtime.Sources;
+using Bci.Runtime.Threading;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
@@ -19,35 +21,42 @@ internal readonly record struct Piece(
     bool InDoubt
 );
 
-/// <summary>The acquisition thread's half of the pipeline: it hands each block to the decoder, the recorder and the signal check.</summary>
-/// <remarks>When the decoder's queue is full a live block passes it by, and the decoder skips; a flat-out replay waits.</remarks>
+/// <summary>The acquisition thread's half of the pipeline: it hands each block to decoder and recorder.</summary>
+/// <remarks>When the decoder's queue is full a live block passes it by, and the decoder skips; a replay waits.</remarks>
+[SuppressMessage("Design", "CA1001", Justification = "The slim events never make a handle.")]
 internal sealed class Intake : ISignalSink
 {
-    private const double QueueSeconds = 4,
-        LeastPatienceMs = 100;
+    private const double QueueSeconds = 4;
+
+    // With less patience than this, a source that naps until the next hop would count as stale.
+    private const double LeastPatienceMs = 100;
     private const int MostQuietPieces = 256;
 
-    private readonly SignalInfo _signal;
-    private readonly PipelineOptions _options;
-    private readonly Notices _notices;
-    private readonly bool _flatOut;
-    private readonly CancellationToken _stop;
+    private readonly RunContext _run;
+    private readonly ISignalListener? _listener;
+    private readonly Action<Replay>? _prepareReplay;
+    private readonly int _channels;
     private readonly Backlog _backlog = new();
     private readonly MarkerPlacer _placer;
     private readonly ConcurrentQueue<(string Label, double Seconds)> _timedMarkers = new();
-    private long _sampleCount,
-        _gapCount,
-        _wakeAtSample;
+    private readonly ManualResetEventSlim _signalled = new(initialState: false, spinCount: 0);
+    private long _sampleCount;
+    private long _gapCount;
+    private long _wakeAtSample;
     private double _writtenSeconds;
     private int _quietPieces;
-    private bool _afterGap,
-        _inDoubt;
+    private bool _afterGap;
+    private bool _inDoubt;
 
-    public Intake(SignalInfo signal, PipelineOptions options, Notices notices, bool flatOut, CancellationToken stop)
+    /// <param name="prepareReplay">Called on the acquisition thread, before the decoder begins.</param>
+    public Intake(RunContext run, ISignalListener? listener = null, Action<Replay>? prepareReplay = null)
     {
-        (_signal, _options, _notices, _flatOut, _stop) = (signal, options, notices, flatOut, stop);
-        _placer = new MarkerPlacer(Mark);
-        Samples = SampleQueue.Holding(QueueSeconds, signal);
+        _run = run;
+        _listener = listener;
+        _prepareReplay = prepareReplay;
+        _channels = run.Signal.Channels.Count;
+        _placer = new MarkerPlacer(marker => Mark(marker, isScripted: false));
+        Samples = SampleQueue.Holding(QueueSeconds, run.Signal);
     }
 
     public SampleQueue Samples { get; }
@@ -61,27 +70,37 @@ internal sealed class Intake : ISignalSink
     /// <summary>When the source last delivered, whenever that was due.</summary>
     public double WrittenSeconds => Volatile.Read(ref _writtenSeconds);
 
-    /// <summary>How many more samples the next decision needs at least; not above 0 if that is not known, or if a short pause would count as stale.</summary>
     public long SamplesToDecision =>
-        _options.StaleAfterMs < LeastPatienceMs ? 0 : Volatile.Read(ref _wakeAtSample) - SampleCount;
+        _run.Options.StaleAfterMs < LeastPatienceMs ? 0 : Volatile.Read(ref _wakeAtSample) - SampleCount;
 
     public RateMeter Rate { get; } = new();
 
     /// <summary>The events from the source and from <see cref="MarkAt"/>.</summary>
     public long MarkerCount { get; private set; }
 
-    private SessionRecorder? Recorder => _options.Recorder;
+    /// <summary>On the decoder thread: waits until the source is about to deliver, or has ended.</summary>
+    public void WaitForSignal() => _signalled.Wait();
 
-    /// <summary>From the decoder thread: no decision falls before this count of samples, so fewer need not wake it.</summary>
+    /// <summary>From the decoder thread: no decision falls before this sample, so earlier ones need not wake it.</summary>
     public void WakeAt(long sample) => Volatile.Write(ref _wakeAtSample, sample);
+
+    public void BeginReplay(Replay replay)
+    {
+        // A source may play several recordings in turn, but the script's samples count from the start of the run.
+        if (!_signalled.IsSet)
+        {
+            _prepareReplay?.Invoke(replay);
+            _run.Pace.BeginReplay(replay.IsFlatOut);
+            Signal();
+        }
+    }
 
     public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
     {
-        int channels = _signal.Channels.Count;
-        if (samples.Length % channels != 0)
+        if (samples.Length % _channels != 0)
         {
             throw new ArgumentException(
-                $"{samples.Length} values are not whole samples of {channels} channels.",
+                $"{samples.Length} values are not whole samples of {_channels} channels.",
                 nameof(samples)
             );
         }
@@ -91,41 +110,28 @@ internal sealed class Intake : ISignalSink
             return;
         }
 
-        Volatile.Write(ref _writtenSeconds, Clock.NowSeconds);
-        double arrived = dueSeconds ?? _writtenSeconds,
-            period = 1 / _signal.SampleRateHz;
-        double age = dueSeconds is null && !_flatOut ? _backlog.Arrive(arrived, samples.Length / channels * period) : 0;
-        bool afterGap = _afterGap && _sampleCount > 0;
-        if (afterGap)
+        if (!_signalled.IsSet)
         {
-            Recorder?.Mark(_sampleCount, Marker.GapLabel);
-            Volatile.Write(ref _gapCount, _gapCount + 1);
+            Signal();
         }
 
-        long start = _sampleCount;
-        Volatile.Write(ref _sampleCount, start + (samples.Length / channels));
-        Enqueue(
-            samples,
-            new Piece(start, 0, arrived, age, (arrived - sampledSeconds) ?? double.NaN, afterGap, _inDoubt)
+        Piece piece = Admit(samples.Length / _channels, dueSeconds, sampledSeconds);
+        Enqueue(samples, piece);
+        _run.Recorder?.Write(samples);
+        _listener?.OnSamples(samples);
+        Rate.Count(
+            _sampleCount,
+            piece.ArrivedSeconds,
+            restart: _afterGap || piece.AgeSeconds > DecoderLoop.MaxAgeSeconds
         );
-        Recorder?.Write(samples);
-        _options.History?.Write(samples);
-        Rate.Count(_sampleCount, arrived, restart: _afterGap || age > DecoderLoop.MaxAgeSeconds);
         _afterGap = false;
 
         TakeTimedMarkers();
-        _placer.Advance(_sampleCount - 1, sampledSeconds ?? (arrived - age), period, afterGap);
+        double lastSeconds = sampledSeconds ?? (piece.ArrivedSeconds - piece.AgeSeconds);
+        _placer.Advance(_sampleCount - 1, lastSeconds, 1 / _run.Signal.SampleRateHz, piece.AfterGap);
     }
 
-    public void Mark(Marker marker)
-    {
-        Recorder?.Mark(marker.Sample, ControlLabels.Disarm(marker.Label), marker.DurationSamples);
-        MarkerCount++;
-        if (_options.Learn)
-        {
-            _options.Learner?.Notice(marker);
-        }
-    }
+    public void Mark(Marker marker) => Mark(marker, isScripted: _run.Pace.IsReplay);
 
     /// <summary>From any thread: marks the sample that was measured at that moment.</summary>
     public void MarkAt(string label, double seconds) => _timedMarkers.Enqueue((label, seconds));
@@ -138,18 +144,62 @@ internal sealed class Intake : ISignalSink
 
     public void Doubt(bool inDoubt) => _inDoubt = inDoubt;
 
-    public void Tell(string message) => _notices.Tell(message);
+    public void Tell(string message) => _run.Notices.Tell(message);
 
     public void Finish()
     {
         TakeTimedMarkers();
         _placer.Flush();
+        Close();
+    }
+
+    /// <summary>From any thread: lets the decoder thread end once it has taken what is waiting.</summary>
+    public void Close()
+    {
         Pieces.Close();
+        _signalled.Set();
+    }
+
+    private void Signal()
+    {
+        _run.Pace.RaisePriority();
+        _signalled.Set();
+    }
+
+    /// <summary>Counts a block, and says when it came and how old it is.</summary>
+    private Piece Admit(int count, double? dueSeconds, double? sampledSeconds)
+    {
+        Volatile.Write(ref _writtenSeconds, Clock.NowSeconds);
+        double arrivedSeconds = dueSeconds ?? _writtenSeconds;
+        bool isUnpaced = dueSeconds is null && !_run.Pace.IsFlatOut;
+        double ageSeconds = isUnpaced ? _backlog.Arrive(arrivedSeconds, count / _run.Signal.SampleRateHz) : 0;
+        double transportSeconds = (arrivedSeconds - sampledSeconds) ?? double.NaN;
+
+        long start = _sampleCount;
+        bool afterGap = _afterGap && start > 0;
+        if (afterGap)
+        {
+            _run.Recorder?.Mark(start, Marker.GapLabel);
+            _listener?.OnMarker(new Marker(start, Marker.GapLabel));
+            Volatile.Write(ref _gapCount, _gapCount + 1);
+        }
+
+        Volatile.Write(ref _sampleCount, start + count);
+        return new Piece(start, count, arrivedSeconds, ageSeconds, transportSeconds, afterGap, _inDoubt);
+    }
+
+    private void Mark(Marker marker, bool isScripted)
+    {
+        marker = marker with { Label = EventMarkers.Escape(marker.Label) };
+        _run.Recorder?.Mark(marker.Sample, marker.Label, marker.DurationSamples);
+        _run.Events.Notice(marker, isScripted);
+        _listener?.OnMarker(marker);
+        MarkerCount++;
     }
 
     private void TakeTimedMarkers()
     {
-        while (_timedMarkers.TryDequeue(out var marker))
+        while (_timedMarkers.TryDequeue(out (string Label, double Seconds) marker))
         {
             _placer.Add(marker.Label, marker.Seconds);
         }
@@ -157,31 +207,33 @@ internal sealed class Intake : ISignalSink
 
     private void Enqueue(ReadOnlySpan<float> samples, Piece piece)
     {
-        int channels = _signal.Channels.Count;
         while (!samples.IsEmpty)
         {
-            piece = piece with { Count = Math.Min(samples.Length / channels, Samples.CapacitySamples / 4) };
+            piece = piece with { Count = Math.Min(samples.Length / _channels, Samples.CapacitySamples / 4) };
 
             // A paced block can be larger than the queue, so a replay waits for the decoder however it is paced.
-            while (!HasRoom(piece.Count) && _options.IsReplay && !_stop.IsCancellationRequested)
+            while (!HasRoom(piece.Count) && _run.Pace.IsReplay && !_run.Stop.IsCancellationRequested)
             {
                 Pieces.WaitForRoom();
             }
 
             if (HasRoom(piece.Count))
             {
-                Samples.Write(samples[..(piece.Count * channels)]);
-                bool quiet =
-                    piece.Start + piece.Count < Volatile.Read(ref _wakeAtSample)
-                    && !piece.AfterGap
-                    && _quietPieces < MostQuietPieces;
-                _quietPieces = quiet ? _quietPieces + 1 : 0;
-                Pieces.TryPost(piece, wake: !quiet);
+                Samples.Write(samples[..(piece.Count * _channels)]);
+                Post(piece);
             }
 
-            samples = samples[(piece.Count * channels)..];
+            samples = samples[(piece.Count * _channels)..];
             piece = piece with { Start = piece.Start + piece.Count, AfterGap = false };
         }
+    }
+
+    private void Post(Piece piece)
+    {
+        bool completesNoHop = piece.Start + piece.Count < Volatile.Read(ref _wakeAtSample);
+        bool quiet = completesNoHop && !piece.AfterGap && _quietPieces < MostQuietPieces;
+        _quietPieces = quiet ? _quietPieces + 1 : 0;
+        Pieces.TryPost(piece, wake: !quiet);
     }
 
     private bool HasRoom(int samples) => Samples.FreeSamples >= samples && !Pieces.IsFull;

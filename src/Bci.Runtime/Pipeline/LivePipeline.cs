@@ -1,101 +1,117 @@
 using System.Runtime.ExceptionServices;
 using Bci.Core;
-using Bci.Runtime.Learning;
+using Bci.Core.Control;
+using Bci.Runtime.Events;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Sources;
+using Bci.Runtime.Threading;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
 
-/// <summary>Decodes a source with a model and hands the decisions to outputs, each of the three on threads of its own.</summary>
+/// <summary>Decodes a source with a model and hands the decisions to outputs, each on threads of its own.</summary>
+/// <remarks>
+/// Every member may be called from any thread. The decoder thread alone closes the run, once, when the source has
+/// ended or was stopped; everyone else waits for <see cref="Completion"/>.
+/// </remarks>
 public sealed class LivePipeline : IDisposable
 {
     private const double RateTolerance = 0.1;
+    private static readonly TimeSpan SourcePatience = TimeSpan.FromSeconds(10);
 
     private readonly ISignalSource _source;
+    private readonly Model? _model;
+    private readonly Tuning _tuning;
+    private readonly CueReader? _cues;
     private readonly CancellationTokenSource _stop = new();
-    private readonly ManualResetEventSlim _ended = new(initialState: false, spinCount: 0);
-    private readonly Notices _notices;
-    private readonly TrialLearner? _learner;
+    private readonly TaskCompletionSource<RunSummary> _completion = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
+    private readonly TaskCompletionSource _closed = new();
+    private readonly RunContext _run;
+    private readonly RunModels _models;
     private readonly PipelineMetrics _metrics;
     private readonly OutputThread[] _outputs;
     private readonly Dispatcher _dispatcher;
     private readonly Intake _intake;
     private readonly DecoderLoop _loop;
-    private readonly Thread _acquiring,
-        _decoding;
+    private readonly Thread _acquiring;
+    private readonly Lock _swapping = new();
     private ExceptionDispatchInfo? _fault;
-    private RunSummary? _summary;
+    private RunSummary _summary = new();
+    private volatile bool _hasEnded;
+    private int _modelCount = RunModels.First;
 
-    private LivePipeline(ISignalSource source, Model? model, PipelineOptions options)
+    private LivePipeline(ISignalSource source, Model? model, PipelineOptions options, RunSetup setup)
     {
         _source = source;
-        Decoder = model?.CreateDecoder(source.Signal, source.Name);
-        if (model is not null)
+        _model = model;
+        _tuning = setup.Tuning.Over(options.Timing());
+        SignalInfo signal = source.Signal;
+        var notices = new Notices(options.Notify);
+        _models = new RunModels(signal, source.Name, message => notices.Tell(message));
+        SessionRecorder? recorder;
+        try
         {
-            WarmUp.Run(model, source.Signal);
-            bool learned =
-                source is RecordingSource replay
-                && replay.ControlMarkers.Any(marker => marker.Label == ControlLabels.Update);
-            if (options.Learn || learned)
+            if (model is not null)
             {
-                _learner = new TrialLearner(model, source.Signal.SampleRateHz);
-                Decoder = new BciDecoder(model.Description, _learner, source.Signal, source.Name);
-                options = options with { Learner = _learner, Learn = !learned };
+                _tuning.RequireFit(model.Description.Decision, model.Description.Classes.Count);
+                _cues = new CueReader(
+                    model.Description,
+                    (long)(setup.TrialSeconds * signal.SampleRateHz),
+                    setup.Classes
+                );
+                FirstDecoder = _models.Add(RunModels.First, model, options.Learn).Decoder;
+                FirstDecoder.Tune(_tuning);
+                Delays = FirstDecoder.Delays;
+                WarmUp.Run(model, signal);
+            }
+
+            recorder = setup.Recorder;
+            if (recorder is null && options.RecordTo is { } path)
+            {
+                recorder = new SessionRecorder(new RecordingTarget(path), signal, model);
             }
         }
-
-        Recorder = options.Recorder
-            ?? (
-                options.RecordTo is { } path
-                    ? new SessionRecorder(new RecordingTarget(path), source.Signal, model)
-                    : null
-            );
-        options = options with { Recorder = Recorder, IsReplay = source is RecordingSource };
-        bool flatOut = source is RecordingSource { IsFlatOut: true };
-        _notices = new Notices(options.Notify);
-        _metrics = new PipelineMetrics(source.Name);
-        _outputs =
-        [
-            .. options
-                .Outputs.Concat([Recorder?.Decisions, _metrics])
-                .OfType<IDecisionOutput>()
-                .Select(output => new OutputThread(output, flatOut, _notices, _stop.Token)),
-        ];
-        _dispatcher = new Dispatcher(options, source.Signal.SampleRateHz, _outputs);
-        _intake = new Intake(source.Signal, options, _notices, flatOut, _stop.Token);
-        _loop = new DecoderLoop(source, Decoder, _intake, _dispatcher, options, _notices);
-        _metrics.Count(_intake, _loop, _dispatcher);
-        _acquiring = new Thread(() => WithRaisedPriority(Acquire)) { Name = "bci acquisition", IsBackground = true };
-        _decoding = new Thread(() => WithRaisedPriority(Decode)) { Name = "bci decoder", IsBackground = true };
-
-        _notices.Start();
-        Recorder?.Start(_notices, flatOut);
-        Array.ForEach(_outputs, output => output.Start());
-        _decoding.Start();
-        _acquiring.Start();
-
-        // A flat-out replay fills a core, so it takes its turn like any other work.
-        void WithRaisedPriority(Action work)
+        catch
         {
-            if (!flatOut)
-            {
-                LiveThread.RaisePriority();
-            }
+            _models.Dispose();
+            throw;
+        }
 
-            work();
+        var events = new EventInbox(_cues, signal.SampleRateHz) { Learns = options.Learn };
+        _run = new RunContext(source.Name, signal, options, notices, events, recorder, _stop.Token);
+        _metrics = new PipelineMetrics(source.Name);
+        _outputs = OutputThreads();
+        _dispatcher = new Dispatcher(options.BudgetMs, _outputs);
+        _intake = new Intake(_run, setup.Listener, PrepareReplay);
+        _loop = new DecoderLoop(_run, _models, _intake, _dispatcher);
+        _metrics.Count(_intake, _loop, _dispatcher);
+        _acquiring = new Thread(Acquire) { Name = "bci acquisition", IsBackground = true };
+        if (model is not null && _tuning != Tuning.None)
+        {
+            events.Tune(_tuning);
+        }
+
+        if (model is not null && !setup.Armed)
+        {
+            Disarm();
         }
     }
 
     /// <summary>Whether the source has ended by itself.</summary>
-    public bool HasEnded => _ended.IsSet;
+    public bool HasEnded => _hasEnded;
 
-    internal BciDecoder? Decoder { get; }
+    /// <summary>Completes when the source has ended or the run was stopped, and the recording is closed.</summary>
+    /// <remarks>It fails with what the source or the decoder threw, as <see cref="Stop"/> does.</remarks>
+    public Task<RunSummary> Completion => _completion.Task;
 
-    internal SessionRecorder? Recorder { get; }
+    /// <summary>Null without a model.</summary>
+    internal DecoderDelays? Delays { get; }
 
-    internal Mailbox<DecisionEvent> Display => _dispatcher.Display;
+    /// <summary>To look at once the run has ended; null without a model.</summary>
+    internal BciDecoder? FirstDecoder { get; }
 
     internal long SampleCount => _intake.SampleCount;
 
@@ -106,14 +122,21 @@ public sealed class LivePipeline : IDisposable
     /// <summary>Rises with every gap and skip.</summary>
     internal long BreakCount => _intake.GapCount + _loop.SkipCount;
 
-    /// <summary>Checks that the source fits the model, warms the decoder up and starts. The caller disposes the source after the run.</summary>
+    /// <summary>Checks that the source fits the model, warms the decoder up and starts.</summary>
+    /// <param name="source">The caller disposes it after the run.</param>
     /// <param name="model">Null to record without decoding.</param>
     public static LivePipeline Start(ISignalSource source, Model? model, PipelineOptions? options = null) =>
-        new(source, model, options ?? new PipelineOptions());
+        Start(source, model, options ?? new PipelineOptions(), new RunSetup());
 
-    /// <summary>From any thread: marks an event, such as a cue, in the recording.</summary>
+    /// <summary>Marks an event, such as a cue, in the recording.</summary>
     /// <param name="seconds">When it happened, on <see cref="Clock"/>; now if null.</param>
     public void Mark(string label, double? seconds = null) => _intake.MarkAt(label, seconds ?? Clock.NowSeconds);
+
+    /// <summary>From the next hop on, no class is active and no command is given. Feedback goes on.</summary>
+    public void Disarm() => _run.Events.Post(PlainEvent.Disarm);
+
+    /// <summary>Undoes <see cref="Disarm"/>. A run starts armed.</summary>
+    public void Arm() => _run.Events.Post(PlainEvent.Arm);
 
     /// <summary>Waits until the source ends or <paramref name="cancellation"/> is requested, then stops.</summary>
     public RunSummary Wait(CancellationToken cancellation = default)
@@ -125,24 +148,112 @@ public sealed class LivePipeline : IDisposable
     /// <summary>Stops the source, decodes what has arrived, and closes the recording.</summary>
     public RunSummary Stop()
     {
-        _summary ??= Finish();
+        StopAndWait();
         Interlocked.Exchange(ref _fault, null)?.Throw();
         return _summary;
     }
 
     public void Dispose()
     {
-        _summary ??= Finish();
+        StopAndWait();
         _metrics.Dispose();
-        _stop.Dispose();
-        _ended.Dispose();
     }
 
-    /// <returns>False if the time ran out before the source ended or <paramref name="stop"/> was requested.</returns>
-    internal bool WaitForEnd(int timeoutMs, CancellationToken stop) =>
-        WaitHandle.WaitAny([_ended.WaitHandle, stop.WaitHandle], timeoutMs) != WaitHandle.WaitTimeout;
+    internal static LivePipeline Start(ISignalSource source, Model? model, PipelineOptions options, RunSetup setup)
+    {
+        var pipeline = new LivePipeline(source, model, options, setup);
+        pipeline.StartThreads();
+        return pipeline;
+    }
 
-    internal void Tell(string message) => _notices.Tell(message);
+    /// <returns>False if the time ran out before the run ended or <paramref name="stop"/> was requested.</returns>
+    internal bool WaitForEnd(int timeoutMs, CancellationToken stop)
+    {
+        try
+        {
+            return _closed.Task.Wait(timeoutMs, stop);
+        }
+        catch (OperationCanceledException)
+        {
+            return true;
+        }
+    }
+
+    internal void Tell(string message) => _run.Notices.Tell(message);
+
+    /// <summary>Names the phase in the decisions that follow. It changes none of them.</summary>
+    internal void SetPhase(string? phase) => _dispatcher.Phase = phase;
+
+    internal void Tune(Tuning tuning) => _run.Events.Tune(tuning);
+
+    /// <summary>Does the slow part of a swap on the calling thread, and keeps the model beside the recording.</summary>
+    /// <returns>The event to <see cref="Post"/> when the model is to take over.</returns>
+    /// <exception cref="BadInputException">The model does not fit the signal or the outputs.</exception>
+    internal (SwapModel Swap, ModelDescription Description) PrepareSwap(byte[] modelBytes, string name)
+    {
+        lock (_swapping)
+        {
+            if (_model is null || _hasEnded || _stop.IsCancellationRequested)
+            {
+                throw new BadInputException("No model is running, so there is none to swap.");
+            }
+
+            Model model = _models.Own(Model.FromBytes(modelBytes, name));
+            RunModels.RequireSameClasses(_model, model);
+            int number = _modelCount + 1;
+            _models.Add(number, model, _run.Options.Learn);
+            WarmUp.Run(model, _run.Signal);
+            _run.Recorder?.KeepSwappedModel(number, model);
+            _modelCount = number;
+            return (new SwapModel(number), model.Description);
+        }
+    }
+
+    internal void Post(SwapModel swap) => _run.Events.Post(swap);
+
+    private OutputThread[] OutputThreads()
+    {
+        List<OutputThread> threads = [.. _run.Options.Outputs.Select(output => new OutputThread(output, _run))];
+        if (_run.Recorder?.Decisions is IDecisionOutput log)
+        {
+            threads.Add(new OutputThread(log, _run));
+        }
+
+        threads.Add(new OutputThread(_metrics, _run, isWanted: () => _metrics.HasListener));
+        return [.. threads];
+    }
+
+    private void StartThreads()
+    {
+        _run.Notices.Start();
+        _run.Recorder?.Start(_run.Notices, _run.Pace);
+        foreach (OutputThread output in _outputs)
+        {
+            output.Start();
+        }
+
+        // The decoder thread joins the acquisition thread, which must have been started by then.
+        _acquiring.Start();
+        new Thread(DecodeAndClose) { Name = "bci decoder", IsBackground = true }.Start();
+    }
+
+    private void PrepareReplay(Replay replay)
+    {
+        var script = new ReplayScript(replay, _tuning, _cues);
+        if (_model is not null && script.HasLearned)
+        {
+            // The recording says what was learned when, so nothing further is.
+            _run.Events.Learns = false;
+            _models.Add(RunModels.First, _model, learns: true);
+        }
+
+        if (_model is not null)
+        {
+            script.LoadSwappedModels(_model, _models, Tell);
+        }
+
+        _run.Events.Script = script.Events;
+    }
 
     private void Acquire()
     {
@@ -153,12 +264,11 @@ public sealed class LivePipeline : IDisposable
         catch (OperationCanceledException) when (_stop.IsCancellationRequested) { }
         catch (DeviceException failure)
         {
-            _notices.Fail(failure.Message);
+            _run.Notices.Fail(failure.Message);
         }
         catch (Exception failure)
         {
-            // Stop rethrows it once the recording is safe.
-            _fault = ExceptionDispatchInfo.Capture(failure);
+            KeepFault(failure);
         }
         finally
         {
@@ -166,50 +276,89 @@ public sealed class LivePipeline : IDisposable
         }
     }
 
-    private void Decode()
+    private void DecodeAndClose()
+    {
+        Guarded(_loop.Run);
+        _hasEnded = true;
+        Guarded(Close);
+        if (_fault is { } fault)
+        {
+            _completion.SetException(fault.SourceException);
+        }
+        else
+        {
+            _completion.SetResult(_summary);
+        }
+
+        _closed.SetResult();
+    }
+
+    private void Guarded(Action work)
     {
         try
         {
-            _loop.Run();
+            work();
         }
         catch (Exception failure)
         {
-            _fault = ExceptionDispatchInfo.Capture(failure);
-        }
-        finally
-        {
-            _ended.Set();
+            KeepFault(failure);
         }
     }
 
-    private RunSummary Finish()
+    // It is thrown again once the recording is safe.
+    private void KeepFault(Exception failure) =>
+        Interlocked.CompareExchange(ref _fault, ExceptionDispatchInfo.Capture(failure), null);
+
+    private void StopAndWait()
     {
         _stop.Cancel();
-        if (!_acquiring.Join(TimeSpan.FromSeconds(10)))
+        if (!_closed.Task.IsCompleted && !_acquiring.Join(SourcePatience))
         {
-            _notices.Fail($"{_source.Name} did not stop when asked.");
-            _intake.Pieces.Close();
+            _run.Notices.Fail($"{_source.Name} did not stop when asked.");
+            _intake.Close();
         }
 
-        _decoding.Join();
-        _learner?.Dispose();
-        Array.ForEach(_outputs, output => output.Finish());
-        Recorder?.Dispose();
+        _closed.Task.Wait();
+    }
 
-        double rateHz = _source.Signal.SampleRateHz;
-        if (
-            _source is not RecordingSource
-            && SampleCount > 3 * rateHz
-            && Math.Abs((MeasuredRateHz / rateHz) - 1) > RateTolerance
-        )
+    private void Close()
+    {
+        _dispatcher.Close();
+
+        // If the decoder has failed, the source is still writing to the recorder.
+        if (!_stop.IsCancellationRequested)
         {
-            _notices.Tell(
-                $"{_source.Name} declares {rateHz:0.##} Hz, but its samples arrived at {MeasuredRateHz:F0} Hz."
-            );
+            _stop.Cancel();
+            _acquiring.Join(SourcePatience);
         }
 
-        string[] warnings = _notices.Finish();
-        return new RunSummary
+        lock (_swapping)
+        {
+            _models.Dispose();
+        }
+
+        foreach (OutputThread output in _outputs)
+        {
+            output.Finish();
+        }
+
+        _run.Recorder?.Dispose();
+        WarnOfWrongRate();
+        _summary = Summarise(_run.Notices.Finish());
+    }
+
+    private void WarnOfWrongRate()
+    {
+        double rateHz = _run.Signal.SampleRateHz;
+        bool isMeasured = !_run.Pace.IsReplay && SampleCount > 3 * rateHz;
+        if (isMeasured && Math.Abs((MeasuredRateHz / rateHz) - 1) > RateTolerance)
+        {
+            Tell($"{_source.Name} declares {rateHz:0.##} Hz, but its samples arrived at {MeasuredRateHz:F0} Hz.");
+        }
+    }
+
+    private RunSummary Summarise(string[] warnings) =>
+        new()
         {
             Samples = SampleCount,
             Decisions = _dispatcher.Decisions,
@@ -221,11 +370,10 @@ public sealed class LivePipeline : IDisposable
             Markers = _intake.MarkerCount,
             Gaps = _intake.GapCount,
             AllocatedBytesPerHop = _loop.AllocatedBytes / (double)Math.Max(1, _dispatcher.Decisions),
-            RealTimeFactor = (SampleCount - _loop.SkippedSamples) / rateHz / _loop.BusySeconds,
+            RealTimeFactor = (SampleCount - _loop.SkippedSamples) / _run.Signal.SampleRateHz / _loop.BusySeconds,
             TransportMs = _dispatcher.TransportMs,
             MeasuredRateHz = MeasuredRateHz,
             Warnings = warnings,
-            Failure = _notices.Failure,
+            Failure = _run.Notices.Failure,
         };
-    }
 }

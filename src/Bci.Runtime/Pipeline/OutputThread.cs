@@ -1,36 +1,43 @@
 using Bci.Core;
 using Bci.Runtime.Outputs;
+using Bci.Runtime.Threading;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
 
-/// <summary>Runs one output behind a queue of two minutes. When that is full the oldest decision goes; a flat-out replay waits instead.</summary>
+/// <summary>Runs one output behind a queue of two minutes.</summary>
+/// <remarks>When the queue is full its oldest decision is dropped; a flat-out replay waits instead.</remarks>
 internal sealed class OutputThread
 {
     private readonly Mailbox<DecisionEvent> _waiting = new(capacity: 2048, dropOldest: true);
     private readonly IDecisionOutput _output;
-    private readonly bool _flatOut;
-    private readonly Notices _notices;
+    private readonly RunContext _run;
+    private readonly Func<bool>? _isWanted;
     private readonly Thread _thread;
-    private readonly CancellationToken _stop;
     private volatile bool _failed;
 
-    public OutputThread(IDecisionOutput output, bool flatOut, Notices notices, CancellationToken stop)
+    /// <param name="isWanted">Asked on the decoder thread, to spare it the waking of an output that has no use.</param>
+    public OutputThread(IDecisionOutput output, RunContext run, Func<bool>? isWanted = null)
     {
-        (_output, _flatOut, _notices, _stop) = (output, flatOut, notices, stop);
+        _output = output;
+        _run = run;
+        _isWanted = isWanted;
+        KeepsHistory = output.KeepsHistory;
         _thread = new Thread(Run) { Name = "bci output", IsBackground = true };
     }
+
+    public bool KeepsHistory { get; }
 
     public void Start() => _thread.Start();
 
     public void Post(in DecisionEvent decision)
     {
-        if (_output is PipelineMetrics { HasListener: false })
+        if (_isWanted?.Invoke() == false)
         {
             return;
         }
 
-        while (_flatOut && _waiting.IsFull && !_failed && !_stop.IsCancellationRequested)
+        while (_run.Pace.IsFlatOut && _waiting.IsFull && !_failed && !_run.Stop.IsCancellationRequested)
         {
             _waiting.WaitForRoom();
         }
@@ -41,40 +48,31 @@ internal sealed class OutputThread
     public void Finish()
     {
         _waiting.Close();
-        if (!_thread.Join(TimeSpan.FromSeconds(_output.KeepsHistory ? 10 : 2)))
+        if (!_thread.Join(TimeSpan.FromSeconds(KeepsHistory ? 10 : 2)))
         {
-            _notices.Fail($"The output {_output} is blocked, so its last decisions were not delivered.");
+            _run.Notices.Fail($"The output {_output} is blocked, so its last decisions were not delivered.");
         }
         else if (_waiting.Dropped > 0 && !_failed)
         {
-            _notices.Tell($"The output {_output} was too slow and missed {_waiting.Dropped} decisions.");
+            _run.Notices.Tell($"The output {_output} was too slow and missed {_waiting.Dropped} decisions.");
         }
     }
 
     private void Run()
     {
-        // Somebody is waiting for an output that wants only fresh decisions.
-        if (!_flatOut && !_output.KeepsHistory)
-        {
-            LiveThread.RaisePriority();
-        }
-
         try
         {
+            // By the first decision it is known whether the run is live, so that somebody is waiting for this output.
+            _waiting.Wait(Timeout.Infinite);
+            if (!KeepsHistory)
+            {
+                _run.Pace.RaisePriority();
+            }
+
             while (!_waiting.IsDone)
             {
                 _waiting.Wait(Timeout.Infinite);
-                while (_waiting.TryTake(out DecisionEvent next))
-                {
-                    bool outdated =
-                        next.Decision.State == DecisionState.Active
-                        && Clock.NowSeconds - next.Seconds > DecoderLoop.MaxAgeSeconds;
-                    if (!outdated || _output.KeepsHistory || _flatOut)
-                    {
-                        _output.Publish(next);
-                    }
-                }
-
+                PublishWaiting();
                 _output.Flush();
             }
         }
@@ -82,7 +80,20 @@ internal sealed class OutputThread
         {
             // Whatever an output throws, the decoder and the other outputs go on.
             _failed = true;
-            _notices.Fail($"The output {_output} failed and gets no further decisions: {failure.Message}");
+            _run.Notices.Fail($"The output {_output} failed and gets no further decisions: {failure.Message}");
+        }
+    }
+
+    private void PublishWaiting()
+    {
+        while (_waiting.TryTake(out DecisionEvent next))
+        {
+            bool isOld = Clock.NowSeconds - next.Seconds > DecoderLoop.MaxAgeSeconds;
+            bool isOutdated = isOld && next.Decision.State == DecisionState.Active;
+            if (!isOutdated || KeepsHistory || _run.Pace.IsFlatOut)
+            {
+                _output.Publish(next);
+            }
         }
     }
 }

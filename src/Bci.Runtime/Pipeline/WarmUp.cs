@@ -1,51 +1,75 @@
 using Bci.Core;
+using Bci.Core.Control;
+using Bci.Runtime.Events;
+using Bci.Runtime.Outputs;
 using Bci.Runtime.Simulation;
 using Bci.Runtime.Sources;
+using Bci.Runtime.Threading;
 
 namespace Bci.Runtime.Pipeline;
 
-/// <summary>Runs the live path on a throw-away decoder, so that no real hop waits for the compiler or for a first allocation.</summary>
+/// <summary>Runs the live path on a spare decoder, so that no real hop waits for the compiler or allocates.</summary>
 internal static class WarmUp
 {
-    private const int Seconds = 6;
+    private const int HalfSeconds = 12;
+    private const double NoiseMicrovolts = 5;
 
     public static void Run(Model model, SignalInfo signal)
     {
-        float[] second = new float[(int)Math.Ceiling(signal.SampleRateHz) * signal.Channels.Count];
-        var random = new Random(0);
-        foreach (ref float value in second.AsSpan())
-        {
-            value = (float)(5 * SlowNoise.White(random));
-        }
-
-        using var recording = new MemoryRecording("warm-up", signal, second, [new Marker(1, ControlLabels.Stale)]);
-        var options = new PipelineOptions { IsReplay = true };
-        var notices = new Notices(null);
-        var intake = new Intake(signal, options, notices, flatOut: true, CancellationToken.None);
-        var dispatcher = new Dispatcher(
-            options,
-            signal.SampleRateHz,
-            [new OutputThread(new NoOutput(), flatOut: false, notices, CancellationToken.None)]
+        var events = new EventInbox(cues: null, signal.SampleRateHz) { Script = [(1, PlainEvent.Stale)] };
+        var run = new RunContext(
+            "",
+            signal,
+            new PipelineOptions(),
+            new Notices(null),
+            events,
+            null,
+            CancellationToken.None
         );
-        using var replay = new RecordingSource(recording, double.PositiveInfinity);
-        var loop = new DecoderLoop(replay, model.CreateDecoder(signal), intake, dispatcher, options, notices);
-        for (int i = 0; i < 2 * Seconds; i++)
+        using var models = new RunModels(signal, "The signal", _ => { });
+        models.Add(RunModels.First, model, learns: false);
+        var intake = new Intake(run);
+        var dispatcher = new Dispatcher(budgetMs: 10, [new OutputThread(new NoOutput(), run)]);
+        var loop = new DecoderLoop(run, models, intake, dispatcher);
+        intake.BeginReplay(new Replay("", [], isFlatOut: true));
+        loop.Begin();
+
+        int channels = signal.Channels.Count;
+        int halfValues = (int)Math.Ceiling(signal.SampleRateHz / 2) * channels;
+        float[] second = Noise(2 * halfValues);
+        for (int half = 0; half < HalfSeconds; half++)
         {
-            int half = second.Length / signal.Channels.Count / 2 * signal.Channels.Count;
-            intake.Write(
-                second.AsSpan(i % 2 * half, Math.Min(half, intake.Samples.FreeSamples * signal.Channels.Count))
-            );
+            // The second half of the warm-up is a cued trial.
+            if (half == HalfSeconds / 2)
+            {
+                events.Tune(new Tuning { Control = ControlMode.Cued });
+                events.Post(new BeginTrial(0, intake.SampleCount, long.MaxValue / 2));
+            }
+
+            int values = Math.Min(halfValues, intake.Samples.FreeSamples * channels);
+            intake.Write(second.AsSpan(half % 2 * halfValues, values));
             loop.Drain();
         }
 
         intake.Gap();
-        intake.Write(second.AsSpan(0, signal.Channels.Count));
-        intake.Finish();
-        loop.Run();
+        intake.Write(second.AsSpan(0, channels));
+        loop.Drain();
     }
 
-    private sealed class NoOutput : Outputs.IDecisionOutput
+    private static float[] Noise(int count)
     {
-        public void Publish(in Outputs.DecisionEvent decision) { }
+        var random = new Random(0);
+        float[] noise = new float[count];
+        for (int i = 0; i < count; i++)
+        {
+            noise[i] = (float)(NoiseMicrovolts * SlowNoise.White(random));
+        }
+
+        return noise;
+    }
+
+    private sealed class NoOutput : IDecisionOutput
+    {
+        public void Publish(in DecisionEvent decision) { }
     }
 }

@@ -19,6 +19,8 @@ internal sealed record RecordingTarget(string HeaderPath)
     public IEnumerable<string> Files =>
         [.. BrainVisionWriter.FilesOf(HeaderPath), ModelPath, DecisionsPath, SettingsPath];
 
+    public string SwappedModelPath(int number) => Beside($"model-{number}.onnx");
+
     /// <summary>Refuses a target of which any file exists, so that a session can fail before it starts.</summary>
     public void RequireFree()
     {

@@ -4,7 +4,7 @@ using Bci.Formats.Bids;
 using Bci.Formats.BrainVision;
 using Bci.Formats.Files;
 using Bci.Runtime.Outputs;
-using Bci.Runtime.Pipeline;
+using Bci.Runtime.Threading;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Recording;
@@ -37,7 +37,7 @@ internal sealed class SessionRecorder : IDisposable
     private long _owedSamples;
     private volatile bool _closing,
         _failed;
-    private bool _flatOut;
+    private Pace _pace = new();
 
     /// <param name="settings">What the run was told to do; kept beside the recording.</param>
     /// <param name="writer">In place of new files at the target.</param>
@@ -87,9 +87,14 @@ internal sealed class SessionRecorder : IDisposable
 
     public bool HasFailed => _failed;
 
-    public void Start(Notices notices, bool flatOut)
+    /// <summary>From any thread: keeps a model that takes over during the run, so that a replay can follow.</summary>
+    public void KeepSwappedModel(int number, Model model) =>
+        AtomicFile.Write(Target.SwappedModelPath(number), stream => stream.Write(model.Bytes.Span));
+
+    public void Start(Notices notices, Pace pace)
     {
-        (_notices, _flatOut) = (notices, flatOut);
+        _notices = notices;
+        _pace = pace;
         _thread.Start();
     }
 
@@ -136,6 +141,11 @@ internal sealed class SessionRecorder : IDisposable
             return;
         }
 
+        if (_closing)
+        {
+            return;
+        }
+
         _closing = true;
         _wake.Set();
         if (_thread.IsAlive && !_thread.Join(TimeSpan.FromSeconds(30)))
@@ -160,7 +170,7 @@ internal sealed class SessionRecorder : IDisposable
         {
             _wake.Set();
             deadline = deadline == 0 ? Clock.NowSeconds + RoomSeconds : deadline;
-            if (!_flatOut && Clock.NowSeconds > deadline)
+            if (!_pace.IsFlatOut && Clock.NowSeconds > deadline)
             {
                 return false;
             }

@@ -18,16 +18,17 @@ public enum Imagery
 /// EEG from nobody: a 1/f background, occipital alpha, mu and beta rhythms that weaken opposite the imagined hand,
 /// blinks, 50 Hz mains and sensor noise. The head is the same for every seed, so a model carries over from run to run.
 /// </summary>
-/// <remarks>One thread generates; any thread may set <see cref="Imagining"/>. Block size never changes the signal.</remarks>
-public sealed class SimulatedSubject
+/// <remarks>One thread generates; any may set <see cref="Imagining"/>. Block size never changes the signal.</remarks>
+public sealed class SimulatedSubject : IStandIn
 {
     private const int BackgroundPatches = 14;
-    private const double SensorNoiseMicrovolts = 1.2,
-        MainsMicrovolts = 3,
-        BlinkMicrovolts = 110,
-        BlinkSeconds = 0.3;
+    private const double SensorNoiseMicrovolts = 1.2;
+    private const double MainsMicrovolts = 3;
+    private const double BlinkMicrovolts = 110;
+    private const double BlinkSeconds = 0.3;
 
-    // [imagery]: what is left of each area's rhythm. Imagining feet or tongue strengthens the hand areas (Pfurtscheller's surround ERS).
+    // [imagery]: what is left of each area's rhythm.
+    // Imagining feet or tongue strengthens the hand areas (Pfurtscheller's surround ERS).
     private static readonly (string Site, double[] Gains)[] MotorAreas =
     [
         ("C3", [1, 1.05, 0.35, 1.15, 1.2]),
@@ -39,8 +40,8 @@ public sealed class SimulatedSubject
 
     private readonly Random _random;
     private readonly List<Patch> _patches = [];
-    private readonly float[] _blinkPattern,
-        _mainsPattern;
+    private readonly float[] _blinkPattern;
+    private readonly float[] _mainsPattern;
     private readonly double _followRate;
     private volatile Imagery _imagining;
     private double _secondsToBlink = 3;
@@ -87,6 +88,19 @@ public sealed class SimulatedSubject
         set => _imagining = value;
     }
 
+    /// <summary>From 0, where imagery changes nothing, to 1, which is better than nearly any person.</summary>
+    public double Skill
+    {
+        get;
+        init
+        {
+            ArgumentOutOfRangeException.ThrowIfNotEqual(value, Math.Clamp(value, 0, 1));
+            field = value;
+        }
+    } = 1;
+
+    string IStandIn.Banner => "The subject is simulated. This is nobody's EEG.";
+
     /// <summary>The imagery that a cue such as "left" asks for; rest for any other text.</summary>
     public static Imagery ImageryOf(string cue) =>
         Enum.GetValues<Imagery>()
@@ -109,8 +123,8 @@ public sealed class SimulatedSubject
         string[] cues = [.. (classes ?? ["left", "right"]).SelectMany(name => Enumerable.Repeat(name, trialsPerClass))];
         new Random(seed + 1).Shuffle(cues);
 
-        int leadIn = (int)(3 * sampleRateHz),
-            period = (int)(4 * sampleRateHz);
+        int leadIn = (int)(3 * sampleRateHz);
+        int period = (int)(4 * sampleRateHz);
         float[] samples = new float[(leadIn + (2L * period * cues.Length)) * channelCount];
         subject.Generate(samples.AsSpan(0, leadIn * channelCount));
         var markers = new List<Marker>();
@@ -128,8 +142,8 @@ public sealed class SimulatedSubject
     /// <summary>Fills <paramref name="block"/> with the next whole samples: [sample, channel], µV.</summary>
     public void Generate(Span<float> block)
     {
-        int channels = Signal.Channels.Count,
-            imagery = (int)_imagining;
+        int channels = Signal.Channels.Count;
+        int imagery = (int)_imagining;
         for (; block.Length >= channels; block = block[channels..], _sample++)
         {
             Span<float> scalp = block[..channels];
@@ -140,7 +154,8 @@ public sealed class SimulatedSubject
 
             foreach (Patch patch in _patches)
             {
-                patch.Gain += _followRate * ((patch.Gains?[imagery] ?? 1) - patch.Gain);
+                double wanted = double.Lerp(1, patch.Gains?[imagery] ?? 1, Skill);
+                patch.Gain += _followRate * (wanted - patch.Gain);
                 Add(scalp, patch.Pattern, patch.Microvolts * patch.Gain * patch.Source.Next(_random));
             }
 
@@ -151,6 +166,8 @@ public sealed class SimulatedSubject
         static void Add(Span<float> scalp, float[] pattern, double amplitude) =>
             TensorPrimitives.MultiplyAdd(pattern, (float)amplitude, scalp, scalp);
     }
+
+    void IStandIn.Imagine(string? className) => Imagining = ImageryOf(className ?? "");
 
     private double NextBlink()
     {

@@ -33,6 +33,10 @@ public interface ISignalSink
     /// </summary>
     long SamplesToDecision => 0;
 
+    /// <summary>Says, before the first sample, that a recording is being played, so that its run is repeated.</summary>
+    /// <remarks>A sink that wraps another should pass it on.</remarks>
+    void BeginReplay(Replay replay) { }
+
     /// <param name="samples">Whole samples: [sample, channel], µV.</param>
     /// <param name="dueSeconds">
     /// When a paced source should have delivered them, on <see cref="Timing.Clock"/>. Latency counts from then.

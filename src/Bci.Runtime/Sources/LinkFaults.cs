@@ -1,9 +1,9 @@
 using Bci.Core;
-using Bci.Runtime.Pipeline;
+using Bci.Runtime.Events;
 
 namespace Bci.Runtime.Sources;
 
-/// <summary>What a bad link does to a replay. A burst and a dropout each come once in every period, at a place that the seed decides.</summary>
+/// <summary>What a bad link does to a replay. Every period has a burst and a dropout, placed by the seed.</summary>
 /// <param name="JitterMs">Each block is late by up to this, uniformly.</param>
 /// <param name="BurstMs">The link holds everything for this long, and then delivers it at once.</param>
 /// <param name="DropoutMs">This much signal is lost.</param>
@@ -18,22 +18,32 @@ internal sealed record LinkFaults(
 {
     public bool Delays => JitterMs > 0 || BurstMs > 0;
 
-    /// <summary>The decoder passes over a dropout, so decisions keep the recording's sample numbers at any speed and block size.</summary>
-    public IEnumerable<Marker> Dropouts(double sampleRateHz, long sampleCount) =>
-        DropoutMs == 0
-            ? []
-            : Onsets(DropoutMs / 1000, new Random(Seed))
-                .Select(seconds => (long)(seconds * sampleRateHz))
-                .TakeWhile(start => start < sampleCount)
-                .SelectMany(start =>
-                    new Marker[]
-                    {
-                        new(start, ControlLabels.Skip),
-                        new(start + (long)Math.Ceiling(DropoutMs * sampleRateHz / 1000), ControlLabels.Resume),
-                    }
-                );
+    /// <summary>The decoder skips a dropout, so decisions keep their sample numbers at any speed and block size.</summary>
+    public IEnumerable<Marker> Dropouts(double sampleRateHz, long sampleCount)
+    {
+        if (DropoutMs == 0)
+        {
+            yield break;
+        }
 
-    /// <returns>For one pass through a recording: from where a block ends, in seconds of signal, to how late it comes, in seconds of the clock.</returns>
+        long length = (long)Math.Ceiling(DropoutMs * sampleRateHz / 1000);
+        foreach (double seconds in Onsets(DropoutMs / 1000, new Random(Seed)))
+        {
+            long start = (long)(seconds * sampleRateHz);
+            if (start >= sampleCount)
+            {
+                yield break;
+            }
+
+            yield return new Marker(start, PlainEvent.Skip.Label);
+            yield return new Marker(start + length, PlainEvent.Resume.Label);
+        }
+    }
+
+    /// <returns>
+    /// For one pass through a recording: from where a block ends, in seconds of signal, to how late it comes, in
+    /// seconds of the clock.
+    /// </returns>
     public Func<double, double> Lateness(double speed)
     {
         var jitter = new Random(Seed ^ 0x2545F491);
@@ -54,9 +64,10 @@ internal sealed record LinkFaults(
 
     private IEnumerable<double> Onsets(double lengthSeconds, Random random)
     {
+        double freeSeconds = Math.Max(0, PeriodSeconds - lengthSeconds);
         for (long period = 0; ; period++)
         {
-            yield return (period * PeriodSeconds) + (random.NextDouble() * Math.Max(0, PeriodSeconds - lengthSeconds));
+            yield return (period * PeriodSeconds) + (random.NextDouble() * freeSeconds);
         }
     }
 }

@@ -1,10 +1,10 @@
 using Bci.Core;
-using Bci.Runtime.Pipeline;
+using Bci.Runtime.Events;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources;
 
-/// <summary>Delivers a recording as if it were live, with its markers and gaps. The caller keeps and disposes the recording.</summary>
+/// <summary>Delivers a recording as if it were live, with its markers and gaps. The caller disposes it.</summary>
 public sealed class RecordingSource : ISignalSource
 {
     private const double DefaultChunkSeconds = 0.02;
@@ -14,7 +14,7 @@ public sealed class RecordingSource : ISignalSource
     private readonly double _speed;
     private readonly int _chunkSamples;
 
-    /// <param name="speed">A multiple of real time; infinity is as fast as the decoder goes, and then nothing is skipped.</param>
+    /// <param name="speed">A multiple of real time. Infinity is as fast as the decoder goes, and skips nothing.</param>
     /// <param name="chunkSamples">Samples per block; 20 ms of them if null.</param>
     public RecordingSource(IRecording recording, double speed = 1, int? chunkSamples = null)
     {
@@ -22,10 +22,8 @@ public sealed class RecordingSource : ISignalSource
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(chunkSamples ?? 1);
         _recording = recording;
         _speed = speed;
-        _chunkSamples = Math.Min(
-            chunkSamples ?? (int)Math.Ceiling(DefaultChunkSeconds * Signal.SampleRateHz),
-            MaxChunkValues / Signal.Channels.Count
-        );
+        int wanted = chunkSamples ?? (int)Math.Ceiling(DefaultChunkSeconds * Signal.SampleRateHz);
+        _chunkSamples = Math.Min(wanted, MaxChunkValues / Signal.Channels.Count);
     }
 
     public string Name => $"'{_recording.Name}'";
@@ -34,12 +32,6 @@ public sealed class RecordingSource : ISignalSource
 
     internal bool IsFlatOut => double.IsPositiveInfinity(_speed);
 
-    /// <summary>What happened to the decoder when the recording was made, and happens to it again now.</summary>
-    internal IEnumerable<Marker> ControlMarkers =>
-        _recording
-            .Markers.Where(marker => ControlLabels.Contains(marker.Label))
-            .Concat(Faults.Dropouts(Signal.SampleRateHz, _recording.SampleCount));
-
     internal LinkFaults Faults { get; init; } = new();
 
     /// <summary>How long delivery rests at a gap, so that a client can tell it from the clock.</summary>
@@ -47,42 +39,40 @@ public sealed class RecordingSource : ISignalSource
 
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
-        using var pacer = new Pacer();
+        IEnumerable<Marker> dropouts = Faults.Dropouts(Signal.SampleRateHz, _recording.SampleCount);
+        sink.BeginReplay(new Replay(_recording.Name, [.. _recording.Markers, .. dropouts], IsFlatOut));
+
         var markers = new Queue<Marker>(
-            _recording.Markers.Where(marker => !marker.IsGap && !ControlLabels.Contains(marker.Label))
+            _recording.Markers.Where(marker => !marker.IsGap && !EventMarkers.IsEvent(marker.Label))
         );
-        var gaps = new Queue<long>(
-            _recording
-                .Markers.Where(marker => marker.IsGap && marker.Sample > 0)
-                .Select(marker => marker.Sample)
-                .Distinct()
-        );
+        Queue<long> gaps = Gaps();
+        Func<double, double> lateness = Faults.Delays && !IsFlatOut ? Faults.Lateness(_speed) : _ => 0;
         int channels = Signal.Channels.Count;
         float[] block = new float[_chunkSamples * channels];
-        long position = 0,
-            firstSample = sink.SampleCount;
-        Func<double, double> lateness = Faults.Delays && !IsFlatOut ? Faults.Lateness(_speed) : _ => 0;
-        double start = Clock.NowSeconds;
+        long firstSample = sink.SampleCount;
+        long position = 0;
+        using var pacer = new Pacer();
+        double startSeconds = Clock.NowSeconds;
         while (!cancellation.IsCancellationRequested)
         {
-            if (gaps.TryPeek(out long gap) && gap == position)
+            if (gaps.Peek() == position)
             {
                 gaps.Dequeue();
                 sink.Gap();
-                start += GapSeconds;
+                startSeconds += GapSeconds;
             }
 
-            int wanted = (int)Math.Min(_chunkSamples, gaps.TryPeek(out gap) ? gap - position : long.MaxValue);
+            int wanted = (int)Math.Min(_chunkSamples, gaps.Peek() - position);
             int count = _recording.Read(block.AsSpan(0, wanted * channels));
+            if (count == 0)
+            {
+                return;
+            }
+
             position += count;
-            double? due = IsFlatOut ? null : start + (position / (Signal.SampleRateHz * _speed));
-            if (
-                count == 0
-                || (
-                    due is { } moment
-                    && !pacer.ArriveAt(moment + lateness(position / Signal.SampleRateHz), cancellation)
-                )
-            )
+            double signalSeconds = position / Signal.SampleRateHz;
+            double dueSeconds = startSeconds + (signalSeconds / _speed);
+            if (!IsFlatOut && !pacer.ArriveAt(dueSeconds + lateness(signalSeconds), cancellation))
             {
                 return;
             }
@@ -92,9 +82,16 @@ public sealed class RecordingSource : ISignalSource
                 sink.Mark(markers.Dequeue() with { Sample = firstSample + marker.Sample });
             }
 
-            sink.Write(block.AsSpan(0, count * channels), due);
+            sink.Write(block.AsSpan(0, count * channels), IsFlatOut ? null : dueSeconds);
         }
     }
 
     public void Dispose() { }
+
+    /// <summary>The samples that follow a gap, and last one that is never reached.</summary>
+    private Queue<long> Gaps()
+    {
+        IEnumerable<Marker> gaps = _recording.Markers.Where(marker => marker.IsGap && marker.Sample > 0);
+        return new Queue<long>(gaps.Select(gap => gap.Sample).Distinct().Append(long.MaxValue));
+    }
 }

@@ -41,23 +41,23 @@ internal sealed class StepClock
     public void Lap(HopStep finished)
     {
         double now = Clock.NowSeconds;
-        (_stepMs[(int)finished], _lapSeconds) = (1000 * (now - _lapSeconds), now);
+        _stepMs[(int)finished] = 1000 * (now - _lapSeconds);
+        _lapSeconds = now;
     }
 
     /// <summary>Ends a hop whose decision is handed over now.</summary>
     public StepTimes Take(double latencyMs, double nowSeconds)
     {
-        double[] ms = _stepMs;
-        double ruleMs = 1000 * (nowSeconds - _lapSeconds);
         var times = new StepTimes(
-            Math.Max(0, latencyMs - ms[0] - ms[1] - ms[2] - ms[3] - ruleMs),
-            ms[0],
-            ms[1],
-            ms[2],
-            ms[3],
-            ruleMs
+            WaitingMs: 0,
+            _stepMs[(int)HopStep.FrontEnd],
+            _stepMs[(int)HopStep.Stages],
+            _stepMs[(int)HopStep.Features],
+            _stepMs[(int)HopStep.Classifier],
+            RuleMs: 1000 * (nowSeconds - _lapSeconds)
         );
-        Array.Clear(ms);
-        return times;
+        double workMs = times.FrontEndMs + times.StagesMs + times.FeaturesMs + times.ClassifierMs + times.RuleMs;
+        Array.Clear(_stepMs);
+        return times with { WaitingMs = Math.Max(0, latencyMs - workMs) };
     }
 }

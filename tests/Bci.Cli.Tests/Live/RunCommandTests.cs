@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Bci.Core;
+using Bci.Runtime.Events;
 using Bci.Runtime.Pipeline;
 using static Bci.Testing.LiveFixtures;
 
@@ -79,7 +80,7 @@ public class RunCommandTests
         Assert.Equal(files.Samples, samples[..files.Samples.Length]);
         Assert.Equal(
             LiveFolder.Markers,
-            markers.Where(marker => !ControlLabels.Contains(marker.Label) && marker.Sample < 11 * RateHz)
+            markers.Where(marker => !EventMarkers.IsEvent(marker.Label) && marker.Sample < 11 * RateHz)
         );
         Assert.Equal(live.Length, (int)summary["decisions"]!);
         Assert.Equal(live, files.Replay(files["live.vhdr"]));

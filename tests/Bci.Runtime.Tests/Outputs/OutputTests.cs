@@ -11,7 +11,7 @@ namespace Bci.Runtime.Tests.Outputs;
 public class OutputTests
 {
     private static readonly DecisionEvent Command = new(
-        new Decision(5_000_000_000, DecisionState.Active, 1, [0.25f, 0.75f]),
+        new Decision(5_000_000_000, DecisionState.Active, 1, [0.25f, 0.75f], feedback: [0, 0.5f], command: 1),
         Command: 1,
         LatencyMs: 0.125,
         Seconds: 10
@@ -44,7 +44,7 @@ public class OutputTests
         output.Publish(Command);
 
         const string Expected =
-            """{"version":1,"sequence":0,"sample":5000000000,"state":"active","class":"\"right\"","command":"\"right\"","probabilities":{"left":0.25,"\"right\"":0.75},"latencyMs":0.125}""";
+            """{"version":1,"sequence":0,"sample":5000000000,"state":"active","class":"\"right\"","command":"\"right\"","probabilities":{"left":0.25,"\"right\"":0.75},"latencyMs":0.125,"feedback":{"left":0,"\"right\"":0.5},"armed":true,"phase":"free"}""";
         Assert.True(JsonNode.DeepEquals(JsonNode.Parse(Expected), JsonNode.Parse(client.Receive(ref from))));
     }
 

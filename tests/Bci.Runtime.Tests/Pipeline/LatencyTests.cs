@@ -6,6 +6,7 @@ using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Sources;
 using Bci.Runtime.Sources.Lsl;
+using Bci.Runtime.Threading;
 using Bci.Runtime.Timing;
 using static Bci.Testing.LiveFixtures;
 
@@ -35,7 +36,9 @@ public class LatencyTests
     [Fact]
     public void Intake_SingleSamples_WakesTheDecoderForTheOneThatCompletesAHop()
     {
-        var intake = new Intake(Signal, new PipelineOptions(), new Notices(null), flatOut: false, default);
+        var run = new RunContext("", Signal, new(), new Notices(null), new EventInbox(null, RateHz), null, default);
+        run.Pace.BeginReplay(flatOut: true);
+        var intake = new Intake(run);
         AutoResetEvent posted = Fields<Piece>.Posted(intake.Pieces);
         Fields<Piece>.ReaderAsleep(intake.Pieces) = 1;
         intake.WakeAt(3);

@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Formats.BrainVision;
+using Bci.Runtime.Events;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Recording;
@@ -95,7 +96,7 @@ public class LivePipelineTests
                     Await(() => recorder.HasFailed, "the disk to fill");
                     Write(sink, signal, 4, 8);
                 }),
-            options => options with { Recorder = recorder }
+            setup: new RunSetup { Recorder = recorder }
         );
 
         Assert.Contains("No space left", rig.Pipeline.Wait().Failure);
@@ -122,27 +123,8 @@ public class LivePipelineTests
 
         Assert.Equal(
             [new Marker(79, "late"), new Marker(149, "early")],
-            rig.Finish().Markers.Where(marker => !ControlLabels.Contains(marker.Label))
+            rig.Finish().Markers.Where(marker => !EventMarkers.IsEvent(marker.Label))
         );
-    }
-
-    [Fact]
-    public void CommandGate_HeldThenInterrupted_KeepsDwellAndRefractoryTimes()
-    {
-        var gate = new CommandGate(dwellSamples: 30, refractorySamples: 50);
-        int[] commanded =
-        [
-            .. Enumerable
-                .Range(1, 30)
-                .Select(hop => 10 * hop)
-                .Where(sample =>
-                    gate.Next(
-                        new Decision(sample, sample == 190 ? DecisionState.Artifact : DecisionState.Active, 1, [0, 1])
-                    ) == 1
-                ),
-        ];
-
-        Assert.Equal([40, 120, 230], commanded);
     }
 
     [Fact]

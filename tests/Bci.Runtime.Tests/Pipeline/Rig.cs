@@ -14,7 +14,7 @@ internal sealed class Rig : IDecisionOutput, IDisposable
     private readonly Model _model = Model.FromBytes(LiveFixtures.ModelBytes);
     private readonly ISignalSource _source;
 
-    public Rig(Func<ISignalSource> open, Func<PipelineOptions, PipelineOptions>? adjust = null)
+    public Rig(Func<ISignalSource> open, Func<PipelineOptions, PipelineOptions>? adjust = null, RunSetup? setup = null)
     {
         _source = open();
         var options = new PipelineOptions
@@ -23,7 +23,7 @@ internal sealed class Rig : IDecisionOutput, IDisposable
             RecordTo = Path,
             Notify = Told.Enqueue,
         };
-        Pipeline = LivePipeline.Start(_source, _model, adjust?.Invoke(options) ?? options);
+        Pipeline = LivePipeline.Start(_source, _model, adjust?.Invoke(options) ?? options, setup ?? new RunSetup());
     }
 
     public Rig(string address, string markers = "none")

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Runtime.Events;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Sources;
@@ -91,7 +92,7 @@ public class LslSourceTests
             rig.Signal.Channels.Skip(Channels - 1).Select(channel => channel.Kind)
         );
         Assert.Contains(summary.Warnings, warning => warning.Contains("X1, X2", StringComparison.Ordinal));
-        Assert.Equal([new Marker(202, "7")], markers.Where(marker => !ControlLabels.Contains(marker.Label)));
+        Assert.Equal([new Marker(202, "7")], markers.Where(marker => !EventMarkers.IsEvent(marker.Label)));
         Assert.Equal(eeg[100][0], samples[100 * stated.Length], 1e-3);
         Assert.Equal(100, samples[(100 * stated.Length) + Channels]);
     }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 using Bci.Core;
+using Bci.Runtime.Events;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Sources;
 using Bci.Runtime.Sources.Rda;
@@ -55,7 +56,7 @@ public sealed class RdaTests : IDisposable
         Assert.Equal(Expected(1, 2, 3), samples);
         Assert.Equal(
             [new Marker(Points + 4, "Stimulus/S  1")],
-            markers.Where(marker => !ControlLabels.Contains(marker.Label))
+            markers.Where(marker => !EventMarkers.IsEvent(marker.Label))
         );
         Assert.Contains(summary.Warnings, warning => warning.Contains("unknown type 77", StringComparison.Ordinal));
     }

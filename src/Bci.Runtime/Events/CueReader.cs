@@ -1,0 +1,58 @@
+using Bci.Core;
+using Bci.Core.Scoring;
+using Bci.Core.Signals;
+
+namespace Bci.Runtime.Events;
+
+/// <summary>Says what a marker means for the trials of a model's classes.</summary>
+internal sealed class CueReader
+{
+    private readonly IReadOnlyList<ClassCue> _byCue;
+    private readonly ClassCue[] _byName;
+    private readonly string? _restCue;
+    private readonly int? _restClass;
+    private readonly long _trialSamples;
+
+    /// <param name="trialSamples">How long a trial lasts unless a marker ends it sooner.</param>
+    /// <param name="classes">The model's classes under other cues.</param>
+    public CueReader(ModelDescription model, long trialSamples, IReadOnlyList<ClassCue>? classes = null)
+    {
+        _byCue = classes ?? model.Classes;
+        _byName = [.. model.Classes.Select(known => known with { Cue = known.Name })];
+        _restCue = model.RestCue;
+        _restClass = model.RestClass;
+        _trialSamples = trialSamples;
+    }
+
+    /// <summary>The class that a label cues, by its cue in calibration or by its name; or -1.</summary>
+    public int ClassOf(string label)
+    {
+        // In our protocols this marker begins the pause after a trial, and rest trials have a cue of their own.
+        if (label == MarkerLabels.Rest)
+        {
+            return -1;
+        }
+
+        if (label == MarkerLabels.RestTrial && _restClass is { } restClass)
+        {
+            return restClass;
+        }
+
+        int byCue = CueSchedule.ClassOf(label, _byCue);
+        return byCue >= 0 ? byCue : CueSchedule.ClassOf(label, _byName);
+    }
+
+    /// <returns>The beginning or the end of a trial, or null.</returns>
+    public DecoderEvent? EventOf(Marker marker)
+    {
+        int cued = ClassOf(marker.Label);
+        if (cued >= 0 && marker.Sample >= 0)
+        {
+            return new BeginTrial(cued, marker.Sample, _trialSamples);
+        }
+
+        bool isRest = _restCue is not null && CueLabels.Matches(marker.Label, _restCue);
+        bool endsTrial = marker.Label is MarkerLabels.Rest or MarkerLabels.RestTrial or Marker.VoidLabel;
+        return isRest || endsTrial ? PlainEvent.EndTrial : null;
+    }
+}

@@ -1,0 +1,199 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Bci.Calibration;
+using Bci.Calibration.Validation;
+using Bci.Core;
+using Bci.Core.Control;
+using Bci.Formats.Files;
+using Bci.Runtime;
+using Bci.Sessions.Hosting;
+using Bci.Sessions.Protocols;
+using Bci.Sessions.Results;
+using Bci.Sessions.Runs;
+using Bci.Sessions.Settings;
+using Bci.Sessions.Snapshots;
+
+namespace Bci.Sessions.Flow;
+
+/// <summary>What a whole session is to do.</summary>
+internal sealed record SessionPlan(SessionFolder Folder, CalibrationPlan Calibration, Protocol Feedback)
+{
+    /// <summary>A model file to use, which leaves calibration out.</summary>
+    public string? ModelPath { get; init; }
+
+    /// <summary>For the feedback runs.</summary>
+    public Tuning Tuning { get; init; } = Tuning.None;
+
+    /// <summary>Go on after a failed check or verdict without asking.</summary>
+    public bool Force { get; init; }
+}
+
+/// <summary>The account of the steps that a session has done.</summary>
+/// <param name="WasRefused">Whether it ended at a failed check or an unusable model.</param>
+internal sealed record SessionResult(JsonObject Account, string Text, bool WasRefused);
+
+/// <summary>Leads from the signal check through calibration and its verdict to the feedback runs.</summary>
+internal sealed class GuidedSession(Station station, SessionPlan plan)
+{
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
+
+    private readonly SessionHub _hub = station.Hub;
+    private readonly JsonObject _account = new() { ["version"] = 1, ["folder"] = null };
+    private readonly List<string> _lines = [];
+    private bool _wasRefused;
+
+    public SessionResult Run()
+    {
+        // A model that cannot be used is refused before the person is asked anything.
+        using Model? given = plan.ModelPath is null ? null : Model.Load(plan.ModelPath);
+        if (Check())
+        {
+            if (given is not null)
+            {
+                GiveFeedback(given, plan.ModelPath!, control: null);
+            }
+            else if (Calibrate() is ({ } path, var control))
+            {
+                using Model calibrated = Model.Load(path);
+                GiveFeedback(calibrated, path, control);
+            }
+        }
+
+        _account["folder"] = plan.Folder.Location;
+        return new SessionResult(_account, string.Join('\n', _lines), _wasRefused);
+    }
+
+    /// <returns>Whether to go on.</returns>
+    private bool Check()
+    {
+        CheckResult result = station.Check(_hub.Options.HasOperator ? null : CheckResult.DefaultSeconds);
+        _account["check"] = result.ToJson();
+        _lines.Add($"Check      {result.Verdict}");
+        _hub.Say(result.IsOk ? result.Verdict : result.ToText());
+        if (result.Run!.WasQuit)
+        {
+            return false;
+        }
+
+        return result.IsOk || Overrule($"The signal check failed. {result.Verdict}");
+    }
+
+    /// <returns>The model's file and the control that suits it; no file if the session ends here.</returns>
+    private (string? Path, ControlMode? Control) Calibrate()
+    {
+        if (!_hub.Confirm(plan.Calibration.Instructions))
+        {
+            return default;
+        }
+
+        var calibration = new LiveCalibration(station, plan.Calibration);
+        RunReport run = calibration.Record(() => plan.Folder.Recording("calibration", "calibration"));
+        CalibrationResult result = calibration.Train(run);
+        string path = Keep(result, run, "calibration", "model.onnx");
+        CalibrationSummary verdict = result.Description.Calibration!;
+
+        ControlOption? best = ControlOption.Recommend(result.Controls);
+        if (best is not null && best != result.Controls[0] && _hub.Options.HasOperator && !plan.Force)
+        {
+            string own = $"{ControlText.ClassesOf(result.Controls[0])} got {verdict.Accuracy:0%} right";
+            Answer answer = _hub.Ask(
+                $"Today, {own}. {ControlText.Recommendation(result)} Use that instead?",
+                Question.Offer
+            );
+            if (answer == Answer.Stop)
+            {
+                return default;
+            }
+
+            if (answer == Answer.Yes)
+            {
+                return (Keep(calibration.Train(run, best), run, "offered", "model-offered.onnx"), best.Control);
+            }
+        }
+
+        bool goesOn = verdict.Usable || Overrule(ScoreText.Verdict(verdict));
+        return goesOn ? (path, result.Controls.FirstOrDefault()?.Control) : default;
+    }
+
+    /// <param name="key">Its place in the account.</param>
+    /// <returns>The model's file.</returns>
+    private string Keep(CalibrationResult result, RunReport run, string key, string fileName)
+    {
+        string path = plan.Folder.FileNamed(fileName);
+        AtomicFile.WriteBytes(path, result.ModelBytes.ToArray());
+        foreach (string warning in result.Warnings)
+        {
+            _hub.Warn(warning);
+        }
+
+        JsonObject json = ScoreText.ToJson(result);
+        json["recording"] = run.Recording;
+        _account[key] = json;
+        _account["model"] = path;
+        string[] lines = [.. ScoreText.Lines(result), $"Model      {path}"];
+        _lines.AddRange(lines);
+        _hub.Say(string.Join('\n', lines));
+        Save();
+        return path;
+    }
+
+    private void GiveFeedback(Model model, string path, ControlMode? control)
+    {
+        JsonArray runs = [];
+        _account["runs"] = runs;
+        Tuning tuning = plan.Tuning with { Control = plan.Tuning.Control ?? station.Settings.Control ?? control };
+        string lastResult = model.Description.Calibration is { } verdict
+            ? $"The model got {verdict.Accuracy:0%} right in calibration. "
+            : "";
+        for (int number = 1; number <= station.Settings.FeedbackRuns; number++)
+        {
+            string title = $"Feedback run {number} of {station.Settings.FeedbackRuns}";
+            string task = station.Task == FeedbackTask.Cursor ? "cursor" : "bar";
+            if (!_hub.Confirm($"{lastResult}{title}: imagine the cued movement, and keep the {task} going that way."))
+            {
+                return;
+            }
+
+            string name = $"feedback-{number}";
+            RunReport run = station.Run(
+                new RunPlan(title)
+                {
+                    Model = model,
+                    ModelPath = path,
+                    Tuning = tuning,
+                    Protocol = plan.Feedback,
+                    Recording = () => plan.Folder.Recording("feedback", name),
+                }
+            );
+            runs.Add((JsonNode)run.ToJson());
+            _lines.Add($"Run {number, -6} {run.ScoreText}; {run.Recording}");
+            _hub.Say(run.ToText());
+            Save();
+            run.RequireWhole();
+            lastResult = $"{run.ScoreText}. ";
+            if (run.WasQuit)
+            {
+                return;
+            }
+        }
+    }
+
+    private void Save()
+    {
+        _account["folder"] = plan.Folder.Location;
+        AtomicFile.WriteText(plan.Folder.FileNamed("session.json"), _account.ToJsonString(Indented) + "\n");
+    }
+
+    /// <returns>Whether to go on although something has failed.</returns>
+    private bool Overrule(string why)
+    {
+        bool goesOn = plan.Force || (_hub.Options.HasOperator && _hub.Confirm($"{why} Go on all the same?"));
+        if (!goesOn)
+        {
+            _wasRefused = true;
+            _lines.Add("The session ended here. --force goes on regardless.");
+        }
+
+        return goesOn;
+    }
+}

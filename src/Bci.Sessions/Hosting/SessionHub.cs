@@ -1,0 +1,114 @@
+using System.Collections.Concurrent;
+using System.Collections.Immutable;
+using System.Diagnostics.CodeAnalysis;
+using Bci.Sessions.Requests;
+using Bci.Sessions.Snapshots;
+
+namespace Bci.Sessions.Hosting;
+
+/// <summary>Where a session's thread meets its views: requests come in, and snapshots and messages go out.</summary>
+/// <remarks>Only the session's thread publishes snapshots, takes requests and waits. The rest is for any thread.</remarks>
+internal sealed class SessionHub : IDisposable
+{
+    private const int MostRequests = 1000;
+    private const double LongestWaitSeconds = 0.05;
+
+    private readonly ConcurrentQueue<SessionRequest> _requests = new();
+    private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
+    private readonly ITimer _timer;
+    private ImmutableArray<SessionFeed> _feeds = [];
+    private volatile SessionSnapshot _snapshot = new();
+    private volatile string _notice = "";
+
+    public SessionHub(SessionOptions options)
+    {
+        Options = options;
+        _timer = options.Time.CreateTimer(_ => Wake(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    }
+
+    public SessionOptions Options { get; }
+
+    public SessionSnapshot Snapshot => _snapshot;
+
+    public double NowSeconds => Options.Time.GetTimestamp() / (double)Options.Time.TimestampFrequency;
+
+    /// <summary>The latest warning.</summary>
+    public string Notice => _notice;
+
+    public SessionFeed Subscribe()
+    {
+        var feed = new SessionFeed(gone => ImmutableInterlocked.Update(ref _feeds, feeds => feeds.Remove(gone)));
+        ImmutableInterlocked.Update(ref _feeds, feeds => feeds.Add(feed));
+        return feed;
+    }
+
+    public void Send(SessionRequest request)
+    {
+        if (_requests.Count < MostRequests || request is StopRequest)
+        {
+            _requests.Enqueue(request);
+            Wake();
+        }
+    }
+
+    /// <summary>Cancellation comes out as a stop request, again and again.</summary>
+    public bool TryTake([MaybeNullWhen(false)] out SessionRequest request)
+    {
+        if (Options.Stop.IsCancellationRequested)
+        {
+            request = new StopRequest();
+            return true;
+        }
+
+        return _requests.TryDequeue(out request);
+    }
+
+    public void Publish(SessionSnapshot snapshot)
+    {
+        _snapshot = snapshot;
+        foreach (SessionFeed feed in _feeds)
+        {
+            feed.Signal();
+        }
+    }
+
+    public void Say(string text) => Tell(new SessionMessage(text, IsWarning: false));
+
+    public void Warn(string text)
+    {
+        _notice = text;
+        Tell(new SessionMessage(text, IsWarning: true));
+    }
+
+    public void ClearNotice() => _notice = "";
+
+    public void Wake() => _wake.Set();
+
+    /// <summary>Waits for the session's clock to advance, or for less if something happens.</summary>
+    public void Wait(double seconds)
+    {
+        var time = TimeSpan.FromMilliseconds(Math.Ceiling(1000 * Math.Clamp(seconds, 0.001, LongestWaitSeconds)));
+        _timer.Change(time, Timeout.InfiniteTimeSpan);
+
+        // The timer needs a pool thread, of which a refit may leave none, so the wait has a limit of its own.
+        _wake.Wait(time);
+        _wake.Reset();
+    }
+
+    /// <summary>Waits for a request or for other work, however long that takes on the session's clock.</summary>
+    public void WaitForOthers()
+    {
+        _wake.Wait(TimeSpan.FromSeconds(LongestWaitSeconds));
+        _wake.Reset();
+    }
+
+    public void Dispose() => _timer.Dispose();
+
+    private void Tell(SessionMessage message)
+    {
+        foreach (SessionFeed feed in _feeds)
+        {
+            feed.Add(message);
+        }
+    }
+}

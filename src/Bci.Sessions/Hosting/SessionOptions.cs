@@ -1,0 +1,28 @@
+using Bci.Runtime.Sources;
+
+namespace Bci.Sessions.Hosting;
+
+/// <summary>The surroundings of a session.</summary>
+internal sealed record SessionOptions
+{
+    /// <summary>Times the cues. Its timestamps must be on the clock by which the source dates its samples.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>Runs what must not hold up the cues, such as a refit.</summary>
+    public TaskScheduler Background { get; init; } = TaskScheduler.Default;
+
+    /// <summary>Whether somebody watches, and can answer questions.</summary>
+    public bool HasOperator { get; init; }
+
+    /// <summary>Whether a screen reports when it has shown each phase.</summary>
+    public bool HasScreen { get; init; }
+
+    /// <summary>Gives what that screen has measured since it was last asked: from a decision to its frame.</summary>
+    public Func<Runtime.Pipeline.LatencySummary>? DisplayLatency { get; init; }
+
+    /// <summary>In place of the source that the settings name.</summary>
+    public Func<CancellationToken, ISignalSource>? OpenSource { get; init; }
+
+    /// <summary>Stops the session as a request would.</summary>
+    public CancellationToken Stop { get; init; }
+}

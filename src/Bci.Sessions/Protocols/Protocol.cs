@@ -1,0 +1,148 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Bci.Core;
+using Bci.Core.Scoring;
+using Bci.Core.Signals;
+using Bci.Runtime.Settings;
+
+namespace Bci.Sessions.Protocols;
+
+/// <summary>The timing of a cued run after the Graz paradigm: cross, beep, arrow, imagery, rest.</summary>
+internal sealed record Protocol
+{
+    public static BuiltIn<Protocol> Library { get; } = new("protocols", "protocol", ProtocolJson.Default.Protocol);
+
+    public string Description { get; set; } = "";
+
+    /// <summary>Each is also the marker of its cue. A feedback run takes its model's classes instead.</summary>
+    public string[] Classes { get; set; } = ["left", "right"];
+
+    public int TrialsPerClass { get; set; } = 20;
+
+    /// <summary>Trials in which the person is to do nothing. With 0, a switch has as many as of its movement.</summary>
+    public int RestTrials { get; set; }
+
+    /// <summary>Whether a trial ends at its first command, or when the cursor arrives.</summary>
+    public bool EndAtTarget { get; set; }
+
+    /// <summary>Whether a calibration run gives feedback, with a model that is fitted again between trials.</summary>
+    public bool CoAdaptive { get; set; }
+
+    /// <summary>Quiet signal before the first trial.</summary>
+    public double LeadInSeconds { get; set; } = 10;
+
+    public double FixationSeconds { get; set; } = 2;
+
+    /// <summary>How long before the cue the beep sounds; null for no beep.</summary>
+    public double? BeepSeconds { get; set; } = 1;
+
+    /// <summary>How long the arrow stays.</summary>
+    public double CueSeconds { get; set; } = 1.25;
+
+    /// <summary>From the cue to the end of the imagery, or to the timeout.</summary>
+    public double ImagerySeconds { get; set; } = 4;
+
+    public double RestSeconds { get; set; } = 2;
+
+    /// <summary>Up to this much is added to each rest at random, so that no cue can be foreseen.</summary>
+    public double RestJitterSeconds { get; set; } = 1;
+
+    /// <summary>0 for no breaks.</summary>
+    public int TrialsBetweenBreaks { get; set; } = 20;
+
+    public double BreakSeconds { get; set; } = 20;
+
+    public static Protocol Load(string nameOrPath)
+    {
+        Protocol protocol = Library.Load(nameOrPath);
+        protocol.Validate($"the protocol '{nameOrPath}'");
+        return protocol;
+    }
+
+    /// <summary>The classes that the protocol names itself, each cued by its name.</summary>
+    public ClassCue[] OwnClasses() => [.. Classes.Select(name => new ClassCue(name, name))];
+
+    /// <summary>What a run cues: these classes in their order, and rest trials last unless one is rest.</summary>
+    public CuedClass[] Cued(IReadOnlyList<ClassCue> classes, int? restClass)
+    {
+        int restTrials = RestTrials > 0 ? RestTrials : TrialsPerClass;
+        List<CuedClass> cued = [];
+        foreach ((int index, ClassCue known) in classes.Index())
+        {
+            cued.Add(
+                index == restClass
+                    ? new CuedClass(known.Name, MarkerLabels.RestTrial, restTrials, IsRest: true)
+                    : new CuedClass(known.Name, known.Cue, TrialsPerClass, IsRest: false)
+            );
+        }
+
+        if (restClass is null && (RestTrials > 0 || classes.Count == 1))
+        {
+            cued.Add(new CuedClass(MarkerLabels.RestTrial, MarkerLabels.RestTrial, restTrials, IsRest: true));
+        }
+
+        return [.. cued];
+    }
+
+    /// <summary>The longest that a run of so many trials takes on average, without pauses.</summary>
+    public double MinutesFor(int trials)
+    {
+        int breaks = TrialsBetweenBreaks == 0 ? 0 : (trials - 1) / TrialsBetweenBreaks;
+        double trialSeconds = FixationSeconds + ImagerySeconds + RestSeconds + (RestJitterSeconds / 2);
+        return (LeadInSeconds + (trials * trialSeconds) + (breaks * BreakSeconds)) / 60;
+    }
+
+    public void Validate(string where)
+    {
+        RequireClasses(where);
+        var limits = new SettingLimits(where);
+        limits.Require("trialsPerClass", TrialsPerClass, 1, 10_000);
+        limits.Require("restTrials", RestTrials, 0, 10_000);
+        limits.Require("leadInSeconds", LeadInSeconds, 0, 3600);
+        limits.Require("fixationSeconds", FixationSeconds, 0, 60);
+        limits.Require("beepSeconds", BeepSeconds ?? 0, 0, FixationSeconds);
+        limits.Require("imagerySeconds", ImagerySeconds, Trial.EndSeconds, 60);
+        limits.Require("cueSeconds", CueSeconds, 0.1, ImagerySeconds);
+        limits.Require("restSeconds", RestSeconds, 0.1, 600);
+        limits.Require("restJitterSeconds", RestJitterSeconds, 0, 600);
+        limits.Require("trialsBetweenBreaks", TrialsBetweenBreaks, 0, 10_000);
+        limits.Require("breakSeconds", BreakSeconds, 0, 3600);
+    }
+
+    private void RequireClasses(string where)
+    {
+        string[] reserved =
+        [
+            MarkerLabels.Fixation,
+            MarkerLabels.Beep,
+            MarkerLabels.Rest,
+            MarkerLabels.Break,
+            MarkerLabels.Pause,
+            Marker.GapLabel,
+        ];
+        string[] taken = [.. reserved, .. Classes];
+        bool IsUnfit(string name) =>
+            string.IsNullOrWhiteSpace(name) || taken.Count(other => CueLabels.Matches(other, name)) > 1;
+
+        if (
+            Classes.Length is < 1 or > Decision.MaxClasses
+            || Classes.Any(IsUnfit)
+            || Classes.All(MarkerLabels.NamesRest)
+        )
+        {
+            throw new BadInputException(
+                $"In {where}, classes is [{string.Join(", ", Classes)}]. Give 1 to {Decision.MaxClasses} different "
+                    + $"names of movements other than {string.Join(", ", reserved)}. "
+                    + $"For trials of rest, add '{MarkerLabels.RestTrial}' or set restTrials."
+            );
+        }
+    }
+}
+
+/// <summary>One kind of trial in a run.</summary>
+/// <param name="Cue">Its marker.</param>
+internal sealed record CuedClass(string Name, string Cue, int Trials, bool IsRest);
+
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, WriteIndented = true, NewLine = "\n")]
+[JsonSerializable(typeof(Protocol))]
+internal sealed partial class ProtocolJson : JsonSerializerContext;

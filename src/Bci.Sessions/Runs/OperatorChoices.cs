@@ -1,0 +1,15 @@
+using Bci.Core.Control;
+using Bci.Sessions.Settings;
+
+namespace Bci.Sessions.Runs;
+
+/// <summary>What the operator has set during a run, and the next run of the session keeps.</summary>
+internal sealed class OperatorChoices
+{
+    public FeedbackTask Task { get; set; }
+
+    public bool Armed { get; set; } = true;
+
+    /// <summary>Null until something has been tuned.</summary>
+    public Tuning? Tuning { get; set; }
+}

@@ -1,0 +1,122 @@
+using Bci.Core;
+using Bci.Formats.Files;
+using Bci.Runtime.Lsl;
+using Bci.Runtime.Outputs;
+using Bci.Runtime.Pipeline;
+using Bci.Sessions.Settings;
+
+namespace Bci.Sessions.Runs;
+
+/// <summary>The network outputs that the settings ask for. They outlast a run, so that clients stay connected.</summary>
+internal sealed class SessionOutputs(RuntimeSettings settings, Action<string> warn) : IDisposable
+{
+    private readonly List<IDecisionOutput> _outputs = [];
+    private string[] _classNames = [];
+    private LslOutlet? _events;
+
+    /// <summary>Refuses to put a decision log in place of anything but an earlier one of no recording.</summary>
+    public static void RequireLogPath(string? path)
+    {
+        if (path is null)
+        {
+            return;
+        }
+
+        AtomicFile.RequireWritable(path);
+        ReadOnlySpan<byte> header = "sample,state,class"u8;
+        byte[] start = new byte[header.Length];
+        using FileStream? existing = File.Exists(path) ? File.OpenRead(path) : null;
+        bool hasContent = existing?.Read(start) > 0;
+        bool belongsToRecording = path.EndsWith(".bci-decisions.csv", StringComparison.OrdinalIgnoreCase);
+        if (hasContent && (belongsToRecording || !header.SequenceEqual(start)))
+        {
+            throw new BadInputException(
+                $"'{path}' exists and is a part of a recording or no decision log at all, so it is not overwritten. "
+                    + "Choose another name for --decisions."
+            );
+        }
+    }
+
+    /// <summary>Opens the outputs for a model's classes, unless they are open for the same.</summary>
+    public void OpenFor(ModelDescription model)
+    {
+        string[] names = model.ClassNames();
+        if (names.SequenceEqual(_classNames))
+        {
+            return;
+        }
+
+        CloseDecisionOutputs();
+        _classNames = names;
+        if (settings.Outputs.UdpTarget("the settings") is { } target)
+        {
+            _outputs.Add(new UdpOutput(target.Resolve(), names));
+        }
+
+        if (LslName(warnIfMissing: true) is { } name)
+        {
+            _outputs.Add(new LslOutput(name, names));
+            _outputs.Add(new LslFeedbackOutput(name, names));
+        }
+    }
+
+    /// <summary>Opens the LSL stream of cues, phases and outcomes, unless it is open or switched off.</summary>
+    public void OpenEvents()
+    {
+        if (_events is null && LslName(warnIfMissing: false) is { } name)
+        {
+            _events = LslOutlet.ForMarkers($"{name}-Events", "Markers", $"{LslOutlet.OwnPrefix}{name}-Events");
+        }
+    }
+
+    public void PublishEvent(string label, double seconds) => _events?.Push(label, seconds);
+
+    /// <param name="decodes">Whether the run has a model, for which <see cref="OpenFor"/> was called.</param>
+    public PipelineOptions Options(bool decodes, params IEnumerable<IDecisionOutput?> further) =>
+        new()
+        {
+            Outputs = decodes ? [.. _outputs, .. further.OfType<IDecisionOutput>()] : [],
+            BudgetMs = settings.BudgetMs,
+            StaleAfterMs = settings.StaleAfterMs,
+            Learn = settings.Learn,
+            Notify = warn,
+        };
+
+    public void Dispose()
+    {
+        CloseDecisionOutputs();
+        _events?.Dispose();
+    }
+
+    private string? LslName(bool warnIfMissing)
+    {
+        string? name = settings.Outputs.Lsl;
+        if (!OutputSettings.IsOn(name))
+        {
+            return null;
+        }
+
+        // The stream is on by default, so a lab that has no use for LSL is only told.
+        if (name == OutputSettings.DefaultLslName && LslLibrary.Problem is { } problem)
+        {
+            if (warnIfMissing)
+            {
+                warn($"Decisions are not published over LSL (--lsl none says so too). {problem}");
+            }
+
+            return null;
+        }
+
+        return name;
+    }
+
+    private void CloseDecisionOutputs()
+    {
+        foreach (IDisposable output in _outputs.OfType<IDisposable>())
+        {
+            output.Dispose();
+        }
+
+        _outputs.Clear();
+    }
+}

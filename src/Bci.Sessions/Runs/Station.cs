@@ -1,0 +1,83 @@
+using Bci.Core.Control;
+using Bci.Runtime.Sources;
+using Bci.Sessions.Hosting;
+using Bci.Sessions.Results;
+using Bci.Sessions.Settings;
+
+namespace Bci.Sessions.Runs;
+
+/// <summary>The source and the outputs of a session, on which its runs take place one after another.</summary>
+/// <remarks>Each run connects anew, so that the amplifier may rest in between.</remarks>
+internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDisposable
+{
+    private readonly SessionOutputs _outputs = new(settings, hub.Warn);
+    private readonly OperatorChoices _choices = new() { Task = settings.Window.Task };
+    private SourceConnection? _connection;
+
+    public RuntimeSettings Settings => settings;
+
+    public SessionHub Hub => hub;
+
+    public FeedbackTask Task => _choices.Task;
+
+    /// <summary>Starts to look for the source of the next run, without waiting for it.</summary>
+    public void BeginConnecting() => _connection ??= new SourceConnection(settings, hub.Options);
+
+    /// <summary>The source of the next run.</summary>
+    public ISignalSource Connect()
+    {
+        BeginConnecting();
+        return _connection!.Wait(hub);
+    }
+
+    /// <summary>The operator's tuning was for another model.</summary>
+    public void ForgetTuning() => _choices.Tuning = null;
+
+    public RunReport Run(RunPlan plan)
+    {
+        try
+        {
+            BeginConnecting();
+            if (plan.Model is { } model)
+            {
+                _outputs.OpenFor(model.Description);
+            }
+
+            if (plan.Model is not null || plan.Protocol is not null)
+            {
+                _outputs.OpenEvents();
+            }
+
+            return Run(plan, Connect());
+        }
+        finally
+        {
+            if (_connection is { OutlastsRuns: false })
+            {
+                _connection.Dispose();
+                _connection = null;
+            }
+        }
+    }
+
+    public CheckResult Check(double? seconds) =>
+        CheckResult.Of(Run(new RunPlan("Signal check") { IsCheck = true, Seconds = seconds }));
+
+    public void Dispose()
+    {
+        _connection?.Dispose();
+        _outputs.Dispose();
+    }
+
+    private RunReport Run(RunPlan plan, ISignalSource source)
+    {
+        Tuning tuning = _choices.Tuning ?? plan.Tuning.Over(settings.ToTuning());
+        hub.ClearNotice();
+        using var parts = new RunParts(plan, tuning, _choices.Armed, source, settings, _outputs, hub);
+        using var run = new LiveRun(plan, tuning, parts, _outputs, _choices, hub, settings.BudgetMs);
+        hub.Say(
+            $"{plan.Title}. {source.Name}: {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz."
+        );
+        return run.Execute();
+    }
+}

@@ -1,0 +1,70 @@
+using Bci.Calibration;
+using Bci.Runtime.Recording;
+using Bci.Sessions.Flow;
+using Bci.Sessions.Hosting;
+using Bci.Sessions.Requests;
+using Bci.Sessions.Results;
+using Bci.Sessions.Runs;
+using Bci.Sessions.Settings;
+using Bci.Sessions.Snapshots;
+
+namespace Bci.Sessions;
+
+/// <summary>One person at one station. A front end starts its steps, shows its snapshots and sends it requests.</summary>
+/// <remarks>
+/// The steps block, and are called one after another on a thread that is not a view's. <see cref="Snapshot"/>,
+/// <see cref="Subscribe"/> and <see cref="Send"/> are for any thread.
+/// </remarks>
+internal sealed class Session : IDisposable
+{
+    private readonly SessionHub _hub;
+    private readonly Station _station;
+
+    public Session(RuntimeSettings settings, SessionOptions options)
+    {
+        _hub = new SessionHub(options);
+        _station = new Station(settings, _hub);
+    }
+
+    public SessionSnapshot Snapshot => _hub.Snapshot;
+
+    public SessionFeed Subscribe() => _hub.Subscribe();
+
+    public void Send(SessionRequest request) => _hub.Send(request);
+
+    /// <summary>Tells every view something that is to stay.</summary>
+    public void Say(string message) => _hub.Say(message);
+
+    /// <summary>Starts to look for the source, so that the first step waits less.</summary>
+    public void BeginConnecting() => _station.BeginConnecting();
+
+    /// <summary>Does slow work that a stop request cancels, while the views show a message.</summary>
+    public T While<T>(string message, Func<CancellationToken, T> work) => _hub.While(message, work);
+
+    /// <param name="seconds">Null goes on until the operator continues.</param>
+    public CheckResult Check(double? seconds) => _station.Check(seconds);
+
+    public RunReport Run(RunPlan plan) => _station.Run(plan);
+
+    /// <summary>Gives the instructions, records a cued run and trains on it.</summary>
+    /// <exception cref="OperationCanceledException">The operator has stopped at the instructions.</exception>
+    public CalibrationResult Calibrate(CalibrationPlan plan, Func<RecordingTarget> place)
+    {
+        if (!_hub.Confirm(plan.Instructions))
+        {
+            throw new OperationCanceledException();
+        }
+
+        var calibration = new LiveCalibration(_station, plan);
+        return calibration.Train(calibration.Record(place));
+    }
+
+    /// <summary>The whole flow: check, calibration, verdict and feedback runs.</summary>
+    public SessionResult Guide(SessionPlan plan) => new GuidedSession(_station, plan).Run();
+
+    public void Dispose()
+    {
+        _station.Dispose();
+        _hub.Dispose();
+    }
+}
