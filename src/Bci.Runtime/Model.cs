@@ -37,6 +37,8 @@ public sealed class Model : IDisposable
                     + $"as its description says. {Remedy}"
             );
         }
+
+        GraphCheck.Require(bytes, session, Description, FeatureCount, name);
     }
 
     public ModelDescription Description { get; }
