@@ -10,6 +10,9 @@ public sealed class LslFeedbackOutput : IDecisionOutput, IDisposable
     private readonly float[] _sample;
 
     public LslFeedbackOutput(string name, IReadOnlyList<string> classNames)
+        : this(name, classNames, LslStation.ThisCommand) { }
+
+    internal LslFeedbackOutput(string name, IReadOnlyList<string> classNames, LslStation station)
     {
         _name = $"{name}-Feedback";
         StatedChannel[] channels =
@@ -18,7 +21,7 @@ public sealed class LslFeedbackOutput : IDecisionOutput, IDisposable
             new("armed", "Code"),
         ];
         _sample = new float[channels.Length];
-        _outlet = new LslOutlet(_name, "Feedback", channels, sampleRateHz: 0, LslOutlet.OwnPrefix + _name);
+        _outlet = new LslOutlet(_name, "Feedback", channels, sampleRateHz: 0, station);
     }
 
     public void Publish(in DecisionEvent decision)

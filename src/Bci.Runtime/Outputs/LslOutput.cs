@@ -13,9 +13,15 @@ public sealed class LslOutput : IDecisionOutput, IDisposable
     private readonly string[] _classNames;
     private readonly LslOutlet _decisions;
     private readonly LslOutlet _commands;
+    private readonly LslNameWatch? _watch;
     private readonly float[] _sample;
 
+    /// <remarks>A client recovers only onto this command line, run again in this folder on this machine.</remarks>
     public LslOutput(string name, IReadOnlyList<string> classNames)
+        : this(name, classNames, LslStation.ThisCommand, warn: null) { }
+
+    /// <param name="warn">Is told of a second publisher of the name, on a thread of its own.</param>
+    internal LslOutput(string name, IReadOnlyList<string> classNames, LslStation station, Action<string>? warn)
     {
         _name = name;
         _classNames = [.. classNames];
@@ -26,8 +32,9 @@ public sealed class LslOutput : IDecisionOutput, IDisposable
             new("class", "Code"),
         ];
         _sample = new float[channels.Length];
-        _decisions = new LslOutlet(name, "Decisions", channels, sampleRateHz: 0, LslOutlet.OwnPrefix + name);
-        _commands = LslOutlet.ForMarkers($"{name}-Commands", "Markers", $"{LslOutlet.OwnPrefix}{name}-Commands");
+        _decisions = new LslOutlet(name, "Decisions", channels, sampleRateHz: 0, station);
+        _commands = LslOutlet.ForMarkers($"{name}-Commands", "Markers", station);
+        _watch = warn is null ? null : new LslNameWatch(_decisions, warn);
     }
 
     public void Publish(in DecisionEvent decision)
@@ -45,6 +52,7 @@ public sealed class LslOutput : IDecisionOutput, IDisposable
 
     public void Dispose()
     {
+        _watch?.Dispose();
         _decisions.Dispose();
         _commands.Dispose();
     }

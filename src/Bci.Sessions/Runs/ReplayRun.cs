@@ -33,7 +33,7 @@ internal sealed class ReplayRun(RuntimeSettings settings, Model model, Action<st
     {
         // Of the lab's settings only the times apply: a replay is cued only if it is told so, or the live run was.
         Tuning tuning = Tuning.Over(settings.ToTuning() with { Control = null, Limit = null });
-        using var outputs = new SessionOutputs(settings, warn);
+        using var outputs = new SessionOutputs(settings, source.Name, warn);
         outputs.OpenFor(model.Description);
         using AtomicFile? logFile = DecisionsPath is null ? null : new AtomicFile(DecisionsPath);
         using DecisionLog? log = logFile is null

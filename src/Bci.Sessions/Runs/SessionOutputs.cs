@@ -8,9 +8,13 @@ using Bci.Sessions.Settings;
 namespace Bci.Sessions.Runs;
 
 /// <summary>The network outputs that the settings ask for. They outlast a run, so that clients stay connected.</summary>
-internal sealed class SessionOutputs(RuntimeSettings settings, Action<string> warn) : IDisposable
+/// <param name="source">The address of the amplifier, or the recording that stands in for one.</param>
+internal sealed class SessionOutputs(RuntimeSettings settings, string source, Action<string> warn) : IDisposable
 {
     private readonly List<IDecisionOutput> _outputs = [];
+
+    // The model is no part of it, so that clients stay with a station whose user calibrates again.
+    private readonly LslStation _station = new($"{Environment.CurrentDirectory}\n{source}");
     private string[] _classNames = [];
     private LslOutlet? _events;
 
@@ -55,8 +59,8 @@ internal sealed class SessionOutputs(RuntimeSettings settings, Action<string> wa
 
         if (LslName(warnIfMissing: true) is { } name)
         {
-            _outputs.Add(new LslOutput(name, names));
-            _outputs.Add(new LslFeedbackOutput(name, names));
+            _outputs.Add(new LslOutput(name, names, _station, warn));
+            _outputs.Add(new LslFeedbackOutput(name, names, _station));
         }
     }
 
@@ -65,7 +69,7 @@ internal sealed class SessionOutputs(RuntimeSettings settings, Action<string> wa
     {
         if (_events is null && LslName(warnIfMissing: false) is { } name)
         {
-            _events = LslOutlet.ForMarkers($"{name}-Events", "Markers", $"{LslOutlet.OwnPrefix}{name}-Events");
+            _events = LslOutlet.ForMarkers($"{name}-Events", "Markers", _station);
         }
     }
 

@@ -57,9 +57,6 @@ internal sealed class LslSource : ISignalSource
 
     public SignalInfo Signal => _device.Signal;
 
-    /// <summary>Tells this amplifier from others, and stays the same when its connector restarts.</summary>
-    public string Identity => $"{_inlet.Stream.Host}/{_inlet.Stream.Name}/{_inlet.Stream.SourceId}";
-
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
         foreach (string note in _notes.Concat(_device.Notes))
