@@ -373,6 +373,7 @@ public sealed class LivePipeline : IDisposable
             RealTimeFactor = (SampleCount - _loop.SkippedSamples) / _run.Signal.SampleRateHz / _loop.BusySeconds,
             TransportMs = _dispatcher.TransportMs,
             MeasuredRateHz = MeasuredRateHz,
+            RecordingContinuedIn = [.. _run.Recorder?.Paths.Skip(1) ?? []],
             Warnings = warnings,
             Failure = _run.Notices.Failure,
         };

@@ -35,6 +35,9 @@ public sealed record RunSummary
     /// <summary>The rate at which samples arrived; NaN in a very short run.</summary>
     public double MeasuredRateHz { get; init; }
 
+    /// <summary>The headers of the further files in which the recording went on after a write had failed.</summary>
+    public IReadOnlyList<string> RecordingContinuedIn { get; init; } = [];
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>Why the source, the recording or an output ended early or lost data, if one did.</summary>

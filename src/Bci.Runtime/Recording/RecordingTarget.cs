@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Bci.Core;
 using Bci.Formats.Bids;
 using Bci.Formats.BrainVision;
@@ -6,9 +7,13 @@ namespace Bci.Runtime.Recording;
 
 /// <summary>The files of one live recording.</summary>
 /// <param name="HeaderPath">The .vhdr file. A BIDS name in a BIDS folder also gets the BIDS sidecars.</param>
-internal sealed record RecordingTarget(string HeaderPath)
+internal sealed partial record RecordingTarget(string HeaderPath)
 {
     public bool IsBids => BidsName.RootOf(HeaderPath) is not null;
+
+    public string MarkerPath => Path.ChangeExtension(HeaderPath, ".vmrk");
+
+    public string DataPath => Path.ChangeExtension(HeaderPath, ".eeg");
 
     public string ModelPath => Beside("model.onnx");
 
@@ -33,14 +38,42 @@ internal sealed record RecordingTarget(string HeaderPath)
         }
     }
 
-    /// <summary>BIDS allows no further files beside the data, so there they go to the same place under derivatives/bci.</summary>
-    private string Beside(string suffix) =>
-        BidsName.RootOf(HeaderPath) is { } root
-            ? Path.Combine(
-                root,
-                "derivatives",
-                "bci",
-                $"{Path.GetRelativePath(root, BidsName.StemOf(HeaderPath)!)}_{suffix}"
-            )
-            : Path.ChangeExtension(HeaderPath, $"bci-{suffix}");
+    /// <summary>Where the recording goes on after a failed write: NAME-part2.vhdr, or the next free BIDS run.</summary>
+    public RecordingTarget Continuation()
+    {
+        for (int number = 2; ; number++)
+        {
+            var next = new RecordingTarget(NumberedHeaderPath(number));
+            if (!next.Files.Any(Path.Exists))
+            {
+                return next;
+            }
+        }
+    }
+
+    [GeneratedRegex("_run-[0-9]+$")]
+    private static partial Regex RunEntity();
+
+    private string NumberedHeaderPath(int number)
+    {
+        if (IsBids)
+        {
+            string stem = RunEntity().Replace(BidsName.StemOf(HeaderPath)!, "");
+            return $"{stem}_run-{number}_eeg.vhdr";
+        }
+
+        return $"{Path.ChangeExtension(HeaderPath, null)}-part{number}.vhdr";
+    }
+
+    /// <summary>BIDS allows no further files beside the data, so there they go under derivatives/bci.</summary>
+    private string Beside(string suffix)
+    {
+        if (BidsName.RootOf(HeaderPath) is not { } root)
+        {
+            return Path.ChangeExtension(HeaderPath, $"bci-{suffix}");
+        }
+
+        string stem = Path.GetRelativePath(root, BidsName.StemOf(HeaderPath)!);
+        return Path.Combine(root, "derivatives", "bci", $"{stem}_{suffix}");
+    }
 }

@@ -1,6 +1,6 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Bci.Core;
-using Bci.Formats.Bids;
 using Bci.Formats.BrainVision;
 using Bci.Formats.Files;
 using Bci.Runtime.Outputs;
@@ -10,72 +10,66 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Recording;
 
 /// <summary>
-/// Writes a run to disk on a thread of its own, five times a second, so that a killed process leaves a recording that opens.
-/// The queue covers a disk that stalls for a minute. Beyond that samples are stored as missing, so later ones keep their place.
+/// Writes a run to disk on a thread of its own, five times a second, so a killed process leaves a recording that opens.
 /// </summary>
+/// <remarks>
+/// The queue covers a disk that stalls for a minute. Beyond that, samples are stored as missing, so that later ones
+/// keep their place.
+/// </remarks>
 internal sealed class SessionRecorder : IDisposable
 {
-    private const double QueueSeconds = 60,
-        SyncSeconds = 5,
-        RoomSeconds = 0.15;
-    private const int WriteEveryMs = 200,
-        MostBidsEvents = 200_000;
+    private const double QueueSeconds = 60;
+    private const double RoomSeconds = 0.15;
+    private const double CloseSeconds = 30;
+    private const int WriteEveryMs = 200;
 
-    private readonly SignalInfo _signal;
-    private readonly BrainVisionWriter _writer;
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
+
+    private readonly RecordingFiles _files;
     private readonly SampleQueue _samples;
-    private readonly Mailbox<(long Sample, string Label, long Duration)> _markers = new(
-        capacity: 16_384,
-        dropOldest: true
-    );
+    private readonly Mailbox<(long Sample, string Label, long Duration)> _markers = new(16_384, dropOldest: true);
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
-    private readonly List<Marker> _bidsEvents = [];
-    private readonly float[] _missing;
+    private readonly float[] _missingSample;
     private readonly Thread _thread;
-    private readonly double? _mainsHz;
     private Notices? _notices;
-    private long _owedSamples;
-    private volatile bool _closing,
-        _failed;
     private Pace _pace = new();
 
+    // Samples that found no room in the queue, and are yet to be stored as missing.
+    private long _owedSamples;
+    private volatile bool _closing;
+
     /// <param name="settings">What the run was told to do; kept beside the recording.</param>
-    /// <param name="writer">In place of new files at the target.</param>
+    /// <param name="create">Starts the files of a header's path, in place of the usual writer.</param>
     public SessionRecorder(
         RecordingTarget target,
         SignalInfo signal,
         Model? model,
         JsonObject? settings = null,
         double? mainsHz = null,
-        BrainVisionWriter? writer = null
+        Func<string, BrainVisionWriter>? create = null
     )
     {
         target.RequireFree();
-        (Target, _signal, _mainsHz) = (target, signal, mainsHz);
+        Target = target;
         _samples = SampleQueue.Holding(QueueSeconds, signal);
-        _missing = [.. Enumerable.Repeat(float.NaN, signal.Channels.Count)];
+        _missingSample = [.. Enumerable.Repeat(float.NaN, signal.Channels.Count)];
         _thread = new Thread(Run) { Name = "bci recorder", IsBackground = true };
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target.SettingsPath))!);
+
+        // The recording is created first. Of two runs that want one name, only one gets past this line.
+        create ??= path => BrainVisionWriter.Create(path, signal, DateTime.Now);
+        _files = new RecordingFiles(target, signal, _samples, mainsHz, create);
         try
         {
-            AtomicFile.WriteText(
-                target.SettingsPath,
-                (settings ?? new JsonObject { ["version"] = 1 }).ToJsonString(
-                    new() { WriteIndented = true, NewLine = "\n" }
-                ) + "\n"
-            );
+            WriteSettings(settings ?? new JsonObject { ["version"] = 1 });
             if (model is not null)
             {
-                AtomicFile.Write(target.ModelPath, stream => stream.Write(model.Bytes.Span));
+                WriteModel(target.ModelPath, model);
                 Decisions = new DecisionLog(target.DecisionsPath, [.. model.Description.Classes.Select(c => c.Name)]);
             }
-
-            _writer = writer ?? BrainVisionWriter.Create(target.HeaderPath, signal, DateTime.Now);
         }
         catch
         {
-            Decisions?.Dispose();
-            Array.ForEach([target.SettingsPath, target.ModelPath, target.DecisionsPath], File.Delete);
+            DeleteFiles();
             throw;
         }
     }
@@ -85,11 +79,14 @@ internal sealed class SessionRecorder : IDisposable
     /// <summary>The log beside the recording, when there is a model.</summary>
     public DecisionLog? Decisions { get; }
 
-    public bool HasFailed => _failed;
+    /// <summary>Whether a write has failed and the recording has not gone on yet.</summary>
+    public bool HasFailed => _files.IsInterrupted;
+
+    /// <summary>The target's header, and those in which the recording went on after a failed write.</summary>
+    public IReadOnlyList<string> Paths => _files.Paths;
 
     /// <summary>From any thread: keeps a model that takes over during the run, so that a replay can follow.</summary>
-    public void KeepSwappedModel(int number, Model model) =>
-        AtomicFile.Write(Target.SwappedModelPath(number), stream => stream.Write(model.Bytes.Span));
+    public void KeepSwappedModel(int number, Model model) => WriteModel(Target.SwappedModelPath(number), model);
 
     public void Start(Notices notices, Pace pace)
     {
@@ -101,29 +98,28 @@ internal sealed class SessionRecorder : IDisposable
     /// <summary>The acquisition thread only.</summary>
     public void Write(ReadOnlySpan<float> samples)
     {
-        for (; _owedSamples > 0 && _samples.FreeSamples > 0; _owedSamples--)
+        while (_owedSamples > 0 && _samples.FreeSamples > 0)
         {
-            _samples.Write(_missing);
+            _samples.Write(_missingSample);
+            _owedSamples--;
         }
 
         while (!samples.IsEmpty && _owedSamples == 0 && AwaitRoom())
         {
-            int values = (int)Math.Min(samples.Length, (long)_samples.FreeSamples * _missing.Length);
+            int values = (int)Math.Min(samples.Length, (long)_samples.FreeSamples * _missingSample.Length);
             _samples.Write(samples[..values]);
             samples = samples[values..];
         }
 
-        if (!samples.IsEmpty && !_failed)
+        if (!samples.IsEmpty && _owedSamples == 0)
         {
-            if (_owedSamples == 0)
-            {
-                _notices?.Fail(
-                    $"The disk is too slow for '{Target.HeaderPath}'. Samples are stored as missing until it catches up; decoding goes on."
-                );
-            }
-
-            _owedSamples += samples.Length / _missing.Length;
+            _notices?.Fail(
+                $"The disk is too slow for '{Paths[^1]}'. "
+                    + "Samples are stored as missing until it catches up; decoding goes on."
+            );
         }
+
+        _owedSamples += samples.Length / _missingSample.Length;
     }
 
     /// <summary>From any thread.</summary>
@@ -132,115 +128,88 @@ internal sealed class SessionRecorder : IDisposable
 
     public void Dispose()
     {
-        if (_notices is null)
-        {
-            // The run never started, so these files hold nothing and would only block the next try.
-            _writer.Dispose();
-            Decisions?.Dispose();
-            Array.ForEach([.. Target.Files], File.Delete);
-            return;
-        }
-
         if (_closing)
         {
             return;
         }
 
         _closing = true;
-        _wake.Set();
-        if (_thread.IsAlive && !_thread.Join(TimeSpan.FromSeconds(30)))
+        if (_notices is null)
         {
-            _notices?.Fail($"The disk does not answer, so the end of '{Target.HeaderPath}' may be missing.");
+            // The run never started, so these files hold nothing and would only block the next try.
+            DeleteFiles();
+            return;
         }
 
-        if (_markers.Dropped > 0 && !_failed)
+        _wake.Set();
+        if (!_thread.Join(TimeSpan.FromSeconds(CloseSeconds)))
         {
-            _notices?.Fail(
-                $"{_markers.Dropped} markers came faster than '{Target.HeaderPath}' could take them, and are missing from it."
+            _notices.Fail($"The disk does not answer, so the end of '{Paths[^1]}' may be missing.");
+        }
+
+        if (_markers.Dropped > 0)
+        {
+            _notices.Fail(
+                $"{_markers.Dropped} markers came faster than '{Target.HeaderPath}' could take them, "
+                    + "and are missing from it."
             );
         }
 
         Decisions?.Dispose();
     }
 
+    private static void WriteModel(string path, Model model) =>
+        AtomicFile.Write(path, stream => stream.Write(model.Bytes.Span));
+
+    private void WriteSettings(JsonObject settings)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(Target.SettingsPath))!);
+        AtomicFile.WriteText(Target.SettingsPath, settings.ToJsonString(Indented) + "\n");
+    }
+
+    private void DeleteFiles()
+    {
+        WriteFailures.Ignore(_files.Close);
+        Decisions?.Dispose();
+        foreach (string file in Target.Files.Where(File.Exists))
+        {
+            File.Delete(file);
+        }
+    }
+
     /// <summary>A full queue is usually a backlog arriving at once, which the disk takes in a moment.</summary>
     private bool AwaitRoom()
     {
-        for (double deadline = 0; _samples.FreeSamples == 0 && !_failed; Thread.Sleep(1))
+        if (_samples.FreeSamples > 0)
         {
-            _wake.Set();
-            deadline = deadline == 0 ? Clock.NowSeconds + RoomSeconds : deadline;
-            if (!_pace.IsFlatOut && Clock.NowSeconds > deadline)
-            {
-                return false;
-            }
+            return true;
         }
 
-        return !_failed;
+        double deadline = _pace.IsFlatOut ? double.PositiveInfinity : Clock.NowSeconds + RoomSeconds;
+        while (_samples.FreeSamples == 0 && Clock.NowSeconds <= deadline && !_closing)
+        {
+            _wake.Set();
+            Thread.Sleep(1);
+        }
+
+        return _samples.FreeSamples > 0;
     }
 
     private void Run()
     {
-        try
+        bool isLast = false;
+        while (!isLast)
         {
-            using (_writer)
+            // Read before the queues, so that the last round takes all that came before the close.
+            isLast = _closing;
+            while (_markers.TryTake(out (long Sample, string Label, long Duration) waiting))
             {
-                WriteSidecars();
-                double syncedAt = Clock.NowSeconds;
-                for (bool last = false; !last; )
-                {
-                    _wake.Wait(WriteEveryMs);
-                    _wake.Reset();
-                    last = _closing;
-                    WriteWaiting();
-                    bool sync = Clock.NowSeconds - syncedAt > SyncSeconds;
-                    _writer.Flush(toDisk: sync);
-                    syncedAt = sync ? Clock.NowSeconds : syncedAt;
-                }
-
-                WriteSidecars();
+                _files.Add(new Marker(waiting.Sample, waiting.Label, waiting.Duration));
             }
-        }
-        catch (Exception failure) when (WriteFailures.Is(failure))
-        {
-            _failed = true;
-            string cause =
-                failure is ArgumentOutOfRangeException
-                    ? "the file is as large as it may be"
-                    : failure.Message.TrimEnd('.');
-            _notices?.Fail(
-                $"The recording '{Target.HeaderPath}' has stopped after about {_writer.SampleCount / _signal.SampleRateHz:F0} s: {cause}. "
-                    + "Is the disk full? What was written is kept, and decoding goes on."
-            );
-        }
-    }
 
-    private void WriteWaiting()
-    {
-        while (_markers.TryTake(out var waiting))
-        {
-            var marker = new Marker(waiting.Sample, waiting.Label, waiting.Duration);
-            _writer.Write(marker);
-            if (_bidsEvents.Count < MostBidsEvents && Target.IsBids)
-            {
-                _bidsEvents.Add(marker);
-            }
-        }
-
-        // Twice, for the two sides of the queue's wrap.
-        for (int side = 0; side < 2; side++)
-        {
-            ReadOnlySpan<float> samples = _samples.Peek(int.MaxValue);
-            _writer.Write(samples);
-            _samples.Release(samples);
-        }
-    }
-
-    private void WriteSidecars()
-    {
-        if (Target.IsBids)
-        {
-            BidsSidecars.Write(Target.HeaderPath, _signal, _writer.SampleCount, _bidsEvents, _mainsHz);
+            _files.WriteWaiting(_notices!, isLast);
+            _wake.Wait(_closing ? 0 : WriteEveryMs);
+            _wake.Reset();
         }
     }
 }

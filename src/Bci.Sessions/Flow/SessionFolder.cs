@@ -30,8 +30,8 @@ internal sealed class SessionFolder
         _bids = bids;
     }
 
-    /// <summary>A new folder is named by the time when this is first asked.</summary>
-    public string Location => _path ??= NewName();
+    /// <summary>A new folder is made when this is first asked, and named by that time.</summary>
+    public string Location => _path ??= CreateNew();
 
     public string FileNamed(string name)
     {
@@ -52,11 +52,45 @@ internal sealed class SessionFolder
         return path.Trim().Length > 0 && !File.Exists(path) && !hasEntries;
     }
 
-    private string NewName()
+    /// <summary>Creating a folder succeeds also if it exists, so a file that only one can create guards it.</summary>
+    private static bool TryCreate(string path)
     {
+        string guardPath = $"{path}.lock";
+        FileStream guard;
+        try
+        {
+            guard = new FileStream(guardPath, FileMode.CreateNew, FileAccess.Write);
+        }
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException && (Path.Exists(guardPath) || Path.Exists(path))
+            )
+        {
+            return false;
+        }
+
+        try
+        {
+            bool isNew = !Path.Exists(path);
+            if (isNew)
+            {
+                Directory.CreateDirectory(path);
+            }
+
+            return isNew;
+        }
+        finally
+        {
+            guard.Dispose();
+            File.Delete(guardPath);
+        }
+    }
+
+    private string CreateNew()
+    {
+        Directory.CreateDirectory(_recordings);
         string stem = Path.Combine(_recordings, $"{_time.GetLocalNow():yyyy-MM-dd_HHmmss}");
         string path = stem;
-        for (int number = 2; Path.Exists(path); number++)
+        for (int number = 2; !TryCreate(path); number++)
         {
             path = $"{stem}-{number}";
         }

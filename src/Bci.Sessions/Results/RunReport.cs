@@ -108,6 +108,7 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
         }
 
         json["recording"] = Recording;
+        json["recordingContinuedIn"] = Summary.RecordingContinuedIn.ToJson();
         json["warnings"] = Summary.Warnings.ToJson();
         return json;
     }
@@ -180,7 +181,7 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
 
         if (Recording is not null)
         {
-            lines.Add(("Recording", Recording));
+            lines.Add(("Recording", string.Join(", then ", Summary.RecordingContinuedIn.Prepend(Recording))));
         }
 
         return lines;

@@ -33,16 +33,35 @@ public class ProcessTests
         Assert.InRange(files.RecordedSamples(), 2.9 * RateHz, 4 * RateHz);
     }
 
-    private static Process StartRun(LiveFolder files, string rest)
+    [LinuxTheory]
+    [InlineData(40)]
+    public void Run_AtAFileSizeLimit_GoesOnInANewFileAndNamesIt(int blocks)
+    {
+        using var files = new LiveFolder(seconds: 5);
+        using Process run = StartRun(files, "--seconds 6 2>/dev/null", before: $"ulimit -f {blocks};");
+        JsonNode result = JsonNode.Parse(run.StandardOutput.ReadToEnd())!;
+        run.WaitForExit();
+
+        string[] later = [.. result["recordingContinuedIn"]!.AsArray().Select(path => path!.GetValue<string>())];
+        int values = later.Prepend(files["live.vhdr"]).Sum(path => ReadAll(path).Samples.Length);
+        Assert.Equal(3, run.ExitCode);
+        Assert.Equal(files["live-part2.vhdr"], later[0]);
+        Assert.Equal(result["samples"]!.GetValue<int>() * Channels, values);
+    }
+
+    private static Process StartRun(LiveFolder files, string rest, string before = "")
     {
         // The test runner may have been started with these signals ignored, which its children would inherit.
         string script =
-            "exec env --default-signal dotnet \"$0\" run --model \"$1\" --record \"$2\" "
+            $"{before} exec env --default-signal dotnet \"$0\" run --model \"$1\" --record \"$2\" "
             + $"--source sim:channels={Channels},rate={RateHz} --headless --json --lsl none {rest}";
         string bci = Path.Combine(AppContext.BaseDirectory, "bci.dll");
         var start = new ProcessStartInfo("sh", ["-c", script, bci, files.Model, files["live.vhdr"]])
         {
             RedirectStandardOutput = true,
+
+            // Otherwise .NET maps its code through a large file, which a size limit forbids.
+            Environment = { ["DOTNET_EnableWriteXorExecute"] = "0" },
         };
         return Process.Start(start)!;
     }

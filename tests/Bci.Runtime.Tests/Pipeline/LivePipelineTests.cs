@@ -85,7 +85,7 @@ public class LivePipelineTests
             new RecordingTarget(folder.File("run.vhdr")),
             Signal,
             model: null,
-            writer: writer
+            create: path => path == folder.File("run.vhdr") ? writer : throw new IOException("No space left on device")
         );
         float[] signal = LeftHand(8);
         using var rig = new Rig(

@@ -1,0 +1,105 @@
+using Bci.Core;
+using Bci.Formats.Bids;
+using Bci.Formats.BrainVision;
+using Bci.Runtime.Outputs;
+
+namespace Bci.Runtime.Recording;
+
+/// <summary>One set of BrainVision files. A run has several only if a write failed. One thread at a time.</summary>
+/// <remarks>Samples are counted from the start of the run, except in the files.</remarks>
+internal sealed class RecordingPart(
+    RecordingTarget target,
+    BrainVisionWriter writer,
+    SignalInfo signal,
+    long firstSample,
+    double? mainsHz
+)
+{
+    private const int MostBidsEvents = 200_000;
+
+    private readonly bool _isBids = target.IsBids;
+    private readonly List<Marker> _bidsEvents = [];
+
+    public RecordingTarget Target => target;
+
+    public long FirstSample { get; } = firstSample;
+
+    /// <summary>The sample after the last one that has reached the file.</summary>
+    public long EndSample { get; private set; } = firstSample;
+
+    /// <summary>Whether events have been written that the BIDS sidecars lack.</summary>
+    public bool HasNewEvents { get; private set; }
+
+    public void Write(List<Marker> markers)
+    {
+        foreach (Marker marker in markers)
+        {
+            if (FirstSample > 0 && marker.Sample < FirstSample)
+            {
+                continue;
+            }
+
+            Marker inFile = marker with { Sample = marker.Sample - FirstSample };
+            writer.Write(inFile);
+            if (_isBids && _bidsEvents.Count < MostBidsEvents)
+            {
+                _bidsEvents.Add(inFile);
+                HasNewEvents = true;
+            }
+        }
+
+        writer.Flush();
+    }
+
+    /// <param name="samples">[sample, channel], µV.</param>
+    public void Write(ReadOnlySpan<float> samples)
+    {
+        writer.Write(samples);
+        writer.Flush();
+        EndSample = FirstSample + writer.SampleCount;
+    }
+
+    /// <summary>Waits for the disk and then renews the sidecars, so they never state more than it holds.</summary>
+    public void Sync()
+    {
+        writer.Flush(toDisk: true);
+        WriteSidecars();
+    }
+
+    public void WriteSidecars()
+    {
+        if (_isBids)
+        {
+            BidsSidecars.Write(target.HeaderPath, signal, EndSample - FirstSample, _bidsEvents, mainsHz);
+            HasNewEvents = false;
+        }
+    }
+
+    public void Close() => writer.Dispose();
+
+    /// <summary>After a failed write: closes the files, and cuts them back to whole samples and whole lines.</summary>
+    public void Abandon()
+    {
+        WriteFailures.Ignore(writer.Dispose);
+        WriteFailures.Ignore(CutTornSample);
+        WriteFailures.Ignore(CutTornMarker);
+        _bidsEvents.RemoveAll(marker => marker.Sample >= EndSample - FirstSample);
+    }
+
+    private void CutTornSample()
+    {
+        using var data = new FileStream(target.DataPath, FileMode.Open, FileAccess.Write, FileShare.Read);
+        long sampleBytes = sizeof(float) * signal.Channels.Count;
+        long samples = data.Length / sampleBytes;
+        data.SetLength(samples * sampleBytes);
+        EndSample = FirstSample + samples;
+    }
+
+    // Half a line could read as a cue at another sample.
+    private void CutTornMarker()
+    {
+        int wholeBytes = File.ReadAllBytes(target.MarkerPath).AsSpan().LastIndexOf((byte)'\n') + 1;
+        using var markers = new FileStream(target.MarkerPath, FileMode.Open, FileAccess.Write, FileShare.Read);
+        markers.SetLength(wholeBytes);
+    }
+}
