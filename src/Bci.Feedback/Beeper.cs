@@ -6,29 +6,36 @@ namespace Bci.Feedback;
 /// <summary>The Graz warning tone: 1 kHz for 70 ms.</summary>
 internal sealed unsafe class Beeper : IDisposable
 {
-    private const int RateHz = 48_000,
-        Samples = RateHz * 70 / 1000;
+    private const int RateHz = 48_000;
+    private const int Samples = RateHz * 70 / 1000;
+    private const float ToneHz = 1000;
+    private const float Amplitude = 0.3f;
 
     // The ends are tapered so that the tone does not click.
-    private readonly float[] _tone =
-    [
-        .. Enumerable
-            .Range(0, Samples)
-            .Select(n => 0.3f * float.SinPi(2000f * n / RateHz) * Math.Min(1, Math.Min(n, Samples - n) / 240f)),
-    ];
+    private const float TaperSamples = 240;
+
+    private readonly float[] _tone = new float[Samples];
     private readonly SDL_AudioStream* _stream;
 
     public Beeper()
     {
+        for (int n = 0; n < Samples; n++)
+        {
+            float taper = Math.Min(1, Math.Min(n, Samples - n) / TaperSamples);
+            _tone[n] = Amplitude * taper * float.SinPi(2 * ToneHz * n / RateHz);
+        }
+
         var format = new SDL_AudioSpec
         {
             format = SDL_AudioFormat.SDL_AUDIO_F32LE,
             channels = 1,
             freq = RateHz,
         };
-        _stream = SDL_InitSubSystem(SDL_InitFlags.SDL_INIT_AUDIO)
-            ? SDL_OpenAudioDeviceStream(SDL_AUDIO_DEVICE_DEFAULT_PLAYBACK, &format, null, 0)
-            : null;
+        if (SDL_InitSubSystem(SDL_InitFlags.SDL_INIT_AUDIO))
+        {
+            _stream = SDL_OpenAudioDeviceStream(SDL_AUDIO_DEVICE_DEFAULT_PLAYBACK, &format, null, 0);
+        }
+
         if (IsAudible)
         {
             SDL_ResumeAudioStreamDevice(_stream);
@@ -39,9 +46,14 @@ internal sealed unsafe class Beeper : IDisposable
 
     public void Beep()
     {
+        if (!IsAudible)
+        {
+            return;
+        }
+
         fixed (float* tone = _tone)
         {
-            _ = IsAudible && SDL_PutAudioStreamData(_stream, (nint)tone, Samples * sizeof(float));
+            SDL_PutAudioStreamData(_stream, (nint)tone, Samples * sizeof(float));
         }
     }
 

@@ -8,7 +8,9 @@ using Bci.Sessions.Results;
 
 namespace Bci.Reports;
 
-/// <summary>The part of a calibration's report that says which control works, and at what price in false commands.</summary>
+/// <summary>
+/// The part of a calibration's report that says which control works, and at what price in false commands.
+/// </summary>
 internal static class ControlSection
 {
     public static string Title(CalibrationResult result)
@@ -97,7 +99,8 @@ internal static class ControlSection
         {
             page.Figure(
                 Curve(curve, model.RestClass is null || model.Classes.Count > 2),
-                "Each label is a value for --false-activations, which run, replay and evaluate take without a new calibration."
+                "Each label is a value for --false-activations, which run, replay and evaluate take without a "
+                    + "new calibration."
             );
         }
     }

@@ -10,7 +10,9 @@ using Bci.Sessions.Snapshots;
 
 namespace Bci.Sessions;
 
-/// <summary>One person at one station. A front end starts its steps, shows its snapshots and sends it requests.</summary>
+/// <summary>
+/// One person at one station. A front end starts its steps, shows its snapshots and sends it requests.
+/// </summary>
 /// <remarks>
 /// The steps block, and are called one after another on a thread that is not a view's. <see cref="Snapshot"/>,
 /// <see cref="Subscribe"/> and <see cref="Send"/> are for any thread.

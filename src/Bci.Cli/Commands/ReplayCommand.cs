@@ -51,7 +51,8 @@ internal sealed class ReplayCommand : BciCommand
     public ReplayCommand()
         : base(
             "replay",
-            "Run a recording through the live threads, paced or flat out, and measure the latency. Exit status 1 if its p99 is over the budget.",
+            "Run a recording through the live threads, paced or flat out, and measure the latency. Exit status 1 "
+                + "if its p99 is over the budget.",
             "bci replay run1.vhdr --model me.onnx --speed 1 --decisions run1.csv"
         )
     {
@@ -125,7 +126,8 @@ internal sealed class ReplayCommand : BciCommand
         double seconds = recording.SampleCount / signal.SampleRateHz;
         string pace = double.IsPositiveInfinity(speed) ? "flat out" : $"at {speed} times real time";
         string faults = injected.Length > 0 ? $" Injected: {injected}." : "";
-        return $"{recording.Name}, {seconds:F0} s of {signal.Channels.Count} channels at {signal.SampleRateHz:0.##} Hz, "
+        return $"{recording.Name}, {seconds:F0} s of {signal.Channels.Count} channels "
+            + $"at {signal.SampleRateHz:0.##} Hz, "
             + $"through {model.Description.Pipeline}, {pace}.{faults}";
     }
 

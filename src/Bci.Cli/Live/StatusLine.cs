@@ -64,7 +64,9 @@ internal static class StatusLine
             _ => $"^^^ {cued.Name}",
         };
 
-    /// <summary>The Graz bar of the class with the most feedback. It has only two sides, so up and down fill both.</summary>
+    /// <summary>
+    /// The Graz bar of the class with the most feedback. It has only two sides, so up and down fill both.
+    /// </summary>
     private static string Bar(SessionSnapshot scene)
     {
         if (scene.Latest is not { Decision: var decision } || (scene.Outcome is not null && !scene.ShowsFeedback))

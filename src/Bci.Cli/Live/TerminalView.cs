@@ -11,7 +11,9 @@ using Bci.Sessions.Snapshots;
 namespace Bci.Cli.Live;
 
 /// <summary>A session on standard error, on a thread of its own.</summary>
-/// <remarks>A terminal gets one line that is redrawn. A log gets a line for each cue and one every few seconds.</remarks>
+/// <remarks>
+/// A terminal gets one line that is redrawn. A log gets a line for each cue and one every few seconds.
+/// </remarks>
 internal sealed partial class TerminalView : IDisposable
 {
     private const double RedrawSeconds = 0.05;

@@ -128,7 +128,8 @@ internal sealed class LiveOptions
         Text(
             "--source",
             "S",
-            "lsl:name=X, lsl:type=EEG, rda:HOST:PORT, sim: or rehearse:FILE,left=T1,right=T2,rest=T0. Default: lsl:type=EEG."
+            "lsl:name=X, lsl:type=EEG, rda:HOST:PORT, sim: or rehearse:FILE,left=T1,right=T2,rest=T0. Default: "
+                + "lsl:type=EEG."
         );
 
     public static Option<string> Text(string name, string helpName, string description) =>

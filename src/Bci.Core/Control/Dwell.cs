@@ -1,6 +1,8 @@
 namespace Bci.Core.Control;
 
-/// <summary>Turns an active class into single commands: after a dwell time, and again after a refractory time.</summary>
+/// <summary>
+/// Turns an active class into single commands: after a dwell time, and again after a refractory time.
+/// </summary>
 internal sealed class Dwell
 {
     private int _activeClass = -1;

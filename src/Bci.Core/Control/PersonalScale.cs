@@ -2,7 +2,9 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Control;
 
-/// <summary>Standardises the evidence by its running mean and spread, so that a weak person's has the full range.</summary>
+/// <summary>
+/// Standardises the evidence by its running mean and spread, so that a weak person's has the full range.
+/// </summary>
 /// <remarks>
 /// It uses no label. A model with a rest class keeps a mean of zero, since there the usual state is rest, and a lean
 /// towards rest is no fault.

@@ -81,7 +81,9 @@ internal sealed record CueSchedule(
         };
     }
 
-    /// <summary>The class that a marker cues, or -1. An exact match wins over one that ignores case and blanks.</summary>
+    /// <summary>
+    /// The class that a marker cues, or -1. An exact match wins over one that ignores case and blanks.
+    /// </summary>
     public static int ClassOf(string label, IReadOnlyList<ClassCue> classes)
     {
         int loose = -1;
@@ -144,7 +146,9 @@ internal sealed record CueSchedule(
     public (long First, long Last) Scored(RestPeriod rest, double windowSeconds) =>
         (rest.Start + SamplesFrom(Trial.StartSeconds + windowSeconds), rest.End);
 
-    /// <summary>Where a command answers the trial: from 0.5 to 4.5 s after its cue, but not into the next one.</summary>
+    /// <summary>
+    /// Where a command answers the trial: from 0.5 to 4.5 s after its cue, but not into the next one.
+    /// </summary>
     public (long First, long Last) Answering(Trial trial)
     {
         long first = trial.Sample + SamplesFrom(Trial.StartSeconds);

@@ -2,7 +2,9 @@ using Bci.Core.Signals;
 
 namespace Bci.Core.Scoring;
 
-/// <summary>Finds the true rest in a recording: no break, no pause, and no trial of a class that was left out.</summary>
+/// <summary>
+/// Finds the true rest in a recording: no break, no pause, and no trial of a class that was left out.
+/// </summary>
 internal sealed class RestFinder
 {
     // A trial whose marker has no duration is taken to last this long.
@@ -154,7 +156,9 @@ internal sealed class RestFinder
         _markers.AddRange(kept);
     }
 
-    /// <summary>The unknown labels that occur in nearly every trial: between the cues before and after its own.</summary>
+    /// <summary>
+    /// The unknown labels that occur in nearly every trial: between the cues before and after its own.
+    /// </summary>
     private HashSet<string> FrameLabels()
     {
         int[] cues = [.. Enumerable.Range(0, _markers.Count).Where(i => _markers[i].Role is Role.Imagery or Role.Rest)];

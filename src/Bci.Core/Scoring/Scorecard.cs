@@ -86,7 +86,9 @@ public sealed class Scorecard
 
     private List<TrialScore> ImageryTrials => _trials.FindAll(trial => trial.Label != _restClass);
 
-    /// <summary>How many trials of class <paramref name="label"/> were taken for <paramref name="predicted"/>.</summary>
+    /// <summary>
+    /// How many trials of class <paramref name="label"/> were taken for <paramref name="predicted"/>.
+    /// </summary>
     public int Confusion(int label, int predicted) =>
         _trials.Count(trial => trial.Label == label && trial.Predicted == predicted);
 

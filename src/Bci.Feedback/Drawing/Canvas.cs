@@ -6,11 +6,13 @@ using static SDL.SDL3;
 
 namespace Bci.Feedback.Drawing;
 
-/// <summary>Draws on an SDL renderer in units of which the picture is at least 720 high and 960 wide, with y down.</summary>
+/// <summary>
+/// Draws on an SDL renderer in units of which the picture is at least 720 high and 960 wide, with y down.
+/// </summary>
 internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
 {
-    private const float LeastHeight = 720,
-        LeastWidth = 960;
+    private const float LeastHeight = 720;
+    private const float LeastWidth = 960;
 
     // SDL's built-in letters, for a machine without fonts, are squares of 8 pixels.
     private const float PlainLetterWidth = 0.6f;
@@ -22,8 +24,8 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     /// <summary>Clears the picture, and returns its area.</summary>
     public RectangleF Begin()
     {
-        int width,
-            height;
+        int width;
+        int height;
         SDL_GetRenderOutputSize(renderer, &width, &height);
         _scale = Math.Max(0.1f, Math.Min(height / LeastHeight, width / LeastWidth));
         Use(Palette.Background);
@@ -51,12 +53,12 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
             return;
         }
 
-        Vector2 along = Vector2.Normalize(to - from),
-            side = new Vector2(-along.Y, along.X) * width / 2;
+        Vector2 along = Vector2.Normalize(to - from);
+        Vector2 side = new Vector2(-along.Y, along.X) * width / 2;
         if (Math.Abs(along.X * along.Y) < 1e-4)
         {
-            Vector2 low = Vector2.Min(from - side, to + side),
-                high = Vector2.Max(from - side, to + side);
+            Vector2 low = Vector2.Min(from - side, to + side);
+            Vector2 high = Vector2.Max(from - side, to + side);
             Fill(RectangleF.FromLTRB(low.X, low.Y, high.X, high.Y), colour);
             return;
         }
@@ -83,7 +85,11 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     /// <summary>A line one pixel wide through the points.</summary>
     public void Line(ReadOnlySpan<Vector2> points, Colour colour)
     {
-        _points = _points.Length < points.Length ? new SDL_FPoint[points.Length] : _points;
+        if (_points.Length < points.Length)
+        {
+            _points = new SDL_FPoint[points.Length];
+        }
+
         for (int i = 0; i < points.Length; i++)
         {
             _points[i] = ToPixels(points[i]);
@@ -109,7 +115,9 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     }
 
     /// <param name="y">The middle of the line.</param>
-    /// <param name="anchor">0 puts the text's left end at <paramref name="x"/>, 0.5 its middle and 1 its right end.</param>
+    /// <param name="anchor">
+    /// 0 puts the text's left end at <paramref name="x"/>, 0.5 its middle and 1 its right end.
+    /// </param>
     public void Text(ReadOnlySpan<char> text, float x, float y, float size, Colour colour, float anchor = 0)
     {
         int pixels = PixelsOf(size);
@@ -139,15 +147,20 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     /// <returns>The y below the last line.</returns>
     public float Paragraph(ReadOnlySpan<char> text, RectangleF area, float size, Colour colour, float anchor = 0)
     {
-        float y = area.Top,
-            lineHeight = 1.35f * size;
-        for (; !text.IsEmpty && y + lineHeight <= area.Bottom; y += lineHeight)
+        float y = area.Top;
+        float lineHeight = 1.35f * size;
+        while (!text.IsEmpty && y + lineHeight <= area.Bottom)
         {
             int length = Fitting(text, size, area.Width);
-            length =
-                length < text.Length && text[..(length + 1)].LastIndexOf(' ') is > 0 and var space ? space : length;
+            int lastSpace = length < text.Length ? text[..(length + 1)].LastIndexOf(' ') : -1;
+            if (lastSpace > 0)
+            {
+                length = lastSpace;
+            }
+
             Text(text[..length], area.X + (anchor * area.Width), y + (lineHeight / 2), size, colour, anchor);
             text = text[length..].TrimStart();
+            y += lineHeight;
         }
 
         return y;
@@ -159,7 +172,8 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
         int length = 0;
         foreach (Rune letter in text.EnumerateRunes())
         {
-            if ((width -= Advance(letter, size)) < 0 && length > 0)
+            width -= Advance(letter, size);
+            if (width < 0 && length > 0)
             {
                 break;
             }

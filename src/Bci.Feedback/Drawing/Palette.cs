@@ -2,16 +2,19 @@ namespace Bci.Feedback.Drawing;
 
 internal readonly record struct Colour(byte R, byte G, byte B);
 
-/// <summary>Okabe and Ito's colours, which stay apart under colour blindness. Place, shape or a word always says the same as the colour.</summary>
+/// <summary>
+/// Okabe and Ito's colours, which stay apart under colour blindness. Place, shape or a word always says the same as the
+/// colour.
+/// </summary>
 internal static class Palette
 {
-    public static readonly Colour Background = new(16, 18, 22),
-        Panel = new(27, 30, 37),
-        Faint = new(58, 63, 74),
-        Neutral = new(140, 145, 155),
-        Ink = new(235, 237, 240);
-    public static readonly Colour Good = new(86, 180, 233),
-        Bad = new(230, 159, 0);
+    public static readonly Colour Background = new(16, 18, 22);
+    public static readonly Colour Panel = new(27, 30, 37);
+    public static readonly Colour Faint = new(58, 63, 74);
+    public static readonly Colour Neutral = new(140, 145, 155);
+    public static readonly Colour Ink = new(235, 237, 240);
+    public static readonly Colour Good = new(86, 180, 233);
+    public static readonly Colour Bad = new(230, 159, 0);
 
     private static readonly Colour[] Classes =
     [

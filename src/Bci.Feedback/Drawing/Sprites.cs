@@ -17,10 +17,16 @@ internal enum Shape
     Arrow,
 }
 
-/// <summary>A white picture, which is tinted when drawn. For a letter, the origin lies <see cref="Sprites.Margin"/> pixels inside its top left.</summary>
+/// <summary>
+/// A white picture, which is tinted when drawn. For a letter, the origin lies <see cref="Sprites.Margin"/> pixels
+/// inside its top left.
+/// </summary>
 internal readonly record struct Sprite(nint Texture, int Width, int Height, float Advance);
 
-/// <summary>Letters and round shapes, which SDL cannot draw smoothly. Skia draws each once per size; after that a frame only copies textures.</summary>
+/// <summary>
+/// Letters and round shapes, which SDL cannot draw smoothly. Skia draws each once per size; after that a frame only
+/// copies textures.
+/// </summary>
 internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
 {
     public const int Margin = 4;
@@ -110,15 +116,13 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
                 return;
             }
 
-            (paint.IsStroke, paint.StrokeWidth) = (
-                shape != Shape.Disc,
-                shape switch
-                {
-                    Shape.Ring => 0.14f,
-                    Shape.Outline => 0.012f,
-                    _ => 0,
-                }
-            );
+            paint.IsStroke = shape != Shape.Disc;
+            paint.StrokeWidth = shape switch
+            {
+                Shape.Ring => 0.14f,
+                Shape.Outline => 0.012f,
+                _ => 0,
+            };
             canvas.DrawCircle(0, 0, 1 - (paint.StrokeWidth / 2), paint);
         });
 
@@ -134,7 +138,7 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
         byte* bytes = (byte*)bitmap.GetPixels();
         for (int at = 0; at < bitmap.ByteCount; at += 4)
         {
-            bytes[at] = bytes[at + 1] = bytes[at + 2] = 255;
+            new Span<byte>(bytes + at, 3).Fill(255);
         }
 
         SDL_Texture* texture = SDL_CreateTexture(

@@ -54,10 +54,11 @@ internal sealed class KeyBindings
         }
 
         string channel = Channel(scene, control);
+        string chosen = _class < scene.Classes.Count ? scene.Classes[_class.Value].Name : "all";
         bool isDropped = control.DroppedChannels.Contains(channel);
         return
         [
-            $"0-{Math.Min(9, control.Thresholds.Count)}: class ({(_class is { } k && k < scene.Classes.Count ? scene.Classes[k].Name : "all")})",
+            $"0-{Math.Min(9, control.Thresholds.Count)}: class ({chosen})",
             "+ -: sensitivity",
             "B V: bias",
             ", .: smoothing",

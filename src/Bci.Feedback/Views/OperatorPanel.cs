@@ -5,7 +5,9 @@ using Bci.Sessions.Snapshots;
 
 namespace Bci.Feedback.Views;
 
-/// <summary>What the operator sees: the control, the decision, the latency, the score and the signal's quality.</summary>
+/// <summary>
+/// What the operator sees: the control, the decision, the latency, the score and the signal's quality.
+/// </summary>
 internal sealed class OperatorPanel(Canvas canvas)
 {
     public const float Width = 320;

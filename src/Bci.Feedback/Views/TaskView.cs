@@ -8,7 +8,9 @@ using Bci.Sessions.Snapshots;
 
 namespace Bci.Feedback.Views;
 
-/// <summary>What the person in the cap sees: the cross, the cue, the bar or the cursor, and each trial's result.</summary>
+/// <summary>
+/// What the person in the cap sees: the cross, the cue, the bar or the cursor, and each trial's result.
+/// </summary>
 internal sealed class TaskView(Canvas canvas)
 {
     private const float Reach = 240;
@@ -66,7 +68,9 @@ internal sealed class TaskView(Canvas canvas)
     private static bool IsSwitch(SessionSnapshot scene) =>
         scene.Latest?.Decision.Feedback.Length == 2 && (scene.Classes[0].IsRest || scene.Classes[1].IsRest);
 
-    /// <summary>Smooths sixteen decisions a second to the display's rate. Untrusted signal empties a bar at once.</summary>
+    /// <summary>
+    /// Smooths sixteen decisions a second to the display's rate. Untrusted signal empties a bar at once.
+    /// </summary>
     private void Ease(Frame frame)
     {
         float share = (float)(1 - Math.Exp(-frame.Seconds / EaseSeconds));

@@ -2,7 +2,9 @@ using Bci.Core.Control;
 
 namespace Bci.Runtime.Events;
 
-/// <summary>Something besides the signal that changes decisions. It is recorded at its sample, and replay obeys it.</summary>
+/// <summary>
+/// Something besides the signal that changes decisions. It is recorded at its sample, and replay obeys it.
+/// </summary>
 /// <param name="Label">Its marker. It is made here, so that the decoder thread need not allocate it.</param>
 internal abstract record DecoderEvent(string Label);
 

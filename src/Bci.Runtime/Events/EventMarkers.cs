@@ -20,19 +20,22 @@ internal static class EventMarkers
             return TuningText.Read(text) is { } tuning ? new Tune(tuning) : null;
         }
 
-        if (Numbers(BeginTrial.Prefix, label) is [< Decision.MaxClasses and var cued, var cueSample, var length])
+        long[] begun = Numbers(BeginTrial.Prefix, label);
+        if (begun is [< Decision.MaxClasses, _, _])
         {
-            return new BeginTrial((int)cued, cueSample, length);
+            return new BeginTrial(ClassIndex: (int)begun[0], CueSample: begun[1], LengthSamples: begun[2]);
         }
 
-        if (Numbers(LearnTrial.Prefix, label) is [< Decision.MaxClasses and var learned, var trialSample])
+        long[] learned = Numbers(LearnTrial.Prefix, label);
+        if (learned is [< Decision.MaxClasses, _])
         {
-            return new LearnTrial((int)learned, trialSample);
+            return new LearnTrial(ClassIndex: (int)learned[0], CueSample: learned[1]);
         }
 
-        if (Numbers(SwapModel.Prefix, label) is [> 1 and < int.MaxValue and var number])
+        long[] swapped = Numbers(SwapModel.Prefix, label);
+        if (swapped is [> 1 and < int.MaxValue])
         {
-            return new SwapModel((int)number);
+            return new SwapModel((int)swapped[0]);
         }
 
         return PlainEvent.All.FirstOrDefault(plain => plain.Label == label);
@@ -59,7 +62,9 @@ internal static class EventMarkers
     private static string? After(string prefix, string label) =>
         label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : null;
 
-    /// <summary>The whole numbers after a prefix, with colons between them; none if the label is anything else.</summary>
+    /// <summary>
+    /// The whole numbers after a prefix, with colons between them; none if the label is anything else.
+    /// </summary>
     private static long[] Numbers(string prefix, string label)
     {
         string[] parts = After(prefix, label)?.Split(':') ?? [];

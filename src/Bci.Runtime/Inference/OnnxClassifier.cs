@@ -5,7 +5,9 @@ using Microsoft.ML.OnnxRuntime.Tensors;
 
 namespace Bci.Runtime.Inference;
 
-/// <summary>Runs a graph on buffers that are bound once, so a prediction allocates nothing. One thread at a time.</summary>
+/// <summary>
+/// Runs a graph on buffers that are bound once, so a prediction allocates nothing. One thread at a time.
+/// </summary>
 /// <remarks>Disposing it is optional: nothing refers to it, and its native handles have finalizers.</remarks>
 internal sealed class OnnxClassifier : IClassifier, IDisposable
 {

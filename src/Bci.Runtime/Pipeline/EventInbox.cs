@@ -6,7 +6,9 @@ using Bci.Runtime.Learning;
 
 namespace Bci.Runtime.Pipeline;
 
-/// <summary>The events that other threads have for the decoder. It takes them in order, before its next samples.</summary>
+/// <summary>
+/// The events that other threads have for the decoder. It takes them in order, before its next samples.
+/// </summary>
 /// <param name="cues">Null without a model.</param>
 internal sealed class EventInbox(CueReader? cues, double sampleRateHz)
 {

@@ -22,7 +22,9 @@ internal readonly record struct Piece(
 );
 
 /// <summary>The acquisition thread's half of the pipeline: it hands each block to decoder and recorder.</summary>
-/// <remarks>When the decoder's queue is full a live block passes it by, and the decoder skips; a replay waits.</remarks>
+/// <remarks>
+/// When the decoder's queue is full a live block passes it by, and the decoder skips; a replay waits.
+/// </remarks>
 [SuppressMessage("Design", "CA1001", Justification = "The slim events never make a handle.")]
 internal sealed class Intake : ISignalSink
 {
@@ -81,7 +83,9 @@ internal sealed class Intake : ISignalSink
     /// <summary>On the decoder thread: waits until the source is about to deliver, or has ended.</summary>
     public void WaitForSignal() => _signalled.Wait();
 
-    /// <summary>From the decoder thread: no decision falls before this sample, so earlier ones need not wake it.</summary>
+    /// <summary>
+    /// From the decoder thread: no decision falls before this sample, so earlier ones need not wake it.
+    /// </summary>
     public void WakeAt(long sample) => Volatile.Write(ref _wakeAtSample, sample);
 
     public void BeginReplay(Replay replay)

@@ -5,7 +5,8 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>
-/// Publishes a run through the meter "Bci.Runtime". A listener reads the counters on its own thread and gets the times on
+/// Publishes a run through the meter "Bci.Runtime". A listener reads the counters on its own thread and gets the times
+/// on
 /// an output's thread, so none of its code runs on the decoder's.
 /// </summary>
 internal sealed class PipelineMetrics : IDecisionOutput, IDisposable
@@ -18,8 +19,8 @@ internal sealed class PipelineMetrics : IDecisionOutput, IDisposable
     };
 
     private readonly Meter _meter;
-    private readonly Histogram<double> _latency,
-        _steps;
+    private readonly Histogram<double> _latency;
+    private readonly Histogram<double> _steps;
 
     public PipelineMetrics(string sourceName)
     {

@@ -58,7 +58,8 @@ internal sealed class ReplayScript
         if (!File.Exists(files.ModelPath) || !first.Bytes.Span.SequenceEqual(File.ReadAllBytes(files.ModelPath)))
         {
             tell(
-                $"The live run changed its model. This replay keeps the given one; to repeat the run, give '{files.ModelPath}'."
+                "The live run changed its model. This replay keeps the given one; to repeat the run, give "
+                    + $"'{files.ModelPath}'."
             );
             return;
         }

@@ -37,7 +37,9 @@ internal sealed class RunDecoder : IDisposable
     }
 }
 
-/// <summary>The decoders of a run by number. Each is made ready on another thread, before the event that names it.</summary>
+/// <summary>
+/// The decoders of a run by number. Each is made ready on another thread, before the event that names it.
+/// </summary>
 internal sealed class RunModels(SignalInfo signal, string signalName, Action<string> tell) : IDisposable
 {
     public const int First = 1;

@@ -29,7 +29,10 @@ public sealed record RunSummary
     /// <summary>Seconds of signal decoded per second of the decoder thread's work.</summary>
     public double RealTimeFactor { get; init; }
 
-    /// <summary>The mean time from the device's timestamp to arrival; NaN if the source has no timestamps on this machine's clock.</summary>
+    /// <summary>
+    /// The mean time from the device's timestamp to arrival; NaN if the source has no timestamps on this machine's
+    /// clock.
+    /// </summary>
     public double TransportMs { get; init; }
 
     /// <summary>The rate at which samples arrived; NaN in a very short run.</summary>

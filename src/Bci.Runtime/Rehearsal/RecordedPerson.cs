@@ -4,7 +4,9 @@ using Bci.Runtime.Simulation;
 
 namespace Bci.Runtime.Rehearsal;
 
-/// <summary>Answers each cue with that class's next trial from a real person's recordings, and rests in between.</summary>
+/// <summary>
+/// Answers each cue with that class's next trial from a real person's recordings, and rests in between.
+/// </summary>
 /// <remarks>Clips are joined by a cross-fade of constant power, so neither a step nor a dip marks a join.</remarks>
 internal sealed class RecordedPerson : IStandIn
 {

@@ -5,7 +5,9 @@ using Bci.Runtime.Sources;
 
 namespace Bci.Runtime.Rehearsal;
 
-/// <summary>Opens "rehearse:run1.edf,run2.edf,left=T1,right=T2,rest=T0": recordings or folders, and their cues.</summary>
+/// <summary>
+/// Opens "rehearse:run1.edf,run2.edf,left=T1,right=T2,rest=T0": recordings or folders, and their cues.
+/// </summary>
 internal static class RehearsalAddress
 {
     private static readonly string[] UsualClasses = ["left", "right", "feet", "tongue"];

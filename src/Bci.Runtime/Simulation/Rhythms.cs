@@ -10,10 +10,16 @@ internal struct SlowNoise(double cornerHz, double sampleRateHz)
     /// <summary>Uniform noise with a variance of 1; the filters that it drives make it Gaussian.</summary>
     public static double White(Random random) => (random.NextDouble() - 0.5) * 3.4641016151377544;
 
-    public double Next(Random random) => _value = (_pole * _value) + (_gain * White(random));
+    public double Next(Random random)
+    {
+        _value = (_pole * _value) + (_gain * White(random));
+        return _value;
+    }
 }
 
-/// <summary>One patch of cortex: a signal of about unit variance that waxes and wanes, which is what lets ICA find it.</summary>
+/// <summary>
+/// One patch of cortex: a signal of about unit variance that waxes and wanes, which is what lets ICA find it.
+/// </summary>
 internal abstract class CorticalSource(double waxing, double sampleRateHz)
 {
     private SlowNoise _envelope = new(cornerHz: 0.4, sampleRateHz);

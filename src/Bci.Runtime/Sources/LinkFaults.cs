@@ -18,7 +18,9 @@ internal sealed record LinkFaults(
 {
     public bool Delays => JitterMs > 0 || BurstMs > 0;
 
-    /// <summary>The decoder skips a dropout, so decisions keep their sample numbers at any speed and block size.</summary>
+    /// <summary>
+    /// The decoder skips a dropout, so decisions keep their sample numbers at any speed and block size.
+    /// </summary>
     public IEnumerable<Marker> Dropouts(double sampleRateHz, long sampleCount)
     {
         if (DropoutMs == 0)

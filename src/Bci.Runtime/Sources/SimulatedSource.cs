@@ -22,7 +22,9 @@ public sealed class SimulatedSource(SimulatedSubject subject) : ISignalSource, I
 
     public void Dispose() { }
 
-    /// <summary>Opens "sim:" or "sim:channels=64,rate=1000,skill=0.3,seed=1". Without a seed every run differs.</summary>
+    /// <summary>
+    /// Opens "sim:" or "sim:channels=64,rate=1000,skill=0.3,seed=1". Without a seed every run differs.
+    /// </summary>
     internal static SimulatedSource Open(string address)
     {
         var fields = new AddressFields("sim", address, ["channels", "rate", "seed", "skill"]);

@@ -1,6 +1,8 @@
 namespace Bci.Runtime.Threading;
 
-/// <summary>Carries messages to the operator on a thread of its own, so that a blocked terminal holds up nothing.</summary>
+/// <summary>
+/// Carries messages to the operator on a thread of its own, so that a blocked terminal holds up nothing.
+/// </summary>
 internal sealed class Notices
 {
     private const int MostKept = 100;

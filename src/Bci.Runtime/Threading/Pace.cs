@@ -2,7 +2,9 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Threading;
 
-/// <summary>Whether a run is live or a replay. The source says so before its first sample, and any thread may read.</summary>
+/// <summary>
+/// Whether a run is live or a replay. The source says so before its first sample, and any thread may read.
+/// </summary>
 internal sealed class Pace
 {
     private volatile bool _isReplay;
@@ -20,7 +22,9 @@ internal sealed class Pace
         _isReplay = true;
     }
 
-    /// <summary>For a thread on the live path. A flat-out replay fills a core, so it keeps the usual priority.</summary>
+    /// <summary>
+    /// For a thread on the live path. A flat-out replay fills a core, so it keeps the usual priority.
+    /// </summary>
     public void RaisePriority()
     {
         if (!IsFlatOut)

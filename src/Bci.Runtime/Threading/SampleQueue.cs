@@ -1,13 +1,14 @@
 namespace Bci.Runtime.Threading;
 
 /// <summary>A bounded queue of whole samples from one thread to one other, with no lock and no allocation.</summary>
+/// <remarks>Each side publishes its count after it has written or read the values.</remarks>
 internal sealed class SampleQueue(int channelCount, int capacitySamples)
 {
     private const int MaxValues = 16 << 20;
 
     private readonly float[] _values = new float[channelCount * capacitySamples];
-    private long _written,
-        _read;
+    private long _written;
+    private long _read;
 
     public int CapacitySamples => capacitySamples;
 
@@ -23,8 +24,8 @@ internal sealed class SampleQueue(int channelCount, int capacitySamples)
     /// <summary>The caller has checked <see cref="FreeSamples"/>.</summary>
     public void Write(ReadOnlySpan<float> samples)
     {
-        int at = (int)(_written % _values.Length),
-            beforeEnd = Math.Min(samples.Length, _values.Length - at);
+        int at = (int)(_written % _values.Length);
+        int beforeEnd = Math.Min(samples.Length, _values.Length - at);
         samples[..beforeEnd].CopyTo(_values.AsSpan(at));
         samples[beforeEnd..].CopyTo(_values);
         Volatile.Write(ref _written, _written + samples.Length);

@@ -7,7 +7,9 @@ using Bci.Sessions.Protocols;
 
 namespace Bci.Sessions.Flow;
 
-/// <summary>A cued run to record, and how to train on it. What can be refused is refused before the person starts.</summary>
+/// <summary>
+/// A cued run to record, and how to train on it. What can be refused is refused before the person starts.
+/// </summary>
 internal sealed class CalibrationPlan
 {
     /// <param name="options">Its classes take the place of the protocol's.</param>

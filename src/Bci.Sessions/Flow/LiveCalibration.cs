@@ -78,7 +78,9 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
         return report;
     }
 
-    /// <summary>Yesterday's model if one is given, or else other people's if that fits the cap and the classes.</summary>
+    /// <summary>
+    /// Yesterday's model if one is given, or else other people's if that fits the cap and the classes.
+    /// </summary>
     private Model? StartModel(CalibrationOptions options, ISignalSource source)
     {
         bool isGiven = !options.From.IsEmpty;

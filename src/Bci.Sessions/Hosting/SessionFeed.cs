@@ -6,7 +6,9 @@ namespace Bci.Sessions.Hosting;
 /// <summary>A line for the operator that stays, unlike a snapshot.</summary>
 internal sealed record SessionMessage(string Text, bool IsWarning);
 
-/// <summary>One view's subscription. A view that is slow misses snapshots and old messages, and delays nobody.</summary>
+/// <summary>
+/// One view's subscription. A view that is slow misses snapshots and old messages, and delays nobody.
+/// </summary>
 internal sealed class SessionFeed(Action<SessionFeed> unsubscribe) : IDisposable
 {
     private const int MostMessages = 1000;

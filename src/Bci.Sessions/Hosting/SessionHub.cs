@@ -7,7 +7,9 @@ using Bci.Sessions.Snapshots;
 namespace Bci.Sessions.Hosting;
 
 /// <summary>Where a session's thread meets its views: requests come in, and snapshots and messages go out.</summary>
-/// <remarks>Only the session's thread publishes snapshots, takes requests and waits. The rest is for any thread.</remarks>
+/// <remarks>
+/// Only the session's thread publishes snapshots, takes requests and waits. The rest is for any thread.
+/// </remarks>
 internal sealed class SessionHub : IDisposable
 {
     private const int MostRequests = 1000;

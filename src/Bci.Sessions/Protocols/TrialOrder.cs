@@ -2,7 +2,9 @@ namespace Bci.Sessions.Protocols;
 
 internal static class TrialOrder
 {
-    /// <summary>Shuffles within sets of about two trials a class, so that a run stopped early is still balanced.</summary>
+    /// <summary>
+    /// Shuffles within sets of about two trials a class, so that a run stopped early is still balanced.
+    /// </summary>
     /// <returns>Indices into <paramref name="classes"/>.</returns>
     public static List<int> Of(IReadOnlyList<CuedClass> classes, Random random)
     {

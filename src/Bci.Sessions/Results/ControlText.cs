@@ -76,7 +76,8 @@ internal static class ControlText
     public static string Figures(ControlOption option) =>
         option.Control == ControlMode.Cued
             ? $"the right command in {option.CuedHitRate:0%} of trials"
-            : $"hits in {option.HitRate:0%} of trials, at {option.FalseActivationsPerMinute:F1} false activations a minute";
+            : $"hits in {option.HitRate:0%} of trials, at {option.FalseActivationsPerMinute:F1} false activations "
+                + "a minute";
 
     public static IEnumerable<string> Lines(CalibrationResult result)
     {
@@ -84,7 +85,8 @@ internal static class ControlText
         foreach (ControlOption option in result.Controls.Count > 1 ? result.Controls : [])
         {
             string chance = option.IsAboveChance ? "above" : "not above";
-            yield return $"{label, -11}{ClassesOf(option)}: {option.Accuracy:0%}, {chance} the {option.Chance:0%} of chance";
+            yield return $"{label, -11}{ClassesOf(option)}: {option.Accuracy:0%}, "
+                + $"{chance} the {option.Chance:0%} of chance";
             label = "";
         }
 

@@ -78,7 +78,8 @@ internal static class ScoreText
             AccuracyLine(live ?? result.CrossValidation),
             $"Commands   self-paced: {CommandsText(result.CrossValidation)}",
             RestLine(result.CrossValidation)
-                ?? "Rest       not measured. Name the rest marker with --rest, so that thresholds are fitted on real rest.",
+                ?? "Rest       not measured. Name the rest marker with --rest, so that thresholds are fitted on "
+                    + "real rest.",
             $"Verdict    {Verdict(model.Calibration!)}",
             .. ControlText.Lines(result),
         ];

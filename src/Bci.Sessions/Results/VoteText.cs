@@ -6,14 +6,21 @@ namespace Bci.Sessions.Results;
 /// <summary>The vote of <c>--components auto</c>, as text and as JSON.</summary>
 internal static class VoteText
 {
-    public static IEnumerable<string> Lines(ComponentVote? vote) =>
-        vote is null
-            ? []
-            :
-            [
-                $"Count      {vote.Components} components, by the vote of {vote.Votes.Count} splits of the channels: {Tally(vote)}",
-                $"Rivals     {string.Join(", ", vote.Criteria.Skip(1).Select(criterion => $"{criterion.Name} {criterion.Choice}"))}",
-            ];
+    public static IEnumerable<string> Lines(ComponentVote? vote)
+    {
+        if (vote is null)
+        {
+            return [];
+        }
+
+        IEnumerable<string> rivals = vote.Criteria.Skip(1).Select(criterion => $"{criterion.Name} {criterion.Choice}");
+        string how = $"by the vote of {vote.Votes.Count} splits of the channels";
+        return
+        [
+            $"Count      {vote.Components} components, {how}: {Tally(vote)}",
+            $"Rivals     {string.Join(", ", rivals)}",
+        ];
+    }
 
     public static JsonObject ToJson(ComponentVote vote) =>
         new()

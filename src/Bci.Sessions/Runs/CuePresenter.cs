@@ -6,7 +6,9 @@ using Bci.Sessions.Requests;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>Steps a protocol by the session's clock, and marks each phase at the moment when the person saw it.</summary>
+/// <summary>
+/// Steps a protocol by the session's clock, and marks each phase at the moment when the person saw it.
+/// </summary>
 /// <param name="mark">Gets a label and its time.</param>
 internal sealed class CuePresenter(CueSequence cues, LivePipeline pipeline, SessionHub hub, Action<string, double> mark)
 {

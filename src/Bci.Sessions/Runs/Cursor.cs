@@ -5,7 +5,9 @@ using Bci.Sessions.Snapshots;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>The cursor task. The feedback is its speed, and it moves once a decision, so no frame can change a score.</summary>
+/// <summary>
+/// The cursor task. The feedback is its speed, and it moves once a decision, so no frame can change a score.
+/// </summary>
 internal sealed class Cursor(IReadOnlyList<ClassView> classes)
 {
     // At full feedback. Ordinary feedback is under half of that.

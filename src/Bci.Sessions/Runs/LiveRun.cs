@@ -12,7 +12,9 @@ using Bci.Sessions.Snapshots;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>The loop of one run, on the session's thread. It only reads from the pipeline, so it delays no decision.</summary>
+/// <summary>
+/// The loop of one run, on the session's thread. It only reads from the pipeline, so it delays no decision.
+/// </summary>
 internal sealed class LiveRun : IDisposable
 {
     private const double StatusSeconds = 0.25;
@@ -244,8 +246,9 @@ internal sealed class LiveRun : IDisposable
             Status = _status,
             Signal = _parts.SignalView(),
         };
-        if (_presenter is { Cues: var cues })
+        if (_presenter is not null)
         {
+            CueSequence cues = _presenter.Cues;
             scene = scene with
             {
                 Phase = cues.Phase,

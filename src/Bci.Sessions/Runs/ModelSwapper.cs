@@ -8,7 +8,9 @@ using Bci.Sessions.Hosting;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>Makes the next model of a run ready in the background: one from a file, or a refit on the trials so far.</summary>
+/// <summary>
+/// Makes the next model of a run ready in the background: one from a file, or a refit on the trials so far.
+/// </summary>
 internal sealed class ModelSwapper(LivePipeline pipeline, SessionHub hub, RunPlan plan, GrowingRecording? recording)
     : IDisposable
 {

@@ -6,7 +6,9 @@ using Bci.Runtime.Quality;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>Carries a pipeline's decisions and markers to the session's thread, and its samples to who wants them.</summary>
+/// <summary>
+/// Carries a pipeline's decisions and markers to the session's thread, and its samples to who wants them.
+/// </summary>
 internal sealed class RunFeed(Action wake, SignalHistory? history, GrowingRecording? recording)
     : IDecisionOutput,
         ISignalListener

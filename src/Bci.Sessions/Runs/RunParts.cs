@@ -18,7 +18,9 @@ using Bci.Sessions.Snapshots;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>Opens the files, threads and pipeline of one run, and closes them. What can be refused is refused first.</summary>
+/// <summary>
+/// Opens the files, threads and pipeline of one run, and closes them. What can be refused is refused first.
+/// </summary>
 internal sealed class RunParts : IDisposable
 {
     private readonly DecisionLog? _log;

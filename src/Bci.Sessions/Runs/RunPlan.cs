@@ -20,7 +20,9 @@ internal sealed record RunPlan(string Title)
 
     public Protocol? Protocol { get; init; }
 
-    /// <summary>In place of the model's or the protocol's. With a model they must be its classes in its order.</summary>
+    /// <summary>
+    /// In place of the model's or the protocol's. With a model they must be its classes in its order.
+    /// </summary>
     public IReadOnlyList<ClassCue>? Classes { get; init; }
 
     /// <summary>Asked for once the source is there, so that a failed start leaves nothing behind.</summary>

@@ -76,7 +76,8 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
         using var parts = new RunParts(plan, tuning, _choices.Armed, source, settings, _outputs, hub);
         using var run = new LiveRun(plan, tuning, parts, _outputs, _choices, hub, settings.BudgetMs);
         hub.Say(
-            $"{plan.Title}. {source.Name}: {source.Signal.Channels.Count} channels at {source.Signal.SampleRateHz:0.##} Hz."
+            $"{plan.Title}. {source.Name}: {source.Signal.Channels.Count} channels at "
+                + $"{source.Signal.SampleRateHz:0.##} Hz."
         );
         return run.Execute();
     }

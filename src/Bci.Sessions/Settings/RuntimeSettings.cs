@@ -107,7 +107,9 @@ internal sealed class RuntimeSettings
         _ = Outputs.UdpTarget(where);
     }
 
-    /// <summary>The file of that name in the folder, or else the name as it is, which may be that of a built-in.</summary>
+    /// <summary>
+    /// The file of that name in the folder, or else the name as it is, which may be that of a built-in.
+    /// </summary>
     [return: NotNullIfNotNull(nameof(name))]
     private static string? Locate(string? name, string folder)
     {

@@ -50,7 +50,9 @@ internal sealed record SessionSnapshot
 
     public Question Question { get; init; }
 
-    /// <summary>The model's classes in their order. Rest trials, if they are no class of the model, come last.</summary>
+    /// <summary>
+    /// The model's classes in their order. Rest trials, if they are no class of the model, come last.
+    /// </summary>
     public IReadOnlyList<ClassView> Classes { get; init; } = [];
 
     /// <summary>Null in a run without a protocol.</summary>
@@ -105,7 +107,9 @@ internal sealed record SessionSnapshot
     public bool HasBeeps { get; init; }
 }
 
-/// <summary>The figures that only the operator sees. They change a few times a second, so that they can be read.</summary>
+/// <summary>
+/// The figures that only the operator sees. They change a few times a second, so that they can be read.
+/// </summary>
 internal sealed record OperatorStatus
 {
     public double BudgetMs { get; init; }

@@ -35,7 +35,9 @@ internal sealed record SignalView(string Summary, bool IsOk, IReadOnlyList<Chann
     }
 }
 
-/// <summary>The last seconds of the signal. They are too large to copy into every snapshot, so a view fetches them.</summary>
+/// <summary>
+/// The last seconds of the signal. They are too large to copy into every snapshot, so a view fetches them.
+/// </summary>
 internal sealed class Traces(SignalHistory history)
 {
     public const int Seconds = SignalHistory.Seconds;
