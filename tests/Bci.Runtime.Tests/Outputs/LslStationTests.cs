@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Bci.Runtime.Lsl;
-using Bci.Runtime.Timing;
 using static Bci.Testing.LiveFixtures;
 
 namespace Bci.Runtime.Tests.Outputs;
