@@ -6,6 +6,7 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
 {
     ["accuracy"] = Bci.Bench.Accuracy.AccuracyBenchmark.Run,
     ["cleaner"] = Bci.Bench.Accuracy.CleanerBenchmark.Run,
+    ["population"] = Bci.Bench.Accuracy.PopulationBuilder.Run,
     ["hop"] = HopBenchmark.Run,
     ["orica"] = OricaBenchmark.Run,
     ["functional"] = Bci.Bench.Accuracy.FunctionalBenchmark.Run,

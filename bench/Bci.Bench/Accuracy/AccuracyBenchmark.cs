@@ -1,83 +1,138 @@
 using Bci.Calibration;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Runtime;
 
 namespace Bci.Bench.Accuracy;
 
-/// <summary>Mean accuracy over people, through the exported model and the live decoder.</summary>
+/// <summary>Mean accuracy and commands over people, through the exported model and the live decoder.</summary>
 /// <remarks>
-/// Arguments: the data folder; physionet or graz; a pipeline; and any of: cv (cross-validate, for the verdict and the
-/// threshold), no-rest, false=N (a minute), trials=N, shuffled, artifacts, pool (other people too), others (other people only), channels=A,B.
+/// Arguments: the data folder; physionet, graz or peterson; a pipeline; and any of these flags.
+/// cv: cross-validate, for the verdict and the thresholds. development: the splits that settings are chosen on.
+/// last: each person's last split only. no-rest. no-population. false=N (a minute). trials=N (a class). shuffled.
+/// artifacts. pool: other people too. others: other people only. channels=A,B.
 /// </remarks>
 internal static class AccuracyBenchmark
 {
+    // Without cross-validation no threshold is fitted, and a low one would pause adaptation as if commands were held.
+    private const double NeverActive = 0.99999;
+
     public static object Run(string[] args)
     {
-        Split[] splits = args[1] == "graz" ? Split.Graz(args[0]) : Split.PhysioNet(args[0]);
-        string[] flags = args[3..];
-        string? Value(string name) =>
-            Array.Find(flags, flag => flag.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..];
-        var random = new Random(1);
-        Dictionary<string, CalibrationResult> fromOthers = [];
-        var results = splits
-            .Select(split =>
-            {
-                split = Value("trials") is { } count ? Conditions.FirstTrials(split, int.Parse(count, null)) : split;
-                split = flags.Contains("shuffled") ? Conditions.Shuffled(split, random) : split;
-                split = flags.Contains("artifacts") ? Conditions.WithArtifacts(split, random) : split;
-                var options = new CalibrationOptions(split.Classes)
-                {
-                    Pipeline = args[2],
-                    RestCue = flags.Contains("no-rest") ? null : split.RestCue,
-                    CrossValidate = flags.Contains("cv"),
-
-                    // Without cross-validation there is no fitted threshold, and a low one would pause adaptation as if commands were held.
-                    Threshold = flags.Contains("cv") ? null : 0.99999,
-                    FalseActivationsPerMinute = double.Parse(Value("false") ?? "2", null),
-                    Channels = Value("channels")?.Split(','),
-                    Pool = flags.Contains("pool") || flags.Contains("others") ? Open(split.Others) : [],
-                };
-                string person = string.Concat(split.Others.Select(take => take.Name));
-                CalibrationResult calibrated = fromOthers.GetValueOrDefault(person)
-                    ?? Calibrator.Calibrate(flags.Contains("others") ? [] : Open(split.Train), options);
-                fromOthers = flags.Contains("others") ? new() { [person] = calibrated } : [];
-                using Model model = Model.FromBytes(calibrated.ModelBytes.ToArray());
-                return (
-                    Verdict: model.Description.Calibration,
-                    Scores: Evaluator.Evaluate(
-                        Open(split.Test),
-                        model.Description,
-                        model.CreateClassifier(),
-                        restCue: split.RestCue
-                    ),
-                    split.Test[^1].Name
-                );
-            })
-            .ToArray();
-
-        double? Mean(Func<Scorecard, double?> figure) => results.Average(result => figure(result.Scores));
-        return new
+        var flags = new Flags(args[3..]);
+        Split[] splits = DataSet.Named(args[1]).Splits(args[0], flags.Has("development"));
+        if (flags.Has("last"))
         {
-            Accuracy = Mean(scores => scores.Accuracy),
-            LastRunAccuracy = results
-                .Where(result => result.Name.Contains("R12", StringComparison.Ordinal))
-                .Average(result => (double?)result.Scores.Accuracy),
-            Reported = results.Average(result => result.Verdict?.Accuracy),
-            Usable = results.Average(result =>
-                result.Verdict is { } verdict
-                    ? verdict.Usable
-                        ? 1
-                        : 0
-                    : (double?)null
-            ),
-            HitRate = Mean(scores => scores.HitRate),
-            WrongCommandRate = Mean(scores => scores.WrongCommandRate),
-            SecondsToDecision = Mean(scores => scores.SecondsToDecision),
-            FalseActivationsPerMinute = Mean(scores => scores.FalseActivationsPerMinute),
-            PerSplit = results.Select(result => Math.Round(result.Scores.Accuracy, 3)),
-        };
+            splits = [.. splits.GroupBy(split => split.Others).Select(ofPerson => ofPerson.Last())];
+        }
+
+        var random = new Random(1);
+        Dictionary<Take[], byte[]> fromOthers = [];
+        List<Outcome> outcomes = [];
+        foreach (Split whole in splits)
+        {
+            Split split = UnderConditions(whole, flags, random);
+            if (!fromOthers.TryGetValue(split.Others, out byte[]? model))
+            {
+                model = Calibrate(split, args[2], flags);
+            }
+
+            if (flags.Has("others"))
+            {
+                fromOthers[split.Others] = model;
+            }
+
+            outcomes.Add(Score(model, split, cued: flags.Has("cv")));
+        }
+
+        return Summarise(outcomes);
     }
 
-    private static IRecording[] Open(Take[] takes) => Array.ConvertAll(takes, take => take.Open());
+    private static Split UnderConditions(Split split, Flags flags, Random random)
+    {
+        if (flags.Value("trials") is { } count)
+        {
+            split = Conditions.FirstTrials(split, int.Parse(count, null));
+        }
+
+        split = flags.Has("shuffled") ? Conditions.Shuffled(split, random) : split;
+        return flags.Has("artifacts") ? Conditions.WithArtifacts(split, random) : split;
+    }
+
+    private static byte[] Calibrate(Split split, string pipeline, Flags flags)
+    {
+        var options = new CalibrationOptions(split.Classes)
+        {
+            Pipeline = pipeline,
+            RestCue = flags.Has("no-rest") ? null : split.RestCue,
+            CrossValidate = flags.Has("cv"),
+            Survey = false,
+            Threshold = flags.Has("cv") ? null : NeverActive,
+            FalseActivationsPerMinute = double.Parse(flags.Value("false") ?? "2", null),
+            Channels = flags.Value("channels")?.Split(','),
+            Pool = flags.Has("pool") || flags.Has("others") ? Take.Open(split.Others) : [],
+            UsePopulation = !flags.Has("no-population"),
+        };
+        return Calibrator.Calibrate(flags.Has("others") ? [] : Take.Open(split.Train), options).ModelBytes.ToArray();
+    }
+
+    private static Outcome Score(byte[] bytes, Split split, bool cued)
+    {
+        using Model model = Model.FromBytes(bytes);
+        Scorecard? cuedCard = cued ? Evaluate(new Tuning { Control = ControlMode.Cued }) : null;
+        return new Outcome(model.Description, Evaluate(Tuning.None), cuedCard, split.Test[^1].Name);
+
+        Scorecard Evaluate(Tuning tuning)
+        {
+            IRecording[] test = Take.Open(split.Test);
+            IClassifier classifier = model.CreateClassifier();
+            return Evaluator.Evaluate(test, model.Description, classifier, tuning, null, split.RestCue, [], new());
+        }
+    }
+
+    private static object Summarise(List<Outcome> outcomes)
+    {
+        List<Outcome> lastRuns = outcomes.FindAll(outcome => outcome.Tested.Contains("R12", StringComparison.Ordinal));
+        return new
+        {
+            Accuracy = Mean(outcome => outcome.SelfPaced.Accuracy),
+            Auc = Mean(outcome => outcome.SelfPaced.Auc),
+            LastRunAccuracy = lastRuns.Average(outcome => (double?)outcome.SelfPaced.Accuracy),
+            Reported = Mean(outcome => outcome.Model.Calibration?.Accuracy),
+            Usable = Mean(outcome => outcome.Model.Calibration is { } verdict ? Convert.ToInt32(verdict.Usable) : null),
+            HitRate = Mean(outcome => outcome.SelfPaced.HitRate),
+            ReportedHitRate = Mean(outcome => outcome.AtTwoAMinute?.HitRate),
+            WrongCommandRate = Mean(outcome => outcome.SelfPaced.WrongCommandRate),
+            RestTrialCommandRate = Mean(outcome => outcome.SelfPaced.RestTrialCommandRate),
+            SecondsToDecision = Mean(outcome => outcome.SelfPaced.SecondsToDecision),
+            FalseActivationsPerMinute = Mean(outcome => outcome.SelfPaced.FalseActivationsPerMinute),
+            ReportedFalseActivationsPerMinute = Mean(outcome => outcome.AtTwoAMinute?.FalseActivationsPerMinute),
+            CuedHitRate = Mean(outcome => outcome.Cued?.HitRate),
+            CuedSeconds = Mean(outcome => outcome.Cued?.Trials.Average(trial => trial.SecondsToCommand)),
+            PerSplit = outcomes.Select(outcome => Math.Round(outcome.SelfPaced.Accuracy, 3)),
+        };
+
+        double? Mean(Func<Outcome, double?> figure)
+        {
+            double? mean = outcomes.Average(figure);
+            return mean is { } known && double.IsFinite(known) ? Math.Round(known, 4) : null;
+        }
+    }
+
+    private sealed record Outcome(ModelDescription Model, Scorecard SelfPaced, Scorecard? Cued, string Tested)
+    {
+        public OperatingPoint? AtTwoAMinute => Model.Decision.Curve?.FirstOrDefault(point => point.Allowed == 2);
+    }
+
+    private sealed class Flags(string[] words)
+    {
+        public bool Has(string name) => words.Contains(name);
+
+        public string? Value(string name)
+        {
+            string? word = Array.Find(words, word => word.StartsWith(name + "=", StringComparison.Ordinal));
+            return word?[(name.Length + 1)..];
+        }
+    }
 }

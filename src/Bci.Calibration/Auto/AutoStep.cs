@@ -1,7 +1,4 @@
-using Bci.Calibration.Classifiers;
 using Bci.Calibration.Steps;
-using Bci.Calibration.Training;
-using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
 using Bci.Core.Stages;
@@ -9,21 +6,24 @@ using Bci.Core.Stages;
 namespace Bci.Calibration.Auto;
 
 /// <summary>
-/// The default decoder: a recentred filter-bank tangent space on the motor strip, and a Bayesian average of linear
-/// classifiers.
+/// The default decoder: a recentred filter-bank tangent space on the motor strip, and an
+/// <see cref="AutoClassifier"/>.
 /// </summary>
 internal static class AutoStep
 {
     private const int MostChannels = 32;
-    private const int FewestRestPieces = 5;
-
-    // Turns the gate's regression scores into log-odds. A sharper gate gave no more hits and less accuracy.
-    private const double GateSharpness = 1.5;
 
     // Low mu, high mu, low beta, high beta, and two wide bands whose power is steadier.
-    private static readonly Band[] Bank = [new(8, 11), new(10, 14), new(13, 20), new(20, 30), new(9, 15), new(8, 30)];
+    public static Band[] Bank { get; } = [new(8, 11), new(10, 14), new(13, 20), new(20, 30), new(9, 15), new(8, 30)];
 
     public static void Fit(PipelineDraft draft)
+    {
+        AddChain(draft);
+        AutoClassifier.Fit(draft, start: null);
+    }
+
+    /// <summary>Adds the stages and the features. Up to 32 channels, they depend on nothing but the channels' names.</summary>
+    public static void AddChain(PipelineDraft draft)
     {
         if (draft.Options.Channels is null)
         {
@@ -40,30 +40,6 @@ internal static class AutoStep
         draft.Decision = draft.Decision with { SmoothingSeconds = 0.35 };
         RiemannSteps.AddBank(draft, Bank);
         AddSparseView(draft);
-        SetTrainer(draft, start: null);
-    }
-
-    /// <summary>Sets the classifier for the draft's chain. The pool is learned first, and is the prior mean.</summary>
-    public static void SetTrainer(PipelineDraft draft, LinearClassifier? start)
-    {
-        draft.StrideHops = 2;
-        WeightPrior[] priors = Priors(draft);
-        if (draft.Options.RestClass is not null && draft.Data.Classes.Count == 2)
-        {
-            priors = OnBothSides(priors);
-        }
-
-        TrainingSet data = draft.Data;
-        RunTrial[] pooled = [.. data.Trials.Where(trial => data.Runs[trial.Run].Pooled)];
-        if (pooled.Length > 0 && pooled.Length < data.Trials.Count)
-        {
-            start = FitPool(draft, data with { Trials = pooled }, new BayesianAverage(priors[..1], start));
-            draft.Data = data with { Trials = [.. data.Trials.Except(pooled)] };
-        }
-
-        var classes = new BayesianAverage(priors, start);
-        LinearClassifier? gate = FitRestGate(draft, priors);
-        draft.Trainer = gate is null ? classes : new RestGate.Trainer(classes, gate);
     }
 
     // The reader has chosen the channels already, unless an earlier step needed all of them.
@@ -108,44 +84,4 @@ internal static class AutoStep
         BranchSpec[] copies = [.. draft.Branches.Select(branch => new BranchSpec([view, .. branch.Stages], tangent))];
         draft.Branches.AddRange(copies);
     }
-
-    private static WeightPrior[] Priors(PipelineDraft draft)
-    {
-        if (draft.Electrodes is not { } electrodes)
-        {
-            int features = draft.Data.Trace(draft.Chain).Width;
-            return [new WeightPrior([BranchPrior.Flat(features, share: 1)])];
-        }
-
-        string[] sparse = [.. MotorStrip.SparseView(electrodes).Select(i => electrodes[i])];
-        IReadOnlyList<string>[] views = sparse.Length > 0 ? [electrodes, sparse] : [electrodes];
-        return MotorPriors.For(views, bands: draft.Branches.Count / views.Length);
-    }
-
-    // No fold holds out a pooled trial, so all folds share this fit.
-    private static LinearClassifier FitPool(PipelineDraft draft, TrainingSet pool, BayesianAverage trainer) =>
-        pool.Once("pooled", draft.Chain, () =>
-            trainer.Fit(pool.Examples(draft.Chain, draft.StrideHops), draft.Context)
-        );
-
-    /// <returns>Null if there is too little rest to learn from, or if rest is a class already.</returns>
-    private static LinearClassifier? FitRestGate(PipelineDraft draft, WeightPrior[] priors)
-    {
-        List<float[][]> pieces = RestExamples.Pieces(draft.Data, draft.Chain, draft.StrideHops);
-        if (pieces.Count < FewestRestPieces || draft.Options.RestClass is not null)
-        {
-            return null;
-        }
-
-        Examples trials = draft.Data.Examples(draft.Chain, draft.StrideHops);
-        int[] labels = [.. Enumerable.Repeat(RestGate.Imagery, trials.Count)];
-        var imagery = new Examples(trials.Features, labels, trials.Trials, ClassCount: 2);
-        Examples examples = RestExamples.Append(imagery, pieces, RestGate.Rest);
-
-        return new BayesianAverage(OnBothSides(priors)).Fit(examples, draft.Context).Scaled(GateSharpness);
-    }
-
-    // Imagery differs from rest mostly by changes that are the same on both sides.
-    private static WeightPrior[] OnBothSides(WeightPrior[] priors) =>
-        [.. priors.Select(prior => prior with { SymmetricGain = 1 / prior.SymmetricGain })];
 }

@@ -10,17 +10,14 @@ namespace Bci.Calibration.Auto;
 /// </remarks>
 /// <param name="Start">A classifier from other data, as the prior mean. Its scale is averaged over too.</param>
 internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, LinearClassifier? Start = null)
-    : IClassifierTrainer
 {
     // The log evidence is tempered, because trials are neither Gaussian nor independent.
     private const double Tempering = 0.5;
 
-    private static readonly double[] Ridges = [0.1, 0.4, 1.5, 6];
+    public double[] Ridges { get; init; } = [0.1, 0.4, 1.5, 6];
 
-    // The standard deviation of the start's scores, as a share of the targets'.
-    private static readonly double[] StartScales = [0, 0.25, 0.5, 0.8];
-
-    ITrainedClassifier IClassifierTrainer.Fit(Examples examples, FitContext context) => Fit(examples, context);
+    /// <summary>The standard deviations of the start's scores, as shares of the targets'.</summary>
+    public double[] StartScales { get; init; } = [0, 0.25, 0.5, 0.8];
 
     public LinearClassifier Fit(Examples examples, FitContext context)
     {

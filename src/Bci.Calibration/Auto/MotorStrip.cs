@@ -9,6 +9,9 @@ internal static class MotorStrip
     private const int FewestChannels = 12;
     private const int MostChannels = 24;
 
+    // A small cap's other electrodes help to cancel what does not come from the strip.
+    private const int LargestWholeCap = 16;
+
     // Distances on the unit sphere, where neighbouring 10-10 electrodes are 0.39 apart.
     private const double UsualReach = 0.25;
     private const double TieTolerance = 1e-3;
@@ -24,10 +27,10 @@ internal static class MotorStrip
     private static readonly string[] SparseStrip = ["FC5", "FC1", "FC2", "FC6", "C3", "C4", "CP5", "CP1", "CP2", "CP6"];
     private static readonly Vector3[] StripPositions = [.. Strip.Select(site => Montage.PositionOf(site)!.Value)];
 
-    /// <summary>The electrodes on the strip, and on a sparse cap the nearest others. Without positions, all.</summary>
+    /// <summary>The electrodes on or nearest to the strip; on a small cap or without positions, all.</summary>
     public static IReadOnlyList<string> ChooseChannels(IReadOnlyList<string> channels)
     {
-        if (channels.Count <= FewestChannels || !HasPositions(channels))
+        if (channels.Count <= LargestWholeCap || !HasPositions(channels))
         {
             return channels;
         }

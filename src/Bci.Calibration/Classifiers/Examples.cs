@@ -13,6 +13,13 @@ internal sealed record Examples(float[][] Features, int[] Labels, int[] Trials, 
 
     public int FeatureCount => Features[0].Length;
 
+    /// <summary>[trial][window][feature].</summary>
+    public List<float[][]> TrialsOf(int label)
+    {
+        IEnumerable<int> rows = Enumerable.Range(0, Count).Where(row => Labels[row] == label);
+        return [.. rows.GroupBy(row => Trials[row], row => Features[row]).Select(windows => windows.ToArray())];
+    }
+
     public Examples Subset(IReadOnlyList<int> rows) =>
         new(
             [.. rows.Select(i => Features[i])],

@@ -55,21 +55,10 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
             step.Fit(draft);
         }
 
-        // The bias tracker sees every window, so validation needs them all.
-        bool everyHop = draft.Decision.BiasMemorySeconds > 0;
         ChainSpec chain = draft.Chain;
-        ChainTrace trace = data.Trace(chain, everyHop);
-        Examples examples = draft.Data.Examples(chain, draft.StrideHops, everyHop);
-        if (options.RestClass is { } restClass)
-        {
-            examples = RestExamples.Append(
-                examples,
-                RestExamples.Pieces(draft.Data, chain, draft.StrideHops),
-                restClass
-            );
-        }
-
-        ITrainedClassifier classifier = draft.WrapTrainer(draft.Trainer!).Fit(examples, context);
+        ChainTrace trace = data.Trace(chain, draft.NeedsEveryHop);
+        ITrainedClassifier classifier = draft.Classifier
+            ?? draft.WrapTrainer(draft.Trainer!).Fit(draft.Examples(), context);
         context.Progress?.Report(1);
         DecisionSpec decision = draft.Decision with { RestClass = options.RestClass };
         return new FittedPipeline(chain, trace, classifier, decision, draft.Warnings, draft.Vote);

@@ -53,7 +53,7 @@ internal sealed record Refinement(ModelDescription Model, LinearClassifier Class
             Model.Decision.BiasMemorySeconds
         );
         draft.Electrodes = ElectrodesOfFeatures(draft.Width);
-        AutoStep.SetTrainer(draft, Classifier);
+        AutoClassifier.Fit(draft, Classifier);
     }
 
     /// <returns>Null unless the features are those that <see cref="MotorPriors"/> describes.</returns>

@@ -48,6 +48,9 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
 
     public IClassifierTrainer? Trainer { get; set; }
 
+    /// <summary>Set instead of <see cref="Trainer"/> by a step that fits the classifier itself.</summary>
+    public ITrainedClassifier? Classifier { get; set; }
+
     /// <summary>Set by a selection step, to wrap the classifier that follows it.</summary>
     public Func<IClassifierTrainer, IClassifierTrainer> WrapTrainer { get; set; } = trainer => trainer;
 
@@ -59,6 +62,21 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     public List<string> Warnings { get; } = [];
 
     public ChainSpec Chain => new(WindowSeconds, [.. Stages], [.. Branches]);
+
+    /// <summary>The bias tracker sees every window, so validation needs them all.</summary>
+    public bool NeedsEveryHop => Decision.BiasMemorySeconds > 0;
+
+    /// <summary>The windows of the training trials, and of all other rest if rest is a class.</summary>
+    public Examples Examples()
+    {
+        Examples trials = Data.Examples(Chain, StrideHops, NeedsEveryHop);
+        if (options.RestClass is not { } restClass)
+        {
+            return trials;
+        }
+
+        return RestExamples.Append(trials, RestExamples.Pieces(Data, Chain, StrideHops), restClass);
+    }
 
     /// <summary>Adds the reference, once.</summary>
     public void Reference()

@@ -43,6 +43,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>The file of a model to refine instead of starting afresh. It sets channels and pipeline.</summary>
     public ReadOnlyMemory<byte> From { get; init; }
 
+    /// <summary>Whether the default pipeline starts from the other people whose weights are built in.</summary>
+    public bool UsePopulation { get; init; } = true;
+
     /// <summary>False leaves the model without a verdict and with a fixed threshold, which suits studies.</summary>
     internal bool CrossValidate { get; init; } = true;
 

@@ -8,8 +8,9 @@ namespace Bci.Calibration.Training;
 /// <summary>What a chain makes of every run. As live, adaptive stages see past signal and never a label.</summary>
 internal sealed class ChainTrace
 {
-    // A cold stage first hears this much of its run, as a live one starts from calibration.
-    private const int WarmUpHops = 30 * Hop.PerSecond;
+    // A cold stage first hears this much of the end of a run, as a live one starts from the end of calibration.
+    // Hearing the opening of its own run would hide the false activations that come while it settles.
+    private const int WarmUpHops = 60 * Hop.PerSecond;
 
     /// <param name="wanted">[hop] of a run: the hops whose output is kept.</param>
     public ChainTrace(
@@ -30,7 +31,8 @@ internal sealed class ChainTrace
             cancellation.ThrowIfCancellationRequested();
 
             // The person's runs go on from each other, and each pooled run starts anew.
-            Starts[r] = run.Pooled || afterOwnRun is null ? Warmed(spec, run, channels) : afterOwnRun;
+            Run warmUp = run.Pooled ? run : runs.Last(other => !other.Pooled);
+            Starts[r] = run.Pooled || afterOwnRun is null ? Warmed(spec, warmUp, channels) : afterOwnRun;
             var chain = new FeatureChain(Starts[r], channels);
             (Rows[r], Quality[r]) = Trace(chain, run, wanted(run));
             Width = spec.Branches.Count > 0 ? chain.FeatureCount : chain.CommonChannels;
@@ -67,7 +69,8 @@ internal sealed class ChainTrace
         }
 
         var chain = new FeatureChain(spec, channels);
-        Trace(chain, run, new bool[Math.Min(WarmUpHops, run.Hops.Length)]);
+        Run end = run with { Hops = [.. run.Hops.TakeLast(WarmUpHops)] };
+        Trace(chain, end, new bool[end.Hops.Length]);
         return chain.Snapshot();
     }
 

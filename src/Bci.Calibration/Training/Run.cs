@@ -12,6 +12,9 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
     // The controller hears this much before a span that is scored, so that its smoothing is as it would be live.
     private const double LeadSeconds = 1.5;
 
+    /// <summary>Null for signal that was not read from a recording.</summary>
+    public Fingerprint? Fingerprint { get; init; }
+
     public static Run Read(
         IRecording recording,
         IReadOnlyList<string> channels,
@@ -21,14 +24,16 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
     )
     {
         var frontEnd = new FrontEnd(channels, recording.Signal, $"'{recording.Name}'");
+        var fingerprint = new FingerprintReader(recording.Signal);
         List<Step> hops = [];
         bool afterGap = false;
         bool[] dead = new bool[channels.Count];
         recording.Stream(AddHops, StartAnew, cancellation);
-        return new Run(recording.Name, schedule, [.. hops], pooled);
+        return new Run(recording.Name, schedule, [.. hops], pooled) { Fingerprint = fingerprint.ToFingerprint() };
 
         void AddHops(ReadOnlySpan<float> block)
         {
+            fingerprint.Add(block);
             while (frontEnd.TryNextHop(ref block))
             {
                 // Hops share one array until a channel dies or returns.

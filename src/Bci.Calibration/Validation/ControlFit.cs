@@ -13,7 +13,8 @@ internal sealed class ControlFit
     private static readonly double[] CurveRates = [0.25, 0.5, 1, 2, 3, 5, 8, 12];
 
     // The smoothing does the work of a dwell, and a dwell on top of it costs hits at the same false rate.
-    private static readonly CommandTiming Timing = new(DwellMs: 0, RefractoryMs: 1500);
+    // The refractory time lets one imagined movement, or one lapse, give one command.
+    private static readonly CommandTiming Timing = new(DwellMs: 0, RefractoryMs: 3000);
 
     private readonly int _classCount;
     private readonly CalibrationOptions _options;
@@ -25,6 +26,10 @@ internal sealed class ControlFit
         _classCount = options.Classes.Count;
         Sharpness = Validation.Sharpness.Fit(HeldOutEvidence.OfTrials(runs, spec, _classCount), _classCount);
         Runs = [.. runs.Select(run => run.Sharpened(Sharpness))];
+        if (spec is { Baseline: { } baseline, RestClass: { } rest })
+        {
+            spec = spec with { Baseline = baseline with { Level = BaselineLevel(Runs, rest) } };
+        }
 
         List<(int Label, double[][] Evidence)> trials = HeldOutEvidence.OfTrials(Runs, spec, _classCount);
         spec = spec with { Timing = Timing, Spread = SpreadOf(trials) };
@@ -73,6 +78,13 @@ internal sealed class ControlFit
         var points = new OperatingPoint[rates.Length];
         Cores.For(rates.Length, i => points[i] = PointAt(rates[i]));
         return points;
+    }
+
+    private static double BaselineLevel(IReadOnlyList<HeldOutRun> runs, int restClass)
+    {
+        IEnumerable<double[]> windows = runs.SelectMany(run => run.TrustedWindows())
+            .Select(window => HeldOutEvidence.CentredLogs(window));
+        return Baseline.Expectile([.. windows.Select(logs => logs[1 - restClass] - logs[restClass])]);
     }
 
     private static double SpreadOf(List<(int Label, double[][] Evidence)> trials)

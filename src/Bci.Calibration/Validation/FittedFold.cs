@@ -5,6 +5,7 @@ using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Decoding;
 using Bci.Core.Scoring;
+using Bci.Core.Signals;
 
 namespace Bci.Calibration.Validation;
 
@@ -105,8 +106,9 @@ internal sealed class FittedFold
             return null;
         }
 
-        // The bias tracker has to hear the run from its start.
-        int first = fitted.Decision.BiasMemorySeconds > 0 ? 0 : spans.Min(span => span.First);
+        // The bias tracker has to hear the run from its start, and a switch's baseline for as long as it remembers.
+        int leadHops = (int)((fitted.Decision.Baseline?.MemorySeconds ?? 0) * Hop.PerSecond);
+        int first = fitted.Decision.BiasMemorySeconds > 0 ? 0 : Math.Max(0, spans.Min(span => span.First) - leadHops);
         int end = spans.Max(span => span.End);
         float[]?[] probabilities = new float[end - first][];
         for (int hop = first; hop < end; hop++)

@@ -24,6 +24,16 @@ internal sealed record HeldOutRun(
 {
     public long SampleOf(int hop) => Run.Hops[FirstHop + hop].Sample;
 
+    /// <summary>The probabilities of the trusted windows from the first held-out cue or rest on.</summary>
+    public IEnumerable<float[]> TrustedWindows()
+    {
+        IEnumerable<long> cues = Schedule.Trials.Select(trial => trial.Sample);
+        long start = cues.Concat(Schedule.Rests.Select(rest => rest.Start)).Min();
+        return Probabilities
+            .Where((_, hop) => Quality[hop] == DecisionState.Idle && SampleOf(hop) >= start)
+            .OfType<float[]>();
+    }
+
     /// <summary>The same, with every window's log-probabilities multiplied by a factor.</summary>
     public HeldOutRun Sharpened(double sharpness)
     {

@@ -14,7 +14,7 @@ internal sealed class ThresholdFit
 {
     private const double LowestZ = 0;
     private const double ZStep = 0.25;
-    private const int Levels = 25;
+    private const int Levels = 29;
 
     // In standard deviations at rest. A class cannot be active below even odds.
     private const double LowestThreshold = 0.05;
@@ -22,12 +22,8 @@ internal sealed class ThresholdFit
     // Single precision cannot tell a higher probability from 1.
     private const double HighestProbability = 1 - 1e-6;
 
-    // The commands at rest, in the order of magnitude that is wanted, through which a line is fitted.
-    private const double FitRange = 4;
-    private const double FewestAtTop = 12;
-
-    // Rest on another run is less quiet than the rest that the thresholds were fitted on.
-    private const double Margin = 0.9;
+    // In the smoothing of the counts over levels. More would raise them, since they fall steeply.
+    private const double NeighbourWeight = 0.1;
 
     private readonly IReadOnlyList<HeldOutRun> _rest;
     private readonly DecisionSpec _spec;
@@ -58,7 +54,7 @@ internal sealed class ThresholdFit
     public double[] Thresholds(double perMinute, int? withoutFold = null)
     {
         int[] runs = [.. Enumerable.Range(0, _rest.Count).Where(run => _rest[run].Fold != withoutFold)];
-        double allowed = Margin * perMinute * runs.Sum(run => _minutes[run]);
+        double allowed = perMinute * runs.Sum(run => _minutes[run]);
         int[] counts = new int[Levels];
         foreach (int run in runs)
         {
@@ -71,27 +67,37 @@ internal sealed class ThresholdFit
         return ThresholdsAt(LowestZ + (ZStep * LevelFor(counts, allowed)));
     }
 
-    // A count of a few commands is too noisy to be read off, but its logarithm falls about linearly with the threshold.
+    // The logarithm of the count falls about linearly from one level to the next.
     private static double LevelFor(int[] counts, double allowed)
     {
-        double fewest = Math.Max(1, allowed / FitRange);
-        double most = Math.Max(FewestAtTop, allowed * FitRange);
-        int[] near = [.. Enumerable.Range(0, Levels).Where(level => counts[level] >= fewest && counts[level] <= most)];
-        if (near.Length >= 3 && allowed > 0)
+        double[] smoothed = Smoothed(counts);
+        int last = Array.FindLastIndex(smoothed, count => count > allowed);
+        if (last < 0 || last == Levels - 1)
         {
-            double weight = near.Sum(level => counts[level]);
-            double meanLevel = near.Sum(level => counts[level] * level) / weight;
-            double meanLog = near.Sum(level => counts[level] * Math.Log(counts[level])) / weight;
-            double covariance = near.Sum(level => counts[level] * (level - meanLevel) * Math.Log(counts[level]));
-            double variance = near.Sum(level => counts[level] * (level - meanLevel) * (level - meanLevel));
-            if (covariance < -1e-9)
-            {
-                return Math.Clamp(meanLevel + ((Math.Log(allowed) - meanLog) * variance / covariance), 0, Levels - 1);
-            }
+            return Math.Max(last, 0);
         }
 
-        int lastTooMany = Array.FindLastIndex(counts, count => count > allowed);
-        return Math.Min(lastTooMany + 1, Levels - 1);
+        return last + (Math.Log(smoothed[last] / allowed) / Math.Log(smoothed[last] / smoothed[last + 1]));
+    }
+
+    // A few commands are too noisy to be read off. Beyond the last one, the kernel's tail extrapolates.
+    private static double[] Smoothed(int[] counts)
+    {
+        double[] smoothed = new double[Levels];
+        for (int level = 0; level < Levels; level++)
+        {
+            double total = 0;
+            for (int other = 0; other < Levels; other++)
+            {
+                double weight = Math.Pow(NeighbourWeight, Math.Abs(other - level));
+                smoothed[level] += weight * counts[other];
+                total += weight;
+            }
+
+            smoothed[level] /= total;
+        }
+
+        return smoothed;
     }
 
     private void DescribeRest(List<Decision> resting)

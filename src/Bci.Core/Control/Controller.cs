@@ -36,7 +36,7 @@ internal sealed class Controller
         _spec = spec;
         _classCount = classCount;
         _sampleRateHz = sampleRateHz;
-        _evidence = new Evidence(classCount, spec.BiasMemorySeconds);
+        _evidence = new Evidence(classCount, spec);
         _scale = new PersonalScale(spec, classCount);
         _activation = new Activation(classCount);
         _choice = new CuedChoice(classCount, sampleRateHz);

@@ -22,6 +22,9 @@ internal sealed record DecisionSpec(
     /// <summary>The root mean square of this person's evidence in calibration, in natural log units.</summary>
     public double? Spread { get; init; }
 
+    /// <summary>For a switch only; null if its evidence is taken as it comes.</summary>
+    public BaselineSpec? Baseline { get; init; }
+
     /// <summary>Hits against false activations, in order of rising sensitivity.</summary>
     public OperatingPoint[]? Curve { get; init; }
 
@@ -33,6 +36,7 @@ internal sealed record DecisionSpec(
         || Thresholds is not null
         || Timing is not null
         || Spread is not null
+        || Baseline is not null
         || Curve is not null;
 
     public bool IsSound(int classCount)
@@ -43,7 +47,8 @@ internal sealed record DecisionSpec(
         bool timing = Timing is null or { DwellMs: >= 0, RefractoryMs: >= 0 };
         bool spread = Spread is null or (> 0 and < 1e6);
         bool curve = Curve is null || (Curve.Length > 0 && Curve.All(point => IsSound(point, classCount)));
-        return smoothing && thresholds && rest && timing && spread && curve;
+        bool baseline = Baseline is null || (Baseline.IsSound() && RestClass is not null && classCount == 2);
+        return smoothing && thresholds && baseline && rest && timing && spread && curve;
     }
 
     private static bool IsSound(OperatingPoint? point, int classCount) =>

@@ -5,7 +5,7 @@ using Bci.Core.Signals;
 namespace Bci.Core.Control;
 
 /// <summary>The classifier's log-probabilities, less a slowly tracked bias, averaged exponentially.</summary>
-internal sealed class Evidence(int classCount, double biasMemorySeconds)
+internal sealed class Evidence(int classCount, DecisionSpec spec)
 {
     private const int BiasPriorHops = 10 * Hop.PerSecond;
     private const double LeastProbability = 1e-12;
@@ -15,6 +15,9 @@ internal sealed class Evidence(int classCount, double biasMemorySeconds)
     private readonly double[] _centred = new double[classCount];
     private readonly double[] _logits = new double[classCount];
     private readonly float[] _probabilities = new float[classCount];
+    private readonly Baseline? _baseline = spec.Baseline is { Level: { } level } baseline
+        ? new Baseline(baseline.MemorySeconds, level)
+        : null;
     private long _biasHops = BiasPriorHops;
     private double _newestShare = 1;
 
@@ -35,15 +38,19 @@ internal sealed class Evidence(int classCount, double biasMemorySeconds)
     public void Add(ReadOnlySpan<float> probabilities, bool mayLearnBias)
     {
         double biasShare = 0;
-        if (mayLearnBias && biasMemorySeconds > 0)
+        if (_baseline is not null)
+        {
+            FollowBaseline(_baseline, probabilities, mayLearnBias);
+        }
+        else if (mayLearnBias && spec.BiasMemorySeconds > 0)
         {
             _biasHops++;
-            biasShare = 1 / Math.Min(_biasHops, biasMemorySeconds * Hop.PerSecond);
+            biasShare = 1 / Math.Min(_biasHops, spec.BiasMemorySeconds * Hop.PerSecond);
         }
 
         for (int k = 0; k < classCount; k++)
         {
-            double newest = Math.Log(Math.Max(probabilities[k], LeastProbability)) - _bias[k];
+            double newest = Log(probabilities[k]) - _bias[k];
             _smoothed[k] += _newestShare * (newest - _smoothed[k]);
             _bias[k] += biasShare * newest;
         }
@@ -67,5 +74,19 @@ internal sealed class Evidence(int classCount, double biasMemorySeconds)
 
         Leader = TensorPrimitives.IndexOfMax<double>(_logits);
         Softmax.ApplyToSingle(_logits, _probabilities);
+    }
+
+    private static double Log(float probability) => Math.Log(Math.Max(probability, LeastProbability));
+
+    private void FollowBaseline(Baseline baseline, ReadOnlySpan<float> probabilities, bool mayLearn)
+    {
+        int rest = spec.RestClass!.Value;
+        int movement = 1 - rest;
+        if (mayLearn)
+        {
+            baseline.Learn(Log(probabilities[movement]) - Log(probabilities[rest]));
+        }
+
+        _bias[movement] = baseline.Drift;
     }
 }
