@@ -35,7 +35,7 @@ internal sealed record SwitchClassifier(
         double second = logits[Imagery];
 
         // −½·log of the mean of exp(−2·first) and exp(−2·second).
-        double score = first + ((Math.Log(2) - Softplus.Of(2 * (first - second))) / 2);
+        double score = first + ((Math.Log(2) - Softplus(2 * (first - second))) / 2);
         double trust = Math.Pow(UsualLength / Math.Max(UsualLength, TensorPrimitives.Norm(features)), BurstExponent);
         logits[Imagery] = Gain * (RestScore + (trust * (score - RestScore)));
         logits[1 - Imagery] = 0;
@@ -65,4 +65,7 @@ internal sealed record SwitchClassifier(
         string With(string operation, string tensor, double constant) =>
             graph.Node(operation, [tensor, graph.Constant([(float)constant])]);
     }
+
+    // log(1 + eˣ), without overflow.
+    private static double Softplus(double x) => Math.Max(x, 0) + Math.Log(1 + Math.Exp(-Math.Abs(x)));
 }

@@ -2,6 +2,7 @@ using Bci.Calibration.Fitting;
 using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Core.Numerics;
 using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Validation;
@@ -35,10 +36,7 @@ internal sealed class ControlFit
         spec = spec with { Timing = Timing, Spread = SpreadOf(trials) };
         bool hasRest = Runs.Any(run => run.Schedule.Rests.Count > 0);
         _thresholds = new ThresholdFit(
-            hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount),
-            spec,
-            _classCount
-        );
+            hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount), spec, [.. Enumerable.Range(0, _classCount).Select(label => ThresholdFloor(trials, label))]);
         Spec = spec;
         Spec = SpecFor(fold: null);
     }
@@ -78,6 +76,23 @@ internal sealed class ControlFit
         var points = new OperatingPoint[rates.Length];
         Cores.For(rates.Length, i => points[i] = PointAt(rates[i]));
         return points;
+    }
+
+    // A strong person's rest allows a threshold far below every trial. That wins no hit, and fails once rest drifts.
+    private static double ThresholdFloor(List<(int Label, double[][] Evidence)> trials, int label)
+    {
+        const double ShareOfWeakTrial = 0.65;
+        List<double> peaks = [];
+        foreach ((_, double[][] decisions) in trials.Where(trial => trial.Label == label && trial.Evidence.Length > 0))
+        {
+            double[] probabilities = decisions.MaxBy(evidence => evidence[label])!.ToArray();
+            Softmax.Apply<double>(probabilities, probabilities);
+            peaks.Add(Odds.OverGuessing(Math.Clamp(probabilities[label], 1e-6, 1 - 1e-6), probabilities.Length));
+        }
+
+        peaks.Sort();
+        double tenthPercentile = peaks.Count > 0 ? peaks[peaks.Count / 10] : 0;
+        return ShareOfWeakTrial * tenthPercentile;
     }
 
     private static double BaselineLevel(IReadOnlyList<HeldOutRun> runs, int restClass)

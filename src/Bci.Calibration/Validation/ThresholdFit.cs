@@ -22,6 +22,9 @@ internal sealed class ThresholdFit
     // Single precision cannot tell a higher probability from 1.
     private const double HighestProbability = 1 - 1e-6;
 
+    // The rate is a limit, and it rises more where a later run is noisier than it falls where one is quieter.
+    private const double Margin = 0.8;
+
     // In the smoothing of the counts over levels. More would raise them, since they fall steeply.
     private const double NeighbourWeight = 0.1;
 
@@ -30,22 +33,26 @@ internal sealed class ThresholdFit
     private readonly int _classCount;
     private readonly double[] _means;
     private readonly double[] _deviations;
+    private readonly double[] _floors;
     private readonly double[] _minutes;
 
     // [level, run].
     private readonly int[,] _commands;
 
     /// <param name="rest">Only the rest periods of these are used.</param>
-    public ThresholdFit(IReadOnlyList<HeldOutRun> rest, DecisionSpec spec, int classCount)
+    /// <param name="floors">[class]: the lowest log-odds that are worth having as a threshold.</param>
+    public ThresholdFit(IReadOnlyList<HeldOutRun> rest, DecisionSpec spec, double[] floors)
     {
-        _rest = rest;
+        int classCount = floors.Length;
+        _floors = floors;
+        _rest = [.. rest.Select(WithoutLingeringImagery)];
         _spec = spec;
         _classCount = classCount;
         _means = new double[classCount];
         _deviations = new double[classCount];
         _minutes = new double[rest.Count];
         _commands = new int[Levels, rest.Count];
-        DescribeRest(HeldOutEvidence.AtRest(rest, spec, classCount));
+        DescribeRest(HeldOutEvidence.AtRest(_rest, spec, classCount));
         Cores.For(rest.Count, CountCommands);
     }
 
@@ -54,7 +61,7 @@ internal sealed class ThresholdFit
     public double[] Thresholds(double perMinute, int? withoutFold = null)
     {
         int[] runs = [.. Enumerable.Range(0, _rest.Count).Where(run => _rest[run].Fold != withoutFold)];
-        double allowed = perMinute * runs.Sum(run => _minutes[run]);
+        double allowed = Margin * perMinute * runs.Sum(run => _minutes[run]);
         int[] counts = new int[Levels];
         foreach (int run in runs)
         {
@@ -65,6 +72,22 @@ internal sealed class ThresholdFit
         }
 
         return ThresholdsAt(LowestZ + (ZStep * LevelFor(counts, allowed)));
+    }
+
+    // A long window holds imagery well into the rest after it. A threshold above that would be above the trials too.
+    private static HeldOutRun WithoutLingeringImagery(HeldOutRun run)
+    {
+        double lingeringSeconds = Math.Max(0, Trial.StartSeconds + run.WindowSeconds - RestPeriod.FadeSeconds);
+        long lingering = (long)(lingeringSeconds * run.Schedule.SampleRateHz);
+        List<RestPeriod> rests = [];
+        foreach (RestPeriod rest in run.Schedule.Rests)
+        {
+            // A short rest keeps its last part.
+            long skipped = Math.Min(lingering, (rest.End - rest.Start) / 3);
+            rests.Add(rest.FollowsRest ? rest : rest with { Start = rest.Start + skipped });
+        }
+
+        return run with { Schedule = run.Schedule with { Rests = rests } };
     }
 
     // The logarithm of the count falls about linearly from one level to the next.
@@ -131,7 +154,8 @@ internal sealed class ThresholdFit
         double[] thresholds = new double[_classCount];
         for (int k = 0; k < _classCount; k++)
         {
-            double logOdds = Math.Max(_means[k] + (z * _deviations[k]), LowestThreshold * _deviations[k]);
+            double lowest = Math.Max(LowestThreshold * _deviations[k], _floors[k]);
+            double logOdds = Math.Max(_means[k] + (z * _deviations[k]), lowest);
             double probability = Math.Min(Odds.ToProbability(logOdds, _classCount), HighestProbability);
             thresholds[k] = k == _spec.RestClass ? 1 : probability;
         }

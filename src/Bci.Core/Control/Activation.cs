@@ -21,6 +21,9 @@ internal sealed class Activation(int classCount)
     /// <summary>Whether the person is holding one class, which adaptation must not take for their baseline.</summary>
     public bool Holding => _heldHops is >= ShortestHoldHops and < LongestHoldHops && _quietHops >= QuietHopsBeforeHolds;
 
+    /// <summary>Whether the active class is below its threshold, and active only through hysteresis.</summary>
+    public bool IsFading { get; private set; }
+
     /// <summary>An active class is released when half of its log-odds over guessing are gone.</summary>
     public void SetThreshold(int classIndex, double probability)
     {
@@ -35,6 +38,7 @@ internal sealed class Activation(int classCount)
     {
         double needed = leader == _activeClass ? _releases[leader] : _thresholds[leader];
         _activeClass = trusted && probability >= needed ? leader : -1;
+        IsFading = probability < _thresholds[leader];
         TrackHold(leader, trusted);
         return _activeClass;
     }

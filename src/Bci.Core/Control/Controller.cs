@@ -191,7 +191,9 @@ internal sealed class Controller
             activeClass = -1;
         }
 
-        return Trusted(sample, activeClass, _dwell.Next(sample, activeClass));
+        // Imagery lingers in the window after it has ended. Format version 1 repeats its command even then.
+        bool mayRepeat = !_activation.IsFading || _spec.Timing is null;
+        return Trusted(sample, activeClass, _dwell.Next(sample, activeClass, mayRepeat));
     }
 
     // The chosen class is active from its command to the end of the trial.

@@ -11,7 +11,7 @@ internal sealed class CuedChoice(int classCount, double sampleRateHz)
     public const double DeadlineSeconds = 3.5;
 
     // The lead over the second class that ends a trial early, in the person's spread times seconds.
-    private const double Bound = 2;
+    private const double Bound = 2.3;
 
     // A forced choice needs this much trusted signal.
     private const int FewestHops = Hop.PerSecond / 2;
