@@ -36,7 +36,10 @@ internal sealed class ControlFit
         spec = spec with { Timing = Timing, Spread = SpreadOf(trials) };
         bool hasRest = Runs.Any(run => run.Schedule.Rests.Count > 0);
         _thresholds = new ThresholdFit(
-            hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount), spec, [.. Enumerable.Range(0, _classCount).Select(label => ThresholdFloor(trials, label))]);
+            hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount),
+            spec,
+            [.. Enumerable.Range(0, _classCount).Select(label => ThresholdFloor(trials, label))]
+        );
         Spec = spec;
         Spec = SpecFor(fold: null);
     }

@@ -87,7 +87,10 @@ internal sealed class ThresholdFit
             rests.Add(rest.FollowsRest ? rest : rest with { Start = rest.Start + skipped });
         }
 
-        return run with { Schedule = run.Schedule with { Rests = rests } };
+        return run with
+        {
+            Schedule = run.Schedule with { Rests = rests },
+        };
     }
 
     // The logarithm of the count falls about linearly from one level to the next.
