@@ -7,6 +7,7 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
     ["accuracy"] = Bci.Bench.Accuracy.AccuracyBenchmark.Run,
     ["cleaner"] = Bci.Bench.Accuracy.CleanerBenchmark.Run,
     ["population"] = Bci.Bench.Accuracy.PopulationBuilder.Run,
+    ["co-adaptive"] = CoAdaptiveBenchmark.Run,
     ["hop"] = HopBenchmark.Run,
     ["orica"] = OricaBenchmark.Run,
     ["functional"] = Bci.Bench.Accuracy.FunctionalBenchmark.Run,
