@@ -90,7 +90,7 @@ internal static class ControlSection
         IEnumerable<string> thresholds = model
             .Classes.Index()
             .Where(entry => entry.Index != model.RestClass)
-            .Select(entry => $"{model.Decision.ThresholdOf(entry.Index):0.00####} for {entry.Item.Name}");
+            .Select(entry => $"{Probability(model.Decision.ThresholdOf(entry.Index))} for {entry.Item.Name}");
         page.Paragraph(
             $"A class becomes a command at a probability of {string.Join(" and ", thresholds)}. Each trial here was "
                 + "scored with thresholds that were set on other stretches of the recording."
@@ -104,6 +104,9 @@ internal static class ControlSection
             );
         }
     }
+
+    // Near 1, two decimals would round a threshold up to certainty.
+    private static string Probability(double value) => value < 0.99 ? $"{value:0.00}" : $"{value:0.000###}";
 
     private static Chart Curve(OperatingPoint[] curve, bool canBeWrong)
     {
@@ -135,7 +138,8 @@ internal static class ControlSection
             }
         }
 
-        chart.Plot.Axes.SetLimitsY(0, 1.12);
+        double margin = 0.03 * Math.Max(1, rates[^1]);
+        chart.Plot.Axes.SetLimits(-margin, rates[^1] + margin, 0, 1.09);
         return chart;
     }
 }

@@ -1,6 +1,5 @@
 using Bci.Core;
 using Bci.Formats;
-using Bci.Testing;
 
 namespace Bci.Calibration.Tests;
 

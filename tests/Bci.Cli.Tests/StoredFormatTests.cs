@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Bci.Formats;
-using Bci.Runtime.Settings;
 using Bci.Runtime.Simulation;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Settings;

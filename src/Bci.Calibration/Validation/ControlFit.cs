@@ -1,6 +1,4 @@
 using Bci.Calibration.Fitting;
-using Bci.Calibration.Training;
-using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Numerics;
 using Bci.Core.Scoring;

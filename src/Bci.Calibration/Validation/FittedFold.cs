@@ -14,7 +14,7 @@ internal sealed class FittedFold
 {
     private readonly TrainingSet _data;
     private readonly ITrainedClassifier _classifier;
-    private readonly IReadOnlyList<ChainSpec> _runStarts;
+    private readonly ChainSpec[] _runStarts;
 
     public FittedFold(int fold, TrainingSet data, FittedPipeline fitted)
     {

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;

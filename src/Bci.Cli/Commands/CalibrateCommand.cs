@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Calibration.Training;
-using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;

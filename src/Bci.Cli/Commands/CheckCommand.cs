@@ -6,8 +6,6 @@ using Bci.Core;
 using Bci.Feedback;
 using Bci.Feedback.Views;
 using Bci.Formats.Files;
-using Bci.Runtime.Quality;
-using Bci.Runtime.Settings;
 using Bci.Runtime.Sources;
 using Bci.Sessions.Results;
 using Bci.Sessions.Settings;

@@ -7,7 +7,6 @@ using Bci.Feedback;
 using Bci.Runtime;
 using Bci.Runtime.Inference;
 using Bci.Runtime.Lsl;
-using Bci.Runtime.Settings;
 using Bci.Runtime.Timing;
 using Bci.Sessions.Results;
 using Bci.Sessions.Settings;

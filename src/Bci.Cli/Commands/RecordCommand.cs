@@ -4,7 +4,6 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Runtime.Recording;
-using Bci.Runtime.Settings;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Runs;
 using Bci.Sessions.Settings;

@@ -41,7 +41,7 @@ internal sealed class Screens : IDisposable
         {
             HasOperator = HasWindow || TerminalView.HasKeys,
             HasScreen = HasWindow,
-            DisplayLatency = HasWindow ? _latency.Take : null,
+            DisplayLatency = HasWindow ? _latency : null,
             Stop = stop,
         };
         Session = new Session(settings, options);

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Runtime.Settings;
 using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Options;

@@ -61,8 +61,8 @@ internal sealed class RestFinder
     /// <returns>In order of time. Each rest marker begins a period of its own.</returns>
     public List<RestPeriod> Find()
     {
-        RemoveMarkersThatBeginNoTrial();
         bool pausesAreRest = !RestMarkerEndsEveryTrial() && _markers.Exists(item => item.Role == Role.Rest);
+        RemoveMarkersThatBeginNoTrial(restIsATrial: pausesAreRest);
         List<RestPeriod> rests = [];
         for (int i = 0; i < _markers.Count; i++)
         {
@@ -131,29 +131,42 @@ internal sealed class RestFinder
     }
 
     // The unknown markers that remain may be cues of other classes, so each ends rest.
-    private void RemoveMarkersThatBeginNoTrial()
+    private void RemoveMarkersThatBeginNoTrial(bool restIsATrial)
     {
         HashSet<string> frame = FrameLabels();
-        long nextCue = long.MaxValue;
-        List<(Marker Marker, Role Role)> kept = [];
-        for (int i = _markers.Count - 1; i >= 0; i--)
+        long[] cues = SamplesOf(role => role is Role.Imagery or Role.Rest);
+        long[] trials = restIsATrial ? cues : SamplesOf(role => role == Role.Imagery);
+        HashSet<string> cueLike = [];
+        foreach (IGrouping<string, Marker> label in UnknownMarkers().GroupBy(marker => marker.Label))
         {
-            (Marker marker, Role role) = _markers[i];
-            if (role is Role.Imagery or Role.Rest)
+            int withRoom = label.Count(marker => HasRoomForATrial(marker.Sample, trials, cues));
+            if (withRoom >= FrameShare * label.Count() && !frame.Contains(label.Key))
             {
-                nextCue = marker.Sample;
-            }
-
-            bool isTooShort = nextCue - marker.Sample < ShortestTrialSeconds * _sampleRateHz;
-            if (role != Role.Unknown || !(isTooShort || frame.Contains(marker.Label)))
-            {
-                kept.Add((marker, role));
+                cueLike.Add(label.Key);
             }
         }
 
-        kept.Reverse();
-        _markers.Clear();
-        _markers.AddRange(kept);
+        _markers.RemoveAll(item => item.Role == Role.Unknown && !cueLike.Contains(item.Marker.Label));
+    }
+
+    private IEnumerable<Marker> UnknownMarkers() =>
+        _markers.Where(item => item.Role == Role.Unknown).Select(item => item.Marker);
+
+    private long[] SamplesOf(Func<Role, bool> wanted) =>
+        [.. _markers.Where(item => wanted(item.Role)).Select(item => item.Marker.Sample)];
+
+    /// <summary>Whether no known trial is under way at a sample, and no known cue comes just after it.</summary>
+    private bool HasRoomForATrial(long sample, long[] trials, long[] cues)
+    {
+        long room = (long)(ShortestTrialSeconds * _sampleRateHz);
+        long trial = (long)(Trial.EndSeconds * _sampleRateHz);
+        return IsClear(trials, sample - trial, sample) && IsClear(cues, sample, sample + room - 1);
+
+        static bool IsClear(long[] samples, long from, long to)
+        {
+            (int first, int end) = SampleOrder.Between(samples, known => known, (from, to));
+            return first == end;
+        }
     }
 
     /// <summary>
@@ -186,15 +199,15 @@ internal sealed class RestFinder
     /// <summary>False where rest is a kind of trial, so that the pauses between trials have no marker.</summary>
     private bool RestMarkerEndsEveryTrial()
     {
+        Role[] known = [.. _markers.Select(item => item.Role).Where(role => role != Role.Unknown)];
         int trials = 0;
         int ended = 0;
-        for (int i = 0; i < _markers.Count - 1; i++)
+        for (int i = 0; i < known.Length - 1; i++)
         {
-            bool isVoid = _markers[i + 1].Role == Role.Interruption;
-            if (_markers[i].Role == Role.Imagery && !isVoid)
+            if (known[i] == Role.Imagery && known[i + 1] != Role.Interruption)
             {
                 trials++;
-                ended += _markers[i + 1].Role == Role.Rest ? 1 : 0;
+                ended += known[i + 1] == Role.Rest ? 1 : 0;
             }
         }
 

@@ -82,7 +82,7 @@ internal static class HeatMaps
         {
             var text = plot.Add.Text(value.ToString(labelFormat, null), x, y);
             text.LabelAlignment = Alignment.MiddleCenter;
-            text.LabelFontColor = box.FillColor.Luminance > 0.55 ? ChartColours.Ink : Colors.White;
+            text.LabelFontColor = Brightness(box.FillColor) > 0.5 ? ChartColours.Ink : Colors.White;
         }
     }
 
@@ -128,4 +128,8 @@ internal static class HeatMaps
         plot.HideGrid();
         return map;
     }
+
+    // As the eye weighs the primaries, from 0 to 1.
+    private static double Brightness(Color colour) =>
+        ((0.299 * colour.R) + (0.587 * colour.G) + (0.114 * colour.B)) / 255;
 }

@@ -3,7 +3,7 @@ using Bci.Core.Control;
 
 namespace Bci.Runtime.Events;
 
-/// <summary>A tuning as the text of a marker, such as "control=Cued;bias=1/0". Numbers survive it exactly.</summary>
+/// <summary>A tuning as the text of a marker, such as "control=Cued;bias=1|0". Numbers survive it exactly.</summary>
 internal static class TuningText
 {
     private const string Nothing = "none";
@@ -65,11 +65,11 @@ internal static class TuningText
         };
     }
 
-    private static string? Join(int[]? numbers) => numbers is { Length: > 0 } ? string.Join('/', numbers) : null;
+    private static string? Join(int[]? numbers) => numbers is { Length: > 0 } ? string.Join('|', numbers) : null;
 
     private static int[]? Split(string text)
     {
-        string[] parts = text.Split('/');
+        string[] parts = text.Split('|');
         int[] numbers = new int[parts.Length];
         for (int i = 0; i < parts.Length; i++)
         {

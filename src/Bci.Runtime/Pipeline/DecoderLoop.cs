@@ -58,13 +58,17 @@ internal sealed class DecoderLoop
 
     public void Run()
     {
+        // The runtime allocates what a thread needs in order to wait at its first wait.
+        using (var never = new AutoResetEvent(initialState: false))
+        {
+            never.WaitOne(1);
+        }
+
         // The source has said whether it is a replay before it announces its first sample.
         _intake.WaitForSignal();
         _run.Pace.RaisePriority();
         Begin();
 
-        // The runtime makes what a thread needs in order to wait on its first wait.
-        _intake.Pieces.Wait(1);
         long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
         while (!_intake.Pieces.IsDone)
         {

@@ -95,9 +95,9 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
         ControlOption? best = ControlOption.Recommend(result.Controls);
         if (best is not null && best != result.Controls[0] && _hub.Options.HasOperator && !plan.Force)
         {
-            string own = $"{ControlText.ClassesOf(result.Controls[0])} got {verdict.Accuracy:0%} right";
+            string ownResult = $"{ControlText.ClassesOf(result.Controls[0])} got {verdict.Accuracy:0%} right";
             Answer answer = _hub.Ask(
-                $"Today, {own}. {ControlText.Recommendation(result)} Use that instead?",
+                $"Today, {ownResult}. {ControlText.Recommendation(result)} Use that instead?",
                 Question.Offer
             );
             if (answer == Answer.Stop)
@@ -112,7 +112,8 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
         }
 
         bool goesOn = verdict.Usable || Overrule(ScoreText.Verdict(verdict));
-        return goesOn ? (path, result.Controls.FirstOrDefault()?.Control) : default;
+        ControlMode? ownControl = result.Controls.Count > 0 ? result.Controls[0].Control : null;
+        return goesOn ? (path, ownControl) : default;
     }
 
     /// <param name="key">Its place in the account.</param>

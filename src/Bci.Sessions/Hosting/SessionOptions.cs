@@ -17,8 +17,8 @@ internal sealed record SessionOptions
     /// <summary>Whether a screen reports when it has shown each phase.</summary>
     public bool HasScreen { get; init; }
 
-    /// <summary>Gives what that screen has measured since it was last asked: from a decision to its frame.</summary>
-    public Func<Runtime.Pipeline.LatencySummary>? DisplayLatency { get; init; }
+    /// <summary>What that screen measures, for each run's summary.</summary>
+    public DisplayLatency? DisplayLatency { get; init; }
 
     /// <summary>In place of the source that the settings name.</summary>
     public Func<CancellationToken, ISignalSource>? OpenSource { get; init; }

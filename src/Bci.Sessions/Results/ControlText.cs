@@ -29,9 +29,13 @@ internal static class ControlText
     {
         if (ControlOption.Recommend(result.Controls) is not { } best)
         {
-            return result.Controls.Count > 1
-                ? $"None of the {result.Controls.Count} controls is above chance, allowing for the choice among them."
-                : "No control is above chance.";
+            string none =
+                result.Controls.Count > 1
+                    ? $"None of the {result.Controls.Count} controls is above chance, allowing for the choice among them."
+                    : "No control is above chance.";
+            return result.Description.Calibration is { Usable: true }
+                ? $"{none} Use this model for training only."
+                : none;
         }
 
         string what = $"{Title(best)}: {Figures(best)}.";

@@ -291,7 +291,7 @@ internal sealed class LiveRun : IDisposable
         RunScore? score = _control?.Score;
         return new RunReport(summary, _parts.Signal, _budgetMs, _pipeline.Delays)
         {
-            DisplayMs = _control is null ? null : _hub.Options.DisplayLatency?.Invoke(),
+            DisplayMs = _control is null ? null : _hub.Options.DisplayLatency?.Take(),
             Recording = _parts.Recorder?.Target.HeaderPath,
             CompletedTrials = Cues?.Completed,
             VoidTrials = Cues?.VoidTrials ?? 0,

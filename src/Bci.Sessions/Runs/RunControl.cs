@@ -3,6 +3,7 @@ using Bci.Core.Control;
 using Bci.Runtime.Events;
 using Bci.Runtime.Outputs;
 using Bci.Sessions.Hosting;
+using Bci.Sessions.Protocols;
 using Bci.Sessions.Requests;
 using Bci.Sessions.Results;
 using Bci.Sessions.Settings;
@@ -140,14 +141,18 @@ internal sealed class RunControl : IDisposable
     public SessionSnapshot Show(SessionSnapshot scene)
     {
         bool hasProtocol = scene.Phase is not null;
-        bool isTime = !hasProtocol || scene.Phase == Protocols.CuePhase.Imagery;
+        bool isTime = !hasProtocol || scene.Phase == CuePhase.Imagery;
+        bool isNextTrial = scene.Phase is CuePhase.Fixation or CuePhase.Beep or CuePhase.Cue;
         bool showsOutcome =
-            _trials.Counts && _trials.Target < 0 && IsRecent(_lastTrial?.EndSample, OutcomeShownSeconds);
+            !isNextTrial
+            && _trials.Counts
+            && _trials.Target < 0
+            && IsRecent(_lastTrial?.EndSample, OutcomeShownSeconds);
         return scene with
         {
             Latest = _latest,
             Control = _view,
-            Target = hasProtocol ? scene.Target : _trials.Target,
+            Target = hasProtocol && !showsOutcome ? scene.Target : _trials.Target,
             ShowsFeedback = _latest is not null && isTime,
             Obstacle = Obstacle(),
             Cursor = _trials.Cursor.Position,

@@ -1,6 +1,5 @@
 using Bci.Core;
 using Bci.Core.Decoding;
-using Bci.Core.Scoring;
 using Bci.Core.Stages;
 using Bci.Runtime.Simulation;
 

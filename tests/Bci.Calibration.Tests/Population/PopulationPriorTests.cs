@@ -3,7 +3,6 @@ using Bci.Calibration.Population;
 using Bci.Calibration.Tests.Training;
 using Bci.Core;
 using Bci.Core.Features;
-using Bci.Testing;
 
 namespace Bci.Calibration.Tests.Population;
 

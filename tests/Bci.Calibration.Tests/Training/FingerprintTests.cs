@@ -1,6 +1,5 @@
 using Bci.Calibration.Training;
 using Bci.Core;
-using Bci.Testing;
 
 namespace Bci.Calibration.Tests.Training;
 

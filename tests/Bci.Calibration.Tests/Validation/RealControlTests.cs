@@ -1,5 +1,4 @@
 using Bci.Core.Scoring;
-using Bci.Testing;
 
 namespace Bci.Calibration.Tests.Validation;
 

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Bci.Core;
 using Bci.Runtime.Events;
-using Bci.Runtime.Pipeline;
 using static Bci.Testing.LiveFixtures;
 
 namespace Bci.Cli.Tests.Live;

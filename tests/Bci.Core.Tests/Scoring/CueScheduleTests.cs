@@ -42,9 +42,9 @@ public class CueScheduleTests
     [Fact]
     public void From_RestAsAKindOfTrial_CountsAllButTheFiveSecondsAfterImagery()
     {
-        // Each trial has a cross 3 s before its cue and an end 4 s after it, and one has a stray marker.
+        // Each trial has a cross 3 s before its cue and an end 4 s after it, and remarks fall anywhere.
         string[] cues = ["grasp", "nothing", "grasp", "grasp", "nothing"];
-        List<Marker> markers = [new(3280, "stray")];
+        List<Marker> markers = [new(1500, "remark"), new(1900, "remark"), new(3280, "remark")];
         foreach ((int trial, string cue) in cues.Index())
         {
             markers.AddRange(At((10 * trial, "cross"), ((10 * trial) + 3, cue), ((10 * trial) + 7, "end")));

@@ -1,7 +1,7 @@
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Timing;
 
-namespace Bci.Cli.Live;
+namespace Bci.Sessions.Hosting;
 
 /// <summary>From the hand-over of a decision to the first frame that shows it. Any thread may call.</summary>
 internal sealed class DisplayLatency
