@@ -12,7 +12,9 @@ using Bci.Sessions.Tests.Support;
 
 namespace Bci.Bench;
 
-/// <summary>A co-adaptive run on a recorded PhysioNet person, beside a calibration on the same trials at once.</summary>
+/// <summary>
+/// A co-adaptive run on a recorded PhysioNet person, beside a calibration on the same trials at once.
+/// </summary>
 /// <remarks>Arguments: runs 4, 8 and 12 of one person. The first two answer the cues, and the last tests.</remarks>
 internal static class CoAdaptiveBenchmark
 {

@@ -45,8 +45,8 @@ public sealed class InfoAndConvertTests : IDisposable
     [Fact]
     public void Convert_ToAnExistingFile_NeedsOverwriteAndAppliesUnitAndEvents()
     {
-        string output = _folder.File("out.csv"),
-            events = _folder.File("events.tsv");
+        string output = _folder.File("out.csv");
+        string events = _folder.File("events.tsv");
         File.WriteAllText(output, "precious");
         File.WriteAllText(events, "onset\tlabel\n0\tstart\n");
 

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Bci.Cli.Tests;
 
-/// <summary>A test that hands our files to Python's onnx, onnxruntime or MNE. It is skipped without them, except in CI.</summary>
+/// <summary>
+/// A test that hands our files to Python's onnx, onnxruntime or MNE. It is skipped without them, except in CI.
+/// </summary>
 internal sealed class PythonFactAttribute : FactAttribute
 {
     private static readonly string Python = Environment.GetEnvironmentVariable("BCI_PYTHON")
@@ -12,7 +14,8 @@ internal sealed class PythonFactAttribute : FactAttribute
         Skip =
             TestEnvironment.InCi || File.Exists(Python)
                 ? null
-                : "This needs a Python with onnx, onnxruntime and MNE. Name one in BCI_PYTHON, or let .ci/run install one.";
+                : "This needs a Python with onnx, onnxruntime and MNE. Name one in BCI_PYTHON, or let .ci/run "
+                    + "install one.";
 
     /// <summary>Runs a script and returns what it printed.</summary>
     public static string Run(string script, params string[] arguments)

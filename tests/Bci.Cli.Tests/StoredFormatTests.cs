@@ -6,12 +6,16 @@ using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Tests;
 
-/// <summary>What users stored with version 1 of each format opens, and decides alike, in every later version. Never remake these files.</summary>
+/// <summary>
+/// What users stored with version 1 of each format opens, and decides alike, in every later version. Never remake these
+/// files.
+/// </summary>
 public sealed class StoredFormatTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
-    // The first pair is the live run that made the recording, with a stall in it. Together the models hold every kind of stage and feature.
+    // The first pair is the live run that made the recording, with a stall in it. Together the models hold every kind
+    // of stage and feature.
     [Theory]
     [InlineData("run.bci-model.onnx", "run.bci-decisions.csv")]
     [
@@ -37,8 +41,8 @@ public sealed class StoredFormatTests : IDisposable
             )
             .Json;
 
-        string[][] then = Rows(Stored(log)),
-            now = Rows(_folder.File("now.csv"));
+        string[][] then = Rows(Stored(log));
+        string[][] now = Rows(_folder.File("now.csv"));
         Assert.Equal(then.Select(row => row[..3]), now.Select(row => row[..3]));
         Assert.Equal(then[0], now[0]);
 

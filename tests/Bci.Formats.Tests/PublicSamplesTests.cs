@@ -80,8 +80,8 @@ public sealed class PublicSamplesTests
                 .Select(value => scale * (read.Kinds[0] == ChannelKind.Trigger ? (int)value & 0x1FFFF : value)),
         ];
         JsonNode values = peer["firstChannelMicrovolts"]!;
-        double mean = first.Average(),
-            deviation = (double)values["sd"]!;
+        double mean = first.Average();
+        double deviation = (double)values["sd"]!;
         Assert.Equal(
             values["start"]!
                 .AsArray()

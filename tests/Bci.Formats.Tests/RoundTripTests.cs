@@ -121,7 +121,8 @@ public sealed class RoundTripTests : FileTests
             );
 
             Assert.Equal((count, $"{count - 1} end"), (read.Count, read.Events));
-            Assert.Equal(rateHz, read.RateHz, tolerance: name == "a.edf" ? 1e-8 * rateHz : 0); // EDF has eight characters for the record's duration.
+            // EDF has eight characters for the record's duration.
+            Assert.Equal(rateHz, read.RateHz, tolerance: name == "a.edf" ? 1e-8 * rateHz : 0);
         }
     }
 
@@ -198,7 +199,8 @@ public sealed class RoundTripTests : FileTests
 
         long shorter = Allocated(50_000);
 
-        Assert.InRange(Allocated(500_000), 0, shorter + 450_000); // Under a byte for each further sample, where holding one takes eight.
+        // Under a byte for each further sample, where holding one takes eight.
+        Assert.InRange(Allocated(500_000), 0, shorter + 450_000);
     }
 
     private Loaded Through(string name, SignalInfo signal, float[] samples, params Marker[] markers)

@@ -1,6 +1,8 @@
 namespace Bci.Testing;
 
-/// <summary>A test on the public recordings. It is skipped where they are absent, except in CI, where it fails.</summary>
+/// <summary>
+/// A test on the public recordings. It is skipped where they are absent, except in CI, where it fails.
+/// </summary>
 internal sealed class SharedDataFactAttribute : FactAttribute
 {
     public SharedDataFactAttribute() => Skip = SkipReason;

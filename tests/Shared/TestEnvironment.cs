@@ -3,14 +3,18 @@ using System.Runtime.InteropServices;
 
 namespace Bci.Testing;
 
-/// <summary>Where the tests find things, and the settings that keep them from sending anything off this machine.</summary>
+/// <summary>
+/// Where the tests find things, and the settings that keep them from sending anything off this machine.
+/// </summary>
 internal static partial class TestEnvironment
 {
     public static string RepositoryRoot { get; } = FindRoot();
 
     public static bool InCi => Environment.GetEnvironmentVariable("CI") == "true";
 
-    /// <summary>A path under the folder that holds the public recordings (data/) and the peers' results (reference/).</summary>
+    /// <summary>
+    /// A path under the folder that holds the public recordings (data/) and the peers' results (reference/).
+    /// </summary>
     public static string Shared(params string[] parts) =>
         Path.GetFullPath(
             Path.Combine([

@@ -19,7 +19,9 @@ internal static class TestSignals
                 .Select(n => (float)(amplitude * Math.Sin(2 * Math.PI * frequencyHz * n / sampleRateHz))),
         ];
 
-    /// <summary>Amari's index of unmixing · mixing, scaled to 0 for a scaled permutation and 1 for no separation.</summary>
+    /// <summary>
+    /// Amari's index of unmixing · mixing, scaled to 0 for a scaled permutation and 1 for no separation.
+    /// </summary>
     public static double AmariIndex(double[,] unmixing, double[,] mixing)
     {
         int[] all = [.. Enumerable.Range(0, unmixing.GetLength(0))];

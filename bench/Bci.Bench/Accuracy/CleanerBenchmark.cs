@@ -6,60 +6,59 @@ using Bci.Core.Stages;
 
 namespace Bci.Bench.Accuracy;
 
-/// <summary>How much of the planted artifacts the live cleaner removes from each PhysioNet person's last run. Argument: the data folder.</summary>
+/// <summary>
+/// How much of the planted artifacts the live cleaner removes from each PhysioNet person's last run. Argument: the data
+/// folder.
+/// </summary>
 internal static class CleanerBenchmark
 {
+    private static readonly StageSpec BlinkBand = new BandPassSpec(1, 6);
+    private static readonly StageSpec MuscleBand = new BandPassSpec(20, 45);
+    private static readonly StageSpec Rhythms = new BandPassSpec(7, 30);
+
     public static object Run(string[] args)
     {
         var random = new Random(1);
-        StageSpec blinkBand = new BandPassSpec(1, 6),
-            muscleBand = new BandPassSpec(20, 45),
-            rhythms = new BandPassSpec(7, 30);
-        double[][] shares =
-        [
-            .. Split
-                .PhysioNet(args[0])
-                .Where((_, i) => i % 3 == 2)
-                .Select(split =>
-                {
-                    var options = new CalibrationOptions(split.Classes)
-                    {
-                        Pipeline = "clean+logvar+lda",
-                        CrossValidate = false,
-                    };
-                    ModelDescription model = Calibrator
-                        .Calibrate([.. split.Train.Select(take => take.Open())], options)
-                        .Description;
-                    StageSpec cleaner = model.Chain.Stages.OfType<CleanerSpec>().Single();
-                    (Take calm, Take noisy) = (split.Test[0], Conditions.WithArtifacts(split, random).Test[0]);
-                    float[] Planted(params StageSpec[] stages) =>
-                        Difference(Through(model, noisy, stages), Through(model, calm, stages));
-
-                    // By regression, because slow background that is removed along with a blink would otherwise count as blink.
-                    double Left(StageSpec band) =>
-                        Planted(band) is var planted
-                            ? TensorPrimitives.Dot<float>(Planted(cleaner, band), planted) / Power(planted)
-                            : 0;
-                    float[] untouched = Through(model, calm, rhythms);
-                    double error =
-                        Power(Difference(Through(model, noisy, cleaner, rhythms), untouched)) / Power(Planted(rhythms));
-                    return new[]
-                    {
-                        Left(blinkBand),
-                        Left(muscleBand),
-                        error,
-                        Power(Difference(Through(model, calm, cleaner, rhythms), untouched)) / Power(untouched),
-                    };
-                }),
-        ];
-        double Mean(int figure) => shares.Average(share => share[figure]);
+        IEnumerable<Split> lastRuns = Split.PhysioNet(args[0]).Where((_, index) => index % 3 == 2);
+        Shares[] people = [.. lastRuns.Select(split => Measure(split, random))];
         return new
         {
-            BlinkAmplitudeLeft = Mean(0),
-            MuscleAmplitudeLeft = Mean(1),
-            ErrorPowerLeftInTheBand = Mean(2),
-            PowerChangedWithoutPlanting = Mean(3),
+            BlinkAmplitudeLeft = people.Average(person => person.Blink),
+            MuscleAmplitudeLeft = people.Average(person => person.Muscle),
+            ErrorPowerLeftInTheBand = people.Average(person => person.Error),
+            PowerChangedWithoutPlanting = people.Average(person => person.Changed),
         };
+    }
+
+    private static Shares Measure(Split split, Random random)
+    {
+        var options = new CalibrationOptions(split.Classes) { Pipeline = "clean+logvar+lda", CrossValidate = false };
+        ModelDescription model = Calibrator
+            .Calibrate([.. split.Train.Select(take => take.Open())], options)
+            .Description;
+        StageSpec cleaner = model.Chain.Stages.OfType<CleanerSpec>().Single();
+        Take calm = split.Test[0];
+        Take noisy = Conditions.WithArtifacts(split, random).Test[0];
+
+        float[] untouched = Through(model, calm, Rhythms);
+        float[] error = Difference(Through(model, noisy, cleaner, Rhythms), untouched);
+        float[] change = Difference(Through(model, calm, cleaner, Rhythms), untouched);
+        return new Shares(
+            AmplitudeLeft(BlinkBand),
+            AmplitudeLeft(MuscleBand),
+            Power(error) / Power(Planted(Rhythms)),
+            Power(change) / Power(untouched)
+        );
+
+        float[] Planted(params StageSpec[] stages) =>
+            Difference(Through(model, noisy, stages), Through(model, calm, stages));
+
+        // By regression, because slow background that is removed along with a blink would otherwise count as blink.
+        double AmplitudeLeft(StageSpec band)
+        {
+            float[] planted = Planted(band);
+            return TensorPrimitives.Dot<float>(Planted(cleaner, band), planted) / Power(planted);
+        }
     }
 
     private static float[] Difference(float[] a, float[] b) => [.. a.Zip(b, (x, y) => x - y)];
@@ -78,4 +77,6 @@ internal static class CleanerBenchmark
 
         return [.. output];
     }
+
+    private sealed record Shares(double Blink, double Muscle, double Error, double Changed);
 }

@@ -7,7 +7,9 @@ namespace Bci.Bench.Accuracy;
 /// <summary>Ways to make a split harder or emptier.</summary>
 internal static class Conditions
 {
-    /// <summary>Ends the training recordings when each class has had this many trials, and drops the surplus cues.</summary>
+    /// <summary>
+    /// Ends the training recordings when each class has had this many trials, and drops the surplus cues.
+    /// </summary>
     public static Split FirstTrials(Split split, int perClass)
     {
         Dictionary<string, int> left = split.Classes.ToDictionary(c => c.Cue, _ => perClass);
@@ -60,7 +62,10 @@ internal static class Conditions
             ],
         };
 
-    /// <summary>Adds to the test recordings a 200 µV blink every 3 s and, every 4 s, a second of 20 to 45 Hz muscle noise of 60 µV at one temple.</summary>
+    /// <summary>
+    /// Adds to the test recordings a 200 µV blink every 3 s and, every 4 s, a second of 20 to 45 Hz muscle noise of 60
+    /// µV at one temple.
+    /// </summary>
     public static Split WithArtifacts(Split split, Random random) =>
         split with
         {
@@ -100,8 +105,8 @@ internal static class Conditions
         Func<(string Site, double[] Wave)> next
     )
     {
-        int channels = signal.Channels.Count,
-            period = (int)(everySeconds * signal.SampleRateHz);
+        int channels = signal.Channels.Count;
+        int period = (int)(everySeconds * signal.SampleRateHz);
         for (int start = 0; (start + (2L * period)) * channels < samples.Length; start += period)
         {
             (string site, double[] wave) = next();

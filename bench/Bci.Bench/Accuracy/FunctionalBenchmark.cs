@@ -6,7 +6,8 @@ namespace Bci.Bench.Accuracy;
 
 /// <summary>Whether an offline functional method helps the decoder, on the splits of the accuracy benchmark.</summary>
 /// <remarks>
-/// Arguments: the data folder; physionet or graz; and then methods. none, shortlist, outliers, fica and picard change what <c>auto</c>
+/// Arguments: the data folder; physionet or graz; and then methods. none, shortlist, outliers, fica and picard change
+/// what <c>auto</c>
 /// is trained on, and the test recordings stay raw, as they are live. contrast scores whole trials itself. count-24 and
 /// count-auto set the components of fastica+psd+lr. Any name with a "+" is a pipeline.
 /// </remarks>

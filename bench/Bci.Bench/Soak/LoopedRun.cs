@@ -6,7 +6,10 @@ using Bci.Runtime.Simulation;
 
 namespace Bci.Bench.Soak;
 
-/// <summary>One simulated cued run, repeated for any length. It is read from disk, so it takes none of the memory that is measured.</summary>
+/// <summary>
+/// One simulated cued run, repeated for any length. It is read from disk, so it takes none of the memory that is
+/// measured.
+/// </summary>
 internal sealed class LoopedRun : IRecording
 {
     public const int Channels = 64;
@@ -18,7 +21,8 @@ internal sealed class LoopedRun : IRecording
     {
         _file = File.OpenRead(Path.Combine(folder, "lap.f32"));
         Signal = new SimulatedSubject(Channels, rateHz).Signal;
-        (SampleCount, LapSamples) = ((long)(seconds * rateHz), _file.Length / sizeof(float) / Channels);
+        SampleCount = (long)(seconds * rateHz);
+        LapSamples = _file.Length / sizeof(float) / Channels;
         Marker[] cues = JsonSerializer.Deserialize<Marker[]>(File.ReadAllText(Path.Combine(folder, "cues.json")))!;
         Markers =
         [
@@ -43,7 +47,10 @@ internal sealed class LoopedRun : IRecording
 
     public IReadOnlyList<string> Warnings => [];
 
-    /// <summary>Leaves a lap of 40 trials, and a model from another run of the same subject. Arguments: a folder, a pipeline and the rate.</summary>
+    /// <summary>
+    /// Leaves a lap of 40 trials, and a model from another run of the same subject. Arguments: a folder, a pipeline and
+    /// the rate.
+    /// </summary>
     public static object Prepare(string[] args)
     {
         using MemoryRecording training = SimulatedSubject.Record(Channels, 250, trialsPerClass: 20, seed: 1);

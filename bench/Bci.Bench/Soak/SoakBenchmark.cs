@@ -10,22 +10,23 @@ using Bci.Runtime.Sources;
 
 namespace Bci.Bench.Soak;
 
-/// <summary>The live pipeline with a recording and every output. Arguments: a prepared folder, the rate, seconds of signal, and paced, blocked or max.</summary>
+/// <summary>
+/// The live pipeline with a recording and every output. Arguments: a prepared folder, the rate, seconds of signal, and
+/// paced, blocked or max.
+/// </summary>
 internal static class SoakBenchmark
 {
     private const double BudgetMs = 10;
 
     public static object Run(string[] args)
     {
-        (string folder, double rateHz, double seconds, string mode) = (
-            args[0],
-            double.Parse(args[1], null),
-            double.Parse(args[2], null),
-            args[3]
-        );
-        string output = Directory.CreateDirectory(Path.Combine(folder, "output")).FullName,
-            header = Path.Combine(output, "soak.vhdr"),
-            stream = $"soak-{Environment.ProcessId}";
+        string folder = args[0];
+        double rateHz = double.Parse(args[1], null);
+        double seconds = double.Parse(args[2], null);
+        string mode = args[3];
+        string output = Directory.CreateDirectory(Path.Combine(folder, "output")).FullName;
+        string header = Path.Combine(output, "soak.vhdr");
+        string stream = $"soak-{Environment.ProcessId}";
         using var run = new LoopedRun(folder, rateHz, seconds);
         using Model model = Model.Load(Path.Combine(folder, "model.onnx"));
         string[] classes = [.. model.Description.Classes.Select(c => c.Name)];
@@ -71,8 +72,8 @@ internal static class SoakBenchmark
 
         // JSON has no NaN or infinity, so this throws unless all that the adaptive stages hold is finite.
         _ = ModelJson.Write(pipeline.FirstDecoder!.Snapshot());
-        long lostSamples = CountLost(header, new LoopedRun(folder, rateHz, seconds)),
-            logged = File.ReadLines(Path.Combine(output, "log.csv")).LongCount() - 1;
+        long lostSamples = CountLost(header, new LoopedRun(folder, rateHz, seconds));
+        long logged = File.ReadLines(Path.Combine(output, "log.csv")).LongCount() - 1;
         Directory.Delete(output, recursive: true);
         Scorecard[] laps = ends.Score(model.Description);
         return new
@@ -103,17 +104,15 @@ internal static class SoakBenchmark
     {
         using LoopedRun sent = expected;
         using IRecording stored = Recordings.Open(header);
-        float[] ours = new float[1024 * LoopedRun.Channels],
-            theirs = new float[ours.Length];
+        float[] ours = new float[1024 * LoopedRun.Channels];
+        float[] theirs = new float[ours.Length];
         long lost = 0;
         for (int count; (count = sent.Read(ours)) > 0; )
         {
-            lost +=
-                stored.Read(theirs) == count
-                && ours.AsSpan(0, count * LoopedRun.Channels)
-                    .SequenceEqual(theirs.AsSpan(0, count * LoopedRun.Channels))
-                    ? 0
-                    : count;
+            int values = count * LoopedRun.Channels;
+            bool isWhole =
+                stored.Read(theirs) == count && ours.AsSpan(0, values).SequenceEqual(theirs.AsSpan(0, values));
+            lost += isWhole ? 0 : count;
         }
 
         return lost;
@@ -126,11 +125,14 @@ internal static class SoakBenchmark
         public override string ToString() => "that blocks";
     }
 
-    /// <summary>Holds a flat-out run back for the LSL client, whose backlog would otherwise fill liblsl's buffers and count as growth.</summary>
+    /// <summary>
+    /// Holds a flat-out run back for the LSL client, whose backlog would otherwise fill liblsl's buffers and count as
+    /// growth.
+    /// </summary>
     private sealed class InStepWith(Witnesses witnesses) : IDecisionOutput
     {
-        private const int MostBehind = 1000,
-            PatienceMs = 60_000;
+        private const int MostBehind = 1000;
+        private const int PatienceMs = 60_000;
 
         private long _published;
 
@@ -139,9 +141,12 @@ internal static class SoakBenchmark
             _published++;
             for (int waitedMs = 0; _published - witnesses.LslReceived > MostBehind; waitedMs += 10)
             {
-                Thread.Sleep(
-                    waitedMs < PatienceMs ? 10 : throw new TimeoutException("The LSL client has stopped receiving.")
-                );
+                if (waitedMs >= PatienceMs)
+                {
+                    throw new TimeoutException("The LSL client has stopped receiving.");
+                }
+
+                Thread.Sleep(10);
             }
         }
     }
@@ -150,8 +155,8 @@ internal static class SoakBenchmark
     private sealed class FirstAndLastLap(LoopedRun run) : IDecisionOutput
     {
         private readonly long _lastLap = Math.Max(0, (run.SampleCount / run.LapSamples) - 1);
-        private readonly List<Decision> _first = new(8192),
-            _last = new(8192);
+        private readonly List<Decision> _first = new(8192);
+        private readonly List<Decision> _last = new(8192);
 
         public bool KeepsHistory => true;
 
@@ -162,34 +167,34 @@ internal static class SoakBenchmark
             Decision made = decision.Decision;
             NotFinite += float.IsFinite(made.Probabilities[0]) ? 0 : 1;
             long lap = made.Sample / run.LapSamples;
-            (
-                lap == 0 ? _first
-                : lap == _lastLap ? _last
-                : null
-            )?.Add(made);
+            if (lap == 0)
+            {
+                _first.Add(made);
+            }
+            else if (lap == _lastLap)
+            {
+                _last.Add(made);
+            }
         }
 
-        public Scorecard[] Score(ModelDescription model) =>
-            [
-                .. new[] { _first, _last }
-                    .Where(lap => lap.Count > 0)
-                    .Select(lap =>
-                    {
-                        var card = new Scorecard(model.Classes.Count);
-                        card.Add(
-                            run.Name,
-                            CueSchedule.From(
-                                run.Markers,
-                                run.Signal.SampleRateHz,
-                                run.SampleCount,
-                                model.Classes,
-                                restCue: null
-                            ),
-                            lap,
-                            model.WindowSeconds
-                        );
-                        return card;
-                    }),
-            ];
+        public Scorecard[] Score(ModelDescription model)
+        {
+            List<Decision>[] laps = [_first, _last];
+            return [.. laps.Where(lap => lap.Count > 0).Select(lap => Score(model, lap))];
+        }
+
+        private Scorecard Score(ModelDescription model, List<Decision> lap)
+        {
+            var schedule = CueSchedule.From(
+                run.Markers,
+                run.Signal.SampleRateHz,
+                run.SampleCount,
+                model.Classes,
+                restCue: null
+            );
+            var card = new Scorecard(model.Classes.Count);
+            card.Add(run.Name, schedule, lap, model.WindowSeconds);
+            return card;
+        }
     }
 }

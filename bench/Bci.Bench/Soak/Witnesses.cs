@@ -5,7 +5,9 @@ using Bci.Runtime.Timing;
 
 namespace Bci.Bench.Soak;
 
-/// <summary>Threads beside the pipeline: a client of each network output, and one that only sleeps from hop to hop.</summary>
+/// <summary>
+/// Threads beside the pipeline: a client of each network output, and one that only sleeps from hop to hop.
+/// </summary>
 internal sealed class Witnesses : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
@@ -68,10 +70,8 @@ internal sealed class Witnesses : IDisposable
             for (double due = Clock.NowSeconds; pacer.SleepUntil(due += Core.Signals.Hop.Seconds, _stop.Token); )
             {
                 double lateMs = 1000 * (Clock.NowSeconds - due);
-                (SleeperMisses, SleeperMaxMs) = (
-                    SleeperMisses + (lateMs > budgetMs ? 1 : 0),
-                    Math.Max(SleeperMaxMs, lateMs)
-                );
+                SleeperMisses += lateMs > budgetMs ? 1 : 0;
+                SleeperMaxMs = Math.Max(SleeperMaxMs, lateMs);
             }
         });
 

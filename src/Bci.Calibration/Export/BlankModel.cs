@@ -6,7 +6,9 @@ using Bci.Core.Models;
 
 namespace Bci.Calibration.Export;
 
-/// <summary>A model that gives even odds whatever it hears, to hold a run's place until the first real one is fitted.</summary>
+/// <summary>
+/// A model that gives even odds whatever it hears, to hold a run's place until the first real one is fitted.
+/// </summary>
 internal static class BlankModel
 {
     public static byte[] For(IReadOnlyList<ClassCue> classes, int? restClass, SignalInfo signal)

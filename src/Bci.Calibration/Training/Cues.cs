@@ -26,7 +26,8 @@ internal static class Cues
         if (classes.Count == 1 && restCue is null)
         {
             throw new BadInputException(
-                $"One class makes a switch, which tells '{classes[0].Name}' from rest. Name the rest marker with --rest, "
+                $"One class makes a switch, which tells '{classes[0].Name}' from rest. Name the rest marker with "
+                    + "--rest, "
                     + "or give two classes as in --classes left=T1,right=T2."
             );
         }

@@ -3,7 +3,9 @@ using System.Numerics.Tensors;
 
 namespace Bci.Calibration.Training;
 
-/// <summary>Recognises a recording by its signal: one bit a quarter second, set where most channels' power rose.</summary>
+/// <summary>
+/// Recognises a recording by its signal: one bit a quarter second, set where most channels' power rose.
+/// </summary>
 /// <remarks>
 /// It survives another name, format, unit or sample rate, other markers, a few bad channels and cut ends. The signal
 /// cannot be rebuilt from it.

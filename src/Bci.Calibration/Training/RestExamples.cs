@@ -6,7 +6,9 @@ using Bci.Core.Signals;
 
 namespace Bci.Calibration.Training;
 
-/// <summary>The person's rest as something to learn from. It is cut into pieces, each of which counts as a trial.</summary>
+/// <summary>
+/// The person's rest as something to learn from. It is cut into pieces, each of which counts as a trial.
+/// </summary>
 internal static class RestExamples
 {
     /// <summary>The rest that is neither held out nor a trial already, without pieces of under half a second.</summary>

@@ -49,7 +49,9 @@ internal sealed record TrainingSet(
         return Array.ConvertAll(products, value => (double)value);
     }
 
-    /// <summary>The same signal with other classes. It shares the features, so it must need no further windows.</summary>
+    /// <summary>
+    /// The same signal with other classes. It shares the features, so it must need no further windows.
+    /// </summary>
     public TrainingSet WithSchedules(IReadOnlyList<ClassCue> classes, Func<Run, CueSchedule> scheduleOf)
     {
         Run[] runs = [.. Runs.Select(run => run with { Schedule = scheduleOf(run) })];

@@ -6,7 +6,9 @@ using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Validation;
 
-/// <summary>Cross-validates each pair of a recording's classes and each switch, beside the model that was asked for.</summary>
+/// <summary>
+/// Cross-validates each pair of a recording's classes and each switch, beside the model that was asked for.
+/// </summary>
 internal static class ControlSurvey
 {
     // More classes than this have too many pairs to be worth the wait.
@@ -69,7 +71,9 @@ internal static class ControlSurvey
         return alternatives;
     }
 
-    /// <summary>The trials of some classes, numbered anew. For a switch, rest gives the trials of the second class.</summary>
+    /// <summary>
+    /// The trials of some classes, numbered anew. For a switch, rest gives the trials of the second class.
+    /// </summary>
     private static CueSchedule Narrow(CueSchedule schedule, int[] labels, CalibrationOptions options)
     {
         List<Trial> trials = [];

@@ -3,7 +3,9 @@ using Bci.Core.Numerics;
 
 namespace Bci.Calibration.Validation;
 
-/// <summary>Temperature scaling: the factor on log-probabilities that makes a decision's probability come true.</summary>
+/// <summary>
+/// Temperature scaling: the factor on log-probabilities that makes a decision's probability come true.
+/// </summary>
 /// <remarks>It changes no trial's class, so the cross-validated accuracy owes nothing to it.</remarks>
 internal static class Sharpness
 {

@@ -12,7 +12,9 @@ internal sealed record BaselineSpec(double MemorySeconds, double? Level = null)
     public bool IsSound() => MemorySeconds is >= 1 and < 1e6 && Level is null or (> -1e3 and < 1e3);
 }
 
-/// <summary>Estimates how far a switch's log-odds have drifted from their level in calibration. It uses no label.</summary>
+/// <summary>
+/// Estimates how far a switch's log-odds have drifted from their level in calibration. It uses no label.
+/// </summary>
 /// <remarks>
 /// Drowsiness and muscle tone move them within a minute, and with them the rate of false activations. Windows above
 /// the level count less than those below, so that the estimate depends little on how often the person uses the switch.

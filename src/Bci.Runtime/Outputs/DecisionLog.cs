@@ -5,7 +5,10 @@ using Bci.Formats.Text;
 
 namespace Bci.Runtime.Outputs;
 
-/// <summary>Writes each decision as a CSV row: sample,state,class,p_CLASS...,latency_ms. A killed process leaves the rows so far.</summary>
+/// <summary>
+/// Writes each decision as a CSV row: sample,state,class,p_CLASS...,latency_ms. A killed process leaves the rows so
+/// far.
+/// </summary>
 public sealed class DecisionLog : IDecisionOutput, IDisposable
 {
     private readonly string _path;

@@ -31,7 +31,8 @@ internal static class ControlText
         {
             string none =
                 result.Controls.Count > 1
-                    ? $"None of the {result.Controls.Count} controls is above chance, allowing for the choice among them."
+                    ? $"None of the {result.Controls.Count} controls is above chance, allowing for the choice "
+                        + "among them."
                     : "No control is above chance.";
             return result.Description.Calibration is { Usable: true }
                 ? $"{none} Use this model for training only."

@@ -191,7 +191,8 @@ public sealed class ModelCommandTests : IDisposable
             .Json;
 
         string read = PythonFactAttribute.Run(
-            "import sys, mne; raw = mne.io.read_raw(sys.argv[1], verbose='error'); print(raw.n_times, 1e-6 < raw.get_data().std() < 1e-4)",
+            "import sys, mne; raw = mne.io.read_raw(sys.argv[1], verbose='error'); print(raw.n_times, 1e-6 < "
+                + "raw.get_data().std() < 1e-4)",
             _folder.File("live.vhdr")
         );
 

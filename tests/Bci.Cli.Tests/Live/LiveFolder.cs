@@ -5,7 +5,9 @@ using static Bci.Testing.LiveFixtures;
 
 namespace Bci.Cli.Tests.Live;
 
-/// <summary>A folder with a model and a recording that fits it, for tests that run bci in processes of its own.</summary>
+/// <summary>
+/// A folder with a model and a recording that fits it, for tests that run bci in processes of its own.
+/// </summary>
 internal sealed class LiveFolder : IDisposable
 {
     private readonly TempFolder _folder = new();

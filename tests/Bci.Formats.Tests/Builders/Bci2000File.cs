@@ -4,7 +4,10 @@ namespace Bci.Formats.Tests.Builders;
 
 internal static class Bci2000File
 {
-    /// <summary>Channel 1 stores the sample's index and channel 2 its negative. TargetCode straddles two bytes of the state vector.</summary>
+    /// <summary>
+    /// Channel 1 stores the sample's index and channel 2 its negative. TargetCode straddles two bytes of the state
+    /// vector.
+    /// </summary>
     public static byte[] Build(string format, int samples, Func<int, int> targetCode)
     {
         string first =

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Bci.Formats.Tests.Builders;
 
-/// <summary>The builders lay files out from their specifications, and share no code with the readers or writers.</summary>
+/// <summary>
+/// The builders lay files out from their specifications, and share no code with the readers or writers.
+/// </summary>
 internal static class Bytes
 {
     /// <summary>Numbers in little-endian order, text as UTF-8, and sequences of either.</summary>

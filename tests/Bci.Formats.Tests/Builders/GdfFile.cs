@@ -4,7 +4,9 @@ namespace Bci.Formats.Tests.Builders;
 
 internal static class GdfFile
 {
-    /// <summary>Two int16 channels at 250 Hz with 0.5 mV a step, in records of five samples, and events in mode 3.</summary>
+    /// <summary>
+    /// Two int16 channels at 250 Hz with 0.5 mV a step, in records of five samples, and events in mode 3.
+    /// </summary>
     /// <param name="events">Positions count from 1.</param>
     public static byte[] Build(
         double version,

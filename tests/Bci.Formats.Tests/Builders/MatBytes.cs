@@ -4,7 +4,9 @@ using static Bci.Formats.Tests.Builders.Bytes;
 
 namespace Bci.Formats.Tests.Builders;
 
-/// <summary>MATLAB level 5 files. A value is a double, text, a float matrix (rows, values), or an array of structures.</summary>
+/// <summary>
+/// MATLAB level 5 files. A value is a double, text, a float matrix (rows, values), or an array of structures.
+/// </summary>
 internal static class MatBytes
 {
     public static byte[] File(bool compressed, params (string Name, object Value)[] variables) =>

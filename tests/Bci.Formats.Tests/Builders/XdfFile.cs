@@ -28,7 +28,9 @@ internal sealed class XdfFile
             )
         );
 
-    /// <summary>Float samples whose value is their index, in chunks of 100 with a boundary after each. A null stamp is omitted.</summary>
+    /// <summary>
+    /// Float samples whose value is their index, in chunks of 100 with a boundary after each. A null stamp is omitted.
+    /// </summary>
     public XdfFile Ramp(int id, int count, Func<int, double?> stamp)
     {
         foreach (int[] chunk in Enumerable.Range(0, count).Chunk(100))

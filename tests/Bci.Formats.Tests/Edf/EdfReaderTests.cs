@@ -40,7 +40,8 @@ public sealed class EdfReaderTests : FileTests
         );
 
         Assert.Equal((80, "EDF+", ""), (read.RateHz, read.Format, read.Warnings));
-        Assert.Equal([new(200, "left", 40), new(200, "right", 40)], read.Markers); // The first record starts at 0.5 s.
+        // The first record starts at 0.5 s.
+        Assert.Equal([new(200, "left", 40), new(200, "right", 40)], read.Markers);
     }
 
     [Theory]
@@ -56,7 +57,8 @@ public sealed class EdfReaderTests : FileTests
         var read = Loaded.From(Save("a.edf", file.ToBytes()), blockSamples: blockSamples);
 
         Assert.Equal(Ramp(400), read.Channel(0));
-        AssertClose(Ramp(390, 3).Select(n => (float)Wave(n / 100.0)), read.Channel(1)[3..393], tolerance: 1.5); // Rounding, and the spline's error at 20 points a cycle.
+        // Rounding, and the spline's error at 20 points a cycle.
+        AssertClose(Ramp(390, 3).Select(n => (float)Wave(n / 100.0)), read.Channel(1)[3..393], tolerance: 1.5);
         Assert.Equal("150 3", read.Events);
         Assert.Contains("C4 (40 Hz)", read.Warnings);
     }

@@ -16,7 +16,8 @@ public sealed class XdfReaderTests : FileTests
         );
 
         Assert.Equal((500, ""), (read.RateHz, read.Warnings));
-        Assert.InRange(Assert.Single(read.Markers).Sample, 58_999, 59_001); // The nominal rate would give 59,024.
+        // The nominal rate would give 59,024.
+        Assert.InRange(Assert.Single(read.Markers).Sample, 58_999, 59_001);
     }
 
     [Fact]
@@ -63,7 +64,8 @@ public sealed class XdfReaderTests : FileTests
         Assert.Empty(Open(Streams(100).Ramp(1, 4000, n => n is >= 2000 and < 2050 ? 20.5 : n / 100.0)).Markers);
 
     [Theory]
-    [InlineData(10, 300), InlineData(58 + 23 + 20, 298)] // The footer takes 58 bytes, a boundary 23 and a sample 13.
+    // The footer takes 58 bytes, a boundary 23 and a sample 13.
+    [InlineData(10, 300), InlineData(58 + 23 + 20, 298)]
     public void Open_CutInsideTheFooterOrAChunk_KeepsEveryWholeSample(int bytesCut, int samples)
     {
         var read = Loaded.From(

@@ -51,8 +51,8 @@ public class OutputTests
     [LslFact]
     public void LslOutput_Command_ArrivesOnBothStreams()
     {
-        string name = UniqueName(),
-            label = "";
+        string name = UniqueName();
+        string label = "";
         using var output = new LslOutput(name, ["left", "right"]);
         using var directory = new LslDirectory();
         LslStream[] streams = [];
@@ -65,8 +65,8 @@ public class OutputTests
                 ).Length == 2,
             "both streams"
         );
-        using LslInlet decisions = LslInlet.Open(streams[0], 20)!,
-            commands = LslInlet.Open(streams[1], 20)!;
+        using LslInlet decisions = LslInlet.Open(streams[0], 20)!;
+        using LslInlet commands = LslInlet.Open(streams[1], 20)!;
         float[] sample = new float[4];
         Await(
             () =>

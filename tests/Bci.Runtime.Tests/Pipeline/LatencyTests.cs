@@ -57,7 +57,8 @@ public class LatencyTests
 
     [Theory]
     [InlineData(1, 60, -0.001, 0.02), InlineData(1, 16, -0.001, 0.01)]
-    [InlineData(1, 5, 0, 0), InlineData(10, 60, 0, 0), InlineData(1, 60, -3, 0), InlineData(1, 60, 0.5, 0)] // Near the hop; chunks; a backlog; a fast playback.
+    // Near the hop; chunks; a backlog; a fast playback.
+    [InlineData(1, 5, 0, 0), InlineData(10, 60, 0, 0), InlineData(1, 60, -3, 0), InlineData(1, 60, 0.5, 0)]
     public void NapEnd_OnlyInATrickle_AndBeforeTheHopCanEnd(
         int pulled,
         int toDecision,
@@ -128,8 +129,8 @@ public class LatencyTests
     {
         using var folder = new TempFolder();
         long first = edge - (4 * RateHz);
-        string[] low = Log(first: 1, folder.File("low.csv")),
-            high = Log(first, folder.File("high.csv"));
+        string[] low = Log(first: 1, folder.File("low.csv"));
+        string[] high = Log(first, folder.File("high.csv"));
 
         Assert.Contains(high, row =>
             long.Parse(row.Split(',')[0], null) > edge && row.Contains(",active,left,", StringComparison.Ordinal)

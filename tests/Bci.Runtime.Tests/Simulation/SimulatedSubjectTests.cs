@@ -9,8 +9,8 @@ public class SimulatedSubjectTests
     [Fact]
     public void Generate_AnyBlockSize_GivesTheSameSignal()
     {
-        float[] whole = new float[8 * 700],
-            pieces = new float[8 * 700];
+        float[] whole = new float[8 * 700];
+        float[] pieces = new float[8 * 700];
         new SimulatedSubject(8, 250, seed: 3).Generate(whole);
         var subject = new SimulatedSubject(8, 250, seed: 3);
         for (int i = 0; i < 100; i++)

@@ -13,7 +13,8 @@ public class LslClockTests
     private readonly string _name = UniqueName();
 
     [LslTheory]
-    [InlineData(0, 0), InlineData(1.8e9, 20)] // On one clock a cue is exact; otherwise it is as good as the quickest arrival.
+    // On one clock a cue is exact; otherwise it is as good as the quickest arrival.
+    [InlineData(0, 0), InlineData(1.8e9, 20)]
     public void Cue_ThatArrivesBeforeItsEeg_LandsOnItsSample(double eegClockOffset, int toleranceSamples)
     {
         float[] signal = LeftHand(3);

@@ -7,11 +7,13 @@ using Bci.Runtime.Simulation;
 
 namespace Bci.Testing;
 
-/// <summary>What the tests of live sessions share: a model of the simulated subject, and ways to wait without fixed sleeps.</summary>
+/// <summary>
+/// What the tests of live sessions share: a model of the simulated subject, and ways to wait without fixed sleeps.
+/// </summary>
 internal static class LiveFixtures
 {
-    public const int Channels = 8,
-        RateHz = 200;
+    public const int Channels = 8;
+    public const int RateHz = 200;
 
     private static readonly Lazy<byte[]> Calibrated = new(() =>
     {

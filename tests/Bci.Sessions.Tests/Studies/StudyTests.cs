@@ -45,8 +45,8 @@ public class StudyTests
                     classes
                 );
 
-        using IRecording first = Half("x#first-half"),
-            second = Half("x#second-half");
+        using IRecording first = Half("x#first-half");
+        using IRecording second = Half("x#second-half");
         float[] read = new float[100];
         Assert.Equal((60, 40), (first.Read(read), second.Read(read.AsSpan(60))));
         Assert.Equal(samples, read);

@@ -41,7 +41,8 @@ internal static class RobustSubspace
         Matrix<double> centred = rows.Minus([.. rows.ToColumnArrays().Select(column => column.Median())]);
         Matrix<double> scores = centred.Times(directions);
 
-        // The median absolute deviation of n rows is about as certain as a variance of n/2, so few rows widen the cutoffs.
+        // The median absolute deviation of n rows is about as certain as a variance of n/2, so few rows widen the
+        // cutoffs.
         double freedom = Math.Max(4, rows.RowCount / 2.0);
 
         // Distances to the power 2/3 are close to normal.

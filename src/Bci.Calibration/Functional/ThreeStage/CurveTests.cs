@@ -88,7 +88,8 @@ internal sealed class CurveTests
     }
 
     /// <summary>
-    /// ITP (Pini and Vantini): each coefficient takes the largest p of Fisher's combination over the intervals around it.
+    /// ITP (Pini and Vantini): each coefficient takes the largest p of Fisher's combination over the intervals around
+    /// it.
     /// </summary>
     public double[] IntervalP(Matrix<double> coefficients)
     {
