@@ -1,4 +1,5 @@
 using Bci.Calibration;
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Formats;
 using Bci.Runtime;
@@ -29,10 +30,16 @@ internal static class CoAdaptiveBenchmark
         try
         {
             var target = new RecordingTarget(Path.Combine(folder.FullName, "run.vhdr"));
-            (CalibrationResult live, double feedbackSeconds) = Rehearse(args[..2], target);
+            Fingerprint[] person = [FingerprintOf(args[0])];
+            (CalibrationResult live, double feedbackSeconds) = Rehearse(args[..2], person, target);
             string lastSwap = Enumerable.Range(2, 100).Select(target.SwappedModelPath).Last(File.Exists);
             using IRecording recorded = Recordings.Open(target.HeaderPath);
-            var options = new CalibrationOptions(live.Description.Classes) { RestCue = "rest", Survey = false };
+            var options = new CalibrationOptions(live.Description.Classes)
+            {
+                RestCue = "rest",
+                Survey = false,
+                LeftOut = person,
+            };
             return new
             {
                 FeedbackSeconds = feedbackSeconds,
@@ -48,7 +55,11 @@ internal static class CoAdaptiveBenchmark
         }
     }
 
-    private static (CalibrationResult Result, double FeedbackSeconds) Rehearse(string[] files, RecordingTarget target)
+    private static (CalibrationResult Result, double FeedbackSeconds) Rehearse(
+        string[] files,
+        Fingerprint[] leftOut,
+        RecordingTarget target
+    )
     {
         using var person = (IRehearsalSource)
             SignalSources.Open($"rehearse:{string.Join(',', files)},left=T1,right=T2,rest=T0");
@@ -64,9 +75,16 @@ internal static class CoAdaptiveBenchmark
         };
 
         Protocol protocol = Protocol.Load("co-adaptive") with { TrialsPerClass = TrialsPerClass };
-        var plan = new CalibrationPlan(protocol, new CalibrationOptions(protocol.OwnClasses()) { Survey = false });
+        var options = new CalibrationOptions(protocol.OwnClasses()) { Survey = false, LeftOut = leftOut };
+        var plan = new CalibrationPlan(protocol, options);
         CalibrationResult result = session.Calibrate(plan, () => target);
         return (result, feedbackSeconds);
+    }
+
+    private static Fingerprint FingerprintOf(string file)
+    {
+        using IRecording recording = Recordings.Open(file);
+        return FingerprintReader.Read(recording, CancellationToken.None);
     }
 
     private static double Accuracy(byte[] modelBytes, string testFile)

@@ -32,16 +32,11 @@ public static class Calibrator
         }
 
         options = options.WithRestClass();
-        Pipeline pipeline;
-        if (options.From.IsEmpty)
+        Refinement? refinement = options.From.IsEmpty ? null : Refinement.From(options);
+        Pipeline pipeline = refinement?.ToPipeline() ?? Pipeline.Parse(options.Pipeline);
+        if (refinement is not null)
         {
-            pipeline = Pipeline.Parse(options.Pipeline);
-        }
-        else
-        {
-            var refinement = Refinement.From(options.From, options.Classes);
-            pipeline = refinement.ToPipeline();
-            options = options with { Channels = refinement.Model.Channels };
+            options = options with { Channels = refinement.Model.Channels, Classes = refinement.Classes };
         }
 
         List<string> warnings = [];
@@ -60,7 +55,9 @@ public static class Calibrator
             warnings,
             context.Cancellation
         );
-        return Fit(pipeline, data, options, context, warnings);
+        Overlap.RequireNoCopies(data);
+        refinement = refinement?.BlindTo(data, warnings);
+        return Fit(refinement?.ToPipeline() ?? pipeline, data, options, context, warnings);
     }
 
     internal static CalibrationResult Fit(
@@ -100,11 +97,12 @@ public static class Calibrator
         {
             RestCue = options.RestCue,
             Calibration = verdict,
+            Sources = [.. pipeline.Sources, .. Overlap.SourcesOf(data)],
         };
         ITrainedClassifier classifier = final.Classifier.Sharpened(control?.Sharpness ?? 1);
         return new CalibrationResult
         {
-            ModelBytes = Export(description, classifier, final.Trace.Width),
+            ModelBytes = classifier.ToModel(description, final.Trace.Width),
             Description = description,
             CrossValidation = scores,
             ComponentVote = final.Vote,
@@ -137,14 +135,6 @@ public static class Calibrator
         ChainSpec chain = adapted with { Stages = [RepairFit.Fit(data), .. adapted.Stages] };
         double rateHz = data.Runs[^1].Schedule.SampleRateHz;
         return new ModelDescription(pipeline.Name, data.Channels, rateHz, data.Classes, chain, decision);
-    }
-
-    private static byte[] Export(ModelDescription description, ITrainedClassifier classifier, int featureCount)
-    {
-        var graph = new OnnxGraph();
-        string probabilities = classifier.Export(graph, OnnxGraph.InputName);
-        (string, string) metadata = (ModelJson.MetadataKey, ModelJson.Write(description));
-        return graph.ToModel(probabilities, featureCount, description.Classes.Count, metadata);
     }
 
     private static CalibrationSummary Verdict(

@@ -43,16 +43,22 @@ public static class Evaluator
         {
             var decoder = new BciDecoder(model, classifier, recording.Signal, $"'{recording.Name}'");
             decoder.Tune(tuning);
-            List<Decision> decisions = Decode(recording, schedule, decoder, Report, context.Cancellation);
+            var fingerprint = new FingerprintReader(recording.Signal);
+            List<Decision> decisions = Decode(recording, schedule, decoder, OnBlock, context.Cancellation);
             card.Add(recording.Name, schedule, decisions, model.WindowSeconds);
             WarnOfArtifacts(recording, decisions, warnings);
+            WarnOfOverlap(recording, fingerprint.ToFingerprint(), model, warnings);
             model = decoder.Snapshot();
-            doneSamples += decoder.Position;
+
+            void OnBlock(ReadOnlySpan<float> block)
+            {
+                fingerprint.Add(block);
+                doneSamples += block.Length / recording.Signal.Channels.Count;
+                context.Progress?.Report(doneSamples / totalSamples);
+            }
         }
 
         return card;
-
-        void Report(long position) => context.Progress?.Report((doneSamples + position) / totalSamples);
     }
 
     private static CueSchedule[] Schedules(
@@ -135,7 +141,7 @@ public static class Evaluator
         IRecording recording,
         CueSchedule schedule,
         BciDecoder decoder,
-        Action<long> reportPosition,
+        Action<ReadOnlySpan<float>> onBlock,
         CancellationToken cancellation
     )
     {
@@ -146,13 +152,28 @@ public static class Evaluator
 
         void DecodeBlock(ReadOnlySpan<float> block)
         {
+            onBlock(block);
             while (decoder.TryDecode(ref block, out Decision decision))
             {
                 decisions.Add(decision);
                 cues.Announce(decoder.Position, decoder.Controller);
             }
+        }
+    }
 
-            reportPosition(decoder.Position);
+    private static void WarnOfOverlap(
+        IRecording recording,
+        Fingerprint fingerprint,
+        ModelDescription model,
+        List<string> warnings
+    )
+    {
+        if (Overlap.KnownTo(model, fingerprint) is { } source)
+        {
+            warnings.Add(
+                $"The model was calibrated on {Overlap.Describe(recording.Name, source)}, "
+                    + "so its score there is too good to be true. Evaluate on a recording that is new to it."
+            );
         }
     }
 

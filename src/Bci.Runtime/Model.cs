@@ -48,7 +48,7 @@ public sealed class Model : IDisposable
 
     internal int FeatureCount { get; }
 
-    /// <param name="path">An ONNX file, or "starter" for the built-in model, which was made from other people.</param>
+    /// <param name="path">An ONNX file, or a built-in model of other people: "starter" or "starter-switch".</param>
     /// <exception cref="BadInputException">The file is missing, damaged, too new, or not a bci model.</exception>
     public static Model Load(string path)
     {
@@ -57,9 +57,9 @@ public sealed class Model : IDisposable
             return FromBytes(File.ReadAllBytes(path), path);
         }
 
-        if (path == "starter")
+        if (path is "starter" or "starter-switch")
         {
-            return FromBytes(Starter(), path);
+            return FromBytes(Starter(path), path);
         }
 
         throw new BadInputException(
@@ -103,9 +103,9 @@ public sealed class Model : IDisposable
         return new OnnxClassifier(_session, FeatureCount, Description.Classes.Count);
     }
 
-    private static byte[] Starter()
+    private static byte[] Starter(string name)
     {
-        using Stream resource = typeof(Model).Assembly.GetManifestResourceStream("starter.onnx")!;
+        using Stream resource = typeof(Model).Assembly.GetManifestResourceStream($"{name}.onnx")!;
         byte[] bytes = new byte[resource.Length];
         resource.ReadExactly(bytes);
         return bytes;

@@ -1,4 +1,6 @@
 using Bci.Calibration;
+using Bci.Calibration.Auto;
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Scoring;
@@ -11,7 +13,8 @@ namespace Bci.Bench.Accuracy;
 /// Arguments: the data folder; physionet, graz or peterson; a pipeline; and any of these flags.
 /// cv: cross-validate, for the verdict and the thresholds. development: the splits that settings are chosen on.
 /// last: each person's last split only. no-rest. no-population. false=N (a minute). trials=N (a class). shuffled.
-/// artifacts. pool: other people too. others: other people only. channels=A,B.
+/// artifacts. pool: other people too. others: other people only. start: the population prior only.
+/// channels=A,B.
 /// </remarks>
 internal static class AccuracyBenchmark
 {
@@ -74,6 +77,12 @@ internal static class AccuracyBenchmark
             Pool = flags.Has("pool") || flags.Has("others") ? Take.Open(split.Others) : [],
             UsePopulation = !flags.Has("no-population"),
         };
+        if (flags.Has("start"))
+        {
+            Fingerprint own = FingerprintReader.Read(split.Train[0].Open(), default);
+            return StartModel.For(options with { LeftOut = [own] }, split.Train[0].Signal)!;
+        }
+
         return Calibrator.Calibrate(flags.Has("others") ? [] : Take.Open(split.Train), options).ModelBytes.ToArray();
     }
 

@@ -13,7 +13,7 @@ internal static class AutoClassifier
 {
     // A switch has 3 s or more to answer and no wrong class to avoid, so it gains from a longer average.
     private const double SwitchSmoothingSeconds = 0.6;
-    private const double SwitchBaselineSeconds = 30;
+    public const double SwitchBaselineSeconds = 30;
 
     // Other people say less about a person than that person's earlier days do.
     private static readonly double[] PopulationScales = [0, 0.12, 0.25, 0.5];
@@ -89,7 +89,7 @@ internal static class AutoClassifier
         return draft.Data.Once("other people", draft.Chain, () =>
         {
             IEnumerable<Fingerprint> recordings = runs.Select(run => run.Fingerprint).OfType<Fingerprint>();
-            return new OtherPeople(PopulationPrior.Shipped.Without(recordings), layout!);
+            return new OtherPeople(PopulationPrior.Shipped.Without([.. recordings, .. draft.Options.LeftOut]), layout!);
         });
     }
 

@@ -11,7 +11,7 @@ namespace Bci.Calibration.Auto;
 /// </summary>
 internal static class AutoStep
 {
-    private const int MostChannels = 32;
+    public const int MostChannels = 32;
 
     // Low mu, high mu, low beta, high beta, and two wide bands whose power is steadier.
     public static Band[] Bank { get; } = [new(8, 11), new(10, 14), new(13, 20), new(20, 30), new(9, 15), new(8, 30)];

@@ -1,5 +1,6 @@
 using Bci.Calibration.Export;
 using Bci.Core;
+using Bci.Core.Models;
 
 namespace Bci.Calibration.Classifiers;
 
@@ -15,6 +16,15 @@ internal interface ITrainedClassifier : IClassifier
     /// <summary>Adds the nodes that map <paramref name="features"/> [batch, feature] to [batch, class].</summary>
     /// <returns>The name of the tensor of probabilities.</returns>
     string Export(OnnxGraph graph, string features);
+
+    /// <summary>The model file.</summary>
+    byte[] ToModel(ModelDescription description, int featureCount)
+    {
+        var graph = new OnnxGraph();
+        string probabilities = Export(graph, OnnxGraph.InputName);
+        (string, string) metadata = (ModelJson.MetadataKey, ModelJson.Write(description));
+        return graph.ToModel(probabilities, featureCount, description.Classes.Count, metadata);
+    }
 
     /// <summary>The same classifier with its log-probabilities multiplied by a factor.</summary>
     ITrainedClassifier Sharpened(double factor) => new SharpenedClassifier(this, factor);

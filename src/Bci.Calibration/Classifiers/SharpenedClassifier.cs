@@ -6,7 +6,7 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>Temperature scaling: multiplies the log-probabilities by one factor, which keeps their order.</summary>
 internal sealed class SharpenedClassifier(ITrainedClassifier inner, double sharpness) : ITrainedClassifier
 {
-    private const float Floor = 1e-30f;
+    public const float Floor = 1e-30f;
 
     public static void Sharpen(ReadOnlySpan<float> probabilities, double sharpness, Span<float> result)
     {

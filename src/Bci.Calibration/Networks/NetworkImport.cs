@@ -28,6 +28,8 @@ internal sealed record ImportSettings(
 /// <summary>Puts the decoder's causal front end before a foreign network.</summary>
 internal sealed class NetworkImport
 {
+    public const string PipelineName = "imported";
+
     private const double LowestHz = 1;
     private const double HighestHz = 45;
     private const double LongestSeconds = 10;
@@ -68,7 +70,7 @@ internal sealed class NetworkImport
 
         var chain = new ChainSpec(hops * Hop.Seconds, stages, [new BranchSpec([], new RawWindowSpec())]);
         Description = new ModelDescription(
-            "imported",
+            PipelineName,
             settings.Channels,
             settings.SampleRateHz,
             settings.Classes,

@@ -21,6 +21,9 @@ internal sealed record FittedPipeline(
 /// <summary>A sequence of steps, named by joining theirs with "+".</summary>
 internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
 {
+    /// <summary>The recordings that it has learned from before it is fitted.</summary>
+    public IReadOnlyList<SourceRecording> Sources { get; init; } = [];
+
     public int Folds => Steps.Min(step => step.Folds);
 
     /// <summary>Whether other controls can be scored cheaply, because its features do not depend on the classes.</summary>

@@ -1,4 +1,5 @@
 using Bci.Calibration.Training;
+using Bci.Core;
 
 namespace Bci.Calibration.Population;
 
@@ -24,6 +25,18 @@ internal sealed class PopulationPrior(PopulationFile file)
         }
 
         return new PopulationPrior(file with { People = [.. people] });
+    }
+
+    /// <summary>The recordings behind it, each named after its person.</summary>
+    public IEnumerable<SourceRecording> Recordings()
+    {
+        foreach (SourcePerson person in file.People)
+        {
+            foreach (byte[] fingerprint in person.Fingerprints)
+            {
+                yield return new SourceRecording(person.Name, fingerprint);
+            }
+        }
     }
 
     /// <summary>The mean over people, carried to a cap.</summary>

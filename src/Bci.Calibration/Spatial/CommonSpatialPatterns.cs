@@ -14,7 +14,7 @@ internal sealed record TrialCovariance(int Label, double Weight, double[] Covari
 /// </remarks>
 internal static class CommonSpatialPatterns
 {
-    private const double Ridge = 0.01;
+    private const double Ridge = 0.04;
     private const double RankTolerance = 1e-6;
 
     /// <returns>[filter, channel].</returns>

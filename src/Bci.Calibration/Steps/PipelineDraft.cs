@@ -91,13 +91,15 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
     }
 
     /// <summary>Adds the reference and the band-pass, once. Every step that works in the band calls it.</summary>
-    public void BandPass()
+    /// <param name="lowHz">The step's own lower edge, for when the user has left the band as it is.</param>
+    public void BandPass(double? lowHz = null)
     {
         Reference();
         if (!_bandPassed)
         {
             _bandPassed = true;
-            Stages.Add(new BandPassSpec(options.Band.LowHz, options.Band.HighHz));
+            double? ownLowHz = options.Band == CalibrationOptions.UsualBand ? lowHz : null;
+            Stages.Add(new BandPassSpec(ownLowHz ?? options.Band.LowHz, options.Band.HighHz));
             if (Data.Runs.Any(run => run.Pooled))
             {
                 Recentre();

@@ -32,7 +32,11 @@ internal static class PowerSteps
 
     public static void Csp(PipelineDraft draft)
     {
-        draft.BandPass();
+        // One band has to do here, and strong theta at its lower edge would take some of the few filters.
+        draft.BandPass(lowHz: Band.Mu.LowHz);
+
+        // The decisions of a trial then weigh its seconds evenly. Windows of 2 s weigh the middle most.
+        draft.WindowSeconds = 1;
         AddPatterns(draft, [], filtersPerEnd: 3);
     }
 

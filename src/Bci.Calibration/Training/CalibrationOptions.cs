@@ -1,3 +1,4 @@
+using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Scoring;
 
@@ -32,7 +33,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     public double? WindowSeconds { get; init; }
 
     /// <summary>The band that the pipeline sees.</summary>
-    public (double LowHz, double HighHz) Band { get; init; } = (7, 30);
+    public (double LowHz, double HighHz) Band { get; init; } = UsualBand;
+
+    internal static (double LowHz, double HighHz) UsualBand => (7, 30);
 
     /// <summary>Null uses the average reference from 8 channels on, since fewer are often bipolar.</summary>
     public bool? AverageReference { get; init; }
@@ -45,6 +48,18 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
 
     /// <summary>Whether the default pipeline starts from the other people whose weights are built in.</summary>
     public bool UsePopulation { get; init; } = true;
+
+    /// <summary>
+    /// Runs the graph of <see cref="From"/>, as <c>Model.CreateClassifier</c> gives it. An imported network needs it: its
+    /// weights stay, and its thresholds and verdict are fitted.
+    /// </summary>
+    public IClassifier? FromClassifier { get; init; }
+
+    /// <summary>
+    /// Recordings whose people the population prior must do without, besides those being calibrated on. A rehearsal
+    /// needs it, since it cuts a person's recordings into pieces that are too short to be recognised.
+    /// </summary>
+    internal IReadOnlyList<Fingerprint> LeftOut { get; init; } = [];
 
     /// <summary>False leaves the model without a verdict and with a fixed threshold, which suits studies.</summary>
     internal bool CrossValidate { get; init; } = true;

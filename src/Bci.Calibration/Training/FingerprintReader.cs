@@ -34,6 +34,14 @@ internal sealed class FingerprintReader
         _difference = new float[_channels];
     }
 
+    /// <summary>Reads a recording to its end.</summary>
+    public static Fingerprint Read(IRecording recording, CancellationToken cancellation)
+    {
+        var reader = new FingerprintReader(recording.Signal);
+        recording.Stream(reader.Add, onGap: () => { }, cancellation);
+        return reader.ToFingerprint();
+    }
+
     /// <param name="block">[sample, channel].</param>
     public void Add(ReadOnlySpan<float> block)
     {

@@ -30,6 +30,19 @@ internal static class Chance
         return (double)hits / independentTrials;
     }
 
+    /// <summary>The significance at which to test a cross-validated accuracy, so that noise passes with the given one.</summary>
+    /// <remarks>
+    /// Each trial helps to classify the others, so the hits are correlated. For a linear classifier on noise, that
+    /// raises their standard deviation over a binomial's by up to √(1 + 2/π) = 1.28. Their mean lies a little below
+    /// that of guessing, because a fold's training trials lack what it holds out, and so 1.2 is enough.
+    /// </remarks>
+    public static double ForCrossValidation(double significance)
+    {
+        const double Inflation = 1.2;
+        double z = Normal.InvCDF(0, 1, significance);
+        return Normal.CDF(0, 1, z * Inflation);
+    }
+
     /// <summary>Wilson's 95% interval for an accuracy.</summary>
     public static (double Low, double High) Interval(double accuracy, int trials)
     {

@@ -11,10 +11,6 @@ internal sealed class ControlFit
     // The rates of false activations, a minute, at which a model stores its curve.
     private static readonly double[] CurveRates = [0.25, 0.5, 1, 2, 3, 5, 8, 12];
 
-    // The smoothing does the work of a dwell, and a dwell on top of it costs hits at the same false rate.
-    // The refractory time lets one imagined movement, or one lapse, give one command.
-    private static readonly CommandTiming Timing = new(DwellMs: 0, RefractoryMs: 3000);
-
     private readonly int _classCount;
     private readonly CalibrationOptions _options;
     private readonly ThresholdFit _thresholds;
@@ -31,7 +27,7 @@ internal sealed class ControlFit
         }
 
         List<(int Label, double[][] Evidence)> trials = HeldOutEvidence.OfTrials(Runs, spec, _classCount);
-        spec = spec with { Timing = Timing, Spread = SpreadOf(trials) };
+        spec = spec with { Timing = CommandTiming.Fitted, Spread = SpreadOf(trials) };
         bool hasRest = Runs.Any(run => run.Schedule.Rests.Count > 0);
         _thresholds = new ThresholdFit(
             hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount),

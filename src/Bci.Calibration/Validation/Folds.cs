@@ -41,11 +41,16 @@ internal static class Folds
     /// <summary>The number of trials, or of blocks where the classes come in long blocks.</summary>
     public static int IndependentTrials(TrainingSet data) => IndependentGroups(Scored(data)).Length;
 
-    /// <summary>The accuracy that guessing exceeds with this probability.</summary>
+    /// <summary>The cross-validated accuracy that noise exceeds with this probability.</summary>
     public static double ChanceLevel(TrainingSet data, double significance = 0.05)
     {
         int[] labels = [.. Scored(data).Select(trial => trial.Label)];
-        return Chance.Level(IndependentTrials(data), labels, data.Classes.Count, significance);
+        return Chance.Level(
+            IndependentTrials(data),
+            labels,
+            data.Classes.Count,
+            Chance.ForCrossValidation(significance)
+        );
     }
 
     /// <summary>The trials that count towards the accuracy: the person's own, without the pool.</summary>

@@ -95,7 +95,9 @@ internal sealed class CalibrateCommand : BciCommand
         using var progress = new ProgressBar("Calibrating");
         IRecording[] own = opened.Add(_reading.OpenAll(call, call.Get(_files)));
         IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? []));
-        return Calibrator.Calibrate(own, options with { Pool = pool }, _training.Context(call, progress));
+        using Runtime.Model? from = options.From.IsEmpty ? null : Runtime.Model.FromBytes(options.From.ToArray());
+        options = options with { Pool = pool, FromClassifier = from?.CreateClassifier() };
+        return Calibrator.Calibrate(own, options, _training.Context(call, progress));
     }
 
     private CalibrationResult CalibrateLive(Invocation call)

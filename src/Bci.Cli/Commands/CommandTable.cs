@@ -21,6 +21,7 @@ internal static class CommandTable
             new CalibrateCommand(),
             new EvaluateCommand(),
             new PipelinesCommand(),
+            new StarterCommand(),
             new ImportCommand(),
             // Recordings
             new InfoCommand(),

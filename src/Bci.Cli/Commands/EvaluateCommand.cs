@@ -21,7 +21,7 @@ internal sealed class EvaluateCommand : BciCommand
     };
     private readonly Option<string> _model = new("--model")
     {
-        Description = "The model to score, or 'starter'.",
+        Description = "The model to score, 'starter' or 'starter-switch'.",
         HelpName = "M.onnx",
         Required = true,
     };
@@ -49,7 +49,11 @@ internal sealed class EvaluateCommand : BciCommand
         using Model model = Model.Load(call.Get(_model)!);
         using var opened = new OpenRecordings();
         IRecording[] recordings = opened.Add(_reading.OpenAll(call, call.Get(_files)));
-        List<string> warnings = [.. OverlapWarnings(model.Description, recordings)];
+
+        // The evaluator knows a model's recordings by their content. Older models hold only their names.
+        List<string> warnings = model.Description.Sources is null
+            ? [.. OverlapWarnings(model.Description, recordings)]
+            : [];
         Scorecard scores;
         using (var progress = new ProgressBar("Evaluating"))
         {

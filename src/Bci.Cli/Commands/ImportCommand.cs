@@ -109,7 +109,8 @@ internal sealed class ImportCommand : BciCommand
         call.Print(
             json,
             $"Wrote {output}: {Shape(import)} classes{added}.\n"
-                + "It has not been validated here. Run 'bci evaluate' on a cued recording before a session."
+                + "It has neither a verdict nor fitted thresholds. "
+                + $"For both, run 'bci calibrate --from {output}' on a cued recording that is new to it."
         );
         return ExitStatus.Done;
     }

@@ -57,7 +57,7 @@ internal sealed class TrainingOptions
         };
     private readonly Option<string> _from = new("--from")
     {
-        Description = "A model to refine instead of starting afresh, or 'starter'.",
+        Description = "A model to refine, or 'starter'. For an imported network, only the controller is fitted.",
         HelpName = "MODEL",
     };
 

@@ -18,6 +18,11 @@ public sealed record CalibrationSummary(
     IReadOnlyList<string> Recordings
 );
 
+/// <summary>A recording that a model has learned from.</summary>
+/// <param name="Name">The file's name, without its folder.</param>
+/// <param name="Fingerprint">Identifies its signal under any name and in any format.</param>
+internal sealed record SourceRecording(string Name, byte[] Fingerprint);
+
 /// <summary>All that a decoder needs besides the classifier. It is JSON in the metadata of the ONNX file.</summary>
 public sealed record ModelDescription
 {
@@ -76,6 +81,10 @@ public sealed record ModelDescription
 
     [JsonInclude]
     internal ChainSpec Chain { get; init; }
+
+    /// <summary>With those of any model that this one was refined from. Null if unknown. No decision depends on it.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<SourceRecording>? Sources { get; init; }
 
     internal string[] ClassNames() => [.. Classes.Select(known => known.Name)];
 }

@@ -50,7 +50,10 @@ internal static class RehearsalAddress
             return new StandInSource(
                 new RecordedPerson(new ClipLibrary(recordings, classes, restCue)),
                 "The recorded person"
-            );
+            )
+            {
+                Paths = paths,
+            };
         }
         finally
         {

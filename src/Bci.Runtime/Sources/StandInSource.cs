@@ -15,6 +15,9 @@ internal sealed class StandInSource(IStandIn standIn, string name) : IRehearsalS
 
     public IStandIn StandIn => standIn;
 
+    /// <summary>The recordings that the stand-in is made of, if any.</summary>
+    public IReadOnlyList<string> Paths { get; init; } = [];
+
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
         using var pacer = new Pacer();

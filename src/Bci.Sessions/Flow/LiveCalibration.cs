@@ -1,5 +1,7 @@
 using Bci.Calibration;
+using Bci.Calibration.Auto;
 using Bci.Calibration.Export;
+using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;
 using Bci.Core.Control;
@@ -18,11 +20,14 @@ namespace Bci.Sessions.Flow;
 /// <summary>Records a cued run and trains on it.</summary>
 internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
 {
+    private CalibrationOptions _options = plan.Options;
+
     /// <param name="place">Asked for once the source is there.</param>
     public RunReport Record(Func<RecordingTarget> place)
     {
         ISignalSource source = station.Connect();
         _ = ChannelNames.Locate(plan.Options.Channels ?? [], source.Signal, source.Name);
+        _options = plan.Options with { LeftOut = [.. plan.Options.LeftOut, .. RehearsedRecordings(source)] };
         var run = new RunPlan("Calibration")
         {
             Protocol = plan.Protocol,
@@ -39,12 +44,24 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
     public CalibrationResult Train(RunReport run)
     {
         Scorecard? live = run.Score is { Trials: > 0 } score ? score.Card : null;
-        return Train(run.Recording!, plan.Options with { LiveScores = live });
+        return Train(run.Recording!, _options with { LiveScores = live });
     }
 
     /// <summary>Trains another control on the same recording.</summary>
     public CalibrationResult Train(RunReport run, ControlOption option) =>
-        Train(run.Recording!, plan.Options with { Classes = option.Classes, From = default, Survey = false });
+        Train(run.Recording!, _options with { Classes = option.Classes, From = default, Survey = false });
+
+    private static List<Fingerprint> RehearsedRecordings(ISignalSource source)
+    {
+        List<Fingerprint> fingerprints = [];
+        foreach (string path in (source as StandInSource)?.Paths ?? [])
+        {
+            using IRecording recording = Recordings.Open(path);
+            fingerprints.Add(FingerprintReader.Read(recording, CancellationToken.None));
+        }
+
+        return fingerprints;
+    }
 
     private static bool Fits(ModelDescription model, IReadOnlyList<ClassCue> classes, SignalInfo signal)
     {
@@ -56,8 +73,8 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
 
     private RunReport RecordWithFeedback(RunPlan run, ISignalSource source)
     {
-        CalibrationOptions options = plan.Options.WithRestClass();
-        using Model? known = StartModel(options, source);
+        CalibrationOptions options = _options.WithRestClass();
+        using Model? known = ModelToStartFrom(options, source);
         using Model? blank = known is null
             ? Model.FromBytes(BlankModel.For(options.Classes, options.RestClass, source.Signal))
             : null;
@@ -81,29 +98,38 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
     /// <summary>
     /// Yesterday's model if one is given, or else other people's if that fits the cap and the classes.
     /// </summary>
-    private Model? StartModel(CalibrationOptions options, ISignalSource source)
+    private Model? ModelToStartFrom(CalibrationOptions options, ISignalSource source)
     {
-        bool isGiven = !options.From.IsEmpty;
-        Model model = isGiven ? Model.FromBytes(options.From.ToArray(), "to start from") : Model.Load("starter");
-        if (Fits(model.Description, options.Classes, source.Signal))
+        if (!options.From.IsEmpty)
         {
-            return model;
+            return GivenModel(options, source.Signal);
         }
 
-        string classes = string.Join(", ", model.Description.ClassNames());
-        model.Dispose();
-        if (isGiven)
+        if (StartModel.For(options, source.Signal) is { } bytes)
         {
-            throw new BadInputException(
-                $"The model to start from does not fit this run. It needs its own channels, and the classes {classes} "
-                    + "in that order. Start without --from, or change the protocol."
-            );
+            return Model.FromBytes(bytes, "of other people");
         }
 
         station.Hub.Say(
             "No model of other people fits this cap and these classes, so feedback starts after 5 trials a class."
         );
         return null;
+    }
+
+    private static Model GivenModel(CalibrationOptions options, SignalInfo signal)
+    {
+        Model model = Model.FromBytes(options.From.ToArray(), "to start from");
+        if (Fits(model.Description, options.Classes, signal))
+        {
+            return model;
+        }
+
+        string classes = string.Join(", ", model.Description.ClassNames());
+        model.Dispose();
+        throw new BadInputException(
+            $"The model to start from does not fit this run. It needs its own channels, and the classes {classes} "
+                + "in that order. Start without --from, or change the protocol."
+        );
     }
 
     /// <summary>If training fails, says how to repeat it without recording again.</summary>

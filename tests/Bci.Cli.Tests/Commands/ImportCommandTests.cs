@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Bci.Calibration.Export;
 using Bci.Calibration.Networks;
 using Bci.Formats;
@@ -131,5 +132,48 @@ public sealed class ImportCommandTests : IDisposable
             _folder.File("model.onnx"),
             "--json"
         );
+    }
+
+    [Fact]
+    public void Calibrate_FromAnImportedNetwork_FitsItsThresholdsAndKeepsItsChoices()
+    {
+        Recordings.Write(SimulatedSubject.Record(8, 250, trialsPerClass: 20, seed: 1), _folder.File("run1.edf"));
+        Recordings.Write(SimulatedSubject.Record(8, 250, trialsPerClass: 20, seed: 2), _folder.File("run2.edf"));
+        Import(Network([1, 2, 125], timeAxis: 2, softmax: false), "C3,C4", "left,right");
+
+        // The classes are given in another order than the network's outputs.
+        string[] files =
+        [
+            _folder.File("run1.edf"),
+            "--from",
+            _folder.File("model.onnx"),
+            "-o",
+            _folder.File("fitted.onnx"),
+        ];
+        JsonNode verdict = BciProcess
+            .Run(["calibrate", .. files, "--classes", "right,left", "--rest", "rest", "--json"])
+            .Json;
+
+        JsonNode imported = Evaluate("model.onnx", "--threshold", "0.55");
+        JsonNode fitted = Evaluate("fitted.onnx");
+        Assert.True((bool)verdict["usable"]!);
+        Assert.Equal((double)imported["accuracy"]!, (double)fitted["accuracy"]!, tolerance: 0.03);
+        Assert.InRange((double)imported["falseActivationsPerMinute"]!, 10, 60);
+        Assert.InRange((double)fitted["falseActivationsPerMinute"]!, 0, 4.5);
+        Assert.InRange((double)fitted["hitRate"]!, 0.2, 1);
+
+        JsonNode Evaluate(string model, params string[] options) =>
+            BciProcess
+                .Run([
+                    "evaluate",
+                    _folder.File("run2.edf"),
+                    "--model",
+                    _folder.File(model),
+                    "--rest",
+                    "rest",
+                    "--json",
+                    .. options,
+                ])
+                .Json;
     }
 }
