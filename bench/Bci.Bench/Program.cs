@@ -10,6 +10,7 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
     ["co-adaptive"] = CoAdaptiveBenchmark.Run,
     ["noise"] = Bci.Bench.Accuracy.NoiseBenchmark.Run,
     ["learning"] = Bci.Bench.Accuracy.LearningBenchmark.Run,
+    ["faults"] = Bci.Bench.Faults.FaultsBenchmark.Run,
     ["hop"] = HopBenchmark.Run,
     ["orica"] = OricaBenchmark.Run,
     ["functional"] = Bci.Bench.Accuracy.FunctionalBenchmark.Run,

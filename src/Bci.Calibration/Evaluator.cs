@@ -44,9 +44,11 @@ public static class Evaluator
             var decoder = new BciDecoder(model, classifier, recording.Signal, $"'{recording.Name}'");
             decoder.Tune(tuning);
             var fingerprint = new FingerprintReader(recording.Signal);
-            List<Decision> decisions = Decode(recording, schedule, decoder, OnBlock, context.Cancellation);
+            var faults = new FaultTally(decoder);
+            List<Decision> decisions = Decode(recording, schedule, decoder, faults, OnBlock, context.Cancellation);
             card.Add(recording.Name, schedule, decisions, model.WindowSeconds);
             WarnOfArtifacts(recording, decisions, warnings);
+            faults.Warn(recording.Name, warnings);
             WarnOfOverlap(recording, fingerprint.ToFingerprint(), model, warnings);
             model = decoder.Snapshot();
 
@@ -141,6 +143,7 @@ public static class Evaluator
         IRecording recording,
         CueSchedule schedule,
         BciDecoder decoder,
+        FaultTally faults,
         Action<ReadOnlySpan<float>> onBlock,
         CancellationToken cancellation
     )
@@ -156,6 +159,7 @@ public static class Evaluator
             while (decoder.TryDecode(ref block, out Decision decision))
             {
                 decisions.Add(decision);
+                faults.Count();
                 cues.Announce(decoder.Position, decoder.Controller);
             }
         }

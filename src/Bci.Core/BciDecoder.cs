@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using Bci.Core.Control;
 using Bci.Core.Decoding;
+using Bci.Core.Guards;
+using Bci.Core.Stages;
 
 namespace Bci.Core;
 
@@ -20,6 +22,8 @@ public sealed class BciDecoder
     private readonly int _inputChannels;
     private readonly FrontEnd _frontEnd;
     private readonly HopDecoder _hops;
+    private readonly ChannelRepairSpec? _repair;
+    private readonly LeanDetector _lean;
 
     /// <param name="input">Channels match by name, and any rate from 80 Hz is resampled.</param>
     /// <param name="inputName">What messages call the input, such as "Stream 'BrainAmp'".</param>
@@ -28,10 +32,12 @@ public sealed class BciDecoder
     {
         Model = model;
         _inputChannels = input.Channels.Count;
-        _frontEnd = new FrontEnd(model.Channels, input, inputName);
         var chain = new FeatureChain(model.Chain, model.Channels.Count);
+        _repair = model.Chain.Stages.OfType<ChannelRepairSpec>().FirstOrDefault();
+        _frontEnd = new FrontEnd(model.Channels, input, inputName, _repair?.ResidualMicrovolts);
         var controller = new Controller(model.Decision, model.Classes.Count, input.SampleRateHz);
         _hops = new HopDecoder(chain, classifier, controller, model.Classes.Count);
+        _lean = new LeanDetector(model.Decision, model.Classes.Count);
     }
 
     public ModelDescription Model { get; }
@@ -48,6 +54,16 @@ public sealed class BciDecoder
             return new DecoderDelays(1000 * filterSeconds, 1000 * Model.WindowSeconds / 2, 1000 * smoothingSeconds);
         }
     }
+
+    /// <summary>The class that the last minute has leaned to, or -1.</summary>
+    internal int LeaningClass => _lean.LeaningClass;
+
+    /// <summary>
+    /// Whether the other channels stand in for those that are bad at present, so that commands go on.
+    /// </summary>
+    internal bool RepairsBadChannels => _repair?.CanRepair(_frontEnd.Guard.Bad) == true;
+
+    internal FrontEnd FrontEnd => _frontEnd;
 
     internal Controller Controller => _hops.Controller;
 
@@ -78,7 +94,11 @@ public sealed class BciDecoder
         }
 
         Probe?.Invoke(HopStep.FrontEnd);
-        decision = _hops.Decide(Position, _frontEnd.Samples, _frontEnd.Faulty, _frontEnd.Dead);
+
+        // An imported network comes without a way to repair a channel.
+        bool faulty = _frontEnd.Faulty || (_repair is null && _frontEnd.HasBadChannel);
+        decision = _hops.Decide(Position, _frontEnd.Samples, faulty, _frontEnd.Dead);
+        _lean.Add(decision);
         return true;
     }
 

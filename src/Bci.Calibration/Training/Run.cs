@@ -28,6 +28,7 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
         List<Step> hops = [];
         bool afterGap = false;
         bool[] dead = new bool[channels.Count];
+        bool[] noisy = new bool[channels.Count];
         recording.Stream(AddHops, StartAnew, cancellation);
         return new Run(recording.Name, schedule, [.. hops], pooled) { Fingerprint = fingerprint.ToFingerprint() };
 
@@ -36,13 +37,10 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
             fingerprint.Add(block);
             while (frontEnd.TryNextHop(ref block))
             {
-                // Hops share one array until a channel dies or returns.
-                if (!frontEnd.Dead.SequenceEqual(dead))
-                {
-                    dead = frontEnd.Dead.ToArray();
-                }
-
-                hops.Add(new Step(frontEnd.Position, frontEnd.Samples.ToArray(), frontEnd.Faulty, dead, afterGap));
+                dead = Shared(dead, frontEnd.Flat);
+                noisy = Shared(noisy, frontEnd.Guard.Loud);
+                float[] samples = frontEnd.Samples.ToArray();
+                hops.Add(new Step(frontEnd.Position, samples, frontEnd.Faulty, dead, noisy, afterGap));
                 afterGap = false;
             }
         }
@@ -77,9 +75,15 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
 
     public Run KeepChannels(int[] kept) => this with { Hops = Array.ConvertAll(Hops, hop => hop.KeepChannels(kept)) };
 
+    // Hops share one array of flags until a flag changes.
+    private static bool[] Shared(bool[] last, ReadOnlySpan<bool> flags) =>
+        flags.SequenceEqual(last) ? last : flags.ToArray();
+
     /// <param name="Sample">The input samples consumed when the hop was complete.</param>
     /// <param name="Samples">[sample, channel].</param>
-    internal sealed record Step(long Sample, float[] Samples, bool Faulty, bool[] Dead, bool AfterGap)
+    /// <param name="Dead">[channel]: flat or missing.</param>
+    /// <param name="Noisy">[channel]: too loud, as recorded. <see cref="NoiseRepair"/> replaces its samples.</param>
+    internal sealed record Step(long Sample, float[] Samples, bool Faulty, bool[] Dead, bool[] Noisy, bool AfterGap)
     {
         /// <summary>Nothing is learned from a hop in which a channel is dead.</summary>
         public bool Spoiled => Faulty || Dead.AsSpan().Contains(true);
@@ -99,6 +103,7 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
             {
                 Samples = samples,
                 Dead = Array.ConvertAll(kept, channel => Dead[channel]),
+                Noisy = Array.ConvertAll(kept, channel => Noisy[channel]),
             };
         }
     }

@@ -43,11 +43,11 @@ internal static class TrainingSetReader
             {
                 string[] names = [.. good.Select(channel => channels[channel])];
                 Run[] narrowed = [.. runs.Select(run => run.KeepChannels(good))];
-                return new TrainingSet(names, options.Classes, narrowed, cancellation);
+                return NoiseRepair.Apply(new TrainingSet(names, options.Classes, narrowed, cancellation), warnings);
             }
         }
 
-        return new TrainingSet([.. channels], options.Classes, runs, cancellation);
+        return NoiseRepair.Apply(new TrainingSet([.. channels], options.Classes, runs, cancellation), warnings);
     }
 
     private static CueSchedule Schedule(IRecording recording, CalibrationOptions options, List<string> warnings)

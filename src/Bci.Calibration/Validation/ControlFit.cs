@@ -5,7 +5,9 @@ using Bci.Core.Scoring;
 
 namespace Bci.Calibration.Validation;
 
-/// <summary>Fits the controller to held-out windows, and scores it on windows that did not set its thresholds.</summary>
+/// <summary>
+/// Fits the controller to held-out windows, and scores it on windows that did not set its thresholds.
+/// </summary>
 internal sealed class ControlFit
 {
     // The rates of false activations, a minute, at which a model stores its curve.

@@ -7,7 +7,8 @@ using Bci.Core.Signals;
 namespace Bci.Core.Decoding;
 
 /// <summary>
-/// Finds hops whose power above 7 Hz stands far above the recent level: pops, steps, movement and strong muscle bursts.
+/// Finds hops whose power in the band stands far above the recent level: pops, steps, movement and strong muscle
+/// bursts.
 /// </summary>
 /// <remarks>
 /// It has no fitted setting and no absolute threshold, so it works at any gain and needs no calibration.
@@ -21,15 +22,13 @@ internal sealed class BurstDetector(int channels)
     private const int MemoryHops = 10 * Hop.PerSecond;
     private const int LearningHops = 4;
 
-    private readonly IirFilter _highPass = new(Butterworth.HighPass(4, 7, Hop.RateHz), channels);
     private readonly double[] _squares = new double[Hop.Samples * channels];
     private readonly float[] _logPower = new float[channels];
     private readonly float[] _level = new float[channels];
     private readonly int[] _hopsSeen = new int[channels];
 
-    public void Restart() => _highPass.Reset();
-
-    /// <param name="hop">[sample, channel], free of offsets.</param>
+    /// <param name="hop">[sample, channel], from 7 to 35 Hz.</param>
+    /// <param name="dead">[channel]: these are neither judged nor learned from.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsBurst(ReadOnlySpan<double> hop, ReadOnlySpan<bool> dead)
     {
@@ -68,9 +67,7 @@ internal sealed class BurstDetector(int channels)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureLogPower(ReadOnlySpan<double> hop)
     {
-        hop.CopyTo(_squares);
-        _highPass.Process(_squares);
-        TensorPrimitives.Multiply<double>(_squares, _squares, _squares);
+        TensorPrimitives.Multiply(hop, hop, _squares);
 
         // Sums over the samples by adding the second half to the first until one row is left.
         for (int half = _squares.Length / 2; half >= channels; half /= 2)

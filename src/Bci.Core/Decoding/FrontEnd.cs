@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Bci.Core.Guards;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
@@ -18,18 +19,37 @@ internal sealed class FrontEnd
     private readonly ChannelPicker _picker;
     private readonly Resampler _resampler;
     private readonly IirFilter _driftAndMains;
+    private readonly IirFilter _guardBand;
     private readonly BurstDetector _bursts;
+    private readonly FreezeDetector _freeze;
     private readonly double[] _picked;
     private readonly double[] _hop;
     private readonly float[] _samples;
-    private readonly bool[] _dead;
+    private readonly bool[] _flat;
     private readonly bool[] _dropped;
     private readonly int[] _inputIndices;
     private int _filled;
     private bool _primed;
 
     /// <param name="inputName">What messages call the input, such as "Stream 'BrainAmp'".</param>
-    public FrontEnd(IReadOnlyList<string> channels, SignalInfo input, string inputName)
+    /// <param name="knownNoise">
+    /// [channel], RMS: what the others did not explain in calibration, if that is known.
+    /// </param>
+    public FrontEnd(IReadOnlyList<string> channels, SignalInfo input, string inputName, float[]? knownNoise = null)
+        : this(channels, ChannelNames.Locate(channels, input, inputName), input, inputName, knownNoise) { }
+
+    /// <summary>Takes channels by their index, so their names need not differ.</summary>
+    public FrontEnd(int[] inputIndices, SignalInfo input)
+        : this([.. inputIndices.Select(index => input.Channels[index].Name)], inputIndices, input, "The signal", null)
+    { }
+
+    private FrontEnd(
+        IReadOnlyList<string> channels,
+        int[] inputIndices,
+        SignalInfo input,
+        string inputName,
+        float[]? knownNoise
+    )
     {
         if (input.SampleRateHz is not (>= LowestRateHz and <= HighestRateHz))
         {
@@ -43,7 +63,7 @@ internal sealed class FrontEnd
         _inputChannels = input.Channels.Count;
         _channels = channels.Count;
         int mostSamples = (int)(input.SampleRateHz / Hop.RateHz) + 2;
-        _inputIndices = ChannelNames.Locate(channels, input, inputName);
+        _inputIndices = inputIndices;
         _picker = new ChannelPicker(_inputIndices, _inputChannels, mostSamples);
         _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
 
@@ -56,25 +76,63 @@ internal sealed class FrontEnd
             ],
             _channels
         );
+
+        // The guards judge the band that decoders read. Blinks lie below it, and the sidebands of mains above.
+        _guardBand = new IirFilter(
+            [.. Butterworth.HighPass(4, 7, Hop.RateHz), .. Butterworth.LowPass(8, 35, Hop.RateHz)],
+            _channels
+        );
         _bursts = new BurstDetector(_channels);
+        _freeze = new FreezeDetector(_channels, input.SampleRateHz);
+        Guard = new SignalGuard(channels, knownNoise);
         _picked = new double[mostSamples * _channels];
         _hop = new double[Hop.Samples * _channels];
         _samples = new float[_hop.Length];
-        _dead = new bool[_channels];
+        _flat = new bool[_channels];
         _dropped = new bool[_channels];
     }
 
     /// <summary>The last hop: [sample, channel], µV.</summary>
     public ReadOnlySpan<float> Samples => _samples;
 
-    /// <summary>[channel]: constant or missing all through the last hop.</summary>
-    public ReadOnlySpan<bool> Dead => _dead;
+    /// <summary>[channel]: its place among the input's channels.</summary>
+    public ReadOnlySpan<int> InputIndices => _inputIndices;
 
-    /// <summary>Whether the last hop held a burst, missing values, or a channel that died or came back.</summary>
+    public SignalGuard Guard { get; }
+
+    /// <summary>[channel]: constant, missing or dropped all through the last hop.</summary>
+    public ReadOnlySpan<bool> Flat => _flat;
+
+    /// <summary>[channel]: of no use in the last hop, because it was flat, missing, dropped or too noisy.</summary>
+    public ReadOnlySpan<bool> Dead => Guard.Unusable;
+
+    /// <summary>
+    /// Whether the last hop held a burst, missing values, a channel that went flat or came back, or a fault of the
+    /// whole signal.
+    /// </summary>
     public bool Faulty { get; private set; }
+
+    /// <summary>Whether <see cref="FaultOf"/> finds a fault with any channel.</summary>
+    public bool HasBadChannel => Guard.Bad.Contains(true);
 
     /// <summary>Input samples consumed or skipped.</summary>
     public long Position { get; private set; }
+
+    /// <summary>What is wrong with a channel, apart from bursts that last less than a second or two.</summary>
+    public ChannelFault FaultOf(int channel)
+    {
+        if (_dropped[channel])
+        {
+            return ChannelFault.Dropped;
+        }
+
+        if (_flat[channel])
+        {
+            return ChannelFault.Flat;
+        }
+
+        return Guard.IsNoisy(channel) ? ChannelFault.Noisy : ChannelFault.None;
+    }
 
     /// <summary>From now on these channels count as dead, whatever they hold.</summary>
     /// <param name="inputIndices">Among the input's channels.</param>
@@ -98,7 +156,9 @@ internal sealed class FrontEnd
         _filled = 0;
         _primed = false;
         _resampler.Restart();
-        _bursts.Restart();
+        _guardBand.Reset();
+        _freeze.Restart();
+        Guard.Restart();
         _picker.ClearFlags();
     }
 
@@ -114,6 +174,7 @@ internal sealed class FrontEnd
             {
                 Span<double> picked = _picked.AsSpan(0, count * _channels);
                 _picker.Pick(input[..(count * _inputChannels)], picked);
+                _freeze.Add(picked);
                 _resampler.Write(picked);
                 input = input[(count * _inputChannels)..];
                 Position += count;
@@ -143,16 +204,20 @@ internal sealed class FrontEnd
         bool faulty = false;
         for (int channel = 0; channel < _channels; channel++)
         {
-            bool dead = _dropped[channel] || !_picker.Changed(channel);
-            bool diedOrReturned = _primed && dead != _dead[channel];
-            bool partlyMissing = !dead && _picker.HadMissingValues(channel);
+            bool flat = _dropped[channel] || !_picker.Changed(channel);
+            bool diedOrReturned = _primed && flat != _flat[channel];
+            bool partlyMissing = !flat && _picker.HadMissingValues(channel);
             faulty |= diedOrReturned || partlyMissing;
-            _dead[channel] = dead;
+            _flat[channel] = flat;
         }
 
         _driftAndMains.Process(_hop);
-        Faulty = _bursts.IsBurst(_hop, _dead) || faulty;
         Kernels.Narrow(_hop, _samples);
+        _guardBand.Process(_hop);
+        Guard.Judge(_hop, _flat, _freeze.IsFrozen());
+
+        // The burst detector would learn the level of a lasting fault, and then take its end for a burst.
+        Faulty = Guard.Fault != SignalFault.None || _bursts.IsBurst(_hop, Guard.Bad) || faulty;
         _picker.ClearFlags();
         _filled = 0;
         _primed = true;

@@ -6,15 +6,23 @@ internal sealed class SignalHealth(int channels, int windowHops)
     // How long the band filters ring after a fault or a start.
     private const int RingingHops = Hop.PerSecond / 2;
 
+    private const int AdaptedHops = 20 * Hop.PerSecond;
+    private const int LongestWaitHops = 60 * Hop.PerSecond;
+
+    private long _wholeHops;
+    private long _repairedHops;
     private long _sinceStart;
     private long _sinceFault;
     private long _sinceDoubt;
 
-    /// <summary>[model channel]: constant or missing in this hop.</summary>
+    /// <summary>[model channel]: flat, missing, dropped or too noisy in this hop.</summary>
     public bool[] Dead { get; } = new bool[channels];
 
     /// <summary>Set while the person holds one class, which adaptation would otherwise take for the baseline.</summary>
     public bool Holding { get; set; }
+
+    /// <summary>Whether the last hop was faulty.</summary>
+    public bool IsFaulty => _sinceFault == 0;
 
     public bool WindowIsFull => _sinceStart >= windowHops;
 
@@ -34,7 +42,11 @@ internal sealed class SignalHealth(int channels, int windowHops)
         }
     }
 
-    public bool MayLearnFromHop => _sinceFault >= RingingHops && !Holding;
+    public bool MayLearnFromHop => _sinceFault >= RingingHops && !Holding && !IsWaitingForChannel;
+
+    // A repaired channel differs a little from the real one, and would be unlearned only slowly after its return. But
+    // a run must adapt to its day first, and must go on adapting if the channel stays away.
+    private bool IsWaitingForChannel => _repairedHops is > 0 and < LongestWaitHops && _wholeHops >= AdaptedHops;
 
     public void Restart()
     {
@@ -46,6 +58,9 @@ internal sealed class SignalHealth(int channels, int windowHops)
     public void Advance(bool faulty, ReadOnlySpan<bool> dead)
     {
         dead.CopyTo(Dead);
+        bool isWhole = !dead.Contains(true);
+        _wholeHops += isWhole && !faulty ? 1 : 0;
+        _repairedHops = isWhole ? 0 : _repairedHops + 1;
         _sinceStart++;
         _sinceDoubt++;
         _sinceFault = faulty ? 0 : _sinceFault + 1;

@@ -4,7 +4,8 @@ using Bci.Core.Signals;
 namespace Bci.Core.Stages;
 
 /// <summary>
-/// Interpolates dead channels, and stops commands when too much is dead or the signal has the wrong amplitude.
+/// Interpolates dead (flat, dropped or noisy) channels, and stops commands when too much is dead or the signal has the
+/// wrong amplitude.
 /// </summary>
 /// <remarks>
 /// A dead channel is drawn from its distribution given the others: their regression plus noise. The noise keeps the
@@ -35,51 +36,78 @@ internal sealed record ChannelRepairSpec(
         return new Stage(this, channels);
     }
 
+    /// <summary>Whether the remaining channels can stand in for these, [channel], so that commands may go on.</summary>
+    public bool CanRepair(ReadOnlySpan<bool> dead)
+    {
+        foreach (int channel in Essential)
+        {
+            if (dead[channel])
+            {
+                return false;
+            }
+        }
+
+        return dead.Count(true) <= MostDead(dead.Length);
+    }
+
+    private static int MostDead(int channels) => (channels + 1) / 4;
+
     private sealed class Stage(ChannelRepairSpec spec, int channels) : SignalStage(channels)
     {
         // People and caps differ by far less; volts, millivolts and raw counts by more.
         private const double LargestGainError = 100;
         private const int Sweeps = 4;
+
+        // The noise carries no information and costs accuracy, but much less of it would read as imagery.
+        private const float NoiseShare = 0.8f;
+
         private uint _noise = 1;
 
         public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
         {
             int dead = health.Dead.AsSpan().Count(true);
-            double gain = Math.Sqrt(TensorPrimitives.SumOfSquares(hop) / hop.Length) / spec.TypicalMicrovolts;
-            foreach (int channel in spec.Essential)
-            {
-                if (health.Dead[channel])
-                {
-                    health.ReportDoubt();
-                }
-            }
-
-            bool tooManyDead = dead > (OutputChannels + 1) / 4;
-            bool wrongGain = gain is > LargestGainError or < 1 / LargestGainError;
-            if (tooManyDead || wrongGain)
+            if (dead > 0 && !spec.CanRepair(health.Dead))
             {
                 health.ReportFault();
-                return hop;
             }
 
-            if (dead == 0)
+            if (dead > 0 && dead <= MostDead(OutputChannels))
             {
-                return hop;
+                hop = Repair(hop, health.Dead, sweeps: dead == 1 ? 1 : Sweeps);
             }
 
+            double gain = Math.Sqrt(TensorPrimitives.SumOfSquares(hop) / hop.Length) / spec.TypicalMicrovolts;
+            if (gain is > LargestGainError or < 1 / LargestGainError)
+            {
+                health.ReportFault();
+            }
+
+            return hop;
+        }
+
+        private float[] Repair(ReadOnlySpan<float> hop, bool[] dead, int sweeps)
+        {
             hop.CopyTo(Output);
-            int sweeps = dead == 1 ? 1 : Sweeps;
             for (int start = 0; start < Output.Length; start += OutputChannels)
             {
-                Repair(Output.AsSpan(start, OutputChannels), health.Dead, sweeps);
+                RepairSample(Output.AsSpan(start, OutputChannels), dead, sweeps);
             }
 
             return Output;
         }
 
         // Gibbs sampling: with several dead channels, each is drawn in turn given the latest draws of the rest.
-        private void Repair(Span<float> sample, bool[] dead, int sweeps)
+        private void RepairSample(Span<float> sample, bool[] dead, int sweeps)
         {
+            // The draws start from zero, so that a loud channel's noise does not reach the other dead ones.
+            for (int channel = 0; channel < sample.Length; channel++)
+            {
+                if (dead[channel])
+                {
+                    sample[channel] = 0;
+                }
+            }
+
             int width = sample.Length;
             for (int sweep = 0; sweep < sweeps; sweep++)
             {
@@ -88,7 +116,7 @@ internal sealed record ChannelRepairSpec(
                     if (dead[channel])
                     {
                         float predicted = TensorPrimitives.Dot(spec.Regression.AsSpan(channel * width, width), sample);
-                        sample[channel] = predicted + (spec.ResidualMicrovolts[channel] * NextNoise());
+                        sample[channel] = predicted + (NoiseShare * spec.ResidualMicrovolts[channel] * NextNoise());
                     }
                 }
             }
