@@ -9,30 +9,47 @@ internal static class StatusLine
 {
     private const int BarCells = 10;
     private const int CueWidth = 10;
-    private const int MostBadNamed = 4;
+    private const int MostBadNamed = 6;
+    private const string Gap = "  ";
 
-    public static string Of(SessionSnapshot scene)
+    /// <param name="width">The columns that will be shown. The line may be longer, but the bad channels fit.</param>
+    public static string Of(SessionSnapshot scene, int width) =>
+        scene.Kind == SceneKind.Check ? CheckLine(scene, width) : TaskLine(scene, width);
+
+    private static string CheckLine(SessionSnapshot scene, int width)
     {
         OperatorStatus status = scene.Status;
-        string[] parts =
-            scene.Kind == SceneKind.Check
-                ? [status.Progress, status.Signal, scene.Signal?.Summary ?? ""]
-                :
-                [
-                    Cue(scene),
-                    Bar(scene),
-                    scene.Control is { Armed: false } ? "DISARMED" : "",
-                    status.RecordingHasFailed ? status.Recording : "",
-                    BadChannels(scene.Signal),
-                    State(scene),
-                    status.Progress,
-                    status.Score,
-                    status.Latency,
-                    status.Signal,
-                    status.RecordingHasFailed ? "" : status.Recording,
-                ];
-        return string.Join("  ", parts.Where(part => part.Length > 0));
+        string whole = Join(status.Progress, status.Signal, scene.Signal?.Summary ?? "");
+        if (whole.Length <= width || scene.Signal is null or { IsOk: true })
+        {
+            return whole;
+        }
+
+        int room = width - status.Progress.Length - Gap.Length;
+        return Join(status.Progress, BadChannels(scene.Signal, room), status.Signal);
     }
+
+    private static string TaskLine(SessionSnapshot scene, int width)
+    {
+        OperatorStatus status = scene.Status;
+        string alarms = Join(
+            scene.Control is { Armed: false } ? "DISARMED" : "",
+            status.RecordingHasFailed ? status.Recording : ""
+        );
+
+        // The bar gives way to the bad channels, and then their names give way to a count.
+        string bad = BadChannels(scene.Signal, width - Join(Cue(scene), alarms).Length - Gap.Length);
+        string head = Join(Cue(scene), Bar(scene), alarms, bad);
+        if (head.Length > width)
+        {
+            head = Join(Cue(scene), alarms, bad);
+        }
+
+        string recording = status.RecordingHasFailed ? "" : status.Recording;
+        return Join(head, State(scene), status.Progress, status.Score, status.Latency, status.Signal, recording);
+    }
+
+    private static string Join(params string[] parts) => string.Join(Gap, parts.Where(part => part.Length > 0));
 
     private static string Cue(SessionSnapshot scene)
     {
@@ -91,16 +108,22 @@ internal static class StatusLine
         return $"{left.PadLeft(BarCells, '·')}|{right.PadRight(BarCells, '·')}";
     }
 
-    private static string BadChannels(SignalView? signal)
+    /// <summary>Names as many as fit in <paramref name="room"/> columns, and counts the rest.</summary>
+    private static string BadChannels(SignalView? signal, int room)
     {
-        string[] bad = [.. (signal?.Channels ?? []).Where(channel => channel.IsBad).Select(channel => channel.Name)];
-        if (bad.Length == 0)
+        IEnumerable<ChannelView> channels = (signal?.Channels ?? []).Where(channel => channel.IsBad);
+        string[] bad = [.. channels.Select(channel => channel.Name.TrimEnd('.'))];
+        for (int named = Math.Min(bad.Length, MostBadNamed); named > 0; named--)
         {
-            return "";
+            string more = named < bad.Length ? $" +{bad.Length - named}" : "";
+            string text = $"bad: {string.Join(' ', bad[..named])}{more}";
+            if (text.Length <= room)
+            {
+                return text;
+            }
         }
 
-        string more = bad.Length > MostBadNamed ? $" +{bad.Length - MostBadNamed}" : "";
-        return $"bad: {string.Join(' ', bad.Take(MostBadNamed))}{more}";
+        return bad.Length > 0 ? $"bad: {bad.Length}" : "";
     }
 
     private static string State(SessionSnapshot scene)

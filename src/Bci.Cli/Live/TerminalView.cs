@@ -59,6 +59,20 @@ internal sealed partial class TerminalView : IDisposable
     public static bool HasKeys =>
         Redraws && !Console.IsInputRedirected && (OperatingSystem.IsWindows() || ForegroundGroup(0) == OwnGroup());
 
+    // A line that wrapped could not be drawn over, so the last column stays free.
+    private static int Width
+    {
+        get
+        {
+            if (!Redraws)
+            {
+                return int.MaxValue;
+            }
+
+            return Console.WindowWidth > 1 ? Console.WindowWidth - 1 : 79;
+        }
+    }
+
     /// <summary>Prints what is waiting, and clears the line.</summary>
     public void Dispose()
     {
@@ -107,7 +121,7 @@ internal sealed partial class TerminalView : IDisposable
         SessionSnapshot scene = _session.Snapshot;
         while (_feed.TryTakeMessage(out SessionMessage? message))
         {
-            Say(message.IsWarning ? $"warning: {message.Text}" : message.Text);
+            Say(message.IsWarning ? $"{message.Time:HH:mm:ss} warning: {message.Text}" : message.TimedText);
         }
 
         if (isLast)
@@ -196,7 +210,7 @@ internal sealed partial class TerminalView : IDisposable
         else if (isWorthALine || isDue)
         {
             _drawnSeconds = Clock.NowSeconds;
-            Draw(TerminalText.Clean(StatusLine.Of(scene)).Replace('\n', ' '));
+            Draw(TerminalText.Clean(StatusLine.Of(scene, Width)).Replace('\n', ' '));
         }
     }
 
@@ -223,8 +237,7 @@ internal sealed partial class TerminalView : IDisposable
             return;
         }
 
-        // A line that wrapped could not be drawn over.
-        int width = Console.WindowWidth > 1 ? Console.WindowWidth - 1 : 79;
+        int width = Width;
         line = line[..Math.Min(line.Length, width)];
         Console.Error.Write($"\r{line.PadRight(Math.Min(_lineLength, width))}");
         _lineLength = line.Length;

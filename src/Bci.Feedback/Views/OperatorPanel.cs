@@ -47,7 +47,7 @@ internal sealed class OperatorPanel(Canvas canvas)
         Heading("SIGNAL");
         Write(status.Signal, Palette.Ink);
         Write(scene.Signal?.Summary ?? "", scene.Signal?.IsOk == false ? Palette.Bad : Palette.Ink);
-        Write(status.Notice, Palette.Bad, 13);
+        Write(status.Notice, status.NoticeIsGood ? Palette.Good : Palette.Bad, 13);
         if (_free.Height > 120 && scene.Signal is { } signal)
         {
             _head.Draw(

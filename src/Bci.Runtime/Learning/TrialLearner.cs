@@ -35,6 +35,9 @@ internal sealed class TrialLearner : IClassifier, IDisposable
     private readonly float[] _trialMean;
     private readonly (long Sample, bool Trusted)[] _windows = new (long, bool)[HistoryHops];
     private int _slot;
+
+    // How many windows, from the present one on, hold a repaired hop.
+    private int _repairedWindows;
     private int _trialLabel;
     private volatile bool _closing;
     private Correction? _current;
@@ -88,9 +91,11 @@ internal sealed class TrialLearner : IClassifier, IDisposable
     }
 
     /// <summary>Files the last prediction under its decision.</summary>
-    public void Observe(in Decision decision)
+    /// <param name="wasRepaired">Whether a channel of this hop was drawn from the others.</param>
+    public void Observe(in Decision decision, bool wasRepaired)
     {
-        _windows[_slot] = (decision.Sample, decision.IsTrusted);
+        _repairedWindows = wasRepaired ? Hop.Count(_model.WindowSeconds) : Math.Max(0, _repairedWindows - 1);
+        _windows[_slot] = (decision.Sample, decision.IsTrusted && _repairedWindows == 0);
         _slot = (_slot + 1) % HistoryHops;
     }
 
@@ -132,7 +137,7 @@ internal sealed class TrialLearner : IClassifier, IDisposable
 
     private Span<float> Row(int slot) => _history.AsSpan(slot * _width, _width);
 
-    // A trial with a gap, an artifact or doubted signal teaches nothing.
+    // A trial with a gap, an artifact, a repaired channel or doubted signal teaches nothing.
     private bool TryAverage(long cueSample)
     {
         (long first, long last) = _timing.Scored(cueSample, _model.WindowSeconds);

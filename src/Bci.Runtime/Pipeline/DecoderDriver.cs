@@ -3,6 +3,7 @@ using Bci.Core.Control;
 using Bci.Core.Decoding;
 using Bci.Runtime.Events;
 using Bci.Runtime.Learning;
+using Bci.Runtime.Quality;
 
 namespace Bci.Runtime.Pipeline;
 
@@ -15,7 +16,8 @@ internal sealed class DecoderDriver(
     RunModels models,
     int channelCount,
     DecoderDriver.Handler decided,
-    Action<HopStep> probe
+    Action<HopStep> probe,
+    IFaultListener faultListener
 )
 {
     private Queue<(long Position, DecoderEvent Event)> _script = new();
@@ -33,6 +35,9 @@ internal sealed class DecoderDriver(
     public long SkippedSamples { get; private set; }
 
     public TrialLearner? Learner => _current?.Learner;
+
+    /// <summary>That of the model in use. It may be read from any thread.</summary>
+    public FaultReporter? Faults => _current?.Faults;
 
     private BciDecoder? Decoder => _current?.Decoder;
 
@@ -181,8 +186,9 @@ internal sealed class DecoderDriver(
         _stale = false;
         while (Decoder is { } decoder && decoder.TryDecode(ref samples, out Decision decision))
         {
-            Learner?.Observe(decision);
+            Learner?.Observe(decision, wasRepaired: decoder.FrontEnd.Dead.Contains(true));
             decided(decision, decoder.Controller);
+            Faults?.Update(faultListener);
         }
     }
 

@@ -2,12 +2,13 @@ using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Signals;
 using Bci.Runtime.Events;
+using Bci.Runtime.Quality;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>The decoder thread. It watches the clock, finds the signal stale or too old, and records that.</summary>
-internal sealed class DecoderLoop
+internal sealed class DecoderLoop : IFaultListener
 {
     /// <summary>Older samples are skipped. It is above the longest bursts in which healthy devices deliver.</summary>
     public const double MaxAgeSeconds = 1;
@@ -37,13 +38,15 @@ internal sealed class DecoderLoop
         _intake = intake;
         _dispatcher = dispatcher;
         _hopSamples = (long)(Hop.Seconds * run.Signal.SampleRateHz);
-        _driver = new DecoderDriver(models, run.Signal.Channels.Count, Decided, dispatcher.StepClock.Lap);
+        _driver = new DecoderDriver(models, run.Signal.Channels.Count, Decided, dispatcher.StepClock.Lap, this);
         _stoppedMessage = $"{run.SourceName} has stopped delivering. No command is given until it returns.";
         _returnedMessage = $"{run.SourceName} is delivering again.";
     }
 
     /// <summary>Whether fresh, trusted samples are being decoded.</summary>
     public bool IsFlowing => _driver.Position > 0 && !_stale && !_skipping && !_inDoubt;
+
+    public FaultReporter? Faults => _driver.Faults;
 
     public long SkipCount => Volatile.Read(ref _skipCount);
 
@@ -94,6 +97,10 @@ internal sealed class DecoderLoop
             Process();
         }
     }
+
+    void IFaultListener.Tell(string message, bool isWarning) => _run.Notices.Tell(message, isWarning);
+
+    void IFaultListener.Mark(long sample, string label) => _run.Recorder?.Mark(sample, label);
 
     private void WaitForPieces()
     {

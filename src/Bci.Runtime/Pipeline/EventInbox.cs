@@ -44,6 +44,11 @@ internal sealed class EventInbox(CueReader? cues, double sampleRateHz)
             Post(trialEvent);
         }
 
+        if (Learns && marker.Label == Marker.VoidLabel)
+        {
+            _trials.Void(marker.Sample);
+        }
+
         if (Learns && trialEvent is BeginTrial trial)
         {
             _trials.Add(trial.ClassIndex, trial.CueSample);

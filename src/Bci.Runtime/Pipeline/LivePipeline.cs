@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Core.Guards;
 using Bci.Runtime.Events;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Recording;
@@ -49,7 +50,7 @@ public sealed class LivePipeline : IDisposable
         _model = model;
         _tuning = setup.Tuning.Over(options.Timing());
         SignalInfo signal = source.Signal;
-        var notices = new Notices(options.Notify);
+        var notices = new Notices(options.Notify, options.Inform);
         _models = new RunModels(signal, source.Name, message => notices.Tell(message));
         SessionRecorder? recorder;
         try
@@ -178,6 +179,9 @@ public sealed class LivePipeline : IDisposable
             return true;
         }
     }
+
+    /// <summary>What the decoder finds wrong with one of the signal's channels.</summary>
+    internal ChannelFault FaultOfChannel(int index) => _loop.Faults?.FaultOfInput(index) ?? ChannelFault.None;
 
     internal void Tell(string message) => _run.Notices.Tell(message);
 

@@ -41,6 +41,9 @@ public sealed record PipelineOptions
     /// <summary>Gets each message for the operator, on a thread of its own. What it throws becomes a warning.</summary>
     public Action<string>? Notify { get; init; }
 
+    /// <summary>If set, it gets the messages that are no warnings, in place of <see cref="Notify"/>.</summary>
+    internal Action<string>? Inform { get; init; }
+
     /// <summary>The times that have been set.</summary>
     internal Tuning Timing() => new() { DwellMs = _dwellMs, RefractoryMs = _refractoryMs };
 }

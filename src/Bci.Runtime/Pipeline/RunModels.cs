@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Bci.Core;
 using Bci.Runtime.Inference;
 using Bci.Runtime.Learning;
+using Bci.Runtime.Quality;
 
 namespace Bci.Runtime.Pipeline;
 
@@ -18,6 +19,7 @@ internal sealed class RunDecoder : IDisposable
         {
             Learner = learns ? new TrialLearner(model, _classifier, signal.SampleRateHz, tell) : null;
             Decoder = new BciDecoder(model.Description, Learner ?? (IClassifier)_classifier, signal, signalName);
+            Faults = new FaultReporter(Decoder);
         }
         catch
         {
@@ -27,6 +29,8 @@ internal sealed class RunDecoder : IDisposable
     }
 
     public BciDecoder Decoder { get; }
+
+    public FaultReporter Faults { get; }
 
     public TrialLearner? Learner { get; }
 

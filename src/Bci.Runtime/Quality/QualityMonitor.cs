@@ -37,11 +37,14 @@ internal sealed class QualityMonitor : IDisposable
     {
         var check = new SignalCheck(History.Signal);
         float[] buffer = History.NewBuffer();
+        long judged = 0;
         bool stopping = false;
         while (!stopping)
         {
             stopping = _stop.Wait(1000);
-            _latest = check.Judge(History.Latest(buffer));
+            Span<float> samples = History.Latest(buffer, out long end);
+            _latest = check.Judge(samples, newValues: (int)Math.Min(end - judged, samples.Length));
+            judged = end;
         }
     }
 }

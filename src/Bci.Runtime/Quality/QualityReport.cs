@@ -1,3 +1,4 @@
+using Bci.Core.Guards;
 using Bci.Formats.Text;
 
 namespace Bci.Runtime.Quality;
@@ -34,6 +35,27 @@ internal sealed record QualityReport(IReadOnlyList<ChannelQuality> Channels)
     public IEnumerable<ChannelQuality> Bad => Channels.Where(channel => channel.Status != ChannelStatus.Ok);
 
     public bool IsOk => Channels.Count > 0 && !Bad.Any();
+
+    /// <summary>
+    /// Adds the channels that the decoder does without. It knows the model, so it may be the stricter.
+    /// </summary>
+    /// <param name="faultOf">Takes a channel's index.</param>
+    public QualityReport WithDecoderFaults(Func<int, ChannelFault> faultOf)
+    {
+        return new QualityReport([.. Channels.Select(Merge)]);
+
+        ChannelQuality Merge(ChannelQuality channel)
+        {
+            ChannelFault fault = faultOf(channel.Index);
+            if (channel.Status != ChannelStatus.Ok || fault is ChannelFault.None or ChannelFault.Dropped)
+            {
+                return channel;
+            }
+
+            ChannelStatus status = fault == ChannelFault.Flat ? ChannelStatus.Flat : ChannelStatus.Noisy;
+            return channel with { Status = status, Reason = "the decoder does without it: reseat the electrode" };
+        }
+    }
 
     /// <summary>Such as "2 of 32 channels are bad: C3 flat, T7 noisy".</summary>
     public string Summary

@@ -28,8 +28,14 @@ internal sealed class SignalCheck(SignalInfo signal)
     private const double BridgedRatio = 0.03;
     private const double OneSignalCorrelation = 0.99;
 
+    private static readonly Fault Frozen = new(
+        ChannelStatus.Flat,
+        "the same samples arrive again and again: restart the amplifier and its program"
+    );
+
     private readonly ChannelSpectra _spectra = new(signal);
     private readonly int[] _eeg = signal.IndicesOf(ChannelKind.Eeg);
+    private readonly GuardedSignal _guarded = new(signal, signal.IndicesOf(ChannelKind.Eeg));
 
     /// <summary>
     /// Judges a recording four seconds at a time. A channel is bad if it is so for a third of the time.
@@ -56,7 +62,7 @@ internal sealed class SignalCheck(SignalInfo signal)
 
             stop.ThrowIfCancellationRequested();
             history.Write(block.AsSpan(0, values));
-            if (check.Judge(block.AsSpan(0, values)) is not { } report)
+            if (check.Judge(block.AsSpan(0, values), values) is not { } report)
             {
                 throw new BadInputException(
                     $"'{recording.Name}' holds less than a second of signal, which is too little to check."
@@ -68,9 +74,11 @@ internal sealed class SignalCheck(SignalInfo signal)
     }
 
     /// <param name="samples">[sample, channel], µV.</param>
+    /// <param name="newValues">How many values at the end were not in the last call.</param>
     /// <returns>Null if there is less than a second.</returns>
-    public QualityReport? Judge(ReadOnlySpan<float> samples)
+    public QualityReport? Judge(ReadOnlySpan<float> samples, int newValues)
     {
+        _guarded.Add(samples[^newValues..]);
         _spectra.Compute(samples);
         if (_spectra.SecondCount == 0)
         {
@@ -81,6 +89,11 @@ internal sealed class SignalCheck(SignalInfo signal)
         for (int i = 0; i < channels.Length; i++)
         {
             channels[i] = JudgeAlone(samples, _eeg[i]);
+        }
+
+        if (_guarded.IsFrozen)
+        {
+            return new QualityReport(Array.ConvertAll(channels, channel => WithFault(channel, Frozen)));
         }
 
         JudgeTogether(channels);
@@ -190,11 +203,13 @@ internal sealed class SignalCheck(SignalInfo signal)
         for (int i = 0; i < live.Length; i++)
         {
             ChannelQuality channel = live[i];
+            int place = Array.IndexOf(_eeg, channel.Index);
             Fault? fault = commonFault
                 ?? Mains(channel, medianMains)
                 ?? Noisy(channel, medianRms)
+                ?? OwnNoise(place)
                 ?? Bridged(live, covariance, i);
-            channels[Array.IndexOf(_eeg, channel.Index)] = WithFault(channel, fault);
+            channels[place] = WithFault(channel, fault);
         }
     }
 
@@ -239,6 +254,20 @@ internal sealed class SignalCheck(SignalInfo signal)
         }
 
         return null;
+    }
+
+    /// <param name="place">Among the EEG channels.</param>
+    private Fault? OwnNoise(int place)
+    {
+        if (_guarded.NoiseRatio(place) is not { } ratio)
+        {
+            return null;
+        }
+
+        return new(
+            ChannelStatus.Noisy,
+            $"{ratio:F1} times as much noise of its own as the other channels: reseat the electrode and add gel"
+        );
     }
 
     private sealed record Fault(ChannelStatus Status, string Reason);

@@ -31,13 +31,16 @@ internal sealed class SignalHistory(SignalInfo signal)
         }
     }
 
-    /// <summary>Makes a buffer for <see cref="Latest"/>.</summary>
+    /// <summary>Makes a buffer for <see cref="Latest(float[])"/>.</summary>
     public float[] NewBuffer() => new float[Seconds * (int)Math.Ceiling(signal.SampleRateHz) * signal.Channels.Count];
 
     /// <returns>The part of <paramref name="buffer"/> that now holds the newest samples, oldest first.</returns>
-    public Span<float> Latest(float[] buffer)
+    public Span<float> Latest(float[] buffer) => Latest(buffer, out _);
+
+    /// <param name="end">How many values had been written up to the last one returned.</param>
+    public Span<float> Latest(float[] buffer, out long end)
     {
-        long end = Volatile.Read(ref _written);
+        end = Volatile.Read(ref _written);
         int count = (int)Math.Min(end, buffer.Length);
         int at = (int)((end - count) % _values.Length);
         int beforeEnd = Math.Min(count, _values.Length - at);

@@ -10,12 +10,15 @@ internal sealed class Notices
     private readonly Mailbox<(string Text, bool IsWarning)> _waiting = new(capacity: 256, dropOldest: true);
     private readonly List<string> _warnings = [];
     private readonly Action<string>? _notify;
+    private readonly Action<string>? _inform;
     private readonly Thread _thread;
     private string? _failure;
 
-    public Notices(Action<string>? notify)
+    /// <param name="inform">Gets the messages that are no warnings; if null, <paramref name="notify"/> does.</param>
+    public Notices(Action<string>? notify, Action<string>? inform = null)
     {
         _notify = notify;
+        _inform = inform ?? notify;
         _thread = new Thread(Run) { Name = "bci notices", IsBackground = true };
     }
 
@@ -55,16 +58,16 @@ internal sealed class Notices
                     Keep(notice.Text);
                 }
 
-                Deliver(notice.Text);
+                Deliver(notice.Text, notice.IsWarning ? _notify : _inform);
             }
         }
     }
 
-    private void Deliver(string message)
+    private void Deliver(string message, Action<string>? receiver)
     {
         try
         {
-            _notify?.Invoke(message);
+            receiver?.Invoke(message);
         }
         catch (Exception failure)
         {

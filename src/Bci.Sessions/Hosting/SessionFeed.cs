@@ -4,7 +4,14 @@ using System.Diagnostics.CodeAnalysis;
 namespace Bci.Sessions.Hosting;
 
 /// <summary>A line for the operator that stays, unlike a snapshot.</summary>
-internal sealed record SessionMessage(string Text, bool IsWarning);
+internal sealed record SessionMessage(string Text, bool IsWarning)
+{
+    /// <summary>When a fault began or ended, in local time; null for other messages.</summary>
+    public DateTimeOffset? Time { get; init; }
+
+    /// <summary>The text, after the time of day if it has one.</summary>
+    public string TimedText => Time is { } time ? $"{time:HH:mm:ss} {Text}" : Text;
+}
 
 /// <summary>
 /// One view's subscription. A view that is slow misses snapshots and old messages, and delays nobody.

@@ -15,12 +15,14 @@ internal sealed class SessionHub : IDisposable
     private const int MostRequests = 1000;
     private const double LongestWaitSeconds = 0.05;
 
+    private static readonly SessionMessage NoNotice = new("", IsWarning: false);
+
     private readonly ConcurrentQueue<SessionRequest> _requests = new();
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly ITimer _timer;
     private ImmutableArray<SessionFeed> _feeds = [];
     private volatile SessionSnapshot _snapshot = new();
-    private volatile string _notice = "";
+    private volatile SessionMessage _notice = NoNotice;
 
     public SessionHub(SessionOptions options)
     {
@@ -34,8 +36,8 @@ internal sealed class SessionHub : IDisposable
 
     public double NowSeconds => Options.Time.GetTimestamp() / (double)Options.Time.TimestampFrequency;
 
-    /// <summary>The latest warning.</summary>
-    public string Notice => _notice;
+    /// <summary>The latest warning, or the end of its fault.</summary>
+    public SessionMessage Notice => _notice;
 
     public SessionFeed Subscribe()
     {
@@ -76,13 +78,12 @@ internal sealed class SessionHub : IDisposable
 
     public void Say(string text) => Tell(new SessionMessage(text, IsWarning: false));
 
-    public void Warn(string text)
-    {
-        _notice = text;
-        Tell(new SessionMessage(text, IsWarning: true));
-    }
+    public void Warn(string text) => Notify(text, isWarning: true);
 
-    public void ClearNotice() => _notice = "";
+    /// <summary>Says that a fault has ended. It takes the place of the warning in the panel.</summary>
+    public void Inform(string text) => Notify(text, isWarning: false);
+
+    public void ClearNotice() => _notice = NoNotice;
 
     public void Wake() => _wake.Set();
 
@@ -105,6 +106,13 @@ internal sealed class SessionHub : IDisposable
     }
 
     public void Dispose() => _timer.Dispose();
+
+    private void Notify(string text, bool isWarning)
+    {
+        var message = new SessionMessage(text, isWarning) { Time = Options.Time.GetLocalNow() };
+        _notice = message;
+        Tell(message);
+    }
 
     private void Tell(SessionMessage message)
     {

@@ -130,7 +130,7 @@ internal sealed class RunParts : IDisposable
         if (Quality is { } quality && !ReferenceEquals(quality, _viewed))
         {
             _viewed = quality;
-            _view = Snapshots.SignalView.Of(quality, _traces!, _positionOf);
+            _view = Snapshots.SignalView.Of(quality.WithDecoderFaults(Pipeline.FaultOfChannel), _traces!, _positionOf);
         }
 
         return _view;

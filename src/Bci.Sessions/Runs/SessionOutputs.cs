@@ -9,7 +9,12 @@ namespace Bci.Sessions.Runs;
 
 /// <summary>The network outputs that the settings ask for. They outlast a run, so that clients stay connected.</summary>
 /// <param name="source">The address of the amplifier, or the recording that stands in for one.</param>
-internal sealed class SessionOutputs(RuntimeSettings settings, string source, Action<string> warn) : IDisposable
+internal sealed class SessionOutputs(
+    RuntimeSettings settings,
+    string source,
+    Action<string> warn,
+    Action<string>? inform = null
+) : IDisposable
 {
     private readonly List<IDecisionOutput> _outputs = [];
 
@@ -84,6 +89,7 @@ internal sealed class SessionOutputs(RuntimeSettings settings, string source, Ac
             StaleAfterMs = settings.StaleAfterMs,
             Learn = settings.Learn,
             Notify = warn,
+            Inform = inform,
         };
 
     public void Dispose()

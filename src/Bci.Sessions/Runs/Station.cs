@@ -10,7 +10,7 @@ namespace Bci.Sessions.Runs;
 /// <remarks>Each run connects anew, so that the amplifier may rest in between.</remarks>
 internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDisposable
 {
-    private readonly SessionOutputs _outputs = new(settings, settings.Source, hub.Warn);
+    private readonly SessionOutputs _outputs = new(settings, settings.Source, hub.Warn, hub.Inform);
     private readonly OperatorChoices _choices = new() { Task = settings.Window.Task };
     private SourceConnection? _connection;
 

@@ -3,6 +3,7 @@ using Bci.Core.Numerics;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Recording;
+using Bci.Sessions.Hosting;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Results;
 using Bci.Sessions.Snapshots;
@@ -36,7 +37,7 @@ internal sealed class StatusMeter(LivePipeline pipeline, SignalInfo signal, Sess
         }
     }
 
-    public OperatorStatus Read(CueSequence? cues, RunScore? score, string notice)
+    public OperatorStatus Read(CueSequence? cues, RunScore? score, SessionMessage notice)
     {
         double[] recent = _latencies[..(int)Math.Min(_count, RecentDecisions)];
         Array.Sort(recent);
@@ -53,7 +54,8 @@ internal sealed class StatusMeter(LivePipeline pipeline, SignalInfo signal, Sess
             Score = score?.Summary() ?? "",
             Recording = RecordingText(),
             RecordingHasFailed = recorder?.HasFailed == true,
-            Notice = notice,
+            Notice = notice.TimedText,
+            NoticeIsGood = !notice.IsWarning,
         };
     }
 

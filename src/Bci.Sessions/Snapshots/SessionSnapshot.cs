@@ -131,6 +131,9 @@ internal sealed record OperatorStatus
 
     /// <summary>The latest fault.</summary>
     public string Notice { get; init; } = "";
+
+    /// <summary>Whether the notice tells of the end of a fault.</summary>
+    public bool NoticeIsGood { get; init; }
 }
 
 /// <summary>How commands are made at present.</summary>

@@ -75,7 +75,7 @@ public sealed class LifetimeTests : IDisposable
             decoder.Skip(0);
             while (decoder.TryDecode(ref samples, out Decision decision))
             {
-                learner.Observe(decision);
+                learner.Observe(decision, wasRepaired: false);
             }
 
             learner.Learn(new LearnTrial(0, cue));
