@@ -26,12 +26,15 @@ internal sealed class CapWatch(CapLayout layout)
     // Channels that grow quieter and share more belong to a cap that has just been put on.
     private const int AcceptImprovedHops = 2 * Hop.PerSecond;
 
+    // Keeps the logarithm finite on a cap without positions.
+    private const float LeastPower = 1e-30f;
+
     private readonly float[] _sideWeights = new float[layout.Count];
-    private readonly float[] _sidePowers = new float[NeighbourResiduals.WindowHops];
+    private readonly float[] _newSlopes = new float[Hop.Samples];
+    private readonly SampleRing<float> _slopes = new(NeighbourResiduals.WindowSamples, width: 1);
     private UsualLevel _side;
     private UsualLevel _signal;
     private UsualLevel _unshared;
-    private int _slot;
     private int _disturbedHops;
 
     /// <summary>Whether the disturbance has gone on for longer than a clench or a swallow does.</summary>
@@ -94,7 +97,8 @@ internal sealed class CapWatch(CapLayout layout)
         }
 
         // The loudest channels of a clench are left out of the slope, so each of them lowers its limit.
-        bool isOneSided = _side.RiseOf(sideLevel) > OneSideLimit - (channels.SuddenCount * LimitPerSuddenChannel);
+        float excess = _side.RiseOf(sideLevel) - OneSideLimit + (channels.SuddenCount * LimitPerSuddenChannel);
+        bool isOneSided = excess > 0 && excess + Rhythm.LogNoiseShare(_slopes.Rows) > 0;
         return isOneSided || channels.SuddenCount >= MuscleChannels ? SignalFault.Muscle : SignalFault.None;
     }
 
@@ -105,18 +109,18 @@ internal sealed class CapWatch(CapLayout layout)
     private float SideLevel(ReadOnlySpan<float> hop, ReadOnlySpan<bool> excluded)
     {
         WeighSides(excluded);
-        float power = 0;
-        for (int start = 0; start < hop.Length; start += _sideWeights.Length)
-        {
-            float slope = TensorPrimitives.Dot(hop.Slice(start, _sideWeights.Length), _sideWeights);
-            power += slope * slope;
-        }
 
         // The weights change when a channel is excluded, and their size must not pass for a change of level.
-        float weight = TensorPrimitives.SumOfSquares<float>(_sideWeights);
-        _sidePowers[_slot] = weight > 0 ? power / weight : 0;
-        _slot = (_slot + 1) % _sidePowers.Length;
-        return MathF.Log(TensorPrimitives.Sum<float>(_sidePowers) + 1e-30f);
+        float norm = TensorPrimitives.Norm<float>(_sideWeights);
+        for (int sample = 0; sample < Hop.Samples; sample++)
+        {
+            ReadOnlySpan<float> values = hop.Slice(sample * _sideWeights.Length, _sideWeights.Length);
+            _newSlopes[sample] = norm > 0 ? TensorPrimitives.Dot(values, _sideWeights) / norm : 0;
+        }
+
+        _slopes.Append(_newSlopes);
+        float power = TensorPrimitives.SumOfSquares(_slopes.Rows);
+        return MathF.Log(power + LeastPower);
     }
 
     // The weights of the included channels sum to zero, so that the reference cancels.

@@ -33,6 +33,7 @@ internal sealed class ChannelWatch
     private readonly Persistence[] _noisy;
     private readonly bool[] _excluded;
     private readonly float[] _levels;
+    private readonly float[] _excesses;
     private readonly float[] _sorted;
     private readonly int _mostExcluded;
     private float _capLevel = float.PositiveInfinity;
@@ -55,6 +56,7 @@ internal sealed class ChannelWatch
         _noisy = new Persistence[layout.Count];
         _excluded = new bool[layout.Count];
         _levels = new float[layout.Count];
+        _excesses = new float[layout.Count];
         _sorted = new float[layout.Count];
         _mostExcluded = layout.Count / 2;
     }
@@ -128,7 +130,7 @@ internal sealed class ChannelWatch
         for (int channel = 0; channel < flat.Length; channel++)
         {
             float margin = IsNoisy(channel) ? -Hysteresis : 0;
-            bool isOverLimit = !flat[channel] && Excess(channel) > margin;
+            bool isOverLimit = !flat[channel] && _excesses[channel] > margin;
             _noisy[channel].Add(isOverLimit, LastingHops);
             if (!isOverLimit && !_excluded[channel])
             {
@@ -159,7 +161,7 @@ internal sealed class ChannelWatch
         float worstScore = float.NegativeInfinity;
         for (int channel = 0; channel < _excluded.Length; channel++)
         {
-            if (_excluded[channel] || !(IsNoisy(channel) || Excess(channel) > SuddenMargin))
+            if (_excluded[channel] || !(IsNoisy(channel) || _excesses[channel] > SuddenMargin))
             {
                 continue;
             }
@@ -183,9 +185,18 @@ internal sealed class ChannelWatch
         ReadOnlySpan<float> levels = _residuals.Levels;
         for (int channel = 0; channel < levels.Length; channel++)
         {
-            if (!_excluded[channel])
+            if (_excluded[channel])
             {
-                _levels[channel] = levels[channel];
+                continue;
+            }
+
+            _levels[channel] = levels[channel];
+            _excesses[channel] = Excess(channel);
+
+            // Telling rhythms from noise takes time, so it is done only near a limit.
+            if (_excesses[channel] > -Hysteresis)
+            {
+                _excesses[channel] += _residuals.LogNoiseShare(channel);
             }
         }
     }

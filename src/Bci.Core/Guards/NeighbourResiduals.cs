@@ -15,7 +15,7 @@ namespace Bci.Core.Guards;
 internal sealed class NeighbourResiduals
 {
     public const int WindowHops = 6;
-    private const int WindowSamples = WindowHops * Hop.Samples;
+    public const int WindowSamples = WindowHops * Hop.Samples;
 
     // A smaller share of a sum of floats is rounding error.
     private const double RoundingShare = 1e-5;
@@ -26,7 +26,7 @@ internal sealed class NeighbourResiduals
     private readonly float[] _fullPrecision;
     private readonly float[] _precision;
 
-    // [sample, channel], as rings of whole hops. Only sums are taken, so the order does not matter.
+    // [sample, channel], as rings of whole hops.
     private readonly float[] _signal;
     private readonly float[] _fullProducts;
     private readonly float[] _products;
@@ -105,6 +105,23 @@ internal sealed class NeighbourResiduals
         TensorPrimitives.Divide(row, row[channel], _row);
         Eliminate(_products, WindowSamples, channel);
         Eliminate(_precision, _channels, channel);
+    }
+
+    /// <summary>
+    /// The log share of an included channel's residual that can be noise: 0 if it is broadband, and far less if it is
+    /// a mu or beta rhythm under that one electrode.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public float LogNoiseShare(int channel)
+    {
+        float[] products = _anyExcluded ? _products : _fullProducts;
+        for (int n = 0; n < WindowSamples; n++)
+        {
+            int sample = ((_slot * Hop.Samples) + n) % WindowSamples;
+            _column[n] = products[(sample * _channels) + channel];
+        }
+
+        return Rhythm.LogNoiseShare(_column.AsSpan(0, WindowSamples));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

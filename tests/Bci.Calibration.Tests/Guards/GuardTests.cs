@@ -1,6 +1,7 @@
 using Bci.Bench.Faults;
 using Bci.Calibration.Training;
 using Bci.Core;
+using Bci.Core.Signals;
 using Bci.Runtime;
 using Bci.Runtime.Quality;
 using Bci.Runtime.Simulation;
@@ -102,6 +103,26 @@ public class GuardTests
             );
 
         GuardedHop[] hops = RealEeg.Model(64).Watch(take).Between(30, 123);
+
+        Assert.InRange(hops.Count(hop => !hop.Decision.IsTrusted || hop.Noisy.Length > 0), 0, hops.Length / 20);
+    }
+
+    [SharedDataTheory]
+    [InlineData(3, 11), InlineData(64, 11), InlineData(3, 21), InlineData(64, 21)]
+    public void Decode_StrongRhythmThatComesAndGoesUnderOneElectrode_IsNoFault(int cap, double frequencyHz)
+    {
+        Take clean = RealEeg.TestRun(cap);
+        int c3 = ChannelNames.Locate(["C3"], clean.Signal, "")[0];
+        Take take = clean.With(
+            (sample, n) =>
+            {
+                double seconds = n / clean.Signal.SampleRateHz;
+                double amplitude = 10 + (5 * Math.Sin(seconds));
+                sample[c3] += (float)(amplitude * Math.Sin(Math.Tau * frequencyHz * seconds));
+            }
+        );
+
+        GuardedHop[] hops = RealEeg.Model(cap).Watch(take).Between(30, 123);
 
         Assert.InRange(hops.Count(hop => !hop.Decision.IsTrusted || hop.Noisy.Length > 0), 0, hops.Length / 20);
     }

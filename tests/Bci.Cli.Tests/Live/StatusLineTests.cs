@@ -1,4 +1,5 @@
 using Bci.Cli.Live;
+using Bci.Core;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Quality;
 using Bci.Sessions.Snapshots;

@@ -123,7 +123,7 @@ public class LivePipelineTests
 
         Assert.Equal(
             [new Marker(79, "late"), new Marker(149, "early")],
-            rig.Finish().Markers.Where(marker => !EventMarkers.IsEvent(marker.Label))
+            rig.Finish().Markers.Where(marker => !marker.Label.StartsWith("bci:", StringComparison.Ordinal))
         );
     }
 
