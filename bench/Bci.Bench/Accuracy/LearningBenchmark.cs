@@ -78,7 +78,7 @@ internal static class LearningBenchmark
         while (decoder.TryDecode(ref samples, out Decision decision))
         {
             decisions.Add(decision);
-            learner.Observe(decision);
+            learner.Observe(decision, wasRepaired: decoder.FrontEnd.Dead.Contains(true));
             if (waiting.TryPeek(out Trial? next) && decision.Sample > next.Sample + (Trial.EndSeconds * rateHz))
             {
                 learner.Learn(new LearnTrial(next.Label, next.Sample));
