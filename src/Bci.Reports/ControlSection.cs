@@ -140,6 +140,7 @@ internal static class ControlSection
 
         double margin = 0.03 * Math.Max(1, rates[^1]);
         chart.Plot.Axes.SetLimits(-margin, rates[^1] + margin, 0, 1.09);
+        chart.Plot.ShowLegend(ScottPlot.Edge.Right);
         return chart;
     }
 }

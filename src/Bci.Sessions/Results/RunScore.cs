@@ -11,6 +11,9 @@ internal sealed class RunScore(int classCount, int? restClass)
     /// <summary>By the rule that evaluate uses.</summary>
     public Scorecard Card { get; } = new(classCount, restClass);
 
+    /// <summary>Such trials are cut short, so their accuracy would contradict their hits in the summary.</summary>
+    public bool EndsAtTarget { get; init; }
+
     public int Trials => Card.Trials.Count;
 
     public int Right => Card.Trials.Count(trial => trial.Predicted == trial.Label);
@@ -43,7 +46,7 @@ internal sealed class RunScore(int classCount, int? restClass)
     public string Summary()
     {
         List<string> parts = [];
-        if (Trials > 0)
+        if (Trials > 0 && !EndsAtTarget)
         {
             parts.Add($"{Right} of {Trials} trials right ({Card.Accuracy:0%})");
         }

@@ -45,7 +45,7 @@ internal sealed class TrialTracker
         _protocol = protocol;
         _timing = new CueSchedule(sampleRateHz, [], [], 0);
         Cursor = new Cursor(classes);
-        Score = new RunScore(model.Classes.Count, model.RestClass);
+        Score = new RunScore(model.Classes.Count, model.RestClass) { EndsAtTarget = protocol is { EndAtTarget: true } };
     }
 
     public RunScore Score { get; }

@@ -138,6 +138,7 @@ public sealed class LiveRunTests : IDisposable
         Assert.Equal((6, 2), (report.Score!.Count(OutcomeKind.Hit), report.Score.RestTrials));
         Assert.Equal(6, markers.Count(marker => marker.Label == "bci:outcome:hit"));
         Assert.Contains("Hit", shown);
+        Assert.StartsWith("6 hit, 0 wrong", report.ScoreText);
         Assert.Equal(6, lab.ReplayExactly().Count(decision => decision.Command >= 0), tolerance: cursor ? 1.0 : 0);
     }
 
