@@ -11,10 +11,12 @@ internal sealed class LeanDetector(DecisionSpec spec, int classCount)
 {
     private const double MemoryHops = 45 * Hop.PerSecond;
 
-    // By how much one class's share of the time exceeds that of all others together.
+    // By how much one class's share of the time exceeds that of all others together. A switch has no other class to
+    // balance its proper use.
     private const double LeanShare = 0.2;
-    private const double RecoveredShare = 0.1;
+    private const double LeanShareOfSwitch = 0.45;
 
+    private readonly double _limit = spec.RestClass is not null && classCount == 2 ? LeanShareOfSwitch : LeanShare;
     private readonly double[] _shares = new double[classCount];
 
     /// <summary>The class that the decoder leans to, or -1.</summary>
@@ -38,7 +40,7 @@ internal sealed class LeanDetector(DecisionSpec spec, int classCount)
         }
 
         double lead = _shares[leader] - (total - _shares[leader]);
-        double needed = leader == LeaningClass ? RecoveredShare : LeanShare;
+        double needed = leader == LeaningClass ? _limit / 2 : _limit;
         LeaningClass = lead > needed ? leader : -1;
     }
 }
