@@ -39,9 +39,14 @@ internal sealed class FrontEnd
         : this(channels, ChannelNames.Locate(channels, input, inputName), input, inputName, knownNoise) { }
 
     /// <summary>Takes channels by their index, so their names need not differ.</summary>
-    public FrontEnd(int[] inputIndices, SignalInfo input)
-        : this([.. inputIndices.Select(index => input.Channels[index].Name)], inputIndices, input, "The signal", null)
-    { }
+    public FrontEnd(int[] inputIndices, SignalInfo input, float[] knownNoise)
+        : this(
+            [.. inputIndices.Select(index => input.Channels[index].Name)],
+            inputIndices,
+            input,
+            "The signal",
+            knownNoise
+        ) { }
 
     private FrontEnd(
         IReadOnlyList<string> channels,

@@ -70,6 +70,13 @@ internal sealed class CapLayout
     /// </summary>
     public double[] KnownNoiseRatio { get; }
 
+    /// <summary>[channel]: a stand-in for a model's known noise, which allows for tense muscles at the rim.</summary>
+    public static float[] TenseRim(IEnumerable<string> channels)
+    {
+        const float RimRms = 4;
+        return [.. channels.Select(name => RimShareOf(Montage.PositionOf(name)) < 1 ? 1 : RimRms)];
+    }
+
     private static float RimShareOf(Vector3? position)
     {
         if (position is not { } site)

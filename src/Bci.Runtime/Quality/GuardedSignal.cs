@@ -20,7 +20,9 @@ internal sealed class GuardedSignal
         bool rateFits = signal.SampleRateHz is >= FrontEnd.LowestRateHz and <= FrontEnd.HighestRateHz;
         if (rateFits && channels.Length is > 0 and <= MostChannels)
         {
-            _frontEnd = new FrontEnd(channels, signal);
+            // A model knows how much muscle activity is usual for its person. The check has to allow for any.
+            float[] knownNoise = CapLayout.TenseRim(channels.Select(channel => signal.Channels[channel].Name));
+            _frontEnd = new FrontEnd(channels, signal, knownNoise);
         }
     }
 
