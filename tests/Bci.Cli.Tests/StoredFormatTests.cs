@@ -7,7 +7,8 @@ using Bci.Sessions.Settings;
 namespace Bci.Cli.Tests;
 
 /// <summary>
-/// What users stored with version 1 of each format opens, and decides alike, in every later version. Never remake these
+/// What users stored with each version of each format opens, and decides alike, in every later version. Never remake
+/// these
 /// files.
 /// </summary>
 public sealed class StoredFormatTests : IDisposable
@@ -25,34 +26,15 @@ public sealed class StoredFormatTests : IDisposable
         InlineData("eegnet-4-2.onnx", "eegnet-4-2.csv")
     ]
     [InlineData("recentre+csp+svm-rbf+bias.onnx", "recentre+csp+svm-rbf+bias.csv")]
-    public void ModelAndRecording_GiveTheStoredDecisionLog(string model, string log)
-    {
-        _ = BciProcess
-            .Run(
-                "replay",
-                Stored("run.vhdr"),
-                "--model",
-                Stored(model),
-                "--decisions",
-                _folder.File("now.csv"),
-                "--budget-ms",
-                "10000",
-                "--json"
-            )
-            .Json;
+    public void ModelAndRecording_GiveTheStoredDecisionLog(string model, string log) =>
+        AssertReplayGivesLog("v1", model, log);
 
-        string[][] then = Rows(Stored(log));
-        string[][] now = Rows(_folder.File("now.csv"));
-        Assert.Equal(then.Select(row => row[..3]), now.Select(row => row[..3]));
-        Assert.Equal(then[0], now[0]);
-
-        // Another processor rounds differently.
-        Assert.Equal(
-            then[1..].Select(row => double.Parse(row[3], null)),
-            now[1..].Select(row => double.Parse(row[3], null)),
-            (a, b) => Math.Abs(a - b) < 2e-3
-        );
-    }
+    // The live run is cued, with trials that end at their target, a break and a rest trial.
+    [Theory]
+    [InlineData("run.bci-model.onnx", "run.bci-decisions.csv", "cued")]
+    [InlineData("switch.onnx", "switch.csv", "self-paced")]
+    public void ModelOfVersion2_GivesTheStoredDecisionLog(string model, string log, string control) =>
+        AssertReplayGivesLog("v2", model, log, "--control", control);
 
     [Fact]
     public void RuntimeJson_KeepsEverySetting()
@@ -155,8 +137,28 @@ public sealed class StoredFormatTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static string Stored(string name) =>
-        TestEnvironment.Repository("tests", "Bci.Cli.Tests", "Fixtures", "v1", name);
+    private void AssertReplayGivesLog(string version, string model, string log, params string[] flags)
+    {
+        string now = _folder.File("now.csv");
+        string[] replay = ["replay", Stored("run.vhdr", version), "--model", Stored(model, version), .. flags];
+
+        _ = BciProcess.Run([.. replay, "--decisions", now, "--budget-ms", "10000", "--json"]).Json;
+
+        string[][] expected = Rows(Stored(log, version));
+        string[][] actual = Rows(now);
+        Assert.Equal(expected.Select(row => row[..3]), actual.Select(row => row[..3]));
+        Assert.Equal(expected[0], actual[0]);
+
+        // Another processor rounds differently.
+        Assert.Equal(
+            expected[1..].Select(row => double.Parse(row[3], null)),
+            actual[1..].Select(row => double.Parse(row[3], null)),
+            (a, b) => Math.Abs(a - b) < 2e-3
+        );
+    }
+
+    private static string Stored(string name, string version = "v1") =>
+        TestEnvironment.Repository("tests", "Bci.Cli.Tests", "Fixtures", version, name);
 
     private static string[][] Rows(string path) => [.. File.ReadLines(path).Select(line => line.Split(','))];
 }
