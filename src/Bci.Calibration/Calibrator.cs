@@ -1,12 +1,10 @@
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Export;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Decoding;
-using Bci.Core.Models;
 using Bci.Core.Scoring;
 
 namespace Bci.Calibration;

@@ -2,7 +2,6 @@ using Bci.Calibration.Auto;
 using Bci.Calibration.Tests.Training;
 using Bci.Core;
 using Bci.Runtime;
-using Bci.Testing;
 
 namespace Bci.Calibration.Tests.Auto;
 

@@ -1,6 +1,5 @@
 using Bci.Core;
 using Bci.Formats.BrainVision;
-using Bci.Runtime.Events;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Recording;
