@@ -7,6 +7,8 @@ import json
 import socket
 import tempfile
 import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
@@ -146,8 +148,12 @@ def compared(reported: dict[str, Any], evaluated: dict[str, Any]) -> Figures:
     }
 
 
-def over_people(people: list[Figures]) -> Figures:
-    return {key: mean(person[key] for person in people) for key in people[0]}
+def over_people(measure: Callable[[str, Path], Figures], people: list[str]) -> Figures:
+    """Means. Nothing here is timed, so two people are measured at a time."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        models = [Path(folder) / f"{person}.onnx" for person in people]
+        figures = list(pool.map(measure, people, models))
+    return {key: mean(person[key] for person in figures) for key in figures[0]}
 
 
 def people_in(folder: str, name_length: int) -> list[str]:
@@ -155,10 +161,8 @@ def people_in(folder: str, name_length: int) -> list[str]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        model = Path(folder) / "model.onnx"
-        one = over_people([switch(person, model) for person in people_in("peterson", 6)])
-        two = over_people([hands(person, model) for person in people_in("physionet", 4)])
+    one = over_people(switch, people_in("peterson", 6))
+    two = over_people(hands, people_in("physionet", 4))
 
     common.header("Hits, and false commands a minute", "Datagrams", "`evaluate`", "As `calibrate` reported")
     for title, figures in (("Switch, Peterson", one), ("Self-paced, PhysioNet", two)):
