@@ -11,6 +11,7 @@ var benchmarks = new Dictionary<string, Func<string[], object>>
     ["noise"] = Bci.Bench.Accuracy.NoiseBenchmark.Run,
     ["learning"] = Bci.Bench.Accuracy.LearningBenchmark.Run,
     ["faults"] = Bci.Bench.Faults.FaultsBenchmark.Run,
+    ["selection"] = Bci.Bench.Accuracy.SelectionBenchmark.Run,
     ["hop"] = HopBenchmark.Run,
     ["orica"] = OricaBenchmark.Run,
     ["functional"] = Bci.Bench.Accuracy.FunctionalBenchmark.Run,

@@ -19,7 +19,7 @@ namespace Bci.Bench.Accuracy;
 internal static class AccuracyBenchmark
 {
     // Without cross-validation no threshold is fitted, and a low one would pause adaptation as if commands were held.
-    private const double NeverActive = 0.99999;
+    public const double NeverActive = 0.99999;
 
     public static object Run(string[] args)
     {

@@ -69,7 +69,8 @@ internal static class AutoClassifier
     {
         if (layout is not null)
         {
-            return MotorPriors.For(layout.Views, layout.Bands.Count);
+            WeightPrior[] priors = MotorPriors.For(layout.Views, layout.Bands.Count);
+            return draft.Options.UseMotorPriors ? priors : priors[^1..];
         }
 
         int features = draft.Data.Trace(draft.Chain).Width;

@@ -61,6 +61,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// </summary>
     internal IReadOnlyList<Fingerprint> LeftOut { get; init; } = [];
 
+    /// <summary>False gives every feature of the default pipeline the same prior, to measure what the others add.</summary>
+    internal bool UseMotorPriors { get; init; } = true;
+
     /// <summary>False leaves the model without a verdict and with a fixed threshold, which suits studies.</summary>
     internal bool CrossValidate { get; init; } = true;
 

@@ -7,47 +7,61 @@ namespace Bci.Runtime.Learning;
 /// <param name="LogProbabilities">[class], of the model as it was calibrated.</param>
 internal sealed record TrialMean(float[] Features, float[] LogProbabilities, int Label);
 
-/// <summary>A linear term that is added to a model's log-probabilities.</summary>
+/// <summary>Mixes a model's log-probabilities with a linear classifier of the trials since its calibration.</summary>
+/// <remarks>
+/// The new classifier's share grows with its trials, and the model's falls if it does not follow the cues. The mixture
+/// keeps the model's scale, because the thresholds were fitted to that.
+/// </remarks>
 /// <param name="Weights">[class, feature].</param>
-internal sealed record Correction(float[] Weights, float[] Bias)
+/// <param name="Gain">The factor on the model's log-probabilities.</param>
+internal sealed record Correction(float[] Weights, float[] Bias, float Gain = 1)
 {
-    // Prior variances of what the features, and a constant, may add to a log-probability.
-    private const double FeatureVariance = 2;
-    private const double BiasVariance = 0.5;
-    private const int Steps = 400;
+    private const int FewestPerClass = 3;
 
-    /// <summary>Logistic regression with the model's output as offset, so it changes nothing if all is right.</summary>
-    /// <remarks>There are fewer trials than features, so it solves the dual problem: one coefficient a trial.</remarks>
+    // The new classifier has half of its final weight after this many trials, and the new bias after that many.
+    private const double HalfWeightTrials = 100;
+    private const double HalfBiasTrials = 30;
+    private const double FinalWeight = 0.75;
+
+    // Before any trial, the model counts as if this many had shown this correlation with the cues.
+    private const double PriorTrials = 20;
+    private const double PriorCorrelation = 0.5;
+
+    // Single windows scatter more about a trial's mean under weights that were fitted to means alone.
+    private const double WindowScatter = 1.5;
+
+    // In natural log units. A model that says nothing still gets feedback of some size.
+    private const double LeastSpread = 0.05;
+
     public static Correction Fit(IReadOnlyList<TrialMean> trials, int classes)
     {
         int features = trials[0].Features.Length;
-        float[] centre = new float[features];
+        int[] counts = new int[classes];
         foreach (TrialMean trial in trials)
         {
-            TensorPrimitives.MultiplyAdd(trial.Features, 1f / trials.Count, centre, centre);
+            counts[trial.Label]++;
         }
 
-        float[][] centred = new float[trials.Count][];
-        for (int i = 0; i < trials.Count; i++)
+        if (counts.Min() < FewestPerClass)
         {
-            centred[i] = [.. trials[i].Features.Zip(centre, (value, mean) => value - mean)];
+            return new Correction(new float[classes * features], new float[classes]);
         }
 
-        double meanSquare = centred.Average(row => TensorPrimitives.SumOfSquares<float>(row));
-        double scale = FeatureVariance / Math.Max(1e-12, meanSquare);
-        float[] alpha = SolveDual(Kernel(centred, scale), trials, classes);
+        double[] shares = [.. trials.Select(trial => 1.0 / (classes * counts[trial.Label]))];
+        (double[] lean, double spread, double correlation) = DescribeModel(trials, shares, classes);
+        int n = trials.Count;
+        double modelWeight = Math.Max(0, ((PriorTrials * PriorCorrelation) + (n * correlation)) / (PriorTrials + n));
+        double newWeight = features > 0 ? FinalWeight * n / (n + HalfWeightTrials) : 0;
+        double total = Math.Max(1e-9, double.Hypot(modelWeight, WindowScatter * newWeight));
 
-        var correction = new Correction(new float[classes * features], new float[classes]);
+        var ridge = new TrialRidge(trials, shares, classes);
+        float scale = (float)(newWeight / total * Math.Max(spread, LeastSpread));
+        var correction = new Correction(new float[classes * features], new float[classes], (float)(modelWeight / total));
+        TensorPrimitives.Multiply(ridge.Weights, scale, correction.Weights);
         for (int k = 0; k < classes; k++)
         {
-            Span<float> weights = correction.Weights.AsSpan(k * features, features);
-            for (int i = 0; i < trials.Count; i++)
-            {
-                TensorPrimitives.MultiplyAdd(centred[i], (float)scale * alpha[(i * classes) + k], weights, weights);
-                correction.Bias[k] += (float)BiasVariance * alpha[(i * classes) + k];
-            }
-
-            correction.Bias[k] -= TensorPrimitives.Dot<float>(weights, centre);
+            double leanToRemove = correction.Gain * lean[k] * n / (n + HalfBiasTrials);
+            correction.Bias[k] = (scale * ridge.Bias[k]) - (float)leanToRemove;
         }
 
         return correction;
@@ -58,51 +72,37 @@ internal sealed record Correction(float[] Weights, float[] Bias)
         for (int k = 0; k < Bias.Length; k++)
         {
             ReadOnlySpan<float> weights = Weights.AsSpan(k * features.Length, features.Length);
-            probabilities[k] = logProbabilities[k] + Bias[k] + TensorPrimitives.Dot(weights, features);
+            probabilities[k] = (Gain * logProbabilities[k]) + Bias[k] + TensorPrimitives.Dot(weights, features);
         }
 
         Softmax.Apply<float>(probabilities, probabilities);
     }
 
-    /// <summary>[trial, trial].</summary>
-    private static float[] Kernel(float[][] centred, double scale)
+    /// <param name="shares">[trial]: they sum to 1, and balance the classes.</param>
+    /// <returns>The mean [class] and the standard deviation of the model's evidence, and its correlation with the cues.</returns>
+    private static (double[] Lean, double Spread, double Correlation) DescribeModel(
+        IReadOnlyList<TrialMean> trials,
+        double[] shares,
+        int classes
+    )
     {
-        float[] kernel = new float[centred.Length * centred.Length];
-        for (int i = 0; i < centred.Length; i++)
+        double[] lean = new double[classes];
+        double meanSquare = 0;
+        double forCuedClass = 0;
+        foreach ((int i, TrialMean trial) in trials.Index())
         {
-            for (int j = 0; j < centred.Length; j++)
+            double mean = trial.LogProbabilities.Average();
+            for (int k = 0; k < classes; k++)
             {
-                double product = TensorPrimitives.Dot<float>(centred[i], centred[j]);
-                kernel[(i * centred.Length) + j] = (float)((scale * product) + BiasVariance);
+                double evidence = trial.LogProbabilities[k] - mean;
+                lean[k] += shares[i] * evidence;
+                meanSquare += shares[i] * evidence * evidence / classes;
             }
+
+            forCuedClass += shares[i] * (trial.LogProbabilities[trial.Label] - mean);
         }
 
-        return kernel;
-    }
-
-    /// <summary>[trial, class]: a damped fixed-point iteration of α = cued − probability.</summary>
-    private static float[] SolveDual(float[] kernel, IReadOnlyList<TrialMean> trials, int classes)
-    {
-        // The step is short enough for the kernel's largest eigenvalue, which its norm bounds.
-        float step = 1 / (1 + (TensorPrimitives.Norm<float>(kernel) / 2));
-        float[] alpha = new float[trials.Count * classes];
-        float[] logits = new float[alpha.Length];
-        for (int iteration = 0; iteration < Steps; iteration++)
-        {
-            Kernels.Multiply<float>(kernel, alpha, logits, trials.Count, trials.Count, classes);
-            for (int i = 0; i < trials.Count; i++)
-            {
-                Span<float> probabilities = logits.AsSpan(i * classes, classes);
-                TensorPrimitives.Add(probabilities, trials[i].LogProbabilities, probabilities);
-                Softmax.Apply<float>(probabilities, probabilities);
-                for (int k = 0; k < classes; k++)
-                {
-                    float cued = k == trials[i].Label ? 1 : 0;
-                    alpha[(i * classes) + k] += step * (cued - probabilities[k] - alpha[(i * classes) + k]);
-                }
-            }
-        }
-
-        return alpha;
+        double spread = Math.Sqrt(Math.Max(0, meanSquare - (TensorPrimitives.SumOfSquares<double>(lean) / classes)));
+        return (lean, spread, forCuedClass / Math.Max(1e-9, spread * Math.Sqrt(classes - 1)));
     }
 }

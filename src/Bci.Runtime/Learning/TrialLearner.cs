@@ -17,7 +17,7 @@ internal sealed class TrialLearner : IClassifier, IDisposable
 {
     private const int HistoryHops = 10 * Hop.PerSecond;
     private const int FewestTrials = 4;
-    private const int MostTrials = 80;
+    private const int MostTrials = 120;
 
     private readonly ModelDescription _model;
     private readonly IClassifier _calibrated;
