@@ -1,28 +1,20 @@
-"""The tables of docs/pipelines.md: mean accuracy over people, through the exported model. Takes ten minutes."""
+"""The tables of docs/pipelines.md: mean accuracy over people, through the exported model. Takes fifteen minutes."""
 
 from typing import Any
 
 import common
 
-STRIP = "channels=" + ",".join(row + column for row in ("FC", "C", "CP") for column in "531z246")
-STARTER = "channels=FC5,FC1,FC2,FC6,C3,C4,CP5,CP1,CP2,CP6"
+SETS = {"graz": "Graz 2b", "physionet": "PhysioNet", "peterson": "Peterson"}
+OTHERS = ("tangent+lr", "fbtangent+lr", "orica+psd+lr", "psd+lr", "csp+lda", "fbcsp+lda", "mdm")
 
-# A title, a pipeline, flags for both data sets, and flags for PhysioNet alone.
+# A title, a pipeline and flags.
 ROWS = (
-    ("`auto` with `--rest`", "auto", "cv", ""),
-    ("`auto` with `--false-activations 10`", "auto", "cv false=10", ""),
-    ("`auto`", "auto", "cv", "no-rest"),
-    *(
-        (f"`{name}`", name, "", "no-rest")
-        for name in ("orica+psd+lr", "psd+lr", "csp+lda", "fbcsp+lda", "mdm", "tangent+lr", "fbtangent+lr")
-    ),
-    ("`fbtangent+lr` on the motor strip", "fbtangent+lr", "", f"no-rest {STRIP}"),
-    ("`auto`, 10 trials a class", "auto", "trials=10", "no-rest"),
-    ("`csp+lda`, 15 trials a class", "csp+lda", "trials=15", "no-rest"),
-    ("Other people only (the starter)", "auto", "others", f"no-rest {STARTER}"),
-    ("`orica+psd+lr`, shuffled labels", "orica+psd+lr", "cv shuffled", "no-rest"),
-    ("`auto`, shuffled labels", "auto", "cv shuffled", "no-rest"),
-    ("`auto` with `--pool` of the other people", "auto", "pool", "no-rest"),
+    ("`auto`", "auto", "cv"),
+    ("`auto` with `--false-activations 10`", "auto", "cv false=10"),
+    ("`auto`, 10 trials a class", "auto", "trials=10"),
+    ("`auto`, shuffled labels", "auto", "cv shuffled"),
+    ("No calibration (`bci starter`)", "auto", "start"),
+    *((f"`{name}`", name, "") for name in OTHERS),
 )
 
 
@@ -33,35 +25,54 @@ def score(data: str, pipeline: str, flags: str) -> dict[str, Any]:
 def verdicts(name: str, result: dict[str, Any]) -> str:
     if result["reported"] is None:
         return ""
-    rest = (
-        ""
-        if result["falseActivationsPerMinute"] is None
-        else f", {result['falseActivationsPerMinute']:.2f} false a minute"
-    )
+    rate = result["falseActivationsPerMinute"]
+    rest = "" if rate is None else f", {rate:.2f} false a minute"
     seconds = result["secondsToDecision"] or 0
     commands = f"hits {result['hitRate']:.0%}, wrong {result['wrongCommandRate']:.0%}, after {seconds:.1f} s"
     return f"{name}: reported {result['reported']:.3f}, usable {result['usable']:.0%}, {commands}{rest}. "
 
 
-def main() -> None:
-    common.header("Pipeline", "Graz 2b", "PhysioNet", "Its run 12 alone", "Verdicts and commands")
-    for title, pipeline, both, own in ROWS:
-        graz, physionet = score("graz", pipeline, both), score("physionet", pipeline, f"{both} {own}")
-        accuracies = (graz["accuracy"], physionet["accuracy"], physionet["lastRunAccuracy"])
-        common.row(
-            title,
-            *(f"{value:.3f}" for value in accuracies),
-            verdicts("Graz 2b", graz) + verdicts("PhysioNet", physionet),
-        )
-    print()
+def pipelines() -> None:
+    common.header("Pipeline", *SETS.values(), "Verdicts and commands")
+    for title, pipeline, flags in ROWS:
+        results = {name: score(data, pipeline, flags) for data, name in SETS.items()}
+        accuracies = (f"{result['accuracy']:.3f}" for result in results.values())
+        common.row(title, *accuracies, "".join(verdicts(name, result) for name, result in results.items()))
+
+
+def selection() -> None:
+    common.header("Settings of `auto`", *SETS.values())
+    for title, accuracies in common.ours("selection", common.DATA).items():
+        common.row(title, *(f"{value:.3f}" for value in accuracies))
+
+
+def learning() -> None:
+    common.header("Data", "Accuracy: frozen, learning", "Hits", "False a minute")
+    for data, name in SETS.items():
+        result = common.ours("learning", common.DATA, data, "auto")
+        cells = []
+        for figure in ("accuracy", "hitRate", "falseActivationsPerMinute"):
+            pair = (result["frozen"][figure], result["learning"][figure])
+            cells.append("no rest" if pair[0] is None else f"{pair[0]:.3f}, {pair[1]:.3f}")
+        common.row(name, *cells)
+
+
+def noise() -> None:
+    common.header("200 recordings of noise, 15 trials a class", "Called usable")
+    for pipeline, classes in (("auto", "left,right"), ("auto", "right"), ("csp+lda", "left,right")):
+        result = common.ours("noise", pipeline, classes, "15", "1000", "200")
+        common.row(f"`{pipeline}`, {classes}", f"{result['usable']:.1%}")
+
+
+def cleaning() -> None:
     common.header("PhysioNet", "As recorded", "With planted artifacts")
     for pipeline in ("csp+lda", "clean+csp+lda", "auto", "clean+auto"):
-        common.row(
-            f"`{pipeline}`",
-            *(f"{score('physionet', pipeline, f'no-rest {flag}')['accuracy']:.3f}" for flag in ("", "artifacts")),
-        )
+        results = [score("physionet", pipeline, f"no-rest {flag}") for flag in ("", "artifacts")]
+        common.row(f"`{pipeline}`", *(f"{result['accuracy']:.3f}" for result in results))
     print(f"\nThe cleaner: {common.ours('cleaner', common.DATA)}")
 
 
 if __name__ == "__main__":
-    main()
+    for table in (pipelines, selection, learning, noise, cleaning):
+        table()
+        print()

@@ -28,6 +28,9 @@ public sealed class CalibrationResult
     /// <summary>The exported graph's function in managed code.</summary>
     internal IClassifier Classifier { get; init; } = null!;
 
+    /// <summary>How long an EEGNet was trained; null for another classifier.</summary>
+    internal int? Epochs { get; init; }
+
     internal Pipeline Pipeline { get; init; } = null!;
 
     internal CalibrationOptions Options { get; init; } = null!;

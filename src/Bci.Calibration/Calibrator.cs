@@ -1,4 +1,6 @@
 using Bci.Calibration.Classifiers;
+using Bci.Calibration.Export;
+using Bci.Calibration.Networks;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;
 using Bci.Calibration.Validation;
@@ -108,6 +110,7 @@ public static class Calibrator
             Controls =
                 control is null || !options.Survey ? [] : ControlSurvey.Run(pipeline, data, options, control, context),
             Classifier = classifier,
+            Epochs = (final.Classifier as EegNet)?.Epochs,
             Pipeline = pipeline,
             Options = options,
             Data = data,

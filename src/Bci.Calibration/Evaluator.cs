@@ -31,7 +31,8 @@ public static class Evaluator
         IReadOnlyList<ClassCue>? classes,
         string? restCue,
         List<string> warnings,
-        FitContext context
+        FitContext context,
+        ImagerySpan? span = null
     )
     {
         tuning.RequireFit(model.Decision, model.Classes.Count);
@@ -46,7 +47,7 @@ public static class Evaluator
             var fingerprint = new FingerprintReader(recording.Signal);
             var faults = new FaultTally(decoder);
             List<Decision> decisions = Decode(recording, schedule, decoder, faults, OnBlock, context.Cancellation);
-            card.Add(recording.Name, schedule, decisions, model.WindowSeconds);
+            card.Add(recording.Name, schedule with { Span = span ?? schedule.Span }, decisions, model.WindowSeconds);
             WarnOfArtifacts(recording, decisions, warnings);
             faults.Warn(recording.Name, warnings);
             WarnOfOverlap(recording, fingerprint.ToFingerprint(), model, warnings);

@@ -66,6 +66,8 @@ internal static class StudyReport
                 );
             }
 
+            AddPublished(page, scheme, data.Schemes.Single(known => known.Name == scheme.Key).Published ?? []);
+            AddEpochs(page, scheme);
             AddScheme(page, scheme, data.People);
         }
 
@@ -75,6 +77,37 @@ internal static class StudyReport
             {
                 AddSchemeContrast(page, data.Name, earlier, later);
             }
+        }
+    }
+
+    private static void AddPublished(HtmlReport page, SchemeCells cells, Dictionary<string, double> published)
+    {
+        Standing[] standings = Comparison.Standings(cells, cell => cell.Pipeline);
+        List<string[]> rows = [];
+        foreach (Standing standing in standings.Where(standing => published.ContainsKey(standing.Name)))
+        {
+            string people = $"{standing.Kappas.Count}";
+            rows.Add([standing.Name, Number(published[standing.Name]), Number(standing.MeanKappa), people]);
+        }
+
+        if (rows.Count > 0)
+        {
+            page.Subheading("Beside the published figures");
+            page.Table(["Pipeline", "Published kappa", "Mean kappa here", "People here"], rows);
+        }
+    }
+
+    private static void AddEpochs(HtmlReport page, SchemeCells cells)
+    {
+        IEnumerable<CellOutcome> networks = cells.Where(outcome => outcome.Result?.Epochs is not null);
+        var epochs = networks.ToLookup(outcome => outcome.Cell.Pipeline, outcome => (double)outcome.Result!.Epochs!);
+        if (epochs.Count > 0)
+        {
+            page.Subheading("Epochs until training stopped");
+            page.Table(
+                ["Pipeline", "Mean", "Most"],
+                epochs.Select(row => new[] { row.Key, $"{row.Mean():F0}", $"{row.Max()}" })
+            );
         }
     }
 

@@ -45,7 +45,10 @@ internal static class SelectionBenchmark
 
     private static double[] MeansBySet(List<Scores> people, Func<Scores, int> choose)
     {
-        ILookup<DataSet, double> chosen = people.ToLookup(person => person.Set, person => person.Accuracy[choose(person)]);
+        ILookup<DataSet, double> chosen = people.ToLookup(
+            person => person.Set,
+            person => person.Accuracy[choose(person)]
+        );
         return Array.ConvertAll(Sets, set => Math.Round(chosen[set].Average(), 4));
     }
 
@@ -79,7 +82,9 @@ internal static class SelectionBenchmark
             };
             CalibrationResult result = Calibrator.Calibrate(Take.Open(split.Train), change(options));
             using Model model = Model.FromBytes(result.ModelBytes.ToArray());
-            accuracies.Add(Evaluator.Evaluate(Take.Open(split.Test), model.Description, model.CreateClassifier()).Accuracy);
+            accuracies.Add(
+                Evaluator.Evaluate(Take.Open(split.Test), model.Description, model.CreateClassifier()).Accuracy
+            );
         }
 
         return accuracies.Average();

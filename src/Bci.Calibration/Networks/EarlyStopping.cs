@@ -37,7 +37,7 @@ internal sealed record EarlyStopping(
         while (epoch < MaxEpochs && epoch - bestEpoch < Patience)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            context.Progress?.Report((double)epoch / MaxEpochs);
+            context.Progress?.Report((double)epoch / Math.Min(MaxEpochs, epoch + (3 * Patience)));
             network.Train(examples, DrawEpoch(trained, random), Batch, Rate, random);
             epoch++;
             double loss = MeanLoss(network, examples, checkedRows);

@@ -97,6 +97,9 @@ internal sealed class EegNet : ITrainedClassifier
 
     public Network Network { get; }
 
+    /// <summary>How long it was trained, the epochs of patience included.</summary>
+    public int Epochs { get; set; }
+
     public void Predict(ReadOnlySpan<float> features, Span<float> probabilities) =>
         Network.Predict(features, probabilities);
 

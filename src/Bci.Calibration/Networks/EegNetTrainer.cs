@@ -15,11 +15,11 @@ internal sealed record EegNetTrainer(EegNetShape Shape, EarlyStopping Training, 
             windowSamples
         );
 
-    /// <summary>EEGNet-4,2 with the layers of Viana §4.7 and the early stopping of §5.3.</summary>
+    /// <summary>EEGNet-4,2 with the layers of Viana §4.7 and the early stopping of §5.3, which has no cap.</summary>
     public static EegNetTrainer Thesis(int windowSamples) =>
         new(
             new EegNetShape(TemporalFilters: 4, Depth: 2, EarlyDropout: true),
-            new EarlyStopping(HeldBack: 0.3, Patience: 100, MaxEpochs: 600),
+            new EarlyStopping(HeldBack: 0.3, Patience: 100, MaxEpochs: int.MaxValue),
             windowSamples
         );
 
@@ -35,7 +35,7 @@ internal sealed record EegNetTrainer(EegNetShape Shape, EarlyStopping Training, 
 
         int channels = examples.FeatureCount / WindowSamples;
         var net = new EegNet(Shape, channels, WindowSamples, examples.ClassCount, new Random(context.Seed));
-        Training.Run(net.Network, examples, context);
+        net.Epochs = Training.Run(net.Network, examples, context);
         return net;
     }
 }

@@ -34,6 +34,12 @@ internal static class PipelineSteps
             SpatialSteps.Orica(draft, subGaussianSources: 1)
         ),
         new("psd", StepKind.Features, "log Welch power in the mu and beta bands", PowerSteps.Welch),
+        new(
+            "psd-thesis",
+            StepKind.Features,
+            "the same with the thesis's 1 s Hamming segments and beta to 25 Hz",
+            PowerSteps.ThesisWelch
+        ),
         new("logvar", StepKind.Features, "log variance in the whole band", PowerSteps.LogVariance),
         new("csp", StepKind.Features, "log variance of regularised common spatial patterns", PowerSteps.Csp),
         new("fbcsp", StepKind.Features, "the same in each band of a filter bank", PowerSteps.FilterBankCsp),

@@ -2,6 +2,7 @@ using Bci.Calibration.Spatial;
 using Bci.Calibration.Training;
 using Bci.Core.Decoding;
 using Bci.Core.Features;
+using Bci.Core.Signals;
 using Bci.Core.Stages;
 
 namespace Bci.Calibration.Steps;
@@ -22,6 +23,15 @@ internal static class PowerSteps
         var power = new BandPowerSpec(draft.Within(halved ? HalfBands : [Band.Mu, Band.Beta]));
         int segmentSamples = Math.Min(power.SegmentSamples, draft.WindowSamples);
         draft.Branches.Add(new BranchSpec([], power with { SegmentSamples = segmentSamples }));
+    }
+
+    /// <summary>Viana §2: Hamming segments of a second, and a beta band that ends at 25 Hz.</summary>
+    public static void ThesisWelch(PipelineDraft draft)
+    {
+        draft.BandPass();
+        Band[] bands = draft.Within([Band.Mu, new Band(13, 25)]);
+        var power = new BandPowerSpec(bands, Math.Min(Hop.RateHz, draft.WindowSamples)) { Hamming = true };
+        draft.Branches.Add(new BranchSpec([], power));
     }
 
     public static void LogVariance(PipelineDraft draft)

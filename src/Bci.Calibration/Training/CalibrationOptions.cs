@@ -64,6 +64,8 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>False gives every feature of the default pipeline the same prior, to measure what the others add.</summary>
     internal bool UseMotorPriors { get; init; } = true;
 
+    internal ImagerySpan Span { get; init; } = ImagerySpan.Usual;
+
     /// <summary>False leaves the model without a verdict and with a fixed threshold, which suits studies.</summary>
     internal bool CrossValidate { get; init; } = true;
 

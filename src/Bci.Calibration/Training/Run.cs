@@ -61,6 +61,9 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
     {
         long lead = (long)(LeadSeconds * schedule.SampleRateHz);
         IEnumerable<(long First, long Last)> trials = schedule.Trials.Select(schedule.Answering);
+        trials = trials.Concat(
+            schedule.Trials.Select(trial => (schedule.Answering(trial).First, schedule.Scored(trial, 0).Last))
+        );
         IEnumerable<(long First, long Last)> rests = schedule.Rests.Select(rest => (rest.Start, rest.End));
         return trials.Concat(rests).Select(span => HopsBetween((span.First - lead, span.Last)));
     }

@@ -53,6 +53,7 @@ internal static class TrainingSetReader
     private static CueSchedule Schedule(IRecording recording, CalibrationOptions options, List<string> warnings)
     {
         CueSchedule schedule = Cues.Schedule(recording, options.Classes, options.RestCue, options.RestClass, warnings);
+        schedule = schedule with { Span = options.Span };
         return options.RestClass is { } restClass ? schedule.WithBalancedRest(restClass) : schedule;
     }
 

@@ -43,8 +43,8 @@ internal static class WholeRecordings
     /// <summary>Refuses a file that is named twice, under any spelling of its path.</summary>
     public static void RequireDistinct(IEnumerable<IRecording> recordings)
     {
-        IEnumerable<string> files = recordings.Select(recording => recording.Name).Where(File.Exists);
-        foreach (IGrouping<string, string> spellings in files.GroupBy(Path.GetFullPath))
+        IEnumerable<IRecording> files = recordings.Where(recording => File.Exists(recording.Name));
+        foreach (IGrouping<string, string> spellings in files.GroupBy(IdentityOf, recording => recording.Name))
         {
             if (spellings.Count() > 1)
             {
@@ -55,4 +55,8 @@ internal static class WholeRecordings
             }
         }
     }
+
+    // Two streams of one file differ in their markers.
+    private static string IdentityOf(IRecording recording) =>
+        $"{Path.GetFullPath(recording.Name)}\n{string.Join('\n', recording.Markers)}";
 }

@@ -1,3 +1,4 @@
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Features;
@@ -13,6 +14,9 @@ internal readonly record struct Band(double LowHz, double HighHz)
 /// <summary>The natural log of each channel's Welch power in each band: [band, channel].</summary>
 internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : FeatureSpec
 {
+    /// <summary>Null or false for a Hann window, which is all that format version 1 has.</summary>
+    public bool? Hamming { get; init; }
+
     public override FeatureExtractor Create(int channels, int windowHops)
     {
         double binHz = (double)Hop.RateHz / SegmentSamples;
@@ -28,7 +32,8 @@ internal sealed record BandPowerSpec(Band[] Bands, int SegmentSamples = 64) : Fe
             }
         }
 
-        var welch = new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, [.. weights]);
+        Taper taper = Hamming == true ? Taper.Hamming : Taper.Hann;
+        var welch = new SlidingWelch(channels, windowHops, SegmentSamples, first, Bands.Length, [.. weights], taper);
         return new Extractor(welch, Bands.Length * channels);
     }
 

@@ -8,7 +8,7 @@ namespace Bci.Core.Features;
 /// <summary>Weighted sums of the one-sided power spectral density of a sliding window, by Welch's method.</summary>
 /// <remarks>
 /// <code>P[k] = 2 / (K·fs·Σ w[n]²) · Σ_j |Σ_n w[n]·x_j[n]·exp(−2πi·k·n/L)|²</code>
-/// Our choices: w is a periodic Hann window, and the K segments of length L lie one hop apart, so each hop transforms
+/// Our choices: w is a periodic window, and the K segments of length L lie one hop apart, so each hop transforms
 /// one new segment and reuses the rest. Only the bins that are needed are computed, by a DFT matrix.
 /// </remarks>
 internal sealed class SlidingWelch
@@ -28,7 +28,15 @@ internal sealed class SlidingWelch
 
     /// <param name="firstBin">Bin k lies at k · 128 / <paramref name="segmentSamples"/> Hz.</param>
     /// <param name="weights">[sum, bin], applied to densities in µV²/Hz from the first bin on.</param>
-    public SlidingWelch(int channels, int windowHops, int segmentSamples, int firstBin, int sums, float[] weights)
+    public SlidingWelch(
+        int channels,
+        int windowHops,
+        int segmentSamples,
+        int firstBin,
+        int sums,
+        float[] weights,
+        Taper taper = Taper.Hann
+    )
     {
         _channels = channels;
         _segmentSamples = segmentSamples;
@@ -45,7 +53,7 @@ internal sealed class SlidingWelch
             );
         }
 
-        _transform = new WindowedDft(segmentSamples, Taper.Hann, powerScale: 2.0 / Hop.RateHz).Matrix(firstBin, _bins);
+        _transform = new WindowedDft(segmentSamples, taper, powerScale: 2.0 / Hop.RateHz).Matrix(firstBin, _bins);
         _meanWeights = new float[_segments];
         Array.Fill(_meanWeights, 1f / _segments);
         _spectrum = new float[2 * _bins * channels];

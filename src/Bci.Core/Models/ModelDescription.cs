@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Bci.Core.Control;
 using Bci.Core.Decoding;
+using Bci.Core.Features;
 
 namespace Bci.Core;
 
@@ -51,7 +52,7 @@ public sealed record ModelDescription
     }
 
     /// <summary>The oldest version of the model format that holds all of this model.</summary>
-    public int Version => Decision.NeedsVersion2() ? 2 : 1;
+    public int Version => Decision.NeedsVersion2() || HasHammingWindow() ? 2 : 1;
 
     public string Pipeline { get; }
 
@@ -85,6 +86,8 @@ public sealed record ModelDescription
     /// <summary>With those of any model that this one was refined from. Null if unknown. No decision depends on it.</summary>
     [JsonInclude]
     internal IReadOnlyList<SourceRecording>? Sources { get; init; }
+
+    private bool HasHammingWindow() => Chain.Branches.Any(branch => branch.Features is BandPowerSpec { Hamming: true });
 
     internal string[] ClassNames() => [.. Classes.Select(known => known.Name)];
 }

@@ -6,6 +6,9 @@ internal enum Taper
 
     /// <summary>The periodic Hann window, w[n] = (1 − cos(2π·n/L)) / 2.</summary>
     Hann,
+
+    /// <summary>The periodic Hamming window, w[n] = 0.54 − 0.46·cos(2π·n/L).</summary>
+    Hamming,
 }
 
 /// <summary>
@@ -19,8 +22,6 @@ internal enum Taper
 /// <param name="periodSamples">N, so that bin k lies at k·fs/N Hz; null for L.</param>
 internal sealed class WindowedDft(int samples, Taper taper, double powerScale = 1, double? periodSamples = null)
 {
-    private const double HannMeanSquare = 0.375;
-
     private readonly double _periodSamples = periodSamples ?? samples;
 
     /// <summary>
@@ -61,10 +62,13 @@ internal sealed class WindowedDft(int samples, Taper taper, double powerScale = 
             return window;
         }
 
-        double scale = Math.Sqrt(powerScale / (HannMeanSquare * samples));
+        double level = taper == Taper.Hann ? 0.5 : 0.54;
+        double swing = 1 - level;
+        double meanSquare = (level * level) + (swing * swing / 2);
+        double scale = Math.Sqrt(powerScale / (meanSquare * samples));
         for (int n = 0; n < samples; n++)
         {
-            window[n] = scale * (0.5 - (0.5 * double.CosPi(2.0 * n / samples)));
+            window[n] = scale * (level - (swing * double.CosPi(2.0 * n / samples)));
         }
 
         return window;

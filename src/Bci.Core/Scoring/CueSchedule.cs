@@ -15,6 +15,9 @@ internal sealed record CueSchedule(
     /// <summary>The samples of all cues of a class, void ones too, in order.</summary>
     public IReadOnlyList<long> CueSamples { get; init; } = [];
 
+    /// <summary>Only a study sets another than the usual one.</summary>
+    public ImagerySpan Span { get; init; } = ImagerySpan.Usual;
+
     /// <param name="restCue">The marker that begins rest.</param>
     /// <param name="restClass">The class whose trials are rest, if there is one.</param>
     public static CueSchedule From(
@@ -138,8 +141,8 @@ internal sealed record CueSchedule(
 
     public (long First, long Last) Scored(long cueSample, double windowSeconds)
     {
-        double firstSeconds = Trial.StartSeconds + Math.Min(windowSeconds, Trial.LongestWindowSeconds);
-        return (cueSample + SamplesFrom(firstSeconds), cueSample + SamplesUpTo(Trial.EndSeconds));
+        double firstSeconds = Span.StartSeconds + Math.Min(windowSeconds, Span.LongestWindowSeconds);
+        return (cueSample + SamplesFrom(firstSeconds), cueSample + SamplesUpTo(Span.EndSeconds));
     }
 
     /// <summary>The decisions whose windows hold nothing but rest.</summary>

@@ -1,3 +1,5 @@
+using Bci.Core.Signals;
+
 namespace Bci.Core.Scoring;
 
 /// <summary>One cued trial. Its imagery is taken to last from 0.5 to 3.5 s after the cue.</summary>
@@ -9,6 +11,15 @@ internal sealed record Trial(long Sample, int Label, long? EndSample = null)
 
     /// <summary>Leaves two decisions within the imagery. A longer window is scored on those same two.</summary>
     public const double LongestWindowSeconds = 2.875;
+}
+
+/// <summary>The part of a trial that is learned from and scored, in seconds after its cue.</summary>
+internal sealed record ImagerySpan(double StartSeconds, double EndSeconds)
+{
+    public static ImagerySpan Usual { get; } = new(Trial.StartSeconds, Trial.EndSeconds);
+
+    /// <summary>Leaves two decisions within the span.</summary>
+    public double LongestWindowSeconds => EndSeconds - StartSeconds - (2 * Hop.Seconds);
 }
 
 /// <summary>A stretch of rest, in input samples.</summary>

@@ -18,8 +18,13 @@ internal static class EeglabReader
             : Siblings.WithExtension(context.Path, ".set")
                 ?? throw context.Refuse("an .fdt file needs its .set file, and none of that name lies beside it.");
 
-        // Before 2021 the fields were saved inside one structure.
         Dictionary<string, MatArray> variables = MatFile.Read(path, context);
+        if (OpenBmiReader.Recognises(variables))
+        {
+            return OpenBmiReader.Read(variables, context.Options.Stream, context);
+        }
+
+        // Before 2021 the fields were saved inside one structure.
         MatArray? wrapper = variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG");
         Dictionary<string, MatArray> eeg = wrapper?.Structures().FirstOrDefault() ?? variables;
         int count = context.RequireChannelCount(Number("nbchan"));

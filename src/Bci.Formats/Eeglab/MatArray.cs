@@ -90,6 +90,20 @@ internal sealed class MatArray
         return (text.Type is 4 or 17 ? Encoding.Unicode.GetString(Bytes(text)) : TextFile.Decode(Bytes(text))).Trim();
     }
 
+    /// <summary>The labels in a cell array, column after column; none for another kind of array.</summary>
+    public string[] Labels()
+    {
+        List<string> labels = [];
+        long at = _content;
+        while (_class == CellClass && labels.Count < Math.Min(Count, Limits.Channels))
+        {
+            labels.Add(new MatArray(_file, at, _path).Label() ?? "");
+            at = ElementAt(at).Next;
+        }
+
+        return [.. labels];
+    }
+
     /// <summary>The fields of each element of a structure array.</summary>
     public IEnumerable<Dictionary<string, MatArray>> Structures()
     {
@@ -127,6 +141,24 @@ internal sealed class MatArray
         return new MatrixSource(_file, type, channelCount, data.Bytes / type.Bytes() / channelCount)
         {
             StartByte = data.Start,
+        };
+    }
+
+    /// <summary>A [sample, channel] matrix, which is stored channel after channel.</summary>
+    public MatrixSource AsColumns(int channelCount)
+    {
+        Element data = ElementAt(_content);
+        SampleType type = TypeOf(data);
+        long samples = data.Bytes / type.Bytes() / channelCount;
+        if (samples != Rows)
+        {
+            throw Damaged(_path);
+        }
+
+        return new MatrixSource(_file, type, channelCount, samples)
+        {
+            StartByte = data.Start,
+            ChannelSamples = samples,
         };
     }
 

@@ -9,7 +9,7 @@ public sealed record ReadOptions
     /// <summary>A file of events or class labels kept apart from the signal.</summary>
     public string? EventsPath { get; init; }
 
-    /// <summary>The name or number of the stream to read from an XDF file.</summary>
+    /// <summary>The name or number of the stream to read from an XDF file, or the phase of an OpenBMI file.</summary>
     public string? Stream { get; init; }
 
     /// <summary>The sampling rate of a text file, in place of what its header or time column gives.</summary>

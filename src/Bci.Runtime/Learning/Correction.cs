@@ -9,14 +9,14 @@ internal sealed record TrialMean(float[] Features, float[] LogProbabilities, int
 
 /// <summary>Mixes a model's log-probabilities with a linear classifier of the trials since its calibration.</summary>
 /// <remarks>
-/// The new classifier's share grows with its trials, and the model's falls if it does not follow the cues. The mixture
-/// keeps the model's scale, because the thresholds were fitted to that.
+/// The new classifier's share grows with its trials, and faster where it is clearly the better one. The model's falls
+/// if it does not follow the cues. The mixture keeps the model's scale, because the thresholds were fitted to that.
 /// </remarks>
 /// <param name="Weights">[class, feature].</param>
 /// <param name="Gain">The factor on the model's log-probabilities.</param>
 internal sealed record Correction(float[] Weights, float[] Bias, float Gain = 1)
 {
-    private const int FewestPerClass = 3;
+    private const int FewestPerClass = 5;
 
     // The new classifier has half of its final weight after this many trials, and the new bias after that many.
     private const double HalfWeightTrials = 100;
@@ -51,12 +51,17 @@ internal sealed record Correction(float[] Weights, float[] Bias, float Gain = 1)
         (double[] lean, double spread, double correlation) = DescribeModel(trials, shares, classes);
         int n = trials.Count;
         double modelWeight = Math.Max(0, ((PriorTrials * PriorCorrelation) + (n * correlation)) / (PriorTrials + n));
-        double newWeight = features > 0 ? FinalWeight * n / (n + HalfWeightTrials) : 0;
+        var ridge = new TrialRidge(trials, shares, classes);
+        double lead = Math.Max(0, ridge.Correlation - correlation - (1 / Math.Sqrt(n)));
+        double newWeight = features > 0 ? lead + (FinalWeight * n / (n + HalfWeightTrials)) : 0;
         double total = Math.Max(1e-9, double.Hypot(modelWeight, WindowScatter * newWeight));
 
-        var ridge = new TrialRidge(trials, shares, classes);
         float scale = (float)(newWeight / total * Math.Max(spread, LeastSpread));
-        var correction = new Correction(new float[classes * features], new float[classes], (float)(modelWeight / total));
+        var correction = new Correction(
+            new float[classes * features],
+            new float[classes],
+            (float)(modelWeight / total)
+        );
         TensorPrimitives.Multiply(ridge.Weights, scale, correction.Weights);
         for (int k = 0; k < classes; k++)
         {
@@ -67,12 +72,19 @@ internal sealed record Correction(float[] Weights, float[] Bias, float Gain = 1)
         return correction;
     }
 
-    public void Apply(ReadOnlySpan<float> features, ReadOnlySpan<float> logProbabilities, Span<float> probabilities)
+    /// <param name="strength">The factor on what is added to the model's evidence.</param>
+    public void Apply(
+        ReadOnlySpan<float> features,
+        ReadOnlySpan<float> logProbabilities,
+        float strength,
+        Span<float> probabilities
+    )
     {
         for (int k = 0; k < Bias.Length; k++)
         {
             ReadOnlySpan<float> weights = Weights.AsSpan(k * features.Length, features.Length);
-            probabilities[k] = (Gain * logProbabilities[k]) + Bias[k] + TensorPrimitives.Dot(weights, features);
+            float added = Bias[k] + TensorPrimitives.Dot(weights, features);
+            probabilities[k] = (Gain * logProbabilities[k]) + (strength * added);
         }
 
         Softmax.Apply<float>(probabilities, probabilities);

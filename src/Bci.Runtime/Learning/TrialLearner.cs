@@ -29,6 +29,7 @@ internal sealed class TrialLearner : IClassifier, IDisposable
     private readonly SemaphoreSlim _handedOver = new(0);
     private readonly SemaphoreSlim _fitted = new(0);
     private readonly Thread _fitting;
+    private readonly EvidenceStrength _strength = new();
 
     // A row is a window's features followed by its log-probabilities.
     private readonly float[] _history;
@@ -87,7 +88,8 @@ internal sealed class TrialLearner : IClassifier, IDisposable
         features[.._features].CopyTo(row);
         TensorPrimitives.Add(probabilities, 1e-12f, logProbabilities);
         TensorPrimitives.Log(logProbabilities, logProbabilities);
-        _current?.Apply(row[.._features], logProbabilities, probabilities);
+        float strength = _strength.Next(logProbabilities);
+        _current?.Apply(row[.._features], logProbabilities, strength, probabilities);
     }
 
     /// <summary>Files the last prediction under its decision.</summary>

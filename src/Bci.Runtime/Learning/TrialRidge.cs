@@ -23,18 +23,27 @@ internal sealed class TrialRidge
         double[] inverse = InverseKernel(rows, meanSquare);
         Weights = new float[classes * features];
         double leftOutSquares = 0;
+        double targetSquares = 0;
+        double products = 0;
         for (int k = 0; k < classes; k++)
         {
-            double[] targets = [.. trials.Select((trial, i) => shares[i] * (Convert.ToInt32(trial.Label == k) - (1.0 / classes)))];
+            double[] targets =
+            [
+                .. trials.Select((trial, i) => shares[i] * (Convert.ToInt32(trial.Label == k) - (1.0 / classes))),
+            ];
             Span<float> weights = Weights.AsSpan(k * features, features);
             for (int i = 0; i < count; i++)
             {
                 double alpha = TensorPrimitives.Dot<double>(inverse.AsSpan(i * count, count), targets);
-                leftOutSquares += Math.Pow(targets[i] - (alpha / inverse[(i * count) + i]), 2);
+                double leftOut = targets[i] - (alpha / inverse[(i * count) + i]);
+                leftOutSquares += leftOut * leftOut;
+                targetSquares += targets[i] * targets[i];
+                products += leftOut * targets[i];
                 TensorPrimitives.MultiplyAdd(rows[i], (float)(alpha / meanSquare), weights, weights);
             }
         }
 
+        Correlation = products / Math.Max(1e-12, Math.Sqrt(leftOutSquares * targetSquares));
         double deviation = Math.Sqrt(leftOutSquares / (count * classes));
         TensorPrimitives.Divide(Weights, (float)Math.Max(deviation, 1e-12), Weights);
         Bias = new float[classes];
@@ -43,6 +52,9 @@ internal sealed class TrialRidge
             Bias[k] = -TensorPrimitives.Dot<float>(Weights.AsSpan(k * features, features), centre);
         }
     }
+
+    /// <summary>Of the left-out scores with the cues.</summary>
+    public double Correlation { get; }
 
     /// <summary>[class, feature].</summary>
     public float[] Weights { get; }

@@ -19,12 +19,14 @@ internal sealed record Cell(
 
 /// <summary>The scores of a cell that has run.</summary>
 /// <param name="Error">Why it failed; null if it did not.</param>
+/// <param name="Epochs">How long an EEGNet was trained.</param>
 internal sealed record CellResult(
     int Trials = 0,
     double Accuracy = 0,
     double Kappa = 0,
     double FitSeconds = 0,
-    string? Error = null
+    string? Error = null,
+    int? Epochs = null
 );
 
 /// <summary>A cell and its stored result, which is null if the cell has not run.</summary>

@@ -53,7 +53,7 @@ internal sealed class CellStore(string outputFolder, Func<Cell, FilePart, string
             typeof(CellStore).Assembly.GetName().Version,
             cell.Pipeline,
             cell.Seed,
-            cell.DataSet.Classes,
+            cell.DataSet.Classes + CellOptions.Describe(cell.DataSet),
             cell.DataSet.Rest,
             string.Join(',', cell.DataSet.Channels ?? []),
             string.Join(' ', cell.Calibrate.Select(part => IdentityOf(cell, part))),
@@ -63,8 +63,12 @@ internal sealed class CellStore(string outputFolder, Func<Cell, FilePart, string
         return Path.Combine(Folder, $"{ShortHex(digest)}.json");
     }
 
-    private string IdentityOf(Cell cell, FilePart part) =>
-        $"{part.File} {part.Half} {_fingerprints.GetOrAdd(recordingPath(cell, part), Fingerprint)}";
+    private string IdentityOf(Cell cell, FilePart part)
+    {
+        string content = _fingerprints.GetOrAdd(recordingPath(cell, part), Fingerprint);
+        string labels = part.Labels is null ? "" : IdentityOf(cell, new FilePart(part.Labels, Half: null));
+        return $"{part.File} {part.Half} {content}{part.Stream}{labels}";
+    }
 
     private static StoredCell? TryRead(string path)
     {

@@ -10,16 +10,30 @@ internal sealed record FilePart(string File, int? Half)
 {
     private static readonly string[] Suffixes = ["#first-half", "#second-half"];
 
+    /// <summary>After <c>#stream=</c>: what <c>--stream</c> takes.</summary>
+    public string? Stream { get; private init; }
+
+    /// <summary>After <c>#labels=</c>: what <c>--events</c> takes, relative to the data set's folder.</summary>
+    public string? Labels { get; private init; }
+
     public static FilePart Parse(string name)
     {
+        int mark = name.LastIndexOf('#');
+        if (mark > 0 && name[mark..].Split('=', 2) is [("#stream" or "#labels") and var key, var value])
+        {
+            FilePart part = Parse(name[..mark]);
+            return key == "#stream" ? part with { Stream = value } : part with { Labels = value };
+        }
+
         int half = Array.FindIndex(Suffixes, suffix => name.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
-        return half < 0 ? new FilePart(name, null) : new FilePart(name[..^Suffixes[half].Length], half);
+        return half < 0 ? new FilePart(name, null) : Parse(name[..^Suffixes[half].Length]) with { Half = half };
     }
 
     public bool Overlaps(FilePart other)
     {
         bool sameFile = Path.GetFullPath($"./{File}") == Path.GetFullPath($"./{other.File}");
-        return sameFile && (Half is null || other.Half is null || Half == other.Half);
+        bool sameStream = Stream is null || other.Stream is null || Stream == other.Stream;
+        return sameFile && sameStream && (Half is null || other.Half is null || Half == other.Half);
     }
 
     /// <summary>The halves meet at the middle cue, so no sample is in both.</summary>

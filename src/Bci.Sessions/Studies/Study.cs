@@ -10,10 +10,20 @@ internal sealed record Split(string[] Calibrate, string[] Test);
 /// A person's score is the mean over its splits.
 /// </summary>
 /// <param name="Pipelines">Replaces the study's own list.</param>
-internal sealed record Scheme(string Name, Split[] Splits, string[]? Pipelines = null);
+/// <param name="Published">Mean kappas from elsewhere, by pipeline, which the report sets beside the study's.</param>
+internal sealed record Scheme(
+    string Name,
+    Split[] Splits,
+    string[]? Pipelines = null,
+    Dictionary<string, double>? Published = null
+);
 
 /// <param name="Classes">As <c>--classes</c> takes them.</param>
 /// <param name="Credit">Who recorded the data; the report shows it.</param>
+/// <param name="Band">The lower and upper edge, Hz.</param>
+/// <param name="Window">Seconds.</param>
+/// <param name="Reference">"average" or "none".</param>
+/// <param name="Span">Where a trial's imagery begins and ends, in seconds after its cue.</param>
 internal sealed record DataSet(
     string Name,
     string[] People,
@@ -22,7 +32,12 @@ internal sealed record DataSet(
     string Folder = "",
     string? Rest = null,
     string[]? Channels = null,
-    string? Credit = null
+    string? Credit = null,
+    double[]? Band = null,
+    double? Window = null,
+    int? Components = null,
+    string? Reference = null,
+    double[]? Span = null
 );
 
 /// <summary>A grid of people and pipelines, as a study file states it.</summary>

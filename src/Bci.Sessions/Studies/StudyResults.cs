@@ -10,7 +10,7 @@ internal sealed record SchemeRanking(string DataSet, string Scheme, Standing[] R
 internal sealed class StudyResults(Study study, CellOutcome[] cells)
 {
     private const string CsvHeader =
-        "data_set,scheme,person,split,pipeline,seed,status,trials,accuracy,kappa,fit_seconds,error\n";
+        "data_set,scheme,person,split,pipeline,seed,status,trials,accuracy,kappa,fit_seconds,error";
 
     public Study Study => study;
 
@@ -31,15 +31,17 @@ internal sealed class StudyResults(Study study, CellOutcome[] cells)
         }
     }
 
-    /// <summary>Tidy CSV: one cell a row.</summary>
+    /// <summary>Tidy CSV: one cell a row. The column of epochs is there only if a network was trained.</summary>
     public string ToCsv()
     {
-        var csv = new StringBuilder(CsvHeader);
+        bool hasEpochs = cells.Any(outcome => outcome.Result?.Epochs is not null);
+        var csv = new StringBuilder(CsvHeader).Append(hasEpochs ? ",epochs\n" : "\n");
         foreach ((Cell cell, CellResult? result) in cells)
         {
             string group = CsvText.Row(cell.DataSet.Name, cell.Scheme, cell.Person);
             string setting = $"{cell.Split},{CsvText.Cell(cell.Pipeline)},{cell.Seed}";
-            csv.AppendJoin(',', group, setting, ResultColumns(result)).Append('\n');
+            csv.AppendJoin(',', group, setting, ResultColumns(result));
+            csv.Append(hasEpochs ? $",{result?.Epochs}\n" : "\n");
         }
 
         return csv.ToString();

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using Bci.Calibration;
 using Bci.Calibration.Pipelines;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Formats.Text;
@@ -64,7 +65,7 @@ internal sealed class StudyRunner
         foreach (Cell cell in Cells.DistinctBy(cell => (cell.DataSet, cell.Pipeline)))
         {
             Pipeline.Parse(cell.Pipeline);
-            ClassList.Parse(cell.DataSet.Classes);
+            CellOptions.Of(cell);
         }
     }
 
@@ -98,25 +99,28 @@ internal sealed class StudyRunner
 
     private CellResult Measure(Cell cell, CancellationToken stop)
     {
-        ClassCue[] classes = ClassList.Parse(cell.DataSet.Classes);
+        CalibrationOptions options = CellOptions.Of(cell);
         using var opened = new OpenRecordings();
         IRecording[] training = [.. cell.Calibrate.Select(Open)];
         IRecording[] test = [.. cell.Test.Select(Open)];
 
         var context = new FitContext(cell.Seed, Cancellation: stop);
-        var options = new CalibrationOptions(classes)
-        {
-            Pipeline = cell.Pipeline,
-            RestCue = cell.DataSet.Rest,
-            Channels = cell.DataSet.Channels,
-            CrossValidate = false,
-        };
         var clock = Stopwatch.StartNew();
         CalibrationResult calibrated = Calibrator.Calibrate(training, options, context);
         double fitSeconds = clock.Elapsed.TotalSeconds;
 
         using Model model = Model.FromBytes(calibrated.ModelBytes.ToArray());
-        Scorecard scores = Evaluator.Evaluate(test, model.Description, model.CreateClassifier(), context: context);
+        Scorecard scores = Evaluator.Evaluate(
+            test,
+            model.Description,
+            model.CreateClassifier(),
+            Tuning.None,
+            classes: null,
+            restCue: null,
+            warnings: [],
+            context,
+            options.Span
+        );
         if (!double.IsFinite(scores.Kappa))
         {
             return new CellResult(
@@ -125,12 +129,24 @@ internal sealed class StudyRunner
             );
         }
 
-        return new CellResult(scores.Trials.Count, scores.Accuracy, scores.Kappa, fitSeconds);
+        return new CellResult(
+            scores.Trials.Count,
+            scores.Accuracy,
+            scores.Kappa,
+            fitSeconds,
+            Epochs: calibrated.Epochs
+        );
 
         IRecording Open(FilePart part)
         {
-            IRecording whole = Recordings.Open(PathOf(cell, part), new ReadOptions { Cancellation = stop });
-            IRecording recording = part.Cut(whole, classes);
+            var reading = new ReadOptions
+            {
+                Stream = part.Stream,
+                EventsPath = part.Labels is null ? null : PathOf(cell, new FilePart(part.Labels, Half: null)),
+                Cancellation = stop,
+            };
+            IRecording whole = Recordings.Open(PathOf(cell, part), reading);
+            IRecording recording = part.Cut(whole, options.Classes);
             opened.Add([recording]);
             return recording;
         }

@@ -111,6 +111,7 @@ public sealed class StudyCommandTests : IDisposable
 
     [Theory]
     [InlineData("thesis.json", 1206), InlineData("thesis-full.json", 63_690)]
+    [InlineData("thesis-2a.json", 11_700), InlineData("thesis-openbmi.json", 64_800)]
     public void ShippedStudy_Read_NamesOnlyKnownPipelines(string name, int cellCount)
     {
         Cell[] cells = JsonSettings
