@@ -1,5 +1,4 @@
 using Bci.Calibration.Classifiers;
-using Bci.Calibration.Export;
 using Bci.Calibration.Networks;
 using Bci.Calibration.Pipelines;
 using Bci.Calibration.Training;

@@ -82,13 +82,17 @@ public sealed class Model : IDisposable
         }
     }
 
-    /// <summary>A new decoder that starts from the calibrated state. Several may run at once, on a thread each.</summary>
+    /// <summary>
+    /// A new decoder that starts from the calibrated state. Several may run at once, on a thread each.
+    /// </summary>
     /// <param name="inputName">What messages call the input, such as "Stream 'BrainAmp'".</param>
     /// <exception cref="BadInputException">The input lacks one of the model's channels, or is too slow.</exception>
     public BciDecoder CreateDecoder(SignalInfo input, string inputName = "The signal") =>
         new(Description, CreateClassifier(), input, inputName);
 
-    /// <summary>The model's graph for one thread, as a decoder or an evaluation needs it. It needs no disposing.</summary>
+    /// <summary>
+    /// The model's graph for one thread, as a decoder or an evaluation needs it. It needs no disposing.
+    /// </summary>
     public IClassifier CreateClassifier() => CreateOnnxClassifier();
 
     public void Dispose()

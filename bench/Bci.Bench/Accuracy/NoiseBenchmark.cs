@@ -6,7 +6,9 @@ using Bci.Runtime.Simulation;
 namespace Bci.Bench.Accuracy;
 
 /// <summary>How often the verdict calls a recording usable whose cues have nothing to do with its signal.</summary>
-/// <remarks>Arguments: a pipeline; the classes, as left,right or right; trials a class; the first seed; seeds.</remarks>
+/// <remarks>
+/// Arguments: a pipeline; the classes, as left,right or right; trials a class; the first seed; seeds.
+/// </remarks>
 internal static class NoiseBenchmark
 {
     private const int Channels = 8;

@@ -3,7 +3,9 @@ using Bci.Runtime;
 
 namespace Bci.Bench.Accuracy;
 
-/// <summary>What the default decoder scores when its settings are chosen without the person, or the data set, tested.</summary>
+/// <summary>
+/// What the default decoder scores when its settings are chosen without the person, or the data set, tested.
+/// </summary>
 /// <remarks>Argument: the data folder. In a choice, every data set counts the same.</remarks>
 internal static class SelectionBenchmark
 {

@@ -22,7 +22,9 @@ internal static class AutoStep
         AutoClassifier.Fit(draft, start: null);
     }
 
-    /// <summary>Adds the stages and the features. Up to 32 channels, they depend on nothing but the channels' names.</summary>
+    /// <summary>
+    /// Adds the stages and the features. Up to 32 channels, they depend on nothing but the channels' names.
+    /// </summary>
     public static void AddChain(PipelineDraft draft)
     {
         if (draft.Options.Channels is null)

@@ -10,8 +10,12 @@ using Bci.Core.Signals;
 
 namespace Bci.Calibration.Auto;
 
-/// <summary>A model from the population prior alone, for a cap and a person that nothing has been recorded of.</summary>
-/// <remarks>Its thresholds are nominal, since no rest has been seen. It is for feedback, and for cued choices.</remarks>
+/// <summary>
+/// A model from the population prior alone, for a cap and a person that nothing has been recorded of.
+/// </summary>
+/// <remarks>
+/// Its thresholds are nominal, since no rest has been seen. It is for feedback, and for cued choices.
+/// </remarks>
 internal static class StartModel
 {
     // Weights of length 1 give log-odds with a standard deviation of about 1 in single windows.
@@ -23,7 +27,9 @@ internal static class StartModel
     // On the unit sphere, where neighbouring 10-10 electrodes are 0.39 apart.
     private const double HandAreaReach = 0.45;
 
-    /// <param name="options">Its classes, rest cue, channels, band and reference are used, and whom it leaves out.</param>
+    /// <param name="options">
+    /// Its classes, rest cue, channels, band and reference are used, and whom it leaves out.
+    /// </param>
     /// <returns>Null unless the cap covers both hand areas, and the classes are a switch or the two hands.</returns>
     public static byte[]? For(CalibrationOptions options, SignalInfo signal)
     {

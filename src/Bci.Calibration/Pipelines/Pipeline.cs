@@ -26,7 +26,9 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
 
     public int Folds => Steps.Min(step => step.Folds);
 
-    /// <summary>Whether other controls can be scored cheaply, because its features do not depend on the classes.</summary>
+    /// <summary>
+    /// Whether other controls can be scored cheaply, because its features do not depend on the classes.
+    /// </summary>
     public bool Surveys => Name == "auto" && Steps is [{ ChooseChannels: not null }];
 
     /// <exception cref="BadInputException">A step is unknown, missing or out of place.</exception>

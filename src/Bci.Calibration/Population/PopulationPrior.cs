@@ -3,7 +3,9 @@ using Bci.Core;
 
 namespace Bci.Calibration.Population;
 
-/// <summary>What imagined hand movement looks like in other people, on any cap whose electrodes have standard names.</summary>
+/// <summary>
+/// What imagined hand movement looks like in other people, on any cap whose electrodes have standard names.
+/// </summary>
 internal sealed class PopulationPrior(PopulationFile file)
 {
     // People count by the square of this plus the similarity of their cap, so that an unlike cap still counts a little.
@@ -15,7 +17,9 @@ internal sealed class PopulationPrior(PopulationFile file)
 
     public IReadOnlyList<SourcePerson> People => file.People;
 
-    /// <summary>Leaves out everyone who has one of these recordings, so that nobody is scored on their own data.</summary>
+    /// <summary>
+    /// Leaves out everyone who has one of these recordings, so that nobody is scored on their own data.
+    /// </summary>
     public PopulationPrior Without(IEnumerable<Fingerprint> recordings)
     {
         IEnumerable<SourcePerson> people = file.People;

@@ -40,7 +40,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// <summary>Null uses the average reference from 8 channels on, since fewer are often bipolar.</summary>
     public bool? AverageReference { get; init; }
 
-    /// <summary>Recordings of earlier days or other people. Each is aligned, trained on at a low weight, and never scored.</summary>
+    /// <summary>
+    /// Recordings of earlier days or other people. Each is aligned, trained on at a low weight, and never scored.
+    /// </summary>
     public IReadOnlyList<IRecording> Pool { get; init; } = [];
 
     /// <summary>The file of a model to refine instead of starting afresh. It sets channels and pipeline.</summary>
@@ -50,8 +52,8 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     public bool UsePopulation { get; init; } = true;
 
     /// <summary>
-    /// Runs the graph of <see cref="From"/>, as <c>Model.CreateClassifier</c> gives it. An imported network needs it: its
-    /// weights stay, and its thresholds and verdict are fitted.
+    /// Runs the graph of <see cref="From"/>, as <c>Model.CreateClassifier</c> gives it. An imported network needs it:
+    /// its weights stay, and its thresholds and verdict are fitted.
     /// </summary>
     public IClassifier? FromClassifier { get; init; }
 
@@ -61,7 +63,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// </summary>
     internal IReadOnlyList<Fingerprint> LeftOut { get; init; } = [];
 
-    /// <summary>False gives every feature of the default pipeline the same prior, to measure what the others add.</summary>
+    /// <summary>
+    /// False gives every feature of the default pipeline the same prior, to measure what the others add.
+    /// </summary>
     internal bool UseMotorPriors { get; init; } = true;
 
     internal ImagerySpan Span { get; init; } = ImagerySpan.Usual;

@@ -5,7 +5,9 @@ namespace Bci.Calibration.Training;
 /// <summary>Finds recordings that a score must not rest on, by their content.</summary>
 internal static class Overlap
 {
-    /// <returns>The recording that the model has learned from and that shares this signal; null if there is none.</returns>
+    /// <returns>
+    /// The recording that the model has learned from and that shares this signal; null if there is none.
+    /// </returns>
     public static SourceRecording? KnownTo(ModelDescription model, Fingerprint? fingerprint) =>
         fingerprint is null ? null : model.Sources?.FirstOrDefault(source => fingerprint.Overlaps(source.Fingerprint));
 

@@ -56,7 +56,9 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
     public (int First, int End) HopsBetween((long First, long Last) samples) =>
         SampleOrder.Between(Hops, hop => hop.Sample, samples);
 
-    /// <summary>The hops that the controller needs in order to be scored on some of this run's trials and rest.</summary>
+    /// <summary>
+    /// The hops that the controller needs in order to be scored on some of this run's trials and rest.
+    /// </summary>
     public IEnumerable<(int First, int End)> HopsToScore(CueSchedule schedule)
     {
         long lead = (long)(LeadSeconds * schedule.SampleRateHz);

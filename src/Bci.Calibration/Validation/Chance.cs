@@ -30,7 +30,9 @@ internal static class Chance
         return (double)hits / independentTrials;
     }
 
-    /// <summary>The significance at which to test a cross-validated accuracy, so that noise passes with the given one.</summary>
+    /// <summary>
+    /// The significance at which to test a cross-validated accuracy, so that noise passes with the given one.
+    /// </summary>
     /// <remarks>
     /// Each trial helps to classify the others, so the hits are correlated. For a linear classifier on noise, that
     /// raises their standard deviation over a binomial's by up to √(1 + 2/π) = 1.28. Their mean lies a little below

@@ -36,9 +36,13 @@ internal sealed class FittedFold
     /// <summary>From the features that all folds share, which know neither the controller nor channel repair.</summary>
     public IReadOnlyList<HeldOutRun> OpenLoop { get; }
 
-    /// <summary>As the live decoder has it: adaptation pauses while a class is held, and dead channels are repaired.</summary>
+    /// <summary>
+    /// As the live decoder has it: adaptation pauses while a class is held, and dead channels are repaired.
+    /// </summary>
     /// <remarks>A stretch in which neither happens is not decoded again, since the result would be the same.</remarks>
-    /// <param name="sharpness">The factor on log-probabilities that the controller sees; it is not in the result.</param>
+    /// <param name="sharpness">
+    /// The factor on log-probabilities that the controller sees; it is not in the result.
+    /// </param>
     public HeldOutRun ClosedLoop(HeldOutRun open, DecisionSpec spec, double sharpness)
     {
         open.Sharpened(sharpness).Decide(spec, _data.Classes.Count, Tuning.None, out bool wasHeld);

@@ -63,7 +63,7 @@ internal sealed class StarterCommand : BciCommand
         call.Print(
             new JsonObject { ["output"] = output, ["channels"] = model.Description.Channels.ToJson() },
             $"Wrote {output}, on {string.Join(", ", model.Description.Channels)}.\n"
-                + "Its thresholds fit nobody in particular. Use it for feedback, and calibrate before it drives a device."
+                + "Its thresholds fit nobody in particular. Calibrate before it drives a device."
         );
         return ExitStatus.Done;
     }

@@ -67,8 +67,8 @@ internal sealed record CommandTiming(double DwellMs, double RefractoryMs)
     public static CommandTiming Version1 { get; } = new(DwellMs: 500, RefractoryMs: 1000);
 
     /// <summary>
-    /// The smoothing does the work of a dwell, and a dwell on top of it costs hits at the same false rate. The refractory
-    /// time lets one imagined movement, or one lapse, give one command.
+    /// The smoothing does the work of a dwell, and a dwell on top of it costs hits at the same false rate. The
+    /// refractory time lets one imagined movement, or one lapse, give one command.
     /// </summary>
     public static CommandTiming Fitted { get; } = new(DwellMs: 0, RefractoryMs: 3000);
 }

@@ -83,7 +83,9 @@ public sealed record ModelDescription
     [JsonInclude]
     internal ChainSpec Chain { get; init; }
 
-    /// <summary>With those of any model that this one was refined from. Null if unknown. No decision depends on it.</summary>
+    /// <summary>
+    /// With those of any model that this one was refined from. Null if unknown. No decision depends on it.
+    /// </summary>
     [JsonInclude]
     internal IReadOnlyList<SourceRecording>? Sources { get; init; }
 

@@ -91,7 +91,9 @@ internal sealed record Correction(float[] Weights, float[] Bias, float Gain = 1)
     }
 
     /// <param name="shares">[trial]: they sum to 1, and balance the classes.</param>
-    /// <returns>The mean [class] and the standard deviation of the model's evidence, and its correlation with the cues.</returns>
+    /// <returns>
+    /// The mean [class] and the standard deviation of the model's evidence, and its correlation with the cues.
+    /// </returns>
     private static (double[] Lean, double Spread, double Correlation) DescribeModel(
         IReadOnlyList<TrialMean> trials,
         double[] shares,

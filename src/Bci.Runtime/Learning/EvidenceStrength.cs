@@ -4,7 +4,9 @@ using Bci.Core.Signals;
 namespace Bci.Runtime.Learning;
 
 /// <summary>The size of a model's evidence in the last second, over its usual size.</summary>
-/// <remarks>A model with a rest gate is quiet at rest. What is learned from trials knows no rest, so it is faded too.</remarks>
+/// <remarks>
+/// A model with a rest gate is quiet at rest. What is learned from trials knows no rest, so it is faded too.
+/// </remarks>
 internal sealed class EvidenceStrength
 {
     private const float RecentShare = 1f / Hop.PerSecond;

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Bci.Cli.Tests.Commands;
 
-/// <summary>The thesis's own studies, cut to one person and a few pipelines, on files that SciPy and NumPy write.</summary>
+/// <summary>
+/// The thesis's own studies, cut to one person and a few pipelines, on files that SciPy and NumPy write.
+/// </summary>
 public sealed class ThesisStudyTests : IDisposable
 {
     private readonly TempFolder _folder = new();
@@ -23,12 +25,12 @@ public sealed class ThesisStudyTests : IDisposable
         Assert.Contains("0.248", report);
         Assert.Contains("Epochs until training stopped", report);
 
-        string[] openBmi = Assert.Single(Run("thesis-openbmi.json", "psd-thesis+lda"));
+        string[] openBmi = Assert.Single(Run("thesis-openbmi.json", "psd-thesis+wrapper+lda"));
         Assert.Equal("16", openBmi[7]);
         Assert.InRange(double.Parse(openBmi[9], null), 0.85, 1);
 
         // After the imagery the classes do not differ. Guessing stays under this kappa on 16 trials.
-        string[] late = Assert.Single(Run("thesis-openbmi.json", "psd-thesis+lda", AfterTheImagery));
+        string[] late = Assert.Single(Run("thesis-openbmi.json", "psd-thesis+wrapper+lda", AfterTheImagery));
         Assert.InRange(double.Parse(late[9], null), -1, 0.65);
     }
 
