@@ -1,8 +1,8 @@
 """Trains a small network with PyTorch, and exports it for `bci import`.
 
-    python pytorch.py run1.edf net.onnx
-    bci import net.onnx --channels C3,Cz,C4,P3,P4 --rate 250 --band 8-30 --classes left,right -o imported.onnx
-    bci calibrate run2.edf --from imported.onnx --classes left,right --rest rest -o model.onnx
+python pytorch.py run1.edf net.onnx
+bci import net.onnx --channels C3,Cz,C4,P3,P4 --rate 250 --band 8-30 --classes left,right -o imported.onnx
+bci calibrate run2.edf --from imported.onnx --classes left,right --rest rest -o model.onnx
 """
 
 import sys

@@ -19,7 +19,7 @@ def record(rate, channels, classes, trials, start, end):
     cues = (3 + 6 * np.arange(trials)) * rate
     time = np.arange(cues[-1] + 6 * rate) / rate
     rhythm = 15 * np.sin(2 * np.pi * 11 * time[:, None] + random.uniform(0, 6, classes))
-    for cue, label in zip(cues, labels):
+    for cue, label in zip(cues, labels, strict=True):
         rhythm[cue + int(start * rate) : cue + int(end * rate), label] = 0
     signal = random.normal(0, 5 * np.sqrt(rate / 250), (len(time), channels))
     signal[:, 7 : 7 + classes] += rhythm
@@ -41,7 +41,7 @@ def write_gdf(path, signal, cues, codes):
     for form, value in (("<d", -100), ("<d", 100), ("<q", -32768), ("<q", 32767)):
         header += struct.pack(form, value) * count
     header += b" " * 80 * count + struct.pack("<I", 250) * count + struct.pack("<I", 3) * count + bytes(32 * count)
-    events = sorted([(251, 32766), *((cue - 499, 768) for cue in cues), *zip(cues + 1, codes)])
+    events = sorted([(251, 32766), *((cue - 499, 768) for cue in cues), *zip(cues + 1, codes, strict=True)])
     table = struct.pack("<II", 1 + (250 << 8), len(events))
     table += np.array([at for at, _ in events], "<u4").tobytes() + np.array([c for _, c in events], "<u2").tobytes()
     path.write_bytes(header + records.tobytes() + table)
