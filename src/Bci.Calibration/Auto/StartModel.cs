@@ -20,6 +20,7 @@ internal static class StartModel
 {
     // Weights of length 1 give log-odds with a standard deviation of about 1 in single windows.
     private const double Threshold = 0.9;
+    private const double SwitchThreshold = 0.85;
 
     // A switch's evidence at rest lies this far below even odds.
     private const double RestLevel = -0.45;
@@ -36,7 +37,7 @@ internal static class StartModel
         options = options.WithRestClass();
         IEnumerable<ChannelInfo> eeg = signal.Channels.Where(channel => channel.Kind == ChannelKind.Eeg);
         string[] placed = [.. eeg.Select(channel => channel.Name.Trim().TrimEnd('.')).Where(IsPlaced)];
-        IReadOnlyList<string> channels = options.Channels ?? MotorStrip.ChooseChannels(placed);
+        IReadOnlyList<string> channels = options.Channels ?? ChooseChannels(placed);
         if (options.Classes.Count != 2 || !CoversHandAreas(channels) || channels.Count > AutoStep.MostChannels)
         {
             return null;
@@ -59,6 +60,15 @@ internal static class StartModel
             Sources = [.. prior.Recordings()],
         };
         return classifier.ToModel(model, weights.Length);
+    }
+
+    // People differ less in what ten electrodes see than in what a dense cap resolves.
+    private static IReadOnlyList<string> ChooseChannels(string[] channels)
+    {
+        int[] sparse = MotorStrip.SparseView(channels);
+        return sparse.Length > 0
+            ? Array.ConvertAll(sparse, index => channels[index])
+            : MotorStrip.ChooseChannels(channels);
     }
 
     private static bool IsPlaced(string channel) => Montage.PositionOf(channel) is not null;
@@ -112,7 +122,7 @@ internal static class StartModel
     private static DecisionSpec Decision(DecisionSpec usual, int? restClass) =>
         usual with
         {
-            Threshold = Threshold,
+            Threshold = restClass is null ? Threshold : SwitchThreshold,
             Timing = CommandTiming.Fitted,
             RestClass = restClass,
             Baseline = restClass is null ? null : new BaselineSpec(AutoClassifier.SwitchBaselineSeconds, RestLevel),

@@ -23,7 +23,8 @@ internal sealed class ThresholdFit
     private const double HighestProbability = 1 - 1e-6;
 
     // The rate is a limit, and it rises more where a later run is noisier than it falls where one is quieter.
-    private const double Margin = 0.8;
+    // So the count keeps this many of its standard deviations below the limit, which matters most with little rest.
+    private const double MarginDeviations = 0.35;
 
     // In the smoothing of the counts over levels. More would raise them, since they fall steeply.
     private const double NeighbourWeight = 0.1;
@@ -61,7 +62,8 @@ internal sealed class ThresholdFit
     public double[] Thresholds(double perMinute, int? withoutFold = null)
     {
         int[] runs = [.. Enumerable.Range(0, _rest.Count).Where(run => _rest[run].Fold != withoutFold)];
-        double allowed = Margin * perMinute * runs.Sum(run => _minutes[run]);
+        double limit = perMinute * runs.Sum(run => _minutes[run]);
+        double allowed = Math.Max(limit / 2, limit - (MarginDeviations * Math.Sqrt(limit)));
         int[] counts = new int[Levels];
         foreach (int run in runs)
         {
