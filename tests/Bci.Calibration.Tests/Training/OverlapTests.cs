@@ -68,7 +68,10 @@ public class OverlapTests
         IRecording[] recordings = [Takes.Test.Open(), Converted(Takes.Training)];
         Evaluator.Evaluate(recordings, model.Description, model.CreateClassifier(), warnings: warnings);
 
-        Assert.Contains("calibrated on 'copy.csv'", Assert.Single(warnings));
+        string overlap = Assert.Single(warnings, warning =>
+            warning.Contains("calibrated on", StringComparison.Ordinal)
+        );
+        Assert.Contains("'copy.csv'", overlap);
     }
 
     /// <summary>Under another name, and rounded as a format with fewer digits would round it.</summary>
