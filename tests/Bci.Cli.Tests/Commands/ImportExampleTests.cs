@@ -25,11 +25,9 @@ public sealed class ImportExampleTests : IDisposable
 
         string path = TestEnvironment.Repository("calibration", "examples", script);
         RunPython(path, _folder.File("run1.edf"), _folder.File("net.onnx"));
-        foreach (
-            string line in File.ReadLines(path).Where(line => line.StartsWith("    bci ", StringComparison.Ordinal))
-        )
+        foreach (string line in File.ReadLines(path).Where(line => line.StartsWith("bci ", StringComparison.Ordinal)))
         {
-            Assert.Equal(0, Run(line.Trim()["bci ".Length..]).ExitStatus);
+            Assert.Equal(0, Run(line["bci ".Length..]).ExitStatus);
         }
 
         // 2 false activations a minute were asked for; a 2 s window also carries some commands into the rest.
