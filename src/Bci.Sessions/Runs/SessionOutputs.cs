@@ -7,7 +7,9 @@ using Bci.Sessions.Settings;
 
 namespace Bci.Sessions.Runs;
 
-/// <summary>The network outputs that the settings ask for. They outlast a run, so that clients stay connected.</summary>
+/// <summary>
+/// The network outputs that the settings ask for. They outlast a run, so that clients stay connected.
+/// </summary>
 /// <param name="source">The address of the amplifier, or the recording that stands in for one.</param>
 internal sealed class SessionOutputs(
     RuntimeSettings settings,

@@ -55,6 +55,6 @@ public sealed class ImportExampleTests : IDisposable
         public PeersTheoryAttribute() =>
             Skip = File.Exists(Python)
                 ? null
-                : "This needs scikit-learn and PyTorch in .tools/peers; bench/run installs them.";
+                : "This needs scikit-learn and PyTorch in .tools/peers; build/peers-env installs them.";
     }
 }

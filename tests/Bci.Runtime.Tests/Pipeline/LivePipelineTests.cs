@@ -129,8 +129,8 @@ public class LivePipelineTests
     [Fact]
     public void Backlog_AfterAPause_IsOldUntilCaughtUp_ButAfterALossIsFresh()
     {
-        Backlog paused = new(),
-            lost = new();
+        Backlog paused = new();
+        Backlog lost = new();
         paused.Arrive(0, 0.1);
         lost.Arrive(0, 0.1);
 
