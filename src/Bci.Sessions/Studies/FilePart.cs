@@ -19,10 +19,11 @@ internal sealed record FilePart(string File, int? Half)
     public static FilePart Parse(string name)
     {
         int mark = name.LastIndexOf('#');
-        if (mark > 0 && name[mark..].Split('=', 2) is [("#stream" or "#labels") and var key, var value])
+        string[] setting = mark > 0 ? name[mark..].Split('=', 2) : [];
+        if (setting is ["#stream" or "#labels", _])
         {
             FilePart part = Parse(name[..mark]);
-            return key == "#stream" ? part with { Stream = value } : part with { Labels = value };
+            return setting[0] == "#stream" ? part with { Stream = setting[1] } : part with { Labels = setting[1] };
         }
 
         int half = Array.FindIndex(Suffixes, suffix => name.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
