@@ -14,6 +14,7 @@ internal sealed class StopSignals : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly TaskCompletionSource _finished = new();
     private readonly List<PosixSignalRegistration> _registrations = [];
+    private int _stopRequests;
 
     public StopSignals()
     {
@@ -44,9 +45,10 @@ internal sealed class StopSignals : IDisposable
 
     private void RequestStop(PosixSignalContext context)
     {
-        // A second signal ends the process, unless it is a hang-up: both the shell and the kernel send one.
+        // A second signal ends the process. Hang-ups do not count: both the shell and the kernel send one, and a
+        // service manager sends one with its SIGTERM, which may arrive in either order.
         bool isHangUp = context.Signal == PosixSignal.SIGHUP;
-        context.Cancel = isHangUp || !_stop.IsCancellationRequested;
+        context.Cancel = isHangUp || Interlocked.Increment(ref _stopRequests) == 1;
         _stop.Cancel();
 
         // After these two, Windows ends the process as soon as the handler returns, or after five seconds.

@@ -8,7 +8,7 @@ namespace Bci.Cli.Tests.Shell;
 public class ProcessTests
 {
     [LinuxTheory]
-    [InlineData("HUP"), InlineData("QUIT"), InlineData("HUP HUP"), InlineData("TERM HUP")]
+    [InlineData("HUP"), InlineData("QUIT"), InlineData("HUP HUP"), InlineData("TERM HUP"), InlineData("HUP TERM")]
     public void Run_Signalled_FinishesItsRecordingAndPrintsItsResult(string signals)
     {
         using var files = new LiveFolder(seconds: 5);
