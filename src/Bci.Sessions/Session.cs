@@ -30,9 +30,35 @@ internal sealed class Session : IDisposable
 
     public SessionSnapshot Snapshot => _hub.Snapshot;
 
+    /// <summary>The operator's choice, which holds between runs too.</summary>
+    public bool IsArmed => _hub.IsArmed;
+
     public SessionFeed Subscribe() => _hub.Subscribe();
 
     public void Send(SessionRequest request) => _hub.Send(request);
+
+    /// <returns>Completes once <see cref="Snapshot"/> shows the request's effect, or fails with its refusal.</returns>
+    public Task SendAsync(SessionRequest request)
+    {
+        var reply = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _hub.Send(request, reply);
+        return reply.Task;
+    }
+
+    /// <summary>
+    /// Begins steps that stand alone: no earlier request or tuning applies to them, and <paramref name="stop"/> ends
+    /// them and leaves the session open for others.
+    /// </summary>
+    /// <returns>To dispose when they have ended.</returns>
+    public CancellationTokenRegistration BeginSteps(CancellationToken stop)
+    {
+        _station.ForgetTuning();
+        _hub.BeginSteps(stop);
+        return stop.Register(_hub.Wake);
+    }
+
+    /// <summary>Lets the next step open the source that the settings name by then.</summary>
+    public void Disconnect() => _station.Disconnect();
 
     /// <summary>Tells every view something that is to stay.</summary>
     public void Say(string message) => _hub.Say(message);
@@ -47,6 +73,9 @@ internal sealed class Session : IDisposable
     public CheckResult Check(double? seconds) => _station.Check(seconds);
 
     public RunReport Run(RunPlan plan) => _station.Run(plan);
+
+    /// <summary>A run in which an application cues trials and has models trained on them.</summary>
+    public RunReport Follow(RunPlan plan, OutsideCues cues) => LedRun.Execute(_station, plan, cues);
 
     /// <summary>Gives the instructions, records a cued run and trains on it.</summary>
     /// <exception cref="OperationCanceledException">The operator has stopped at the instructions.</exception>

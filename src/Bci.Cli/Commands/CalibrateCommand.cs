@@ -105,7 +105,7 @@ internal sealed class CalibrateCommand : BciCommand
         using var opened = new OpenRecordings();
         IRecording[] earlier = opened.Add(_reading.OpenAll(call, call.Get(_files)));
         IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? []));
-        return _live.Calibrate(call, _training, _classes.Classes(call), earlier, pool);
+        return _live.Calibrate(call, _training, _classes.Classes(call), _classes.Rest(call), earlier, pool);
     }
 
     private IReadOnlyList<string> Report(Invocation call, CalibrationResult result, string path)

@@ -23,6 +23,10 @@ internal sealed class LiveCalibrateOptions
         "NAME|FILE",
         "With --live: graz, graz-3, graz-4, switch, co-adaptive or a file. Default: graz."
     );
+    private readonly Option<bool> _outside = new("--outside-cues")
+    {
+        Description = "With --live: show no cues, and follow those that an application sends as markers.",
+    };
     private readonly RecordOptions _recording;
     private readonly LiveOptions _options;
 
@@ -30,6 +34,7 @@ internal sealed class LiveCalibrateOptions
     {
         command.Add(_live);
         command.Add(_protocol);
+        command.Add(_outside);
         _recording = new RecordOptions(command, RecordOptions.RecordOption());
         _options = new LiveOptions(command, LiveParts.Source | LiveParts.Window, unit);
     }
@@ -37,19 +42,23 @@ internal sealed class LiveCalibrateOptions
     public bool IsOn(Invocation call)
     {
         bool hasLiveOption = call.Get(_options.Source) is not null || call.Get(_protocol) is not null;
-        if (hasLiveOption && !call.Get(_live))
+        if ((hasLiveOption || call.Get(_outside)) && !call.Get(_live))
         {
-            throw new BadInputException("--source and --protocol are for recording a run now. Add --live.");
+            throw new BadInputException(
+                "--source and --protocol are for recording a run now, and so is --outside-cues. Add --live."
+            );
         }
 
         return call.Get(_live);
     }
 
     /// <param name="classes">In place of the protocol's.</param>
+    /// <param name="restCue">The marker with which an application begins rest.</param>
     public CalibrationResult Calibrate(
         Invocation call,
         TrainingOptions training,
         IReadOnlyList<ClassCue>? classes,
+        string? restCue,
         IReadOnlyList<IRecording> earlier,
         IReadOnlyList<IRecording> pool
     )
@@ -57,9 +66,9 @@ internal sealed class LiveCalibrateOptions
         RuntimeSettings settings = _options.Read(call);
         settings.Protocol = call.Get(_protocol) ?? settings.Protocol;
         var protocol = Protocol.Load(settings.Protocol);
-        CalibrationOptions options = training.Read(call, classes ?? protocol.OwnClasses(), restCue: null);
+        CalibrationOptions options = training.Read(call, classes ?? protocol.OwnClasses(), restCue);
         using var progress = new ProgressBar("Calibrating");
-        var plan = new CalibrationPlan(protocol, options with { Pool = pool }, training.Seed(call))
+        var plan = new CalibrationPlan(protocol, options with { Pool = pool }, training.Seed(call), call.Get(_outside))
         {
             Earlier = earlier,
             Progress = progress,

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using Bci.Core;
+using Bci.Core.Signals;
 using Bci.Runtime.Events;
 using Bci.Runtime.Sources;
 using Bci.Runtime.Threading;
@@ -49,6 +50,7 @@ internal sealed class Intake : ISignalSink
     private int _quietPieces;
     private bool _afterGap;
     private bool _inDoubt;
+    private bool _toldOfOutsideCues;
 
     /// <param name="prepareReplay">Called on the acquisition thread, before the decoder begins.</param>
     public Intake(RunContext run, ISignalListener? listener = null, Action<Replay>? prepareReplay = null)
@@ -60,6 +62,9 @@ internal sealed class Intake : ISignalSink
         _placer = new MarkerPlacer(marker => Mark(marker, isScripted: false));
         Samples = SampleQueue.Holding(QueueSeconds, run.Signal);
     }
+
+    /// <inheritdoc cref="RunSetup.OwnCues"/>
+    public IReadOnlyList<string> OwnCues { get; init; } = [];
 
     public SampleQueue Samples { get; }
 
@@ -135,7 +140,7 @@ internal sealed class Intake : ISignalSink
         _placer.Advance(_sampleCount - 1, lastSeconds, 1 / _run.Signal.SampleRateHz, piece.AfterGap);
     }
 
-    public void Mark(Marker marker) => Mark(marker, isScripted: _run.Pace.IsReplay);
+    public void Mark(Marker marker) => Mark(ApartFromOwnCues(marker), isScripted: _run.Pace.IsReplay);
 
     /// <summary>From any thread: marks the sample that was measured at that moment.</summary>
     public void MarkAt(string label, double seconds) => _timedMarkers.Enqueue((label, seconds));
@@ -199,6 +204,30 @@ internal sealed class Intake : ISignalSink
         _run.Events.Notice(marker, isScripted);
         _listener?.OnMarker(marker);
         MarkerCount++;
+    }
+
+    // The person follows the session's cues, so another program's must not pass for trials.
+    private Marker ApartFromOwnCues(Marker marker)
+    {
+        if (!OwnCues.Any(cue => CueLabels.Matches(marker.Label, cue)))
+        {
+            return marker;
+        }
+
+        if (!_toldOfOutsideCues)
+        {
+            _toldOfOutsideCues = true;
+            Tell(
+                $"Another program sends the marker '{marker.Label}', as this protocol does. Its markers are recorded "
+                    + "with '(received)' after them, and are no trials. To follow them instead, use "
+                    + "'calibrate --live --outside-cues', or run without a protocol."
+            );
+        }
+
+        return marker with
+        {
+            Label = $"{marker.Label} (received)",
+        };
     }
 
     private void TakeTimedMarkers()

@@ -86,7 +86,7 @@ public sealed class LivePipeline : IDisposable
         _metrics = new PipelineMetrics(source.Name);
         _outputs = OutputThreads();
         _dispatcher = new Dispatcher(options.BudgetMs, _outputs);
-        _intake = new Intake(_run, setup.Listener, PrepareReplay);
+        _intake = new Intake(_run, setup.Listener, PrepareReplay) { OwnCues = setup.OwnCues };
         _loop = new DecoderLoop(_run, _models, _intake, _dispatcher);
         _metrics.Count(_intake, _loop, _dispatcher);
         _acquiring = new Thread(Acquire) { Name = "bci acquisition", IsBackground = true };

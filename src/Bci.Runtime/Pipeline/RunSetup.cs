@@ -31,5 +31,8 @@ internal sealed record RunSetup
     /// <summary>Takes the place of <see cref="PipelineOptions.RecordTo"/>, and is closed with the run.</summary>
     public SessionRecorder? Recorder { get; init; }
 
+    /// <summary>The cues that the session writes. The source's markers of the same labels are renamed.</summary>
+    public IReadOnlyList<string> OwnCues { get; init; } = [];
+
     public ISignalListener? Listener { get; init; }
 }

@@ -4,6 +4,7 @@ using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Scoring;
 using Bci.Sessions.Protocols;
+using Bci.Sessions.Runs;
 
 namespace Bci.Sessions.Flow;
 
@@ -13,11 +14,13 @@ namespace Bci.Sessions.Flow;
 internal sealed class CalibrationPlan
 {
     /// <param name="options">Its classes take the place of the protocol's.</param>
-    public CalibrationPlan(Protocol protocol, CalibrationOptions options, int seed = 0)
+    /// <param name="hasOutsideCues">Whether an application's markers cue the trials, and mark its rest.</param>
+    public CalibrationPlan(Protocol protocol, CalibrationOptions options, int seed = 0, bool hasOutsideCues = false)
     {
+        HasOutsideCues = hasOutsideCues;
         Protocol = protocol with { Classes = [.. options.Classes.Select(known => known.Cue)], EndAtTarget = false };
         Protocol.Validate("--classes");
-        Options = options with { RestCue = MarkerLabels.Rest };
+        Options = hasOutsideCues ? options : options with { RestCue = MarkerLabels.Rest };
         Seed = seed;
         OptionCheck.Require(Options);
         _ = Pipeline.Parse(Options.Pipeline);
@@ -29,6 +32,9 @@ internal sealed class CalibrationPlan
 
     public int Seed { get; }
 
+    /// <summary>If so, the protocol only says how many trials a class are waited for.</summary>
+    public bool HasOutsideCues { get; }
+
     /// <summary>The person's earlier runs, to train on as well.</summary>
     public IReadOnlyList<IRecording> Earlier { get; init; } = [];
 
@@ -39,6 +45,13 @@ internal sealed class CalibrationPlan
     {
         get
         {
+            if (HasOutsideCues)
+            {
+                string cues = string.Join(", ", Options.Classes.Select(known => $"'{known.Cue}'"));
+                return $"The application cues the trials, with the markers {cues}. Training starts after "
+                    + $"{Protocol.TrialsPerClass} of each, or at the marker '{OutsideCues.TrainLabel}'.";
+            }
+
             CuedClass[] cued = Protocol.Cued(Options.Classes, Options.RestClass);
             double minutes = Math.Max(1, Protocol.MinutesFor(cued.Sum(known => known.Trials)));
             string movements = string.Join(", ", cued.Where(known => !known.IsRest).Select(known => known.Name));

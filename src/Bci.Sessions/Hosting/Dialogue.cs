@@ -36,6 +36,8 @@ internal static class Dialogue
             {
                 return Answer.Stop;
             }
+
+            hub.Ignore();
         }
 
         hub.Say(message);
@@ -46,6 +48,10 @@ internal static class Dialogue
             if (hub.TryTake(out SessionRequest? request))
             {
                 answer = AnswerOf(request, question);
+                if (answer is null)
+                {
+                    hub.Ignore();
+                }
             }
             else
             {
@@ -76,7 +82,14 @@ internal static class Dialogue
         );
         while (!task.IsCompleted)
         {
-            if (hub.TryTake(out SessionRequest? request) && request is StopRequest)
+            bool hasRequest = hub.TryTake(out SessionRequest? request);
+            if (hasRequest && request is not StopRequest)
+            {
+                hub.Ignore();
+                continue;
+            }
+
+            if (hasRequest)
             {
                 cancellation.Cancel();
             }

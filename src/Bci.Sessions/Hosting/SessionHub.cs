@@ -1,6 +1,6 @@
-using System.Collections.Concurrent;
 using System.Collections.Immutable;
 using System.Diagnostics.CodeAnalysis;
+using Bci.Core;
 using Bci.Sessions.Requests;
 using Bci.Sessions.Snapshots;
 
@@ -12,20 +12,22 @@ namespace Bci.Sessions.Hosting;
 /// </remarks>
 internal sealed class SessionHub : IDisposable
 {
-    private const int MostRequests = 1000;
     private const double LongestWaitSeconds = 0.05;
 
     private static readonly SessionMessage NoNotice = new("", IsWarning: false);
 
-    private readonly ConcurrentQueue<SessionRequest> _requests = new();
+    private readonly RequestQueue _requests = new();
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly ITimer _timer;
     private ImmutableArray<SessionFeed> _feeds = [];
     private volatile SessionSnapshot _snapshot = new();
     private volatile SessionMessage _notice = NoNotice;
+    private volatile bool _isArmed;
+    private CancellationToken _stepStop;
 
     public SessionHub(SessionOptions options)
     {
+        _isArmed = options.StartsArmed;
         Options = options;
         _timer = options.Time.CreateTimer(_ => Wake(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
     }
@@ -33,6 +35,9 @@ internal sealed class SessionHub : IDisposable
     public SessionOptions Options { get; }
 
     public SessionSnapshot Snapshot => _snapshot;
+
+    /// <summary>The operator's choice. It changes as the request is sent, so that none is lost between runs.</summary>
+    public bool IsArmed => _isArmed;
 
     public double NowSeconds => Options.Time.GetTimestamp() / (double)Options.Time.TimestampFrequency;
 
@@ -46,30 +51,63 @@ internal sealed class SessionHub : IDisposable
         return feed;
     }
 
-    public void Send(SessionRequest request)
+    /// <param name="reply">Completes once a snapshot shows the request's effect, or fails with its refusal.</param>
+    public void Send(SessionRequest request, TaskCompletionSource? reply = null)
     {
-        if (_requests.Count < MostRequests || request is StopRequest)
+        if (request is ArmRequest arm)
         {
-            _requests.Enqueue(request);
-            Wake();
+            _isArmed = arm.Armed;
+            reply?.SetResult();
         }
+        else
+        {
+            _requests.Add(request, reply);
+        }
+
+        Wake();
     }
 
     /// <summary>Cancellation comes out as a stop request, again and again.</summary>
     public bool TryTake([MaybeNullWhen(false)] out SessionRequest request)
     {
-        if (Options.Stop.IsCancellationRequested)
+        if (Options.Stop.IsCancellationRequested || _stepStop.IsCancellationRequested)
         {
             request = new StopRequest();
             return true;
         }
 
-        return _requests.TryDequeue(out request);
+        return _requests.TryTake(out request);
+    }
+
+    /// <summary>Tells the sender of the last request why it is not followed, or else all views.</summary>
+    public void Refuse(BadInputException refusal)
+    {
+        if (!_requests.TryRefuse(refusal))
+        {
+            Warn(refusal.Message);
+        }
+    }
+
+    /// <summary>Passes over the last request. Only a sender that waits for the outcome is told.</summary>
+    public void Ignore() =>
+        _requests.TryRefuse(new WrongMomentException("That does not apply to what is running at the moment."));
+
+    /// <summary>Begins steps that <paramref name="stop"/> ends, and to which no earlier request applies.</summary>
+    public void BeginSteps(CancellationToken stop)
+    {
+        _stepStop = stop;
+        while (_requests.TryTake(out _))
+        {
+            Ignore();
+        }
+
+        Publish(new SessionSnapshot { Banner = _snapshot.Banner, PhaseNumber = _snapshot.PhaseNumber });
     }
 
     public void Publish(SessionSnapshot snapshot)
     {
         _snapshot = snapshot;
+        _requests.Settle();
         foreach (SessionFeed feed in _feeds)
         {
             feed.Signal();

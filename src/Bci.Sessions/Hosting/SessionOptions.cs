@@ -1,3 +1,5 @@
+using Bci.Core;
+using Bci.Runtime.Outputs;
 using Bci.Runtime.Sources;
 
 namespace Bci.Sessions.Hosting;
@@ -19,6 +21,11 @@ internal sealed record SessionOptions
 
     /// <summary>What that screen measures, for each run's summary.</summary>
     public DisplayLatency? DisplayLatency { get; init; }
+
+    public bool StartsArmed { get; init; } = true;
+
+    /// <summary>Makes a further output for each run, which gets decisions as the network outputs do.</summary>
+    public Func<ModelDescription, IDecisionOutput>? Observer { get; init; }
 
     /// <summary>In place of the source that the settings name.</summary>
     public Func<CancellationToken, ISignalSource>? OpenSource { get; init; }

@@ -1,3 +1,4 @@
+using Bci.Core.Control;
 using Bci.Sessions.Settings;
 
 namespace Bci.Sessions.Requests;
@@ -42,9 +43,30 @@ internal sealed record ChangeBias(int ClassIndex, int Steps) : TuningRequest;
 /// <param name="Steps">Above 0 for steadier and slower feedback.</param>
 internal sealed record ChangeSmoothing(int Steps) : TuningRequest;
 
+/// <summary>Sets what <paramref name="Changes"/> names, and leaves the rest.</summary>
+internal sealed record SetTuning(Tuning Changes) : TuningRequest;
+
+/// <summary>Goes back to the model's own thresholds, bias and smoothing.</summary>
+internal sealed record ResetTuning : TuningRequest;
+
 /// <param name="Dropped">False takes the channel back.</param>
 internal sealed record DropChannel(string Name, bool Dropped) : TuningRequest;
 
 /// <summary>Another model with the same classes takes over, between trials.</summary>
 /// <param name="Path">Null reads the run's own model file again.</param>
 internal sealed record SwapModelRequest(string? Path) : SessionRequest;
+
+/// <summary>Notes an event in the recording.</summary>
+internal sealed record MarkRequest(string Label) : SessionRequest;
+
+/// <summary>An application has just cued a trial.</summary>
+/// <param name="Seconds">How long the person is to imagine; null for the usual time.</param>
+internal sealed record CueRequest(string ClassName, double? Seconds = null) : SessionRequest;
+
+/// <summary>An application says whether one of its trials is to be trained on. Discarding is final.</summary>
+/// <param name="Number">Counted from 1; null for the last.</param>
+internal sealed record KeepRequest(int? Number, bool Keep) : SessionRequest;
+
+/// <summary>An application asks for a model from its trials so far. A usable one takes over.</summary>
+/// <param name="Force">Lets an unusable one take over too.</param>
+internal sealed record TrainRequest(bool Force = false) : SessionRequest;

@@ -18,6 +18,8 @@ internal sealed class GrowingRecording(SignalInfo signal)
     private float[] _newest = [];
     private long _values;
 
+    public bool IsFull => Volatile.Read(ref _values) >= MostValues;
+
     /// <summary>Ignores what lies beyond <see cref="MostValues"/>.</summary>
     public void Append(ReadOnlySpan<float> samples)
     {

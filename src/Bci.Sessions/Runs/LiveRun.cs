@@ -28,6 +28,7 @@ internal sealed class LiveRun : IDisposable
     private readonly double _budgetMs;
     private readonly CuePresenter? _presenter;
     private readonly RunControl? _control;
+    private readonly OutsideTraining? _outside;
     private readonly StatusMeter _meter;
     private readonly SessionSnapshot _scene;
     private OperatorStatus _status = new();
@@ -81,6 +82,11 @@ internal sealed class LiveRun : IDisposable
             _control = new RunControl(plan, tuning, parts, _scene.Classes, choices, hub);
             _control.TrialFinished += MarkOutcome;
         }
+
+        if (plan.Outside is { } outside)
+        {
+            _outside = new OutsideTraining(outside, parts, _control?.Swapper, hub, MarkNow);
+        }
     }
 
     private CueSequence? Cues => _presenter?.Cues;
@@ -93,7 +99,8 @@ internal sealed class LiveRun : IDisposable
         {
             TakeRequests();
             double nowSeconds = _hub.NowSeconds;
-            if (_isOver || nowSeconds >= endSeconds || _pipeline.HasEnded || Cues?.Phase == CuePhase.Done)
+            bool hasAllTrials = Cues?.Phase == CuePhase.Done || _outside?.IsComplete == true;
+            if (_isOver || nowSeconds >= endSeconds || _pipeline.HasEnded || hasAllTrials)
             {
                 return Finish();
             }
@@ -107,6 +114,7 @@ internal sealed class LiveRun : IDisposable
 
     public void Dispose()
     {
+        _outside?.Dispose();
         _control?.Dispose();
         _parts.StandIn?.Imagine(null);
     }
@@ -115,7 +123,14 @@ internal sealed class LiveRun : IDisposable
     {
         while (!_isOver && _hub.TryTake(out SessionRequest? request))
         {
-            Take(request);
+            try
+            {
+                Take(request);
+            }
+            catch (BadInputException refusal)
+            {
+                _hub.Refuse(refusal);
+            }
         }
     }
 
@@ -131,11 +146,13 @@ internal sealed class LiveRun : IDisposable
                 _isOver = _plan.IsCheck;
                 Cues?.EndBreak(_hub.NowSeconds);
                 break;
-            case PauseRequest pause when _scene.CanPause && pause.Paused != _paused:
+            case PauseRequest pause when _scene.CanPause:
                 SetPaused(pause.Paused);
                 break;
-            case ArmRequest arm:
-                _choices.Armed = arm.Armed;
+            case CueRequest when _paused:
+                throw new WrongMomentException("The operator has paused the run, so no trial can begin.");
+            case MarkRequest mark:
+                MarkNow(mark.Label);
                 break;
             case TaskRequest task:
                 _choices.Task = task.Task;
@@ -148,18 +165,32 @@ internal sealed class LiveRun : IDisposable
                 _presenter?.Take(shown);
                 break;
             default:
-                _control?.Take(request);
+                if (_outside?.Take(request) != true && _control?.Take(request) != true)
+                {
+                    _hub.Ignore();
+                }
+
                 break;
         }
     }
 
     private void SetPaused(bool paused)
     {
+        if (paused == _paused)
+        {
+            return;
+        }
+
         _paused = paused;
         if (Cues is { } cues)
         {
             cues.PauseWanted = paused;
             return;
+        }
+
+        if (paused)
+        {
+            _outside?.Trials.VoidRunning("the run was paused");
         }
 
         _pipeline.SetPhase(paused ? CuePhase.Paused.Name() : null);
@@ -181,8 +212,10 @@ internal sealed class LiveRun : IDisposable
             _control?.SwapBetweenTrials();
         }
 
+        _outside?.Step();
         SteerStandIn();
-        if (nowSeconds - _statusSeconds >= StatusSeconds || _presenter?.PhaseNumber > phaseBefore)
+        bool hasNews = _presenter?.PhaseNumber > phaseBefore || _pipeline.IsFlowing != _status.IsFlowing;
+        if (nowSeconds - _statusSeconds >= StatusSeconds || hasNews)
         {
             _statusSeconds = nowSeconds;
             _status = _meter.Read(Cues, _control?.Score, _hub.Notice);
@@ -194,7 +227,7 @@ internal sealed class LiveRun : IDisposable
     // In a pause or a break the person moves, so neither may give a command.
     private void UpdateArming(double nowSeconds)
     {
-        bool armed = _choices.Armed && !_paused && Cues?.Phase is not (CuePhase.Break or CuePhase.Paused);
+        bool armed = _hub.IsArmed && !_paused && Cues?.Phase is not (CuePhase.Break or CuePhase.Paused);
         if (_control?.SetArmed(armed) == true)
         {
             _outputs.PublishEvent(armed ? "bci:arm" : "bci:disarm", nowSeconds);
@@ -206,6 +239,7 @@ internal sealed class LiveRun : IDisposable
         while (_parts.Feed.Markers.TryDequeue(out Marker? marker))
         {
             _control?.Take(marker);
+            _outside?.Take(marker);
         }
 
         while (_parts.Feed.Decisions.TryDequeue(out DecisionEvent decision))
@@ -223,7 +257,12 @@ internal sealed class LiveRun : IDisposable
             return;
         }
 
-        if (!_isSteered)
+        if (_outside?.Trials.Current is { } cued)
+        {
+            _isSteered = false;
+            standIn.Imagine(cued);
+        }
+        else if (!_isSteered)
         {
             standIn.Imagine(Cues is { IsImagining: true } cues ? _parts.Classes[cues.Target].Name : null);
         }
@@ -242,9 +281,10 @@ internal sealed class LiveRun : IDisposable
             Task = _choices.Task,
             Message = _paused && Cues is null ? "Paused" : "",
             IsPaused = _paused,
-            IsArmedByOperator = _choices.Armed,
+            IsArmedByOperator = _hub.IsArmed,
             Status = _status,
             Signal = _parts.SignalView(),
+            Training = _outside?.View,
         };
         if (_presenter is not null)
         {
@@ -267,8 +307,11 @@ internal sealed class LiveRun : IDisposable
         _outputs.PublishEvent(label, seconds);
     }
 
+    private void MarkNow(string label) => Mark(label, _hub.NowSeconds);
+
     private void MarkOutcome(FinishedTrial trial)
     {
+        _outside?.Trials.Judge(trial.Outcome);
         double nowSeconds = _hub.NowSeconds;
         if (trial.EndedEarly)
         {
@@ -293,7 +336,7 @@ internal sealed class LiveRun : IDisposable
         {
             DisplayMs = _control is null ? null : _hub.Options.DisplayLatency?.Take(),
             Recording = _parts.Recorder?.Target.HeaderPath,
-            CompletedTrials = Cues?.Completed,
+            CompletedTrials = Cues?.Completed ?? _outside?.Trials.Trials.Count(IsKept),
             VoidTrials = Cues?.VoidTrials ?? 0,
             Score = Cues is not null || score?.Trials > 0 ? score : null,
             HadCursor = _choices.Task == FeedbackTask.Cursor,
@@ -303,5 +346,7 @@ internal sealed class LiveRun : IDisposable
             EndedFlowing = flowing,
             WasQuit = _wasQuit,
         };
+
+        static bool IsKept(TrialView trial) => trial.State == TrialState.Kept;
     }
 }

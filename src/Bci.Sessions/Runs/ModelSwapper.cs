@@ -23,21 +23,27 @@ internal sealed class ModelSwapper(LivePipeline pipeline, SessionHub hub, RunPla
     /// <summary>The number of models that have taken over.</summary>
     public int Swaps { get; private set; }
 
+    /// <summary>Whether a model is being made ready, or waits for the end of a trial.</summary>
+    public bool IsPreparing => _preparing is not null;
+
     /// <param name="path">Null for the run's own model file.</param>
     public void Load(string? path)
     {
         path ??= plan.ModelPath ?? throw new BadInputException("This run's model has no file to read again.");
         if (_preparing is not null)
         {
-            throw new BadInputException("Another model is about to take over. Try again after that.");
+            throw new WrongMomentException("Another model is about to take over. Try again after that.");
         }
 
-        Begin(path, isRefit: false, () =>
+        Begin($"'{path}'", isRefit: false, () =>
         {
             using Model model = Model.Load(path);
             return model.Bytes.ToArray();
         });
     }
+
+    /// <summary>Only while no other is being prepared.</summary>
+    public void Load(string name, byte[] modelBytes) => Begin(name, isRefit: false, () => modelBytes);
 
     /// <summary>Starts a refit after as many trials as there are classes, once each class has enough.</summary>
     public void Count(FinishedTrial trial)
@@ -84,7 +90,7 @@ internal sealed class ModelSwapper(LivePipeline pipeline, SessionHub hub, RunPla
         Swaps++;
         if (!_isRefit)
         {
-            hub.Say($"The model '{prepared.Result.Name}' has taken over.");
+            hub.Say($"The model {prepared.Result.Name} has taken over.");
         }
 
         return prepared.Result.Description;

@@ -8,8 +8,6 @@ internal sealed class OperatorChoices
 {
     public FeedbackTask Task { get; set; }
 
-    public bool Armed { get; set; } = true;
-
     /// <summary>Null until something has been tuned.</summary>
     public Tuning? Tuning { get; set; }
 }

@@ -19,7 +19,6 @@ internal sealed class RunControl : IDisposable
 
     private readonly RunPlan _plan;
     private readonly RunParts _parts;
-    private readonly SessionHub _hub;
     private readonly OperatorChoices _choices;
     private readonly TrialTracker _trials;
     private readonly ModelSwapper _swapper;
@@ -43,13 +42,12 @@ internal sealed class RunControl : IDisposable
         _tuning = tuning;
         _parts = parts;
         _choices = choices;
-        _hub = hub;
         _model = plan.Model!.Description;
         double rateHz = parts.Signal.SampleRateHz;
         var cues = new CueReader(_model, (long)(parts.TrialSeconds * rateHz), parts.ModelClasses);
         _trials = new TrialTracker(_model, classes, cues, plan.Protocol, rateHz) { Counts = !plan.StartsBlank };
         _swapper = new ModelSwapper(parts.Pipeline, hub, plan, parts.Memory);
-        _view = Tuner.Describe(tuning, choices.Armed, _model, parts.Signal);
+        _view = Tuner.Describe(tuning, parts.StartsArmed, _model, parts.Signal);
         if (Tuner.TimingWarning(tuning, _model) is { } warning)
         {
             parts.Pipeline.Tell(warning);
@@ -63,26 +61,25 @@ internal sealed class RunControl : IDisposable
 
     public string ControlName => ControlText.NameOf(_tuning, _model);
 
-    /// <summary>A request that cannot be followed is refused with a warning, and the run goes on.</summary>
-    public void Take(SessionRequest request)
+    public ModelSwapper Swapper => _swapper;
+
+    /// <returns>False for a request that is none of its business.</returns>
+    /// <exception cref="BadInputException">It cannot be followed. The run goes on as it was.</exception>
+    public bool Take(SessionRequest request)
     {
-        try
+        switch (request)
         {
-            if (request is TuningRequest change)
-            {
+            case TuningRequest change:
                 _tuning = Tuner.Apply(change, _tuning, _model, _parts.Signal);
                 _choices.Tuning = _tuning;
                 _parts.Pipeline.Tune(_tuning);
                 Describe(_view.Armed);
-            }
-            else if (request is SwapModelRequest swap)
-            {
+                return true;
+            case SwapModelRequest swap:
                 _swapper.Load(swap.Path);
-            }
-        }
-        catch (BadInputException refusal)
-        {
-            _hub.Warn(refusal.Message);
+                return true;
+            default:
+                return false;
         }
     }
 

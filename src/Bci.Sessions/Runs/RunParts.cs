@@ -42,6 +42,7 @@ internal sealed class RunParts : IDisposable
     {
         ModelDescription? model = plan.Model?.Description;
         Signal = source.Signal;
+        StartsArmed = armed;
         StandIn = (source as IRehearsalSource)?.StandIn;
         ModelClasses = plan.Classes ?? model?.Classes ?? plan.Protocol?.OwnClasses() ?? [];
         Classes = CuedClasses(plan);
@@ -54,7 +55,8 @@ internal sealed class RunParts : IDisposable
         }
 
         SignalHistory? history = plan.IsCheck || hub.Options.HasOperator ? new SignalHistory(Signal) : null;
-        Memory = plan.Refit is null ? null : new GrowingRecording(Signal);
+        bool trainsAsItGoes = plan.Refit is not null || (plan.Outside is not null && model is not null);
+        Memory = trainsAsItGoes ? new GrowingRecording(Signal) : null;
         Feed = new RunFeed(hub.Wake, history, Memory);
         try
         {
@@ -88,8 +90,11 @@ internal sealed class RunParts : IDisposable
                 Classes = plan.Classes,
                 Recorder = Recorder,
                 Listener = Feed,
+                OwnCues = plan.Protocol is null ? [] : [.. Classes.Select(cued => cued.Cue), MarkerLabels.Rest],
             };
-            Pipeline = LivePipeline.Start(source, plan.Model, outputs.Options(model is not null, _log, Feed), setup);
+            IDecisionOutput? observer = model is null ? null : hub.Options.Observer?.Invoke(model);
+            PipelineOptions options = outputs.Options(model is not null, _log, observer, Feed);
+            Pipeline = LivePipeline.Start(source, plan.Model, options, setup);
         }
         catch
         {
@@ -99,6 +104,8 @@ internal sealed class RunParts : IDisposable
     }
 
     public SignalInfo Signal { get; }
+
+    public bool StartsArmed { get; }
 
     /// <summary>Null with a real person.</summary>
     public IStandIn? StandIn { get; }
@@ -166,6 +173,11 @@ internal sealed class RunParts : IDisposable
         {
             _ = model.CreateDecoder(Signal, source.Name);
             tuning.RequireFit(model.Description.Decision, model.Description.Classes.Count);
+        }
+
+        if (plan.Outside is not null)
+        {
+            StandIn?.RequireClasses(Classes.Select(cued => cued.Name));
         }
 
         if (plan.Protocol is not { } protocol)

@@ -42,6 +42,9 @@ internal sealed record RunPlan(string Title)
     /// <summary>How to fit the model again between trials; null leaves it as it is.</summary>
     public CalibrationOptions? Refit { get; init; }
 
+    /// <summary>Null unless an application cues the trials.</summary>
+    public OutsideCues? Outside { get; init; }
+
     /// <summary>Whether the model is a placeholder that gives even odds until the first refit.</summary>
     public bool StartsBlank { get; init; }
 }

@@ -27,7 +27,23 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
     public ISignalSource Connect()
     {
         BeginConnecting();
-        return _connection!.Wait(hub);
+        try
+        {
+            return _connection!.Wait(hub);
+        }
+        catch
+        {
+            // The next step looks for the source anew.
+            Disconnect();
+            throw;
+        }
+    }
+
+    /// <summary>Closes the source, so that the next run opens the one that the settings name by then.</summary>
+    public void Disconnect()
+    {
+        _connection?.Dispose();
+        _connection = null;
     }
 
     /// <summary>The operator's tuning was for another model.</summary>
@@ -43,7 +59,7 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
                 _outputs.OpenFor(model.Description);
             }
 
-            if (plan.Model is not null || plan.Protocol is not null)
+            if (plan.Model is not null || plan.Protocol is not null || plan.Outside is not null)
             {
                 _outputs.OpenEvents();
             }
@@ -54,8 +70,7 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
         {
             if (_connection is { OutlastsRuns: false })
             {
-                _connection.Dispose();
-                _connection = null;
+                Disconnect();
             }
         }
     }
@@ -65,7 +80,7 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
 
     public void Dispose()
     {
-        _connection?.Dispose();
+        Disconnect();
         _outputs.Dispose();
     }
 
@@ -73,7 +88,7 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
     {
         Tuning tuning = _choices.Tuning ?? plan.Tuning.Over(settings.ToTuning());
         hub.ClearNotice();
-        using var parts = new RunParts(plan, tuning, _choices.Armed, source, settings, _outputs, hub);
+        using var parts = new RunParts(plan, tuning, hub.IsArmed, source, settings, _outputs, hub);
         using var run = new LiveRun(plan, tuning, parts, _outputs, _choices, hub, settings.BudgetMs);
         hub.Say(
             $"{plan.Title}. {source.Name}: {source.Signal.Channels.Count} channels at "

@@ -26,6 +26,15 @@ internal static class Tuner
             ChangeBias change => tuning with { Bias = Stepped(tuning.Bias, change.ClassIndex, change.Steps, model) },
             ChangeSmoothing change => tuning with { SmoothingSeconds = Smoothing(tuning, model, change.Steps) },
             DropChannel drop => tuning with { DroppedChannels = Dropped(drop, tuning, model, signal) },
+            SetTuning set => Set(set.Changes, tuning, model),
+            ResetTuning => tuning with
+            {
+                Threshold = null,
+                FalseActivationsPerMinute = null,
+                Sensitivity = null,
+                Bias = null,
+                SmoothingSeconds = null,
+            },
             _ => tuning,
         };
 
@@ -68,7 +77,11 @@ internal static class Tuner
                 CommandLimit.CuedClass => ", the cued class only",
                 _ => "",
             };
-        return new ControlView(name, armed, thresholds, string.Join(", ", changes), model.Channels, dropped);
+        return new ControlView(name, armed, thresholds, string.Join(", ", changes), model.Channels, dropped)
+        {
+            Model = model,
+            Tuning = tuning,
+        };
     }
 
     /// <returns>A warning if the tuning makes commands differ from those that calibration reported.</returns>
@@ -88,6 +101,14 @@ internal static class Tuner
         return $"The model's thresholds were fitted with a dwell of {fitted.DwellMs} ms and a refractory time of "
             + $"{fitted.RefractoryMs} ms. With {used.DwellMs} and {used.RefractoryMs} ms, its hits and false "
             + "activations differ from those reported. Leave dwellMs and refractoryMs unset to use the model's.";
+    }
+
+    // Steps of sensitivity were taken from the old thresholds, so new thresholds start without them.
+    private static Tuning Set(Tuning changes, Tuning tuning, ModelDescription model)
+    {
+        changes.RequireFit(model.Decision, model.Classes.Count);
+        Tuning merged = changes.Over(tuning);
+        return merged with { Sensitivity = changes.Sensitivity ?? merged.Sensitivity };
     }
 
     private static int[] Stepped(int[]? steps, int? classIndex, int change, ModelDescription model)

@@ -47,9 +47,14 @@ internal sealed class RuntimeSettings
 
     public string Recordings { get; set; } = "recordings";
 
+    /// <summary>The model with which the service starts to decode; null only watches the signal.</summary>
+    public string? Model { get; set; }
+
     public OutputSettings Outputs { get; set; } = new();
 
     public WindowSettings Window { get; set; } = new();
+
+    public ServiceSettings Service { get; set; } = new();
 
     /// <param name="path">Null for runtime.json in the current folder, or the defaults if there is none.</param>
     public static RuntimeSettings Load(string? path)
@@ -69,6 +74,9 @@ internal sealed class RuntimeSettings
         settings.Cap = Locate(settings.Cap, folder);
         settings.Protocol = Locate(settings.Protocol, folder);
         settings.FeedbackProtocol = Locate(settings.FeedbackProtocol, folder);
+        settings.Model = Locate(settings.Model, folder);
+        settings.Service.Certificate = Locate(settings.Service.Certificate, folder);
+        settings.Service.Key = Locate(settings.Service.Key, folder);
         settings.Recordings = Path.Combine(folder, settings.Recordings);
         return settings;
     }
@@ -105,6 +113,7 @@ internal sealed class RuntimeSettings
         limits.Require("outputs.refractoryMs", Outputs.RefractoryMs ?? 0, 0, 600_000);
         limits.Require("window.display", Window.Display, 1, 64);
         _ = Outputs.UdpTarget(where);
+        Service.Validate(where);
     }
 
     /// <summary>

@@ -1,4 +1,6 @@
 using System.Numerics;
+using Bci.Core;
+using Bci.Core.Control;
 using Bci.Runtime.Outputs;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Settings;
@@ -93,6 +95,9 @@ internal sealed record SessionSnapshot
     /// <summary>Null until a second of signal has been checked, or if nobody is watching.</summary>
     public SignalView? Signal { get; init; }
 
+    /// <summary>Null unless an application cues the trials.</summary>
+    public TrainingView? Training { get; init; }
+
     public bool CanPause { get; init; }
 
     /// <summary>True from the request on, although a protocol finishes its trial first.</summary>
@@ -121,6 +126,9 @@ internal sealed record OperatorStatus
 
     public string Signal { get; init; } = "";
 
+    /// <summary>Whether fresh, trusted samples are arriving.</summary>
+    public bool IsFlowing { get; init; }
+
     public string Progress { get; init; } = "";
 
     public string Score { get; init; } = "";
@@ -148,4 +156,10 @@ internal sealed record ControlView(
     string Changes,
     IReadOnlyList<string> Channels,
     IReadOnlyList<string> DroppedChannels
-);
+)
+{
+    /// <summary>The model in use.</summary>
+    public ModelDescription? Model { get; init; }
+
+    public Tuning Tuning { get; init; } = Tuning.None;
+}

@@ -44,8 +44,19 @@ internal sealed class Traces(SignalHistory history)
 
     public int ChannelCount => history.Signal.Channels.Count;
 
+    public double SampleRateHz => history.Signal.SampleRateHz;
+
     public float[] NewBuffer() => history.NewBuffer();
 
     /// <returns>The part of the buffer that now holds the newest samples: [sample, channel], µV.</returns>
     public ReadOnlySpan<float> Latest(float[] buffer) => history.Latest(buffer);
+
+    /// <inheritdoc cref="Latest(float[])"/>
+    /// <param name="endSample">The number of samples of the run up to the last one returned.</param>
+    public ReadOnlySpan<float> Latest(float[] buffer, out long endSample)
+    {
+        Span<float> samples = history.Latest(buffer, out long endValue);
+        endSample = endValue / ChannelCount;
+        return samples;
+    }
 }

@@ -64,6 +64,9 @@ internal sealed class SteppedLab(IStandIn standIn) : TimeProvider, IRehearsalSou
     /// <summary>Reports a marker as a stimulus program would.</summary>
     public void Mark(string label) => ((Intake)_sink!).MarkAt(label, NowSeconds);
 
+    /// <summary>Reports a marker as a marker stream would.</summary>
+    public void Receive(string label) => _sink!.Mark(new Marker(_sink.SampleCount, label));
+
     public void Dispose() { }
 
     private void Jump(TimeSpan time)
