@@ -34,7 +34,7 @@ internal static class BidsFolder
             );
         }
 
-        return [.. found.Order(RunOrder.Instance)];
+        return [.. found.Order(NumberOrder.Instance)];
 
         static bool HasBidsName(string file) => BidsName.StemOf(file) is not null;
 
@@ -91,21 +91,5 @@ internal static class BidsFolder
         }
 
         return files;
-    }
-
-    /// <summary>Puts run-2 before run-10.</summary>
-    private sealed class RunOrder : IComparer<string>
-    {
-        public static RunOrder Instance { get; } = new();
-
-        public int Compare(string? x, string? y)
-        {
-            int common = x.AsSpan().CommonPrefixLength(y);
-            int xDigits = Numbers.LeadingDigits(x.AsSpan(common));
-            int yDigits = Numbers.LeadingDigits(y.AsSpan(common));
-            bool afterDigit = common > 0 && char.IsAsciiDigit(x![common - 1]);
-            bool inNumber = afterDigit || (xDigits > 0 && yDigits > 0);
-            return inNumber && xDigits != yDigits ? xDigits - yDigits : string.CompareOrdinal(x, y);
-        }
     }
 }

@@ -13,6 +13,17 @@ internal sealed class OpenRecordings : IDisposable
         return recordings;
     }
 
+    public IRecording[] Open(IEnumerable<string> paths)
+    {
+        int first = _recordings.Count;
+        foreach (string path in paths)
+        {
+            _recordings.Add(Recordings.Open(path));
+        }
+
+        return [.. _recordings[first..]];
+    }
+
     public void Dispose()
     {
         foreach (IRecording recording in _recordings)

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats.Text;
 
 namespace Bci.Formats.Bids;
 
@@ -11,6 +12,9 @@ internal sealed record BidsName(
     int? Run = null
 )
 {
+    // Three labels must fit into one file name.
+    private const int LongestLabel = 64;
+
     /// <summary>ROOT/sub-01/[ses-1/]eeg/sub-01[_ses-1]_task-mi[_run-1]_eeg.vhdr</summary>
     public string HeaderPath
     {
@@ -65,16 +69,37 @@ internal sealed record BidsName(
         return IsNamed(subject, "sub-") ? subject!.Parent?.FullName : null;
     }
 
+    /// <summary>The label alone: "sub-01" and "01" both give "01".</summary>
+    /// <exception cref="BadInputException">BIDS does not allow it.</exception>
+    public static string Label(string key, string text)
+    {
+        string bare = text.StartsWith($"{key}-", StringComparison.Ordinal) ? text[(key.Length + 1)..] : text;
+        if (!IsLabel(bare))
+        {
+            throw new BadInputException(
+                $"'{Phrases.Short(text, 100)}' cannot follow '{key}-' in a BIDS name. "
+                    + $"Use only the letters A to Z and digits, and at most {LongestLabel} of them."
+            );
+        }
+
+        return bare;
+    }
+
+    /// <summary>The labels of the folders KEY-LABEL in a folder, which need not exist.</summary>
+    public static IEnumerable<string> LabelsIn(string folder, string key)
+    {
+        string[] found = Directory.Exists(folder) ? Directory.GetDirectories(folder, $"{key}-*") : [];
+        return found.Select(path => Path.GetFileName(path)[(key.Length + 1)..]).Where(IsLabel);
+    }
+
+    /// <summary>Whether two labels would name one folder on Windows and macOS, which BIDS forbids.</summary>
+    public static bool Collide(string first, string second) => first.Equals(second, StringComparison.OrdinalIgnoreCase);
+
     private static bool IsNamed(DirectoryInfo? folder, string prefix) =>
         folder is not null && folder.Name.StartsWith(prefix, StringComparison.Ordinal);
 
-    private static string Entity(string key, string label)
-    {
-        string bare = label.StartsWith($"{key}-", StringComparison.Ordinal) ? label[(key.Length + 1)..] : label;
-        return bare.Length > 0 && bare.All(char.IsAsciiLetterOrDigit)
-            ? $"{key}-{bare}"
-            : throw new BadInputException(
-                $"'{label}' cannot follow '{key}-' in a BIDS name. Use only the letters A to Z and digits."
-            );
-    }
+    private static string Entity(string key, string label) => $"{key}-{Label(key, label)}";
+
+    private static bool IsLabel(string text) =>
+        text.Length is > 0 and <= LongestLabel && text.All(char.IsAsciiLetterOrDigit);
 }

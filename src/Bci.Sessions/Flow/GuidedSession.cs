@@ -6,31 +6,14 @@ using Bci.Core;
 using Bci.Core.Control;
 using Bci.Formats.Files;
 using Bci.Runtime;
+using Bci.Runtime.Recording;
 using Bci.Sessions.Hosting;
-using Bci.Sessions.Protocols;
 using Bci.Sessions.Results;
 using Bci.Sessions.Runs;
 using Bci.Sessions.Settings;
 using Bci.Sessions.Snapshots;
 
 namespace Bci.Sessions.Flow;
-
-/// <summary>What a whole session is to do.</summary>
-internal sealed record SessionPlan(SessionFolder Folder, CalibrationPlan Calibration, Protocol Feedback)
-{
-    /// <summary>A model file to use, which leaves calibration out.</summary>
-    public string? ModelPath { get; init; }
-
-    /// <summary>For the feedback runs.</summary>
-    public Tuning Tuning { get; init; } = Tuning.None;
-
-    /// <summary>Go on after a failed check or verdict without asking.</summary>
-    public bool Force { get; init; }
-}
-
-/// <summary>The account of the steps that a session has done.</summary>
-/// <param name="WasRefused">Whether it ended at a failed check or an unusable model.</param>
-internal sealed record SessionResult(JsonObject Account, string Text, bool WasRefused);
 
 /// <summary>Leads from the signal check through calibration and its verdict to the feedback runs.</summary>
 internal sealed class GuidedSession(Station station, SessionPlan plan)
@@ -59,7 +42,7 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
             }
         }
 
-        _account["folder"] = plan.Folder.Location;
+        _account["folder"] = plan.Participant?.Paths.Folder ?? plan.Folder!.Location;
         return new SessionResult(_account, string.Join('\n', _lines), _wasRefused);
     }
 
@@ -87,7 +70,8 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
         }
 
         var calibration = new LiveCalibration(station, plan.Calibration);
-        RunReport run = calibration.Record(() => plan.Folder.Recording("calibration", "calibration"));
+        RunReport run = calibration.Record(() => Recording("calibration", "calibration"));
+        plan.Participant?.AddRun(run);
         CalibrationResult result = calibration.Train(run);
         string path = Keep(result, run, "calibration", "model.onnx");
         CalibrationSummary verdict = result.Description.Calibration!;
@@ -120,8 +104,12 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
     /// <returns>The model's file.</returns>
     private string Keep(CalibrationResult result, RunReport run, string key, string fileName)
     {
-        string path = plan.Folder.FileNamed(fileName);
-        AtomicFile.WriteBytes(path, result.ModelBytes.ToArray());
+        string path = plan.Participant?.KeepModel(result, [run.Recording!]).Path ?? plan.Folder!.FileNamed(fileName);
+        if (plan.Participant is null)
+        {
+            AtomicFile.WriteBytes(path, result.ModelBytes.ToArray());
+        }
+
         foreach (string warning in result.Warnings)
         {
             _hub.Warn(warning);
@@ -163,9 +151,10 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
                     ModelPath = path,
                     Tuning = tuning,
                     Protocol = plan.Feedback,
-                    Recording = () => plan.Folder.Recording("feedback", name),
+                    Recording = () => Recording("feedback", name),
                 }
             );
+            plan.Participant?.AddRun(run);
             runs.Add((JsonNode)run.ToJson());
             _lines.Add($"Run {number, -6} {run.ScoreText}; {run.Recording}");
             _hub.Say(run.ToText());
@@ -179,8 +168,16 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
         }
     }
 
+    private RecordingTarget Recording(string task, string name) =>
+        plan.Participant?.NextRecording(task) ?? plan.Folder!.Recording(task, name);
+
     private void Save()
     {
+        if (plan.Folder is null)
+        {
+            return;
+        }
+
         _account["folder"] = plan.Folder.Location;
         AtomicFile.WriteText(plan.Folder.FileNamed("session.json"), _account.ToJsonString(Indented) + "\n");
     }

@@ -1,0 +1,10 @@
+using Bci.Calibration;
+
+namespace Bci.Sessions.Participants;
+
+/// <summary>Writes the pages of a data set. A front end hands it in, since pages are drawn a layer above.</summary>
+internal interface IParticipantReports
+{
+    /// <param name="recordings">The paths of those that the model was made from.</param>
+    void WriteCalibration(CalibrationResult result, IReadOnlyList<string> recordings, string path);
+}

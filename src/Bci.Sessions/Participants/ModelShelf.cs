@@ -1,0 +1,88 @@
+using System.Globalization;
+using Bci.Core;
+using Bci.Formats.Files;
+using Bci.Formats.Text;
+
+namespace Bci.Sessions.Participants;
+
+/// <summary>A participant's numbered models, and which of them is current.</summary>
+/// <param name="home">The participant's folder under derivatives.</param>
+internal sealed class ModelShelf(string root, string home)
+{
+    private const string Prefix = "model-";
+
+    private string Folder => Path.Combine(home, "models");
+
+    private string ChoicePath => Path.Combine(home, "participant.json");
+
+    public StoredModel? Current => CurrentId() is { } id ? Get(id) : null;
+
+    /// <summary>Oldest first.</summary>
+    public IReadOnlyList<StoredModel> All()
+    {
+        string? currentId = CurrentId();
+        return [.. Numbers("json").Order().Select(number => Read(IdOf(number), currentId))];
+    }
+
+    /// <param name="id">Such as "003" or "3".</param>
+    public StoredModel Get(string id)
+    {
+        if (NumberOf(id) is { } number && File.Exists(PathOf(IdOf(number), "json")))
+        {
+            return Read(IdOf(number), CurrentId());
+        }
+
+        string[] ids = [.. Numbers("json").Order().Select(IdOf)];
+        string others = ids.Length == 0 ? "There is none yet." : $"There are {Phrases.Some(ids, 30)}.";
+        throw new BadInputException($"There is no model '{Phrases.Short(id)}' in '{Folder}'. {others}");
+    }
+
+    /// <summary>The record is written last, so a model that is listed is whole.</summary>
+    public StoredModel Add(ReadOnlyMemory<byte> onnx, ModelRecord record, bool makeCurrent)
+    {
+        string id = IdOf(Numbers("*").DefaultIfEmpty().Max() + 1);
+        Directory.CreateDirectory(Folder);
+        AtomicFile.WriteBytes(PathOf(id, "onnx"), onnx.ToArray());
+        StoredJson.Write(PathOf(id, "json"), record, StoredJson.Default.ModelRecord);
+        if (makeCurrent)
+        {
+            Choose(id);
+        }
+
+        return Get(id);
+    }
+
+    public void Choose(string? id) =>
+        StoredJson.Write(ChoicePath, new ParticipantRecord(id), StoredJson.Default.ParticipantRecord);
+
+    /// <summary>A recording's path as a model's record has it, so that the data set can be moved.</summary>
+    public string Relative(string recording)
+    {
+        string full = Path.GetFullPath(recording);
+        bool isInside = full.StartsWith(root + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+        return isInside ? Path.GetRelativePath(root, full).Replace('\\', '/') : full;
+    }
+
+    private static string IdOf(int number) => number.ToString("000", CultureInfo.InvariantCulture);
+
+    private static int? NumberOf(string id) =>
+        int.TryParse(id, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
+
+    private string? CurrentId() =>
+        File.Exists(ChoicePath) ? StoredJson.Read(ChoicePath, StoredJson.Default.ParticipantRecord).CurrentModel : null;
+
+    private IEnumerable<int> Numbers(string extension) =>
+        Folders
+            .Files(Folder, $"{Prefix}*.{extension}")
+            .Select(file => NumberOf(Path.GetFileNameWithoutExtension(file)[Prefix.Length..]))
+            .OfType<int>();
+
+    private string PathOf(string id, string extension) => Path.Combine(Folder, $"{Prefix}{id}.{extension}");
+
+    private StoredModel Read(string id, string? currentId)
+    {
+        ModelRecord record = StoredJson.Read(PathOf(id, "json"), StoredJson.Default.ModelRecord);
+        string[] recordings = [.. record.Recordings.Select(path => Path.GetFullPath(path, root))];
+        return new StoredModel(id, PathOf(id, "onnx"), record, recordings, id == currentId);
+    }
+}
