@@ -14,7 +14,12 @@ internal sealed class Rig : IDecisionOutput, IDisposable
     private readonly Model _model = Model.FromBytes(LiveFixtures.ModelBytes);
     private readonly ISignalSource _source;
 
-    public Rig(Func<ISignalSource> open, Func<PipelineOptions, PipelineOptions>? adjust = null, RunSetup? setup = null)
+    public Rig(
+        Func<ISignalSource> open,
+        Func<PipelineOptions, PipelineOptions>? adjust = null,
+        RunSetup? setup = null,
+        bool decodes = true
+    )
     {
         _source = open();
         var options = new PipelineOptions
@@ -23,13 +28,20 @@ internal sealed class Rig : IDecisionOutput, IDisposable
             RecordTo = Path,
             Notify = Told.Enqueue,
         };
-        Pipeline = LivePipeline.Start(_source, _model, adjust?.Invoke(options) ?? options, setup ?? new RunSetup());
+        Pipeline = LivePipeline.Start(
+            _source,
+            decodes ? _model : null,
+            adjust?.Invoke(options) ?? options,
+            setup ?? new RunSetup()
+        );
     }
 
     public Rig(string address, string markers = "none")
         : this(() => SignalSources.Open(address, new SourceOptions { Markers = markers, TimeoutSeconds = 30 })) { }
 
     public LivePipeline Pipeline { get; }
+
+    public ISignalSource Source => _source;
 
     public SignalInfo Signal => _source.Signal;
 

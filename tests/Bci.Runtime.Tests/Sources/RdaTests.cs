@@ -124,6 +124,70 @@ public sealed class RdaTests : IDisposable
         Assert.Equal(Expected(1, 3), rig.Finish().Samples);
     }
 
+    [Theory]
+    [InlineData(true), InlineData(false)]
+    public void ImpedanceMode_AndBack_GivesTheLatestValuesAndOneGap(bool stopsAndStarts)
+    {
+        using Rig rig = Serve(
+            chunkBytes: 61,
+            [
+                .. Start(),
+                .. Data(1),
+                .. stopsAndStarts ? Message(3) : [],
+                .. Message(5, Ints(3)),
+                .. Message(6),
+                .. Impedances(("C3", 80), ("C4", 7)),
+                .. Data(2),
+                .. Impedances(("C3", 12), ("C4", -1), ("GND", 0)),
+                .. Message(7, Impedances(("C3", 99))[24..^2]),
+                .. Message(8),
+                .. stopsAndStarts ? Start() : [],
+                .. Data(3),
+            ]
+        );
+        rig.AwaitSamples(2 * Points);
+        rig.AwaitTold("measuring impedances");
+        (RunSummary summary, float[] samples, _) = rig.Finish();
+
+        Assert.Equal(Expected(1, 3), samples);
+        Assert.Equal(1, summary.Gaps);
+        Assert.Equal([new("C3", 12), new("GND", 0)], ((IImpedanceSource)rig.Source).ImpedancesKiloOhms);
+    }
+
+    [Fact]
+    public void Open_WhileImpedancesAreMeasured_HasThemAndTakesTheSignalLater()
+    {
+        using Rig rig = Serve(
+            chunkBytes: 1000,
+            [.. Info(), .. Message(6), .. Impedances(("C3", 25)), .. Message(8), .. Start(), .. Data(1)]
+        );
+        rig.AwaitSamples(Points);
+        rig.AwaitTold("measuring impedances");
+
+        Assert.Equal(Expected(1), rig.Finish().Samples);
+        Assert.Equal([new("C3", 25)], ((IImpedanceSource)rig.Source).ImpedancesKiloOhms);
+    }
+
+    [Fact]
+    public async Task Server_SendsImpedances_WhichTheCapRenames()
+    {
+        using var server = new RdaServer(
+            new IPEndPoint(IPAddress.Loopback, 0),
+            SignalInfo.Eeg(RateHz, ["1", "2"]),
+            false
+        );
+        Task<Rig> opening = Task.Run(() =>
+            new Rig(() => SignalSources.Open(server.Address, new SourceOptions { Cap = "C3,C4" }), decodes: false)
+        );
+        Await(() => server.HasClient, "the client");
+        server.WriteImpedances(new Dictionary<string, double> { ["1"] = double.NaN, ["2"] = 14 });
+        server.Write([1, 2]);
+        using Rig rig = await opening;
+        rig.AwaitSamples(1);
+
+        Assert.Equal([new("C4", 14)], ((IImpedanceSource)rig.Source).ImpedancesKiloOhms);
+    }
+
     [Fact]
     public void Open_IdleServer_SaysToStartMonitoring() =>
         Assert.Contains(
@@ -142,7 +206,14 @@ public sealed class RdaTests : IDisposable
         float[] values = [];
         for (int trial = 0; trial < 3000; trial++)
         {
-            byte[] stream = [.. Start(), .. Data(1, 2, "S  1"), .. Data(2, 4, "R128")];
+            byte[] stream =
+            [
+                .. Info(),
+                .. Impedances(("C3", 5), ("GND", 1)),
+                .. Start(),
+                .. Data(1, 2, "S  1"),
+                .. Data(2, 4, "R128"),
+            ];
             for (int i = 0; i < 4; i++)
             {
                 stream[random.Next(stream.Length)] = (byte)(random.Next(2) == 0 ? 255 : random.Next(256));
@@ -153,7 +224,7 @@ public sealed class RdaTests : IDisposable
             framer.Received(stream.Length);
             while (framer.TryNext(out RdaType type, out ReadOnlySpan<byte> body, _ => { }))
             {
-                _ = (RdaMessages.ReadStart(body), RdaMessages.ReadUnits(body));
+                _ = (RdaMessages.ReadStart(body), RdaMessages.ReadInfo(body), RdaImpedances.Read(body));
                 Assert.True(
                     !RdaMessages.TryReadData(body, type, Channels, ref values, [], out _, out int points)
                         || points * Channels * 2 <= body.Length
@@ -192,6 +263,30 @@ public sealed class RdaTests : IDisposable
                 .. Signal.Channels.SelectMany(channel => Encoding.ASCII.GetBytes(channel.Name + '\0')),
             ]
         );
+
+    private static byte[] Info() =>
+        Message(
+            9,
+            [
+                .. BitConverter.GetBytes(1.0),
+                .. Ints(Channels),
+                .. BitConverter.GetBytes(5000.0),
+                .. Enumerable.Repeat(0.5, Channels).SelectMany(BitConverter.GetBytes),
+                .. Signal.Channels.SelectMany(channel => Wide(channel.Name)),
+                .. Signal.Channels.SelectMany(_ => Wide("µV")),
+            ]
+        );
+
+    private static byte[] Impedances(params (string Name, int KiloOhms)[] electrodes) =>
+        Message(
+            7,
+            [
+                .. Ints(electrodes.Length),
+                .. electrodes.SelectMany(one => Ints(0, 0, one.KiloOhms).Concat(Wide(one.Name))),
+            ]
+        );
+
+    private static byte[] Wide(string text) => Encoding.Unicode.GetBytes(text + '\0');
 
     private static byte[] Data(int block, int width = 4, string? marker = null) =>
         Message(

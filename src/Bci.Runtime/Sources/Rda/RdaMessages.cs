@@ -14,6 +14,9 @@ internal enum RdaType
     Data16 = 2,
     Stop = 3,
     Data32 = 4,
+    ImpedanceStart = 6,
+    Impedances = 7,
+    ImpedanceStop = 8,
     Info = 9,
     KeepAlive = 10_000,
     PyCorderGreeting = 100_000,
@@ -22,6 +25,9 @@ internal enum RdaType
 /// <summary>The body of a Start message.</summary>
 /// <param name="Resolutions">[channel], units per stored value. They apply to floats too.</param>
 internal sealed record RdaStart(double SampleRateHz, double[] Resolutions, string[] Names);
+
+/// <summary>The body of an Info message, which a server sends before its start.</summary>
+internal sealed record RdaInfo(double SampleRateHz, string[] Names, string[] Units);
 
 /// <summary>
 /// The messages of BrainVision Recorder's Remote Data Access.
@@ -34,6 +40,7 @@ internal static class RdaMessages
     // The fixed fields at the start of each kind of body.
     private const int StartHeadBytes = 12;
     private const int InfoHeadBytes = 20;
+    private const int InfoIntervalAt = 12;
     private const int DataHeadBytes = 12;
     private const int MarkerHeadBytes = 16;
 
@@ -51,9 +58,7 @@ internal static class RdaMessages
             return null;
         }
 
-        // Rounding undoes that of an interval such as 3333.33 µs.
-        double intervalMicroseconds = BinaryPrimitives.ReadDoubleLittleEndian(body[4..]);
-        double rateHz = Math.Round(1e6 / intervalMicroseconds, 9);
+        double rateHz = RateOf(body[4..]);
         ReadOnlySpan<byte> resolutionBytes = body.Slice(StartHeadBytes, sizeof(double) * count);
         double[] resolutions = MemoryMarshal.Cast<byte, double>(resolutionBytes).ToArray();
         ReadOnlySpan<byte> text = body[(StartHeadBytes + resolutionBytes.Length)..];
@@ -68,19 +73,21 @@ internal static class RdaMessages
             : null;
     }
 
-    /// <returns>[channel]; empty if the message is not as expected.</returns>
-    public static string[] ReadUnits(ReadOnlySpan<byte> body)
+    /// <returns>Null if the message is not as expected.</returns>
+    public static RdaInfo? ReadInfo(ReadOnlySpan<byte> body)
     {
         int count = body.Length >= InfoHeadBytes ? Int32(body, 8) : 0;
         int textStart = InfoHeadBytes + (sizeof(double) * count);
         if (count is < 1 or > Limits.Channels || body.Length <= textStart)
         {
-            return [];
+            return null;
         }
 
         // The names of all channels, then their units.
         string[] texts = Encoding.Unicode.GetString(body[textStart..]).Split('\0');
-        return texts.Length >= 2 * count ? texts[count..(2 * count)] : [];
+        return texts.Length >= 2 * count
+            ? new RdaInfo(RateOf(body[InfoIntervalAt..]), texts[..count], texts[count..(2 * count)])
+            : null;
     }
 
     /// <param name="values">Receives the stored values, [sample, channel]; grown as needed.</param>
@@ -153,6 +160,10 @@ internal static class RdaMessages
     public static int Int32(ReadOnlySpan<byte> bytes, int offset) =>
         BinaryPrimitives.ReadInt32LittleEndian(bytes[offset..]);
 
+    // Rounding undoes that of an interval such as 3333.33 µs.
+    private static double RateOf(ReadOnlySpan<byte> intervalMicroseconds) =>
+        Math.Round(1e6 / BinaryPrimitives.ReadDoubleLittleEndian(intervalMicroseconds), 9);
+
     private static bool TryReadMarkers(ReadOnlySpan<byte> bytes, uint count, List<Marker> markers)
     {
         markers.Clear();
@@ -215,7 +226,7 @@ internal static class RdaMessages
         writer.Write(description);
     }
 
-    private static byte[] Compose(RdaType type, Action<BinaryWriter> writeBody)
+    public static byte[] Compose(RdaType type, Action<BinaryWriter> writeBody)
     {
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);

@@ -26,6 +26,7 @@ internal sealed class RdaServer : ISignalServer
     private readonly List<Marker> _markers = [];
     private readonly List<Client> _clients = [];
     private uint _block;
+    private bool _isMeasuringImpedances;
 
     public RdaServer(IPEndPoint endpoint, SignalInfo signal, bool integers)
     {
@@ -63,11 +64,33 @@ internal sealed class RdaServer : ISignalServer
     public void Write(ReadOnlySpan<float> samples, double? dueSeconds = null, double? sampledSeconds = null)
     {
         AcceptClients();
+        if (_isMeasuringImpedances)
+        {
+            _isMeasuringImpedances = false;
+            Broadcast(RdaMessages.Compose(RdaType.ImpedanceStop, _ => { }));
+            Broadcast(RdaMessages.Start(_start));
+        }
+
         int points = samples.Length / _start.Names.Length;
         _block++;
         Broadcast(RdaMessages.Data(_type, _block, points, Encode(samples), _markers));
         _markers.Clear();
         SampleCount += points;
+    }
+
+    /// <summary>Switches to impedance mode, until the next samples are written, and sends one measurement.</summary>
+    /// <param name="kiloOhms">NaN for an electrode without a valid value.</param>
+    public void WriteImpedances(IReadOnlyDictionary<string, double> kiloOhms)
+    {
+        AcceptClients();
+        if (!_isMeasuringImpedances)
+        {
+            _isMeasuringImpedances = true;
+            Broadcast(RdaMessages.Stop());
+            Broadcast(RdaMessages.Compose(RdaType.ImpedanceStart, _ => { }));
+        }
+
+        Broadcast(RdaImpedances.Message(kiloOhms));
     }
 
     public void Mark(Marker marker) => _markers.Add(marker with { Sample = marker.Sample - SampleCount });

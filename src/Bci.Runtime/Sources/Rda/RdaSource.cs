@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Sources.Lsl;
 using Bci.Runtime.Timing;
@@ -7,9 +8,9 @@ namespace Bci.Runtime.Sources.Rda;
 
 /// <summary>
 /// EEG and markers from BrainVision Recorder's Remote Data Access.
-/// It follows a stop, a new start and a lost connection.
+/// It follows a stop, a new start, a measurement of impedances and a lost connection.
 /// </summary>
-internal sealed class RdaSource : ISignalSource
+internal sealed class RdaSource : ISignalSource, IImpedanceSource
 {
     public const int FloatPort = 51244;
     public const int IntegerPort = 51234;
@@ -36,6 +37,10 @@ internal sealed class RdaSource : ISignalSource
     private uint _previousBlock;
     private long _blocksSinceStart;
     private bool _damaged;
+    private bool _isMeasuringImpedances;
+
+    // By the server's names. It is replaced whole and never changed, so any thread may read it.
+    private volatile Dictionary<string, double> _impedances = [];
 
     public RdaSource(string address, SourceOptions options, CancellationToken stop)
     {
@@ -51,7 +56,7 @@ internal sealed class RdaSource : ISignalSource
             }
 
             (_first, string[] units) = AwaitStart(options.TimeoutSeconds, stop);
-            _current = _first;
+            _current = _isMeasuringImpedances ? null : _first;
             bool hasUnits = units.Length == _first.Names.Length;
             StatedChannel[] channels =
             [
@@ -70,9 +75,30 @@ internal sealed class RdaSource : ISignalSource
 
     public SignalInfo Signal => _device.Signal;
 
+    /// <remarks>A channel has the name that it has in <see cref="Signal"/>; GND and the like keep theirs.</remarks>
+    public IReadOnlyDictionary<string, double> ImpedancesKiloOhms
+    {
+        get
+        {
+            Dictionary<string, double> renamed = [];
+            foreach ((string name, double kiloOhms) in _impedances)
+            {
+                int channel = Array.FindIndex(_first.Names, stated => stated.Trim() == name);
+                renamed[channel >= 0 ? Signal.Channels[channel].Name : name] = kiloOhms;
+            }
+
+            return renamed;
+        }
+    }
+
     public void Run(ISignalSink sink, CancellationToken cancellation)
     {
         _sink = sink;
+        if (_isMeasuringImpedances)
+        {
+            TellOfImpedanceMode(sink);
+        }
+
         foreach (string note in _device.Notes)
         {
             sink.Tell(note);
@@ -103,7 +129,7 @@ internal sealed class RdaSource : ISignalSource
         _directory?.Dispose();
     }
 
-    // The types that need no handling are states, impedances, keep-alives and PyCorder's greeting.
+    // The types that need no handling are states, keep-alives and PyCorder's greeting.
     private static bool IsKnown(RdaType type) =>
         type is (>= RdaType.Start and <= RdaType.Info) or RdaType.KeepAlive or RdaType.PyCorderGreeting;
 
@@ -120,23 +146,35 @@ internal sealed class RdaSource : ISignalSource
 
     private (RdaStart Start, string[] Units) AwaitStart(double timeoutSeconds, CancellationToken stop)
     {
-        string[] units = [];
+        RdaInfo? info = null;
         double deadline = Clock.NowSeconds + timeoutSeconds;
         while (Clock.NowSeconds < deadline)
         {
             bool received = _connection.TryRead(out RdaType type, out ReadOnlySpan<byte> body, stop);
             if (received && type == RdaType.Info)
             {
-                units = RdaMessages.ReadUnits(body);
+                info = RdaMessages.ReadInfo(body);
             }
             else if (received && type == RdaType.Start)
             {
                 if (RdaMessages.ReadStart(body) is { } start)
                 {
-                    return (start, units);
+                    _isMeasuringImpedances = false;
+                    return (start, info?.Units ?? []);
                 }
 
                 _damaged = true;
+            }
+            else if (received && type == RdaType.Impedances)
+            {
+                _isMeasuringImpedances = true;
+                _impedances = RdaImpedances.Read(body) ?? _impedances;
+
+                // A cap is gelled before any signal flows. The resolutions come with the start.
+                if (info is { SampleRateHz: >= 1 and <= Limits.HighestRateHz })
+                {
+                    return (new RdaStart(info.SampleRateHz, Resolutions: [], info.Names), info.Units);
+                }
             }
 
             stop.ThrowIfCancellationRequested();
@@ -159,7 +197,8 @@ internal sealed class RdaSource : ISignalSource
                 + "Start Recorder, enable Remote Data Access in it, and check the firewall.";
         }
 
-        return $"{Name} answers, but sent no signal in {timeoutSeconds:0.#} s. Start monitoring in Recorder.";
+        string state = _isMeasuringImpedances ? "is measuring impedances, and" : "answers, but";
+        return $"{Name} {state} sent no signal in {timeoutSeconds:0.#} s. Start monitoring in Recorder.";
     }
 
     /// <summary>Handles the next RDA message, if one comes soon, and the LSL events that are waiting.</summary>
@@ -189,7 +228,7 @@ internal sealed class RdaSource : ISignalSource
     {
         switch (type)
         {
-            case RdaType.Data16 or RdaType.Data32 when _current is not null:
+            case RdaType.Data16 or RdaType.Data32 when _current is not null && !_isMeasuringImpedances:
                 Deliver(type, body, _current, sink);
                 break;
             case RdaType.Start:
@@ -198,6 +237,15 @@ internal sealed class RdaSource : ISignalSource
             case RdaType.Stop:
                 _current = null;
                 sink.Tell($"{Name} has stopped acquiring. The signal goes on when it starts again.");
+                break;
+            case RdaType.ImpedanceStart:
+                EnterImpedanceMode(sink);
+                break;
+            case RdaType.Impedances:
+                _impedances = RdaImpedances.Read(body) ?? _impedances;
+                break;
+            case RdaType.ImpedanceStop:
+                _isMeasuringImpedances = false;
                 break;
             default:
                 if (!IsKnown(type) && _unknown.Count < MostUnknownTypesTold && _unknown.Add(type))
@@ -209,9 +257,22 @@ internal sealed class RdaSource : ISignalSource
         }
     }
 
+    // A server may leave out the stop and the start around a measurement, so the gap is made here too.
+    private void EnterImpedanceMode(ISignalSink sink)
+    {
+        _isMeasuringImpedances = true;
+        _blocksSinceStart = 0;
+        sink.Gap();
+        TellOfImpedanceMode(sink);
+    }
+
+    private void TellOfImpedanceMode(ISignalSink sink) =>
+        sink.Tell($"{Name} is measuring impedances. The signal goes on when Recorder is monitoring again.");
+
     private void Begin(RdaStart? start, ISignalSink sink)
     {
         _current = null;
+        _isMeasuringImpedances = false;
         _blocksSinceStart = 0;
         sink.Gap();
         if (start is null)
