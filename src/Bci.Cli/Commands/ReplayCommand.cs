@@ -71,6 +71,11 @@ internal sealed class ReplayCommand : BciCommand
         Tuning tuning = _control.Read(call);
         LinkFaults faults = _faults.Read(call);
         double speed = Speed(call.Get(_speed), faults);
+        if (settings.Outputs.Devices.Length > 0 && speed != 1)
+        {
+            throw new BadInputException("A device is driven only in real time. Give --speed 1 with --outputs.");
+        }
+
         int? chunk = Chunk(call.Get(_chunk));
         string? logPath = call.Get(_decisions);
         string? reportPath = call.Get(_report);

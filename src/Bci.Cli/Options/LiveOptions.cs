@@ -2,6 +2,7 @@ using System.CommandLine;
 using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
+using Bci.Runtime.Devices;
 using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Options;
@@ -83,11 +84,19 @@ internal sealed class LiveOptions
         "Send each decision as JSON over UDP, to this machine unless a host is named."
     );
 
+    private readonly Option<string> _devices = Text(
+        "--outputs",
+        "NAME,...|none",
+        "The devices of runtime.json to drive. Default: all, but none in 'demo' and 'replay'."
+    );
+    private readonly bool _decodes;
+
     /// <param name="unit">The command's own --unit, if it has one.</param>
     public LiveOptions(Command command, LiveParts parts, Option<string>? unit = null)
     {
         _unit = unit ?? Text("--unit", "V|mV|uV", "The true unit of the signal, where it states none or a wrong one.");
         _budget.Aliases.Add("--budget");
+        _decodes = parts.HasFlag(LiveParts.Decisions);
         List<Option> options = [];
         if (parts.HasFlag(LiveParts.Source))
         {
@@ -111,7 +120,7 @@ internal sealed class LiveOptions
 
         if (parts.HasFlag(LiveParts.Decisions))
         {
-            options.AddRange(_budget, _udp);
+            options.AddRange(_budget, _udp, _devices);
         }
 
         if (!parts.HasFlag(LiveParts.Silent))
@@ -169,8 +178,30 @@ internal sealed class LiveOptions
         settings.Window.Task = call.Get(_task) ?? settings.Window.Task;
         settings.Outputs.Lsl = call.Get(_lsl) ?? (labOutputs ? settings.Outputs.Lsl : null);
         settings.Outputs.Udp = call.Get(_udp) ?? (labOutputs ? settings.Outputs.Udp : null);
+        settings.Outputs.Devices = ChooseDevices(settings.Outputs.Devices, call.Get(_devices), labOutputs && _decodes);
 
         settings.Validate("the options");
         return settings;
+    }
+
+    private static DeviceSettings[] ChooseDevices(DeviceSettings[] known, string? names, bool allByDefault)
+    {
+        if (!OutputSettings.IsOn(names))
+        {
+            return names is null && allByDefault ? known : [];
+        }
+
+        string[] wanted = names.Split(',', StringSplitOptions.TrimEntries);
+        string[] knownNames = [.. known.Select(device => device.Name)];
+        if (wanted.Except(knownNames, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
+        {
+            string choices = known.Length == 0 ? "none" : string.Join(", ", knownNames);
+            throw new BadInputException(
+                $"--outputs names '{unknown}', but outputs.devices in runtime.json has {choices}. "
+                    + "Correct the name, or give the file with --config."
+            );
+        }
+
+        return [.. known.Where(device => wanted.Contains(device.Name, StringComparer.OrdinalIgnoreCase))];
     }
 }

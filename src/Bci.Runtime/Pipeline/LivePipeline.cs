@@ -34,6 +34,7 @@ public sealed class LivePipeline : IDisposable
     private readonly RunModels _models;
     private readonly PipelineMetrics _metrics;
     private readonly OutputThread[] _outputs;
+    private readonly DeviceSwitch _devices;
     private readonly Dispatcher _dispatcher;
     private readonly Intake _intake;
     private readonly DecoderLoop _loop;
@@ -90,6 +91,7 @@ public sealed class LivePipeline : IDisposable
         _loop = new DecoderLoop(_run, _models, _intake, _dispatcher);
         _metrics.Count(_intake, _loop, _dispatcher);
         _acquiring = new Thread(Acquire) { Name = "bci acquisition", IsBackground = true };
+        _devices = new DeviceSwitch(options.Outputs, label => Mark(label), setup.Armed);
         if (model is not null && _tuning != Tuning.None)
         {
             events.Tune(_tuning);
@@ -134,10 +136,18 @@ public sealed class LivePipeline : IDisposable
     public void Mark(string label, double? seconds = null) => _intake.MarkAt(label, seconds ?? Clock.NowSeconds);
 
     /// <summary>From the next hop on, no class is active and no command is given. Feedback goes on.</summary>
-    public void Disarm() => _run.Events.Post(PlainEvent.Disarm);
+    public void Disarm()
+    {
+        _devices.SetArmed(false);
+        _run.Events.Post(PlainEvent.Disarm);
+    }
 
     /// <summary>Undoes <see cref="Disarm"/>. A run starts armed.</summary>
-    public void Arm() => _run.Events.Post(PlainEvent.Arm);
+    public void Arm()
+    {
+        _run.Events.Post(PlainEvent.Arm);
+        _devices.SetArmed(true);
+    }
 
     /// <summary>Waits until the source ends or <paramref name="cancellation"/> is requested, then stops.</summary>
     public RunSummary Wait(CancellationToken cancellation = default)
@@ -315,6 +325,7 @@ public sealed class LivePipeline : IDisposable
 
     private void StopAndWait()
     {
+        _devices.EndRun();
         _stop.Cancel();
         if (!_closed.Task.IsCompleted && !_acquiring.Join(SourcePatience))
         {
@@ -327,6 +338,7 @@ public sealed class LivePipeline : IDisposable
 
     private void Close()
     {
+        _devices.EndRun();
         _dispatcher.Close();
 
         // If the decoder has failed, the source is still writing to the recorder.
@@ -348,7 +360,7 @@ public sealed class LivePipeline : IDisposable
 
         _run.Recorder?.Dispose();
         WarnOfWrongRate();
-        _summary = Summarise(_run.Notices.Finish());
+        _summary = Summarise([.. _run.Notices.Finish(), .. _devices.Warnings]);
     }
 
     private void WarnOfWrongRate()

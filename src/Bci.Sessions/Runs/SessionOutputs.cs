@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Formats.Files;
+using Bci.Runtime.Devices;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
@@ -8,7 +9,7 @@ using Bci.Sessions.Settings;
 namespace Bci.Sessions.Runs;
 
 /// <summary>
-/// The network outputs that the settings ask for. They outlast a run, so that clients stay connected.
+/// The network outputs and the devices that the settings ask for. They outlast a run, so that clients stay connected.
 /// </summary>
 /// <param name="source">The address of the amplifier, or the recording that stands in for one.</param>
 internal sealed class SessionOutputs(
@@ -24,6 +25,10 @@ internal sealed class SessionOutputs(
     private readonly LslStation _station = new($"{Environment.CurrentDirectory}\n{source}");
     private string[] _classNames = [];
     private LslOutlet? _events;
+    private volatile DeviceSet? _devices;
+
+    /// <summary>From any thread. Empty until the devices have been opened.</summary>
+    public IReadOnlyList<DeviceStatus> Devices => _devices?.Statuses ?? [];
 
     /// <summary>Refuses to put a decision log in place of anything but an earlier one of no recording.</summary>
     public static void RequireLogPath(string? path)
@@ -48,9 +53,20 @@ internal sealed class SessionOutputs(
         }
     }
 
+    /// <summary>Opens the devices, switched off, unless they are open. One that fails is tried again.</summary>
+    public void OpenDevices()
+    {
+        if (_devices is null && settings.Outputs.Devices.Length > 0)
+        {
+            DevicePlan[] plans = DevicePlan.Of(settings.Outputs.Devices, "the settings");
+            _devices = new DeviceSet(plans, settings.StaleAfterMs, warn, inform);
+        }
+    }
+
     /// <summary>Opens the outputs for a model's classes, unless they are open for the same.</summary>
     public void OpenFor(ModelDescription model)
     {
+        OpenDevices();
         string[] names = model.ClassNames();
         if (names.SequenceEqual(_classNames))
         {
@@ -59,6 +75,7 @@ internal sealed class SessionOutputs(
 
         CloseDecisionOutputs();
         _classNames = names;
+        _devices?.Bind(model);
         if (settings.Outputs.UdpTarget("the settings") is { } target)
         {
             _outputs.Add(new UdpOutput(target.Resolve(), names));
@@ -72,8 +89,10 @@ internal sealed class SessionOutputs(
     }
 
     /// <summary>Opens the LSL stream of cues, phases and outcomes, unless it is open or switched off.</summary>
+    /// <remarks>It opens the devices too, so that a missing one is found before a calibration and not after.</remarks>
     public void OpenEvents()
     {
+        OpenDevices();
         if (_events is null && LslName(warnIfMissing: false) is { } name)
         {
             _events = LslOutlet.ForMarkers($"{name}-Events", "Markers", _station);
@@ -86,7 +105,7 @@ internal sealed class SessionOutputs(
     public PipelineOptions Options(bool decodes, params IEnumerable<IDecisionOutput?> further) =>
         new()
         {
-            Outputs = decodes ? [.. _outputs, .. further.OfType<IDecisionOutput>()] : [],
+            Outputs = decodes ? [.. _devices?.Outputs ?? [], .. _outputs, .. further.OfType<IDecisionOutput>()] : [],
             BudgetMs = settings.BudgetMs,
             StaleAfterMs = settings.StaleAfterMs,
             Learn = settings.Learn,
@@ -96,6 +115,8 @@ internal sealed class SessionOutputs(
 
     public void Dispose()
     {
+        _devices?.Dispose();
+        _devices = null;
         CloseDecisionOutputs();
         _events?.Dispose();
     }

@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Bci.Core.Control;
 using Bci.Formats.Text;
+using Bci.Runtime.Devices;
 using Bci.Runtime.Settings;
 using Bci.Runtime.Sources;
 
@@ -114,6 +115,7 @@ internal sealed class RuntimeSettings
         limits.Require("window.display", Window.Display, 1, 64);
         _ = Outputs.UdpTarget(where);
         Service.Validate(where);
+        _ = DevicePlan.Of(Outputs.Devices, where);
     }
 
     /// <summary>
@@ -150,6 +152,8 @@ internal sealed class OutputSettings
 
     /// <inheritdoc cref="DwellMs"/>
     public double? RefractoryMs { get; set; }
+
+    public DeviceSettings[] Devices { get; set; } = [];
 
     public static bool IsOn([NotNullWhen(true)] string? output) =>
         output is not null && !output.Equals("none", StringComparison.OrdinalIgnoreCase);
