@@ -50,7 +50,7 @@ internal static class BidsFolder
         }
 
         string name = Path.GetFileName(stem);
-        IEnumerable<string> levels = name.Split('_').TakeWhile(IsLevel);
+        IEnumerable<string> levels = name.Split('_').TakeWhile(BidsName.IsLevel);
         return Path.Combine([root, .. levels, "eeg", $"{name}_eeg.vhdr"]);
     }
 
@@ -68,15 +68,28 @@ internal static class BidsFolder
         context.TakenHint =
             " To add to a data set, name the recording in full, as in ROOT/sub-01/eeg/sub-01_task-mi_run-2_eeg.vhdr.";
         IRecording recording = context.Recording;
-        var sidecars = BidsSidecars.Compose(context.Path, recording.Signal, recording.SampleCount, recording.Markers);
-        foreach ((string path, string text) in sidecars)
+        var described = new BidsRecording(recording.Signal, recording.SampleCount, recording.Markers);
+        foreach ((string path, string text) in BidsSidecars.Compose(context.Path, described))
         {
             context.Create(path).Write(TextFile.Utf8NoBom.GetBytes(text));
         }
     }
 
-    private static bool IsLevel(string name) =>
-        name.StartsWith("sub-", StringComparison.Ordinal) || name.StartsWith("ses-", StringComparison.Ordinal);
+    /// <summary>Lists the subject of a recording that has been written into a data set.</summary>
+    public static void Register(WriteContext context)
+    {
+        try
+        {
+            if (BidsName.RootOf(context.Path) is { } root)
+            {
+                ParticipantsTable.Complete(root);
+            }
+        }
+        catch (Exception failure) when (failure is BadInputException or IOException or UnauthorizedAccessException)
+        {
+            context.Warnings.Add($"The subject could not be added to participants.tsv: {failure.Message}");
+        }
+    }
 
     private static List<string> Within(string folder, int depth)
     {
@@ -84,7 +97,7 @@ internal static class BidsFolder
         foreach (string child in Directory.EnumerateDirectories(folder))
         {
             string name = Path.GetFileName(child);
-            if (depth > 0 && (IsLevel(name) || name == "eeg"))
+            if (depth > 0 && (BidsName.IsLevel(name) || name == "eeg"))
             {
                 files.AddRange(Within(child, depth - 1));
             }

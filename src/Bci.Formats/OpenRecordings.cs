@@ -13,12 +13,12 @@ internal sealed class OpenRecordings : IDisposable
         return recordings;
     }
 
-    public IRecording[] Open(IEnumerable<string> paths)
+    public IRecording[] Open(IEnumerable<string> paths, ReadOptions? options = null)
     {
         int first = _recordings.Count;
         foreach (string path in paths)
         {
-            _recordings.Add(Recordings.Open(path));
+            _recordings.Add(Recordings.Open(path, options));
         }
 
         return [.. _recordings[first..]];

@@ -74,6 +74,7 @@ public static class Recordings
         {
             write(context);
             context.Commit();
+            BidsFolder.Register(context);
             return context.Warnings;
         }
         catch (Exception failure) when (AtomicFile.IsOutOfRoom(failure))

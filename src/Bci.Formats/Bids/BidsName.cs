@@ -69,6 +69,17 @@ internal sealed record BidsName(
         return IsNamed(subject, "sub-") ? subject!.Parent?.FullName : null;
     }
 
+    /// <summary>The task in a recording's path, or null if it names none.</summary>
+    public static string? TaskOf(string path)
+    {
+        string[] entities = Path.GetFileName(path).Split('_');
+        return Array.Find(entities, entity => entity.StartsWith("task-", StringComparison.Ordinal))?["task-".Length..];
+    }
+
+    /// <summary>Whether a folder's name, or an entity, is that of a subject or a session.</summary>
+    public static bool IsLevel(string name) =>
+        name.StartsWith("sub-", StringComparison.Ordinal) || name.StartsWith("ses-", StringComparison.Ordinal);
+
     /// <summary>The label alone: "sub-01" and "01" both give "01".</summary>
     /// <exception cref="BadInputException">BIDS does not allow it.</exception>
     public static string Label(string key, string text)

@@ -24,7 +24,7 @@ internal sealed class RecordingFiles
     private readonly RecordingTarget _target;
     private readonly SignalInfo _signal;
     private readonly SampleQueue _samples;
-    private readonly double? _mainsHz;
+    private readonly RunNotes _notes;
     private readonly Func<string, BrainVisionWriter> _create;
 
     // Those whose samples have not reached a file yet, and those that have not reached one themselves.
@@ -44,16 +44,16 @@ internal sealed class RecordingFiles
         RecordingTarget target,
         SignalInfo signal,
         SampleQueue samples,
-        double? mainsHz,
+        RunNotes notes,
         Func<string, BrainVisionWriter> create
     )
     {
         _target = target;
         _signal = signal;
         _samples = samples;
-        _mainsHz = mainsHz;
+        _notes = notes;
         _create = create;
-        _part = new RecordingPart(target, create(target.HeaderPath), signal, firstSample: 0, mainsHz);
+        _part = new RecordingPart(target, create(target.HeaderPath), signal, firstSample: 0, notes);
         _paths = [target.HeaderPath];
     }
 
@@ -208,7 +208,7 @@ internal sealed class RecordingFiles
         double lostSeconds = (_nextSample - _part.EndSample) / _signal.SampleRateHz;
         string loss = lostSeconds > 0 ? $"{lostSeconds:F1} s are missing before it" : "No sample is missing before it";
         notices.Tell($"The recording goes on in '{next.HeaderPath}'. {loss}.");
-        _part = new RecordingPart(next, writer, _signal, _nextSample, _mainsHz);
+        _part = new RecordingPart(next, writer, _signal, _nextSample, _notes);
         _paths = [.. _paths, next.HeaderPath];
         _syncedSeconds = double.NegativeInfinity;
         _isInterrupted = false;

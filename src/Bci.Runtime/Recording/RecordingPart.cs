@@ -12,13 +12,14 @@ internal sealed class RecordingPart(
     BrainVisionWriter writer,
     SignalInfo signal,
     long firstSample,
-    double? mainsHz
+    RunNotes notes
 )
 {
     private const int MostBidsEvents = 200_000;
 
     private readonly bool _isBids = target.IsBids;
     private readonly List<Marker> _bidsEvents = [];
+    private bool _isListed;
 
     public RecordingTarget Target => target;
 
@@ -68,10 +69,24 @@ internal sealed class RecordingPart(
 
     public void WriteSidecars()
     {
-        if (_isBids)
+        if (!_isBids)
         {
-            BidsSidecars.Write(target.HeaderPath, signal, EndSample - FirstSample, _bidsEvents, mainsHz);
-            HasNewEvents = false;
+            return;
+        }
+
+        long sampleCount = EndSample - FirstSample;
+        var recording = new BidsRecording(signal, sampleCount, _bidsEvents)
+        {
+            Cues = notes.Cues,
+            MainsHz = notes.MainsHz,
+            BadChannels = BadChannelTally.Of(_bidsEvents, signal, sampleCount),
+        };
+        BidsSidecars.Write(target.HeaderPath, recording);
+        HasNewEvents = false;
+        if (!_isListed)
+        {
+            // A table that is open in a spreadsheet must not stop a recording. The next sync tries again.
+            WriteFailures.Ignore(ListParticipant);
         }
     }
 
@@ -81,25 +96,16 @@ internal sealed class RecordingPart(
     public void Abandon()
     {
         WriteFailures.Ignore(writer.Dispose);
-        WriteFailures.Ignore(CutTornSample);
-        WriteFailures.Ignore(CutTornMarker);
+        WriteFailures.Ignore(() =>
+            EndSample = FirstSample + RecordingRepair.CutTornSample(target, signal.Channels.Count)
+        );
+        WriteFailures.Ignore(() => RecordingRepair.CutTornMarker(target));
         _bidsEvents.RemoveAll(marker => marker.Sample >= EndSample - FirstSample);
     }
 
-    private void CutTornSample()
+    private void ListParticipant()
     {
-        using var data = new FileStream(target.DataPath, FileMode.Open, FileAccess.Write, FileShare.Read);
-        long sampleBytes = sizeof(float) * signal.Channels.Count;
-        long samples = data.Length / sampleBytes;
-        data.SetLength(samples * sampleBytes);
-        EndSample = FirstSample + samples;
-    }
-
-    // Half a line could read as a cue at another sample.
-    private void CutTornMarker()
-    {
-        int wholeBytes = File.ReadAllBytes(target.MarkerPath).AsSpan().LastIndexOf((byte)'\n') + 1;
-        using var markers = new FileStream(target.MarkerPath, FileMode.Open, FileAccess.Write, FileShare.Read);
-        markers.SetLength(wholeBytes);
+        ParticipantsTable.Complete(BidsName.RootOf(target.HeaderPath)!);
+        _isListed = true;
     }
 }

@@ -21,6 +21,9 @@ internal sealed partial record RecordingTarget(string HeaderPath)
 
     public string SettingsPath => Beside("settings.json");
 
+    /// <summary>Only a participant's session writes it, once the run has ended.</summary>
+    public string SummaryPath => Beside("summary.json");
+
     public IEnumerable<string> Files =>
         [.. BrainVisionWriter.FilesOf(HeaderPath), ModelPath, DecisionsPath, SettingsPath];
 
@@ -35,6 +38,17 @@ internal sealed partial record RecordingTarget(string HeaderPath)
             throw new BadInputException(
                 $"'{taken}' exists, and no part of a recording is ever overwritten. Choose another name."
             );
+        }
+    }
+
+    /// <summary>For a recording that holds nothing. The header goes last, since by it the rest is found.</summary>
+    public void Delete()
+    {
+        string[] suffixes = IsBids ? ["eeg.json", "channels.tsv", "events.tsv", "events.json"] : [];
+        IEnumerable<string> sidecars = suffixes.Select(suffix => $"{BidsName.StemOf(HeaderPath)}_{suffix}");
+        foreach (string file in Files.Concat(sidecars).Reverse().Where(File.Exists))
+        {
+            File.Delete(file);
         }
     }
 

@@ -45,26 +45,31 @@ internal sealed class SessionRecorder : IDisposable
         SignalInfo signal,
         Model? model,
         JsonObject? settings = null,
-        double? mainsHz = null,
+        RunNotes? notes = null,
         Func<string, BrainVisionWriter>? create = null
     )
     {
         target.RequireFree();
         Target = target;
+        notes ??= new RunNotes(model?.Description.Classes ?? []);
+        settings ??= new JsonObject { ["version"] = 1 };
+        (notes with { MarksCommands = target.IsBids }).AddTo(settings);
         _samples = SampleQueue.Holding(QueueSeconds, signal);
         _missingSample = [.. Enumerable.Repeat(float.NaN, signal.Channels.Count)];
         _thread = new Thread(Run) { Name = "bci recorder", IsBackground = true };
 
         // The recording is created first. Of two runs that want one name, only one gets past this line.
         create ??= path => BrainVisionWriter.Create(path, signal, DateTime.Now);
-        _files = new RecordingFiles(target, signal, _samples, mainsHz, create);
+        _files = new RecordingFiles(target, signal, _samples, notes, create);
         try
         {
-            WriteSettings(settings ?? new JsonObject { ["version"] = 1 });
+            WriteSettings(settings);
             if (model is not null)
             {
                 WriteModel(target.ModelPath, model);
-                Decisions = new DecisionLog(target.DecisionsPath, [.. model.Description.Classes.Select(c => c.Name)]);
+                Decisions = new RecordedDecisions(target, model.Description.ClassNames(), (at, label) =>
+                    Mark(at, label)
+                );
             }
         }
         catch
@@ -77,7 +82,7 @@ internal sealed class SessionRecorder : IDisposable
     public RecordingTarget Target { get; }
 
     /// <summary>The log beside the recording, when there is a model.</summary>
-    public DecisionLog? Decisions { get; }
+    public RecordedDecisions? Decisions { get; }
 
     /// <summary>Whether a write has failed and the recording has not gone on yet.</summary>
     public bool HasFailed => _files.IsInterrupted;
@@ -171,10 +176,7 @@ internal sealed class SessionRecorder : IDisposable
     {
         WriteFailures.Ignore(_files.Close);
         Decisions?.Dispose();
-        foreach (string file in Target.Files.Where(File.Exists))
-        {
-            File.Delete(file);
-        }
+        Target.Delete();
     }
 
     /// <summary>A full queue is usually a backlog arriving at once, which the disk takes in a moment.</summary>

@@ -67,7 +67,7 @@ internal sealed class RunParts : IDisposable
                     Signal,
                     plan.Model,
                     Describe(plan, source, settings),
-                    settings.MainsHz
+                    new RunNotes([.. Classes.Select(cued => new ClassCue(cued.Name, cued.Cue))], settings.MainsHz)
                 );
             }
 
@@ -164,7 +164,7 @@ internal sealed class RunParts : IDisposable
             restClass = model.Description.RestClass;
         }
 
-        return (plan.Protocol ?? new Protocol()).Cued(ModelClasses, restClass);
+        return plan.Cued(ModelClasses, restClass);
     }
 
     private void RequireFit(RunPlan plan, Tuning tuning, ISignalSource source)

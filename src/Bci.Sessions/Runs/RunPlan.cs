@@ -25,6 +25,11 @@ internal sealed record RunPlan(string Title)
     /// </summary>
     public IReadOnlyList<ClassCue>? Classes { get; init; }
 
+    /// <summary>
+    /// By class name: the protocol's trials that were recorded before an interruption, and are not cued.
+    /// </summary>
+    public IReadOnlyDictionary<string, int> TrialsDone { get; init; } = new Dictionary<string, int>();
+
     /// <summary>Asked for once the source is there, so that a failed start leaves nothing behind.</summary>
     public Func<RecordingTarget>? Recording { get; init; }
 
@@ -47,4 +52,16 @@ internal sealed record RunPlan(string Title)
 
     /// <summary>Whether the model is a placeholder that gives even odds until the first refit.</summary>
     public bool StartsBlank { get; init; }
+
+    /// <summary>What the run cues: the protocol's trials without those that are done.</summary>
+    public CuedClass[] Cued(IReadOnlyList<ClassCue> classes, int? restClass) =>
+        Array.ConvertAll((Protocol ?? new Protocol()).Cued(classes, restClass), cued =>
+            cued with
+            {
+                Trials = Math.Max(0, cued.Trials - TrialsDone.GetValueOrDefault(cued.Name)),
+            }
+        );
+
+    public int TrialsLeft(IReadOnlyList<ClassCue> classes, int? restClass) =>
+        Cued(classes, restClass).Sum(cued => cued.Trials);
 }
