@@ -6,7 +6,6 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
-using Bci.Formats.Files;
 using Bci.Reports;
 using Bci.Sessions.Results;
 
@@ -68,7 +67,7 @@ internal sealed class CalibrateCommand : BciCommand
         OutputPaths.Require(reportPath, ".html");
 
         CalibrationResult result = _live.IsOn(call) ? CalibrateLive(call) : CalibrateOnFiles(call);
-        AtomicFile.WriteBytes(output, result.ModelBytes.ToArray());
+        ModelOutput.Save(output, result.ModelBytes.ToArray());
         IReadOnlyList<string> warnings = result.Warnings;
         List<string> lines = [.. ScoreText.Lines(result), $"Model      {output}"];
         if (reportPath is not null)

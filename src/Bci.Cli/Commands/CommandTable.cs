@@ -1,4 +1,5 @@
 using Bci.Cli.Functional;
+using Bci.Cli.Participants;
 using Bci.Cli.Shell;
 
 namespace Bci.Cli.Commands;
@@ -17,6 +18,9 @@ internal static class CommandTable
             new RunCommand(),
             new ReplayCommand(),
             new PlayCommand(),
+            // Participants
+            new ParticipantsCommand(),
+            new ProgressCommand(),
             // Models
             new CalibrateCommand(),
             new EvaluateCommand(),

@@ -8,6 +8,7 @@ using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Runtime;
+using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
@@ -73,9 +74,10 @@ internal sealed class EvaluateCommand : BciCommand
         json["control"] = ControlText.NameOf(tuning, model.Description);
         json["warnings"] = warnings.ToJson();
         json["perTrial"] = scores.Trials.ToJson(trial => ToJson(trial, model.Description.Classes));
-        json["perFile"] = scores.Trials.GroupBy(trial => trial.Recording).ToJson(ToJson);
+        (string File, Tally Score)[] files = PerFile(scores, model.Description);
+        json["perFile"] = files.ToJson(ToJson);
         Invocation.Warn(warnings);
-        call.Print(json, ScoreText.Lines(scores));
+        call.Print(json, [.. ScoreText.Lines(scores), .. recordings.Length > 1 ? FileLines(files) : []]);
         return ExitStatus.Done;
     }
 
@@ -99,11 +101,40 @@ internal sealed class EvaluateCommand : BciCommand
             ["command"] = trial.FirstCommand < 0 ? null : classes[trial.FirstCommand].Name,
         };
 
-    private static JsonObject ToJson(IGrouping<string, TrialScore> file) =>
+    /// <summary>A file without a trial has no row.</summary>
+    private static (string File, Tally Score)[] PerFile(Scorecard scores, ModelDescription model) =>
+        [
+            .. scores
+                .Trials.GroupBy(trial => trial.Recording)
+                .Select(file => (file.Key, Tally.Of([.. file], model.RestClass))),
+        ];
+
+    private static IEnumerable<string> FileLines((string File, Tally Score)[] files)
+    {
+        string[] headers = ["File", "Trials", "Accuracy (95%)", "Hits", "Wrong", "Time to command"];
+        return TextColumns.Lines(headers, files.Select(Cells)).Prepend("");
+
+        static string[] Cells((string File, Tally Score) row) =>
+            [
+                row.File,
+                $"{row.Score.Trials}",
+                ProgressText.Accuracy(row.Score),
+                $"{row.Score.HitRate:0%}",
+                $"{row.Score.WrongRate:0%}",
+                row.Score.SecondsToCommand is { } seconds ? $"{seconds:F1} s" : "",
+            ];
+    }
+
+    private static JsonObject ToJson((string File, Tally Score) row) =>
         new()
         {
-            ["file"] = file.Key,
-            ["trials"] = file.Count(),
-            ["accuracy"] = (double)file.Count(trial => trial.Predicted == trial.Label) / file.Count(),
+            ["file"] = row.File,
+            ["trials"] = row.Score.Trials,
+            ["accuracy"] = row.Score.Accuracy,
+            ["accuracyLow"] = row.Score.Interval?.Low,
+            ["accuracyHigh"] = row.Score.Interval?.High,
+            ["hitRate"] = row.Score.HitRate,
+            ["wrongCommandRate"] = row.Score.WrongRate,
+            ["secondsToDecision"] = row.Score.SecondsToCommand,
         };
 }

@@ -6,7 +6,6 @@ using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Features;
 using Bci.Formats.Channels;
-using Bci.Formats.Files;
 using Bci.Runtime.Inference;
 using Bci.Sessions.Results;
 using Microsoft.ML.OnnxRuntime;
@@ -92,7 +91,7 @@ internal sealed class ImportCommand : BciCommand
         string[] warnings = ignoresInput
             ? ["The network gave the same scores for every test signal. Check --unit and --standardise."]
             : [];
-        AtomicFile.WriteBytes(output, import.ToModel(needsSoftmax));
+        ModelOutput.Save(output, import.ToModel(needsSoftmax));
         Invocation.Warn(warnings);
 
         var json = new JsonObject

@@ -5,6 +5,7 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats.Text;
+using Bci.Runtime;
 using Bci.Sessions.Results;
 
 namespace Bci.Cli.Commands;
@@ -15,12 +16,17 @@ internal sealed class InfoCommand : BciCommand
     private const int WrapColumn = 98;
     private readonly Argument<string> _file = new("FILE")
     {
-        Description = "A recording: EDF, BDF, BrainVision, GDF, XDF, EEGLAB, BCI2000, CSV, or a BIDS folder.",
+        Description =
+            "A recording: EDF, BDF, BrainVision, GDF, XDF, EEGLAB, BCI2000, CSV, or a BIDS folder. Or a model.",
     };
     private readonly RecordingOptions _reading;
 
     public InfoCommand()
-        : base("info", "Show a recording's rate, length, channels and events.", "bci info run1.vhdr")
+        : base(
+            "info",
+            "Show a recording's rate, length, channels and events, or what a model is and was made from.",
+            "bci info run1.vhdr"
+        )
     {
         Add(_file);
         _reading = new RecordingOptions(this);
@@ -28,9 +34,33 @@ internal sealed class InfoCommand : BciCommand
 
     public override ExitStatus Run(Invocation call)
     {
+        if (IsModel(call.Get(_file)))
+        {
+            return DescribeModel(call, call.Get(_file));
+        }
+
         using IRecording recording = _reading.OpenAtAnyRate(call, call.Get(_file));
         Invocation.Warn(recording.Warnings);
         call.Print(call.Json ? ToJson(recording) : [], Lines(recording));
+        return ExitStatus.Done;
+    }
+
+    private static bool IsModel(string path) =>
+        path.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase)
+        || (path is "starter" or "starter-switch" && !Path.Exists(path));
+
+    private ExitStatus DescribeModel(Invocation call, string path)
+    {
+        if (_reading.AreGiven(call))
+        {
+            throw new BadInputException($"'{path}' is a model, so the options for reading a recording do not apply.");
+        }
+
+        using Model model = Model.Load(path);
+        call.Print(
+            ModelText.ToJson(model.Description),
+            ModelText.Lines(model.Description).Prepend($"File      {path}").Select(OneLine)
+        );
         return ExitStatus.Done;
     }
 

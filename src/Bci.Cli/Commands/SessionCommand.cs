@@ -1,9 +1,13 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
+using Bci.Core;
+using Bci.Core.Control;
 using Bci.Sessions.Flow;
+using Bci.Sessions.Participants;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Settings;
 
@@ -40,6 +44,15 @@ internal sealed class SessionCommand : BciCommand
     {
         Description = "Go on after a failed check or an unusable model without asking.",
     };
+    private readonly Option<string> _data = DataOptions.DataOption();
+    private readonly Option<bool> _recalibrate = new("--recalibrate")
+    {
+        Description = "Calibrate a returning participant anew, without trying their last model.",
+    };
+    private readonly Option<bool> _new = new("--new")
+    {
+        Description = "Begin a new session even if the participant's last one was cut short.",
+    };
     private readonly RecordOptions _recording;
     private readonly TrainingOptions _training;
     private readonly LiveOptions _live;
@@ -49,11 +62,13 @@ internal sealed class SessionCommand : BciCommand
         : base(
             "session",
             "Lead a person from signal check through calibration to scored feedback runs, recording everything.",
-            "bci session --source lsl:type=EEG --fullscreen --display 2"
+            "bci session --subject P07 --source lsl:type=EEG --fullscreen --display 2"
         )
     {
         AddAll(_folder, _protocol, _feedback, _runs, _model, _force);
         _recording = new RecordOptions(this, path: null);
+        _recording.DescribeAsParticipant();
+        AddAll(_data, _recalibrate, _new);
         _live = new LiveOptions(this, LiveParts.Source | LiveParts.Window | LiveParts.Decisions);
         _training = new TrainingOptions(this);
         _control = new ControlOptions(this, _training);
@@ -71,22 +86,86 @@ internal sealed class SessionCommand : BciCommand
         CalibrationOptions options = _training.Read(call, protocol.OwnClasses(), restCue: null);
         using var progress = new ProgressBar("Calibrating");
         var calibration = new CalibrationPlan(protocol, options, _training.Seed(call)) { Progress = progress };
-        var folder = new SessionFolder(
-            call.Get(_folder),
-            settings.Recordings,
-            TimeProvider.System,
-            _recording.Bids(call, "mi")
-        );
-        var plan = new SessionPlan(folder, calibration, Protocol.Load(settings.FeedbackProtocol))
+        var feedback = Protocol.Load(settings.FeedbackProtocol);
+        Tuning tuning = _control.Read(call);
+
+        using ParticipantSession? participant = BeginParticipant(call, settings);
+        SessionPlan plan = participant is null
+            ? new SessionPlan(Folder(call, settings), calibration, feedback)
+            : new SessionPlan(participant, calibration, feedback);
+        plan = plan with
         {
             ModelPath = call.Get(_model),
-            Tuning = _control.Read(call),
+            Recalibrate = call.Get(_recalibrate),
+            Tuning = tuning,
             Force = call.Get(_force),
         };
 
-        using Screens screens = _live.OpenScreens(call, settings);
-        SessionResult result = screens.Show(session => session.Guide(plan));
-        call.Print(result.Account, result.Text);
+        SessionResult result;
+        using (Screens screens = _live.OpenScreens(call, settings))
+        {
+            result = screens.Show(session => session.Guide(plan));
+        }
+
+        call.Print(result.Account, [result.Text, .. participant is null ? [] : End(participant, result.Account)]);
         return result.WasRefused ? ExitStatus.CheckFailed : ExitStatus.Done;
     }
+
+    /// <returns>The lines that say where its pages are.</returns>
+    private static List<string> End(ParticipantSession session, JsonObject account)
+    {
+        session.Dispose();
+        Invocation.Warn(session.Warnings);
+        List<string> lines = [];
+        if (File.Exists(session.Paths.Report))
+        {
+            account["report"] = session.Paths.Report;
+            account["progress"] = session.Participant.ProgressPath;
+            lines = [$"Report     {session.Paths.Report}", $"Progress   {session.Participant.ProgressPath}"];
+        }
+
+        account["finished"] = session.Record.State == SessionState.Finished && Directory.Exists(session.Paths.Folder);
+        if (session.Record.State == SessionState.Stopped)
+        {
+            lines.Add($"Steps are left. For {SessionOpener.ResumeHours} hours, the same command takes them up.");
+        }
+
+        return lines;
+    }
+
+    /// <returns>Null for a session that stands alone.</returns>
+    private ParticipantSession? BeginParticipant(Invocation call, RuntimeSettings settings)
+    {
+        if (_recording.Participant(call) is not var (id, label))
+        {
+            if (call.Get(_data) is not null || call.Get(_recalibrate) || call.Get(_new))
+            {
+                throw new BadInputException(
+                    "--data, --recalibrate and --new are for following a participant. Give --subject, and no --bids."
+                );
+            }
+
+            return null;
+        }
+
+        if (call.Get(_folder) is not null)
+        {
+            throw new BadInputException(
+                "A participant's files go to their data set. Name it with --data, not --output."
+            );
+        }
+
+        if (call.Get(_model) is not null && call.Get(_recalibrate))
+        {
+            throw new BadInputException(
+                "--model leaves calibration out, and --recalibrate asks for it. Give one of them."
+            );
+        }
+
+        DataSet data = DataOptions.At(call.Get(_data) ?? settings.Recordings);
+        return data.Open(id).BeginSession(TimeProvider.System, label, resume: !call.Get(_new));
+    }
+
+    private SessionFolder Folder(Invocation call, RuntimeSettings settings) =>
+        new(call.Get(_folder), settings.Recordings, TimeProvider.System, _recording.Bids(call, "mi"));
 }

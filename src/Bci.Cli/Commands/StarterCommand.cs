@@ -7,7 +7,6 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Signals;
-using Bci.Formats.Files;
 using Bci.Runtime;
 using Bci.Sessions.Results;
 
@@ -59,7 +58,7 @@ internal sealed class StarterCommand : BciCommand
         }
 
         using Model model = Model.FromBytes(bytes);
-        AtomicFile.WriteBytes(output, bytes);
+        ModelOutput.Save(output, bytes);
         call.Print(
             new JsonObject { ["output"] = output, ["channels"] = model.Description.Channels.ToJson() },
             $"Wrote {output}, on {string.Join(", ", model.Description.Channels)}.\n"

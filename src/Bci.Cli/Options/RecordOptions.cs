@@ -47,6 +47,18 @@ internal sealed class RecordOptions
             "Record the run as BrainVision. An existing recording is never overwritten."
         );
 
+    /// <summary>The participant and the session's label, if a subject is named without --bids.</summary>
+    public (string Id, string? Session)? Participant(Invocation call) =>
+        call.Get(_bids) is null && call.Get(_subject) is { } id ? (id, call.Get(_session)) : null;
+
+    /// <summary>For a command that follows a participant.</summary>
+    public void DescribeAsParticipant()
+    {
+        _subject.Description = "The participant, whose last model is found and whose files go to --data.";
+        _session.Description = "The session's label, instead of the next number.";
+        _bids.Description = "Only record --subject's runs into this BIDS data set; keep the other files in --output.";
+    }
+
     /// <summary>The BIDS name that was asked for, without a run number.</summary>
     public BidsName? Bids(Invocation call, string task)
     {

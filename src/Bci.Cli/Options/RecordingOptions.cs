@@ -43,6 +43,11 @@ internal sealed class RecordingOptions
             HelpName = "V|mV|uV",
         };
 
+    public bool AreGiven(Invocation call) =>
+        call.Get(_events) is { Length: > 0 }
+        || (call.Get(Unit) ?? call.Get(_stream)) is not null
+        || call.Get(_rate) is not null;
+
     /// <summary>Opens one recording for analysis. The caller shows its warnings.</summary>
     public IRecording Open(Invocation call, string path) => OpenForAnalysis(path, For(call, 0, 1));
 

@@ -16,6 +16,9 @@ internal abstract class BciCommand : Command
 
     public string Example { get; }
 
+    /// <summary>Null unless this is a subcommand.</summary>
+    public BciCommand? Parent => Parents.OfType<BciCommand>().FirstOrDefault();
+
     public Option<bool> Json { get; } = new("--json") { Description = "Print the result as one JSON object." };
 
     public abstract ExitStatus Run(Invocation call);

@@ -46,7 +46,8 @@ internal static class CommandLine
         using var stop = new StopSignals();
         try
         {
-            return command.Run(new Invocation(parsed, parsed.GetValue(command.Json), stop.Token));
+            bool json = parsed.GetValue(command.Json) || (command.Parent is { } parent && parsed.GetValue(parent.Json));
+            return command.Run(new Invocation(parsed, json, stop.Token));
         }
         catch (Exception failure) when (Environment.GetEnvironmentVariable("BCI_DEBUG") is null)
         {

@@ -36,12 +36,12 @@ internal static class UsageErrors
         string? fault = ParserErrors(parsed);
         if (parsed.Action is not HelpAction && !args.Contains("--") && MistypedOption(parsed) is { } option)
         {
-            fault = Unknown("option", option, command.Options.Select(known => known.Name));
+            IEnumerable<Option> options = command.Options.Concat(command.Parent?.Options ?? []);
+            fault = Unknown("option", option, options.Select(known => known.Name));
         }
 
-        return fault is null
-            ? null
-            : $"{fault}\nExample: {command.Example}\nRun 'bci {command.Name} --help' for the options.";
+        string name = $"{command.Parent?.Name} {command.Name}".Trim();
+        return fault is null ? null : $"{fault}\nExample: {command.Example}\nRun 'bci {name} --help' for the options.";
     }
 
     private static string? ParserErrors(ParseResult parsed) =>

@@ -9,6 +9,7 @@ namespace Bci.Reports.Drawing;
 internal sealed partial class HtmlReport(string title, string subtitle = "")
 {
     private const string SecurityPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+    private const int DenseColumns = 11;
     private const int LongestUnbrokenWord = 45;
 
     private readonly StringBuilder _body = new();
@@ -39,7 +40,8 @@ internal sealed partial class HtmlReport(string title, string subtitle = "")
         bool[] numeric = [.. headers.Select((_, column) => IsNumeric(all, column))];
         string head = RowHtml("th", headers, numeric);
         string body = string.Join('\n', all.Select(row => RowHtml("td", row, numeric)));
-        return Add($"<div class=\"table\"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>");
+        string style = headers.Count >= DenseColumns ? "table dense" : "table";
+        return Add($"<div class=\"{style}\"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>");
     }
 
     public HtmlReport Figure(Chart chart, string caption = "") => Add(FigureHtml(chart, caption));

@@ -1,164 +1,145 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
-using Bci.Calibration;
-using Bci.Calibration.Validation;
-using Bci.Core;
 using Bci.Core.Control;
-using Bci.Formats.Files;
+using Bci.Core.Scoring;
 using Bci.Runtime;
-using Bci.Runtime.Recording;
 using Bci.Sessions.Hosting;
+using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
 using Bci.Sessions.Runs;
 using Bci.Sessions.Settings;
-using Bci.Sessions.Snapshots;
 
 namespace Bci.Sessions.Flow;
 
-/// <summary>Leads from the signal check through calibration and its verdict to the feedback runs.</summary>
-internal sealed class GuidedSession(Station station, SessionPlan plan)
+/// <summary>Leads from the signal check through the choice of a model to the feedback runs.</summary>
+/// <remarks>
+/// A participant's session that was cut short starts with the check too, and passes over what is done.
+/// </remarks>
+internal sealed class GuidedSession
 {
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
+    private readonly Station _station;
+    private readonly SessionPlan _plan;
+    private readonly SessionHub _hub;
+    private readonly ISessionStore _store;
+    private readonly SessionAccount _account;
 
-    private readonly SessionHub _hub = station.Hub;
-    private readonly JsonObject _account = new() { ["version"] = 1, ["folder"] = null };
-    private readonly List<string> _lines = [];
-    private bool _wasRefused;
+    public GuidedSession(Station station, SessionPlan plan)
+    {
+        _station = station;
+        _plan = plan;
+        _hub = station.Hub;
+        _account = new SessionAccount(_hub, plan.Force);
+        IEnumerable<string> classes = plan.Calibration.Options.Classes.Select(known => known.Name);
+        _store = plan.Participant is { } session
+            ? new ParticipantStore(session, _hub, [.. classes.Where(name => !MarkerLabels.NamesRest(name))])
+            : new FolderStore(plan.Folder!);
+    }
 
     public SessionResult Run()
     {
         // A model that cannot be used is refused before the person is asked anything.
-        using Model? given = plan.ModelPath is null ? null : Model.Load(plan.ModelPath);
-        if (Check())
+        using Model? given = _plan.ModelPath is null ? null : Model.Load(_plan.ModelPath);
+        var choice = new ModelChoice(_station, _plan, _store, _account);
+        if (_plan.Participant is { } session)
+        {
+            Greet(session);
+            choice.Prepare();
+        }
+
+        if (Check() is { } check)
         {
             if (given is not null)
             {
-                GiveFeedback(given, plan.ModelPath!, control: null);
+                GiveFeedback(given, new ChosenModel(_plan.ModelPath!, Control: null));
             }
-            else if (Calibrate() is ({ } path, var control))
+            else if (choice.Choose(check.Signal) is { } chosen)
             {
-                using Model calibrated = Model.Load(path);
-                GiveFeedback(calibrated, path, control);
+                _account.Json["model"] = chosen.Path;
+                using Model model = Model.Load(chosen.Path);
+                GiveFeedback(model, chosen);
             }
         }
 
-        _account["folder"] = plan.Participant?.Paths.Folder ?? plan.Folder!.Location;
-        return new SessionResult(_account, string.Join('\n', _lines), _wasRefused);
+        _account.Json["folder"] = _store.Location;
+        return _account.ToResult();
     }
 
-    /// <returns>Whether to go on.</returns>
-    private bool Check()
+    private void Greet(ParticipantSession session)
     {
-        CheckResult result = station.Check(_hub.Options.HasOperator ? null : CheckResult.DefaultSeconds);
-        _account["check"] = result.ToJson();
-        _lines.Add($"Check      {result.Verdict}");
+        _account.Json["participant"] = session.Participant.Id;
+        _account.Json["session"] = session.Id;
+        _account.Json["resumed"] = session.IsResumed;
+        string text = $"Participant {session.Participant.Id}, session {session.Id}";
+        if (session.IsResumed)
+        {
+            text += $", taken up again. It began at {session.Record.Start:yyyy-MM-dd HH:mm}, and its trials count.";
+        }
+        else if (session.Participant.CurrentModel is { } model)
+        {
+            text += $". The last model is {model.Id}, of {model.Created:yyyy-MM-dd}.";
+        }
+        else
+        {
+            text += session.Participant.Exists ? ". There is no model yet." : $". New in {session.Paths.Root}.";
+        }
+
+        _account.Say("Session", text);
+    }
+
+    /// <returns>Null if the session ends here.</returns>
+    private CheckResult? Check()
+    {
+        CheckResult result = _station.Check(_hub.Options.HasOperator ? null : CheckResult.DefaultSeconds);
+        _account.Json["check"] = result.ToJson();
+        _account.Note("Check", result.Verdict);
         _hub.Say(result.IsOk ? result.Verdict : result.ToText());
-        if (result.Run!.WasQuit)
+        if (result.Run!.WasQuit || !(result.IsOk || _account.Overrule($"The signal check failed. {result.Verdict}")))
         {
-            return false;
+            return null;
         }
 
-        return result.IsOk || Overrule($"The signal check failed. {result.Verdict}");
+        _plan.Participant?.Record = _plan.Participant.Record with { SignalCheck = result.Verdict };
+        return result;
     }
 
-    /// <returns>The model's file and the control that suits it; no file if the session ends here.</returns>
-    private (string? Path, ControlMode? Control) Calibrate()
-    {
-        if (!_hub.Confirm(plan.Calibration.Instructions))
-        {
-            return default;
-        }
-
-        var calibration = new LiveCalibration(station, plan.Calibration);
-        RunReport run = calibration.Record(() => Recording("calibration", "calibration"));
-        plan.Participant?.AddRun(run);
-        CalibrationResult result = calibration.Train(run);
-        string path = Keep(result, run, "calibration", "model.onnx");
-        CalibrationSummary verdict = result.Description.Calibration!;
-
-        ControlOption? best = ControlOption.Recommend(result.Controls);
-        if (best is not null && best != result.Controls[0] && _hub.Options.HasOperator && !plan.Force)
-        {
-            string ownResult = $"{ControlText.ClassesOf(result.Controls[0])} got {verdict.Accuracy:0%} right";
-            Answer answer = _hub.Ask(
-                $"Today, {ownResult}. {ControlText.Recommendation(result)} Use that instead?",
-                Question.Offer
-            );
-            if (answer == Answer.Stop)
-            {
-                return default;
-            }
-
-            if (answer == Answer.Yes)
-            {
-                return (Keep(calibration.Train(run, best), run, "offered", "model-offered.onnx"), best.Control);
-            }
-        }
-
-        bool goesOn = verdict.Usable || Overrule(ScoreText.Verdict(verdict));
-        ControlMode? ownControl = result.Controls.Count > 0 ? result.Controls[0].Control : null;
-        return goesOn ? (path, ownControl) : default;
-    }
-
-    /// <param name="key">Its place in the account.</param>
-    /// <returns>The model's file.</returns>
-    private string Keep(CalibrationResult result, RunReport run, string key, string fileName)
-    {
-        string path = plan.Participant?.KeepModel(result, [run.Recording!]).Path ?? plan.Folder!.FileNamed(fileName);
-        if (plan.Participant is null)
-        {
-            AtomicFile.WriteBytes(path, result.ModelBytes.ToArray());
-        }
-
-        foreach (string warning in result.Warnings)
-        {
-            _hub.Warn(warning);
-        }
-
-        JsonObject json = ScoreText.ToJson(result);
-        json["recording"] = run.Recording;
-        _account[key] = json;
-        _account["model"] = path;
-        string[] lines = [.. ScoreText.Lines(result), $"Model      {path}"];
-        _lines.AddRange(lines);
-        _hub.Say(string.Join('\n', lines));
-        Save();
-        return path;
-    }
-
-    private void GiveFeedback(Model model, string path, ControlMode? control)
+    private void GiveFeedback(Model model, ChosenModel chosen)
     {
         JsonArray runs = [];
-        _account["runs"] = runs;
-        Tuning tuning = plan.Tuning with { Control = plan.Tuning.Control ?? station.Settings.Control ?? control };
+        _account.Json["runs"] = runs;
+        ControlMode? control = _plan.Tuning.Control ?? _station.Settings.Control ?? chosen.Control;
         string lastResult = model.Description.Calibration is { } verdict
             ? $"The model got {verdict.Accuracy:0%} right in calibration. "
             : "";
-        for (int number = 1; number <= station.Settings.FeedbackRuns; number++)
+        for (int number = 1; number <= _station.Settings.FeedbackRuns; number++)
         {
-            string title = $"Feedback run {number} of {station.Settings.FeedbackRuns}";
-            string task = station.Task == FeedbackTask.Cursor ? "cursor" : "bar";
+            string step = $"feedback-{number}";
+            var plan = new RunPlan($"Feedback run {number} of {_station.Settings.FeedbackRuns}")
+            {
+                Model = model,
+                ModelPath = chosen.Path,
+                Tuning = _plan.Tuning with { Control = control },
+                Protocol = _plan.Feedback,
+                TrialsDone = _store.TrialsDone(step),
+                Recording = () => _store.Recording("feedback", step),
+            };
+            int left = plan.TrialsLeft(model.Description.Classes, model.Description.RestClass);
+            if (left == 0)
+            {
+                continue;
+            }
+
+            string title = plan.TrialsDone.Count > 0 ? $"{plan.Title}, with {left} trials left" : plan.Title;
+            string task = _station.Task == FeedbackTask.Cursor ? "cursor" : "bar";
             if (!_hub.Confirm($"{lastResult}{title}: imagine the cued movement, and keep the {task} going that way."))
             {
                 return;
             }
 
-            string name = $"feedback-{number}";
-            RunReport run = station.Run(
-                new RunPlan(title)
-                {
-                    Model = model,
-                    ModelPath = path,
-                    Tuning = tuning,
-                    Protocol = plan.Feedback,
-                    Recording = () => Recording("feedback", name),
-                }
-            );
-            plan.Participant?.AddRun(run);
+            RunReport run = _station.Run(plan);
+            _store.Add(run, step);
             runs.Add((JsonNode)run.ToJson());
-            _lines.Add($"Run {number, -6} {run.ScoreText}; {run.Recording}");
+            _account.Note($"Run {number}", $"{run.ScoreText}; {run.Recording}");
             _hub.Say(run.ToText());
-            Save();
+            _store.Save(_account.Json);
             run.RequireWhole();
             lastResult = $"{run.ScoreText}. ";
             if (run.WasQuit)
@@ -166,32 +147,7 @@ internal sealed class GuidedSession(Station station, SessionPlan plan)
                 return;
             }
         }
-    }
 
-    private RecordingTarget Recording(string task, string name) =>
-        plan.Participant?.NextRecording(task) ?? plan.Folder!.Recording(task, name);
-
-    private void Save()
-    {
-        if (plan.Folder is null)
-        {
-            return;
-        }
-
-        _account["folder"] = plan.Folder.Location;
-        AtomicFile.WriteText(plan.Folder.FileNamed("session.json"), _account.ToJsonString(Indented) + "\n");
-    }
-
-    /// <returns>Whether to go on although something has failed.</returns>
-    private bool Overrule(string why)
-    {
-        bool goesOn = plan.Force || (_hub.Options.HasOperator && _hub.Confirm($"{why} Go on all the same?"));
-        if (!goesOn)
-        {
-            _wasRefused = true;
-            _lines.Add("The session ended here. --force goes on regardless.");
-        }
-
-        return goesOn;
+        (_store as ParticipantStore)?.Complete();
     }
 }

@@ -17,17 +17,46 @@ namespace Bci.Sessions.Flow;
 internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
 {
     private CalibrationOptions _options = plan.Options;
+    private bool _isPrepared;
+
+    /// <summary>The plan's, once they are fitted to the source.</summary>
+    public CalibrationOptions Options => _options;
+
+    /// <summary>Refuses a source that lacks a channel, and keeps a rehearsed person out of their own prior.</summary>
+    public void Prepare()
+    {
+        if (!_isPrepared)
+        {
+            ISignalSource source = station.Connect();
+            _ = ChannelNames.Locate(plan.Options.Channels ?? [], source.Signal, source.Name);
+            _options = FirstModel.WithoutRehearsed(plan.Options, source);
+            _isPrepared = true;
+        }
+    }
+
+    /// <param name="done">The trials of each class that are recorded already, by its name.</param>
+    public int TrialsLeft(IReadOnlyDictionary<string, int> done) =>
+        new RunPlan("") { Protocol = plan.Protocol, TrialsDone = done }.TrialsLeft(
+            _options.Classes,
+            _options.RestClass
+        );
 
     /// <param name="place">Asked for once the source is there.</param>
-    public RunReport Record(Func<RecordingTarget> place)
+    /// <param name="done">The trials of each class that are recorded already, by its name.</param>
+    /// <param name="ended">Gets the run even if it has failed.</param>
+    public RunReport Record(
+        Func<RecordingTarget> place,
+        IReadOnlyDictionary<string, int>? done = null,
+        Action<RunReport>? ended = null
+    )
     {
+        Prepare();
         ISignalSource source = station.Connect();
-        _ = ChannelNames.Locate(plan.Options.Channels ?? [], source.Signal, source.Name);
-        _options = FirstModel.WithoutRehearsed(plan.Options, source);
         var run = new RunPlan("Calibration")
         {
             Protocol = plan.Protocol,
             Classes = plan.Options.Classes,
+            TrialsDone = done ?? new Dictionary<string, int>(),
             Recording = place,
         };
         RunReport report = plan switch
@@ -36,21 +65,26 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
             { Protocol.CoAdaptive: true } => RecordWithFeedback(run, source),
             _ => station.Run(run),
         };
+        ended?.Invoke(report);
         station.Hub.Say(report.ToText());
         report.RequireWhole();
         return report;
     }
 
-    /// <summary>The verdict of a co-adaptive run is that of its own predictions.</summary>
-    public CalibrationResult Train(RunReport run)
+    public CalibrationResult Train(RunReport run) => Train([run.Recording!], run);
+
+    /// <param name="wholeRun">
+    /// The verdict of a co-adaptive run is that of its own predictions. Null if it was split.
+    /// </param>
+    public CalibrationResult Train(IReadOnlyList<string> recordings, RunReport? wholeRun)
     {
-        Scorecard? live = run.Score is { Trials: > 0 } score ? score.Card : null;
-        return Train(run.Recording!, _options with { LiveScores = live });
+        Scorecard? live = wholeRun?.Score is { Trials: > 0 } score ? score.Card : null;
+        return Train(recordings, _options with { LiveScores = live });
     }
 
-    /// <summary>Trains another control on the same recording.</summary>
-    public CalibrationResult Train(RunReport run, ControlOption option) =>
-        Train(run.Recording!, _options with { Classes = option.Classes, From = default, Survey = false });
+    /// <summary>Trains another control on the same recordings.</summary>
+    public CalibrationResult Train(IReadOnlyList<string> recordings, ControlOption option) =>
+        Train(recordings, _options with { Classes = option.Classes, From = default, Survey = false });
 
     private RunReport RecordOutsideCues(RunPlan run)
     {
@@ -87,14 +121,15 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
     }
 
     /// <summary>If training fails, says how to repeat it without recording again.</summary>
-    private CalibrationResult Train(string recording, CalibrationOptions options)
+    private CalibrationResult Train(IReadOnlyList<string> recordings, CalibrationOptions options)
     {
         try
         {
-            using IRecording recorded = Recordings.Open(recording);
+            using var opened = new OpenRecordings();
+            IRecording[] recorded = opened.Open(recordings);
             return station.Hub.While("Training the model", stop =>
                 Calibrator.Calibrate(
-                    [.. plan.Earlier, recorded],
+                    [.. plan.Earlier, .. recorded],
                     options,
                     new FitContext(plan.Seed, plan.Progress, stop)
                 )
@@ -105,8 +140,8 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
             string classes = string.Join(',', options.Classes.Select(known => $"{known.Name}={known.Cue}"));
             string rest = options.RestCue is { } cue ? $" --rest {cue}" : "";
             station.Hub.Say(
-                $"The recording '{recording}' is safe. To train on it, give it to 'bci calibrate' "
-                    + $"with --classes {classes}{rest}."
+                $"The recording '{string.Join("' with '", recordings)}' is safe. "
+                    + $"To train on it, give it to 'bci calibrate' with --classes {classes}{rest}."
             );
             throw;
         }

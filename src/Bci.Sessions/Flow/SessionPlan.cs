@@ -34,6 +34,9 @@ internal sealed record SessionPlan
     /// <summary>A model file to use, which leaves calibration out.</summary>
     public string? ModelPath { get; init; }
 
+    /// <summary>Calibrate a returning participant anew, without trying their last model.</summary>
+    public bool Recalibrate { get; init; }
+
     /// <summary>For the feedback runs.</summary>
     public Tuning Tuning { get; init; } = Tuning.None;
 

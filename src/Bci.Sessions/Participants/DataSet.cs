@@ -1,5 +1,7 @@
+using System.Text.Json.Nodes;
 using Bci.Core;
 using Bci.Formats.Bids;
+using Bci.Formats.Files;
 using Bci.Formats.Text;
 
 namespace Bci.Sessions.Participants;
@@ -22,6 +24,12 @@ internal sealed class DataSet(string root)
     public IParticipantReports? Reports { get; init; }
 
     public string Derivatives => Path.Combine(Root, "derivatives", "bci");
+
+    /// <summary>Written on request.</summary>
+    public string StudyPagePath => Path.Combine(Derivatives, "study.html");
+
+    /// <inheritdoc cref="StudyPagePath"/>
+    public string StudyTablePath => Path.Combine(Derivatives, "study.tsv");
 
     public IReadOnlyList<ParticipantSummary> List() => [.. Participants().Select(participant => participant.Summary())];
 
@@ -63,6 +71,35 @@ internal sealed class DataSet(string root)
         }
 
         return new Participant(this, label);
+    }
+
+    /// <summary>Every session of every participant.</summary>
+    public IReadOnlyList<ProgressDay> Progress() => [.. Participants().SelectMany(ProgressDay.Of)];
+
+    /// <summary>Writes what BIDS asks of the derivatives' folder, and lists all who have recordings.</summary>
+    public void Describe()
+    {
+        string path = Path.Combine(Derivatives, "dataset_description.json");
+        if (!File.Exists(path))
+        {
+            var description = new JsonObject
+            {
+                ["Name"] = "Models, decision logs, scores and reports",
+                ["BIDSVersion"] = BidsSidecars.BidsVersion,
+                ["DatasetType"] = "derivative",
+                ["GeneratedBy"] = new JsonArray(new JsonObject { ["Name"] = "bci" }),
+            };
+            AtomicFile.WriteText(path, BidsText.Json(description));
+        }
+
+        // Sessions without a participant make folders named by their date in the same place.
+        string ignored = Path.Combine(Root, ".bidsignore");
+        if (!File.Exists(ignored))
+        {
+            AtomicFile.WriteText(ignored, "????-??-??_??????*\n");
+        }
+
+        ParticipantsTable.Complete(Root);
     }
 
     private static string FullPath(string root)

@@ -7,4 +7,10 @@ internal interface IParticipantReports
 {
     /// <param name="recordings">The paths of those that the model was made from.</param>
     void WriteCalibration(CalibrationResult result, IReadOnlyList<string> recordings, string path);
+
+    /// <summary>To <see cref="SessionPaths.Report"/>.</summary>
+    void WriteSession(Participant participant, StoredSession session);
+
+    /// <summary>To <see cref="Participant.ProgressPath"/>.</summary>
+    void WriteProgress(Participant participant);
 }

@@ -38,12 +38,22 @@ internal sealed class ModelShelf(string root, string home)
     }
 
     /// <summary>The record is written last, so a model that is listed is whole.</summary>
+    /// <remarks>A session that trains the same model again after a kill gets the one that it had kept.</remarks>
     public StoredModel Add(ReadOnlyMemory<byte> onnx, ModelRecord record, bool makeCurrent)
     {
-        string id = IdOf(Numbers("*").DefaultIfEmpty().Max() + 1);
-        Directory.CreateDirectory(Folder);
-        AtomicFile.WriteBytes(PathOf(id, "onnx"), onnx.ToArray());
-        StoredJson.Write(PathOf(id, "json"), record, StoredJson.Default.ModelRecord);
+        int newest = Numbers("*").DefaultIfEmpty().Max();
+        string id = IdOf(newest);
+        string path = PathOf(id, "onnx");
+        bool isKept =
+            File.Exists(path) && File.Exists(PathOf(id, "json")) && onnx.Span.SequenceEqual(File.ReadAllBytes(path));
+        if (!isKept)
+        {
+            id = IdOf(newest + 1);
+            Directory.CreateDirectory(Folder);
+            AtomicFile.WriteBytes(PathOf(id, "onnx"), onnx.ToArray());
+            StoredJson.Write(PathOf(id, "json"), record, StoredJson.Default.ModelRecord);
+        }
+
         if (makeCurrent)
         {
             Choose(id);

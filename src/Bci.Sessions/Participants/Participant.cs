@@ -1,4 +1,3 @@
-using System.Globalization;
 using Bci.Core;
 using Bci.Formats.Bids;
 
@@ -16,6 +15,9 @@ internal sealed class Participant(DataSet dataSet, string id)
 
     /// <summary>The folder under derivatives.</summary>
     public string Home => Path.Combine(dataSet.Derivatives, $"sub-{id}");
+
+    /// <summary>Written at the end of each session.</summary>
+    public string ProgressPath => Path.Combine(Home, "progress.html");
 
     public bool Exists => Directory.Exists(Home) || Directory.Exists(RawFolder);
 
@@ -36,15 +38,7 @@ internal sealed class Participant(DataSet dataSet, string id)
             return sessions;
         }
 
-        return Array.ConvertAll(sessions, AsInterrupted);
-
-        static StoredSession AsInterrupted(StoredSession session) =>
-            session.State == SessionState.Running
-                ? session with
-                {
-                    Record = session.Record with { State = SessionState.Interrupted },
-                }
-                : session;
+        return Array.ConvertAll(sessions, session => session.AsLeft());
     }
 
     public ParticipantSummary Summary()
@@ -63,19 +57,26 @@ internal sealed class Participant(DataSet dataSet, string id)
         Shelf.Choose(model.Id);
     }
 
-    /// <exception cref="BadInputException">The participant is in another session.</exception>
-    public ParticipantSession BeginSession(TimeProvider time)
+    /// <summary>Begins a session, or takes up the last one if it was killed or stopped within the last hours.</summary>
+    /// <param name="label">In place of the next number. It takes up an unfinished session of any age.</param>
+    /// <param name="resume">False always begins a new one.</param>
+    /// <exception cref="BadInputException">The participant is in another session, or the label is taken.</exception>
+    public ParticipantSession BeginSession(TimeProvider time, string? label = null, bool resume = true) =>
+        new SessionOpener(this, time).Open(label, resume);
+
+    /// <summary>
+    /// Scores and reports what a kill has left, unless a session is under way. It can still be resumed.
+    /// </summary>
+    /// <returns>What could not be done.</returns>
+    public IReadOnlyList<string> CatchUp()
     {
-        ParticipantLock held = Lock();
-        try
+        if (!RecordedSessions().Any(session => session.NeedsClosing) || ParticipantLock.IsHeld(dataSet.Root, id))
         {
-            return new ParticipantSession(this, PathsOf(NextSessionId()), held, time);
+            return [];
         }
-        catch
-        {
-            held.Dispose();
-            throw;
-        }
+
+        using ParticipantLock held = Lock();
+        return new SessionOpener(this, TimeProvider.System).CloseAll(RecordedSessions());
     }
 
     public ParticipantLock Lock() => new(dataSet.Root, id);
@@ -90,23 +91,8 @@ internal sealed class Participant(DataSet dataSet, string id)
         }
     }
 
-    /// <summary>One more than the highest number, also among sessions that other programs recorded.</summary>
-    private string NextSessionId()
-    {
-        int highest = 0;
-        foreach (string label in BidsName.LabelsIn(RawFolder, "ses").Concat(BidsName.LabelsIn(Home, "ses")))
-        {
-            // A longer number is a date.
-            if (label.Length <= 4 && int.TryParse(label, CultureInfo.InvariantCulture, out int number))
-            {
-                highest = Math.Max(highest, number);
-            }
-        }
-
-        return (highest + 1).ToString("00", CultureInfo.InvariantCulture);
-    }
-
-    private StoredSession[] RecordedSessions() =>
+    /// <summary>With the states that their records have, oldest first.</summary>
+    public StoredSession[] RecordedSessions() =>
         [
             .. BidsName
                 .LabelsIn(Home, "ses")

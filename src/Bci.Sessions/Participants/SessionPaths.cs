@@ -20,5 +20,10 @@ internal sealed record SessionPaths(string Root, string Participant, string Id)
     /// <summary>The headers, by task and then by run.</summary>
     public string[] Recordings() => [.. Folders.Files(EegFolder, "*_eeg.vhdr").Order(NumberOrder.Instance)];
 
+    /// <summary>The recordings that have a summary, in the same order.</summary>
+    public IEnumerable<StoredRun> Runs() => Recordings().Select(StoredRun.Read).OfType<StoredRun>();
+
+    public void Save(SessionRecord record) => StoredJson.Write(Record, record, StoredJson.Default.SessionRecord);
+
     public BidsName Name(string task) => new(Root, Participant, Id, task);
 }

@@ -33,6 +33,7 @@ internal sealed record ParticipantRecord(string? CurrentModel = null) : StoredRe
 [JsonSerializable(typeof(ParticipantRecord))]
 [JsonSerializable(typeof(SessionRecord))]
 [JsonSerializable(typeof(ModelRecord))]
+[JsonSerializable(typeof(RunRecord))]
 internal sealed partial class StoredJson : JsonSerializerContext
 {
     /// <exception cref="BadInputException">The file is damaged or too new.</exception>

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Core.Scoring;
 
 namespace Bci.Sessions.Participants;
 
@@ -36,7 +37,30 @@ internal sealed record ModelRecord(
     IReadOnlyList<string> Movements,
     CalibrationSummary? Verdict = null,
     ControlMode? Control = null
-) : StoredRecord;
+) : StoredRecord
+{
+    public static ModelRecord Of(
+        ModelDescription model,
+        DateTimeOffset created,
+        string session,
+        ModelOrigin origin,
+        IReadOnlyList<string> recordings
+    )
+    {
+        string[] classes = model.ClassNames();
+        string[] movements = Array.FindAll(classes, name => !MarkerLabels.NamesRest(name));
+        return new ModelRecord(
+            created,
+            session,
+            origin,
+            recordings,
+            model.Pipeline,
+            classes,
+            movements,
+            model.Calibration
+        );
+    }
+}
 
 /// <summary>One of a participant's models. None is ever replaced.</summary>
 /// <param name="Id">Its number, such as "003".</param>

@@ -1,38 +1,7 @@
-using System.Text.Json.Serialization;
 using Bci.Core;
+using Bci.Sessions.Results;
 
 namespace Bci.Sessions.Participants;
-
-internal enum SessionState
-{
-    [JsonStringEnumMemberName("running")]
-    Running,
-
-    [JsonStringEnumMemberName("finished")]
-    Finished,
-
-    /// <summary>It was ended, by the operator or by a fault, before its last step.</summary>
-    [JsonStringEnumMemberName("stopped")]
-    Stopped,
-
-    /// <summary>Its process was killed, or lost power.</summary>
-    [JsonStringEnumMemberName("interrupted")]
-    Interrupted,
-
-    /// <summary>Its record is damaged or too new. Its recordings are still there.</summary>
-    [JsonStringEnumMemberName("unreadable")]
-    Unreadable,
-}
-
-/// <summary>session.json under derivatives.</summary>
-/// <param name="Updated">When it was last known to be under way.</param>
-internal sealed record SessionRecord(DateTimeOffset Start, DateTimeOffset Updated, SessionState State) : StoredRecord
-{
-    /// <summary>The trials with feedback.</summary>
-    public int Trials { get; init; }
-
-    public int Right { get; init; }
-}
 
 /// <summary>One session of a participant, as the files show it.</summary>
 /// <param name="Problem">Why it is unreadable, if it is.</param>
@@ -44,12 +13,35 @@ internal sealed record StoredSession(SessionPaths Paths, SessionRecord Record, s
 
     public SessionState State => Record.State;
 
-    public double? Accuracy => Record.Trials > 0 ? (double)Record.Right / Record.Trials : null;
+    /// <summary>
+    /// The day's best evidence: its feedback, or else its check of the last model, or its calibration.
+    /// </summary>
+    public Tally? Score => Record.Feedback ?? Record.ModelCheck?.Score ?? Record.Calibration;
+
+    /// <summary>Which of those three <see cref="Score"/> is.</summary>
+    public string? ScoredOn =>
+        Record switch
+        {
+            { Feedback: not null } => "feedback",
+            { ModelCheck.Score: not null } => "check",
+            { Calibration: not null } => "calibration",
+            _ => null,
+        };
+
+    public double? Accuracy => Score?.Accuracy;
+
+    public bool IsUnfinished => State is SessionState.Running or SessionState.Stopped or SessionState.Interrupted;
+
+    public bool NeedsClosing => !Record.IsClosed && State != SessionState.Unreadable;
 
     public string? ReportPath => File.Exists(Paths.Report) ? Paths.Report : null;
 
     /// <summary>The full paths of the headers. Each call looks in the folder.</summary>
     public IReadOnlyList<string> Recordings => Paths.Recordings();
+
+    /// <summary>For a session whose lock nobody holds: if it says that it is running, it was killed.</summary>
+    public StoredSession AsLeft() =>
+        State == SessionState.Running ? this with { Record = Record with { State = SessionState.Interrupted } } : this;
 
     /// <summary>One damaged record must not hide a whole study, so it is listed as such.</summary>
     public static StoredSession Read(SessionPaths paths)
