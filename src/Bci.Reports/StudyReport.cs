@@ -62,7 +62,7 @@ internal static class StudyReport
             if (data.People.Length < FewestPeople)
             {
                 page.Warnings(
-                    $"With {data.People.Length} people no test can reach p < 0.05; that takes at least {FewestPeople}."
+                    $"No test can reach p < 0.05 with fewer than {FewestPeople} people, as here."
                 );
             }
 
