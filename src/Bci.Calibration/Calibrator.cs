@@ -159,6 +159,7 @@ public static class Calibrator
         {
             warnings.Add(
                 $"{spoiled} of {trials} trials are spoiled by artifacts. They are scored, but not learned from."
+                    + Culprits.Sentence(data.Runs, data.Channels)
             );
         }
 

@@ -81,7 +81,7 @@ public static class Evaluator
         else if (!OccurIn(recordings, model, classes))
         {
             // A model made from markers such as T1 is often scored on a session whose markers are the class names.
-            ClassCue[] byName = [.. classes.Select(known => known with { Cue = known.Name })];
+            ClassCue[] byName = [.. classes.Select(known => new ClassCue(known.Name, known.Name))];
             if (OccurIn(recordings, model, byName))
             {
                 classes = byName;
@@ -134,7 +134,7 @@ public static class Evaluator
                 throw new BadInputException($"The model has no class '{other.Name}'. Its classes are {names}.");
             }
 
-            classes[index] = classes[index] with { Cue = other.Cue };
+            classes[index] = classes[index] with { Cue = other.Cue, OtherCues = other.OtherCues };
         }
 
         return classes;

@@ -32,6 +32,11 @@ public static class Recordings
                 context.Warn($"--file-rate is for text files. This file states {raw.SampleRateHz} Hz, which is kept.");
             }
 
+            if (context.Options.Stream is not null && !raw.UsedStream)
+            {
+                context.Warn($"--stream has no effect, since '{files[0]}' holds one signal.");
+            }
+
             if (context.Options.EventsPath is { } events)
             {
                 EventsFile.Read(events, raw.SampleRateHz, context);

@@ -61,9 +61,7 @@ internal static class StudyReport
             page.Heading($"{data.Name}: {scheme.Key}");
             if (data.People.Length < FewestPeople)
             {
-                page.Warnings(
-                    $"No test can reach p < 0.05 with fewer than {FewestPeople} people, as here."
-                );
+                page.Warnings($"No test can reach p < 0.05 with fewer than {FewestPeople} people, as here.");
             }
 
             AddPublished(page, scheme, data.Schemes.Single(known => known.Name == scheme.Key).Published ?? []);

@@ -41,7 +41,7 @@ internal static class Cues
         }
 
         // A class that stands for rest may have the rest marker as its cue.
-        List<string> cues = [.. classes.Select(known => known.Cue)];
+        List<string> cues = [.. classes.SelectMany(known => known.AllCues())];
         if (restCue is not null && !classes.Any(known => known.Cue == restCue && MarkerLabels.NamesRest(known.Name)))
         {
             cues.Add(restCue);
@@ -101,6 +101,14 @@ internal static class Cues
             );
         }
 
+        if (schedule.RepeatedCues > 0)
+        {
+            warnings.Add(
+                $"'{recording.Name}': {schedule.RepeatedCues} cues repeat the one before them within "
+                    + $"{Trial.EndSeconds} s. Each trial counts once, from its first cue."
+            );
+        }
+
         return schedule;
     }
 
@@ -116,6 +124,8 @@ internal static class Cues
 
         string listed = string.Join(", ", labels.Take(MostListed).Select(label => $"'{label.Key}' ({label.Value})"));
         string more = labels.Length > MostListed ? " and more" : "";
-        return $"The labels there are {listed}{more}. Map them as in --classes left=LABEL,right=LABEL.";
+        bool hasCommas = labels.Any(label => label.Key.Contains(',', StringComparison.Ordinal));
+        string example = hasCommas ? "--class left=LABEL --class right=LABEL" : "--classes left=LABEL,right=LABEL";
+        return $"The labels there are {listed}{more}. Map them as in {example}.";
     }
 }

@@ -40,7 +40,10 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
                 dead = Shared(dead, frontEnd.Flat);
                 noisy = Shared(noisy, frontEnd.Guard.Loud);
                 float[] samples = frontEnd.Samples.ToArray();
-                hops.Add(new Step(frontEnd.Position, samples, frontEnd.Faulty, dead, noisy, afterGap));
+                string? culprit = frontEnd.Culprit < 0 ? null : channels[frontEnd.Culprit];
+                hops.Add(
+                    new Step(frontEnd.Position, samples, frontEnd.Faulty, dead, noisy, afterGap) { Culprit = culprit }
+                );
                 afterGap = false;
             }
         }
@@ -90,6 +93,9 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
     /// <param name="Noisy">[channel]: too loud, as recorded. <see cref="NoiseRepair"/> replaces its samples.</param>
     internal sealed record Step(long Sample, float[] Samples, bool Faulty, bool[] Dead, bool[] Noisy, bool AfterGap)
     {
+        /// <summary>The name of the channel that made it faulty, if it was a single one.</summary>
+        public string? Culprit { get; init; }
+
         /// <summary>Nothing is learned from a hop in which a channel is dead.</summary>
         public bool Spoiled => Faulty || Dead.AsSpan().Contains(true);
 

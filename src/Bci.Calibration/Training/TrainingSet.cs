@@ -95,7 +95,9 @@ internal sealed record TrainingSet(
 
         if (kept.Count < Hop.PerSecond)
         {
-            throw new BadInputException($"Almost all of the signal is spoiled. {SpoiledRemedy}");
+            throw new BadInputException(
+                $"Almost all of the signal is spoiled.{Culprits.Sentence(Runs, Channels)} {SpoiledRemedy}"
+            );
         }
 
         return Join(kept);
@@ -167,7 +169,10 @@ internal sealed record TrainingSet(
         {
             if (usable.Count(trial => trial.Label == label) < 2)
             {
-                throw new BadInputException($"Almost every trial of class '{cue.Name}' is spoiled. {SpoiledRemedy}");
+                throw new BadInputException(
+                    $"Almost every trial of class '{cue.Name}' is spoiled."
+                        + $"{Culprits.Sentence(Runs, Channels)} {SpoiledRemedy}"
+                );
             }
         }
     }

@@ -59,7 +59,7 @@ internal static class TrainingSetReader
 
     private static void RequireCues(IRecording[] recordings, CalibrationOptions options)
     {
-        List<string> cues = [.. options.Classes.Select(wanted => wanted.Cue)];
+        List<string> cues = [.. options.Classes.SelectMany(wanted => wanted.AllCues())];
         if (options.RestCue is not null)
         {
             cues.Add(options.RestCue);

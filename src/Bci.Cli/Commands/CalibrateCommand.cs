@@ -93,7 +93,7 @@ internal sealed class CalibrateCommand : BciCommand
         using var opened = new OpenRecordings();
         using var progress = new ProgressBar("Calibrating");
         IRecording[] own = opened.Add(_reading.OpenAll(call, call.Get(_files)));
-        IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? []));
+        IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? [], areBeside: true));
         using Runtime.Model? from = options.From.IsEmpty ? null : Runtime.Model.FromBytes(options.From.ToArray());
         options = options with { Pool = pool, FromClassifier = from?.CreateClassifier() };
         return Calibrator.Calibrate(own, options, _training.Context(call, progress));
@@ -102,8 +102,8 @@ internal sealed class CalibrateCommand : BciCommand
     private CalibrationResult CalibrateLive(Invocation call)
     {
         using var opened = new OpenRecordings();
-        IRecording[] earlier = opened.Add(_reading.OpenAll(call, call.Get(_files)));
-        IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? []));
+        IRecording[] earlier = opened.Add(_reading.OpenAll(call, call.Get(_files), areBeside: true));
+        IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? [], areBeside: true));
         return _live.Calibrate(call, _training, _classes.Classes(call), _classes.Rest(call), earlier, pool);
     }
 
@@ -111,7 +111,8 @@ internal sealed class CalibrateCommand : BciCommand
     {
         using var opened = new OpenRecordings();
         using var progress = new ProgressBar("Writing the report");
-        var report = new CalibrationReport(result, opened.Add(_reading.OpenAll(call, call.Get(_files))), call.Stop);
+        IRecording[] recordings = opened.Add(_reading.OpenAll(call, call.Get(_files), areBeside: _live.IsOn(call)));
+        var report = new CalibrationReport(result, recordings, call.Stop);
         report.Build(_training.Context(call, progress)).Save(path);
         return report.Warnings;
     }

@@ -76,6 +76,7 @@ internal sealed class CheckCommand : BciCommand
 
     private CheckResult CheckFile(Invocation call, string path)
     {
+        _live.IgnoreSource(call);
         using IRecording recording = _reading.Open(call, path);
         Invocation.Warn(recording.Warnings);
         return CheckResult.Of(recording, call.Stop);

@@ -41,7 +41,14 @@ internal sealed class StreamsCommand : BciCommand
     private static string AddressOf(LslStream stream, LslStream[] all)
     {
         bool nameIsUnique = all.Count(other => other.Name == stream.Name) == 1;
-        return nameIsUnique ? $"lsl:name={stream.Name}" : $"lsl:uid={stream.Uid}";
+        if (nameIsUnique)
+        {
+            return $"lsl:name={stream.Name}";
+        }
+
+        // A uid changes when the connector starts again.
+        bool typeTellsApart = all.Count(other => other.Name == stream.Name && other.Type == stream.Type) == 1;
+        return typeTellsApart ? $"lsl:name={stream.Name},type={stream.Type}" : $"lsl:uid={stream.Uid}";
     }
 
     private static string[] Labels(LslStream stream) =>

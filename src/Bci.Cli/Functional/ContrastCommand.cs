@@ -5,7 +5,6 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Formats;
-using Bci.Formats.Text;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 
@@ -72,6 +71,7 @@ internal sealed class ContrastCommand : AnalysisCommand
         HelpName = "N",
     };
     private readonly Option<int> _shortlist = Setting("--shortlist", "N", 8, "The electrodes to name.");
+    private readonly ClassListOptions _classList;
 
     public ContrastCommand()
         : base(
@@ -94,6 +94,7 @@ internal sealed class ContrastCommand : AnalysisCommand
             _shortlist,
             Seed
         );
+        _classList = new ClassListOptions(this, _classes);
     }
 
     public override ExitStatus Run(Invocation call)
@@ -124,7 +125,7 @@ internal sealed class ContrastCommand : AnalysisCommand
     private ThreeStageOptions ReadOptions(Invocation call)
     {
         string[] bands = OptionText.Words(call.Get(_bands))!;
-        return new ThreeStageOptions(ClassList.Parse(call.Get(_classes)!))
+        return new ThreeStageOptions(_classList.Read(call)!)
         {
             Test = Enum.Parse<CurveTest>(call.Get(_test)!, ignoreCase: true),
             Penalty = Enum.Parse<GroupPenalty>(call.Get(_penalty)!, ignoreCase: true),

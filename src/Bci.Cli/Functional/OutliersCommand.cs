@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration.Functional;
+using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Formats.Text;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 
@@ -37,6 +37,7 @@ internal sealed class OutliersCommand : AnalysisCommand
         0.75,
         "robpca: the share of the curves that it trusts, from 0.5 to 1."
     );
+    private readonly ClassListOptions _classList;
 
     public OutliersCommand()
         : base(
@@ -47,6 +48,7 @@ internal sealed class OutliersCommand : AnalysisCommand
     {
         Add(_file);
         AddAll(_method, _classes, _trial, _components, _cleanShare, Seed);
+        _classList = new ClassListOptions(this, _classes);
     }
 
     public override ExitStatus Run(Invocation call)
@@ -54,7 +56,7 @@ internal sealed class OutliersCommand : AnalysisCommand
         string? report = Report(call);
         var options = new OutlierOptions(
             Enum.Parse<SubspaceMethod>(call.Get(_method)!, ignoreCase: true),
-            call.Get(_classes) is { } text ? ClassList.Parse(text) : null,
+            _classList.Read(call),
             Channels(call),
             call.Get(_components),
             call.Get(_trial),

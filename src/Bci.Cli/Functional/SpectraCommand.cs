@@ -5,7 +5,6 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Core.Signals;
-using Bci.Formats.Text;
 using Bci.Reports.Functional;
 using Bci.Sessions.Results;
 
@@ -29,6 +28,7 @@ internal sealed class SpectraCommand : AnalysisCommand
     );
     private readonly Option<int> _components = Setting("--components", "N", 2, "The scores of each window.");
     private readonly Option<bool> _hann = new("--hann") { Description = "Taper each window." };
+    private readonly ClassListOptions _classList;
 
     public SpectraCommand()
         : base(
@@ -40,13 +40,14 @@ internal sealed class SpectraCommand : AnalysisCommand
     {
         Add(_file);
         AddAll(_classes, _band, _window, _splines, _components, _hann);
+        _classList = new ClassListOptions(this, _classes);
     }
 
     public override ExitStatus Run(Invocation call)
     {
         string? report = Report(call);
         (double low, double high) = OptionText.Range(call.Get(_band)!, "--band", "4-30");
-        ClassCue[]? classes = call.Get(_classes) is { } text ? ClassList.Parse(text) : null;
+        ClassCue[]? classes = _classList.Read(call);
         using IRecording source = Reading.Open(call, call.Get(_file));
         LoadedRecording recording = LoadedRecording.Read(source, call.Stop);
         int[] channels = ChosenChannels(call, recording);

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Bci.Cli.Shell;
 using Bci.Core;
-using Bci.Formats.Text;
 
 namespace Bci.Cli.Options;
 
@@ -18,17 +17,17 @@ internal sealed class ClassOptions
         Description = "The label that marks the start of rest. With one class, it makes a switch.",
         HelpName = "LABEL",
     };
+    private readonly ClassListOptions _list;
 
     public ClassOptions(Command command)
     {
         command.Add(_classes);
+        _list = new ClassListOptions(command, _classes);
         command.Add(_rest);
     }
 
     public string? Rest(Invocation call) => call.Get(_rest);
 
     /// <summary>Null if the option is not given.</summary>
-    public ClassCue[]? Classes(Invocation call) => call.Get(_classes) is { } text ? Parse(text) : null;
-
-    public static ClassCue[] Parse(string text) => ClassList.Parse(text);
+    public ClassCue[]? Classes(Invocation call) => _list.Read(call);
 }

@@ -33,16 +33,9 @@ internal sealed class LiveOptions
         "NAME|none",
         "The LSL marker stream to take cues from. Default: those that belong to no other amplifier."
     );
-    private readonly Option<string> _device = Text(
-        "--device",
-        "NAME|FILE",
-        "A device profile: brainamp, actichamp, liveamp, openbci, generic. Default: by the stream's name."
-    );
-    private readonly Option<string> _cap = Text(
-        "--cap",
-        "NAME|FILE|SITES",
-        "Names the EEG channels in order: a layout such as acticap-32, a .bvef file, or C3,Cz,C4."
-    );
+    private readonly bool _hasSource;
+    private readonly Option<string> _device;
+    private readonly Option<string> _cap;
     private readonly Option<string> _unit;
     private readonly Option<double?> _connect = Number(
         "--connect-seconds",
@@ -95,12 +88,18 @@ internal sealed class LiveOptions
     public LiveOptions(Command command, LiveParts parts, Option<string>? unit = null)
     {
         _unit = unit ?? Text("--unit", "V|mV|uV", "The true unit of the signal, where it states none or a wrong one.");
+
+        // A command without a source does not take these for one.
+        _hasSource = parts.HasFlag(LiveParts.Source);
+        Command owner = _hasSource ? command : new Command(command.Name);
+        _device = DeviceOptions.Device(owner);
+        _cap = DeviceOptions.Cap(owner);
         _budget.Aliases.Add("--budget");
         _decodes = parts.HasFlag(LiveParts.Decisions);
         List<Option> options = [];
         if (parts.HasFlag(LiveParts.Source))
         {
-            options.AddRange(Source, _markers, _device, _cap, _connect);
+            options.AddRange(Source, _markers, _connect);
         }
 
         if (parts.HasFlag(LiveParts.Source) && unit is null)
@@ -181,6 +180,11 @@ internal sealed class LiveOptions
         settings.Outputs.Devices = ChooseDevices(settings.Outputs.Devices, call.Get(_devices), labOutputs && _decodes);
 
         settings.Validate("the options");
+        if (_hasSource)
+        {
+            WarnOfUnused(call, settings.Source);
+        }
+
         return settings;
     }
 
@@ -203,5 +207,21 @@ internal sealed class LiveOptions
         }
 
         return [.. known.Where(device => wanted.Contains(device.Name, StringComparer.OrdinalIgnoreCase))];
+    }
+
+    /// <summary>For a command that reads a file in place of its source.</summary>
+    public void IgnoreSource(Invocation call) => call.Ignore("on a file", _markers, _connect, _fullScreen, _display);
+
+    private void WarnOfUnused(Invocation call, string source)
+    {
+        if (source.StartsWith("sim:", StringComparison.OrdinalIgnoreCase))
+        {
+            call.Ignore("on the simulated subject", _markers, _device, _cap, _unit, _connect);
+        }
+        else if (source.StartsWith("rehearse:", StringComparison.OrdinalIgnoreCase))
+        {
+            call.Ignore("in a rehearsal", _markers, _connect);
+            call.Ignore("in a rehearsal, except on recordings that name no sites", _cap);
+        }
     }
 }

@@ -28,8 +28,13 @@ internal sealed class RecordingOptions
         HelpName = "HZ",
     };
 
+    private readonly Option<string> _cap;
+    private readonly Option<string> _device;
+
     public RecordingOptions(Command command)
     {
+        _cap = DeviceOptions.Cap(command);
+        _device = DeviceOptions.Device(command);
         command.Add(Unit);
         command.Add(_events);
         command.Add(_stream);
@@ -56,7 +61,10 @@ internal sealed class RecordingOptions
 
     /// <summary>Opens several recordings, or none if one is refused. A folder stands for all that it holds.</summary>
     /// <remarks>The caller shows their warnings and disposes them.</remarks>
-    public IRecording[] OpenAll(Invocation call, IReadOnlyList<string> paths)
+    /// <param name="areBeside">
+    /// True if --cap is meant for another signal, so that those which name sites keep them.
+    /// </param>
+    public IRecording[] OpenAll(Invocation call, IReadOnlyList<string> paths, bool areBeside = false)
     {
         paths = [.. paths.SelectMany(Recordings.Find)];
         List<IRecording> opened = [];
@@ -64,7 +72,7 @@ internal sealed class RecordingOptions
         {
             foreach ((int index, string path) in paths.Index())
             {
-                opened.Add(OpenForAnalysis(path, For(call, index, paths.Count)));
+                opened.Add(OpenForAnalysis(path, For(call, index, paths.Count) with { KeepsSites = areBeside }));
             }
 
             return [.. opened];
@@ -95,6 +103,8 @@ internal sealed class RecordingOptions
         return new ReadOptions
         {
             Unit = call.Get(Unit),
+            Cap = call.Get(_cap),
+            Device = call.Get(_device),
             EventsPath = events.ElementAtOrDefault(index),
             Stream = call.Get(_stream),
             SampleRateHz = call.Get(_rate),

@@ -47,7 +47,10 @@ internal static class CommandLine
         try
         {
             bool json = parsed.GetValue(command.Json) || (command.Parent is { } parent && parsed.GetValue(parent.Json));
-            return command.Run(new Invocation(parsed, json, stop.Token));
+            var call = new Invocation(parsed, json, stop.Token);
+            ExitStatus status = command.Run(call);
+            call.WarnOfUnread(command.Options.Except([command.Json]));
+            return status;
         }
         catch (Exception failure) when (Environment.GetEnvironmentVariable("BCI_DEBUG") is null)
         {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -8,13 +9,37 @@ namespace Bci.Cli.Shell;
 /// <param name="stop">Cancelled by Ctrl+C and the other <see cref="StopSignals"/>.</param>
 internal sealed class Invocation(ParseResult arguments, bool json, CancellationToken stop)
 {
+    private readonly ConcurrentDictionary<Option, bool> _read = new();
+
     private static JsonSerializerOptions Indented => new() { WriteIndented = true };
 
     public bool Json => json;
 
     public CancellationToken Stop => stop;
 
-    public T? Get<T>(Option<T> option) => arguments.GetValue(option);
+    public T? Get<T>(Option<T> option)
+    {
+        _read[option] = true;
+        return arguments.GetValue(option);
+    }
+
+    /// <summary>Whether it is on the command line, and not just at its default.</summary>
+    public bool IsGiven(Option option) => arguments.GetResult(option) is { Implicit: false };
+
+    /// <summary>Warns of those of the options that were given.</summary>
+    /// <param name="where">Completes "--option has no effect ".</param>
+    public void Ignore(string where, params IEnumerable<Option> options)
+    {
+        foreach (Option option in options.Where(IsGiven))
+        {
+            _read[option] = true;
+            Warn($"{option.Name} has no effect {where}.");
+        }
+    }
+
+    /// <summary>After the command: warns of each option that was given and that it never looked at.</summary>
+    public void WarnOfUnread(IEnumerable<Option> options) =>
+        Ignore("on this use of the command", options.Where(option => !_read.ContainsKey(option)));
 
     public T Get<T>(Argument<T> argument) => arguments.GetValue(argument)!;
 

@@ -27,6 +27,11 @@ internal sealed class BurstDetector(int channels)
     private readonly float[] _level = new float[channels];
     private readonly int[] _hopsSeen = new int[channels];
 
+    /// <summary>
+    /// The channel that stood out most in the last hop, if it made a burst and the rest did not; or -1.
+    /// </summary>
+    public int Culprit { get; private set; } = -1;
+
     /// <param name="hop">[sample, channel], from 7 to 35 Hz.</param>
     /// <param name="dead">[channel]: these are neither judged nor learned from.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -35,6 +40,7 @@ internal sealed class BurstDetector(int channels)
         MeasureLogPower(hop);
         float largest = 0;
         float total = 0;
+        int loudest = -1;
         for (int channel = 0; channel < channels; channel++)
         {
             if (dead[channel])
@@ -57,11 +63,14 @@ internal sealed class BurstDetector(int channels)
             }
 
             _level[channel] += float.MaxNative(-LargestStep, float.MinNative(excess, LargestStep)) / seen;
+            loudest = excess > largest ? channel : loudest;
             largest = float.MaxNative(largest, excess);
             total += excess;
         }
 
-        return largest > OneChannelLimit || total > AllChannelsLimit * channels;
+        bool isOnAll = total > AllChannelsLimit * channels;
+        Culprit = largest > OneChannelLimit && !isOnAll ? loudest : -1;
+        return largest > OneChannelLimit || isOnAll;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -117,6 +117,9 @@ internal sealed class FrontEnd
     /// </summary>
     public bool Faulty { get; private set; }
 
+    /// <summary>The channel that made the last hop <see cref="Faulty"/>, or -1 if it was no single one.</summary>
+    public int Culprit { get; private set; } = -1;
+
     /// <summary>Whether <see cref="FaultOf"/> finds a fault with any channel.</summary>
     public bool HasBadChannel => Guard.Bad.Contains(true);
 
@@ -206,13 +209,18 @@ internal sealed class FrontEnd
             _driftAndMains.Prime(_hop);
         }
 
-        bool faulty = false;
+        int faultyChannels = 0;
         for (int channel = 0; channel < _channels; channel++)
         {
             bool flat = _dropped[channel] || !_picker.Changed(channel);
             bool diedOrReturned = _primed && flat != _flat[channel];
             bool partlyMissing = !flat && _picker.HadMissingValues(channel);
-            faulty |= diedOrReturned || partlyMissing;
+            if (diedOrReturned || partlyMissing)
+            {
+                faultyChannels++;
+                Culprit = channel;
+            }
+
             _flat[channel] = flat;
         }
 
@@ -222,7 +230,13 @@ internal sealed class FrontEnd
         Guard.Judge(_hop, _flat, _freeze.IsFrozen());
 
         // The burst detector would learn the level of a lasting fault, and then take its end for a burst.
-        Faulty = Guard.Fault != SignalFault.None || _bursts.IsBurst(_hop, Guard.Bad) || faulty;
+        bool isBurst = Guard.Fault == SignalFault.None && _bursts.IsBurst(_hop, Guard.Bad);
+        Faulty = Guard.Fault != SignalFault.None || isBurst || faultyChannels > 0;
+        if (faultyChannels != 1)
+        {
+            Culprit = isBurst ? _bursts.Culprit : -1;
+        }
+
         _picker.ClearFlags();
         _filled = 0;
         _primed = true;

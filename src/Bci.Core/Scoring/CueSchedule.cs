@@ -15,6 +15,9 @@ internal sealed record CueSchedule(
     /// <summary>The samples of all cues of a class, void ones too, in order.</summary>
     public IReadOnlyList<long> CueSamples { get; init; } = [];
 
+    /// <summary>How many cues came again within their own trial, and so began none.</summary>
+    public int RepeatedCues { get; init; }
+
     /// <summary>Only a study sets another than the usual one.</summary>
     public ImagerySpan Span { get; init; } = ImagerySpan.Usual;
 
@@ -34,10 +37,14 @@ internal sealed record CueSchedule(
         {
             classes =
             [
-                .. classes.Select((known, k) => k == restClass ? known with { Cue = MarkerLabels.RestTrial } : known),
+                .. classes.Select(
+                    (known, k) => k == restClass ? new ClassCue(known.Name, MarkerLabels.RestTrial) : known
+                ),
             ];
         }
 
+        int markerCount = markers.Count;
+        markers = WithoutRepeats(markers, sampleRateHz, classes, restCue);
         var finder = new RestFinder(markers, sampleRateHz, sampleCount, classes, restCue, restClass);
         List<RestPeriod> rests = finder.Find();
         Trial[] cued =
@@ -81,6 +88,7 @@ internal sealed record CueSchedule(
         return new CueSchedule(sampleRateHz, whole, rests, voidTrials)
         {
             CueSamples = [.. cued.Select(trial => trial.Sample)],
+            RepeatedCues = markerCount - markers.Count,
         };
     }
 
@@ -92,12 +100,13 @@ internal sealed record CueSchedule(
         int loose = -1;
         for (int k = 0; k < classes.Count; k++)
         {
-            if (classes[k].Cue == label)
+            string[] cues = classes[k].AllCues();
+            if (cues.Contains(label))
             {
                 return k;
             }
 
-            if (loose < 0 && CueLabels.Matches(label, classes[k].Cue))
+            if (loose < 0 && Array.Exists(cues, cue => CueLabels.Matches(label, cue)))
             {
                 loose = k;
             }
@@ -168,6 +177,27 @@ internal sealed record CueSchedule(
     /// <summary>Where a command is a false activation.</summary>
     public (long First, long Last) Resting(RestPeriod rest) =>
         (rest.Start + (rest.FollowsRest ? 0 : SamplesFrom(RestPeriod.FadeSeconds)), rest.End - 1);
+
+    private static List<Marker> WithoutRepeats(
+        IReadOnlyList<Marker> markers,
+        double sampleRateHz,
+        IReadOnlyList<ClassCue> classes,
+        string? restCue
+    )
+    {
+        var repeats = new RepeatedCues(sampleRateHz);
+        List<Marker> kept = [];
+        foreach (Marker marker in markers)
+        {
+            bool isRest = restCue is not null && CueLabels.Matches(marker.Label, restCue);
+            if (!repeats.IsRepeat(marker, ClassOf(marker.Label, classes), isRest))
+            {
+                kept.Add(marker);
+            }
+        }
+
+        return kept;
+    }
 
     private long SamplesFrom(double seconds) => (long)Math.Ceiling(seconds * SampleRateHz);
 

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats.Channels;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
@@ -19,7 +20,7 @@ internal sealed class BrainVisionReader
         context.Sources.Add(path);
         foreach ((string section, string key, string value) in BrainVisionText.Entries(TextFile.ReadAll(path)))
         {
-            if (section is "COMMON INFOS" or "BINARY INFOS" or "ASCII INFOS" or "CHANNEL INFOS")
+            if (section is "COMMON INFOS" or "BINARY INFOS" or "ASCII INFOS" or "CHANNEL INFOS" or "CHANNEL KINDS")
             {
                 _settings[key] = value;
             }
@@ -59,7 +60,12 @@ internal sealed class BrainVisionReader
 
         int count = _context.RequireChannelCount(Number("NumberOfChannels"));
         double rateHz = _context.RequireRate(Numbers.SnapRate(1e6 / Number("SamplingInterval"), relativeError: 2e-7));
-        RawChannel[] channels = [.. Enumerable.Range(1, count).Select(Channel)];
+        RawChannel[] channels =
+        [
+            .. Enumerable
+                .Range(1, count)
+                .Select(number => Channel(number) with { Kind = ChannelKinds.FromType(Setting($"Kind{number}")) }),
+        ];
         MatrixSource source = OpenData(count);
         ReadMarkers();
         return new RawRecording("BrainVision", rateHz, channels, source);

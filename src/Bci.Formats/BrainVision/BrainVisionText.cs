@@ -5,6 +5,9 @@ namespace Bci.Formats.BrainVision;
 /// <summary>The INI-like syntax that header and marker files share.</summary>
 internal static class BrainVisionText
 {
+    /// <summary>Our own section of a header: the kinds that a channel's name and unit do not show.</summary>
+    public const string KindsSection = "Channel Kinds";
+
     private const string Comma = @"\1";
 
     // A word joiner, which is invisible, keeps a real backslash and 1 from reading as a comma.

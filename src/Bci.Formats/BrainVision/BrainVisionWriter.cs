@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using Bci.Core;
+using Bci.Formats.Channels;
 using Bci.Formats.Files;
 using Bci.Formats.Text;
 
@@ -169,6 +170,14 @@ internal sealed class BrainVisionWriter : IDisposable
         {
             string unit = channel.Unit.Length == 0 ? "n/a" : BrainVisionText.Escape(channel.Unit);
             lines.Add($"Ch{index + 1}={BrainVisionText.Escape(channel.Name)},,1,{unit}");
+        }
+
+        // Otherwise a sensor input in µV would read back as EEG.
+        int[] hidden = ChannelKinds.HiddenKinds(signal);
+        if (hidden.Length > 0)
+        {
+            lines.AddRange("", $"[{BrainVisionText.KindsSection}]");
+            lines.AddRange(hidden.Select(c => $"Kind{c + 1}={ChannelKinds.TypeName(signal.Channels[c].Kind)}"));
         }
 
         return $"Brain Vision Data Exchange Header File {common}{string.Join("\r\n", lines)}\r\n\r\n[Comment]\r\n";

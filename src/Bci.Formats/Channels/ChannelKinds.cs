@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Signals;
 
 namespace Bci.Formats.Channels;
 
@@ -22,6 +23,18 @@ internal static class ChannelKinds
         "DEVICETRIGGER",
         "STETRIGGERIN",
         "MARKERCHANNEL",
+        "MARKERVALUE",
+        "MARKERVALUEINT",
+        "MARKERHARDWARE",
+        "HARDWAREMARKER",
+        "STIMMARKER",
+        "STIMMARKERS",
+        "STIMCHANNEL",
+        "STIMULUS",
+        "TRIGGERCHANNEL",
+        "EVENTCHANNEL",
+        "DIGITALIO",
+        "DIGITALIOS",
     ];
 
     private static readonly string[] OtherPrefixes =
@@ -49,7 +62,25 @@ internal static class ChannelKinds
         "PACKAGE",
         "PACKET",
         "TIME",
-        "VALIDATION",
+        "VALID",
+        "INTERPOLAT",
+        "CQ",
+        "EQ",
+        "RAWCQ",
+        "CONTACTQUALITY",
+        "LINKQUALITY",
+        "QUALITY",
+        "IMPEDANCE",
+        "MARKER",
+        "ORIGINALTIMESTAMP",
+        "SAMPLING",
+        "SYNC",
+        "POW",
+        "PM",
+        "MOTION",
+        "FW",
+        "AIB",
+        "BIP",
         "MKIDX",
         "STESYNC",
         "ANALOG",
@@ -66,7 +97,9 @@ internal static class ChannelKinds
     /// <param name="unit">The stated unit, if any.</param>
     public static ChannelKind Guess(string name, string? type = null, string? unit = null)
     {
-        string letters = string.Concat(name.Where(char.IsLetter)).ToUpperInvariant();
+        // Emotiv puts "EEG." before its counters too, and "MOT." before its motion sensors.
+        string key = ChannelNames.Key(name).Replace("MOT.", "MOTION", StringComparison.Ordinal);
+        string letters = string.Concat(key.Where(char.IsLetter));
         ChannelKind? stated = FromType(type);
         if (TriggerNames.Contains(letters))
         {
@@ -87,6 +120,16 @@ internal static class ChannelKinds
         bool isNoVoltage = !Units.IsBlank(unit) && Units.MicrovoltsPer(unit) is null;
         return FromName(letters) ?? stated ?? (isNoVoltage ? ChannelKind.Other : ChannelKind.Eeg);
     }
+
+    /// <summary>The channels whose kind cannot be told from their name and unit.</summary>
+    public static int[] HiddenKinds(SignalInfo signal)
+    {
+        return [.. Enumerable.Range(0, signal.Channels.Count).Where(c => IsHidden(signal.Channels[c]))];
+
+        static bool IsHidden(ChannelInfo channel) => Guess(channel.Name, unit: channel.Unit) != channel.Kind;
+    }
+
+    public static bool IsSite(string name) => Montage.PositionOf(name) is not null;
 
     /// <param name="letters">A name in upper case, without digits and signs.</param>
     private static ChannelKind? FromName(string letters)
@@ -112,12 +155,12 @@ internal static class ChannelKinds
     public static ChannelKind? FromType(string? type) =>
         type?.Trim().ToUpperInvariant() switch
         {
-            null or "" or "N/A" or "DATA" or "SIGNAL" or "UNKNOWN" or "EXG" => null,
+            null or "" or "N/A" or "DATA" or "SIGNAL" or "UNKNOWN" or "EXG" or "REF" => null,
             "EEG" or "ECOG" or "SEEG" => ChannelKind.Eeg,
             "EOG" or "HEOG" or "VEOG" => ChannelKind.Eog,
             "EMG" => ChannelKind.Emg,
             "ECG" or "EKG" => ChannelKind.Ecg,
-            "TRIG" or "TRIGGER" or "TRG" or "STIM" or "MARKER" or "MARKERS" => ChannelKind.Trigger,
+            "TRIG" or "TRIGGER" or "TRG" or "STIM" or "MARKER" or "MARKERS" or "DIGITALIOS" => ChannelKind.Trigger,
             _ => ChannelKind.Other,
         };
 

@@ -32,9 +32,7 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
             || header?.Contains("EXG Channel 0") == true
         )
         {
-            // Version 4 has no names: a packet counter, the EEG, and then columns that vary.
-            int count = (int)Math.Clamp(Stated(lines, "numberofchannels") ?? 8, 1, Math.Max(1, firstRow.Length - 1));
-            string[] names = header ?? ["", .. Enumerable.Range(0, count).Select(c => $"EXG Channel {c}")];
+            string[] names = header ?? OldOpenBciNames(firstRow, Stated(lines, "numberofchannels"));
             return WithRate("OpenBCI", [.. names.Select(name => name == "Not Used" ? "" : name)], stated);
         }
 
@@ -50,7 +48,12 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
 
         if (header.Contains("timestamps") && header.Contains("TP9") && header.Contains("AF7"))
         {
-            return new("Muse", header, [256]);
+            // muse-lsl adds its marker column, without a name, from the first block that has a marker.
+            return new(
+                "Muse",
+                header[^1].StartsWith("Marker", StringComparison.Ordinal) ? header : [.. header, "Marker0"],
+                [256]
+            );
         }
 
         // OpenViBE's first heading is like "Time:512Hz".
@@ -60,7 +63,33 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
             return WithRate("OpenViBE", header, Numbers.Finite(first[1].AsSpan(..^2)));
         }
 
+        // The writer before that gave the rate a column, with a value in the first row only.
+        if (header[^1] == "Sampling Rate" && firstRow.Length == header.Length)
+        {
+            return WithRate("OpenViBE", [.. header[..^1], ""], Numbers.Finite(firstRow[^1]));
+        }
+
         return WithRate("CSV", header, stated);
+    }
+
+    /// <summary>
+    /// Up to version 4 the OpenBCI GUI wrote no names: a packet counter, the EEG, three axes of acceleration or other
+    /// inputs, and then in most versions the time of day.
+    /// </summary>
+    private static string[] OldOpenBciNames(string[] row, double? statedEegCount)
+    {
+        const int Axes = 3;
+        int clock = Array.FindIndex(row, cell => cell.Contains(':', StringComparison.Ordinal));
+        int values = Math.Max(1, (clock < 0 ? row.Length : clock) - 1);
+        int usual = Array.Find([16, 8, 4], count => count <= values);
+        int eegCount = (int)Math.Clamp(statedEegCount ?? usual, 1, values);
+        List<string> names = ["", .. Enumerable.Range(0, eegCount).Select(c => $"EXG Channel {c}")];
+        for (int c = 0; c < values - eegCount; c++)
+        {
+            names.Add(c < Axes ? $"Accel Channel {c}" : "");
+        }
+
+        return clock < 0 ? [.. names] : [.. names, "Timestamp"];
     }
 
     private static CsvDialect Unnamed(string[] firstRow, double? statedHz, ReadContext context)

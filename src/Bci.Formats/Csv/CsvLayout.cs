@@ -37,6 +37,11 @@ internal sealed class CsvLayout
         "annotation",
         "cue",
         "elements",
+        "target",
+        "targets",
+        "condition",
+        "trialtype",
+        "classlabel",
     ];
     private static readonly string[] Bookkeeping =
     [
@@ -45,6 +50,9 @@ internal sealed class CsvLayout
         "eventduration",
         "index",
         "timestampformatted",
+        "samplingrate",
+        "markerindex",
+        "markertype",
     ];
 
     public CsvLayout(ReadContext context)
@@ -195,14 +203,18 @@ internal sealed class CsvLayout
             ];
             bool isText =
                 2 * cells.Count(cell => Value(cell) is null) > cells.Length && Montage.PositionOf(name) is null;
+
+            // A trigger column that is empty between its codes, or holds words, lists events.
+            bool isSparse = isText || 2 * cells.Length < data.Length;
+            bool listsEvents = !ours && isSparse && ChannelKinds.Guess(name) == ChannelKind.Trigger;
             if (TimeColumn < 0 && IsTimeName(heading))
             {
                 // Seconds since 1970 pass 1e11 in the year 5138; milliseconds did so in 1973.
                 TimeColumn = column;
-                SecondsPerTimeUnit =
-                    unit == "ms" || TextTable.Key(name) == "timems" || cells.Any(cell => Value(cell) > 1e11) ? 1e-3 : 1;
+                bool isLarge = 2 * cells.Count(cell => Value(cell) > 1e11) > cells.Length;
+                SecondsPerTimeUnit = unit == "ms" || TextTable.Key(name) == "timems" || isLarge ? 1e-3 : 1;
             }
-            else if (IsMarkerName(heading) && (!ours || column == headings.Length - 1))
+            else if (listsEvents || (IsMarkerName(heading) && (!ours || column == headings.Length - 1)))
             {
                 MarkerColumns.Add(column);
             }

@@ -20,6 +20,8 @@ internal sealed class CsvReader
     private readonly List<(double Seconds, string Label)> _dated = [];
     private char _decimalMark;
     private long _samples;
+    private TimeSpan _timeOfDay;
+    private int _days;
 
     private CsvReader(ReadContext context)
     {
@@ -28,7 +30,11 @@ internal sealed class CsvReader
         double? fileHz = _layout.Dialect.StatesRate ? _layout.Dialect.RatesHz[0] : null;
         double? statedHz = context.Options.SampleRateHz ?? fileHz;
         _statedHz = statedHz is null ? null : context.RequireRate(statedHz.Value);
-        _timeline = new Timeline(context, _statedHz);
+        _timeline = new Timeline(
+            context,
+            _statedHz,
+            isArrivalTime: _layout.Dialect.Format is not ("CSV" or "OpenViBE")
+        );
         if (_layout.Channels.Count == 0)
         {
             throw context.Refuse("it has no column of samples. Check that it is a recording.");
@@ -125,7 +131,11 @@ internal sealed class CsvReader
                 return;
             }
 
-            if (_layout.Header is { } header && text.Count > header.Length && !text[header.Length].IsEmpty)
+            if (
+                _layout.Header is { } header
+                && text.Count > header.Length
+                && !text[_layout.Dialect.Names.Length].IsEmpty
+            )
             {
                 throw _context.Refuse(
                     $"line {text.Line} has {text.Count} cells under {header.Length} names. "
@@ -195,8 +205,15 @@ internal sealed class CsvReader
         }
 
         // A time without a date falls in year 1.
-        DateTime origin = time.Year > 1 ? DateTime.UnixEpoch : DateTime.MinValue;
-        return (time - origin).TotalSeconds;
+        if (time.Year > 1)
+        {
+            return (time - DateTime.UnixEpoch).TotalSeconds;
+        }
+
+        bool passedMidnight = _timeOfDay - time.TimeOfDay > TimeSpan.FromHours(12);
+        _days += passedMidnight ? 1 : 0;
+        _timeOfDay = time.TimeOfDay;
+        return (TimeSpan.FromDays(_days) + _timeOfDay).TotalSeconds;
     }
 
     private void AddMarkers(DelimitedText text)
@@ -210,7 +227,7 @@ internal sealed class CsvReader
             {
                 _held[m] = ("", 0, 0);
             }
-            else if (_layout.Dialect.Format == "OpenViBE")
+            else if (_layout.Dialect.Format == "OpenViBE" && _layout.Dialect.Names[column] == "Event Id")
             {
                 // Codes and their times are lists, on the row that ends the block in which they fell.
                 string[] codes = cell.ToString().Split(':');

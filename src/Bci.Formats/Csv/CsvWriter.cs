@@ -49,6 +49,7 @@ internal static class CsvWriter
             }
         }
 
+        context.WarnOfLostKinds("CSV");
         context.WarnOfLostDurations("CSV");
     }
 

@@ -61,7 +61,10 @@ internal sealed record EdfHeader(
 
     public static EdfHeader Read(InputFile file, ReadContext context)
     {
-        if (file.Length < BlockBytes || !(file.StartsWith("0"u8) || file.View(1, 7).SequenceEqual("BIOSEMI"u8)))
+        bool isBdf = file.Length >= BlockBytes && file.View(1, 7).SequenceEqual("BIOSEMI"u8);
+
+        // The version should be 0, but Emotiv writes a date there.
+        if (file.Length < BlockBytes || !(isBdf || char.IsAsciiDigit((char)file.Number<byte>(0))))
         {
             throw context.Refuse(
                 "it does not begin with an EDF or BDF header. It is damaged or of another format; "
@@ -78,7 +81,7 @@ internal sealed record EdfHeader(
         }
 
         var header = new EdfHeader(
-            !file.StartsWith("0"u8),
+            isBdf,
             Text(88, 80),
             Text(192, 44),
             Numbers.Round(Numbers.Finite(Text(236, 8)) ?? -1),

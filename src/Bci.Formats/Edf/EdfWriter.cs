@@ -16,6 +16,7 @@ internal static class EdfWriter
 
     public static void Write(WriteContext context, bool isBdf)
     {
+        context.WarnOfLostKinds(isBdf ? "BDF" : "EDF");
         IRecording recording = context.Recording;
         IReadOnlyList<ChannelInfo> channels = recording.Signal.Channels;
         int width = isBdf ? 3 : 2;

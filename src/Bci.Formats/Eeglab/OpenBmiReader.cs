@@ -42,7 +42,7 @@ internal static class OpenBmiReader
         AddCues(Field("t").Numbers() ?? [], Field("y_dec").Numbers() ?? [], Field("class"), context);
         RawChannel[] channels = [.. names.Select(name => new RawChannel(name, ChannelInfo.Microvolts))];
         double rateHz = context.RequireRate(Field("fs").Number() ?? 0);
-        return new RawRecording("OpenBMI", rateHz, channels, signal.AsColumns(count));
+        return new RawRecording("OpenBMI", rateHz, channels, signal.AsColumns(count)) { UsedStream = true };
 
         MatArray Field(string name) =>
             fields.GetValueOrDefault(name)

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Bci.Core;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
@@ -5,7 +6,7 @@ using Bci.Formats.Text;
 namespace Bci.Formats.Events;
 
 /// <summary>A table with a row for each event, such as BIDS's events.tsv.</summary>
-internal static class EventsTable
+internal static partial class EventsTable
 {
     private static readonly string[] SecondColumns =
     [
@@ -33,6 +34,9 @@ internal static class EventsTable
         "condition",
         "value",
         "code",
+        "identifier",
+        "eventid",
+        "id",
     ];
 
     /// <summary>The names of the columns that place an event. EEGLAB's latency counts samples from 1.</summary>
@@ -58,7 +62,7 @@ internal static class EventsTable
             // The first of these columns that has a value places the event.
             double? sample = (Number(SecondColumns) * rateHz)
                 ?? (Number(MillisecondColumns) * rateHz / 1000)
-                ?? Number(SampleColumns)
+                ?? SampleIn(row, path)
                 ?? (Number("latency") - 1);
             if (sample is null)
             {
@@ -83,6 +87,30 @@ internal static class EventsTable
 
         return markers;
     }
+
+    /// <summary>A sample is a whole number, so a mark before groups of three digits parts thousands.</summary>
+    private static double? SampleIn(TextTable.Row row, string path)
+    {
+        string text = row.Text(SampleColumns) ?? "";
+        if (!Grouped().IsMatch(text))
+        {
+            return NumberIn(row, SampleColumns, path);
+        }
+
+        // Programs that write three decimals write 250.000, and a German spreadsheet means 250000 by it.
+        if (text.Count(char.IsPunctuation) == 1 && text.EndsWith("000", StringComparison.Ordinal))
+        {
+            throw new BadInputException(
+                $"Cannot read '{path}': line {row.Line} holds the sample '{text}', which may be "
+                    + $"{text[..^4]} or {text[..^4]}000. Write samples without decimals and without grouping."
+            );
+        }
+
+        return Numbers.Finite(string.Concat(text.Where(char.IsAsciiDigit)));
+    }
+
+    [GeneratedRegex(@"^[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*$")]
+    private static partial Regex Grouped();
 
     /// <summary>Null if none of the columns has a value.</summary>
     private static double? NumberIn(TextTable.Row row, string[] columns, string path)

@@ -6,6 +6,19 @@ public sealed record ReadOptions
     /// <summary>The unit that the stored voltages really have (V, mV, uV or nV), whatever the file states.</summary>
     public string? Unit { get; init; }
 
+    /// <summary>
+    /// A cap layout's name, a .bvef file or a list of sites with commas, which names the EEG channels in order, or all.
+    /// </summary>
+    public string? Cap { get; init; }
+
+    /// <summary>A device profile's name or path; null picks one by the name of an XDF stream.</summary>
+    public string? Device { get; init; }
+
+    /// <summary>
+    /// Set where the cap is meant for another signal too: a file that names its sites then keeps them.
+    /// </summary>
+    internal bool KeepsSites { get; init; }
+
     /// <summary>A file of events or class labels kept apart from the signal.</summary>
     public string? EventsPath { get; init; }
 

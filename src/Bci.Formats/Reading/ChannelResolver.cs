@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Formats.Channels;
+using Bci.Formats.Hardware;
 using Bci.Formats.Text;
 
 namespace Bci.Formats.Reading;
@@ -7,21 +8,71 @@ namespace Bci.Formats.Reading;
 /// <summary>Gives each channel of a file a name of its own, a kind, and a scale that ends in microvolts.</summary>
 internal static class ChannelResolver
 {
-    public static RawChannel[] Resolve(RawChannel[] stated, ReadContext context)
+    private const double LongPreviewSeconds = 20;
+    private const int MostPreviewValues = 1 << 20;
+
+    /// <returns>The channels, and those among them that count samples or time.</returns>
+    public static (RawChannel[] Channels, int[] Counters) Resolve(RawRecording raw, ReadContext context)
     {
-        double? forced = context.Options.Unit is { } unit ? Units.Parse(unit) : null;
-        string[] names = UniqueNames(Array.ConvertAll(stated, channel => channel.Name), context);
+        ReadOptions options = context.Options;
+        DeviceProfile profile = options.Device is { } device ? DeviceProfile.Library.Load(device) : raw.Profile;
+        double? forced = (options.Unit ?? profile.Unit) is { } unit ? Units.Parse(unit) : null;
+        StatedChannel[] stated = Array.ConvertAll(raw.Channels, channel => new StatedChannel(
+            channel.Name,
+            channel.Type,
+            channel.Unit
+        )
+        {
+            Kind = channel.Kind,
+        });
+        var roles = new ChannelRoles($"'{context.Path}'", stated, profile, believesUnits: forced is null);
+        roles.JudgeValues(Preview(raw, roles), raw.SampleRateHz, isStream: raw.Format == "XDF");
+        if ((options.Cap ?? profile.Cap) is { } cap && !(options.KeepsSites && roles.NamesSites))
+        {
+            roles.ApplyCap(cap);
+        }
+
+        foreach (string note in roles.Notes)
+        {
+            context.Warn(note);
+        }
+
+        if (TriggerEdges.DoubtAbout(profile, raw.SampleRateHz, roles.Kinds) is { } doubt)
+        {
+            context.Warn(doubt);
+        }
+
+        return (Scale(raw.Channels, roles, forced, context), [.. roles.Counters]);
+    }
+
+    /// <summary>From the middle, because amplifiers settle and files are padded at the start.</summary>
+    private static float[] Preview(RawRecording raw, ChannelRoles roles)
+    {
+        // A counter shows in a few samples, but a heartbeat or a class takes seconds.
+        double wanted = roles.Unnamed.Length > 0 ? Math.Max(256, LongPreviewSeconds * raw.SampleRateHz) : 256;
+        int most = MostPreviewValues / raw.Channels.Length;
+        int count = (int)Math.Min(raw.Source.SampleCount, Math.Min(wanted, most));
+        float[] block = new float[count * raw.Channels.Length];
+        raw.Source.Read((raw.Source.SampleCount - count) / 2, block, raw.Channels);
+        return block;
+    }
+
+    /// <param name="forced">The microvolts in the true unit, if the stated ones do not count.</param>
+    private static RawChannel[] Scale(RawChannel[] stated, ChannelRoles roles, double? forced, ReadContext context)
+    {
+        string[] names = UniqueNames([.. roles.Names], context);
         var resolved = new RawChannel[stated.Length];
         List<string> unitless = [];
         for (int c = 0; c < stated.Length; c++)
         {
             RawChannel channel = stated[c];
-            bool blank = Units.IsBlank(channel.Unit);
-            ChannelKind kind = channel.Kind
-                ?? ChannelKinds.Guess(channel.Name, unit: forced is null ? channel.Unit : null);
+            ChannelKind kind = roles.Kinds[c];
+            bool isCounter = roles.Counters.Contains(c);
+            bool blank = Units.IsBlank(channel.Unit) || (isCounter && Units.MicrovoltsPer(channel.Unit) is not null);
             double? factor = kind switch
             {
                 ChannelKind.Trigger => null,
+                _ when isCounter => null,
                 ChannelKind.Other => Units.MicrovoltsPer(channel.Unit) is { } own ? forced ?? own : null,
                 _ => forced ?? (blank ? 1 : Units.MicrovoltsPer(channel.Unit)),
             };
@@ -60,9 +111,8 @@ internal static class ChannelResolver
     }
 
     /// <summary>Numbers repeated names as MNE does, "C3-0" and "C3-1", so that scripts agree on them.</summary>
-    private static string[] UniqueNames(string[] stated, ReadContext context)
+    private static string[] UniqueNames(string[] names, ReadContext context)
     {
-        string[] names = [.. stated.Select((name, c) => string.IsNullOrWhiteSpace(name) ? $"Ch{c + 1}" : name)];
         HashSet<string> taken = [];
         HashSet<string> repeated = [];
         foreach (string name in names)

@@ -28,13 +28,20 @@ internal sealed class FileRecording : IRecording
             );
         }
 
-        _channels = ChannelResolver.Resolve(raw.Channels, context);
+        (_channels, int[] counters) = ChannelResolver.Resolve(raw, context);
         Signal = new SignalInfo(
             raw.SampleRateHz,
             Array.ConvertAll(_channels, c => new ChannelInfo(c.Name, c.Unit, c.Kind ?? ChannelKind.Eeg))
         );
         CheckAmplitude();
         AddTriggerEvents();
+
+        // A recorder that writes BrainVision marks its own breaks, and a replay must meet no others.
+        if (!Format.Contains("BrainVision", StringComparison.Ordinal))
+        {
+            AddCounterGaps(counters);
+        }
+
         Markers = OrderedMarkers();
     }
 
@@ -76,6 +83,37 @@ internal sealed class FileRecording : IRecording
         }
     }
 
+    private void AddCounterGaps(int[] counters)
+    {
+        HashSet<long> known = [.. _context.Markers.Where(marker => marker.IsGap).Select(gap => gap.Sample)];
+        int blockSamples = (1 << 16) / _channels.Length;
+
+        // Each takes a pass over the file, and a device has a counter and a clock at most.
+        foreach (int counter in counters.Take(2))
+        {
+            float[] block = new float[blockSamples * _channels.Length];
+            var wanted = new RawChannel?[_channels.Length];
+            wanted[counter] = _channels[counter];
+            var watch = new CounterWatch(Signal.SampleRateHz);
+            for (long first = 0; first < SampleCount; first += blockSamples)
+            {
+                _context.Options.Cancellation.ThrowIfCancellationRequested();
+                int count = (int)Math.Min(blockSamples, SampleCount - first);
+                _source.Read(first, block.AsSpan(0, count * _channels.Length), wanted);
+                for (int i = 0; i < count; i++)
+                {
+                    if (watch.Next(block[(i * _channels.Length) + counter]) > 0 && known.Add(first + i))
+                    {
+                        _context.AddMarker(first + i, Marker.GapLabel);
+                        _context.Warn(
+                            $"The counter {_channels[counter].Name} shows gaps, each marked '{Marker.GapLabel}'."
+                        );
+                    }
+                }
+            }
+        }
+    }
+
     private void AddTriggerEvents()
     {
         int[] triggers = Signal.IndicesOf(ChannelKind.Trigger);
@@ -113,10 +151,10 @@ internal sealed class FileRecording : IRecording
         }
 
         _context.RequireEventCount(total);
-        KeepTriggerEvents(triggers, found);
+        KeepTriggerEvents(triggers, detectors, found);
     }
 
-    private void KeepTriggerEvents(int[] triggers, List<Marker>[] found)
+    private void KeepTriggerEvents(int[] triggers, TriggerEdges[] detectors, List<Marker>[] found)
     {
         // A converted file holds its triggers twice, as a channel and as markers.
         HashSet<(long, string)> known = [.. _context.Markers.Select(marker => (marker.Sample, marker.Label))];
@@ -129,6 +167,11 @@ internal sealed class FileRecording : IRecording
                         + "so no events are taken from it."
                 );
                 continue;
+            }
+
+            if (detectors[t].HasRung)
+            {
+                _context.Warn(TriggerEdges.RingingWarning(_channels[triggers[t]].Name));
             }
 
             _context.Markers.AddRange(found[t].Where(marker => known.Add((marker.Sample, marker.Label))));

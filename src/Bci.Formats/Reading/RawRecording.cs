@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats.Hardware;
 
 namespace Bci.Formats.Reading;
 
@@ -14,10 +15,20 @@ internal sealed record RawChannel(
 {
     /// <summary>A stored value that stands for a missing sample.</summary>
     public double Missing { get; init; } = double.NaN;
+
+    /// <summary>The type that the file states, in its own words.</summary>
+    public string? Type { get; init; }
 }
 
 /// <summary>What a format's reader finds. <see cref="FileRecording"/> then does what all formats share.</summary>
-internal sealed record RawRecording(string Format, double SampleRateHz, RawChannel[] Channels, ISampleSource Source);
+internal sealed record RawRecording(string Format, double SampleRateHz, RawChannel[] Channels, ISampleSource Source)
+{
+    /// <summary>That of the device which the file shows it to be from.</summary>
+    public DeviceProfile Profile { get; init; } = DeviceProfile.None;
+
+    /// <summary>Whether <see cref="ReadOptions.Stream"/> means anything in this file.</summary>
+    public bool UsedStream { get; init; }
+}
 
 /// <summary>The stored samples of a recording.</summary>
 internal interface ISampleSource

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Bci.Core;
+using Bci.Formats.Channels;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
@@ -29,6 +30,18 @@ internal sealed class WriteContext(IRecording recording, string path, WriteOptio
         {
             Warnings.Add($"{what}: {Phrases.Some(names)}.");
         }
+    }
+
+    public void WarnOfLostKinds(string format)
+    {
+        IEnumerable<ChannelInfo> hidden = ChannelKinds
+            .HiddenKinds(recording.Signal)
+            .Select(c => recording.Signal.Channels[c]);
+        string[] names =
+        [
+            .. hidden.Where(channel => channel.Unit == ChannelInfo.Microvolts).Select(channel => channel.Name),
+        ];
+        WarnAbout(names, $"{format} does not say which channels are EEG, and these may be taken for another kind");
     }
 
     public void WarnOfLostDurations(string format)

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
+using Bci.Formats.Streams;
 using Bci.Formats.Text;
 
 namespace Bci.Formats.Xdf;
@@ -23,7 +24,8 @@ internal static class XdfReader
         XdfStream signal = Choose([.. streams.Values], context);
         RawChannel[] channels = signal.Channels(context);
         var source = new XdfSource(file, signal, context);
-        var timeline = new Timeline(context, signal.RateHz > 0 ? context.RequireRate(signal.RateHz) : null);
+        double? nominalHz = signal.RateHz > 0 ? context.RequireRate(signal.RateHz) : null;
+        var timeline = new Timeline(context, nominalHz, isArrivalTime: true);
         List<(double Seconds, string Label)> events = Scan(file, streams, signal, source, timeline, context);
         timeline.Finish();
         foreach ((double seconds, string label) in events)
@@ -39,7 +41,11 @@ internal static class XdfReader
             );
         }
 
-        return new RawRecording("XDF", signal.RateHz > 0 ? signal.RateHz : timeline.MeasuredRateHz, channels, source);
+        return new RawRecording("XDF", nominalHz ?? timeline.MeasuredRateHz, channels, source)
+        {
+            Profile = signal.Header.Profile,
+            UsedStream = true,
+        };
     }
 
     /// <summary>
@@ -57,11 +63,12 @@ internal static class XdfReader
     {
         List<(double Seconds, string Label)> events = [];
         Dictionary<uint, XdfSamples> cursors = streams
-            .Values.Where(stream =>
-                stream == signal || stream is { IsReadable: true, IsMarkers: true, ChannelCount: <= Limits.Channels }
-            )
+            .Values.Where(stream => stream == signal || HoldsCues(stream))
             .ToDictionary(stream => stream.Id, stream => new XdfSamples(file, stream));
-        Dictionary<uint, (double Stamp, string[] Texts)> previous = [];
+        Dictionary<uint, MarkerFilter> filters = cursors.Keys.ToDictionary(
+            id => id,
+            id => new MarkerFilter(streams[id].Header)
+        );
         foreach (XdfChunk chunk in XdfChunks.From(XdfChunks.FirstOffset, file, context))
         {
             if (chunk.Tag != XdfTag.Samples || !cursors.TryGetValue(chunk.StreamId, out XdfSamples? samples))
@@ -80,13 +87,11 @@ internal static class XdfReader
                     continue;
                 }
 
-                string[] texts = samples.Texts();
-                foreach (string label in Labels(stream, (samples.Stamp, texts), previous.GetValueOrDefault(stream.Id)))
+                foreach (string label in filters[stream.Id].LabelsOf(samples.Texts(), samples.Stamp))
                 {
                     events.Add((seconds, label));
                 }
 
-                previous[stream.Id] = (samples.Stamp, texts);
                 context.RequireEventCount(events.Count);
             }
 
@@ -101,29 +106,8 @@ internal static class XdfReader
         return events;
     }
 
-    private static IEnumerable<string> Labels(
-        XdfStream stream,
-        (double Stamp, string[] Texts) sample,
-        (double Stamp, string[]? Texts) before
-    )
-    {
-        // A numeric stream that really is regular holds each code for a while, and 0 or -1 in between.
-        bool regular = stream.Format is not null && stream.RateHz > 0;
-        bool follows = regular && sample.Stamp - before.Stamp < Math.Min(0.25, (1.5 / stream.RateHz) + 0.1);
-        foreach ((int channel, string text) in sample.Texts.Index())
-        {
-            bool isIdle = text.Length == 0 || (regular && text is "0" or "-1" or "NaN");
-            bool isHeld = follows && text == before.Texts?[channel];
-            if (isIdle || isHeld)
-            {
-                continue;
-            }
-
-            // This connector numbers its markers, as in "mk7=S  1".
-            bool isNumbered = stream.Name == "BrainVision RDA Markers";
-            yield return isNumbered ? text[(text.IndexOf('=', StringComparison.Ordinal) + 1)..] : text;
-        }
-    }
+    private static bool HoldsCues(XdfStream stream) =>
+        stream is { IsReadable: true, IsMarkers: true, ChannelCount: <= Limits.Channels, Header.IsSync: false };
 
     private static Dictionary<uint, XdfStream> ReadHeaders(InputFile file, ReadContext context)
     {
@@ -152,7 +136,7 @@ internal static class XdfReader
             }
             else if (chunk.Tag == XdfTag.Samples && stream is not null)
             {
-                stream.HasSamples |= XdfChunks.TryReadLength(file, ref at, chunk.End, out long count) && count > 0;
+                stream.SampleCount += XdfChunks.TryReadLength(file, ref at, chunk.End, out long count) ? count : 0;
             }
         }
 
@@ -181,7 +165,11 @@ internal static class XdfReader
         }
 
         XdfStream[] candidates = [.. signals.Where(stream => !stream.IsMarkers)];
-        XdfStream chosen = candidates.MaxBy(stream => (stream.IsEeg, stream.RateHz > 0, stream.ChannelCount))
+
+        // A connector that was started twice leaves a stream of a few samples beside the real one.
+        XdfStream chosen = candidates.MaxBy(stream =>
+            (stream.IsEeg, stream.RateHz > 0, stream.ChannelCount * stream.SampleCount)
+        )
             ?? throw context.Refuse(
                 $"it holds no signal with samples. {all} Check that the amplifier's stream was recorded."
             );

@@ -18,7 +18,7 @@ internal sealed class CueReader
     public CueReader(ModelDescription model, long trialSamples, IReadOnlyList<ClassCue>? classes = null)
     {
         _byCue = classes ?? model.Classes;
-        _byName = [.. model.Classes.Select(known => known with { Cue = known.Name })];
+        _byName = [.. model.Classes.Select(known => new ClassCue(known.Name, known.Name))];
         _restCue = model.RestCue;
         _restClass = model.RestClass;
         _trialSamples = trialSamples;
@@ -42,6 +42,11 @@ internal sealed class CueReader
         return byCue >= 0 ? byCue : CueSchedule.ClassOf(label, _byName);
     }
 
+    /// <summary>Whether a marker only repeats the cue of the trial that is under way.</summary>
+    /// <param name="earlier">Has been given every marker before it.</param>
+    public bool IsRepeat(Marker marker, RepeatedCues earlier) =>
+        earlier.IsRepeat(marker, ClassOf(marker.Label), IsRest(marker));
+
     /// <returns>The beginning or the end of a trial, or null.</returns>
     public DecoderEvent? EventOf(Marker marker)
     {
@@ -51,8 +56,9 @@ internal sealed class CueReader
             return new BeginTrial(cued, marker.Sample, _trialSamples);
         }
 
-        bool isRest = _restCue is not null && CueLabels.Matches(marker.Label, _restCue);
         bool endsTrial = marker.Label is MarkerLabels.Rest or MarkerLabels.RestTrial or Marker.VoidLabel;
-        return isRest || endsTrial ? PlainEvent.EndTrial : null;
+        return IsRest(marker) || endsTrial ? PlainEvent.EndTrial : null;
     }
+
+    private bool IsRest(Marker marker) => _restCue is not null && CueLabels.Matches(marker.Label, _restCue);
 }

@@ -113,6 +113,15 @@ internal sealed class LslInlet : IDisposable
         return TryToLocalTime(stamp, out seconds);
     }
 
+    /// <summary>Takes a waiting event, with each channel as text.</summary>
+    public bool TryPullTexts(out string[] texts, out double seconds)
+    {
+        double stamp = LslNative.lsl_pull_sample_str(_inlet, _texts, _texts.Length, 0, out _);
+        texts = stamp == 0 ? [] : Array.ConvertAll(_texts, text => text == 0 ? "" : LslNative.Decode(text));
+        TakeTexts();
+        return TryToLocalTime(stamp, out seconds);
+    }
+
     public void Dispose() => Destroy(Interlocked.Exchange(ref _inlet, 0));
 
     /// <summary>

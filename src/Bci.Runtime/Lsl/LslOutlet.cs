@@ -1,4 +1,6 @@
 using Bci.Core;
+using Bci.Formats.Channels;
+using Bci.Formats.Text;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Lsl;
@@ -124,6 +126,10 @@ internal sealed class LslOutlet : IDisposable
             LslNative.lsl_append_child_value(element, "label", channel.Name);
             LslNative.lsl_append_child_value(element, "type", channel.Type ?? "");
             LslNative.lsl_append_child_value(element, "unit", channel.Unit ?? "");
+            if (channel.Gain != 1)
+            {
+                LslNative.lsl_append_child_value(element, "scaling_factor", Numbers.Format(channel.Gain));
+            }
         }
     }
 }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.NetworkInformation;
 using System.Security.Cryptography;
 using System.Text;
+using Bci.Formats.Channels;
 
 namespace Bci.Runtime.Lsl;
 

@@ -1,6 +1,8 @@
 using System.Net;
 using System.Xml;
 using System.Xml.Linq;
+using Bci.Formats.Channels;
+using Bci.Formats.Streams;
 using Bci.Formats.Text;
 using Bci.Runtime.Timing;
 
@@ -18,7 +20,10 @@ internal sealed class LslStream
     {
         _info = info;
         Handle = handle;
+        Header = new StreamHeader(info);
     }
+
+    public StreamHeader Header { get; }
 
     public LslInfoHandle Handle { get; }
 
@@ -50,7 +55,7 @@ internal sealed class LslStream
 
     public bool IsSignal => SampleRateHz > 0 && Format != "string" && !IsMarkers;
 
-    public bool IsMarkers => Type.StartsWith("Marker", StringComparison.OrdinalIgnoreCase);
+    public bool IsMarkers => Header.IsMarkers;
 
     /// <summary>Whether a bci process serves it.</summary>
     public bool IsFromBci => SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal);
@@ -80,37 +85,14 @@ internal sealed class LslStream
     /// <summary>The channels as stated, or blank ones if the list is absent or has the wrong length.</summary>
     public StatedChannel[] Channels()
     {
-        XElement[] listed = [.. _info.Elements("desc").Elements("channels").Elements("channel")];
-        if (listed.Length != ChannelCount)
-        {
-            return [.. Enumerable.Repeat(new StatedChannel(""), ChannelCount)];
-        }
-
-        return Array.ConvertAll(listed, ReadChannel);
+        StatedChannel[] listed = Header.ListedChannels();
+        return listed.Length == ChannelCount ? listed : [.. Enumerable.Repeat(new StatedChannel(""), ChannelCount)];
     }
 
     public override string ToString()
     {
         string rate = SampleRateHz > 0 ? $" at {SampleRateHz:0.##} Hz" : "";
         return $"'{Name}' (type={Type}, {ChannelCount} channels{rate}, host={Host}, source_id={SourceId}, uid={Uid})";
-    }
-
-    /// <summary>The first of the named fields that is not blank.</summary>
-    private static string? Text(XElement channel, params string[] keys) =>
-        keys.Select(key => channel.Element(key)?.Value.Trim()).FirstOrDefault(text => text?.Length > 0);
-
-    private StatedChannel ReadChannel(XElement channel)
-    {
-        // Connectors that send floats have already applied the factor that they state.
-        bool integers = Format.StartsWith("int", StringComparison.Ordinal);
-        double factor = Numbers.Finite(Text(channel, "scaling_factor", "scalingfactor") ?? "") ?? 0;
-        double gain = integers && factor > 0 ? factor : 1;
-        return new StatedChannel(
-            Text(channel, "label", "name") ?? "",
-            Text(channel, "type"),
-            Text(channel, "unit"),
-            gain
-        );
     }
 
     private string Field(string key) => _info.Element(key)?.Value ?? "";

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats.Channels;
 using Bci.Runtime.Lsl;
 
 namespace Bci.Runtime.Outputs;

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Core.Scoring;
 using Bci.Runtime.Events;
 using Bci.Runtime.Learning;
 
@@ -14,6 +15,7 @@ internal sealed class EventInbox(CueReader? cues, double sampleRateHz)
 {
     private readonly ConcurrentQueue<DecoderEvent> _posted = new();
     private readonly LearningQueue _trials = new(sampleRateHz);
+    private readonly RepeatedCues _repeats = new(sampleRateHz);
     private volatile bool _needsCues;
 
     /// <summary>Whether cued trials are to be learned from. Set before the first sample.</summary>
@@ -34,7 +36,12 @@ internal sealed class EventInbox(CueReader? cues, double sampleRateHz)
     /// <param name="isScripted">Whether a replay's script has dealt with its trial already.</param>
     public void Notice(Marker marker, bool isScripted)
     {
-        if (cues is null || !(Learns || _needsCues) || cues.EventOf(marker) is not { } trialEvent)
+        if (cues is null || cues.IsRepeat(marker, _repeats))
+        {
+            return;
+        }
+
+        if (!(Learns || _needsCues) || cues.EventOf(marker) is not { } trialEvent)
         {
             return;
         }

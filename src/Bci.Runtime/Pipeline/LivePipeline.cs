@@ -253,7 +253,7 @@ public sealed class LivePipeline : IDisposable
 
     private void PrepareReplay(Replay replay)
     {
-        var script = new ReplayScript(replay, _tuning, _cues);
+        var script = new ReplayScript(replay, _tuning, _cues, _source.Signal.SampleRateHz);
         if (_model is not null && script.HasLearned)
         {
             // The recording says what was learned when, so nothing further is.

@@ -1,5 +1,6 @@
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Core.Scoring;
 using Bci.Runtime.Events;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Sources;
@@ -14,7 +15,7 @@ internal sealed class ReplayScript
 
     /// <param name="wanted">Takes precedence over the recorded tuning.</param>
     /// <param name="cues">Null without a model.</param>
-    public ReplayScript(Replay replay, Tuning wanted, CueReader? cues)
+    public ReplayScript(Replay replay, Tuning wanted, CueReader? cues, double sampleRateHz)
     {
         _replay = replay;
         foreach (Marker marker in replay.Markers)
@@ -29,9 +30,10 @@ internal sealed class ReplayScript
         // A live run records its trials only if they changed its decisions. Otherwise the cues say where they were.
         if (cues is not null && wanted.NeedsCues && !_events.Exists(entry => entry.Event is BeginTrial))
         {
+            var repeats = new RepeatedCues(sampleRateHz);
             foreach (Marker marker in replay.Markers)
             {
-                if (cues.EventOf(marker) is { } trialEvent)
+                if (!cues.IsRepeat(marker, repeats) && cues.EventOf(marker) is { } trialEvent)
                 {
                     _events.Add((marker.Sample, trialEvent));
                 }

@@ -42,7 +42,16 @@ internal static class RehearsalAddress
             cues.Count > 0
                 ? [.. cues.Select(pair => new ClassCue(pair.Key, pair.Value))]
                 : [.. UsualClasses.Select(name => new ClassCue(name, name))];
-        var reading = new ReadOptions { Unit = options.Unit, Cancellation = cancellation };
+
+        // The lab's settings may name the cap of its amplifier, which is not that of these recordings.
+        var reading = new ReadOptions
+        {
+            Unit = options.Unit,
+            Cap = options.Cap,
+            KeepsSites = true,
+            Device = options.Device,
+            Cancellation = cancellation,
+        };
         List<IRecording> recordings = [];
         try
         {

@@ -2,8 +2,7 @@ using System.Globalization;
 using System.Numerics.Tensors;
 using Bci.Core;
 using Bci.Formats.Channels;
-using Bci.Runtime.Hardware;
-using Bci.Runtime.Lsl;
+using Bci.Formats.Hardware;
 
 namespace Bci.Runtime.Sources;
 
@@ -19,32 +18,46 @@ internal sealed class DeviceSetup
     private readonly float[] _scales;
     private readonly TriggerEdges[] _triggers;
     private readonly Queue<Marker> _recentPulses = new();
-    private List<float>? _firstValues = [];
+    private readonly (int Channel, CounterWatch Watch)[] _counters;
+    private readonly FirstSeconds _firstSeconds;
+    private readonly string _name;
+    private bool _toldOfRinging;
 
     /// <param name="name">What messages call the source.</param>
+    /// <param name="recognised">The profile to use unless the options name one.</param>
     /// <param name="preview">The first samples, [sample, channel], if there are any yet.</param>
     public DeviceSetup(
         string name,
-        string streamName,
+        DeviceProfile recognised,
         double sampleRateHz,
         StatedChannel[] stated,
         SourceOptions options,
         float[] preview
     )
     {
-        var profile = DeviceProfile.For(options.Device, streamName);
-        var mapping = new ChannelMapping(name, stated, profile, options.Unit);
-        mapping.ExcludeCounters(preview, sampleRateHz);
-        mapping.ApplyCap(options.Cap ?? profile.Cap);
-        Notes = mapping.Notes;
-        Signal = new SignalInfo(sampleRateHz, mapping.Channels());
-        _scales = mapping.Scales();
+        DeviceProfile profile = options.Device is { } device ? DeviceProfile.Library.Load(device) : recognised;
+        string? trueUnit = options.Unit ?? profile.Unit;
+        var roles = new ChannelRoles(name, stated, profile, believesUnits: trueUnit is null);
+        roles.JudgeValues(preview, sampleRateHz, isStream: true);
+        string? cap = options.Cap ?? profile.Cap;
+        if (cap is not null)
+        {
+            roles.ApplyCap(cap);
+        }
+
+        var scales = new ChannelScales(stated, roles, trueUnit);
+        Notes = NotesOn(name, roles, cap, TriggerEdges.DoubtAbout(profile, sampleRateHz, roles.Kinds));
+        Signal = new SignalInfo(sampleRateHz, scales.Channels());
+        _name = name;
+        _scales = scales.Scales();
+        _firstSeconds = new FirstSeconds(name, Signal);
+        _counters = [.. roles.Counters.Select(channel => (channel, new CounterWatch(sampleRateHz)))];
         _triggers = [.. Signal.IndicesOf(ChannelKind.Trigger).Select(c => new TriggerEdges(c, stated.Length))];
     }
 
     public SignalInfo Signal { get; }
 
-    /// <inheritdoc cref="ChannelMapping.Notes"/>
+    /// <summary>What the operator should know about how the channels were read.</summary>
     public IReadOnlyList<string> Notes { get; }
 
     /// <summary>Refuses a wrong setting before any time is spent on connecting.</summary>
@@ -63,7 +76,8 @@ internal sealed class DeviceSetup
     }
 
     /// <param name="samples">[sample, channel] as sent; scaled in place.</param>
-    public void Deliver(Span<float> samples, ISignalSink sink, double? sampledSeconds)
+    /// <param name="followsGap">Whether a gap before the first of them has been reported already.</param>
+    public void Deliver(Span<float> samples, ISignalSink sink, double? sampledSeconds, bool followsGap = false)
     {
         for (int at = 0; at < samples.Length; at += _scales.Length)
         {
@@ -71,13 +85,13 @@ internal sealed class DeviceSetup
             TensorPrimitives.Multiply(sample, _scales, sample);
         }
 
-        sink.Write(samples, dueSeconds: null, sampledSeconds);
+        WriteWithGaps(samples, sink, sampledSeconds, followsGap);
         foreach (TriggerEdges trigger in _triggers)
         {
             MarkPulses(trigger, samples, sink);
         }
 
-        CheckUnit(samples, sink);
+        _firstSeconds.Add(samples, sink);
     }
 
     /// <summary>
@@ -97,6 +111,56 @@ internal sealed class DeviceSetup
         sink.Mark(marker);
     }
 
+    private static List<string> NotesOn(string name, ChannelRoles roles, string? cap, string? triggerDoubt)
+    {
+        List<string> notes = [.. roles.Notes];
+        if (cap is null && !roles.NamesSites)
+        {
+            notes.Add(
+                $"{name} names no electrode site for most of its channels. "
+                    + "Give them with --cap, so that a model can tell if the wiring changes."
+            );
+        }
+        else if (cap is not null && !roles.Kinds.Contains(ChannelKind.Eeg))
+        {
+            notes.Add($"The cap '{cap}' leaves no EEG channel.");
+        }
+
+        return triggerDoubt is null ? notes : [.. notes, triggerDoubt];
+    }
+
+    /// <summary>
+    /// A connector that stamps samples as it sends them hides a loss, but the device's counter shows it.
+    /// </summary>
+    private void WriteWithGaps(ReadOnlySpan<float> samples, ISignalSink sink, double? sampledSeconds, bool followsGap)
+    {
+        int written = 0;
+        for (int at = 0; _counters.Length > 0 && at < samples.Length; at += _scales.Length)
+        {
+            double lostSeconds = 0;
+            foreach ((int channel, CounterWatch watch) in _counters)
+            {
+                lostSeconds = Math.Max(lostSeconds, watch.Next(samples[at + channel]));
+            }
+
+            if (lostSeconds == 0 || (followsGap && at == 0))
+            {
+                continue;
+            }
+
+            if (at > written)
+            {
+                sink.Write(samples[written..at]);
+            }
+
+            written = at;
+            sink.Gap(lostSeconds);
+            sink.Tell($"{_name} lost signal, as its counter shows. The place is marked as a gap.");
+        }
+
+        sink.Write(samples[written..], dueSeconds: null, sampledSeconds);
+    }
+
     private void MarkPulses(TriggerEdges trigger, ReadOnlySpan<float> samples, ISignalSink sink)
     {
         while (trigger.TryNext(ref samples, out long sample, out int code))
@@ -109,32 +173,11 @@ internal sealed class DeviceSetup
                 _recentPulses.Dequeue();
             }
         }
-    }
 
-    /// <summary>Warns once if the first second, or the first 1000 samples, are not of the size of EEG in µV.</summary>
-    private void CheckUnit(ReadOnlySpan<float> samples, ISignalSink sink)
-    {
-        if (_firstValues is null)
+        if (trigger.HasRung && !_toldOfRinging)
         {
-            return;
-        }
-
-        _firstValues.AddRange(samples);
-        if (_firstValues.Count >= Math.Min(Signal.SampleRateHz, 1000) * _scales.Length)
-        {
-            CheckUnitInBackground([.. _firstValues], sink);
-            _firstValues = null;
+            _toldOfRinging = true;
+            sink.Tell(TriggerEdges.RingingWarning(Signal.Channels[trigger.Channel].Name));
         }
     }
-
-    // The check takes milliseconds with many channels, which the next block must not wait for.
-    // It has its own copy of the samples, and Tell may be called from any thread.
-    private void CheckUnitInBackground(float[] samples, ISignalSink sink) =>
-        _ = Task.Run(() =>
-        {
-            if (Units.DoubtAbout(samples, Signal) is { } doubt)
-            {
-                sink.Tell(doubt);
-            }
-        });
 }

@@ -5,6 +5,7 @@ using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
 using Bci.Formats;
+using Bci.Formats.Text;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Sources;
 using Bci.Sessions.Hosting;
@@ -137,11 +138,11 @@ internal sealed class LiveCalibration(Station station, CalibrationPlan plan)
         }
         catch
         {
-            string classes = string.Join(',', options.Classes.Select(known => $"{known.Name}={known.Cue}"));
+            string classes = ClassList.ToOptions(options.Classes);
             string rest = options.RestCue is { } cue ? $" --rest {cue}" : "";
             station.Hub.Say(
                 $"The recording '{string.Join("' with '", recordings)}' is safe. "
-                    + $"To train on it, give it to 'bci calibrate' with --classes {classes}{rest}."
+                    + $"To train on it, give it to 'bci calibrate' with {classes}{rest}."
             );
             throw;
         }

@@ -3,6 +3,7 @@ using System.Text.Json.Serialization;
 using Bci.Core;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
+using Bci.Formats.Text;
 using Bci.Runtime.Settings;
 
 namespace Bci.Sessions.Protocols;

@@ -3,6 +3,7 @@ using Bci.Calibration;
 using Bci.Calibration.Validation;
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Formats.Text;
 
 namespace Bci.Sessions.Results;
 
@@ -57,9 +58,9 @@ internal static class ControlText
             return $"Run this model with --control {control}.";
         }
 
-        string classes = string.Join(',', best.Classes.Select(known => $"{known.Name}={known.Cue}"));
+        string classes = ClassList.ToOptions(best.Classes);
         string rest = RestCueOf(result) is { } cue ? $" --rest {cue}" : "";
-        return $"Calibrate with --classes {classes}{rest}, and run with --control {control}.";
+        return $"Calibrate with {classes}{rest}, and run with --control {control}.";
     }
 
     public static string? RestCueOf(CalibrationResult result)

@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Scoring;
-using Bci.Runtime.Hardware;
+using Bci.Formats.Hardware;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Quality;

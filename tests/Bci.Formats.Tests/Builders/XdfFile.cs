@@ -28,6 +28,23 @@ internal sealed class XdfFile
             )
         );
 
+    /// <summary>A stream of several channels, each described by its label or not at all.</summary>
+    public XdfFile Wide(
+        int id,
+        string name,
+        string type,
+        double rateHz,
+        string format,
+        int count,
+        params string[] labels
+    )
+    {
+        string channels = string.Concat(labels.Select(label => $"<channel><label>{label}</label></channel>"));
+        string shape = $"<channel_count>{count}</channel_count><nominal_srate>{rateHz}</nominal_srate>";
+        string description = $"<channel_format>{format}</channel_format><desc><channels>{channels}</channels></desc>";
+        return Chunk(2, id, $"<info><name>{name}</name><type>{type}</type>{shape}{description}</info>");
+    }
+
     /// <summary>
     /// Float samples whose value is their index, in chunks of 100 with a boundary after each. A null stamp is omitted.
     /// </summary>

@@ -103,7 +103,7 @@ public sealed class CsvReaderTests : FileTests
             $"{n}, {n}.50, -1.00, 0.0, 0.0, 0.0, 12:00:53.329, 1557936053329"
         );
 
-        Assert.Equal(("OpenBCI", 200, 2, 49.5f), (read.Format, read.RateHz, read.Names.Length, read.Channel(0)[^1]));
+        Assert.Equal(("OpenBCI", 200, 5, 49.5f), (read.Format, read.RateHz, read.Names.Length, read.Channel(0)[^1]));
     }
 
     [Fact]

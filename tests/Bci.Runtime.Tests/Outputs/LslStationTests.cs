@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Bci.Formats.Channels;
 using Bci.Runtime.Lsl;
 using static Bci.Testing.LiveFixtures;
 

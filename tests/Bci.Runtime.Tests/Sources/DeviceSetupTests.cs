@@ -1,8 +1,8 @@
 using System.Numerics;
 using Bci.Core;
 using Bci.Core.Signals;
-using Bci.Runtime.Hardware;
-using Bci.Runtime.Lsl;
+using Bci.Formats.Channels;
+using Bci.Formats.Hardware;
 using Bci.Runtime.Sources;
 
 namespace Bci.Runtime.Tests.Sources;
@@ -15,10 +15,7 @@ public class DeviceSetupTests
         Assert.All(CapLayout.Library.Names, name =>
             Assert.All(CapLayout.Load(name).Channels, site => Assert.NotNull(Montage.PositionOf(site)))
         );
-        Assert.Equal(
-            ["actichamp", "brainamp", "generic", "liveamp", "openbci"],
-            DeviceProfile.Library.Names.Where(name => DeviceProfile.Library.Load(name).Description.Length > 0)
-        );
+        Assert.All(DeviceProfile.All, profile => Assert.NotEmpty(profile.Description));
     }
 
     [Fact]
@@ -34,7 +31,7 @@ public class DeviceSetupTests
         ];
         SignalInfo signal = new DeviceSetup(
             "Stream",
-            "actiCHamp-1234",
+            DeviceProfile.Library.Load("actichamp"),
             500,
             stated,
             new SourceOptions { Cap = "acticap-slim-32" },
@@ -56,7 +53,7 @@ public class DeviceSetupTests
                 .Throws<BadInputException>(() =>
                     new DeviceSetup(
                         "Stream",
-                        "x",
+                        DeviceProfile.None,
                         500,
                         [.. Enumerable.Repeat(new StatedChannel(""), 63)],
                         new SourceOptions { Cap = "acticap-64" },

@@ -1,6 +1,6 @@
 using Bci.Core;
+using Bci.Formats.Channels;
 using Bci.Runtime.Events;
-using Bci.Runtime.Lsl;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Sources;
 using Bci.Runtime.Tests.Pipeline;

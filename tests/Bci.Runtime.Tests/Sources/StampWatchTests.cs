@@ -1,3 +1,4 @@
+using Bci.Formats.Stamps;
 using Bci.Runtime.Sources.Lsl;
 
 namespace Bci.Runtime.Tests.Sources;

@@ -1,3 +1,4 @@
+using Bci.Formats.Channels;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Timing;
 

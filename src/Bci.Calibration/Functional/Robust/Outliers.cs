@@ -35,7 +35,7 @@ public static class Outliers
             );
         }
 
-        Cues.RequirePresent([recording], options.Classes?.Select(c => c.Cue) ?? []);
+        Cues.RequirePresent([recording], options.Classes?.SelectMany(c => c.AllCues()) ?? []);
         LoadedRecording raw = LoadedRecording.Read(recording, context.Cancellation);
         int[] picked = raw.Locate(options.Channels);
         bool[] dead = [.. picked.Select(channel => IsDead(raw, channel))];

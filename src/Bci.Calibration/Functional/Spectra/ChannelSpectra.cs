@@ -43,7 +43,7 @@ internal sealed record ChannelSpectra(
             );
         }
 
-        Cues.RequirePresent([recording.ToRecording()], classes?.Select(c => c.Cue) ?? []);
+        Cues.RequirePresent([recording.ToRecording()], classes?.SelectMany(c => c.AllCues()) ?? []);
         IEnumerable<(int Start, int Label)> all = classes is null
             ? recording.EpochStarts(length, step).Select(start => (start, 0))
             : ImageryWindows(recording, classes, length, step);

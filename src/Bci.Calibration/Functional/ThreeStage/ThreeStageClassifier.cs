@@ -197,6 +197,6 @@ public static class ThreeStageClassifier
         WholeRecordings.RequireDistinct(recordings);
         Cues.RequireSeveral(options.Classes);
         Cues.RequireDistinct(options.Classes, restCue: null);
-        Cues.RequirePresent(recordings, options.Classes.Select(c => c.Cue));
+        Cues.RequirePresent(recordings, options.Classes.SelectMany(c => c.AllCues()));
     }
 }

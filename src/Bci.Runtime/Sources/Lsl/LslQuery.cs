@@ -19,11 +19,13 @@ internal sealed class LslQuery
     /// <summary>Only a uid is sure to mean one stream.</summary>
     public bool IsUnique => _fields.Text("uid") is not null;
 
+    private bool WantsEeg => "EEG".Equals(_fields.Text("type"), StringComparison.OrdinalIgnoreCase);
+
     public bool Matches(LslStream stream) =>
         FieldMatches("name", stream.Name)
         && FieldMatches("source_id", stream.SourceId)
         && FieldMatches("uid", stream.Uid)
-        && FieldMatches("type", stream.Type, StringComparison.OrdinalIgnoreCase)
+        && (FieldMatches("type", stream.Type, StringComparison.OrdinalIgnoreCase) || (WantsEeg && stream.Header.IsEeg))
         && FieldMatches("host", stream.Host, StringComparison.OrdinalIgnoreCase);
 
     /// <returns>The one stream that matches, or null. Several are refused, never guessed between.</returns>
@@ -37,11 +39,18 @@ internal sealed class LslQuery
             matches = ofKind;
         }
 
+        // Some connectors give one name or type to their EEG, their sensors and their spectra.
+        LslStream[] eeg = Array.FindAll(matches, stream => stream.Header.IsEeg);
+        if (signal && eeg.Length > 0)
+        {
+            matches = eeg;
+        }
+
         if (matches.Length > 1)
         {
             throw new BadInputException(
                 $"{matches.Length} LSL streams match '{this}':{Listed(matches)}\n"
-                    + "Close all but one, or add ,host=, ,source_id= or ,uid= to the address."
+                    + "Close all but one, or add ,name=, ,host=, ,source_id= or ,uid= to the address."
             );
         }
 
@@ -53,7 +62,7 @@ internal sealed class LslQuery
         string advice =
             streams.Length == 0
                 ? "No stream was found at all: start the connector, and check that the firewall lets LSL through."
-                : $"These were found:{Listed(streams)}";
+                : $"These were found, and --source lsl:name=NAME takes one:{Listed(streams)}";
         return new DeviceException($"No LSL stream matching '{this}' answered within {waitedSeconds:0.#} s. {advice}");
     }
 

@@ -1,6 +1,6 @@
 using Bci.Core;
 using Bci.Formats;
-using Bci.Runtime.Hardware;
+using Bci.Formats.Channels;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Timing;
 
@@ -39,7 +39,7 @@ internal sealed class LslSource : ISignalSource
             Preview(query, stop);
             _device = new DeviceSetup(
                 Name,
-                _inlet.Stream.Name,
+                _inlet.Stream.Header.Profile,
                 _inlet.Stream.SampleRateHz,
                 _inlet.Stream.Channels(),
                 options,
@@ -220,7 +220,7 @@ internal sealed class LslSource : ISignalSource
         LslStream[]? markerCandidates = streams;
         if (!searchIsOver)
         {
-            markerCandidates = stream.IsSignal ? _markers.Certain(streams, stream) : null;
+            markerCandidates = stream.IsSignal && stream.Header.IsEeg ? _markers.Certain(streams, stream) : null;
         }
 
         if (markerCandidates is null)

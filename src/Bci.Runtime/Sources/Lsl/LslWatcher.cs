@@ -237,7 +237,8 @@ internal sealed class LslWatcher : IDisposable
         }
     }
 
-    private static bool IsSameSender(LslStream a, LslStream b) => a.IsNamesakeOf(b) && a.SourceId == b.SourceId;
+    private static bool IsSameSender(LslStream a, LslStream b) =>
+        a.IsNamesakeOf(b) && (a.SourceId == b.SourceId || a.Header.Profile.NewSourceIdAtEachStart);
 
     private static bool HasSameShape(LslStream a, LslStream b) =>
         a.SampleRateHz == b.SampleRateHz && a.Channels().SequenceEqual(b.Channels());

@@ -1,6 +1,4 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-using Bci.Formats.Text;
+using Bci.Formats.Streams;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Timing;
 
@@ -11,19 +9,21 @@ namespace Bci.Runtime.Sources.Lsl;
 /// It takes two inlets. One without liblsl's recovery reports the loss, but then withholds the events that it has
 /// queued. One with recovery keeps those, but reports nothing; it is closed long before it would recover.
 /// </remarks>
-internal sealed partial class MarkerConnection
+internal sealed class MarkerConnection
 {
     private const double OpenSeconds = 2;
 
     private readonly LslInlet _events;
     private readonly LslInlet _probe;
     private readonly LslStream _listed;
+    private readonly MarkerFilter _filter;
 
     private MarkerConnection(LslInlet events, LslInlet probe, LslStream listed)
     {
         _events = events;
         _probe = probe;
         _listed = listed;
+        _filter = new MarkerFilter(events.Stream.Header);
     }
 
     public LslStream Stream => _events.Stream;
@@ -71,14 +71,12 @@ internal sealed partial class MarkerConnection
 
     public bool TryPull(out string label, out double seconds)
     {
-        while (_events.TryPull(out string text, out seconds))
+        while (_events.TryPullTexts(out string[] texts, out seconds))
         {
-            label = LabelOf(text);
-
-            // A marker stream with a rate sends 0 between its events.
-            bool isFiller = label == "0" && Stream.SampleRateHz > 0;
-            if (label.Length > 0 && !isFiller)
+            // Further channels hold details of the same event.
+            if (_filter.LabelsOf(texts, seconds) is [string first, ..])
             {
+                label = first;
                 LastEventSeconds = Clock.NowSeconds;
                 return true;
             }
@@ -92,19 +90,5 @@ internal sealed partial class MarkerConnection
     {
         closer.Close(_events);
         closer.Close(_probe);
-    }
-
-    /// <summary>The BrainVision RDA connector numbers its markers: "mk7=S  1".</summary>
-    [GeneratedRegex(@"^mk\d+=")]
-    private static partial Regex RdaNumber();
-
-    private string LabelOf(string text)
-    {
-        if (Stream.Format == "string")
-        {
-            return RdaNumber().Replace(text, "");
-        }
-
-        return Numbers.Finite(text)?.ToString(CultureInfo.InvariantCulture) ?? text;
     }
 }

@@ -158,23 +158,26 @@ internal sealed class MarkerInlets : IDisposable
             return true;
         }
 
-        if (!markers.Name.StartsWith(signal.Name, StringComparison.Ordinal))
+        // The eego connector puts a blank before the serial in one name, and a hyphen in the other.
+        if (!markers.Name.Replace(' ', '-').StartsWith(signal.Name.Replace(' ', '-'), StringComparison.Ordinal))
         {
             return false;
         }
 
         string suffix = markers.Name[signal.Name.Length..].TrimStart('-', '_', ' ');
-        return suffix is "Markers" or "markers" or "DeviceTrigger";
+        return suffix is "Markers" or "markers" or "DeviceTrigger" or "STETriggerIn" or "markersMarkers";
     }
 
     private bool IsWanted(LslStream stream, LslStream[] streams, LslStream? signal)
     {
         if (_named is not null)
         {
-            return _named.Matches(stream) && !stream.IsSignal;
+            // One channel that the user names is taken for codes, even if it claims to be a signal.
+            bool isOneChannel = stream.ChannelCount == 1 && (signal is null || !stream.IsNamesakeOf(signal));
+            return _named.Matches(stream) && (!stream.IsSignal || isOneChannel);
         }
 
-        if (_none || signal is null || !stream.IsMarkers)
+        if (_none || signal is null || !stream.IsMarkers || stream.Header.IsSync)
         {
             return false;
         }

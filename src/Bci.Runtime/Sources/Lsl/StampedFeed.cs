@@ -1,3 +1,4 @@
+using Bci.Formats.Stamps;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Sources.Lsl;
@@ -229,8 +230,8 @@ internal sealed class StampedFeed
 
         int readyValues = _readyCount * _channelCount;
         bool onThisClock = _skew.Seconds is null && _readyStamp < nowSeconds + BlockSeconds;
-        _device.Deliver(_buffer.AsSpan(0, readyValues), _sink, onThisClock ? _readyStamp : null);
-        _placer.Advance(_sink.SampleCount - 1, _readyStamp, _watch.PeriodSeconds, _afterGap);
+        _device.Deliver(_buffer.AsSpan(0, readyValues), _sink, onThisClock ? _readyStamp : null, _afterGap);
+        _placer.Advance(_sink.SampleCount - 1, _readyStamp, 1 / _rate.MeasuredHz, _afterGap);
 
         _count -= _readyCount;
         _buffer.AsSpan(readyValues, _count * _channelCount).CopyTo(_buffer);
@@ -242,7 +243,9 @@ internal sealed class StampedFeed
     {
         long samples = _sink.SampleCount + _readyCount;
         _rate.Count(samples, _readyStamp + _readyLag);
-        _watch.PeriodSeconds = 1 / _rate.MeasuredHz;
+
+        // A long backlog passes for a fast rate, and after it every chunk would seem late.
+        _watch.PeriodSeconds = 1 / Math.Min(_rate.MeasuredHz, _device.Signal.SampleRateHz);
         if (_afterGap || nowSeconds - _deliveredAt > StallSeconds)
         {
             _arrivalRate?.Lose(double.PositiveInfinity);

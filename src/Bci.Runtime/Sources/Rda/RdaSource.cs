@@ -1,5 +1,7 @@
 using Bci.Core;
 using Bci.Formats;
+using Bci.Formats.Channels;
+using Bci.Formats.Hardware;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Sources.Lsl;
 using Bci.Runtime.Timing;
@@ -62,7 +64,7 @@ internal sealed class RdaSource : ISignalSource, IImpedanceSource
             [
                 .. _first.Names.Select((name, c) => new StatedChannel(name, Unit: hasUnits ? units[c] : "µV")),
             ];
-            _device = new DeviceSetup(Name, "RDA", _first.SampleRateHz, channels, options, []);
+            _device = new DeviceSetup(Name, DeviceProfile.None, _first.SampleRateHz, channels, options, []);
         }
         catch
         {

@@ -4,9 +4,8 @@ using System.Xml.Linq;
 using Bci.Core;
 using Bci.Core.Signals;
 using Bci.Formats.Text;
-using Bci.Runtime.Settings;
 
-namespace Bci.Runtime.Hardware;
+namespace Bci.Formats.Hardware;
 
 /// <summary>Which site each of an amplifier's EEG inputs is wired to.</summary>
 internal sealed class CapLayout
@@ -55,12 +54,22 @@ internal sealed class CapLayout
             return ReadBvef(cap);
         }
 
-        if (cap.Contains(',', StringComparison.Ordinal) && !File.Exists(cap))
+        bool isList = cap.Contains(',', StringComparison.Ordinal) || Montage.PositionOf(cap) is not null;
+        if (isList && !File.Exists(cap))
         {
-            return new CapLayout { Channels = cap.Split(',', StringSplitOptions.TrimEntries) };
+            return new CapLayout { Channels = NumberUnused(cap.Split(',', StringSplitOptions.TrimEntries)) };
         }
 
         return Library.Load(cap);
+    }
+
+    /// <summary>"AUX" may stand for any number of unused inputs; each gets the number of its place.</summary>
+    private static string[] NumberUnused(string[] names)
+    {
+        bool isRepeated = names.Count(IsUnused) > 1;
+        return [.. names.Select((name, i) => isRepeated && IsUnused(name) ? $"{name}_{i + 1}" : name)];
+
+        static bool IsUnused(string name) => name.Equals("AUX", StringComparison.OrdinalIgnoreCase);
     }
 
     /// <summary>

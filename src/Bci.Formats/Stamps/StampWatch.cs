@@ -1,4 +1,4 @@
-namespace Bci.Runtime.Sources.Lsl;
+namespace Bci.Formats.Stamps;
 
 /// <summary>What one timestamp says about the samples so far.</summary>
 internal enum StampVerdict
@@ -25,9 +25,11 @@ internal sealed class StampWatch(double periodSeconds)
     /// <summary>How long a jump may last without shrinking.</summary>
     public const double ConfirmSeconds = 0.3;
 
+    /// <summary>A stamp that goes back by more is from a clock that was set back.</summary>
+    public const double StepBackSeconds = 1;
+
     private const double LeastGapSeconds = 0.04;
-    private const double MostToleranceSeconds = 0.25;
-    private const double StepBackSeconds = 1;
+    private const double MostToleranceSeconds = 0.35;
     private const double JitterMemorySeconds = 40;
     private const double LearningSeconds = 1;
 
@@ -37,6 +39,9 @@ internal sealed class StampWatch(double periodSeconds)
     private double _previous = double.NaN;
     private double _jitterSeconds;
     private double _watchedSeconds;
+
+    // How much of the present lateness the stamps have made up for.
+    private double _madeUpSeconds;
 
     // During a suspicion: the lag before the jump, the lag when it last shrank clearly, and the stamp at that time.
     private double _lagBefore;
@@ -121,9 +126,11 @@ internal sealed class StampWatch(double periodSeconds)
     /// <returns>How far a stamp may jump ahead without suspicion, in seconds.</returns>
     private double UpdateTolerance(double step)
     {
-        // A stamp that goes back can only be jitter, so it shows how far one may go ahead.
+        // Lateness that is made up for, at once or bit by bit, was jitter. So it shows how far a stamp may go ahead.
+        // A backlog goes below every earlier delay and does not come again, so it counts only step by step.
+        _madeUpSeconds = LagSeconds > 0 ? Math.Max(0, _madeUpSeconds - step) : 0;
         double decayedJitter = _jitterSeconds * (1 - (PeriodSeconds / JitterMemorySeconds));
-        _jitterSeconds = Math.Max(decayedJitter, Math.Min(-step, MostToleranceSeconds));
+        _jitterSeconds = Math.Max(decayedJitter, Math.Min(Math.Max(-step, _madeUpSeconds), MostToleranceSeconds));
         if (_watchedSeconds < LearningSeconds)
         {
             return MostToleranceSeconds;

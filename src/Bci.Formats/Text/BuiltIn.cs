@@ -1,9 +1,8 @@
 using System.Reflection;
 using System.Text.Json.Serialization.Metadata;
 using Bci.Core;
-using Bci.Formats.Text;
 
-namespace Bci.Runtime.Settings;
+namespace Bci.Formats.Text;
 
 /// <summary>One folder of the JSON files that ship inside the assembly. A user's own file may stand for any.</summary>
 /// <param name="noun">What messages call one of them.</param>

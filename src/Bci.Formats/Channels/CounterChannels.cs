@@ -1,4 +1,4 @@
-namespace Bci.Runtime.Hardware;
+namespace Bci.Formats.Channels;
 
 /// <summary>Finds sample counters and clocks by how they behave, since some connectors call every column EEG.</summary>
 internal static class CounterChannels
