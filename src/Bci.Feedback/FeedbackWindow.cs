@@ -1,9 +1,11 @@
 using System.Numerics;
 using Bci.Core;
 using Bci.Feedback.Keys;
+using Bci.Feedback.Sound;
 using Bci.Feedback.Views;
 using Bci.Runtime.Timing;
 using Bci.Sessions.Settings;
+using Bci.Sessions.Snapshots;
 using SDL;
 using static SDL.SDL3;
 
@@ -21,7 +23,7 @@ internal sealed unsafe class FeedbackWindow : IDisposable
 
     private readonly SdlWindow _main;
     private readonly SdlWindow? _operator;
-    private Beeper? _beeper;
+    private readonly Speaker _speaker = new();
     private bool _showPanel;
     private double _operatorShownAt;
 
@@ -72,13 +74,10 @@ internal sealed unsafe class FeedbackWindow : IDisposable
         }
     }
 
-    /// <summary>Opens the sound device, which takes too long to do at the first beep.</summary>
-    /// <returns>False if there is none.</returns>
-    public bool PrepareSound()
-    {
-        _beeper ??= new Beeper();
-        return _beeper.IsAudible;
-    }
+    /// <summary>Gets a run's sounds and fonts ready, which takes too long to do at its first cue.</summary>
+    /// <returns>Warnings of what the person will not see or hear.</returns>
+    public List<string> Prepare(SessionSnapshot scene) =>
+        [.. _speaker.Prepare(scene), .. PresentationCheck.Warnings(scene)];
 
     /// <returns>When the frame went to the person's screen, on <see cref="Clock"/>.</returns>
     public double Show(Frame frame)
@@ -116,11 +115,12 @@ internal sealed unsafe class FeedbackWindow : IDisposable
         return null;
     }
 
-    public void Beep() => _beeper?.Beep();
+    /// <summary>Plays the sound of a phase that has just been shown, if it has one.</summary>
+    public void Sound(SessionSnapshot scene) => _speaker.Begin(scene);
 
     public void Dispose()
     {
-        _beeper?.Dispose();
+        _speaker.Dispose();
         _operator?.Dispose();
         _main.Dispose();
         SDL_Quit();

@@ -63,6 +63,8 @@ internal sealed class Session : IDisposable
     /// <summary>Tells every view something that is to stay.</summary>
     public void Say(string message) => _hub.Say(message);
 
+    public void Warn(string message) => _hub.Warn(message);
+
     /// <summary>Starts to look for the source, so that the first step waits less.</summary>
     public void BeginConnecting() => _station.BeginConnecting();
 

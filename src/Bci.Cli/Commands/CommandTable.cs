@@ -21,6 +21,8 @@ internal static class CommandTable
             // Participants
             new ParticipantsCommand(),
             new ProgressCommand(),
+            new AllocateCommand(),
+            new RevealCommand(),
             // Models
             new CalibrateCommand(),
             new EvaluateCommand(),
@@ -32,6 +34,7 @@ internal static class CommandTable
             new ConvertCommand(),
             new CleanCommand(),
             // Analysis
+            new RhythmCommand(),
             new IcaCommand(),
             new ContrastCommand(),
             new OutliersCommand(),

@@ -5,7 +5,6 @@ using Bci.Feedback.Views;
 using Bci.Runtime.Timing;
 using Bci.Sessions;
 using Bci.Sessions.Hosting;
-using Bci.Sessions.Protocols;
 using Bci.Sessions.Requests;
 using Bci.Sessions.Settings;
 using Bci.Sessions.Snapshots;
@@ -28,10 +27,10 @@ internal sealed class Screens : IDisposable
     private readonly FeedbackWindow? _window;
     private readonly DisplayLatency _latency = new();
     private readonly TerminalView _terminal;
+    private readonly HashSet<string> _warned = [];
     private SessionSnapshot _drawn = new();
     private double _drawnSeconds;
     private Vector2 _arrow;
-    private bool _triedSound;
 
     public Screens(RuntimeSettings settings, bool headless, CancellationToken stop)
     {
@@ -136,7 +135,7 @@ internal sealed class Screens : IDisposable
     private void Draw(FeedbackWindow window, double nowSeconds)
     {
         SessionSnapshot scene = Session.Snapshot;
-        PrepareSound(window, scene);
+        Prepare(window, scene);
         bool isNewPhase = scene.PhaseNumber != _drawn.PhaseNumber;
         bool isNewDecision = scene.Latest?.Seconds != _drawn.Latest?.Seconds;
         bool isMoving = scene.Kind == SceneKind.Check || scene.ShowsFeedback;
@@ -157,11 +156,7 @@ internal sealed class Screens : IDisposable
         if (isNewPhase)
         {
             Session.Send(new PhaseShown(scene.PhaseNumber, shownSeconds));
-        }
-
-        if (isNewPhase && scene.Phase == CuePhase.Beep)
-        {
-            window.Beep();
+            window.Sound(scene);
         }
 
         if (isNewDecision && scene.Latest is { } latest)
@@ -170,17 +165,16 @@ internal sealed class Screens : IDisposable
         }
     }
 
-    private void PrepareSound(FeedbackWindow window, SessionSnapshot scene)
+    private void Prepare(FeedbackWindow window, SessionSnapshot scene)
     {
-        if (!scene.HasBeeps || _triedSound)
+        if (scene.Kind != SceneKind.Task || ReferenceEquals(scene.Presentation, _drawn.Presentation))
         {
             return;
         }
 
-        _triedSound = true;
-        if (!window.PrepareSound())
+        foreach (string warning in window.Prepare(scene).Where(_warned.Add))
         {
-            Session.Say("There is no sound device, so the cues come without a beep.");
+            Session.Warn(warning);
         }
     }
 }

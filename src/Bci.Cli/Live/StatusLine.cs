@@ -55,15 +55,17 @@ internal static class StatusLine
     {
         if (scene.Message.Length > 0)
         {
-            return scene.Message.PadRight(CueWidth);
+            return scene.Message.Split('\n')[^1].PadRight(CueWidth);
         }
 
         if (scene.Target >= 0)
         {
-            return Arrow(scene.Classes[scene.Target]).PadRight(CueWidth);
+            ClassView cued = scene.Classes[scene.Target];
+            return Arrow(cued with { Name = scene.Presentation.CueOf(scene.Target).Text ?? cued.Name })
+                .PadRight(CueWidth);
         }
 
-        if (scene.Phase is CuePhase.Fixation or CuePhase.Beep)
+        if (scene.Phase is CuePhase.Fixation or CuePhase.Beep or CuePhase.EyesOpen)
         {
             return "    +".PadRight(CueWidth);
         }

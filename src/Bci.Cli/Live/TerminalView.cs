@@ -198,7 +198,7 @@ internal sealed partial class TerminalView : IDisposable
             || (isNewPhase && (Redraws || scene.Phase is CuePhase.Cue or CuePhase.Break or CuePhase.Paused));
         bool isDue = Clock.NowSeconds - _drawnSeconds > (Redraws ? RedrawSeconds : LogSeconds);
         _drawn = scene;
-        if (isNewPhase && scene.Phase == CuePhase.Beep && _beeps && Redraws)
+        if (isNewPhase && scene.Phase?.Beeps() == true && _beeps && Redraws)
         {
             Console.Error.Write('\a');
         }

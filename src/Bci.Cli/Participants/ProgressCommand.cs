@@ -4,6 +4,7 @@ using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Reports;
+using Bci.Sessions.Blinding;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
 
@@ -60,6 +61,7 @@ internal sealed class ProgressCommand : BciCommand
         json["page"] = one?.ProgressPath ?? data.StudyPagePath;
         lines.Add($"Page   {json["page"]}");
         Invocation.Warn(days.Select(day => day.Session.Problem).OfType<string>());
+        Invocation.Warn(Allocation.NotesOn(data.Root));
         call.Print(json, lines);
         return ExitStatus.Done;
     }

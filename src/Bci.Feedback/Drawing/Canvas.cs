@@ -1,6 +1,8 @@
 using System.Drawing;
 using System.Numerics;
 using System.Text;
+using Bci.Feedback.Text;
+using Bci.Sessions.Protocols;
 using SDL;
 using static SDL.SDL3;
 
@@ -17,9 +19,21 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     // SDL's built-in letters, for a machine without fonts, are squares of 8 pixels.
     private const float PlainLetterWidth = 0.6f;
 
+    private const float LineSpacing = 1.35f;
+
+    // Scripts with marks above and below need more room than Latin.
+    private const float MessageLineSpacing = 1.5f;
+    private const float LeastMessageSize = 12;
+
+    private static readonly Colour Untinted = new(255, 255, 255);
+
     private readonly Sprites _sprites = new(renderer);
+    private readonly ShapedTexts _shaped = new();
     private SDL_FPoint[] _points = [];
     private float _scale = 1;
+
+    /// <summary>Of the texts that follow.</summary>
+    public void UseLanguage(string? language) => _shaped.UseLanguage(language);
 
     /// <summary>Clears the picture, and returns its area.</summary>
     public RectangleF Begin()
@@ -114,6 +128,32 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
         );
     }
 
+    /// <summary>Reads a picture and shapes a text ahead of the frame that needs them.</summary>
+    public void Prepare(CueFile? picture, float pictureSize, string text, float textSize)
+    {
+        if (picture is not null)
+        {
+            _ = _sprites.Of(picture, PixelsOf(pictureSize));
+        }
+
+        if (NeedsShaping(text))
+        {
+            _ = _shaped.Lines(text, PixelsOf(textSize), float.PositiveInfinity);
+        }
+    }
+
+    /// <returns>False if it cannot be read.</returns>
+    public bool Picture(CueFile picture, Vector2 centre, float size)
+    {
+        if (_sprites.Of(picture, PixelsOf(size)) is not { } sprite)
+        {
+            return false;
+        }
+
+        Copy(sprite, Vector2.Round((centre * _scale) - (new Vector2(sprite.Width, sprite.Height) / 2)), Untinted, 0);
+        return true;
+    }
+
     /// <param name="y">The middle of the line.</param>
     /// <param name="anchor">
     /// 0 puts the text's left end at <paramref name="x"/>, 0.5 its middle and 1 its right end.
@@ -121,11 +161,18 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     public void Text(ReadOnlySpan<char> text, float x, float y, float size, Colour colour, float anchor = 0)
     {
         int pixels = PixelsOf(size);
+        if (NeedsShaping(text))
+        {
+            List<ShapedLine> lines = _shaped.Lines(text.ToString(), pixels, float.PositiveInfinity);
+            Write(lines, x, y, LineSpacing * size, colour, anchor);
+            return;
+        }
+
         var pen = new Vector2(
             (x - (anchor == 0 ? 0 : anchor * Measure(text, size))) * _scale,
             (y * _scale) - (0.65f * pixels)
         );
-        if (!Sprites.HasFont)
+        if (!Fonts.Exist)
         {
             float zoom = PlainLetterWidth * pixels / 8;
             Use(colour);
@@ -148,7 +195,15 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     public float Paragraph(ReadOnlySpan<char> text, RectangleF area, float size, Colour colour, float anchor = 0)
     {
         float y = area.Top;
-        float lineHeight = 1.35f * size;
+        float lineHeight = LineSpacing * size;
+        if (NeedsShaping(text))
+        {
+            List<ShapedLine> lines = _shaped.Lines(text.ToString(), PixelsOf(size), area.Width * _scale);
+            lines = lines[..Math.Clamp((int)(area.Height / lineHeight), 0, lines.Count)];
+            Write(lines, area.X + (anchor * area.Width), y + (lineHeight / 2), lineHeight, colour, anchor);
+            return y + (lines.Count * lineHeight);
+        }
+
         while (!text.IsEmpty && y + lineHeight <= area.Bottom)
         {
             int length = Fitting(text, size, area.Width);
@@ -164,6 +219,27 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
         }
 
         return y;
+    }
+
+    /// <summary>Centres text in an area, in smaller letters if need be, so that none of it is cut off.</summary>
+    public void Message(string text, RectangleF area, float size, Colour colour)
+    {
+        if (!Fonts.Exist || text.Length == 0)
+        {
+            Paragraph(text, area, size, colour, anchor: 0.5f);
+            return;
+        }
+
+        List<ShapedLine> lines = _shaped.Lines(text, PixelsOf(size), area.Width * _scale);
+        if (lines.Count * MessageLineSpacing * size > area.Height && size > LeastMessageSize)
+        {
+            Message(text, area, 0.9f * size, colour);
+            return;
+        }
+
+        float lineHeight = MessageLineSpacing * size;
+        float firstY = area.Y + (area.Height / 2) - (lineHeight * (lines.Count - 1) / 2);
+        Write(lines, area.X + (area.Width / 2), firstY, lineHeight, colour, anchor: 0.5f);
     }
 
     /// <summary>The number of characters that fit into a width; at least one.</summary>
@@ -184,7 +260,28 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
         return length;
     }
 
-    public void Dispose() => _sprites.Dispose();
+    public void Dispose()
+    {
+        _sprites.Dispose();
+        _shaped.Dispose();
+    }
+
+    // Figures that change with every frame are plain, and are put together from letters that are drawn once.
+    private static bool NeedsShaping(ReadOnlySpan<char> text) => Fonts.Exist && !TextShaper.IsSimple(text);
+
+    /// <param name="y">The middle of the first line.</param>
+    private void Write(List<ShapedLine> lines, float x, float y, float lineHeight, Colour colour, float anchor)
+    {
+        foreach (ShapedLine line in lines)
+        {
+            var topLeft = new Vector2(
+                (x * _scale) - (anchor * line.Width) - line.Pixels,
+                (y * _scale) - (1.15f * line.Pixels)
+            );
+            Copy(_sprites.Of(line), Vector2.Round(topLeft), colour, 0);
+            y += lineHeight;
+        }
+    }
 
     private float Measure(ReadOnlySpan<char> text, float size)
     {
@@ -198,7 +295,7 @@ internal sealed unsafe class Canvas(SDL_Renderer* renderer) : IDisposable
     }
 
     private float Advance(Rune letter, float size) =>
-        (Sprites.HasFont ? _sprites.Of(letter, PixelsOf(size)).Advance : PlainLetterWidth * PixelsOf(size)) / _scale;
+        (Fonts.Exist ? _sprites.Of(letter, PixelsOf(size)).Advance : PlainLetterWidth * PixelsOf(size)) / _scale;
 
     private int PixelsOf(float size) => Math.Max(4, (int)MathF.Round(size * _scale));
 

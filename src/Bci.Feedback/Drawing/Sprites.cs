@@ -1,4 +1,6 @@
 using System.Text;
+using Bci.Feedback.Text;
+using Bci.Sessions.Protocols;
 using SDL;
 using SkiaSharp;
 using static SDL.SDL3;
@@ -33,25 +35,12 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
 
     // Resizing a window makes every size new.
     private const int MostKept = 4096;
-
-    private static readonly string[] Families =
-    [
-        "Segoe UI",
-        "Helvetica Neue",
-        "Noto Sans",
-        "Liberation Sans",
-        "DejaVu Sans",
-        "Arial",
-    ];
-    private static readonly Lazy<SKTypeface> Typeface = new(() =>
-        Families.Select(SKFontManager.Default.MatchFamily).FirstOrDefault(face => face is not null)
-        ?? SKTypeface.Default
-    );
+    private const int MostLargeKept = 256;
+    private const int WidestPixels = 8192;
 
     private readonly Dictionary<(int Code, int Pixels), Sprite> _sprites = [];
-
-    /// <summary>False on a machine without fonts.</summary>
-    public static bool HasFont => Typeface.Value.GlyphCount > 0;
+    private readonly Dictionary<ShapedLine, Sprite> _lines = [];
+    private readonly Dictionary<(CueFile File, int Pixels), Sprite?> _pictures = [];
 
     public Sprite Of(Rune letter, int pixels) =>
         _sprites.TryGetValue((letter.Value, pixels), out Sprite sprite)
@@ -63,14 +52,57 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
             ? sprite
             : Keep((~(int)shape, pixels), DrawShape(shape, pixels));
 
+    /// <summary>The line's origin lies one size from the left, and a size and a half from the top.</summary>
+    public Sprite Of(ShapedLine line)
+    {
+        if (!_lines.TryGetValue(line, out Sprite sprite))
+        {
+            MakeRoomForLarge();
+
+            // Marks and swashes reach well beyond the letters' own boxes.
+            int size = line.Pixels;
+            int width = Math.Min((int)line.Width + (2 * size), WidestPixels);
+            sprite = Draw(width, (int)(2.5 * size), line.Width, (canvas, paint) =>
+                line.Draw(canvas, size, size + (size / 2), paint)
+            );
+            _lines[line] = sprite;
+        }
+
+        return sprite;
+    }
+
+    /// <returns>In its own colours; null if it cannot be read.</returns>
+    public Sprite? Of(CueFile picture, int pixels)
+    {
+        if (!_pictures.TryGetValue((picture, pixels), out Sprite? sprite))
+        {
+            MakeRoomForLarge();
+            using SKBitmap? bitmap = CuePictures.Draw(picture, pixels);
+            sprite = bitmap is null ? null : Upload(bitmap, advance: 0);
+            _pictures[(picture, pixels)] = sprite;
+        }
+
+        return sprite;
+    }
+
     public void Dispose()
     {
-        foreach (Sprite sprite in _sprites.Values)
+        foreach (Sprite sprite in _sprites.Values.Concat(_lines.Values).Concat(_pictures.Values.OfType<Sprite>()))
         {
             SDL_DestroyTexture((SDL_Texture*)sprite.Texture);
         }
 
         _sprites.Clear();
+        _lines.Clear();
+        _pictures.Clear();
+    }
+
+    private void MakeRoomForLarge()
+    {
+        if (_lines.Count + _pictures.Count == MostLargeKept)
+        {
+            Dispose();
+        }
     }
 
     private Sprite Keep((int, int) key, Sprite sprite)
@@ -85,9 +117,7 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
 
     private Sprite DrawLetter(Rune letter, int pixels)
     {
-        SKTypeface face = Typeface.Value.ContainsGlyph(letter.Value)
-            ? Typeface.Value
-            : SKFontManager.Default.MatchCharacter(letter.Value) ?? Typeface.Value;
+        SKTypeface face = Fonts.For(letter) ?? Fonts.Usual;
         using var font = new SKFont(face, pixels) { Edging = SKFontEdging.Antialias, Hinting = SKFontHinting.Slight };
         string text = letter.ToString();
         float advance = font.MeasureText(text);
@@ -141,15 +171,20 @@ internal sealed unsafe class Sprites(SDL_Renderer* renderer) : IDisposable
             new Span<byte>(bytes + at, 3).Fill(255);
         }
 
+        return Upload(bitmap, advance);
+    }
+
+    private Sprite Upload(SKBitmap bitmap, float advance)
+    {
         SDL_Texture* texture = SDL_CreateTexture(
             renderer,
             SDL_PixelFormat.SDL_PIXELFORMAT_ABGR8888,
             SDL_TextureAccess.SDL_TEXTUREACCESS_STATIC,
-            width,
-            height
+            bitmap.Width,
+            bitmap.Height
         );
-        SDL_UpdateTexture(texture, null, (nint)bytes, bitmap.RowBytes);
+        SDL_UpdateTexture(texture, null, bitmap.GetPixels(), bitmap.RowBytes);
         SDL_SetTextureBlendMode(texture, SDL_BlendMode.SDL_BLENDMODE_BLEND);
-        return new Sprite((nint)texture, width, height, advance);
+        return new Sprite((nint)texture, bitmap.Width, bitmap.Height, advance);
     }
 }

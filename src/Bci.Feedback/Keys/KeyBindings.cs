@@ -56,14 +56,19 @@ internal sealed class KeyBindings
         string channel = Channel(scene, control);
         string chosen = _class < scene.Classes.Count ? scene.Classes[_class.Value].Name : "all";
         bool isDropped = control.DroppedChannels.Contains(channel);
+        string[] channelHints = ["C: channel", $"D: {(isDropped ? "restore" : "drop")} {channel}"];
+        if (control.IsBlinded)
+        {
+            return [.. channelHints];
+        }
+
         return
         [
             $"0-{Math.Min(9, control.Thresholds.Count)}: class ({chosen})",
             "+ -: sensitivity",
             "B V: bias",
             ", .: smoothing",
-            "C: channel",
-            $"D: {(isDropped ? "restore" : "drop")} {channel}",
+            .. channelHints,
             "M: reload model",
         ];
     }

@@ -18,28 +18,36 @@ internal sealed class TaskView(Canvas canvas)
     private const float CrossArm = 26;
     private const float ArrowLength = 190;
     private const float RestRingSize = 130;
+    private const float PictureSize = 320;
+    private const float CueTextSize = 26;
 
     // About half a hop, so the bar has done most of a step before the next decision comes.
     private const double EaseSeconds = 0.04;
 
     private readonly float[] _bars = new float[Decision.MaxClasses];
     private Vector2 _cursor;
+    private (Presentation? Presentation, SizeF Area) _prepared;
 
     public void Draw(Frame frame, RectangleF area)
     {
         SessionSnapshot scene = frame.Scene;
         var centre = new Vector2(area.X + (area.Width / 2), area.Y + (area.Height / 2));
         Ease(frame);
+        Prepare(scene, area.Size);
         if (scene.Message.Length > 0)
         {
-            var box = new RectangleF(area.X + 60, centre.Y - 80, area.Width - 120, area.Height / 2);
-            canvas.Paragraph(scene.Message, box, 28, Palette.Ink, anchor: 0.5f);
+            canvas.Message(scene.Message, RectangleF.Inflate(area, -60, -70), 28, Palette.Ink);
+            return;
+        }
+
+        if (scene.Phase == CuePhase.Cue && DrawPicture(scene, centre))
+        {
             return;
         }
 
         if (scene.Kind != SceneKind.Task || scene.Phase is CuePhase.Rest or CuePhase.Done)
         {
-            DrawOutcome(scene.Outcome, centre);
+            DrawOutcome(scene, centre, area);
             return;
         }
 
@@ -67,6 +75,45 @@ internal sealed class TaskView(Canvas canvas)
 
     private static bool IsSwitch(SessionSnapshot scene) =>
         scene.Latest?.Decision.Feedback.Length == 2 && (scene.Classes[0].IsRest || scene.Classes[1].IsRest);
+
+    private static string TextOf(SessionSnapshot scene, int k) =>
+        scene.Presentation.CueOf(k).Text ?? scene.Classes[k].Name;
+
+    // A cue is timed by its first frame, which must not wait for a picture or a font to be read.
+    private void Prepare(SessionSnapshot scene, SizeF area)
+    {
+        if (ReferenceEquals(scene.Presentation, _prepared.Presentation) && area == _prepared.Area)
+        {
+            return;
+        }
+
+        _prepared = (scene.Presentation, area);
+        canvas.UseLanguage(scene.Presentation.Texts.Language);
+        for (int k = 0; k < scene.Classes.Count; k++)
+        {
+            canvas.Prepare(scene.Presentation.CueOf(k).PictureFile, PictureSize, TextOf(scene, k), CueTextSize);
+        }
+    }
+
+    /// <returns>False if the cued class has no picture.</returns>
+    private bool DrawPicture(SessionSnapshot scene, Vector2 centre)
+    {
+        CueFile? picture = scene.Presentation.CueOf(scene.Target).PictureFile;
+        if (picture is null || !canvas.Picture(picture, centre, PictureSize))
+        {
+            return false;
+        }
+
+        canvas.Text(
+            TextOf(scene, scene.Target),
+            centre.X,
+            centre.Y + (PictureSize / 2) + 34,
+            CueTextSize,
+            Palette.Ink,
+            anchor: 0.5f
+        );
+        return true;
+    }
 
     /// <summary>
     /// Smooths sixteen decisions a second to the display's rate. Untrusted signal empties a bar at once.
@@ -113,7 +160,14 @@ internal sealed class TaskView(Canvas canvas)
         if (scene.Phase == CuePhase.Cue)
         {
             float below = heading.Y > 0.3f ? -70 : 100;
-            canvas.Text(cued.Name, centre.X, centre.Y + below, 26, Palette.Ink, anchor: 0.5f);
+            canvas.Text(
+                TextOf(scene, scene.Target),
+                centre.X,
+                centre.Y + below,
+                CueTextSize,
+                Palette.Ink,
+                anchor: 0.5f
+            );
         }
     }
 
@@ -179,14 +233,7 @@ internal sealed class TaskView(Canvas canvas)
     {
         Vector2 direction = OnScreen(scene.Classes[k].Direction);
         Vector2 at = end + (Math.Abs(direction.Y) < 0.1f ? new Vector2(0, 76) : direction * 50);
-        canvas.Text(
-            scene.Classes[k].Name,
-            at.X,
-            at.Y,
-            20,
-            k == scene.Target ? Palette.Ink : Palette.Neutral,
-            anchor: 0.5f
-        );
+        canvas.Text(TextOf(scene, k), at.X, at.Y, 20, k == scene.Target ? Palette.Ink : Palette.Neutral, anchor: 0.5f);
     }
 
     /// <summary>Near the cross, so that reading it moves the eyes little.</summary>
@@ -198,13 +245,13 @@ internal sealed class TaskView(Canvas canvas)
             note = scene.Obstacle;
         }
 
-        var box = new RectangleF(area.X + 40, centre.Y - 110, area.Width - 80, 60);
-        canvas.Paragraph(note, box, 22, Palette.Ink, anchor: 0.5f);
+        var box = new RectangleF(area.X + 40, centre.Y - 130, area.Width - 80, 70);
+        canvas.Message(note, box, 22, Palette.Ink);
     }
 
-    private void DrawOutcome(TrialOutcome? outcome, Vector2 centre)
+    private void DrawOutcome(SessionSnapshot scene, Vector2 centre, RectangleF area)
     {
-        if (outcome is null)
+        if (scene.Outcome is not { } outcome)
         {
             return;
         }
@@ -216,6 +263,17 @@ internal sealed class TaskView(Canvas canvas)
             outcome.Kind == OutcomeKind.Hit ? 90 : 56,
             colour
         );
-        canvas.Text(outcome.Text, centre.X, centre.Y + 84, 26, Palette.Ink, anchor: 0.5f);
+        canvas.Message(outcome.Text, new RectangleF(area.X + 40, centre.Y + 54, area.Width - 80, 80), 26, Palette.Ink);
+        if (scene.Level is { } level)
+        {
+            canvas.Text(
+                scene.Presentation.Texts.LevelOf(level),
+                centre.X,
+                centre.Y - 84,
+                20,
+                Palette.Neutral,
+                anchor: 0.5f
+            );
+        }
     }
 }

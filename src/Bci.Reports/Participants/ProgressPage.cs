@@ -1,4 +1,5 @@
 using Bci.Reports.Drawing;
+using Bci.Sessions.Blinding;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
 
@@ -26,6 +27,7 @@ internal static class ProgressPage
             ("Current model", models.FirstOrDefault(model => model.IsCurrent)?.Id ?? "none")
         );
         page.Warnings(days.Select(day => day.Session.Problem).OfType<string>());
+        page.Warnings(Allocation.NotesOn(participant.DataSet.Root));
         AddControl(page, days);
         AddPerson(page, days);
         page.Heading("By session");

@@ -1,5 +1,6 @@
 using Bci.Formats.Bids;
 using Bci.Reports.Drawing;
+using Bci.Sessions.Blinding;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
 
@@ -20,6 +21,7 @@ internal static class SessionPage
             $"{session.Start:yyyy-MM-dd HH:mm}, with {minutes:F1} minutes of signal. {StateText(record)}"
         );
         page.Facts(ProgressText.ScoreHeaders.Zip(ProgressText.Cells(session.Score)));
+        page.Warnings(Allocation.NotesOn(participant.DataSet.Root));
         page.Paragraph(ScoreNote(session));
         AddModels(page, participant, session);
         AddRhythms(page, record.Rhythms);

@@ -1,4 +1,5 @@
 using Bci.Reports.Drawing;
+using Bci.Sessions.Blinding;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
 
@@ -20,6 +21,7 @@ internal static class StudyProgressPage
         }
 
         page.Warnings(days.Select(day => day.Session.Problem).OfType<string>());
+        page.Warnings(Allocation.NotesOn(data.Root));
         DayChart accuracy = Everyone(people, "Accuracy", "% of trials", day => 100 * day.Score?.Accuracy);
         DayChart separation = Everyone(people, "Separation of the classes", "Standard deviations", day =>
             day.Rhythms?.Separation?.Value

@@ -1,12 +1,13 @@
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Runtime.Outputs;
+using Bci.Runtime.Sham;
 using Bci.Runtime.Timing;
 
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>On the decoder thread: times each decision, and posts it to every output without waiting for any.</summary>
-internal sealed class Dispatcher(double budgetMs, OutputThread[] outputs)
+internal sealed class Dispatcher(double budgetMs, OutputThread[] outputs, Blinder? blinder = null)
 {
     private readonly LatencyHistogram _latency = new(significantDigits: 3);
     private readonly LatencyHistogram[] _steps =
@@ -45,7 +46,8 @@ internal sealed class Dispatcher(double budgetMs, OutputThread[] outputs)
 
     public void HandOver(in Decision decision, Controller controller, double arrivedSeconds, double transportSeconds)
     {
-        _last = new DecisionEvent(decision, decision.Command, LatencyMs: 0, Clock.NowSeconds)
+        Decision shown = blinder?.Show(decision, controller) ?? decision;
+        _last = new DecisionEvent(shown, shown.Command, LatencyMs: 0, Clock.NowSeconds)
         {
             Armed = controller.Armed,
             Phase = _phase ?? PhaseOf(controller, decision.Sample),
@@ -58,7 +60,7 @@ internal sealed class Dispatcher(double budgetMs, OutputThread[] outputs)
 
         foreach (OutputThread output in outputs)
         {
-            output.Post(_last);
+            output.Post(output.GetsTruth ? _last with { Decision = decision, Command = decision.Command } : _last);
         }
 
         Count(_last, transportSeconds);

@@ -4,6 +4,7 @@ using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Runtime.Events;
 using Bci.Runtime.Learning;
+using Bci.Runtime.Sham;
 
 namespace Bci.Runtime.Pipeline;
 
@@ -20,6 +21,9 @@ internal sealed class EventInbox(CueReader? cues, double sampleRateHz)
 
     /// <summary>Whether cued trials are to be learned from. Set before the first sample.</summary>
     public bool Learns { get; set; }
+
+    /// <summary>It hears of every cue, whatever the control.</summary>
+    public Blinder? Blinder { get; init; }
 
     /// <summary>What a replay repeats. Set before the first sample.</summary>
     public IEnumerable<(long Position, DecoderEvent Event)> Script { get; set; } = [];
@@ -41,6 +45,7 @@ internal sealed class EventInbox(CueReader? cues, double sampleRateHz)
             return;
         }
 
+        Blinder?.Notice(marker);
         if (!(Learns || _needsCues) || cues.EventOf(marker) is not { } trialEvent)
         {
             return;

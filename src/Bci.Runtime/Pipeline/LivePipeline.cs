@@ -5,6 +5,7 @@ using Bci.Core.Guards;
 using Bci.Runtime.Events;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Recording;
+using Bci.Runtime.Sham;
 using Bci.Runtime.Sources;
 using Bci.Runtime.Threading;
 using Bci.Runtime.Timing;
@@ -52,7 +53,10 @@ public sealed class LivePipeline : IDisposable
         _tuning = setup.Tuning.Over(options.Timing());
         SignalInfo signal = source.Signal;
         var notices = new Notices(options.Notify, options.Inform);
-        _models = new RunModels(signal, source.Name, message => notices.Tell(message));
+        _models = new RunModels(signal, source.Name, message => notices.Tell(message))
+        {
+            TellsOfLean = setup.Blinder is null,
+        };
         SessionRecorder? recorder;
         try
         {
@@ -68,6 +72,7 @@ public sealed class LivePipeline : IDisposable
                 FirstDecoder.Tune(_tuning);
                 Delays = FirstDecoder.Delays;
                 WarmUp.Run(model, signal);
+                setup.Blinder?.WarmUp(FirstDecoder.Controller, model.Description.Classes.Count);
             }
 
             recorder = setup.Recorder;
@@ -82,15 +87,20 @@ public sealed class LivePipeline : IDisposable
             throw;
         }
 
-        var events = new EventInbox(_cues, signal.SampleRateHz) { Learns = options.Learn };
+        var events = new EventInbox(_cues, signal.SampleRateHz) { Learns = options.Learn, Blinder = setup.Blinder };
         _run = new RunContext(source.Name, signal, options, notices, events, recorder, _stop.Token);
         _metrics = new PipelineMetrics(source.Name);
-        _outputs = OutputThreads();
-        _dispatcher = new Dispatcher(options.BudgetMs, _outputs);
+        _outputs = OutputThreads(setup.TrueLog);
+        _dispatcher = new Dispatcher(options.BudgetMs, _outputs, setup.Blinder);
         _intake = new Intake(_run, setup.Listener, PrepareReplay) { OwnCues = setup.OwnCues };
         _loop = new DecoderLoop(_run, _models, _intake, _dispatcher);
         _metrics.Count(_intake, _loop, _dispatcher);
         _acquiring = new Thread(Acquire) { Name = "bci acquisition", IsBackground = true };
+        if (setup.Blinder is not null)
+        {
+            recorder?.Mark(0, Blinder.RunLabel);
+        }
+
         _devices = new DeviceSwitch(options.Outputs, label => Mark(label), setup.Armed);
         if (model is not null && _tuning != Tuning.None)
         {
@@ -225,12 +235,17 @@ public sealed class LivePipeline : IDisposable
 
     internal void Post(SwapModel swap) => _run.Events.Post(swap);
 
-    private OutputThread[] OutputThreads()
+    private OutputThread[] OutputThreads(IDecisionOutput? trueLog)
     {
         List<OutputThread> threads = [.. _run.Options.Outputs.Select(output => new OutputThread(output, _run))];
         if (_run.Recorder?.Decisions is IDecisionOutput log)
         {
             threads.Add(new OutputThread(log, _run));
+        }
+
+        if (trueLog is not null)
+        {
+            threads.Add(new OutputThread(trueLog, _run) { GetsTruth = true });
         }
 
         threads.Add(new OutputThread(_metrics, _run, isWanted: () => _metrics.HasListener));

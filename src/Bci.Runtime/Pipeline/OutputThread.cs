@@ -28,6 +28,9 @@ internal sealed class OutputThread
 
     public bool KeepsHistory { get; }
 
+    /// <summary>Whether it gets the true decisions even in a blinded run.</summary>
+    public bool GetsTruth { get; init; }
+
     public void Start() => _thread.Start();
 
     public void Post(in DecisionEvent decision)

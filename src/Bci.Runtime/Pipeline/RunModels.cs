@@ -51,6 +51,9 @@ internal sealed class RunModels(SignalInfo signal, string signalName, Action<str
     private readonly ConcurrentDictionary<int, RunDecoder> _decoders = new();
     private readonly ConcurrentQueue<Model> _owned = new();
 
+    /// <inheritdoc cref="FaultReporter.TellsOfLean"/>
+    public bool TellsOfLean { get; init; } = true;
+
     public RunDecoder? this[int number] => _decoders.GetValueOrDefault(number);
 
     /// <summary>The outputs have been set up for the first model's classes.</summary>
@@ -70,6 +73,7 @@ internal sealed class RunModels(SignalInfo signal, string signalName, Action<str
     public RunDecoder Add(int number, Model model, bool learns)
     {
         var decoder = new RunDecoder(model, signal, signalName, learns, tell);
+        decoder.Faults.TellsOfLean = TellsOfLean;
         this[number]?.Dispose();
         _decoders[number] = decoder;
         return decoder;

@@ -1,6 +1,8 @@
 using Bci.Core;
 using Bci.Core.Control;
+using Bci.Runtime.Outputs;
 using Bci.Runtime.Recording;
+using Bci.Runtime.Sham;
 
 namespace Bci.Runtime.Pipeline;
 
@@ -35,4 +37,10 @@ internal sealed record RunSetup
     public IReadOnlyList<string> OwnCues { get; init; } = [];
 
     public ISignalListener? Listener { get; init; }
+
+    /// <summary>If set, every output and the recorder get its decisions in place of the true ones.</summary>
+    public Blinder? Blinder { get; init; }
+
+    /// <summary>The one output that gets the true decisions of a blinded run.</summary>
+    public IDecisionOutput? TrueLog { get; init; }
 }

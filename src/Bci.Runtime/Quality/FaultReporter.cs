@@ -47,6 +47,9 @@ internal sealed class FaultReporter
         _ = SignalTexts.Frozen;
     }
 
+    /// <summary>False in a blinded run, where a lean that the feedback lacks would give the sham away.</summary>
+    public bool TellsOfLean { get; set; } = true;
+
     /// <summary>From any thread: what has been told of one of the input's channels.</summary>
     public ChannelFault FaultOfInput(int inputIndex)
     {
@@ -147,7 +150,7 @@ internal sealed class FaultReporter
     private void UpdateLean(IFaultListener listener)
     {
         int lean = _decoder.LeaningClass;
-        if (lean == _toldLean)
+        if (lean == _toldLean || !TellsOfLean)
         {
             return;
         }

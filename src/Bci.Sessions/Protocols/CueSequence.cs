@@ -16,6 +16,9 @@ internal sealed class CueSequence
     private readonly IReadOnlyList<CuedClass> _classes;
     private readonly Random _random;
     private readonly List<int> _waiting;
+
+    // A block of a baseline leaves the queue when it is whole, so one that breaks off is done again.
+    private readonly Queue<(CuePhase Phase, double Seconds)> _blocks = new();
     private double _endSeconds = double.NaN;
     private double _cueSeconds;
     private double _flowingSeconds;
@@ -31,6 +34,11 @@ internal sealed class CueSequence
         _random = random;
         _waiting = TrialOrder.Of(classes, random);
         TrialCount = _waiting.Count;
+        if (protocol.Baseline is { } baseline)
+        {
+            _blocks.Enqueue((CuePhase.EyesOpen, baseline.EyesOpenSeconds));
+            _blocks.Enqueue((CuePhase.EyesClosed, baseline.EyesClosedSeconds));
+        }
     }
 
     public CuePhase Phase { get; private set; }
@@ -57,10 +65,14 @@ internal sealed class CueSequence
             CuePhase.Beep => MarkerLabels.Beep,
             CuePhase.Cue => _classes[Target].Cue,
             CuePhase.Rest => MarkerLabels.Rest,
-            CuePhase.Break => MarkerLabels.Break,
+            CuePhase.Break or CuePhase.BaselineEnd => MarkerLabels.Break,
+            CuePhase.EyesOpen => BaselineSettings.EyesOpenLabel,
+            CuePhase.EyesClosed => BaselineSettings.EyesClosedLabel,
             CuePhase.Paused => MarkerLabels.Pause,
             _ => null,
         };
+
+    private bool IsAllDone => _waiting.Count == 0 && _blocks.Count == 0;
 
     public double SecondsLeft(double nowSeconds) => _endSeconds - nowSeconds;
 
@@ -132,7 +144,7 @@ internal sealed class CueSequence
         Target = -1;
         _voidWanted = false;
         _endWanted = false;
-        Enter(_waiting.Count == 0 ? CuePhase.Done : CuePhase.NoSignal, nowSeconds);
+        Enter(IsAllDone ? CuePhase.Done : CuePhase.NoSignal, nowSeconds);
     }
 
     private void Advance(double nowSeconds, bool flowing)
@@ -161,7 +173,15 @@ internal sealed class CueSequence
             case CuePhase.Cue when isOver:
                 Enter(CuePhase.Imagery, _cueSeconds + _protocol.ImagerySeconds);
                 break;
-            case CuePhase.LeadIn or CuePhase.Rest or CuePhase.Break when isOver:
+            case CuePhase.EyesOpen when isOver:
+                _blocks.Dequeue();
+                GoOnFromPause(nowSeconds, flowing: true);
+                break;
+            case CuePhase.EyesClosed when isOver:
+                _blocks.Dequeue();
+                Enter(CuePhase.BaselineEnd, nowSeconds + RecoverySeconds);
+                break;
+            case CuePhase.LeadIn or CuePhase.Rest or CuePhase.Break or CuePhase.BaselineEnd when isOver:
                 GoOnFromPause(nowSeconds, flowing);
                 break;
         }
@@ -178,7 +198,7 @@ internal sealed class CueSequence
 
     private void GoOnFromPause(double nowSeconds, bool flowing)
     {
-        if (_waiting.Count == 0)
+        if (IsAllDone)
         {
             Enter(CuePhase.Done, nowSeconds);
         }
@@ -190,6 +210,10 @@ internal sealed class CueSequence
         {
             _trialsSinceBreak = 0;
             Enter(CuePhase.Break, nowSeconds + _protocol.BreakSeconds);
+        }
+        else if (flowing && _blocks.TryPeek(out (CuePhase Phase, double Seconds) block))
+        {
+            Enter(block.Phase, nowSeconds + block.Seconds);
         }
         else if (flowing)
         {

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
 using Bci.Formats.Text;
@@ -53,11 +54,78 @@ internal sealed record Protocol
 
     public double BreakSeconds { get; set; } = 20;
 
+    /// <summary>Takes precedence over the settings and the operator; null leaves it to them.</summary>
+    public ControlMode? Control { get; set; }
+
+    /// <inheritdoc cref="Control"/>
+    public CommandLimit? Commands { get; set; }
+
+    /// <summary>Whether it is only for one movement against rest.</summary>
+    public bool NeedsSwitch { get; set; }
+
+    /// <summary>Null keeps the model's thresholds.</summary>
+    public DifficultySettings? Difficulty { get; set; }
+
+    /// <summary>If set, the run is a rest baseline and has no trials.</summary>
+    public BaselineSettings? Baseline { get; set; }
+
+    public ParticipantTexts Texts { get; set; } = new();
+
+    /// <summary>By class name. A class without one has an arrow and its name.</summary>
+    public Dictionary<string, CueSettings>? Cues { get; set; }
+
     public static Protocol Load(string nameOrPath)
     {
         Protocol protocol = Library.Load(nameOrPath);
-        protocol.Validate($"the protocol '{nameOrPath}'");
+        string where = $"the protocol '{nameOrPath}'";
+        protocol.Validate(where);
+        foreach ((string name, CueSettings cue) in protocol.Cues ?? [])
+        {
+            cue.Load(Path.GetDirectoryName(nameOrPath) ?? "", $"cues.{name}", where);
+        }
+
         return protocol;
+    }
+
+    /// <summary>Such as "cued control with commands for the cued class only".</summary>
+    public static string Describe(ControlMode? control, CommandLimit? commands)
+    {
+        string limit = commands switch
+        {
+            CommandLimit.Trials => " with commands in trials only",
+            CommandLimit.CuedClass => " with commands for the cued class only",
+            _ => "",
+        };
+        return $"{(control == ControlMode.Cued ? "cued" : "self-paced")} control{limit}";
+    }
+
+    /// <summary>A tuning with the protocol's control and limit in place of its own.</summary>
+    public Tuning Impose(Tuning tuning) =>
+        tuning with
+        {
+            Control = Control ?? tuning.Control,
+            Limit = Commands ?? tuning.Limit,
+        };
+
+    /// <summary>Refuses classes that it cannot give trials for.</summary>
+    public void RequireFit(IReadOnlyList<ClassCue> classes, int? restClass)
+    {
+        if (Baseline is not null)
+        {
+            throw new BadInputException(
+                "This protocol is a rest baseline and has no trials. Give it to 'bci record --protocol' or to "
+                    + "'bci session --baseline'."
+            );
+        }
+
+        string[] movements = [.. classes.Where((_, k) => k != restClass).Select(known => known.Name)];
+        if (NeedsSwitch && movements.Length != 1)
+        {
+            throw new BadInputException(
+                $"This protocol is for one movement against rest, but the classes are {string.Join(", ", movements)}. "
+                    + "Calibrate with the protocol switch, or give a model that is one."
+            );
+        }
     }
 
     /// <summary>The classes that the protocol names itself, each cued by its name.</summary>
@@ -66,6 +134,11 @@ internal sealed record Protocol
     /// <summary>What a run cues: these classes in their order, and rest trials last unless one is rest.</summary>
     public CuedClass[] Cued(IReadOnlyList<ClassCue> classes, int? restClass)
     {
+        if (Baseline is not null)
+        {
+            return [];
+        }
+
         int restTrials = RestTrials > 0 ? RestTrials : TrialsPerClass;
         List<CuedClass> cued = [];
         foreach ((int index, ClassCue known) in classes.Index())
@@ -88,6 +161,11 @@ internal sealed record Protocol
     /// <summary>The longest that a run of so many trials takes on average, without pauses.</summary>
     public double MinutesFor(int trials)
     {
+        if (Baseline is { } baseline)
+        {
+            return (LeadInSeconds + baseline.EyesOpenSeconds + baseline.EyesClosedSeconds) / 60;
+        }
+
         int breaks = TrialsBetweenBreaks == 0 ? 0 : (trials - 1) / TrialsBetweenBreaks;
         double trialSeconds = FixationSeconds + ImagerySeconds + RestSeconds + (RestJitterSeconds / 2);
         return (LeadInSeconds + (trials * trialSeconds) + (breaks * BreakSeconds)) / 60;
@@ -108,6 +186,53 @@ internal sealed record Protocol
         limits.Require("restJitterSeconds", RestJitterSeconds, 0, 600);
         limits.Require("trialsBetweenBreaks", TrialsBetweenBreaks, 0, 10_000);
         limits.Require("breakSeconds", BreakSeconds, 0, 3600);
+        Texts.Validate(where);
+        if (Difficulty is { } difficulty)
+        {
+            limits.Require("difficulty.targetHitRate", difficulty.TargetHitRate, 0.5, 0.95);
+            limits.Require(
+                "difficulty.startLevel",
+                difficulty.StartLevel,
+                Staircase.LowestLevel,
+                Staircase.HighestLevel
+            );
+            RequireSelfPaced(where);
+        }
+
+        if (Baseline is { } baseline)
+        {
+            limits.Require("baseline.eyesOpenSeconds", baseline.EyesOpenSeconds, 20, 600);
+            limits.Require("baseline.eyesClosedSeconds", baseline.EyesClosedSeconds, 20, 600);
+            RequireNoTrials(where);
+        }
+    }
+
+    // Cued control chooses in every trial, so its thresholds change only how soon.
+    private void RequireSelfPaced(string where)
+    {
+        if (Control != ControlMode.SelfPaced || CoAdaptive)
+        {
+            throw new BadInputException(
+                $"In {where}, difficulty needs \"control\": \"self-paced\" and no coAdaptive. Correct it."
+            );
+        }
+    }
+
+    private void RequireNoTrials(string where)
+    {
+        var bare = new Protocol
+        {
+            Description = Description,
+            LeadInSeconds = LeadInSeconds,
+            Baseline = Baseline,
+            Texts = Texts,
+        };
+        if (!Classes.SequenceEqual(bare.Classes) || this with { Classes = bare.Classes } != bare)
+        {
+            throw new BadInputException(
+                $"In {where}, a baseline has no trials. Keep only baseline, leadInSeconds, texts and description."
+            );
+        }
     }
 
     private void RequireClasses(string where)
@@ -144,6 +269,11 @@ internal sealed record Protocol
 /// <param name="Cue">Its marker.</param>
 internal sealed record CuedClass(string Name, string Cue, int Trials, bool IsRest);
 
-[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, WriteIndented = true, NewLine = "\n")]
+[JsonSourceGenerationOptions(
+    JsonSerializerDefaults.Web,
+    UseStringEnumConverter = true,
+    WriteIndented = true,
+    NewLine = "\n"
+)]
 [JsonSerializable(typeof(Protocol))]
 internal sealed partial class ProtocolJson : JsonSerializerContext;

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Bci.Core;
 using Bci.Runtime.Pipeline;
 using Bci.Runtime.Quality;
+using Bci.Sessions.Baseline;
 using Bci.Sessions.Snapshots;
 using static Bci.Sessions.Results.JsonValues;
 
@@ -28,6 +29,15 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
 
     /// <summary>Such as "cued"; null if it is not known.</summary>
     public string? Control { get; init; }
+
+    /// <summary>If so, its commands and scores are those that were shown, in either arm.</summary>
+    public bool IsBlinded { get; init; }
+
+    /// <summary>Where a difficulty that followed the person has ended.</summary>
+    public int? Level { get; init; }
+
+    /// <summary>Null unless the run was a rest baseline.</summary>
+    public OwnRhythm? Rhythm { get; init; }
 
     public QualityReport? Quality { get; init; }
 
@@ -56,6 +66,8 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
         get
         {
             string score = Score?.Summary() is { Length: > 0 } summary ? summary : $"{CompletedTrials} trials done";
+            score += Level is { } level ? $"; level {level}" : "";
+            score += IsBlinded ? "; as shown in a blinded run" : "";
             return VoidTrials > 0 ? $"{score}; {VoidTrials} void" : score;
         }
     }
@@ -105,6 +117,21 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
             json["hitRate"] = Number((double)score.Count(OutcomeKind.Hit) / score.ImageryTrials);
             json["wrongCommandRate"] = Number((double)score.Count(OutcomeKind.Wrong) / score.ImageryTrials);
             json["restTrialCommandRate"] = Number((double)score.Count(OutcomeKind.FalseCommand) / score.RestTrials);
+        }
+
+        if (Level is not null)
+        {
+            json["level"] = Level;
+        }
+
+        if (IsBlinded)
+        {
+            json["blinded"] = true;
+        }
+
+        if (Rhythm is not null)
+        {
+            json["rhythm"] = Rhythm.ToJson();
         }
 
         json["recording"] = Recording;
@@ -179,6 +206,7 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
             lines.Add((Score is { Trials: > 0 } ? "Score" : "Cues", ScoreText));
         }
 
+        lines.AddRange(Rhythm?.Lines() ?? []);
         if (Recording is not null)
         {
             lines.Add(("Recording", string.Join(", then ", Summary.RecordingContinuedIn.Prepend(Recording))));

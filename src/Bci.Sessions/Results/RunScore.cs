@@ -21,7 +21,7 @@ internal sealed class RunScore(int classCount, int? restClass)
     /// <summary>The trials in which the cursor reached the cued target.</summary>
     public int OnTarget { get; private set; }
 
-    public int RestTrials => Count(OutcomeKind.Quiet) + Count(OutcomeKind.FalseCommand);
+    public int RestTrials => Count(OutcomeKind.Quiet) + Count(OutcomeKind.FalseCommand) + Count(OutcomeKind.Restless);
 
     public int ImageryTrials => _outcomes.Count - RestTrials;
 

@@ -10,7 +10,13 @@ namespace Bci.Sessions.Runs;
 /// Steps a protocol by the session's clock, and marks each phase at the moment when the person saw it.
 /// </summary>
 /// <param name="mark">Gets a label and its time.</param>
-internal sealed class CuePresenter(CueSequence cues, LivePipeline pipeline, SessionHub hub, Action<string, double> mark)
+internal sealed class CuePresenter(
+    CueSequence cues,
+    ParticipantTexts texts,
+    LivePipeline pipeline,
+    SessionHub hub,
+    Action<string, double> mark
+)
 {
     // A screen that takes longer has not shown the cue in time for its trial to count.
     private const double ScreenPatienceSeconds = 0.5;
@@ -20,7 +26,9 @@ internal sealed class CuePresenter(CueSequence cues, LivePipeline pipeline, Sess
 
     private (string Label, double Seconds)? _unshown;
     private double _cueSeconds;
+    private double _phaseSeconds;
     private bool _screenMissedCue;
+    private bool _hasBegun;
 
     public CueSequence Cues => cues;
 
@@ -30,10 +38,14 @@ internal sealed class CuePresenter(CueSequence cues, LivePipeline pipeline, Sess
     public string Message(double nowSeconds) =>
         cues.Phase switch
         {
-            CuePhase.LeadIn => "Sit still and relax",
-            CuePhase.Break => $"Break: {Math.Ceiling(cues.SecondsLeft(nowSeconds)):F0} s",
-            CuePhase.Paused => "Paused",
-            CuePhase.NoSignal => "Waiting for the signal",
+            CuePhase.LeadIn when !_hasBegun && texts.Instructions is { } first => $"{first}\n\n{texts.LeadIn}",
+            CuePhase.LeadIn => texts.LeadIn,
+            CuePhase.Break => texts.BreakOf(Math.Ceiling(cues.SecondsLeft(nowSeconds))),
+            CuePhase.Paused => texts.Paused,
+            CuePhase.NoSignal => texts.NoSignal,
+            CuePhase.EyesOpen when nowSeconds - _phaseSeconds < BaselineSettings.SettleSeconds => texts.EyesOpen,
+            CuePhase.EyesClosed => texts.EyesClosed,
+            CuePhase.BaselineEnd => texts.BaselineEnd,
             _ => "",
         };
 
@@ -70,6 +82,8 @@ internal sealed class CuePresenter(CueSequence cues, LivePipeline pipeline, Sess
         }
 
         PhaseNumber++;
+        _phaseSeconds = nowSeconds;
+        _hasBegun |= cues.Phase is CuePhase.Fixation or CuePhase.EyesOpen;
         pipeline.SetPhase(cues.Phase.Name());
         if (cues.Label is { } label)
         {

@@ -19,6 +19,9 @@ internal sealed class Cursor(IReadOnlyList<ClassView> classes)
     /// <summary>The class whose target it has reached and rests on, or -1.</summary>
     public int Reached { get; private set; } = -1;
 
+    /// <summary>Multiplies its speed.</summary>
+    public float Gain { get; set; } = 1;
+
     public void Reset()
     {
         Position = Vector2.Zero;
@@ -41,7 +44,7 @@ internal sealed class Cursor(IReadOnlyList<ClassView> classes)
         }
 
         const float StepLength = (float)Hop.Seconds / SecondsToTarget;
-        Vector2 moved = Position + (velocity * StepLength);
+        Vector2 moved = Position + (velocity * Gain * StepLength);
 
         // Evidence for rest pulls the cursor back to the centre.
         float distance = Math.Clamp(moved.Length() - (restFeedback * StepLength), 0, 1);

@@ -1,5 +1,4 @@
 using Bci.Core;
-using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Runtime.Outputs;
 using Bci.Runtime.Pipeline;
@@ -41,7 +40,6 @@ internal sealed class LiveRun : IDisposable
 
     public LiveRun(
         RunPlan plan,
-        Tuning tuning,
         RunParts parts,
         SessionOutputs outputs,
         OperatorChoices choices,
@@ -69,17 +67,19 @@ internal sealed class LiveRun : IDisposable
             CanPause = hasTask,
             CanSteer = parts.StandIn is not null && plan.Model is not null,
             HasBeeps = plan.Protocol?.BeepSeconds is not null,
+            Presentation = plan.Protocol is null ? Presentation.Plain : Presentation.Of(plan.Protocol, parts.Classes),
         };
         if (plan.Protocol is { } protocol)
         {
             var cues = new CueSequence(protocol, parts.Classes, new Random(parts.Seed));
-            _presenter = new CuePresenter(cues, _pipeline, hub, Mark);
+            _presenter = new CuePresenter(cues, protocol.Texts, _pipeline, hub, Mark);
+            WarnOfUnusedKeys();
             _pipeline.SetPhase(cues.Phase.Name());
         }
 
         if (plan.Model is not null)
         {
-            _control = new RunControl(plan, tuning, parts, _scene.Classes, choices, hub);
+            _control = new RunControl(plan, parts, _scene.Classes, choices, hub, MarkNow);
             _control.TrialFinished += MarkOutcome;
         }
 
@@ -117,6 +117,27 @@ internal sealed class LiveRun : IDisposable
         _outside?.Dispose();
         _control?.Dispose();
         _parts.StandIn?.Imagine(null);
+    }
+
+    private void WarnOfUnusedKeys()
+    {
+        if (_plan is { Model: null, Protocol.Difficulty: not null })
+        {
+            _pipeline.Tell("This run has no feedback, so the protocol's difficulty is not used.");
+        }
+
+        if (_scene.Presentation.UnusedCues is { Count: > 0 } unused)
+        {
+            string classes = string.Join(", ", _parts.Classes.Select(cued => cued.Name));
+            _pipeline.Tell(
+                $"The protocol's cues for {string.Join(", ", unused)} are not used: this run has {classes}."
+            );
+        }
+
+        if (_scene.Presentation.HasFiles && !_hub.Options.HasScreen)
+        {
+            _pipeline.Tell("There is no window, so the cues come without their pictures and sounds.");
+        }
     }
 
     private void TakeRequests()
@@ -336,11 +357,15 @@ internal sealed class LiveRun : IDisposable
         {
             DisplayMs = _control is null ? null : _hub.Options.DisplayLatency?.Take(),
             Recording = _parts.Recorder?.Target.HeaderPath,
-            CompletedTrials = Cues?.Completed ?? _outside?.Trials.Trials.Count(IsKept),
+            CompletedTrials = _plan.Protocol?.Baseline is not null
+                ? null
+                : Cues?.Completed ?? _outside?.Trials.Trials.Count(IsKept),
             VoidTrials = Cues?.VoidTrials ?? 0,
             Score = Cues is not null || score?.Trials > 0 ? score : null,
             HadCursor = _choices.Task == FeedbackTask.Cursor,
             Control = _control?.ControlName,
+            Level = _control?.Level,
+            IsBlinded = _parts.IsBlinded,
             Quality = _parts.Quality,
             SignalView = _parts.SignalView(),
             EndedFlowing = flowing,

@@ -10,4 +10,7 @@ internal sealed class OperatorChoices
 
     /// <summary>Null until something has been tuned.</summary>
     public Tuning? Tuning { get; set; }
+
+    /// <summary>Where the last run whose difficulty followed the person has ended; null before one.</summary>
+    public double? Level { get; set; }
 }

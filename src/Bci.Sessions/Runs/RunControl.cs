@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Runtime.Events;
@@ -22,6 +23,8 @@ internal sealed class RunControl : IDisposable
     private readonly OperatorChoices _choices;
     private readonly TrialTracker _trials;
     private readonly ModelSwapper _swapper;
+    private readonly Staircase? _staircase;
+    private readonly Action<string> _mark;
     private ModelDescription _model;
     private Tuning _tuning;
     private ControlView _view;
@@ -29,17 +32,19 @@ internal sealed class RunControl : IDisposable
     private DecisionEvent? _lastCommand;
     private FinishedTrial? _lastTrial;
 
+    /// <param name="mark">Marks a label at this moment.</param>
     public RunControl(
         RunPlan plan,
-        Tuning tuning,
         RunParts parts,
         IReadOnlyList<ClassView> classes,
         OperatorChoices choices,
-        SessionHub hub
+        SessionHub hub,
+        Action<string> mark
     )
     {
         _plan = plan;
-        _tuning = tuning;
+        _tuning = parts.Tuning;
+        _mark = mark;
         _parts = parts;
         _choices = choices;
         _model = plan.Model!.Description;
@@ -47,8 +52,14 @@ internal sealed class RunControl : IDisposable
         var cues = new CueReader(_model, (long)(parts.TrialSeconds * rateHz), parts.ModelClasses);
         _trials = new TrialTracker(_model, classes, cues, plan.Protocol, rateHz) { Counts = !plan.StartsBlank };
         _swapper = new ModelSwapper(parts.Pipeline, hub, plan, parts.Memory);
-        _view = Tuner.Describe(tuning, parts.StartsArmed, _model, parts.Signal);
-        if (Tuner.TimingWarning(tuning, _model) is { } warning)
+        Describe(parts.StartsArmed);
+        if (plan.Protocol?.Difficulty is { } difficulty)
+        {
+            _staircase = new Staircase(difficulty, choices.Level);
+            ApplyLevel(_staircase);
+        }
+
+        if (Tuner.TimingWarning(_tuning, _model) is { } warning)
         {
             parts.Pipeline.Tell(warning);
         }
@@ -63,16 +74,25 @@ internal sealed class RunControl : IDisposable
 
     public ModelSwapper Swapper => _swapper;
 
+    public int? Level => _staircase?.Level;
+
+    /// <summary>The operator's tuning at the person's level.</summary>
+    private Tuning TuningInUse => _staircase?.Apply(_tuning, _model.Classes.Count, _model.RestClass) ?? _tuning;
+
     /// <returns>False for a request that is none of its business.</returns>
     /// <exception cref="BadInputException">It cannot be followed. The run goes on as it was.</exception>
     public bool Take(SessionRequest request)
     {
         switch (request)
         {
+            case (TuningRequest and not DropChannel) or SwapModelRequest when _parts.IsBlinded:
+                throw new WrongMomentException(
+                    "A blinded run can only drop channels. Any other change would show in one arm alone."
+                );
             case TuningRequest change:
-                _tuning = Tuner.Apply(change, _tuning, _model, _parts.Signal);
+                _tuning = RequireAllowed(Tuner.Apply(change, _tuning, _model, _parts.Signal));
                 _choices.Tuning = _tuning;
-                _parts.Pipeline.Tune(_tuning);
+                _parts.Pipeline.Tune(TuningInUse);
                 Describe(_view.Armed);
                 return true;
             case SwapModelRequest swap:
@@ -149,9 +169,10 @@ internal sealed class RunControl : IDisposable
         {
             Latest = _latest,
             Control = _view,
+            Level = Level,
             Target = hasProtocol && !showsOutcome ? scene.Target : _trials.Target,
             ShowsFeedback = _latest is not null && isTime,
-            Obstacle = Obstacle(),
+            Obstacle = Obstacle(scene.Presentation.Texts),
             Cursor = _trials.Cursor.Position,
             Reached = _trials.Cursor.Reached,
             Commanded = IsRecent(_lastCommand?.Decision.Sample, CommandShownSeconds) ? _lastCommand!.Value.Command : -1,
@@ -161,18 +182,70 @@ internal sealed class RunControl : IDisposable
 
     public void Dispose() => _swapper.Dispose();
 
-    private void Describe(bool armed) => _view = Tuner.Describe(_tuning, armed, _model, _parts.Signal);
+    [MemberNotNull(nameof(_view))]
+    private void Describe(bool armed)
+    {
+        _view = Tuner.Describe(TuningInUse, armed, _model, _parts.Signal);
+        if (_parts.IsBlinded)
+        {
+            // Its probabilities are not the decoder's, so no threshold applies to them.
+            double[] none = [.. _view.Thresholds.Select(_ => double.NaN)];
+            _view = _view with { Name = $"{_view.Name}, blinded", Thresholds = none, IsBlinded = true };
+        }
+        else if (Level is { } level)
+        {
+            ControlView own = Tuner.Describe(_tuning, armed, _model, _parts.Signal);
+            _view = own with { Name = $"{own.Name}, level {level}", Thresholds = _view.Thresholds };
+        }
+    }
+
+    private Tuning RequireAllowed(Tuning tuning)
+    {
+        if (_plan.Protocol is { } protocol && protocol.Impose(tuning) != tuning)
+        {
+            string imposed = Protocol.Describe(_tuning.Control, _tuning.Limit);
+            throw new WrongMomentException($"This run's protocol sets {imposed}. Use another protocol to change that.");
+        }
+
+        return tuning;
+    }
+
+    // A rest trial without a command says nothing of how hard the movement is.
+    private void FollowPerson(Staircase staircase, OutcomeKind outcome)
+    {
+        if (outcome is OutcomeKind.Quiet or OutcomeKind.Restless or OutcomeKind.Spoiled || !_view.Armed)
+        {
+            return;
+        }
+
+        int before = staircase.Level;
+        staircase.Count(wasTooEasy: outcome is OutcomeKind.Hit or OutcomeKind.FalseCommand);
+        _choices.Level = staircase.ExactLevel;
+        if (staircase.Level != before)
+        {
+            ApplyLevel(staircase);
+        }
+    }
+
+    // The tuning is the event that a replay obeys. The marker only informs.
+    private void ApplyLevel(Staircase staircase)
+    {
+        _parts.Pipeline.Tune(TuningInUse);
+        _trials.Cursor.Gain = (float)staircase.CursorGain;
+        _mark($"{Staircase.MarkerPrefix}{staircase.Level}");
+        Describe(_view.Armed);
+    }
 
     private bool IsRecent(long? sample, double seconds) =>
         _latest?.Decision.Sample - sample < seconds * _parts.Signal.SampleRateHz;
 
-    private string Obstacle() =>
+    private string Obstacle(ParticipantTexts texts) =>
         _latest?.Decision.State switch
         {
-            DecisionState.Artifact => "Movement or a bad electrode is hiding the signal. Keep still.",
-            DecisionState.Settling => "One moment: the signal is settling.",
-            DecisionState.Stale => "No signal is arriving.",
-            _ when _plan.StartsBlank && _swapper.Swaps == 0 => "The feedback starts after the first trials.",
+            DecisionState.Artifact => texts.Artifact,
+            DecisionState.Settling => texts.Settling,
+            DecisionState.Stale => texts.Stale,
+            _ when _plan.StartsBlank && _swapper.Swaps == 0 => texts.NoFeedbackYet,
             _ => "",
         };
 
@@ -188,6 +261,11 @@ internal sealed class RunControl : IDisposable
         if (_trials.Counts)
         {
             TrialFinished?.Invoke(trial);
+        }
+
+        if (_staircase is not null)
+        {
+            FollowPerson(_staircase, trial.Outcome.Kind);
         }
     }
 }

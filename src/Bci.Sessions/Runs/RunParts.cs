@@ -11,6 +11,7 @@ using Bci.Runtime.Quality;
 using Bci.Runtime.Recording;
 using Bci.Runtime.Simulation;
 using Bci.Runtime.Sources;
+using Bci.Sessions.Blinding;
 using Bci.Sessions.Hosting;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Settings;
@@ -24,6 +25,7 @@ namespace Bci.Sessions.Runs;
 internal sealed class RunParts : IDisposable
 {
     private readonly DecisionLog? _log;
+    private readonly BlindedRun? _blinded;
     private readonly QualityMonitor? _monitor;
     private readonly Traces? _traces;
     private readonly Func<string, Vector3?>? _positionOf;
@@ -48,6 +50,7 @@ internal sealed class RunParts : IDisposable
         Classes = CuedClasses(plan);
         Seed = plan.Seed ?? Random.Shared.Next();
         TrialSeconds = plan.Protocol?.ImagerySeconds ?? Controller.TrialSeconds;
+        Tuning = plan.Protocol?.Impose(tuning) ?? tuning;
         RequireFit(plan, tuning, source);
         if (settings.Cap is { } cap && StandIn is null)
         {
@@ -62,6 +65,8 @@ internal sealed class RunParts : IDisposable
         {
             if (plan.Recording?.Invoke() is { } target)
             {
+                _blinded = model is null ? null : Blind(plan, target, model);
+                Tuning = _blinded?.Restrict(Tuning) ?? Tuning;
                 Recorder = new SessionRecorder(
                     target,
                     Signal,
@@ -71,6 +76,7 @@ internal sealed class RunParts : IDisposable
                 );
             }
 
+            _blinded?.OpenTrueLog(Recorder!.Target, model!.ClassNames());
             if (plan.DecisionsPath is { } path && model is not null)
             {
                 _log = new DecisionLog(path, model.ClassNames(), overwrite: true);
@@ -84,7 +90,9 @@ internal sealed class RunParts : IDisposable
 
             var setup = new RunSetup
             {
-                Tuning = tuning,
+                Tuning = Tuning,
+                Blinder = _blinded?.Blinder,
+                TrueLog = _blinded?.TrueLog,
                 Armed = armed,
                 TrialSeconds = TrialSeconds,
                 Classes = plan.Classes,
@@ -104,6 +112,11 @@ internal sealed class RunParts : IDisposable
     }
 
     public SignalInfo Signal { get; }
+
+    /// <summary>What was asked for, with what the protocol or a blinded trial puts in its place.</summary>
+    public Tuning Tuning { get; }
+
+    public bool IsBlinded => _blinded is not null;
 
     public bool StartsArmed { get; }
 
@@ -152,8 +165,12 @@ internal sealed class RunParts : IDisposable
         Pipeline?.Dispose();
         _monitor?.Dispose();
         _log?.Dispose();
+        _blinded?.Dispose();
         Recorder?.Dispose();
     }
+
+    private BlindedRun? Blind(RunPlan plan, RecordingTarget target, ModelDescription model) =>
+        BlindedRun.For(target, plan.Refit is null ? plan.Protocol : null, Classes, model, Signal.SampleRateHz, Seed);
 
     private CuedClass[] CuedClasses(RunPlan plan)
     {
@@ -173,6 +190,7 @@ internal sealed class RunParts : IDisposable
         {
             _ = model.CreateDecoder(Signal, source.Name);
             tuning.RequireFit(model.Description.Decision, model.Description.Classes.Count);
+            plan.Protocol?.RequireFit(model.Description.Classes, model.Description.RestClass);
         }
 
         if (plan.Outside is not null)

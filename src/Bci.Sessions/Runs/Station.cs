@@ -1,6 +1,10 @@
+using Bci.Core;
 using Bci.Core.Control;
+using Bci.Formats;
 using Bci.Runtime.Sources;
+using Bci.Sessions.Baseline;
 using Bci.Sessions.Hosting;
+using Bci.Sessions.Protocols;
 using Bci.Sessions.Results;
 using Bci.Sessions.Settings;
 
@@ -47,7 +51,11 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
     }
 
     /// <summary>The operator's tuning was for another model.</summary>
-    public void ForgetTuning() => _choices.Tuning = null;
+    public void ForgetTuning()
+    {
+        _choices.Tuning = null;
+        _choices.Level = null;
+    }
 
     public RunReport Run(RunPlan plan)
     {
@@ -64,7 +72,8 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
                 _outputs.OpenEvents();
             }
 
-            return Run(plan, Connect());
+            RunReport report = Run(plan, Connect());
+            return plan.Protocol?.Baseline is null ? report : WithRhythm(report);
         }
         finally
         {
@@ -89,11 +98,40 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
         Tuning tuning = _choices.Tuning ?? plan.Tuning.Over(settings.ToTuning());
         hub.ClearNotice();
         using var parts = new RunParts(plan, tuning, hub.IsArmed, source, settings, _outputs, hub);
-        using var run = new LiveRun(plan, tuning, parts, _outputs, _choices, hub, settings.BudgetMs);
+        using var run = new LiveRun(plan, parts, _outputs, _choices, hub, settings.BudgetMs);
         hub.Say(
             $"{plan.Title}. {source.Name}: {source.Signal.Channels.Count} channels at "
                 + $"{source.Signal.SampleRateHz:0.##} Hz."
         );
+        string control = Protocol.Describe(parts.Tuning.Control, parts.Tuning.Limit);
+        if (parts.IsBlinded)
+        {
+            hub.Say($"The run is blinded. Both arms have {control}, and no tuning of thresholds or timing.");
+        }
+        else if (plan.Model is not null && parts.Tuning != tuning)
+        {
+            hub.Say($"The protocol sets {control}, whatever the settings say.");
+        }
+
         return run.Execute();
+    }
+
+    private RunReport WithRhythm(RunReport baseline)
+    {
+        if (baseline.Recording is not { } path)
+        {
+            return baseline;
+        }
+
+        try
+        {
+            using IRecording recording = Recordings.Open(path);
+            return baseline with { Rhythm = OwnRhythm.Of(recording) };
+        }
+        catch (BadInputException failure)
+        {
+            hub.Warn($"The baseline gives no rhythm. {failure.Message}");
+            return baseline;
+        }
     }
 }

@@ -81,7 +81,7 @@ internal sealed class StatusMeter(LivePipeline pipeline, SignalInfo signal, Sess
     {
         var elapsed = TimeSpan.FromSeconds(pipeline.SampleCount / signal.SampleRateHz);
         List<string> parts = [$"{(int)elapsed.TotalMinutes}:{elapsed.Seconds:00}"];
-        if (cues is null)
+        if (cues is null or { TrialCount: 0 })
         {
             return parts[0];
         }

@@ -154,7 +154,10 @@ internal sealed class TrialTracker
         }
 
         Decision[] during = Scorecard.Within(_decisions, (_timing.Answering(trial).First, _endSample));
-        var outcome = new TrialOutcome(Judge(score, during), _classes[trial.Label].Name);
+        var outcome = new TrialOutcome(Judge(score, during), _classes[trial.Label].Name)
+        {
+            Texts = _protocol?.Texts ?? ParticipantTexts.English,
+        };
         if (Counts)
         {
             Score.Add(
@@ -180,6 +183,14 @@ internal sealed class TrialTracker
     {
         int commanded = during.Select(decision => decision.Command).FirstOrDefault(command => command >= 0, -1);
         int chosen = UsesCursor ? Cursor.Reached : commanded;
+
+        // Such a protocol withholds every command at rest, so only the evidence can tell.
+        bool isWithheld = _protocol?.Commands == CommandLimit.CuedClass && score.Label == _model.RestClass;
+        if (isWithheld && chosen < 0 && score.Predicted != score.Label)
+        {
+            return OutcomeKind.Restless;
+        }
+
         if (_classes[score.Label].IsRest)
         {
             return chosen < 0 ? OutcomeKind.Quiet : OutcomeKind.FalseCommand;

@@ -44,6 +44,9 @@ internal sealed class RuntimeSettings
 
     public string FeedbackProtocol { get; set; } = "graz-feedback";
 
+    /// <summary>Null or "none" for no rest baseline.</summary>
+    public string? BaselineProtocol { get; set; }
+
     public int FeedbackRuns { get; set; } = 2;
 
     public string Recordings { get; set; } = "recordings";
@@ -74,6 +77,7 @@ internal sealed class RuntimeSettings
         settings.Device = Locate(settings.Device, folder);
         settings.Cap = Locate(settings.Cap, folder);
         settings.Protocol = Locate(settings.Protocol, folder);
+        settings.BaselineProtocol = Locate(settings.BaselineProtocol, folder);
         settings.FeedbackProtocol = Locate(settings.FeedbackProtocol, folder);
         settings.Model = Locate(settings.Model, folder);
         settings.Service.Certificate = Locate(settings.Service.Certificate, folder);

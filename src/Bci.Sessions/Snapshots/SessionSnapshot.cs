@@ -110,6 +110,12 @@ internal sealed record SessionSnapshot
     public bool CanSteer { get; init; }
 
     public bool HasBeeps { get; init; }
+
+    /// <summary>The same object throughout a run.</summary>
+    public Presentation Presentation { get; init; } = Presentation.Plain;
+
+    /// <summary>Null unless the difficulty follows the person.</summary>
+    public int? Level { get; init; }
 }
 
 /// <summary>
@@ -162,4 +168,7 @@ internal sealed record ControlView(
     public ModelDescription? Model { get; init; }
 
     public Tuning Tuning { get; init; } = Tuning.None;
+
+    /// <summary>True in both arms of a blinded trial. Then only channels can be tuned.</summary>
+    public bool IsBlinded { get; init; }
 }

@@ -1,3 +1,5 @@
+using Bci.Sessions.Protocols;
+
 namespace Bci.Sessions.Snapshots;
 
 internal enum OutcomeKind
@@ -20,24 +22,30 @@ internal enum OutcomeKind
 
     /// <summary>Artifacts covered most of the trial.</summary>
     Spoiled,
+
+    /// <summary>A rest trial looked like the movement, under a protocol that allows it no command.</summary>
+    Restless,
 }
 
 /// <param name="CuedName">The class that was asked for.</param>
 internal sealed record TrialOutcome(OutcomeKind Kind, string CuedName)
 {
+    public ParticipantTexts Texts { get; init; } = ParticipantTexts.English;
+
     public bool IsGood => Kind is OutcomeKind.Hit or OutcomeKind.LeanedRight or OutcomeKind.Quiet;
 
     /// <summary>For the person.</summary>
     public string Text =>
         Kind switch
         {
-            OutcomeKind.Hit => "Hit",
-            OutcomeKind.Wrong => "That went the other way",
-            OutcomeKind.LeanedRight => "Good: that leaned the right way",
-            OutcomeKind.LeanedWrong => "Not this time",
-            OutcomeKind.Quiet => "Good: you stayed at rest",
-            OutcomeKind.FalseCommand => "That gave a command",
-            _ => "Too much movement to tell",
+            OutcomeKind.Hit => Texts.Hit,
+            OutcomeKind.Wrong => Texts.Wrong,
+            OutcomeKind.LeanedRight => Texts.LeanedRight,
+            OutcomeKind.LeanedWrong => Texts.LeanedWrong,
+            OutcomeKind.Quiet => Texts.Quiet,
+            OutcomeKind.FalseCommand => Texts.FalseCommand,
+            OutcomeKind.Restless => Texts.Restless,
+            _ => Texts.Spoiled,
         };
 
     /// <summary>For the recording and the event stream.</summary>
@@ -47,7 +55,7 @@ internal sealed record TrialOutcome(OutcomeKind Kind, string CuedName)
             OutcomeKind.Hit => "bci:outcome:hit",
             OutcomeKind.Wrong => "bci:outcome:wrong",
             OutcomeKind.LeanedRight or OutcomeKind.LeanedWrong => "bci:outcome:timeout",
-            OutcomeKind.Quiet => "bci:outcome:quiet",
+            OutcomeKind.Quiet or OutcomeKind.Restless => "bci:outcome:quiet",
             OutcomeKind.FalseCommand => "bci:outcome:false",
             _ => "bci:outcome:spoiled",
         };

@@ -34,13 +34,22 @@ internal sealed class Rehearsal : IDisposable
         IStandIn? standIn = null,
         bool hasOperator = false,
         bool hasScreen = false,
-        RuntimeSettings? settings = null
+        RuntimeSettings? settings = null,
+        Collector? observer = null
     )
     {
         Lab = new SteppedLab(standIn ?? Subject());
         settings ??= new RuntimeSettings { FeedbackRuns = 1 };
         settings.Outputs.Lsl = settings.Outputs.Lsl == OutputSettings.DefaultLslName ? null : settings.Outputs.Lsl;
-        Session = new Session(settings, Lab.Options with { HasOperator = hasOperator, HasScreen = hasScreen });
+        Session = new Session(
+            settings,
+            Lab.Options with
+            {
+                HasOperator = hasOperator,
+                HasScreen = hasScreen,
+                Observer = observer is null ? null : _ => observer,
+            }
+        );
         _feed = Session.Subscribe();
     }
 
@@ -161,16 +170,8 @@ internal sealed class Rehearsal : IDisposable
     public List<Runtime.Outputs.DecisionEvent> ReplayExactly(string? path = null)
     {
         var files = new RecordingTarget(path ?? RecordingPath);
-        using IRecording recording = Recordings.Open(files.HeaderPath);
-        using var model = Model.Load(files.ModelPath);
-        using var source = new RecordingSource(recording, double.PositiveInfinity, chunkSamples: 50);
-        var collected = new Collected();
-        var replay = new ReplayRun(new RuntimeSettings { Outputs = { Lsl = null } }, model, Assert.Fail)
-        {
-            DecisionsPath = Folder.File("replay.csv"),
-            Observer = collected,
-        };
-        replay.Execute(source, recording, new Progress<double>(), default);
+        var collected = new Collector();
+        Replay(files, collected);
 
         Assert.Equal(Rows(files.DecisionsPath), Rows(Folder.File("replay.csv")));
         return collected.Events;
@@ -178,19 +179,24 @@ internal sealed class Rehearsal : IDisposable
         static IEnumerable<string> Rows(string log) => File.ReadLines(log).Select(row => row[..row.LastIndexOf(',')]);
     }
 
+    /// <summary>Leaves its log in replay.csv.</summary>
+    public void Replay(RecordingTarget files, Collector collected)
+    {
+        using IRecording recording = Recordings.Open(files.HeaderPath);
+        using var model = Model.Load(files.ModelPath);
+        using var source = new RecordingSource(recording, double.PositiveInfinity, chunkSamples: 50);
+        var replay = new ReplayRun(new RuntimeSettings { Outputs = { Lsl = null } }, model, Assert.Fail)
+        {
+            DecisionsPath = Folder.File("replay.csv"),
+            Observer = collected,
+        };
+        replay.Execute(source, recording, new Progress<double>(), default);
+    }
+
     public void Dispose()
     {
         _feed.Dispose();
         Session.Dispose();
         Folder.Dispose();
-    }
-
-    private sealed class Collected : Runtime.Outputs.IDecisionOutput
-    {
-        public List<Runtime.Outputs.DecisionEvent> Events { get; } = [];
-
-        public bool KeepsHistory => true;
-
-        public void Publish(in Runtime.Outputs.DecisionEvent decision) => Events.Add(decision);
     }
 }

@@ -1,7 +1,7 @@
 using SDL;
 using static SDL.SDL3;
 
-namespace Bci.Feedback;
+namespace Bci.Feedback.Sound;
 
 /// <summary>The Graz warning tone: 1 kHz for 70 ms.</summary>
 internal sealed unsafe class Beeper : IDisposable
