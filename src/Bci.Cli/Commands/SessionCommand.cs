@@ -30,6 +30,11 @@ internal sealed class SessionCommand : BciCommand
         "NAME|FILE",
         "The feedback runs. Default: graz-feedback."
     );
+    private readonly Option<string> _baseline = LiveOptions.Text(
+        "--baseline",
+        "NAME|FILE|none",
+        "A rest baseline after the signal check, such as baseline. Default: none."
+    );
     private readonly Option<int?> _runs = new("--runs")
     {
         Description = "The number of feedback runs. Default: 2.",
@@ -65,7 +70,7 @@ internal sealed class SessionCommand : BciCommand
             "bci session --subject P07 --source lsl:type=EEG --fullscreen --display 2"
         )
     {
-        AddAll(_folder, _protocol, _feedback, _runs, _model, _force);
+        AddAll(_folder, _protocol, _feedback, _baseline, _runs, _model, _force);
         _recording = new RecordOptions(this, path: null);
         _recording.DescribeAsParticipant();
         AddAll(_data, _recalibrate, _new);
@@ -79,6 +84,7 @@ internal sealed class SessionCommand : BciCommand
         RuntimeSettings settings = _live.Read(call);
         settings.Protocol = call.Get(_protocol) ?? settings.Protocol;
         settings.FeedbackProtocol = call.Get(_feedback) ?? settings.FeedbackProtocol;
+        settings.BaselineProtocol = call.Get(_baseline) ?? settings.BaselineProtocol;
         settings.FeedbackRuns = call.Get(_runs) ?? settings.FeedbackRuns;
         settings.Validate("the options");
 

@@ -19,6 +19,7 @@ internal sealed class CalibrationPlan
     {
         HasOutsideCues = hasOutsideCues;
         Protocol = protocol with { Classes = [.. options.Classes.Select(known => known.Cue)], EndAtTarget = false };
+        protocol.RequireFit(options.Classes, options.RestClass);
         Protocol.Validate("--classes");
         Options = hasOutsideCues ? options : options with { RestCue = MarkerLabels.Rest };
         Seed = seed;
@@ -50,6 +51,11 @@ internal sealed class CalibrationPlan
                 string cues = string.Join(", ", Options.Classes.Select(known => $"'{known.Cue}'"));
                 return $"The application cues the trials, with the markers {cues}. Training starts after "
                     + $"{Protocol.TrialsPerClass} of each, or at the marker '{OutsideCues.TrainLabel}'.";
+            }
+
+            if (Protocol.Texts.Instructions is { } own)
+            {
+                return own;
             }
 
             CuedClass[] cued = Protocol.Cued(Options.Classes, Options.RestClass);

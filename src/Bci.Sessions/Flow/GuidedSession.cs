@@ -38,6 +38,8 @@ internal sealed class GuidedSession
     {
         // A model that cannot be used is refused before the person is asked anything.
         using Model? given = _plan.ModelPath is null ? null : Model.Load(_plan.ModelPath);
+        var patient = new PatientSteps(_station, _plan, _store, _account);
+        patient.RequireFit(given?.Description);
         var choice = new ModelChoice(_station, _plan, _store, _account);
         if (_plan.Participant is { } session)
         {
@@ -45,7 +47,7 @@ internal sealed class GuidedSession
             choice.Prepare();
         }
 
-        if (Check() is { } check)
+        if (Check() is { } check && patient.RecordBaseline())
         {
             if (given is not null)
             {
@@ -129,7 +131,8 @@ internal sealed class GuidedSession
 
             string title = plan.TrialsDone.Count > 0 ? $"{plan.Title}, with {left} trials left" : plan.Title;
             string task = _station.Task == FeedbackTask.Cursor ? "cursor" : "bar";
-            if (!_hub.Confirm($"{lastResult}{title}: imagine the cued movement, and keep the {task} going that way."))
+            string usual = $"{lastResult}{title}: imagine the cued movement, and keep the {task} going that way.";
+            if (!_hub.Confirm(_plan.Feedback.Texts.Instructions ?? usual))
             {
                 return;
             }

@@ -120,7 +120,7 @@ internal sealed class ReturningModel(Station station, SessionPlan plan, Particip
         string question =
             $"First, {left} trials without feedback show whether the last model still fits. "
             + "From each cue until the cross goes, imagine the feel of that movement without moving.";
-        if (!_hub.Confirm(question))
+        if (!_hub.Confirm(run.Protocol.Texts.Instructions ?? question))
         {
             return false;
         }

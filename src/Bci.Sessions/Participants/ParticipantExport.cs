@@ -7,6 +7,8 @@ using Bci.Formats.Files;
 using Bci.Runtime.Events;
 using Bci.Runtime.Quality;
 using Bci.Runtime.Recording;
+using Bci.Runtime.Sham;
+using Bci.Sessions.Protocols;
 
 namespace Bci.Sessions.Participants;
 
@@ -112,6 +114,10 @@ internal sealed class ParticipantExport
             MarkerLabels.Break,
             MarkerLabels.Pause,
             MarkerLabels.PauseEnd,
+            BaselineSettings.EyesOpenLabel,
+            BaselineSettings.EyesClosedLabel,
+            Blinder.RunLabel,
+            .. Enumerable.Range(1, Staircase.HighestLevel).Select(level => $"{Staircase.MarkerPrefix}{level}"),
             Marker.GapLabel,
             Marker.VoidLabel,
             SignalTexts.Good.Label,
