@@ -1,5 +1,7 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Unicode;
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Core.Scoring;
@@ -79,6 +81,7 @@ internal sealed record Protocol
         Protocol protocol = Library.Load(nameOrPath);
         string where = $"the protocol '{nameOrPath}'";
         protocol.Validate(where);
+        protocol.RequireUnicode(nameOrPath);
         foreach ((string name, CueSettings cue) in protocol.Cues ?? [])
         {
             cue.Load(Path.GetDirectoryName(nameOrPath) ?? "", $"cues.{name}", where);
@@ -204,6 +207,26 @@ internal sealed record Protocol
             limits.Require("baseline.eyesOpenSeconds", baseline.EyesOpenSeconds, 20, 600);
             limits.Require("baseline.eyesClosedSeconds", baseline.EyesClosedSeconds, 20, 600);
             RequireNoTrials(where);
+        }
+    }
+
+    // A file in a code page is read as Western European, which would show a Chinese or Arabic patient nonsense.
+    private void RequireUnicode(string path)
+    {
+        IEnumerable<string?> labels = Cues?.Values.Select(cue => cue.Text) ?? [];
+        if (Ascii.IsValid(string.Concat(Texts.ByKey().Values.Concat(labels))) || !File.Exists(path))
+        {
+            return;
+        }
+
+        byte[] bytes = File.ReadAllBytes(path);
+        bool isUtf16 = bytes.AsSpan().Contains((byte)0);
+        if (!isUtf16 && !Utf8.IsValid(bytes))
+        {
+            throw new BadInputException(
+                $"The protocol '{path}' is saved in a code page that it does not name, so its texts cannot be read "
+                    + "for sure. Save it as UTF-8."
+            );
         }
     }
 

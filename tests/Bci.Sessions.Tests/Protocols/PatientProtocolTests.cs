@@ -1,3 +1,4 @@
+using System.Text;
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Runtime;
@@ -30,6 +31,22 @@ public class PatientProtocolTests
         File.WriteAllText(folder.File("p.json"), json.Replace('\'', '"'));
 
         Assert.Contains(expected, Assert.Throws<BadInputException>(() => Protocol.Load(folder.File("p.json"))).Message);
+    }
+
+    [Fact]
+    public void Load_Texts_AreReadFromUnicodeAndRefusedFromACodePage()
+    {
+        const string Json = """{ "cues": { "left": { "text": "左手" } } }""";
+        using var folder = new TempFolder();
+        string path = folder.File("p.json");
+        foreach (Encoding encoding in (Encoding[])[Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode])
+        {
+            File.WriteAllText(path, Json, encoding);
+            Assert.Equal("左手", Protocol.Load(path).Cues!["left"].Text);
+        }
+
+        File.WriteAllText(path, Json, CodePagesEncodingProvider.Instance.GetEncoding("GBK")!);
+        Assert.Contains("Save it as UTF-8", Assert.Throws<BadInputException>(() => Protocol.Load(path)).Message);
     }
 
     [Fact]
