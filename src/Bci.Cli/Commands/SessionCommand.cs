@@ -169,7 +169,13 @@ internal sealed class SessionCommand : BciCommand
         }
 
         DataSet data = DataOptions.At(call.Get(_data) ?? settings.Recordings);
-        return data.Open(id).BeginSession(TimeProvider.System, label, resume: !call.Get(_new));
+        ParticipantSession session = data.Open(id).BeginSession(TimeProvider.System, label, resume: !call.Get(_new));
+        if (session.IsResumed)
+        {
+            Invocation.Note($"Session {session.Id} was cut short. To begin another in its place, stop and give --new.");
+        }
+
+        return session;
     }
 
     private SessionFolder Folder(Invocation call, RuntimeSettings settings) =>

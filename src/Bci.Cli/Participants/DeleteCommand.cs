@@ -43,7 +43,7 @@ internal sealed class DeleteCommand : BciCommand
         }
 
         IReadOnlyList<string> left = ParticipantDeletion.Delete(participant);
-        Invocation.Warn(left.Select(folder => $"'{folder}' is another program's, and is still there."));
+        Invocation.Warn(left.Select(folder => $"'{folder}' is an export or another program's, and was left."));
         call.Print(
             new JsonObject { ["deleted"] = participant.Id, ["left"] = left.ToJson() },
             $"Deleted participant {participant.Id}: {loss}. Exports, backups and logs elsewhere are untouched."

@@ -44,14 +44,16 @@ internal static class ProgressPage
     private static void AddControl(HtmlReport page, IReadOnlyList<ProgressDay> days)
     {
         page.Heading("The person and the model together");
-        page.Paragraph("These rise when either learns. Whiskers are 95% intervals.");
+        page.Paragraph(
+            "These improve when either learns. A check tries the last model first. Whiskers are 95% intervals."
+        );
         DayChart accuracy = new DayChart("Accuracy", "% of trials", days.Count)
-            .Add(days.Select(day => Percent(day.Score)), "The day's score")
-            .Add(days.Select(LastModelsScore), "The last model, at the check");
+            .Add(days.Select(day => Percent(day.Score)), "The day")
+            .Add(days.Select(LastModelsScore), "Its check");
         DayChart hits = new DayChart("Commands", "% of trials", days.Count)
             .Add(days.Select(day => DayChart.Exact(100 * day.Score?.HitRate)), "Hits")
             .Add(days.Select(day => DayChart.Exact(100 * day.Score?.WrongRate)), "Wrong");
-        DayChart rest = new DayChart("False activations", "A minute of rest", days.Count).Add(
+        DayChart rest = new DayChart("False activations", "Per minute of rest", days.Count).Add(
             days.Select(day => DayChart.Exact(day.Score?.FalseActivationsPerMinute))
         );
         DayChart time = new DayChart("Time to a command", "Seconds after the cue", days.Count).Add(

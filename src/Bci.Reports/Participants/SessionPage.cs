@@ -20,7 +20,13 @@ internal static class SessionPage
             $"Participant {participant.Id}, session {session.Id}",
             $"{session.Start:yyyy-MM-dd HH:mm}, with {minutes:F1} minutes of signal. {StateText(record)}"
         );
-        page.Facts(ProgressText.ScoreHeaders.Zip(ProgressText.Cells(session.Score)));
+        (string, string)[] facts = [.. ProgressText.ScoreHeaders.Zip(ProgressText.Cells(session.Score))];
+        if (session.Score is { Interval: var (low, high) })
+        {
+            facts[1] = ($"Accuracy ({low:0%} to {high:0%})", $"{session.Accuracy:0%}");
+        }
+
+        page.Facts(facts);
         page.Warnings(Allocation.NotesOn(participant.DataSet.Root));
         page.Paragraph(ScoreNote(session));
         AddModels(page, participant, session);

@@ -14,6 +14,9 @@ internal sealed record RunNotes(IReadOnlyList<ClassCue> Cues, double? MainsHz = 
     /// <summary>False for a recording whose commands were not marked, so that their absence says nothing.</summary>
     public bool MarksCommands { get; init; }
 
+    /// <summary>The address that the run's settings name.</summary>
+    public string? Source { get; private init; }
+
     /// <summary>A settings file that is missing or damaged gives no cues.</summary>
     public static RunNotes Read(RecordingTarget target)
     {
@@ -23,6 +26,7 @@ internal sealed record RunNotes(IReadOnlyList<ClassCue> Cues, double? MainsHz = 
             IEnumerable<JsonNode?> cues = json?[CuesKey]?.AsArray() ?? [];
             return new RunNotes([.. cues.Select(CueOf)], (double?)json?["settings"]?["mainsHz"])
             {
+                Source = (string?)json?["settings"]?["source"],
                 MarksCommands = (bool?)json?["marksCommands"] ?? false,
             };
         }

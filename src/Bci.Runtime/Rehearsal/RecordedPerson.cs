@@ -57,6 +57,16 @@ internal sealed class RecordedPerson : IStandIn
         }
     }
 
+    public void PassOver(IReadOnlyDictionary<string, int> trials)
+    {
+        foreach ((string name, int count) in trials)
+        {
+            _trialsUsed[name] = Math.Max(count, _trialsUsed.GetValueOrDefault(name));
+        }
+
+        _restsUsed = Math.Max(_restsUsed, trials.Values.Sum());
+    }
+
     public void Imagine(string? className) =>
         _wanted = className is not null && HasTrialsOf(className) ? className : null;
 

@@ -17,6 +17,10 @@ internal interface IStandIn
     /// <exception cref="BadInputException">It could not answer a cue of one of these classes.</exception>
     void RequireClasses(IEnumerable<string> classNames) { }
 
+    /// <summary>Between runs: goes on after the trials of earlier sittings, instead of giving those again.</summary>
+    /// <param name="trials">By the class's name.</param>
+    void PassOver(IReadOnlyDictionary<string, int> trials) { }
+
     /// <param name="className">Null for rest.</param>
     void Imagine(string? className);
 

@@ -38,11 +38,11 @@ public sealed class SimulatedSubject : IStandIn
         ("C6", [1, 1, 1, 1, 0.3]),
     ];
 
-    private readonly Random _random;
     private readonly List<Patch> _patches = [];
     private readonly float[] _blinkPattern;
     private readonly float[] _mainsPattern;
     private readonly double _followRate;
+    private Random _random;
     private volatile Imagery _imagining;
     private double _secondsToBlink = 3;
     private long _sample;
@@ -168,6 +168,9 @@ public sealed class SimulatedSubject : IStandIn
     }
 
     void IStandIn.Imagine(string? className) => Imagining = ImageryOf(className ?? "");
+
+    void IStandIn.PassOver(IReadOnlyDictionary<string, int> trials) =>
+        _random = new Random(_random.Next() ^ trials.Values.Sum());
 
     private double NextBlink()
     {

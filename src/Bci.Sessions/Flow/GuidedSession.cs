@@ -2,6 +2,8 @@ using System.Text.Json.Nodes;
 using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Runtime;
+using Bci.Runtime.Recording;
+using Bci.Runtime.Sources;
 using Bci.Sessions.Hosting;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Results;
@@ -45,6 +47,7 @@ internal sealed class GuidedSession
         {
             Greet(session);
             choice.Prepare();
+            AdvanceStandIn(session.Participant);
         }
 
         if (Check() is { } check && patient.RecordBaseline())
@@ -85,6 +88,24 @@ internal sealed class GuidedSession
         }
 
         _account.Say("Session", text);
+    }
+
+    /// <summary>
+    /// A rehearsal that began anew each time would check a model on the very trials that it has learned.
+    /// </summary>
+    private void AdvanceStandIn(Participant participant)
+    {
+        if (_station.Connect() is not IRehearsalSource rehearsal)
+        {
+            return;
+        }
+
+        IEnumerable<StoredRun> runs = participant.Sessions().SelectMany(session => session.Paths.Runs());
+        StoredRun[] rehearsed = [.. runs.Where(run => RunNotes.Read(run.Files).Source == _station.Settings.Source)];
+        if (rehearsed.Length > 0)
+        {
+            rehearsal.StandIn.PassOver(StoredRun.TrialsOf(rehearsed));
+        }
     }
 
     /// <returns>Null if the session ends here.</returns>

@@ -121,7 +121,7 @@ internal sealed class ModelChoice(Station station, SessionPlan plan, ISessionSto
     {
         home.Keep(check);
         account.Json["modelCheck"] = JsonSerializer.SerializeToNode(check, StoredJson.Default.ModelCheck);
-        account.Say("Last model", check.Text);
+        account.Say("Decision", check.Text);
     }
 
     private ChosenModel? Calibrate()

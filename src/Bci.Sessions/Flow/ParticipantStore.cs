@@ -56,16 +56,7 @@ internal sealed class ParticipantStore(ParticipantSession session, SessionHub hu
         session.AddRun(run);
     }
 
-    public IReadOnlyDictionary<string, int> TrialsDone(string step)
-    {
-        Dictionary<string, int> done = [];
-        foreach ((string name, int count) in RunsOf(step).SelectMany(run => run.Record.Trials))
-        {
-            done[name] = done.GetValueOrDefault(name) + count;
-        }
-
-        return done;
-    }
+    public IReadOnlyDictionary<string, int> TrialsDone(string step) => StoredRun.TrialsOf(RunsOf(step));
 
     public IReadOnlyList<string> Recordings(string step) =>
         [.. RunsOf(step).Where(run => run.TrialCount > 0).Select(run => run.Path)];
@@ -84,7 +75,7 @@ internal sealed class ParticipantStore(ParticipantSession session, SessionHub hu
 
     public void Settle(ChosenModel chosen)
     {
-        string id = session.Participant.Models().First(model => model.Path == chosen.Path).Id;
+        string id = ModelShelf.IdOfFile(chosen.Path);
         session.Record = session.Record with
         {
             Model = id,

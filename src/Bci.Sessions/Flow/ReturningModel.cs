@@ -28,7 +28,44 @@ internal sealed class ReturningModel(Station station, SessionPlan plan, Particip
     /// <returns>Null if the operator has stopped.</returns>
     public ModelCheck? Check(SignalInfo signal)
     {
+        Model model;
+        try
+        {
+            model = Model.Load(last.Path);
+        }
+        catch (BadInputException fault)
+        {
+            _hub.Warn(fault.Message);
+            return new ModelCheck(last.Id, ModelStep.Recalibrate, $"The file of model {last.Id} cannot be read.");
+        }
+
+        using (model)
+        {
+            return Check(model, signal);
+        }
+    }
+
+    /// <summary>Fits the model's pipeline anew, on the newest trials of earlier days and on today's.</summary>
+    /// <exception cref="BadInputException">These recordings will not do.</exception>
+    public (CalibrationResult Result, string[] Recordings) Refine(CalibrationOptions options)
+    {
         using Model model = Model.Load(last.Path);
+        options = options with { Classes = model.Description.Classes, Pipeline = last.Record.Pipeline, Survey = false };
+        string[] paths = [.. EarlierDays.For(store.Session, model.Description), .. store.Recordings(Step)];
+        using var opened = new OpenRecordings();
+        IRecording[] recordings = opened.Open(paths);
+        CalibrationResult result = _hub.While("Refining the model", stop =>
+            Calibrator.Calibrate(
+                recordings,
+                options,
+                new FitContext(plan.Calibration.Seed, plan.Calibration.Progress, stop)
+            )
+        );
+        return (result, paths);
+    }
+
+    private ModelCheck? Check(Model model, SignalInfo signal)
+    {
         ModelDescription description = model.Description;
         if (Unfit(description, signal) is { } reason)
         {
@@ -54,25 +91,6 @@ internal sealed class ReturningModel(Station station, SessionPlan plan, Particip
         );
         warnings.ForEach(_hub.Warn);
         return ModelCheck.Judge(last.Id, card, description.Classes.Count, description.RestClass);
-    }
-
-    /// <summary>Fits the model's pipeline anew, on the newest trials of earlier days and on today's.</summary>
-    /// <exception cref="BadInputException">These recordings will not do.</exception>
-    public (CalibrationResult Result, string[] Recordings) Refine(CalibrationOptions options)
-    {
-        using Model model = Model.Load(last.Path);
-        options = options with { Classes = model.Description.Classes, Pipeline = last.Record.Pipeline, Survey = false };
-        string[] paths = [.. EarlierDays.For(store.Session, model.Description), .. store.Recordings(Step)];
-        using var opened = new OpenRecordings();
-        IRecording[] recordings = opened.Open(paths);
-        CalibrationResult result = _hub.While("Refining the model", stop =>
-            Calibrator.Calibrate(
-                recordings,
-                options,
-                new FitContext(plan.Calibration.Seed, plan.Calibration.Progress, stop)
-            )
-        );
-        return (result, paths);
     }
 
     /// <returns>Why the model is not worth trying; null if it is.</returns>

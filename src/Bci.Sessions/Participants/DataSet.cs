@@ -25,6 +25,9 @@ internal sealed class DataSet(string root)
 
     public string Derivatives => Path.Combine(Root, "derivatives", "bci");
 
+    /// <summary>For a front end that may write nowhere outside the data set.</summary>
+    public string Exports => Path.Combine(Root, "derivatives", "exports");
+
     /// <summary>Written on request.</summary>
     public string StudyPagePath => Path.Combine(Derivatives, "study.html");
 

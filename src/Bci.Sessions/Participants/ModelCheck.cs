@@ -57,10 +57,7 @@ internal sealed record ModelCheck(string Model, ModelStep Step, string Reason, T
 
         if (score.Right * classCount > score.Trials)
         {
-            return Checked(
-                ModelStep.Refine,
-                $"{result}: over guessing's mean, but within the {chance:0%} it can reach."
-            );
+            return Checked(ModelStep.Refine, $"{result}, which guessing could reach too.");
         }
 
         if (card.Auc >= OrderedAuc)

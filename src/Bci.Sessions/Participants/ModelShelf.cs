@@ -15,7 +15,10 @@ internal sealed class ModelShelf(string root, string home)
 
     private string ChoicePath => Path.Combine(home, "participant.json");
 
-    public StoredModel? Current => CurrentId() is { } id ? Get(id) : null;
+    /// <summary>Null too if somebody has deleted it.</summary>
+    public StoredModel? Current => CurrentId() is { } id && Has(id) ? Get(id) : null;
+
+    public static string IdOfFile(string path) => Path.GetFileNameWithoutExtension(path)[Prefix.Length..];
 
     /// <summary>Oldest first.</summary>
     public IReadOnlyList<StoredModel> All()
@@ -27,9 +30,9 @@ internal sealed class ModelShelf(string root, string home)
     /// <param name="id">Such as "003" or "3".</param>
     public StoredModel Get(string id)
     {
-        if (NumberOf(id) is { } number && File.Exists(PathOf(IdOf(number), "json")))
+        if (Has(id))
         {
-            return Read(IdOf(number), CurrentId());
+            return Read(IdOf(NumberOf(id)!.Value), CurrentId());
         }
 
         string[] ids = [.. Numbers("json").Order().Select(IdOf)];
@@ -78,14 +81,13 @@ internal sealed class ModelShelf(string root, string home)
     private static int? NumberOf(string id) =>
         int.TryParse(id, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
 
+    private bool Has(string id) => NumberOf(id) is { } number && File.Exists(PathOf(IdOf(number), "json"));
+
     private string? CurrentId() =>
         File.Exists(ChoicePath) ? StoredJson.Read(ChoicePath, StoredJson.Default.ParticipantRecord).CurrentModel : null;
 
     private IEnumerable<int> Numbers(string extension) =>
-        Folders
-            .Files(Folder, $"{Prefix}*.{extension}")
-            .Select(file => NumberOf(Path.GetFileNameWithoutExtension(file)[Prefix.Length..]))
-            .OfType<int>();
+        Folders.Files(Folder, $"{Prefix}*.{extension}").Select(file => NumberOf(IdOfFile(file))).OfType<int>();
 
     private string PathOf(string id, string extension) => Path.Combine(Folder, $"{Prefix}{id}.{extension}");
 

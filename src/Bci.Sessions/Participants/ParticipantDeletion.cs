@@ -15,7 +15,7 @@ internal static class ParticipantDeletion
     }
 
     /// <returns>
-    /// The folders of other programs in the data set that still bear the id. They are not bci's to delete.
+    /// The folders in the data set that still bear the id: exports, and those of other programs.
     /// </returns>
     /// <exception cref="Core.BadInputException">The participant is in a session.</exception>
     public static IReadOnlyList<string> Delete(Participant participant)
@@ -35,7 +35,7 @@ internal static class ParticipantDeletion
 
         // Another participant's session may have listed this one again meanwhile.
         ParticipantsTable.Remove(data.Root, participant.Id);
-        var nearTop = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 2 };
+        var nearTop = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 };
         return Directory.GetDirectories(data.Root, $"sub-{participant.Id}", nearTop);
     }
 

@@ -77,10 +77,12 @@ internal sealed class ParticipantExport
     private static void RequireRoom(Participant participant, Participant copy)
     {
         string root = copy.DataSet.Root;
-        string own = participant.DataSet.Root + Path.DirectorySeparatorChar;
-        if ((root + Path.DirectorySeparatorChar).StartsWith(own, StringComparison.Ordinal))
+        DataSet own = participant.DataSet;
+        if (LiesIn(own.Root) && (!LiesIn(own.Exports) || root == own.Exports))
         {
-            throw new BadInputException($"'{root}' lies in the data set itself. Export to a folder outside it.");
+            throw new BadInputException(
+                $"'{root}' lies in the data set itself. Export to a folder outside it, or to one in '{own.Exports}'."
+            );
         }
 
         bool isDataSet = File.Exists(Path.Combine(root, "dataset_description.json"));
@@ -97,6 +99,12 @@ internal sealed class ParticipantExport
                 $"'{root}' has a participant {copy.Id} already, who is not overwritten. Choose another folder or id."
             );
         }
+
+        bool LiesIn(string folder) =>
+            (root + Path.DirectorySeparatorChar).StartsWith(
+                folder + Path.DirectorySeparatorChar,
+                StringComparison.Ordinal
+            );
 
         static bool IsVisible(string path) => !Path.GetFileName(path).StartsWith('.');
     }

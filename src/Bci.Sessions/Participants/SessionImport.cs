@@ -40,9 +40,17 @@ internal static class SessionImport
         ParticipantSession session = participant.BeginSession(new FixedTime(start), resume: false);
         using (session)
         {
-            if (participant.Sessions().FirstOrDefault(known => known.Record.ImportHash == hash) is { } twin)
+            foreach (StoredSession twin in participant.Sessions().Where(known => known.Record.ImportHash == hash))
             {
-                throw new BadInputException($"'{name}' is participant {participant.Id}'s session {twin.Id} already.");
+                if (twin.State == SessionState.Finished || twin.Record.Model is not null)
+                {
+                    throw new BadInputException(
+                        $"'{name}' is participant {participant.Id}'s session {twin.Id} already."
+                    );
+                }
+
+                // An import that was killed holds nothing but copies.
+                Remove(twin.Paths);
             }
 
             session.Record = session.Record with { ImportHash = hash };
@@ -52,8 +60,7 @@ internal static class SessionImport
             }
             catch when (session.Record.Model is null)
             {
-                Folders.Delete(session.Paths.RawFolder);
-                Folders.Delete(session.Paths.Folder);
+                Remove(session.Paths);
                 throw;
             }
         }
@@ -95,6 +102,12 @@ internal static class SessionImport
     /// <summary>An import of an old day must not take the place of a newer model.</summary>
     public static bool IsNewest(ParticipantSession session) =>
         session.Participant.CurrentModel is not { } current || current.Created <= session.Record.Start;
+
+    private static void Remove(SessionPaths paths)
+    {
+        Folders.Delete(paths.RawFolder);
+        Folders.Delete(paths.Folder);
+    }
 
     /// <summary>Dates the session and its models.</summary>
     private sealed class FixedTime(DateTimeOffset now) : TimeProvider

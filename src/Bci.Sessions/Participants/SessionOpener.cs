@@ -55,12 +55,12 @@ internal sealed class SessionOpener(Participant participant, TimeProvider time)
     {
         if (label is not null)
         {
-            return sessions.FirstOrDefault(session => session.Id == label && session.IsUnfinished);
+            return sessions.FirstOrDefault(session => session.Id == label && session.CanBeResumed);
         }
 
         StoredSession? last = sessions.Count > 0 ? sessions[^1] : null;
         bool isRecent = time.GetUtcNow() - last?.Record.Updated < TimeSpan.FromHours(ResumeHours);
-        return isRecent && last!.IsUnfinished ? last : null;
+        return isRecent && last!.CanBeResumed ? last : null;
     }
 
     private IEnumerable<string> TakenIds() =>

@@ -31,6 +31,12 @@ internal sealed record StoredRun(RecordingTarget Files, RunRecord Record)
 
     public int TrialCount => Record.Trials.Values.Sum();
 
+    /// <summary>The whole trials of each class in several runs, by its name.</summary>
+    public static Dictionary<string, int> TrialsOf(IEnumerable<StoredRun> runs) =>
+        runs.SelectMany(run => run.Record.Trials)
+            .AggregateBy(known => known.Key, 0, (sum, known) => sum + known.Value)
+            .ToDictionary();
+
     /// <returns>Null if it has no summary, or a damaged one.</returns>
     public static StoredRun? Read(string headerPath)
     {

@@ -30,7 +30,8 @@ internal sealed record StoredSession(SessionPaths Paths, SessionRecord Record, s
 
     public double? Accuracy => Score?.Accuracy;
 
-    public bool IsUnfinished => State is SessionState.Running or SessionState.Stopped or SessionState.Interrupted;
+    public bool CanBeResumed =>
+        Record.ImportHash is null && State is SessionState.Running or SessionState.Stopped or SessionState.Interrupted;
 
     public bool NeedsClosing => !Record.IsClosed && State != SessionState.Unreadable;
 

@@ -16,8 +16,10 @@ internal static class RecordedScore
     /// <returns>Null if no trial had feedback.</returns>
     public static Tally? Of(RecordingTarget files, IRecording recording, RunNotes notes, List<RecordedTrial> trials)
     {
-        // A co-adaptive run has no outcomes until it has a model.
-        RecordedTrial[] counted = [.. trials.SkipWhile(trial => trial.Outcome is null).Where(trial => trial.IsDone)];
+        // A co-adaptive run has no outcomes until it has a model. The first release marked none at all.
+        bool marksOutcomes = notes.MarksCommands || trials.Exists(trial => trial.Outcome is not null);
+        IEnumerable<RecordedTrial> withModel = trials.SkipWhile(trial => marksOutcomes && trial.Outcome is null);
+        RecordedTrial[] counted = [.. withModel.Where(trial => trial.IsDone)];
         if (counted.Length == 0 || !File.Exists(files.ModelPath) || !File.Exists(files.DecisionsPath))
         {
             return null;

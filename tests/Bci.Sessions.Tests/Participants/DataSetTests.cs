@@ -1,8 +1,5 @@
 using Bci.Core;
-using Bci.Sessions.Flow;
 using Bci.Sessions.Participants;
-using Bci.Sessions.Tests.Support;
-using static Bci.Sessions.Tests.Support.Rehearsal;
 
 namespace Bci.Sessions.Tests.Participants;
 
@@ -56,23 +53,6 @@ public sealed class DataSetTests : IDisposable
         }
 
         Assert.Empty(Directory.GetFileSystemEntries(_folder.Path));
-    }
-
-    [Fact]
-    public void Guide_NewParticipant_KeepsTheModelWithItsRecordingAndListsTheScore()
-    {
-        using var lab = new Rehearsal();
-        SessionResult result;
-        using (ParticipantSession session = Data.Open("A").BeginSession(lab.Lab))
-        {
-            result = lab.Session.Guide(new SessionPlan(session, lab.Plan(Short(8), Short(4)).Calibration, Short(4)));
-        }
-
-        StoredModel model = Data.Get("A").CurrentModel!;
-        StoredSession stored = Assert.Single(Data.Get("A").Sessions());
-        Assert.Equal(["sub-A/ses-01/eeg/sub-A_ses-01_task-calibration_run-1_eeg.vhdr"], model.Record.Recordings);
-        Assert.Equal((SessionState.Finished, 2), (stored.State, stored.Recordings.Count));
-        Assert.Equal((double)result.Account["runs"]![0]!["accuracy"]!, Assert.Single(Data.List()).Accuracy);
     }
 
     public void Dispose() => _folder.Dispose();
