@@ -18,6 +18,10 @@ internal static class MarkerLabels
     public const string Break = "break";
     public const string Pause = "pause";
 
+    /// <summary>The blocks of a rest baseline.</summary>
+    public const string EyesOpen = "eyes-open";
+    public const string EyesClosed = "eyes-closed";
+
     /// <summary>Ends a pause in a run that has no protocol.</summary>
     public const string PauseEnd = "bci:pause-end";
 

@@ -24,7 +24,10 @@ internal static class BidsEvents
         List<RecordedTrial> trials = RecordedTrial.In(markers, cues, rateHz);
         Dictionary<Marker, RecordedTrial> trialOfCue = [];
         trials.ForEach(trial => trialOfCue.TryAdd(trial.Cue, trial));
-        long[] durations = Durations(markers, trialOfCue, RestEndsTrials(trials), recording.SampleCount);
+        bool hasPhases = RestEndsTrials(trials) || markers.Any(IsBaseline);
+        long[] durations = hasPhases
+            ? Durations(markers, trialOfCue, recording.SampleCount)
+            : Array.ConvertAll(markers, marker => marker.DurationSamples);
         List<string[]> rows = [];
         foreach ((int index, Marker marker) in markers.Index())
         {
@@ -59,6 +62,8 @@ internal static class BidsEvents
 
     private static JsonObject Described(string text) => new() { ["Description"] = text };
 
+    private static bool IsBaseline(Marker marker) => marker.Label is MarkerLabels.EyesOpen or MarkerLabels.EyesClosed;
+
     /// <summary>False where rest is a kind of trial, as in some other programs, and so marks no end.</summary>
     private static bool RestEndsTrials(List<RecordedTrial> trials) =>
         trials.Count > 0 && trials.SkipLast(1).All(trial => trial.IsVoid || trial.EndSample is not null);
@@ -66,18 +71,13 @@ internal static class BidsEvents
     /// <summary>
     /// Rest lasts through the cross until the next cue, since that is the rest on which false activations are counted.
     /// </summary>
-    private static long[] Durations(
-        Marker[] markers,
-        Dictionary<Marker, RecordedTrial> trialOfCue,
-        bool restEndsTrials,
-        long sampleCount
-    )
+    private static long[] Durations(Marker[] markers, Dictionary<Marker, RecordedTrial> trialOfCue, long sampleCount)
     {
         long[] durations = Array.ConvertAll(markers, marker => marker.DurationSamples);
         bool hasProtocol = markers.Any(marker => marker.Label == MarkerLabels.Fixation);
         long restEnd = sampleCount;
         long pauseEnd = sampleCount;
-        for (int i = markers.Length - 1; i >= 0 && restEndsTrials; i--)
+        for (int i = markers.Length - 1; i >= 0; i--)
         {
             Marker marker = markers[i];
             long end = marker.Sample;
@@ -87,7 +87,7 @@ internal static class BidsEvents
                 restEnd = marker.Sample;
                 pauseEnd = marker.Sample;
             }
-            else if (marker.Label is MarkerLabels.Break or MarkerLabels.Pause)
+            else if (marker.Label is MarkerLabels.Break or MarkerLabels.Pause || IsBaseline(marker))
             {
                 end = pauseEnd;
                 restEnd = marker.Sample;

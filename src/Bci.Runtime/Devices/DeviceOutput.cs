@@ -12,7 +12,8 @@ namespace Bci.Runtime.Devices;
 /// </remarks>
 internal sealed class DeviceOutput : IDeviceOutput
 {
-    private const string MarkerPrefix = "bci:device:";
+    public const string MarkerPrefix = "bci:device:";
+
     private const double CheckSeconds = 0.25;
     private const double RetrySeconds = 0.5;
     private const double StuckSeconds = 1;

@@ -1,14 +1,9 @@
 using System.Text.Json.Nodes;
 using Bci.Core;
-using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Formats.Bids;
 using Bci.Formats.Files;
-using Bci.Runtime.Events;
-using Bci.Runtime.Quality;
 using Bci.Runtime.Recording;
-using Bci.Runtime.Sham;
-using Bci.Sessions.Protocols;
 
 namespace Bci.Sessions.Participants;
 
@@ -30,14 +25,10 @@ internal sealed record ExportResult(
 /// </remarks>
 internal sealed class ParticipantExport
 {
-    private static readonly string[] OwnTasks = ["calibration", "check", "feedback", "imagery", "baseline", "mi"];
-    private static readonly string[] Outcomes = ["hit", "wrong", "timeout", "quiet", "false", "spoiled"];
-
     private readonly Participant _participant;
     private readonly string _id;
     private readonly string _staging;
-    private readonly Dictionary<string, string> _labels = [];
-    private readonly Dictionary<string, string> _tasks = [];
+    private readonly SafeLabels _labels = new();
     private int _recordings;
 
     private ParticipantExport(Participant participant, string id, string staging)
@@ -66,7 +57,14 @@ internal sealed class ParticipantExport
             Folders.Delete(export._staging);
             int sessions = export.WriteSessions(warnings, stop);
             export.MoveInto(copy);
-            return new ExportResult(target.Root, copy.Id, sessions, export._recordings, export._labels.Count, warnings);
+            return new ExportResult(
+                target.Root,
+                copy.Id,
+                sessions,
+                export._recordings,
+                export._labels.RenamedMarkers,
+                warnings
+            );
         }
         finally
         {
@@ -107,47 +105,6 @@ internal sealed class ParticipantExport
             );
 
         static bool IsVisible(string path) => !Path.GetFileName(path).StartsWith('.');
-    }
-
-    /// <summary>The labels that bci writes itself, apart from the decoder's events.</summary>
-    private static HashSet<string> OwnLabels(RunNotes notes, SignalInfo signal)
-    {
-        HashSet<string> labels =
-        [
-            MarkerLabels.Fixation,
-            MarkerLabels.Beep,
-            MarkerLabels.Rest,
-            MarkerLabels.RestTrial,
-            MarkerLabels.Target,
-            MarkerLabels.Break,
-            MarkerLabels.Pause,
-            MarkerLabels.PauseEnd,
-            BaselineSettings.EyesOpenLabel,
-            BaselineSettings.EyesClosedLabel,
-            Blinder.RunLabel,
-            .. Enumerable.Range(1, Staircase.HighestLevel).Select(level => $"{Staircase.MarkerPrefix}{level}"),
-            Marker.GapLabel,
-            Marker.VoidLabel,
-            SignalTexts.Good.Label,
-            SignalTexts.Flat.Label,
-            SignalTexts.Frozen.Label,
-            SignalTexts.Disturbed.Label,
-            .. Outcomes.Select(outcome => RecordedTrial.OutcomePrefix + outcome),
-            .. notes.Cues.Select(known => known.Cue),
-            .. notes.Cues.Select(known => RecordedTrial.CommandPrefix + known.Name),
-        ];
-        foreach (ChannelTexts texts in signal.Channels.Select(channel => new ChannelTexts(channel.Name)))
-        {
-            labels.UnionWith([texts.BadLabel, texts.GoodLabel]);
-        }
-
-        return labels;
-    }
-
-    private static string Numbered(Dictionary<string, string> known, string text, string prefix)
-    {
-        known.TryAdd(text, $"{prefix}{known.Count + 1}");
-        return known[text];
     }
 
     /// <summary>Sessions are numbered anew, since a label may be a date.</summary>
@@ -192,15 +149,17 @@ internal sealed class ParticipantExport
 
     private void WriteRecording(RecordingTarget source, SessionPaths paths, CancellationToken stop)
     {
-        string task = BidsName.TaskOf(source.HeaderPath) ?? "mi";
-        task = OwnTasks.Contains(task) ? task : Numbered(_tasks, task, "other");
+        string task = _labels.Task(BidsName.TaskOf(source.HeaderPath) ?? "mi");
         var copy = new RecordingTarget(paths.Name(task).NextRun().HeaderPath);
         RunNotes notes = RunNotes.Read(source);
         Dictionary<string, string> bad = BidsChannels.BadBeside(source.HeaderPath);
         using IRecording recording = Recordings.Open(source.HeaderPath);
         SignalInfo signal = BidsChannels.WithBadAsEeg(recording.Signal, bad);
-        HashSet<string> ownLabels = OwnLabels(notes, signal);
-        var described = new BidsRecording(signal, recording.SampleCount, [.. recording.Markers.Select(WithoutText)])
+        var described = new BidsRecording(
+            signal,
+            recording.SampleCount,
+            _labels.Markers(recording.Markers, notes, signal)
+        )
         {
             Cues = notes.Cues,
             MainsHz = notes.MainsHz,
@@ -214,22 +173,6 @@ internal sealed class ParticipantExport
         }
 
         _recordings++;
-
-        Marker WithoutText(Marker marker)
-        {
-            if (ownLabels.Contains(marker.Label))
-            {
-                return marker;
-            }
-
-            if (CueSchedule.ClassOf(marker.Label, notes.Cues) is >= 0 and int cued)
-            {
-                return marker with { Label = notes.Cues[cued].Cue };
-            }
-
-            string label = EventMarkers.Parse(marker.Label)?.Label ?? Numbered(_labels, marker.Label, "marker-");
-            return marker with { Label = label };
-        }
     }
 
     private void MoveInto(Participant copy)

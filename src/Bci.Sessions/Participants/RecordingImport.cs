@@ -17,7 +17,7 @@ namespace Bci.Sessions.Participants;
 internal sealed class RecordingImport(Participant participant, CalibrationOptions options, FitContext context)
 {
     // In the data set each class is cued by its name, so that days from different programs fit together.
-    private readonly ClassCue[] _classes = [.. options.Classes.Select(known => known with { Cue = known.Name })];
+    private readonly ClassCue[] _classes = [.. options.Classes.Select(known => new ClassCue(known.Name, known.Name))];
 
     /// <param name="path">A recording, or a folder of the day's recordings.</param>
     /// <exception cref="BadInputException">A cue is missing, or the day is there already.</exception>

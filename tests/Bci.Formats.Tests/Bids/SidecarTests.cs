@@ -44,6 +44,14 @@ public sealed class SidecarTests : FileTests
         Assert.Contains("25.19 0 bci:command:left 2519 n/a left n/a", rows);
     }
 
+    [Fact]
+    public void Events_OfABaseline_LastUntilTheNextBlockOrTheEnd()
+    {
+        string[] rows = Events([new(500, "eyes-open"), new(2100, "eyes-closed")]);
+
+        Assert.Equal(["5 16 eyes-open 500 n/a n/a n/a", "21 14 eyes-closed 2100 n/a n/a n/a"], rows[1..]);
+    }
+
     [Theory]
     [InlineData("fixation L rest fixation R rest fixation L rest")]
     [InlineData("L rest R note rest feet rest L rest")]

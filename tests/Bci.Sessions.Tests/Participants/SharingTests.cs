@@ -23,7 +23,13 @@ public sealed class SharingTests : IDisposable
         using var lab = new Rehearsal();
         using Model model = Rehearsal.HandsModel();
         using ParticipantSession session = _days.Person.BeginSession(Days.After(0), label: "20310317");
-        Queue<string> notes = new(["Erika sneezed", "bci:outcome:Erika", "bci:bad:Erika", "bci:tune:Erika"]);
+        Queue<string> notes = new([
+            "Erika sneezed",
+            "bci:outcome:Erika",
+            "bci:bad:Erika",
+            "bci:tune:Erika",
+            "bci:device:Erika:on:left",
+        ]);
         lab.Lab.Spoil = Flatten;
         lab.Lab.Stepping = () =>
         {
@@ -69,6 +75,7 @@ public sealed class SharingTests : IDisposable
 
         string copy = Assert.Single(Recordings.Find(folder));
         Assert.Equal(4, result.RenamedMarkers);
+        Assert.Contains("bci:device:1:on:left", File.ReadAllText(Path.ChangeExtension(copy, ".vmrk")));
         Assert.Equal(Samples(_run.Recording!), Samples(copy));
         Assert.Equal(Trials(_run.Recording!), Trials(copy));
         Assert.Equal(["Pz"], BidsChannels.BadBeside(copy).Keys);
