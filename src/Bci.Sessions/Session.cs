@@ -1,4 +1,5 @@
 using Bci.Calibration;
+using Bci.Runtime.Devices;
 using Bci.Runtime.Recording;
 using Bci.Sessions.Flow;
 using Bci.Sessions.Hosting;
@@ -32,6 +33,9 @@ internal sealed class Session : IDisposable
 
     /// <summary>The operator's choice, which holds between runs too.</summary>
     public bool IsArmed => _hub.IsArmed;
+
+    /// <summary>Empty until a run has opened them.</summary>
+    public IReadOnlyList<DeviceStatus> Devices => _station.Devices;
 
     public SessionFeed Subscribe() => _hub.Subscribe();
 

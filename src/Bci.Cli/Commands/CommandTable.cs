@@ -23,6 +23,10 @@ internal static class CommandTable
             new ProgressCommand(),
             new AllocateCommand(),
             new RevealCommand(),
+            // The service
+            new ServeCommand(),
+            new StatusCommand(),
+            new StopCommand(),
             // Models
             new CalibrateCommand(),
             new EvaluateCommand(),

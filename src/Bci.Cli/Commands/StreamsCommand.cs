@@ -29,7 +29,7 @@ internal sealed class StreamsCommand : BciCommand
         LslStream[] streams = [.. directory.List().AsParallel().AsOrdered().Select(WithDescription)];
         var json = new JsonObject
         {
-            ["streams"] = streams.ToJson(stream => ToJson(stream, AddressOf(stream, streams))),
+            ["streams"] = streams.ToJson(stream => ToJson(stream, stream.AddressAmong(streams))),
         };
         call.Print(json, Lines(streams));
         return ExitStatus.Done;
@@ -37,19 +37,6 @@ internal sealed class StreamsCommand : BciCommand
 
     private static LslStream WithDescription(LslStream stream) =>
         LslInlet.Describe(stream, timeoutSeconds: 1) ?? stream;
-
-    private static string AddressOf(LslStream stream, LslStream[] all)
-    {
-        bool nameIsUnique = all.Count(other => other.Name == stream.Name) == 1;
-        if (nameIsUnique)
-        {
-            return $"lsl:name={stream.Name}";
-        }
-
-        // A uid changes when the connector starts again.
-        bool typeTellsApart = all.Count(other => other.Name == stream.Name && other.Type == stream.Type) == 1;
-        return typeTellsApart ? $"lsl:name={stream.Name},type={stream.Type}" : $"lsl:uid={stream.Uid}";
-    }
 
     private static string[] Labels(LslStream stream) =>
         [.. stream.Channels().Select(channel => channel.Name).Where(name => name.Length > 0)];
@@ -84,7 +71,7 @@ internal sealed class StreamsCommand : BciCommand
             string option = stream.IsSignal ? "--source" : "--markers";
             yield return $"{stream.Name}  ({stream.Type}, on {stream.Host})";
             yield return $"  {stream.ChannelCount} × {stream.Format}, {rate}: {named}";
-            yield return $"  {option} \"{AddressOf(stream, streams)}\"";
+            yield return $"  {option} \"{stream.AddressAmong(streams)}\"";
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Bci.Cli.Shell;
 using Bci.Feedback;
 using Bci.Feedback.Keys;
 using Bci.Feedback.Views;
@@ -26,13 +27,19 @@ internal sealed class Screens : IDisposable
     private readonly Lock _pressing = new();
     private readonly FeedbackWindow? _window;
     private readonly DisplayLatency _latency = new();
-    private readonly TerminalView _terminal;
+    private readonly TerminalView? _terminal;
     private readonly HashSet<string> _warned = [];
     private SessionSnapshot _drawn = new();
     private double _drawnSeconds;
     private Vector2 _arrow;
 
-    public Screens(RuntimeSettings settings, bool headless, CancellationToken stop)
+    /// <param name="service">Adapts the session to a service, whose console takes the terminal's place.</param>
+    public Screens(
+        RuntimeSettings settings,
+        bool headless,
+        Func<SessionOptions, SessionOptions>? service,
+        CancellationToken stop
+    )
     {
         string reason = "";
         _window = headless ? null : FeedbackWindow.TryOpen(settings.Window, out reason);
@@ -43,11 +50,20 @@ internal sealed class Screens : IDisposable
             DisplayLatency = HasWindow ? _latency : null,
             Stop = stop,
         };
-        Session = new Session(settings, options);
-        _terminal = new TerminalView(Session, Press, Hints, beeps: !HasWindow);
-        if (!headless && !HasWindow)
+        Session = new Session(settings, service?.Invoke(options) ?? options);
+        _terminal = service is null ? new TerminalView(Session, Press, Hints, beeps: !HasWindow) : null;
+        if (headless || HasWindow)
+        {
+            return;
+        }
+
+        if (service is null)
         {
             Session.Say($"Using the terminal, since {reason}.");
+        }
+        else
+        {
+            Invocation.Warn($"There is no window for the person's cues, since {reason}.");
         }
     }
 
@@ -88,13 +104,13 @@ internal sealed class Screens : IDisposable
                 Task.WaitAny(task);
             }
 
-            _terminal.Dispose();
+            _terminal?.Dispose();
         }
     }
 
     public void Dispose()
     {
-        _terminal.Dispose();
+        _terminal?.Dispose();
         Session.Dispose();
         _window?.Dispose();
     }

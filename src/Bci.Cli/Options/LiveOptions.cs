@@ -3,6 +3,7 @@ using Bci.Cli.Live;
 using Bci.Cli.Shell;
 using Bci.Core;
 using Bci.Runtime.Devices;
+using Bci.Sessions.Hosting;
 using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Options;
@@ -157,8 +158,12 @@ internal sealed class LiveOptions
         return value;
     }
 
-    public Screens OpenScreens(Invocation call, RuntimeSettings settings) =>
-        new(settings, call.Get(_headless), call.Stop);
+    /// <inheritdoc cref="Screens(RuntimeSettings, bool, Func{SessionOptions, SessionOptions}, CancellationToken)"/>
+    public Screens OpenScreens(
+        Invocation call,
+        RuntimeSettings settings,
+        Func<SessionOptions, SessionOptions>? service = null
+    ) => new(settings, call.Get(_headless), service, call.Stop);
 
     /// <param name="labOutputs">False keeps the outputs of runtime.json off, so that no robot moves unasked.</param>
     public RuntimeSettings Read(Invocation call, bool labOutputs = true)

@@ -60,6 +60,20 @@ internal sealed class LslStream
     /// <summary>Whether a bci process serves it.</summary>
     public bool IsFromBci => SourceId.StartsWith(LslOutlet.OwnPrefix, StringComparison.Ordinal);
 
+    /// <summary>The source address that picks this stream and no other.</summary>
+    public string AddressAmong(IEnumerable<LslStream> all)
+    {
+        LslStream[] namesakes = [.. all.Where(other => other.Name == Name)];
+        if (namesakes.Length == 1)
+        {
+            return $"lsl:name={Name}";
+        }
+
+        // A uid changes when the connector starts again.
+        bool typeTellsApart = namesakes.Count(other => other.Type == Type) == 1;
+        return typeTellsApart ? $"lsl:name={Name},type={Type}" : $"lsl:uid={Uid}";
+    }
+
     /// <param name="info">Is only read.</param>
     /// <returns>Null if its XML is broken.</returns>
     public static LslStream? Read(nint info, LslInfoHandle handle)

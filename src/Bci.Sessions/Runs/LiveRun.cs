@@ -305,6 +305,7 @@ internal sealed class LiveRun : IDisposable
             IsArmedByOperator = _hub.IsArmed,
             Status = _status,
             Signal = _parts.SignalView(),
+            Impedances = _parts.Impedances?.ImpedancesKiloOhms ?? _scene.Impedances,
             Training = _outside?.View,
         };
         if (_presenter is not null)

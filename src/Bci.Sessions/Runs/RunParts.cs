@@ -45,6 +45,7 @@ internal sealed class RunParts : IDisposable
         ModelDescription? model = plan.Model?.Description;
         Signal = source.Signal;
         StartsArmed = armed;
+        Impedances = source as IImpedanceSource;
         StandIn = (source as IRehearsalSource)?.StandIn;
         ModelClasses = plan.Classes ?? model?.Classes ?? plan.Protocol?.OwnClasses() ?? [];
         Classes = CuedClasses(plan);
@@ -119,6 +120,8 @@ internal sealed class RunParts : IDisposable
     public bool IsBlinded => _blinded is not null;
 
     public bool StartsArmed { get; }
+
+    public IImpedanceSource? Impedances { get; }
 
     /// <summary>Null with a real person.</summary>
     public IStandIn? StandIn { get; }

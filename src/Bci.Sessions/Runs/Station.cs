@@ -1,6 +1,7 @@
 using Bci.Core;
 using Bci.Core.Control;
 using Bci.Formats;
+using Bci.Runtime.Devices;
 using Bci.Runtime.Sources;
 using Bci.Sessions.Baseline;
 using Bci.Sessions.Hosting;
@@ -21,6 +22,8 @@ internal sealed class Station(RuntimeSettings settings, SessionHub hub) : IDispo
     public RuntimeSettings Settings => settings;
 
     public SessionHub Hub => hub;
+
+    public IReadOnlyList<DeviceStatus> Devices => _outputs.Devices;
 
     public FeedbackTask Task => _choices.Task;
 

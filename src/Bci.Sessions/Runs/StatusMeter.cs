@@ -50,6 +50,7 @@ internal sealed class StatusMeter(LivePipeline pipeline, SignalInfo signal, Sess
             LatencyP99Ms = p99,
             Latency = recent.Length == 0 ? "" : $"p50 {p50:F2}, p99 {p99:F2} of {budgetMs} ms{late}",
             Signal = SignalText(),
+            HasSignal = pipeline.SampleCount > 0,
             IsFlowing = pipeline.IsFlowing,
             Progress = ProgressText(cues),
             Score = score?.Summary() ?? "",

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.Numerics;
 using Bci.Core;
 using Bci.Core.Control;
@@ -95,6 +96,9 @@ internal sealed record SessionSnapshot
     /// <summary>Null until a second of signal has been checked, or if nobody is watching.</summary>
     public SignalView? Signal { get; init; }
 
+    /// <summary>Each electrode's last value in kΩ; empty unless the amplifier sends them.</summary>
+    public IReadOnlyDictionary<string, double> Impedances { get; init; } = ReadOnlyDictionary<string, double>.Empty;
+
     /// <summary>Null unless an application cues the trials.</summary>
     public TrainingView? Training { get; init; }
 
@@ -131,6 +135,9 @@ internal sealed record OperatorStatus
     public string Latency { get; init; } = "";
 
     public string Signal { get; init; } = "";
+
+    /// <summary>Whether any sample has arrived in this run.</summary>
+    public bool HasSignal { get; init; }
 
     /// <summary>Whether fresh, trusted samples are arriving.</summary>
     public bool IsFlowing { get; init; }

@@ -15,7 +15,8 @@ public class LayerTests
         ["Bci.Sessions"] = ["Bci.Runtime", "Bci.Calibration"],
         ["Bci.Reports"] = ["Bci.Sessions"],
         ["Bci.Feedback"] = ["Bci.Sessions"],
-        ["Bci.Cli"] = ["Bci.Reports", "Bci.Feedback"],
+        ["Bci.Server"] = ["Bci.Reports"],
+        ["Bci.Cli"] = ["Bci.Server", "Bci.Feedback"],
     };
 
     public static TheoryData<string> Projects =>
