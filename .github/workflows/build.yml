@@ -35,7 +35,7 @@ jobs:
       - run: build/conda-env python python=3.12 mne-base onnx "onnxruntime=*=*cpu*"
       - run: dotnet tool restore && dotnet csharpier check .
       - run: dotnet format style --verify-no-changes
-      - run: build/lint-python
+      - run: build/lint-python && build/lint-web
         if: matrix.platform == 'linux-x64'
       # The public recordings are not in the repository, so the tests on them are reported as skipped. .ci/run requires them.
       - run: CI=false dotnet test -c Release -m:1

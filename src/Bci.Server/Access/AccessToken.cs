@@ -22,7 +22,7 @@ internal sealed class AccessToken
         if (secret.Length == 0 || secret.Any(letter => letter is <= ' ' or > '~'))
         {
             throw new BadInputException(
-                $"The token holds a blank or a character beyond ASCII, which no HTTP header can carry. Change {Variable}."
+                $"The token holds a blank or a character beyond ASCII, which no header can carry. Change {Variable}."
             );
         }
 

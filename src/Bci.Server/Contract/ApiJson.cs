@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace Bci.Server.Contract;
@@ -22,6 +23,7 @@ namespace Bci.Server.Contract;
 [JsonSerializable(typeof(ModelEntry[]))]
 [JsonSerializable(typeof(ParticipantEntry[]))]
 [JsonSerializable(typeof(ParticipantDetail))]
+[JsonSerializable(typeof(JsonObject[]))]
 [JsonSerializable(typeof(SourceChoice))]
 [JsonSerializable(typeof(ParticipantChoice))]
 [JsonSerializable(typeof(ModelChoice))]

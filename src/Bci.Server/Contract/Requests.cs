@@ -34,11 +34,13 @@ internal sealed record RunOrder(
 /// <param name="FeedbackProtocol">Null takes the lab's.</param>
 /// <param name="Runs">The number of feedback runs. Null takes the lab's.</param>
 /// <param name="Model">Leaves calibration out.</param>
+/// <param name="Recalibrate">Calibrates a returning participant anew, without trying their last model.</param>
 internal sealed record SessionOrder(
     string? Protocol = null,
     string? FeedbackProtocol = null,
     int? Runs = null,
-    string? Model = null
+    string? Model = null,
+    bool Recalibrate = false
 );
 
 /// <summary>Trains a model for the picked participant on recordings in the data folder.</summary>

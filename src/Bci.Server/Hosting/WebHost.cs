@@ -46,6 +46,7 @@ internal static class WebHost
         routes.WithMetadata(new ProducesResponseTypeMetadata(400, typeof(ApiError), ["application/json"]));
         ServiceRoutes.Map(routes.MapGroup("").WithTags("Service"), api);
         DataRoutes.Map(routes.MapGroup("").WithTags("Data"), api);
+        StudyRoutes.Map(routes.MapGroup("").WithTags("Study"), api);
         RunRoutes.Map(routes.MapGroup("").WithTags("Runs"), api);
         TuningRoutes.Map(routes.MapGroup("").WithTags("Tuning"), api);
         TrainingRoutes.Map(routes.MapGroup("").WithTags("Training"), api);

@@ -10,6 +10,8 @@ namespace Bci.Server.Routes;
 /// <summary>What the data folder holds: participants, protocols, models, recordings and reports.</summary>
 internal static class DataRoutes
 {
+    public const string FileType = "application/octet-stream";
+
     private static readonly string[] Served = [".html", ".onnx", ".vhdr", ".vmrk", ".eeg", ".csv", ".tsv", ".json"];
 
     public static void Map(RouteGroupBuilder routes, Api api)
@@ -29,9 +31,21 @@ internal static class DataRoutes
             .MapPut("/participants/{id}/model", (string id, ModelChoice choice) => UseModel(api, id, choice.Model))
             .WithSummary("Makes one of a participant's models the one to go on with.");
         routes
-            .MapGet("/files/{**path}", (string path) => Download(api, path))
+            .MapGet("/files/{**path}", (string path) => Download(api.Catalog.Folder.FileAt(path)))
             .WithSummary("A report, a model or a part of a recording, by its path within the data folder.")
-            .Produces(StatusCodes.Status200OK, contentType: "application/octet-stream");
+            .Produces(StatusCodes.Status200OK, contentType: FileType);
+    }
+
+    /// <summary>Always as a download, so that no stored page ever runs with the console's origin.</summary>
+    public static IResult Download(string path)
+    {
+        if (!Served.Contains(Path.GetExtension(path)))
+        {
+            throw new BadInputException($"Only {string.Join(", ", Served)} files are served.");
+        }
+
+        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        return Results.Stream(file, FileType, Path.GetFileName(path));
     }
 
     private static ParticipantDetail UseModel(Api api, string id, string modelId)
@@ -43,18 +57,5 @@ internal static class DataRoutes
             ?? throw new BadInputException($"'{modelId}' is none of the models of '{participant.Id}'.");
         participant.UseModel(model.Id);
         return api.Listings.Detail(participant);
-    }
-
-    // Always as a download, so that no stored page ever runs with the console's origin.
-    private static IResult Download(Api api, string relative)
-    {
-        string path = api.Catalog.Folder.FileAt(relative);
-        if (!Served.Contains(Path.GetExtension(path)))
-        {
-            throw new BadInputException($"Only {string.Join(", ", Served)} files are served.");
-        }
-
-        var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        return Results.Stream(file, "application/octet-stream", Path.GetFileName(path));
     }
 }

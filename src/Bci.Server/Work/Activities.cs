@@ -119,7 +119,11 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             {
                 desk.EndSession();
                 SessionResult result = session.Guide(
-                    new SessionPlan(desk.Session(), calibration, feedback) { ModelPath = modelPath }
+                    new SessionPlan(desk.Session(), calibration, feedback)
+                    {
+                        ModelPath = modelPath,
+                        Recalibrate = order.Recalibrate,
+                    }
                 );
                 return new Summary(result.Text, result.Account);
             }

@@ -69,7 +69,7 @@ internal sealed class Worker(Session session, Desk desk, Func<Activity>? decodin
         }
     }
 
-    /// <summary>From the thread that reads the snapshots: the activity has got its signal, or asks a question.</summary>
+    /// <summary>From the thread that reads the snapshots: the activity has its signal, or asks something.</summary>
     public void NoteStart(Activity activity)
     {
         if (activity.Started.TrySetResult())

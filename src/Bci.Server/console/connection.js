@@ -54,11 +54,12 @@ export async function call(method, route, body) {
 }
 
 /**
+ * @param {string} method
  * @param {string} route
  * @returns {Promise<Blob>}
  */
-export async function download(route) {
-  const response = await client.fetch("GET", route);
+export async function download(method, route) {
+  const response = await client.fetch(method, route);
   return response.blob();
 }
 

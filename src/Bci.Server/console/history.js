@@ -1,10 +1,10 @@
 // A participant's past sessions and models.
 
-import { actionButton, onPress, showError } from "./actions.js";
-import { call, on } from "./connection.js";
+import { actionButton, onPress, onSubmit, showError } from "./actions.js";
+import { call, download, on } from "./connection.js";
 import { button, counted, dayAndTime, emptyItem, fill, html, part, percent, remember, select } from "./dom.js";
-import { setOptions, show } from "./dom.js";
-import { reportLink } from "./report.js";
+import { find, input, setOptions, setText, show } from "./dom.js";
+import { reportLink, save } from "./report.js";
 import { modelDetails, modelName } from "./verdict.js";
 
 /** @type {string | null} */
@@ -31,6 +31,9 @@ async function showChosen() {
   if (id !== chosenId()) {
     return;
   }
+
+  find("progress", HTMLAnchorElement).href = `#report/${routeOfChosen()}/progress`;
+  show("delete", false);
 
   // A model is trained for whoever is in the cap.
   const canTrain = id === picked && sessions.some((session) => session.recordings.length > 0);
@@ -89,7 +92,24 @@ async function train() {
   location.hash = "run";
 }
 
+function askToDelete() {
+  const id = chosenId();
+  setText("delete-text", `⚠ All recordings, models and reports of ${id} will be lost. Type ${id} to confirm.`);
+  input("delete-code").value = "";
+  show("delete", true);
+  input("delete-code").focus();
+}
+
+async function deleteChosen() {
+  await call("DELETE", `${routeOfChosen()}?confirm=${encodeURIComponent(input("delete-code").value)}`);
+  await listParticipants();
+}
+
 remember("history-participant");
+onPress(button("export"), async () => save(await download("POST", `${routeOfChosen()}/export`), `${chosenId()}.zip`));
+button("delete-open").addEventListener("click", askToDelete);
+button("delete-cancel").addEventListener("click", () => show("delete", false));
+onSubmit("delete", deleteChosen);
 select("history-participant").addEventListener("change", () => showChosen().catch(showError));
 onPress(button("train"), train);
 on("status", (/** @type {import("./types.js").Status} */ status) => (picked = status.participant));

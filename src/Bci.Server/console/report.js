@@ -33,7 +33,7 @@ async function open() {
   show("report-save", false);
   setText("report-state", "Loading the report…");
   try {
-    report = await download(location.hash.slice(PREFIX.length));
+    report = await download("GET", location.hash.slice(PREFIX.length));
     find("report", HTMLIFrameElement).replaceWith(frameOf(await report.text()));
     show("report-save", true);
     setText("report-state", "");

@@ -4,6 +4,9 @@ import { actionButton, attempt, onPress, onSubmit, showError } from "./actions.j
 import { call, on } from "./connection.js";
 import { button, counted, dayAndTime, emptyItem, fill, html, input, part, remember, setText, show } from "./dom.js";
 
+/** @type {Record<string, string>} */
+const STAND_INS = { sim: "A simulated person", rehearse: "A recorded person" };
+
 /** @type {string | null} */
 let picked = null;
 
@@ -70,7 +73,8 @@ function participantRow({ id, sessions, lastDate }) {
 function showStatus({ amplifier, participant }) {
   const isFlowing = amplifier.state === "flowing";
   const detail = amplifier.detail || "not in use at the moment";
-  setText("amplifier-state", isFlowing ? `✓ ${amplifier.source}, ${detail}` : `${amplifier.source}: ${detail}`);
+  const name = STAND_INS[amplifier.source.split(":")[0]] ?? amplifier.source;
+  setText("amplifier-state", isFlowing ? `✓ ${name}, ${detail}` : `${name}: ${detail}`);
   part("amplifier-state").className = isFlowing ? "good" : "bad";
   setText("participant-state", participant ? `✓ ${participant} is in the cap.` : "Nobody is picked yet.");
   part("participant-state").className = participant ? "good" : "bad";

@@ -84,6 +84,7 @@ async function startSession() {
     protocol: select("session-protocol").value,
     feedbackProtocol: select("session-feedback").value,
     runs: input("session-runs").valueAsNumber,
+    recalibrate: input("session-anew").checked,
   });
   location.hash = "signal";
 }
