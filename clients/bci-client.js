@@ -88,14 +88,16 @@ export class BciClient {
 }
 
 /**
- * Takes the token out of the link that `bci` prints, and remembers it for this origin.
+ * Takes the token out of the link that `bci` prints, and remembers it for this origin. The link may name a
+ * page too, as in #token=...&page=signal.
  * @returns {string | null} Null if this browser has never been given one.
  */
 export function rememberedToken() {
-  const given = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (given) {
-    rememberToken(given);
-    history.replaceState(null, "", location.pathname);
+  const link = new URLSearchParams(location.hash.slice(1));
+  if (link.get("token")) {
+    rememberToken(link.get("token"));
+    const page = link.has("page") ? `#${link.get("page")}` : "";
+    history.replaceState(null, "", location.pathname + location.search + page);
   }
 
   return localStorage.getItem("bci.token");

@@ -31,8 +31,9 @@ def train(bci: BciClient, trials_per_side: int, pause_seconds: float) -> bool:
             sides.pop()
 
     result = bci.train()
-    verdict = result["verdict"]
-    print(f"{verdict['accuracy']:.0%} of {verdict['trials']} trials. {verdict['text']}" if verdict else result["advice"])
+    if verdict := result["verdict"]:
+        print(f"{verdict['accuracy']:.0%} of {verdict['trials']} trials. {verdict['text']}")
+    print(result["advice"])
     is_in_use: bool = result["inUse"]
     return is_in_use
 

@@ -45,6 +45,7 @@ internal sealed record AmplifierStatus(string Source, string? Cap, string State,
 /// <param name="Progress">The share of a calibration that is done, from 0 to 1.</param>
 /// <param name="Position">The time and the trial, in words.</param>
 /// <param name="Obstacle">Why the feedback stands still; empty while it moves.</param>
+/// <param name="Warning">The run's latest fault, unless that has ended.</param>
 /// <param name="CanImagine">Whether a stand-in makes the signal, which can be told what to imagine.</param>
 internal sealed record ActivityStatus(
     long Number,
@@ -60,6 +61,7 @@ internal sealed record ActivityStatus(
     string Position,
     string Score,
     string Obstacle,
+    string Warning,
     double? LatencyP99Ms,
     double BudgetMs,
     string Recording,

@@ -13,6 +13,7 @@ internal sealed class Watchdog(Session session, Worker worker, Desk desk, Activi
     private const double LostSeconds = 5;
 
     private double _flowingSeconds = Clock.NowSeconds;
+    private double _kiloOhms;
 
     public (Activity Activity, SessionSnapshot Scene) Look()
     {
@@ -23,7 +24,10 @@ internal sealed class Watchdog(Session session, Worker worker, Desk desk, Activi
             worker.NoteStart(activity);
         }
 
-        bool isLost = scene.Status is { HasSignal: true, IsFlowing: false } && scene.Impedances.Count == 0;
+        // An amplifier that is measuring impedances sends no EEG, but its values keep changing.
+        double kiloOhms = scene.Impedances.Values.Sum();
+        bool isLost = scene.Kind != SceneKind.Message && !scene.Status.IsFlowing && kiloOhms == _kiloOhms;
+        _kiloOhms = kiloOhms;
         _flowingSeconds = isLost ? _flowingSeconds : Clock.NowSeconds;
         if (activity.Kind == ActivityKind.Watching && Clock.NowSeconds - _flowingSeconds > LostSeconds)
         {

@@ -109,6 +109,7 @@ internal sealed class StatusView(Session session, Worker worker, Desk desk, Runt
             status.Progress,
             status.Score,
             scene.Obstacle,
+            status.NoticeIsGood ? "" : status.Notice,
             double.IsFinite(status.LatencyP99Ms) ? status.LatencyP99Ms : null,
             status.BudgetMs,
             status.Recording,

@@ -33,7 +33,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
         return Change(session =>
         {
             session.Disconnect();
-            settings.Source = choice.Source;
+            settings.Source = Catalog.Completed(choice.Source);
             settings.Cap = choice.Cap;
             settings.Markers = choice.Markers;
             session.Say($"The amplifier is now {choice.Source}.");

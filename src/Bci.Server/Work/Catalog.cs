@@ -34,6 +34,9 @@ internal sealed class Catalog(RuntimeSettings settings, DataFolder folder, Desk 
     public IEnumerable<string> SharedModelIds =>
         Shelved("models", "*.onnx").Concat(settings.Model is { } lab ? [lab] : []).Concat(BuiltInModels).Distinct();
 
+    /// <summary>Gives a simulated person the smallest cap that the built-in models fit, unless one is named.</summary>
+    public static string Completed(string source) => source.Trim() is "sim" or "sim:" ? "sim:channels=38" : source;
+
     public static void RequireName(string? name, string what)
     {
         if (string.IsNullOrWhiteSpace(name) || name.Length > ServiceLimits.NameCharacters)

@@ -18,12 +18,10 @@ function add(more) {
 
 /** @param {import("./types.js").Message} message */
 function line({ time, text, isWarning }) {
-  return html(
-    "li",
-    {},
-    html("time", {}, new Date(time).toLocaleTimeString()),
-    html("span", { className: isWarning ? "bad" : "" }, isWarning ? `⚠ ${text}` : text),
-  );
+  const [first, ...more] = text.split("\n");
+  const start = html(more.length > 0 ? "summary" : "span", {}, isWarning ? `⚠ ${first}` : first);
+  const body = more.length > 0 ? html("details", {}, start, html("pre", {}, more.join("\n"))) : start;
+  return html("li", { className: isWarning ? "bad" : "" }, html("time", {}, new Date(time).toLocaleTimeString()), body);
 }
 
 on("messages", (message) => add([message]));

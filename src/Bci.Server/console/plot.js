@@ -84,3 +84,8 @@ export class Plot {
 function shareOf(value, { least, most }) {
   return Math.min(1, Math.max(0, (value - least) / (most - least)));
 }
+
+/** @param {number[]} values */
+export function median(values) {
+  return values.sort((a, b) => a - b)[Math.floor(values.length / 2)];
+}

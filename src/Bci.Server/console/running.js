@@ -22,6 +22,7 @@ function showStatus(status) {
   setText("run-position", activity.position);
   setText("run-now", nowText(status));
   setText("run-obstacle", activity.obstacle && `⚠ ${activity.obstacle}`);
+  setText("run-warning", activity.warning && `⚠ ${activity.warning}`);
   showProgress(status);
   const rows = facts(status).filter(([, text]) => text);
   fill(part("run-facts"), rows, () => rows.flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]));

@@ -1,7 +1,7 @@
 // One channel's spectrum beside the middle of all. A loose electrode lies above it, or has a peak at the mains.
 
 import { find } from "./dom.js";
-import { Plot } from "./plot.js";
+import { median, Plot } from "./plot.js";
 
 const MOST_HZ = 70;
 
@@ -35,9 +35,4 @@ export function drawSpectrum(chosen, channels) {
 /** @param {number[]} spectrum [Hz] */
 function points(spectrum) {
   return spectrum.map((power, hz) => [hz, Math.log10(Math.max(power, 1e-6))]).slice(1, MOST_HZ + 1);
-}
-
-/** @param {number[]} values */
-function median(values) {
-  return values.sort((a, b) => a - b)[Math.floor(values.length / 2)];
 }

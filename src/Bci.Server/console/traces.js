@@ -1,12 +1,15 @@
 // The last seconds of every channel, a row each.
 
 import { on } from "./connection.js";
-import { find, remember, select } from "./dom.js";
+import { find, input, remember, select } from "./dom.js";
+import { median } from "./plot.js";
 
 const SECONDS = 5;
 const DRIFT_HZ = 0.7;
 const NAME_WIDTH = 58;
 const MOST_ROWS = 32;
+const MAINS_HZ = [50, 60];
+const ROW_MICROVOLTS = [20, 50, 100, 200, 500, 1000, 5000];
 
 /**
  * @typedef {object} Trace
@@ -75,7 +78,7 @@ function draw() {
   const rowHeight = Math.min(60, Math.max(22, 640 / rows));
   const columnWidth = canvas.clientWidth / columns;
   canvas.width = canvas.clientWidth * devicePixelRatio;
-  canvas.height = Math.max(120, (rows + 1) * rowHeight) * devicePixelRatio;
+  canvas.height = Math.max(120, (rows + 2) * rowHeight) * devicePixelRatio;
   if (context === null) {
     return;
   }
@@ -89,6 +92,12 @@ function draw() {
     context.fillText("No EEG is arriving.", 0, 60);
   }
 
+  const shown = traces.map(({ values }) => (input("hide-mains").checked ? MAINS_HZ.reduce(notch, values) : values));
+  const rowMicrovolts = Number(select("scale").value) || fittingScale(shown);
+  if (traces.length > 0) {
+    context.fillText(`Rows are ${rowMicrovolts} µV apart.`, 0, (rows + 1.5) * rowHeight);
+  }
+
   traces.forEach((trace, index) => {
     const left = Math.floor(index / rows) * columnWidth;
     const middle = ((index % rows) + 1) * rowHeight;
@@ -96,17 +105,37 @@ function draw() {
     context.strokeStyle = colours.getPropertyValue(bad.has(trace.name) ? "--bad" : usual);
     context.fillStyle = context.strokeStyle;
     context.fillText(bad.has(trace.name) ? `⚠ ${trace.name}` : trace.name, left, middle, NAME_WIDTH - 4);
-    drawRow(context, trace.values, new DOMRect(left + NAME_WIDTH, middle, columnWidth - NAME_WIDTH - 8, rowHeight));
+    const row = new DOMRect(left + NAME_WIDTH, middle, columnWidth - NAME_WIDTH - 8, rowHeight);
+    drawRow(context, shown[index], row, rowMicrovolts);
   });
+}
+
+/**
+ * Three taps with a zero at that frequency, or at its alias. The spectrum still shows it.
+ * @param {number[]} values
+ * @param {number} hz
+ */
+function notch(values, hz) {
+  const middle = -2 * Math.cos((2 * Math.PI * hz) / rateHz);
+  return values.slice(2).map((value, index) => (value + middle * values[index + 1] + values[index]) / (2 + middle));
+}
+
+/**
+ * The least scale at which the usual channel keeps to its row. It goes by medians, so that blinks do not move it.
+ * @param {number[][]} shown
+ */
+function fittingScale(shown) {
+  const size = median(shown.map((values) => median(values.filter(Number.isFinite).map(Math.abs))));
+  return ROW_MICROVOLTS.find((microvolts) => microvolts >= 8 * size) ?? Math.max(...ROW_MICROVOLTS);
 }
 
 /**
  * @param {CanvasRenderingContext2D} context
  * @param {number[]} values
  * @param {DOMRect} row Its y is the zero line.
+ * @param {number} rowMicrovolts
  */
-function drawRow(context, values, row) {
-  const rowMicrovolts = Number(select("scale").value);
+function drawRow(context, values, row, rowMicrovolts) {
   const step = row.width / (SECONDS * rateHz);
   context.beginPath();
   values.forEach((value, index) => {

@@ -30,6 +30,7 @@
  * @property {string} position
  * @property {string} score
  * @property {string} obstacle
+ * @property {string} warning
  * @property {number | null} latencyP99Ms
  * @property {number} budgetMs
  * @property {string} recording

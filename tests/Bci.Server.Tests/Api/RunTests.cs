@@ -15,7 +15,7 @@ public class RunTests
     [Fact]
     public async Task Calibrate_ThenTuneAndSteerARun_ReplaysExactly()
     {
-        using Served served = await new Served("sim:").StartFlowing();
+        using Served served = await new Served("sim:channels=16").StartFlowing();
         Recordings.Write(SimulatedSubject.Record(16, 250, trialsPerClass: 12, seed: 1), $"{served.Data}/earlier.vhdr");
         const string Order = """{"recordings":["earlier.vhdr"],"classes":["left","right"]}""";
         Assert.Equal(HttpStatusCode.Conflict, (await served.Try("POST", "calibrations", Order)).Status);
@@ -35,7 +35,7 @@ public class RunTests
             "tuning",
             """{"falseActivationsPerMinute":0.5,"bias":{"right":1}}"""
         );
-        await served.Call("PUT", "tuning/channel", """{"name":"FC1","dropped":true}""");
+        await served.Call("PUT", "tuning/channel", """{"name":"FC3","dropped":true}""");
         await served.Call("POST", "markers", """{"label":"=1+1, <b>"}""");
         await served.Call("POST", "imagine", """{"class":"right"}""");
         await served.Call("POST", "arm");

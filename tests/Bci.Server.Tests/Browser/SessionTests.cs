@@ -33,7 +33,7 @@ public class SessionTests
         await page.FillAsync("#session-runs", "1");
         await browser.Press("Start the session");
 
-        await browser.See("signal-summary", "All 16 channels are good");
+        await browser.See("signal-summary", "All 38 channels are good");
         await browser.See("head", "C3");
         await page.WaitForFunctionAsync("() => document.getElementById('traces').height > 500");
         await browser.Press("Go on");
@@ -65,7 +65,7 @@ public class SessionTests
         await page.GetByLabel("at any time").ClickAsync();
         await page.Locator("#sensitivity").PressAsync("End");
         await Served.Until(async () => (double?)(await Tuning())["falseActivationsPerMinute"] > 2, "the slider");
-        await page.Locator("#model-channels input[value=FC1]").ClickAsync();
+        await page.Locator("#model-channels input[value=FC3]").ClickAsync();
         await Served.Until(async () => (await Tuning())["droppedChannels"]!.AsArray().Count == 1, "the drop");
         await browser.Go("Run");
         await browser.Press("Resume");

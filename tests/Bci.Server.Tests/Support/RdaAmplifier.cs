@@ -12,7 +12,7 @@ internal sealed class RdaAmplifier : IDisposable
     private const int BlockSamples = 10;
 
     private readonly CancellationTokenSource _off = new();
-    private readonly SimulatedSubject _subject = new(16, 250, seed: 3);
+    private readonly SimulatedSubject _subject = new(38, 250, seed: 3);
     private readonly RdaServer _server;
     private readonly Thread _thread;
 
