@@ -13,24 +13,36 @@ const PROTOCOL_LISTS = ["session-protocol", "session-feedback", "run-protocol"];
 let protocols = [];
 let listedFor = "";
 
+/** @param {import("./types.js").ProtocolEntry} protocol */
+function optionOf({ id, name, minutes, problem }) {
+  return { value: id, text: problem ? `${name} (cannot be used)` : `${name}, about ${Math.ceil(minutes)} min` };
+}
+
+/** @param {string} id */
+const chosenIn = (id) => protocols.find((protocol) => protocol.id === select(id).value);
+
 async function listProtocols() {
   protocols = await call("GET", "protocols");
-  const options = protocols.map(({ id, name, minutes, problem }) => ({
-    value: id,
-    text: problem ? `${name} (cannot be used)` : `${name}, about ${Math.ceil(minutes)} min`,
-  }));
+  const cued = protocols.filter((protocol) => !protocol.isBaseline).map(optionOf);
+  const baselines = protocols.filter((protocol) => protocol.isBaseline).map(optionOf);
   const usual = (/** @type {string} */ use) => protocols.find((protocol) => protocol.use === use)?.id;
-  setOptions("session-protocol", options, usual("calibration"));
-  setOptions("session-feedback", options, usual("feedback"));
-  setOptions("run-protocol", [{ value: "", text: "None" }, ...options], "");
+  setOptions("session-baseline", [{ value: "none", text: "None" }, ...baselines], usual("baseline") ?? "none");
+  setOptions("session-protocol", cued, usual("calibration"));
+  setOptions("session-feedback", cued, usual("feedback"));
+  setOptions("run-protocol", [{ value: "", text: "None" }, ...cued, ...baselines], "");
   describeProtocols();
 }
 
 function describeProtocols() {
   for (const id of PROTOCOL_LISTS) {
-    const chosen = protocols.find((protocol) => protocol.id === select(id).value);
-    setText(`${id}-text`, chosen?.problem ?? chosen?.description ?? "");
+    setText(`${id}-text`, chosenIn(id)?.problem ?? chosenIn(id)?.description ?? "");
   }
+
+  // A switch is for one movement, and for a patient it matters which.
+  const classes = chosenIn("session-protocol")?.classes ?? [];
+  const movements = [...new Set([...classes, "left", "right", "feet"])].map((name) => ({ value: name, text: name }));
+  setOptions("session-movement", movements, classes[0]);
+  show("session-movement-label", classes.length === 1);
 }
 
 async function listModels() {
@@ -84,6 +96,8 @@ async function startSession() {
     protocol: select("session-protocol").value,
     feedbackProtocol: select("session-feedback").value,
     runs: input("session-runs").valueAsNumber,
+    baseline: select("session-baseline").value,
+    classes: part("session-movement-label").hidden ? null : [select("session-movement").value],
     recalibrate: input("session-anew").checked,
   });
   location.hash = "signal";
@@ -95,7 +109,7 @@ function startRun() {
   return call("POST", "runs", { model, control, protocol: select("run-protocol").value || null });
 }
 
-remember(...PROTOCOL_LISTS, "session-runs", "run-model", "run-control");
+remember(...PROTOCOL_LISTS, "session-baseline", "session-movement", "session-runs", "run-model", "run-control");
 part("starting").addEventListener("change", describeProtocols);
 onSubmit("session-form", startSession);
 onSubmit("run-form", startRun);

@@ -45,9 +45,9 @@ public class RunTests
         await served.Call("POST", "resume");
         JsonNode stopped = await served.Call("POST", "stop");
 
-        Assert.True(
-            (double)tuned["tuning"]!["thresholds"]!["left"]! > (double)started["tuning"]!["thresholds"]!["left"]!
-        );
+        Assert.Equal(2, (double)started["tuning"]!["falseActivationsPerMinute"]!);
+        Assert.Equal(0.5, (double)tuned["tuning"]!["falseActivationsPerMinute"]!);
+        Assert.Equal(1, (int)tuned["tuning"]!["bias"]!["right"]!);
         Assert.False((bool)stopped["armed"]!);
         JsonNode figures = stopped["last"]!["figures"]!;
         Assert.Equal(0, (double)figures["allocatedBytesPerHop"]!);

@@ -62,7 +62,7 @@ public class FaultTests
         await browser.See("error", "STOP did not get through");
         await served.Start();
         await browser.See("chip-outputs", "Outputs off");
-        Assert.False(await page.IsVisibleAsync("#lost"));
+        await page.Locator("#lost").WaitForAsync(new() { State = WaitForSelectorState.Hidden });
         await browser.Go("History");
         await browser.See("sessions", "interrupted");
 
