@@ -1,5 +1,5 @@
 using Bci.Core;
-using Bci.Runtime.Hardware;
+using Bci.Formats.Hardware;
 using Bci.Runtime.Lsl;
 using Bci.Server.Contract;
 using Bci.Server.Work;

@@ -1,5 +1,5 @@
 using Bci.Core;
-using Bci.Runtime.Hardware;
+using Bci.Formats.Hardware;
 using Bci.Runtime.Sources;
 using Bci.Server.Access;
 using Bci.Server.Contract;
