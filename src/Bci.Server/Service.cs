@@ -128,6 +128,9 @@ internal sealed class Service : IDisposable
 
         _settings.Model = catalog.ModelPath(model);
         var order = new RunOrder(_settings.Model, Record: _settings.Service.Record);
+
+        // Making one now refuses at the start what would be refused at every attempt.
+        _ = activities.Run(order, isStanding: true);
         return () => activities.Run(order, isStanding: true);
     }
 

@@ -20,7 +20,7 @@ internal sealed record StreamEntry(
 
 /// <summary>A protocol that can be run.</summary>
 /// <param name="Id">What requests call it.</param>
-/// <param name="Use">calibration or feedback if it is the lab's choice for that.</param>
+/// <param name="Use">calibration, feedback or baseline, if it is the lab's choice for that.</param>
 /// <param name="Problem">Why its file cannot be used, if it cannot.</param>
 internal sealed record ProtocolEntry(
     string Id,
@@ -29,6 +29,7 @@ internal sealed record ProtocolEntry(
     IReadOnlyList<string> Classes,
     double Minutes,
     string? Use,
+    bool IsBaseline,
     string? Problem
 );
 

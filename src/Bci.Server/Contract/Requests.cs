@@ -35,12 +35,16 @@ internal sealed record RunOrder(
 /// <param name="Runs">The number of feedback runs. Null takes the lab's.</param>
 /// <param name="Model">Leaves calibration out.</param>
 /// <param name="Recalibrate">Calibrates a returning participant anew, without trying their last model.</param>
+/// <param name="Classes">In place of the protocol's, such as the hand that a switch is for.</param>
+/// <param name="Baseline">The protocol of a rest baseline, or "none". Null takes the lab's.</param>
 internal sealed record SessionOrder(
     string? Protocol = null,
     string? FeedbackProtocol = null,
     int? Runs = null,
     string? Model = null,
-    bool Recalibrate = false
+    bool Recalibrate = false,
+    IReadOnlyList<string>? Classes = null,
+    string? Baseline = null
 );
 
 /// <summary>Trains a model for the picked participant on recordings in the data folder.</summary>

@@ -44,6 +44,7 @@ internal sealed record AmplifierStatus(string Source, string? Cap, string State,
 /// <param name="Question">go-on or offer while an answer is awaited: continue, decline an offer, or stop.</param>
 /// <param name="Progress">The share of a calibration that is done, from 0 to 1.</param>
 /// <param name="Position">The time and the trial, in words.</param>
+/// <param name="Level">Null unless the difficulty follows the person.</param>
 /// <param name="Obstacle">Why the feedback stands still; empty while it moves.</param>
 /// <param name="Warning">The run's latest fault, unless that has ended.</param>
 /// <param name="CanImagine">Whether a stand-in makes the signal, which can be told what to imagine.</param>
@@ -60,6 +61,7 @@ internal sealed record ActivityStatus(
     PhaseStatus Phase,
     string Position,
     string Score,
+    int? Level,
     string Obstacle,
     string Warning,
     double? LatencyP99Ms,
@@ -69,13 +71,15 @@ internal sealed record ActivityStatus(
 );
 
 /// <summary>Where a run stands.</summary>
-/// <param name="Name">free, lead-in, fixation, cue, imagery, rest, break, paused or no-signal.</param>
+/// <param name="Name">
+/// free, lead-in, fixation, cue, imagery, rest, break, paused, no-signal, eyes-open or eyes-closed.
+/// </param>
 /// <param name="Cue">The class that is to be imagined now.</param>
 /// <param name="Outcome">Of the trial that has just ended.</param>
 internal sealed record PhaseStatus(string Name, string? Cue, OutcomeStatus? Outcome);
 
 /// <summary>How a trial went.</summary>
-/// <param name="Kind">hit, wrong, timeout, quiet, false or spoiled.</param>
+/// <param name="Kind">hit, wrong, timeout, quiet, false, restless or spoiled.</param>
 /// <param name="Text">For the person.</param>
 internal sealed record OutcomeStatus(string Kind, string Cue, bool Good, string Text);
 
@@ -118,6 +122,7 @@ internal sealed record Verdict(
 /// <param name="Thresholds">Each class's probability, where one applies.</param>
 /// <param name="FalseActivationsPerMinute">Where the thresholds lie on the curve; null if they lie off it.</param>
 /// <param name="Changes">What has been tuned, in words.</param>
+/// <param name="Blinded">True in both arms of a blinded trial. Then only channels can be tuned.</param>
 internal sealed record TuningStatus(
     ControlMode Control,
     CommandLimit Commands,
@@ -127,7 +132,8 @@ internal sealed record TuningStatus(
     IReadOnlyDictionary<string, int> Bias,
     double SmoothingSeconds,
     IReadOnlyList<string> DroppedChannels,
-    string Changes
+    string Changes,
+    bool Blinded
 );
 
 /// <summary>A run whose trials an application cues.</summary>

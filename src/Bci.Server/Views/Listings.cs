@@ -74,19 +74,42 @@ internal sealed class Listings(RuntimeSettings settings, Catalog catalog, Desk d
     private ProtocolEntry Describe(string id)
     {
         string name = Path.GetFileNameWithoutExtension(id);
-        string? use = id == settings.FeedbackProtocol ? "feedback" : null;
-        use = id == settings.Protocol ? "calibration" : use;
+        string? use = UseOf(id);
         try
         {
             Protocol protocol = catalog.ProtocolOf(id);
             int trials = protocol.Cued(protocol.OwnClasses(), restClass: null).Sum(cued => cued.Trials);
             double minutes = Math.Round(protocol.MinutesFor(trials), 1);
-            return new ProtocolEntry(id, name, protocol.Description, protocol.Classes, minutes, use, Problem: null);
+            return new ProtocolEntry(
+                id,
+                name,
+                protocol.Description,
+                protocol.Classes,
+                minutes,
+                use,
+                protocol.Baseline is not null,
+                Problem: null
+            );
         }
         catch (BadInputException fault)
         {
-            return new ProtocolEntry(id, name, "", [], 0, use, fault.Message);
+            return new ProtocolEntry(id, name, "", [], 0, use, IsBaseline: false, fault.Message);
         }
+    }
+
+    private string? UseOf(string id)
+    {
+        if (id == settings.Protocol)
+        {
+            return "calibration";
+        }
+
+        if (id == settings.FeedbackProtocol)
+        {
+            return "feedback";
+        }
+
+        return id == catalog.LabBaseline ? "baseline" : null;
     }
 
     private ModelEntry Describe(StoredModel model) =>

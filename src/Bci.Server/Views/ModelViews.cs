@@ -61,7 +61,8 @@ internal static class ModelViews
             bias,
             tuning.SmoothingSeconds ?? model.Decision.SmoothingSeconds,
             control.DroppedChannels,
-            control.Changes
+            control.Changes,
+            control.IsBlinded
         );
     }
 

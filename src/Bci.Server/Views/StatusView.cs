@@ -108,6 +108,7 @@ internal sealed class StatusView(Session session, Worker worker, Desk desk, Runt
             PhaseOf(scene),
             status.Progress,
             status.Score,
+            scene.Level,
             scene.Obstacle,
             status.NoticeIsGood ? "" : status.Notice,
             double.IsFinite(status.LatencyP99Ms) ? status.LatencyP99Ms : null,

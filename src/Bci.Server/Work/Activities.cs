@@ -6,9 +6,11 @@ using Bci.Core.Control;
 using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Runtime;
+using Bci.Runtime.Recording;
 using Bci.Server.Access;
 using Bci.Server.Contract;
 using Bci.Sessions;
+using Bci.Sessions.Blinding;
 using Bci.Sessions.Flow;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Protocols;
@@ -70,8 +72,16 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             throw new BadInputException("A run without a model only records. Name a model, or leave the rest out.");
         }
 
+        // Only a run that is recorded into the data set, and has a protocol, can be blinded.
+        bool cannotBeBlinded = order.Model is not null && (!order.Record || order.Protocol is null);
+        if (cannotBeBlinded && Allocation.Of(desk.DataSet.Root) is not null)
+        {
+            throw new BadInputException(
+                "The data folder is a blinded trial, so a model decodes only in recorded runs with a protocol."
+            );
+        }
+
         string? modelPath = order.Model is null ? null : catalog.ModelPath(order.Model);
-        string task = modelPath is null ? "calibration" : "feedback";
         var plan = new RunPlan(modelPath is null ? "Recording" : "Decoding")
         {
             ModelPath = modelPath,
@@ -90,7 +100,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
                 session.Warn("This model did no better than chance in calibration, so its commands mean little.");
             }
 
-            string name = order is { Model: null, Protocol: null } ? "free" : task;
+            string name = TaskOf(plan);
             RunPlan recorded = order.Record ? plan with { Recording = () => desk.Session().NextRecording(name) } : plan;
             return Note(session.Run(recorded with { Model = model }));
         }
@@ -106,30 +116,33 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
 
         Protocol protocol = catalog.ProtocolOf(order.Protocol ?? settings.Protocol);
         Protocol feedback = catalog.ProtocolOf(order.FeedbackProtocol ?? settings.FeedbackProtocol);
+        string? baseline = OutputSettings.IsOn(order.Baseline) ? catalog.ProtocolPath(order.Baseline) : order.Baseline;
         string? modelPath = order.Model is null ? null : catalog.ModelPath(order.Model);
+        var options = new CalibrationOptions(ClassesOf(order.Classes ?? protocol.Classes, cues: null));
         return new Activity(ActivityKind.Session, "The session", Work);
 
         Summary Work(Session session, Activity activity)
         {
-            var options = new CalibrationOptions(protocol.OwnClasses());
             var calibration = new CalibrationPlan(protocol, options) { Progress = activity };
             int labRuns = settings.FeedbackRuns;
+            string? labBaseline = settings.BaselineProtocol;
             settings.FeedbackRuns = order.Runs ?? labRuns;
+            settings.BaselineProtocol = baseline ?? labBaseline;
             try
             {
                 desk.EndSession();
-                SessionResult result = session.Guide(
-                    new SessionPlan(desk.Session(), calibration, feedback)
-                    {
-                        ModelPath = modelPath,
-                        Recalibrate = order.Recalibrate,
-                    }
-                );
+                var plan = new SessionPlan(desk.Session(), calibration, feedback)
+                {
+                    ModelPath = modelPath,
+                    Recalibrate = order.Recalibrate,
+                };
+                SessionResult result = session.Guide(plan);
                 return new Summary(result.Text, result.Account);
             }
             finally
             {
                 settings.FeedbackRuns = labRuns;
+                settings.BaselineProtocol = labBaseline;
                 session.While("Writing the session's report", _ => EndSessionNow());
             }
         }
@@ -156,7 +169,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
                 Tuning = new Tuning { Control = Catalog.Known(order.Control) },
                 Recording = () =>
                 {
-                    Runtime.Recording.RecordingTarget target = desk.Session().NextRecording("game");
+                    RecordingTarget target = desk.Session().NextRecording("game");
                     recording = target.HeaderPath;
                     return target;
                 },
@@ -203,6 +216,16 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             return new Summary(string.Join('\n', ScoreText.Lines(result).Concat(result.Warnings)), figures);
         }
     }
+
+    /// <summary>The recording's name in the data set.</summary>
+    private static string TaskOf(RunPlan plan) =>
+        plan switch
+        {
+            { Protocol.Baseline: not null } => "baseline",
+            { ModelPath: not null } => "feedback",
+            { Protocol: not null } => "calibration",
+            _ => "free",
+        };
 
     private static Activity Change(Action<Session> change) => new(ActivityKind.Changing, "A change", (session, _) =>
         {

@@ -21,14 +21,19 @@ internal sealed class Catalog(RuntimeSettings settings, DataFolder folder, Desk 
 
     private readonly string _labSource = settings.Source;
     private readonly string? _labCap = settings.Cap;
+    private readonly string[] _knownProtocols =
+    [
+        .. Protocol.Library.Names,
+        settings.Protocol,
+        settings.FeedbackProtocol,
+        .. OutputSettings.IsOn(settings.BaselineProtocol) ? [settings.BaselineProtocol] : Array.Empty<string>(),
+    ];
 
     public DataFolder Folder => folder;
 
-    public IEnumerable<string> ProtocolIds =>
-        Protocol
-            .Library.Names.Concat([settings.Protocol, settings.FeedbackProtocol])
-            .Concat(Shelved("protocols", "*.json"))
-            .Distinct();
+    public string? LabBaseline { get; } = settings.BaselineProtocol;
+
+    public IEnumerable<string> ProtocolIds => _knownProtocols.Concat(Shelved("protocols", "*.json")).Distinct();
 
     /// <summary>The models that belong to no participant.</summary>
     public IEnumerable<string> SharedModelIds =>
@@ -52,12 +57,11 @@ internal sealed class Catalog(RuntimeSettings settings, DataFolder folder, Desk 
             ? throw new BadInputException("Give control and commands by their names.")
             : choice;
 
-    public Protocol ProtocolOf(string id)
-    {
-        bool isKnown =
-            id == settings.Protocol || id == settings.FeedbackProtocol || Protocol.Library.Names.Contains(id);
-        return Protocol.Load(isKnown ? id : FileOf(id, "protocol", "/api/protocols"));
-    }
+    public Protocol ProtocolOf(string id) => Protocol.Load(ProtocolPath(id));
+
+    /// <returns>A path, or the name of a built-in protocol.</returns>
+    public string ProtocolPath(string id) =>
+        _knownProtocols.Contains(id) ? id : FileOf(id, "protocol", "/api/protocols");
 
     /// <returns>A path, or the name of a built-in model.</returns>
     public string ModelPath(string id)

@@ -8,7 +8,13 @@ import { button, fill, find, html, part, setText, show } from "./dom.js";
 /** @typedef {import("./types.js").Status} Status */
 
 /** @type {Record<string, string>} */
-const PHASES = { fixation: "Look at the cross", rest: "Rest", free: "No cues" };
+const PHASES = {
+  fixation: "Look at the cross",
+  rest: "Rest",
+  free: "No cues",
+  "eyes-open": "Rest with the eyes open",
+  "eyes-closed": "Rest with the eyes closed",
+};
 
 let isArmed = false;
 let isPaused = false;
@@ -77,12 +83,14 @@ function showProgress({ activity, training }) {
  * @param {Status} status
  * @returns {[name: string, text: string][]}
  */
-function facts({ activity, model, armed, training, devices }) {
+function facts({ activity, model, armed, training, tuning, devices }) {
   const latency = activity.latencyP99Ms;
   const late = latency !== null && latency > activity.budgetMs ? "⚠ " : "";
   const kept = Object.entries(training?.kept ?? {}).map(([name, count]) => `${count} ${name}`);
   return [
     ["Score", activity.score],
+    ["Level", String(activity.level ?? "")],
+    ["Blinded", tuning?.blinded ? "The feedback may be a sham. Nothing here tells which." : ""],
     ["Trials kept", kept.join(", ")],
     ["Commands", model && !armed ? "None is given or scored while the outputs are off." : ""],
     ["Model", model?.verdict?.usable === false ? "⚠ No better than chance in calibration" : ""],

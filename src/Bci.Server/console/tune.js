@@ -44,6 +44,9 @@ function showStatus({ model, tuning }) {
     return;
   }
 
+  show("tune-blinded", tuning.blinded);
+  show("tune-sensitivity", !tuning.blinded);
+  show("tune-classes", !tuning.blinded);
   for (const radio of radios()) {
     radio.checked = radio.value === tuning.control;
   }

@@ -29,6 +29,7 @@
  * @property {{name: string, cue: string | null, outcome: {text: string, good: boolean} | null}} phase
  * @property {string} position
  * @property {string} score
+ * @property {number | null} level
  * @property {string} obstacle
  * @property {string} warning
  * @property {number | null} latencyP99Ms
@@ -72,6 +73,7 @@
  * @property {Record<string, number>} bias
  * @property {number} smoothingSeconds
  * @property {string[]} droppedChannels
+ * @property {boolean} blinded
  */
 
 /**
@@ -108,7 +110,9 @@
  * @property {string} id
  * @property {string} name
  * @property {string} description
+ * @property {string[]} classes
  * @property {number} minutes
+ * @property {boolean} isBaseline
  * @property {string | null} use
  * @property {string | null} problem
  */

@@ -37,6 +37,7 @@ internal sealed class LiveRun : IDisposable
     private bool _toldOfRepeats;
     private bool _wasQuit;
     private bool _isOver;
+    private bool _wantsToGoOn;
 
     public LiveRun(
         RunPlan plan,
@@ -99,6 +100,9 @@ internal sealed class LiveRun : IDisposable
         {
             TakeRequests();
             double nowSeconds = _hub.NowSeconds;
+
+            // An operator who goes on at once still gets a verdict, which needs a second of signal.
+            _isOver |= _wantsToGoOn && (_parts.Quality is not null || !_pipeline.IsFlowing);
             bool hasAllTrials = Cues?.Phase == CuePhase.Done || _outside?.IsComplete == true;
             if (_isOver || nowSeconds >= endSeconds || _pipeline.HasEnded || hasAllTrials)
             {
@@ -164,7 +168,7 @@ internal sealed class LiveRun : IDisposable
                 _isOver = true;
                 break;
             case ContinueRequest:
-                _isOver = _plan.IsCheck;
+                _wantsToGoOn = _plan.IsCheck;
                 Cues?.EndBreak(_hub.NowSeconds);
                 break;
             case PauseRequest pause when _scene.CanPause:
