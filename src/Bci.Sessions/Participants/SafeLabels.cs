@@ -13,7 +13,17 @@ namespace Bci.Sessions.Participants;
 /// <summary>Replaces free text in tasks and markers by numbers, the same text by the same number throughout.</summary>
 internal sealed class SafeLabels
 {
-    private static readonly string[] OwnTasks = ["calibration", "check", "feedback", "imagery", "baseline", "mi"];
+    private static readonly string[] OwnTasks =
+    [
+        "calibration",
+        "check",
+        "feedback",
+        "imagery",
+        "baseline",
+        "mi",
+        "game",
+        "free",
+    ];
     private static readonly string[] Outcomes = ["hit", "wrong", "timeout", "quiet", "false", "spoiled"];
 
     private readonly Dictionary<string, string> _markers = [];
