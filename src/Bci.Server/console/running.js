@@ -16,7 +16,6 @@ const PHASES = {
   "eyes-closed": "Rest with the eyes closed",
 };
 
-let isArmed = false;
 let isPaused = false;
 
 /** @param {Status} status */
@@ -33,11 +32,10 @@ function showStatus(status) {
   const rows = facts(status).filter(([, text]) => text);
   fill(part("run-facts"), rows, () => rows.flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]));
 
-  isArmed = status.armed;
   isPaused = activity.paused;
-  setText("arm", isArmed ? "Switch the outputs off" : "Switch the outputs on");
   setText("pause", isPaused ? "Resume" : "Pause");
-  show("arm", model);
+  show("arm", model && !status.armed);
+  show("disarm", status.armed);
   show("pause", activity.canPause);
   show("skip", activity.phase.name === "break");
 
@@ -94,7 +92,7 @@ function facts({ activity, model, armed, training, tuning, devices }) {
     ["Trials kept", kept.join(", ")],
     ["Commands", model && !armed ? "None is given or scored while the outputs are off." : ""],
     ["Model", model?.verdict?.usable === false ? "⚠ No better than chance in calibration" : ""],
-    ["Delay", latency === null ? "" : `${late}${latency.toFixed(1)} ms of ${activity.budgetMs} allowed`],
+    ["Latency", latency === null ? "" : `${late}${latency.toFixed(1)} ms of ${activity.budgetMs} allowed`],
     ["File", activity.recording.replace(/^recording /, "")],
     ...devices.map(deviceFact),
   ];
@@ -127,7 +125,10 @@ function imagineButtons(classes) {
 }
 
 on("status", showStatus);
-onPress(button("arm"), () => call("POST", isArmed ? "disarm" : "arm"));
+
+// It takes the place of the other button, so one press that was meant for that must not arm.
+onSecondPress(button("arm"), "Switch the outputs on", "Press again to let devices move", () => call("POST", "arm"));
+onPress(button("disarm"), () => call("POST", "disarm"));
 onPress(button("pause"), () => call("POST", isPaused ? "resume" : "pause"));
 onPress(button("skip"), () => call("POST", "continue"));
 onSecondPress(button("end"), "End", "Press again to end it. The recording is kept.", () => call("POST", "stop"));

@@ -25,11 +25,14 @@ async function listProtocols() {
   protocols = await call("GET", "protocols");
   const cued = protocols.filter((protocol) => !protocol.isBaseline).map(optionOf);
   const baselines = protocols.filter((protocol) => protocol.isBaseline).map(optionOf);
+
+  // How long a feedback run takes depends on its model's classes.
+  const untimed = cued.map(({ value, text }) => ({ value, text: text.replace(/, about \d+ min$/, "") }));
   const usual = (/** @type {string} */ use) => protocols.find((protocol) => protocol.use === use)?.id;
   setOptions("session-baseline", [{ value: "none", text: "None" }, ...baselines], usual("baseline") ?? "none");
   setOptions("session-protocol", cued, usual("calibration"));
-  setOptions("session-feedback", cued, usual("feedback"));
-  setOptions("run-protocol", [{ value: "", text: "None" }, ...cued, ...baselines], "");
+  setOptions("session-feedback", untimed, usual("feedback"));
+  setOptions("run-protocol", [{ value: "", text: "None" }, ...untimed, ...baselines], "");
   describeProtocols();
 }
 

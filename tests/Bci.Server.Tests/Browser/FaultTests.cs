@@ -48,6 +48,7 @@ public class FaultTests
             await page.SelectOptionAsync("#run-model", "starter");
             await browser.Press("Start the run");
             await browser.Press("Switch the outputs on");
+            await browser.Press("Press again to let devices move");
         }
 
         await browser.See("chip-amplifier", "Signal lost");

@@ -57,6 +57,7 @@ public class SessionTests
         await browser.See("question-text", "Feedback run 1");
         await browser.Press("Go on");
         await browser.Press("Switch the outputs on");
+        await browser.Press("Press again to let devices move");
         await browser.See("chip-outputs", "OUTPUTS ON");
         await page.Keyboard.PressAsync("Escape");
         await browser.See("chip-outputs", "Outputs off, paused");
