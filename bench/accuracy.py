@@ -12,6 +12,7 @@ ROWS = (
     ("`auto`", "auto", "cv"),
     ("`auto` with `--false-activations 10`", "auto", "cv false=10"),
     ("`auto`, 10 trials a class", "auto", "trials=10"),
+    ("`auto`, windows thinned as in a long calibration", "auto", "cv thinned"),
     ("`auto`, shuffled labels", "auto", "cv shuffled"),
     ("No calibration (`bci starter`)", "auto", "start"),
     *((f"`{name}`", name, "") for name in OTHERS),

@@ -14,7 +14,7 @@ namespace Bci.Bench.Accuracy;
 /// cv: cross-validate, for the verdict and the thresholds. development: the splits that settings are chosen on.
 /// last: each person's last split only. no-rest. no-population. false=N (a minute). trials=N (a class). shuffled.
 /// artifacts. pool: other people too. others: other people only. start: the population prior only.
-/// channels=A,B.
+/// channels=A,B. thinned: learn from as few windows as a long calibration does.
 /// </remarks>
 internal static class AccuracyBenchmark
 {
@@ -75,6 +75,7 @@ internal static class AccuracyBenchmark
             FalseActivationsPerMinute = double.Parse(flags.Value("false") ?? "2", null),
             Channels = flags.Value("channels")?.Split(','),
             Pool = flags.Has("pool") || flags.Has("others") ? Take.Open(split.Others) : [],
+            ThinsWindows = flags.Has("thinned"),
             UsePopulation = !flags.Has("no-population"),
         };
         if (flags.Has("start"))
@@ -106,6 +107,7 @@ internal static class AccuracyBenchmark
         return new
         {
             Accuracy = Mean(outcome => outcome.SelfPaced.Accuracy),
+            WindowAccuracy = Mean(outcome => outcome.SelfPaced.WindowAccuracy),
             Auc = Mean(outcome => outcome.SelfPaced.Auc),
             LastRunAccuracy = lastRuns.Average(outcome => (double?)outcome.SelfPaced.Accuracy),
             Reported = Mean(outcome => outcome.Model.Calibration?.Accuracy),

@@ -15,13 +15,19 @@ internal static class AutoClassifier
     private const double SwitchSmoothingSeconds = 0.6;
     public const double SwitchBaselineSeconds = 30;
 
+    // The windows to learn from are held in memory. Beyond an hour of a dense cap, they are taken half a second apart.
+    private const long MostDenseValues = 100_000_000;
+    private const int UsualStrideHops = 2;
+    private const int LongStrideHops = 8;
+
     // Other people say less about a person than that person's earlier days do.
     private static readonly double[] PopulationScales = [0, 0.12, 0.25, 0.5];
 
     /// <param name="start">Another model's classifier. It, the pool and other people are the prior mean.</param>
     public static void Fit(PipelineDraft draft, LinearClassifier? start)
     {
-        draft.StrideHops = 2;
+        bool isLong = draft.Data.Trace(draft.Chain, draft.NeedsEveryHop).ValueCount > MostDenseValues;
+        draft.StrideHops = isLong || draft.Options.ThinsWindows ? LongStrideHops : UsualStrideHops;
         FeatureLayout? layout = LayoutOf(draft);
         WeightPrior[] priors = Priors(draft, layout);
         OtherPeople? others = OtherPeopleFor(draft, layout);

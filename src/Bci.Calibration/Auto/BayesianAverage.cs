@@ -23,20 +23,22 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
     {
         var trials = new TrialMeans(examples);
         double[][] start = StartWeights(trials);
+        double[] design = new double[trials.Count * trials.FeatureCount];
         List<Member> members = [];
         foreach (WeightPrior prior in Priors)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            members.AddRange(FitMembers(prior, trials, start));
+            members.AddRange(FitMembers(prior, trials, start, design));
         }
 
         return Average(members, trials);
     }
 
     /// <summary>One member for each scale of the start and each ridge.</summary>
-    private IEnumerable<Member> FitMembers(WeightPrior prior, TrialMeans trials, double[][] start)
+    /// <param name="design">Room for [trial, feature], which all priors use in turn.</param>
+    private IEnumerable<Member> FitMembers(WeightPrior prior, TrialMeans trials, double[][] start, double[] design)
     {
-        (double[] design, double[] branchScales) = Design(prior, trials);
+        double[] branchScales = FillDesign(prior, trials, design);
         var problem = new RidgeProblem(design, trials.Count);
         double[] startScales = Start is null ? [0] : StartScales;
         foreach (double startScale in startScales)
@@ -91,11 +93,11 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
     }
 
     /// <summary>The rows mapped by the prior, each branch scaled so that its mean squared norm is its share.</summary>
-    /// <returns>[trial, feature], and the scale of each branch.</returns>
-    private static (double[] Design, double[] BranchScales) Design(WeightPrior prior, TrialMeans trials)
+    /// <param name="design">Receives [trial, feature].</param>
+    /// <returns>The scale of each branch.</returns>
+    private static double[] FillDesign(WeightPrior prior, TrialMeans trials, double[] design)
     {
         int features = trials.FeatureCount;
-        double[] design = new double[trials.Count * features];
         double[] scales = [.. Enumerable.Repeat(1.0, prior.Branches.Count)];
         for (int trial = 0; trial < trials.Count; trial++)
         {
@@ -121,7 +123,7 @@ internal sealed record BayesianAverage(IReadOnlyList<WeightPrior> Priors, Linear
             offset += branch.FeatureCount;
         }
 
-        return (design, scales);
+        return scales;
     }
 
     /// <summary>[class][feature], summing to zero over the classes, whose scores have the targets' variance.</summary>

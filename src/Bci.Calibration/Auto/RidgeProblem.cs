@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Numerics;
 using Bci.Core.Numerics;
-using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace Bci.Calibration.Auto;
 
@@ -13,12 +12,13 @@ namespace Bci.Calibration.Auto;
 internal sealed class RidgeProblem
 {
     private const double LeastMisfit = 1e-12;
+    private const int PanelRows = 64;
 
     private readonly double[] _design;
     private readonly double[] _gram;
     private readonly int _rows;
     private readonly int _columns;
-    private readonly Dictionary<double, Cholesky<double>> _factorByRidge = [];
+    private readonly Dictionary<double, Cholesky> _factorByRidge = [];
 
     /// <param name="design">Z, [row, column].</param>
     public RidgeProblem(double[] design, int rows)
@@ -26,16 +26,15 @@ internal sealed class RidgeProblem
         _design = design;
         _rows = rows;
         _columns = design.Length / rows;
-
-        double[] tall = design;
+        _gram = new double[GramSize * GramSize];
         if (IsDual)
         {
-            tall = new double[design.Length];
-            Kernels.Transpose<double>(design, tall, _rows, _columns);
+            FillLowerProductsOfRows();
         }
-
-        _gram = new double[GramSize * GramSize];
-        Kernels.MultiplyTransposed<double>(tall, tall, _gram, GramSize, design.Length / GramSize, GramSize);
+        else
+        {
+            Kernels.MultiplyTransposed<double>(design, design, _gram, _columns, _rows, _columns);
+        }
     }
 
     private bool IsDual => _rows < _columns;
@@ -49,7 +48,7 @@ internal sealed class RidgeProblem
     /// </returns>
     public (double[][] Weights, double LogEvidence) Solve(double[][] targets, double ridge)
     {
-        Cholesky<double> factor = Factor(ridge);
+        Cholesky factor = Factor(ridge);
         double[][] weights = new double[targets.Length][];
 
         // The sum over the targets of tᵀ·(Z·Zᵀ + ridge·I)⁻¹·t.
@@ -57,32 +56,47 @@ internal sealed class RidgeProblem
         for (int k = 0; k < targets.Length; k++)
         {
             double[] correlations = MultiplyByTranspose(targets[k]);
-            weights[k] = IsDual ? MultiplyByTranspose(Solve(factor, targets[k])) : Solve(factor, correlations);
+            weights[k] = IsDual ? MultiplyByTranspose(factor.Solve(targets[k])) : factor.Solve(correlations);
             double total = TensorPrimitives.SumOfSquares<double>(targets[k]);
             double explained = TensorPrimitives.Dot<double>(correlations, weights[k]);
             misfit += (total - explained) / ridge;
         }
 
         // Of Z·Zᵀ + ridge·I. Those of its eigenvalues that the primal form lacks all equal the ridge.
-        double logDeterminant = factor.DeterminantLn + ((_rows - GramSize) * Math.Log(ridge));
+        double logDeterminant = factor.LogDeterminant + ((_rows - GramSize) * Math.Log(ridge));
         double logEvidence = -0.5 * (logDeterminant + (_rows * Math.Log(Math.Max(misfit, LeastMisfit))));
         return (weights, logEvidence);
     }
 
-    private static double[] Solve(Cholesky<double> factor, double[] rightSide) =>
-        factor.Solve(CreateVector.Dense(rightSide)).AsArray();
-
-    private Cholesky<double> Factor(double ridge)
+    // The lower triangle of Z·Zᵀ, which is all that the factorisation reads, a panel of its columns at a time.
+    private void FillLowerProductsOfRows()
     {
-        if (!_factorByRidge.TryGetValue(ridge, out Cholesky<double>? factor))
+        double[] panel = new double[_columns * Math.Min(PanelRows, _rows)];
+        for (int first = 0; first < _rows; first += PanelRows)
         {
-            double[] regularised = [.. _gram];
-            for (int i = 0; i < GramSize; i++)
-            {
-                regularised[(i * GramSize) + i] += ridge;
-            }
+            int width = Math.Min(PanelRows, _rows - first);
+            ReadOnlySpan<double> rows = _design.AsSpan(first * _columns);
+            Span<double> fromDiagonal = _gram.AsSpan((first * _rows) + first);
+            Kernels.Transpose(rows, panel, width, _columns);
+            Kernels.MultiplyStrided(
+                rows,
+                (_columns, 1),
+                panel,
+                width,
+                fromDiagonal,
+                _rows,
+                _rows - first,
+                _columns,
+                width
+            );
+        }
+    }
 
-            factor = CreateMatrix.Dense(GramSize, GramSize, regularised).Cholesky();
+    private Cholesky Factor(double ridge)
+    {
+        if (!_factorByRidge.TryGetValue(ridge, out Cholesky? factor))
+        {
+            factor = new Cholesky(_gram, GramSize, ridge);
             _factorByRidge[ridge] = factor;
         }
 

@@ -6,7 +6,10 @@ namespace Bci.Calibration.Classifiers;
 /// <summary>Standardised examples for a linear classifier, with a last column of ones for its bias.</summary>
 internal sealed class DesignMatrix
 {
-    private readonly double[] _transposed;
+    // A transposed copy speeds up the scores, but is not worth its memory beyond this.
+    private const int MostCopiedValues = 2_000_000;
+
+    private readonly double[]? _transposed;
     private readonly double[] _mean;
     private readonly double[] _scale;
 
@@ -41,8 +44,12 @@ internal sealed class DesignMatrix
             Row(i)[^1] = 1;
         }
 
-        _transposed = new double[Values.Length];
-        Kernels.Transpose<double>(Values, _transposed, Rows, Columns);
+        if (Values.Length <= MostCopiedValues)
+        {
+            _transposed = new double[Values.Length];
+            Kernels.Transpose<double>(Values, _transposed, Rows, Columns);
+        }
+
         RowWeights = BalancedWeights(examples);
     }
 
@@ -84,8 +91,23 @@ internal sealed class DesignMatrix
     public Span<double> Row(int index) => Values.AsSpan(index * Columns, Columns);
 
     /// <summary>scores [class, row] = weights [class, column] · Xᵀ.</summary>
-    public void Apply(ReadOnlySpan<double> weights, Span<double> scores) =>
-        Kernels.Multiply(weights, _transposed, scores, weights.Length / Columns, Columns, Rows);
+    public void Apply(ReadOnlySpan<double> weights, Span<double> scores)
+    {
+        int classes = weights.Length / Columns;
+        if (_transposed is not null)
+        {
+            Kernels.Multiply(weights, _transposed, scores, classes, Columns, Rows);
+            return;
+        }
+
+        for (int row = 0; row < Rows; row++)
+        {
+            for (int k = 0; k < classes; k++)
+            {
+                scores[(k * Rows) + row] = TensorPrimitives.Dot(weights.Slice(k * Columns, Columns), Row(row));
+            }
+        }
+    }
 
     /// <summary>sums [class, column] = scores [class, row] · X.</summary>
     public void Gather(ReadOnlySpan<double> scores, Span<double> sums) =>

@@ -5,12 +5,13 @@ namespace Bci.Calibration.Fitting;
 internal static class Cores
 {
     /// <summary>Like <c>Parallel.For</c>, but one item at a time per core, and exceptions are not wrapped.</summary>
-    public static void For(int count, Action<int> work)
+    public static void For(int count, Action<int> work, int mostCores = int.MaxValue)
     {
+        int cores = Math.Min(mostCores, Environment.ProcessorCount);
         int lastTaken = -1;
         try
         {
-            Parallel.For(0, Math.Min(count, Environment.ProcessorCount), TakeItems);
+            Parallel.For(0, Math.Min(count, cores), TakeItems);
         }
         catch (AggregateException failures)
         {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Bci.Calibration.Storage;
 using Bci.Calibration.Training;
 using Bci.Core;
 using Bci.Core.Scoring;
@@ -7,10 +8,19 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Bci.Calibration.Functional;
 
-/// <summary>A whole recording in memory, for methods that cut it into epochs.</summary>
+/// <summary>A whole recording at hand, for methods that cut it into epochs.</summary>
 /// <param name="Samples">[sample, channel], µV.</param>
-internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] Samples, IReadOnlyList<Marker> Markers)
+internal sealed record LoadedRecording(
+    string Name,
+    SignalInfo Signal,
+    SampleStore Samples,
+    IReadOnlyList<Marker> Markers
+)
 {
+    // Samples are counted in 32 bits, with room for sums. Reading refuses more.
+    private const int MostSamples = int.MaxValue / 4;
+    private const int BlockValues = 1 << 14;
+
     private readonly int[] _gaps = [.. Markers.Where(marker => marker.IsGap).Select(marker => (int)marker.Sample)];
     private readonly long[] _voids =
     [
@@ -19,14 +29,67 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
 
     public int Width => Signal.Channels.Count;
 
-    public int Length => Samples.Length / Width;
+    public int Length => (int)(Samples.Length / Width);
 
     public double RateHz => Signal.SampleRateHz;
 
-    public static LoadedRecording Read(IRecording recording, CancellationToken cancellation) =>
-        new(recording.Name, recording.Signal, recording.ReadAll(channels: null, cancellation), recording.Markers);
+    /// <summary>Reads it into memory.</summary>
+    public static LoadedRecording Read(IRecording recording, CancellationToken cancellation)
+    {
+        var samples = new SampleStore(recording.ReadAll(channels: null, cancellation));
+        return new LoadedRecording(recording.Name, recording.Signal, samples, recording.Markers);
+    }
 
-    public MemoryRecording ToRecording() => new(Name, Signal, Samples, Markers);
+    /// <summary>Reads a long one into a temporary file instead. That suits methods that make few passes.</summary>
+    public static LoadedRecording Spool(IRecording recording, CancellationToken cancellation)
+    {
+        long values = recording.SampleCount * recording.Signal.Channels.Count;
+        if (recording.SampleCount > MostSamples || ScratchFile.IfLarge(values) is not { } file)
+        {
+            return Read(recording, cancellation);
+        }
+
+        long filled = 0;
+        recording.Stream(Append, onGap: () => { }, cancellation);
+        return new LoadedRecording(recording.Name, recording.Signal, new SampleStore(file, filled), recording.Markers);
+
+        void Append(ReadOnlySpan<float> block)
+        {
+            file.Write(filled, block);
+            filled += block.Length;
+        }
+    }
+
+    public IRecording ToRecording() => new StoredRecording(Name, Signal, Samples, Markers);
+
+    /// <summary>[sample, channel].</summary>
+    public ReadOnlySpan<float> Rows(int start, int count) => Samples.Read((long)start * Width, count * Width);
+
+    /// <param name="rows">[sample, channel].</param>
+    public void Replace(int start, ReadOnlySpan<float> rows) => Samples.Write((long)start * Width, rows);
+
+    /// <summary>Cuts the samples from one to before another into blocks that are cheap to read.</summary>
+    public IEnumerable<(int Start, int Count)> Blocks(int start, int end)
+    {
+        int blockSamples = Math.Max(1, BlockValues / Width);
+        for (; start < end; start += blockSamples)
+        {
+            yield return (start, Math.Min(blockSamples, end - start));
+        }
+    }
+
+    /// <summary>One channel, from one sample to before another.</summary>
+    public IEnumerable<float> Column(int channel, int start, int end)
+    {
+        foreach ((int first, int count) in Blocks(start, end))
+        {
+            float[] rows = Rows(first, count).ToArray();
+            for (int at = channel; at < rows.Length; at += Width)
+            {
+                yield return rows[at];
+            }
+        }
+    }
 
     /// <summary>The named channels or, with no names, every EEG channel.</summary>
     public int[] Locate(IReadOnlyList<string>? names)
@@ -46,25 +109,7 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
         [.. channels.Select(channel => Signal.Channels[channel].Name)];
 
     /// <summary>Whether a channel never takes a second finite value.</summary>
-    public bool IsFlat(int channel)
-    {
-        float? first = null;
-        for (int at = channel; at < Samples.Length; at += Width)
-        {
-            if (!float.IsFinite(Samples[at]))
-            {
-                continue;
-            }
-
-            first ??= Samples[at];
-            if (Samples[at] != first)
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
+    public bool IsFlat(int channel) => !Column(channel, 0, Length).Where(float.IsFinite).Distinct().Skip(1).Any();
 
     public int SamplesIn(double seconds) =>
         (int)Math.Clamp(Math.Round(seconds * RateHz), int.MinValue / 4, int.MaxValue / 4);
@@ -98,13 +143,16 @@ internal sealed record LoadedRecording(string Name, SignalInfo Signal, float[] S
         }
 
         int samples = length + (2 * margin);
+        int from = Math.Max(first, start - margin);
+        int to = Math.Min(end, start + length + margin);
+        ReadOnlySpan<float> rows = Rows(from, to - from);
         double[] values = new double[samples * channels.Length];
         for (int n = 0; n < samples; n++)
         {
-            int source = Reflect(start - margin + n, first, end - 1);
+            int source = Reflect(start - margin + n, first, end - 1) - from;
             for (int c = 0; c < channels.Length; c++)
             {
-                values[(n * channels.Length) + c] = Samples[(source * Width) + channels[c]];
+                values[(n * channels.Length) + c] = rows[(source * Width) + channels[c]];
             }
         }
 

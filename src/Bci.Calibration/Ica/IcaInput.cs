@@ -5,20 +5,35 @@ using Bci.Core.Signals;
 
 namespace Bci.Calibration.Ica;
 
-/// <summary>The chosen channels of a whole recording, ready for ICA.</summary>
+/// <summary>The chosen channels of a recording, ready for ICA. Of a long one, evenly spread pieces.</summary>
 /// <param name="Samples">[sample, channel], µV.</param>
 /// <param name="DriftShare">The share of the variance that lies below 1 Hz and was not removed.</param>
 internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] Samples, double DriftShare)
 {
     private const double DriftHz = 1;
 
+    // A fit holds three copies. With many channels, the samples that each weight needs come before this limit.
+    private const long MostValues = 20_000_000;
+    private const long FewestSamplesPerWeight = 20;
+
+    /// <summary>The parts of the recording that <see cref="Samples"/> holds.</summary>
+    public EvenPieces? Pieces { get; private init; }
+
+    /// <summary>In the whole recording: the samples with a missing value.</summary>
+    public long MissingSamples { get; private init; }
+
+    /// <summary>Says how much of the recording is used; null if all of it is.</summary>
+    public string? Shortening { get; private init; }
+
     /// <param name="channelNames">Empty for every EEG channel.</param>
-    /// <param name="highPassHz">The edge of a causal fourth-order filter, if any.</param>
+    /// <param name="highPassHz">The edge of a causal fourth-order filter, if any. It runs over all samples.</param>
+    /// <param name="pieces">What to keep; by default as much as ICA of these channels needs.</param>
     public static IcaInput Read(
         IRecording recording,
         IReadOnlyList<string> channelNames,
         double? highPassHz,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        EvenPieces? pieces = null
     )
     {
         SignalInfo signal = recording.Signal;
@@ -41,57 +56,97 @@ internal sealed record IcaInput(string[] Channels, double SampleRateHz, float[] 
             );
         }
 
-        float[] samples = recording.ReadAll(picked, cancellation);
-
-        // Without a high-pass, a copy is filtered to measure the drift.
-        float[] filtered = highPassHz is null ? [.. samples] : samples;
-        double edgeHz = highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100);
-        HighPass(filtered, picked.Length, edgeHz, recording);
-        double driftShare = 1 - (Variance(filtered, picked.Length) / Variance(samples, picked.Length));
-        return new IcaInput([.. picked.Select(i => signal.Channels[i].Name)], signal.SampleRateHz, samples, driftShare);
+        long mostSamples = Math.Max(MostValues / picked.Length, FewestSamplesPerWeight * picked.Length * picked.Length);
+        pieces ??= new EvenPieces(recording.SampleCount, mostSamples, signal.SampleRateHz);
+        return Filter(recording, picked, highPassHz, pieces, cancellation);
     }
 
     /// <summary>Summed over the channels, µV².</summary>
     public static double Variance(float[] samples, int channels)
     {
-        double[] sums = new double[channels];
+        var variance = new RunningVariance(channels);
         double[] row = new double[channels];
-        double squares = 0;
-        double count = 0;
         for (int start = 0; start < samples.Length; start += channels)
         {
             TensorPrimitives.ConvertTruncating<float, double>(samples.AsSpan(start, channels), row);
-            double square = TensorPrimitives.SumOfSquares<double>(row);
-            if (double.IsFinite(square))
-            {
-                squares += square;
-                count++;
-                TensorPrimitives.Add<double>(sums, row, sums);
-            }
+            variance.Add(row);
         }
 
-        return (squares - (TensorPrimitives.SumOfSquares<double>(sums) / count)) / count;
+        return variance.Total;
     }
 
-    // The filter starts afresh after a gap or a missing value.
-    private static void HighPass(float[] samples, int channels, double edgeHz, IRecording recording)
+    // Without a high-pass, the filter only measures the drift. It starts afresh after a gap or a missing value.
+    private static IcaInput Filter(
+        IRecording recording,
+        int[] picked,
+        double? highPassHz,
+        EvenPieces pieces,
+        CancellationToken cancellation
+    )
     {
-        var filter = new IirFilter(Butterworth.HighPass(4, edgeHz, recording.Signal.SampleRateHz), channels);
-        HashSet<long> gaps = [.. recording.Markers.Where(marker => marker.IsGap).Select(marker => marker.Sample)];
-        double[] row = new double[channels];
+        SignalInfo signal = recording.Signal;
+        double edgeHz = highPassHz ?? Math.Min(DriftHz, signal.SampleRateHz / 100);
+        var filter = new IirFilter(Butterworth.HighPass(4, edgeHz, signal.SampleRateHz), picked.Length);
+        var rawVariance = new RunningVariance(picked.Length);
+        var filteredVariance = new RunningVariance(picked.Length);
+        float[] kept = WholeRecordings.Allocate(recording.Name, pieces.KeptSamples * picked.Length);
+        double[] raw = new double[picked.Length];
+        double[] filtered = new double[picked.Length];
+        int filled = 0;
+        long position = 0;
         bool running = false;
-        for (int sample = 0; sample < samples.Length / channels; sample++)
+        recording.Stream(AddBlock, onGap: () => running = false, cancellation);
+
+        string[] names = [.. picked.Select(i => signal.Channels[i].Name)];
+        double driftShare = highPassHz is null ? 1 - (filteredVariance.Total / rawVariance.Total) : 0;
+        bool isShortened = pieces.KeptSamples < recording.SampleCount;
+        return new IcaInput(names, signal.SampleRateHz, filled == kept.Length ? kept : kept[..filled], driftShare)
         {
-            Span<float> values = samples.AsSpan(sample * channels, channels);
-            TensorPrimitives.ConvertTruncating<float, double>(values, row);
-            if (!running || gaps.Contains(sample))
+            Pieces = pieces,
+            MissingSamples = position - rawVariance.Count,
+            Shortening = isShortened ? DescribeShortening(recording, pieces) : null,
+        };
+
+        void AddBlock(ReadOnlySpan<float> block)
+        {
+            for (int start = 0; start < block.Length; start += signal.Channels.Count)
             {
-                filter.Prime(row);
+                for (int channel = 0; channel < picked.Length; channel++)
+                {
+                    raw[channel] = block[start + picked[channel]];
+                }
+
+                AddSample();
+            }
+        }
+
+        void AddSample()
+        {
+            if (!running)
+            {
+                filter.Prime(raw);
             }
 
-            running = TensorPrimitives.IsFiniteAll<float>(values);
-            filter.Process(row);
-            TensorPrimitives.ConvertTruncating<double, float>(row, values);
+            running = TensorPrimitives.IsFiniteAll<double>(raw);
+            raw.CopyTo(filtered, 0);
+            filter.Process(filtered);
+            rawVariance.Add(raw);
+            filteredVariance.Add(filtered);
+            if (pieces.Contains(position))
+            {
+                double[] sample = highPassHz is null ? raw : filtered;
+                TensorPrimitives.ConvertTruncating<double, float>(sample, kept.AsSpan(filled));
+                filled += sample.Length;
+            }
+
+            position++;
         }
+    }
+
+    private static string DescribeShortening(IRecording recording, EvenPieces pieces)
+    {
+        double samplesPerMinute = 60 * recording.Signal.SampleRateHz;
+        return $"ICA is fitted on {pieces.KeptSamples / samplesPerMinute:0.#} of the recording's "
+            + $"{recording.SampleCount / samplesPerMinute:0.#} minutes, in evenly spread pieces.";
     }
 }

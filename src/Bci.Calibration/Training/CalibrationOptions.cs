@@ -68,6 +68,9 @@ public sealed record CalibrationOptions(IReadOnlyList<ClassCue> Classes)
     /// </summary>
     internal bool UseMotorPriors { get; init; } = true;
 
+    /// <summary>True makes the default pipeline thin its windows as in a long calibration, to measure that.</summary>
+    internal bool ThinsWindows { get; init; }
+
     internal ImagerySpan Span { get; init; } = ImagerySpan.Usual;
 
     /// <summary>False leaves the model without a verdict and with a fixed threshold, which suits studies.</summary>

@@ -1,3 +1,4 @@
+using Bci.Calibration.Storage;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Signals;
@@ -21,7 +22,14 @@ internal sealed class ChainTrace
         CancellationToken cancellation
     )
     {
-        Rows = new float[runs.Count][][];
+        bool[][] wantedHops = [.. runs.Select(wanted)];
+        var blank = new FeatureChain(spec, channels);
+        Width = spec.Branches.Count > 0 ? blank.FeatureCount : blank.CommonChannels;
+        int rowLength = spec.Branches.Count > 0 ? Width : Hop.Samples * Width;
+        ValueCount = rowLength * wantedHops.Sum(hops => (long)hops.AsSpan().Count(true));
+        var store = RowStore.For(ValueCount);
+
+        Rows = new StoredRow[runs.Count][];
         Quality = new DecisionState[runs.Count][];
         Starts = new ChainSpec[runs.Count];
         End = spec;
@@ -34,8 +42,7 @@ internal sealed class ChainTrace
             Run warmUp = run.Pooled ? run : runs.Last(other => !other.Pooled);
             Starts[r] = run.Pooled || afterOwnRun is null ? Warmed(spec, warmUp, channels) : afterOwnRun;
             var chain = new FeatureChain(Starts[r], channels);
-            (Rows[r], Quality[r]) = Trace(chain, run, wanted(run));
-            Width = spec.Branches.Count > 0 ? chain.FeatureCount : chain.CommonChannels;
+            (Rows[r], Quality[r]) = Trace(chain, run, wantedHops[r], store);
             if (!run.Pooled)
             {
                 afterOwnRun = chain.Snapshot();
@@ -46,7 +53,10 @@ internal sealed class ChainTrace
     }
 
     /// <summary>[run][hop]: the window's features, or without branches the hop's signal; null if not wanted.</summary>
-    public float[]?[][] Rows { get; }
+    public StoredRow?[][] Rows { get; }
+
+    /// <summary>In all wanted rows together.</summary>
+    public long ValueCount { get; }
 
     /// <summary>[run][hop].</summary>
     public DecisionState[][] Quality { get; }
@@ -70,13 +80,18 @@ internal sealed class ChainTrace
 
         var chain = new FeatureChain(spec, channels);
         Run end = run with { Hops = [.. run.Hops.TakeLast(WarmUpHops)] };
-        Trace(chain, end, new bool[end.Hops.Length]);
+        Trace(chain, end, new bool[end.Hops.Length], new RowStore(file: null));
         return chain.Snapshot();
     }
 
-    private static (float[][] Rows, DecisionState[] Quality) Trace(FeatureChain chain, Run run, bool[] wanted)
+    private static (StoredRow[] Rows, DecisionState[] Quality) Trace(
+        FeatureChain chain,
+        Run run,
+        bool[] wanted,
+        RowStore store
+    )
     {
-        float[][] rows = new float[wanted.Length][];
+        var rows = new StoredRow[wanted.Length];
         var quality = new DecisionState[wanted.Length];
         for (int index = 0; index < wanted.Length; index++)
         {
@@ -90,8 +105,9 @@ internal sealed class ChainTrace
             quality[index] = chain.Health.Quality;
             if (wanted[index] && chain.Health.WindowIsFull)
             {
-                rows[index] = chain.FeatureCount > 0 ? new float[chain.FeatureCount] : signal.ToArray();
-                chain.Compute(rows[index]);
+                float[] row = chain.FeatureCount > 0 ? new float[chain.FeatureCount] : signal.ToArray();
+                chain.Compute(row);
+                rows[index] = store.Add(row);
             }
         }
 

@@ -1,3 +1,4 @@
+using Bci.Calibration.Storage;
 using Bci.Core.Signals;
 using Bci.Core.Stages;
 
@@ -30,7 +31,8 @@ internal static class NoiseRepair
 
         TrainingSet quiet = Change(data, repairable, hop => hop with { Faulty = true });
         SignalStage repair = RepairFit.Fit(quiet).Create(data.Channels.Count);
-        return Change(data, repairable, hop => Repaired(hop, repairable, repair));
+        var store = RowStore.For((long)noisyHops * Hop.Samples * data.Channels.Count);
+        return Change(data, repairable, hop => Repaired(hop, repairable, repair, store));
     }
 
     /// <returns>[channel]. Each channel that was often noisy gets a warning.</returns>
@@ -76,12 +78,12 @@ internal static class NoiseRepair
         return new TrainingSet(data.Channels, data.Classes, [.. data.Runs.Select(ChangeRun)], data.Cancellation);
     }
 
-    private static Run.Step Repaired(Run.Step hop, bool[] repairable, SignalStage repair)
+    private static Run.Step Repaired(Run.Step hop, bool[] repairable, SignalStage repair, RowStore store)
     {
         bool[] replaced = [.. hop.Noisy.Select((noisy, channel) => noisy && repairable[channel])];
         var health = new SignalHealth(replaced.Length, windowHops: 1);
         health.Advance(hop.Faulty, replaced);
         float[] samples = repair.Process(hop.Samples, health).ToArray();
-        return hop with { Samples = samples, Faulty = health.IsFaulty };
+        return hop with { Stored = store.Add(samples), Faulty = health.IsFaulty };
     }
 }

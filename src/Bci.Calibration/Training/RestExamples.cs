@@ -31,7 +31,7 @@ internal static class RestExamples
                 IEnumerable<float[]> windows = Enumerable
                     .Range(first, end - first)
                     .Where(hop => hop % strideHops == 0 && trace.Quality[r][hop] == DecisionState.Idle)
-                    .Select(hop => trace.Rows[r][hop]!);
+                    .Select(hop => trace.Rows[r][hop]!.Keep());
                 pieces.AddRange(windows.Chunk(windowsPerPiece));
             }
         }

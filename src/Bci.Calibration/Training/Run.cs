@@ -1,3 +1,4 @@
+using Bci.Calibration.Storage;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Scoring;
@@ -20,6 +21,7 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
         IReadOnlyList<string> channels,
         CueSchedule schedule,
         bool pooled,
+        RowStore store,
         CancellationToken cancellation
     )
     {
@@ -39,7 +41,7 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
             {
                 dead = Shared(dead, frontEnd.Flat);
                 noisy = Shared(noisy, frontEnd.Guard.Loud);
-                float[] samples = frontEnd.Samples.ToArray();
+                StoredRow samples = store.Add(frontEnd.Samples.ToArray());
                 string? culprit = frontEnd.Culprit < 0 ? null : channels[frontEnd.Culprit];
                 hops.Add(
                     new Step(frontEnd.Position, samples, frontEnd.Faulty, dead, noisy, afterGap) { Culprit = culprit }
@@ -81,38 +83,46 @@ internal sealed record Run(string Name, CueSchedule Schedule, Run.Step[] Hops, b
         return HopsBetween((first, last));
     }
 
-    public Run KeepChannels(int[] kept) => this with { Hops = Array.ConvertAll(Hops, hop => hop.KeepChannels(kept)) };
+    public Run KeepChannels(int[] kept, RowStore store) =>
+        this with
+        {
+            Hops = Array.ConvertAll(Hops, hop => hop.KeepChannels(kept, store)),
+        };
 
     // Hops share one array of flags until a flag changes.
     private static bool[] Shared(bool[] last, ReadOnlySpan<bool> flags) =>
         flags.SequenceEqual(last) ? last : flags.ToArray();
 
     /// <param name="Sample">The input samples consumed when the hop was complete.</param>
-    /// <param name="Samples">[sample, channel].</param>
+    /// <param name="Stored">[sample, channel].</param>
     /// <param name="Dead">[channel]: flat or missing.</param>
     /// <param name="Noisy">[channel]: too loud, as recorded. <see cref="NoiseRepair"/> replaces its samples.</param>
-    internal sealed record Step(long Sample, float[] Samples, bool Faulty, bool[] Dead, bool[] Noisy, bool AfterGap)
+    internal sealed record Step(long Sample, StoredRow Stored, bool Faulty, bool[] Dead, bool[] Noisy, bool AfterGap)
     {
         /// <summary>The name of the channel that made it faulty, if it was a single one.</summary>
         public string? Culprit { get; init; }
 
+        /// <summary>[sample, channel]. In a long calibration, each use reads them from a file.</summary>
+        public float[] Samples => Stored.Read();
+
         /// <summary>Nothing is learned from a hop in which a channel is dead.</summary>
         public bool Spoiled => Faulty || Dead.AsSpan().Contains(true);
 
-        public Step KeepChannels(int[] kept)
+        public Step KeepChannels(int[] kept, RowStore store)
         {
+            float[] all = Samples;
             float[] samples = new float[Hop.Samples * kept.Length];
             for (int sample = 0; sample < Hop.Samples; sample++)
             {
                 for (int i = 0; i < kept.Length; i++)
                 {
-                    samples[(sample * kept.Length) + i] = Samples[(sample * Dead.Length) + kept[i]];
+                    samples[(sample * kept.Length) + i] = all[(sample * Dead.Length) + kept[i]];
                 }
             }
 
             return this with
             {
-                Samples = samples,
+                Stored = store.Add(samples),
                 Dead = Array.ConvertAll(kept, channel => Dead[channel]),
                 Noisy = Array.ConvertAll(kept, channel => Noisy[channel]),
             };

@@ -1,4 +1,5 @@
 using Bci.Calibration.Classifiers;
+using Bci.Calibration.Storage;
 using Bci.Core;
 using Bci.Core.Decoding;
 using Bci.Core.Models;
@@ -80,10 +81,10 @@ internal sealed record TrainingSet(
     /// <returns>[sample, channel], in order of time.</returns>
     public float[] Samples(IEnumerable<StageSpec> stages, double mostSeconds = double.PositiveInfinity)
     {
-        List<float[]> hops = TrainingHops(Signal(stages));
+        List<StoredRow> hops = TrainingHops(Signal(stages));
         double share = Math.Min(1, mostSeconds * Hop.PerSecond / hops.Count);
-        List<float[]> kept = [];
-        foreach ((int index, float[][] piece) in hops.Chunk(2 * Hop.PerSecond).Index())
+        List<StoredRow> kept = [];
+        foreach ((int index, StoredRow[] piece) in hops.Chunk(2 * Hop.PerSecond).Index())
         {
             int piecesDueBefore = (int)(index * share);
             int piecesDueAfter = (int)((index + 1) * share);
@@ -124,7 +125,7 @@ internal sealed record TrainingSet(
         {
             foreach (int hop in TrustedHops(trace, trial, chain.WindowSeconds, strideHops))
             {
-                features.Add(trace.Rows[trial.Run][hop]!);
+                features.Add(trace.Rows[trial.Run][hop]!.Keep());
                 trialOfRow.Add(index);
             }
         }
@@ -178,9 +179,9 @@ internal sealed record TrainingSet(
     }
 
     /// <summary>The samples of each of the person's hops that is trusted and lies in no held-out trial.</summary>
-    private List<float[]> TrainingHops(ChainTrace signal)
+    private List<StoredRow> TrainingHops(ChainTrace signal)
     {
-        List<float[]> hops = [];
+        List<StoredRow> hops = [];
         foreach ((int r, Run run) in Runs.Index())
         {
             if (!IsOwn(r))
@@ -218,16 +219,17 @@ internal sealed record TrainingSet(
 
     private double[]? Covariance(ChainTrace signal, RunTrial trial)
     {
-        List<float[]> hops = [.. TrustedHops(signal, trial, Hop.Seconds).Select(h => signal.Rows[trial.Run][h]!)];
+        List<StoredRow> hops = [.. TrustedHops(signal, trial, Hop.Seconds).Select(h => signal.Rows[trial.Run][h]!)];
         return hops.Count >= Hop.PerSecond ? Covariance(Join(hops), signal.Width) : null;
     }
 
-    private static float[] Join(List<float[]> hops)
+    private static float[] Join(List<StoredRow> hops)
     {
-        float[] samples = new float[hops.Count * hops[0].Length];
+        int length = hops[0].Read().Length;
+        float[] samples = new float[hops.Count * length];
         for (int i = 0; i < hops.Count; i++)
         {
-            hops[i].CopyTo(samples, i * hops[i].Length);
+            hops[i].Read().CopyTo(samples, i * length);
         }
 
         return samples;

@@ -1,4 +1,5 @@
 using Bci.Calibration.Fitting;
+using Bci.Calibration.Storage;
 using Bci.Core;
 using Bci.Core.Scoring;
 using Bci.Core.Signals;
@@ -28,11 +29,14 @@ internal static class TrainingSetReader
         IReadOnlyList<string> channels = options.Channels
             ?? choose(SharedChannels([.. own, .. options.Pool], warnings));
 
+        double seconds = recordings.Sum(recording => recording.SampleCount / recording.Signal.SampleRateHz);
+        long samples = (long)(seconds * Hop.RateHz);
+        var store = RowStore.For(samples * channels.Count);
         var runs = new Run[recordings.Length];
         Cores.For(runs.Length, r =>
         {
             bool pooled = r < options.Pool.Count;
-            runs[r] = Run.Read(recordings[r], channels, schedules[r], pooled, cancellation);
+            runs[r] = Run.Read(recordings[r], channels, schedules[r], pooled, store, cancellation);
         });
 
         // A model that is being refined needs all of its channels.
@@ -42,7 +46,8 @@ internal static class TrainingSetReader
             if (good.Length < channels.Count)
             {
                 string[] names = [.. good.Select(channel => channels[channel])];
-                Run[] narrowed = [.. runs.Select(run => run.KeepChannels(good))];
+                var narrowStore = RowStore.For(samples * good.Length);
+                Run[] narrowed = [.. runs.Select(run => run.KeepChannels(good, narrowStore))];
                 return NoiseRepair.Apply(new TrainingSet(names, options.Classes, narrowed, cancellation), warnings);
             }
         }

@@ -13,19 +13,10 @@ internal static class WholeRecordings
     {
         int width = recording.Signal.Channels.Count;
         channels ??= [.. Enumerable.Range(0, width)];
-        long values = recording.SampleCount * channels.Length;
-        if (values > MostValues)
-        {
-            throw new BadInputException(
-                $"'{recording.Name}' holds {values} values, and this method takes {MostValues} at most. "
-                    + "Use fewer channels or a shorter recording."
-            );
-        }
-
-        float[] samples = new float[values];
+        float[] samples = Allocate(recording.Name, recording.SampleCount * channels.Length);
         int filled = 0;
         recording.Stream(Append, onGap: () => { }, cancellation);
-        return filled == values ? samples : samples[..filled];
+        return filled == samples.Length ? samples : samples[..filled];
 
         void Append(ReadOnlySpan<float> block)
         {
@@ -38,6 +29,20 @@ internal static class WholeRecordings
                 }
             }
         }
+    }
+
+    /// <exception cref="BadInputException">The recording has too many values to be held in memory.</exception>
+    public static float[] Allocate(string name, long values)
+    {
+        if (values > MostValues)
+        {
+            throw new BadInputException(
+                $"'{name}' holds {values} values, and this method takes {MostValues} at most. "
+                    + "Use fewer channels or a shorter recording."
+            );
+        }
+
+        return new float[values];
     }
 
     /// <summary>Refuses a file that is named twice, under any spelling of its path.</summary>

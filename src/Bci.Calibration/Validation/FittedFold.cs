@@ -120,7 +120,7 @@ internal sealed class FittedFold
             if (fitted.Trace.Rows[runIndex][hop] is { } features)
             {
                 probabilities[hop - first] = new float[_data.Classes.Count];
-                _classifier.Predict(features, probabilities[hop - first]);
+                _classifier.Predict(features.Read(), probabilities[hop - first]);
             }
         }
 

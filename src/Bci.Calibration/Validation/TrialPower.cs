@@ -52,8 +52,9 @@ internal sealed class TrialPower
         int count = 0;
         for (int h = first; h < end; h++)
         {
-            if (_trace.Quality[trial.Run][h] == DecisionState.Idle && _trace.Rows[trial.Run][h] is { } row)
+            if (_trace.Quality[trial.Run][h] == DecisionState.Idle && _trace.Rows[trial.Run][h] is { } stored)
             {
+                float[] row = stored.Read();
                 count++;
                 for (int i = 0; i < mean.Length; i++)
                 {

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Bci.Calibration;
+using Bci.Calibration.Storage;
 using Bci.Calibration.Training;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
@@ -91,6 +92,7 @@ internal sealed class CalibrateCommand : BciCommand
         // Before any file is opened: in "--classes left=T1 right=T2", the second class passes for a file.
         Cues.RequireDistinct(options.Classes, options.RestCue);
         using var opened = new OpenRecordings();
+        using var heapLimit = new HeapLimit();
         using var progress = new ProgressBar("Calibrating");
         IRecording[] own = opened.Add(_reading.OpenAll(call, call.Get(_files)));
         IRecording[] pool = opened.Add(_reading.OpenAll(call, call.Get(_pool) ?? [], areBeside: true));
@@ -110,6 +112,7 @@ internal sealed class CalibrateCommand : BciCommand
     private IReadOnlyList<string> Report(Invocation call, CalibrationResult result, string path)
     {
         using var opened = new OpenRecordings();
+        using var heapLimit = new HeapLimit();
         using var progress = new ProgressBar("Writing the report");
         IRecording[] recordings = opened.Add(_reading.OpenAll(call, call.Get(_files), areBeside: _live.IsOn(call)));
         var report = new CalibrationReport(result, recordings, call.Stop);

@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Bci.Calibration;
 using Bci.Calibration.Functional;
 using Bci.Calibration.Ica;
+using Bci.Calibration.Storage;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 using Bci.Core;
@@ -78,6 +79,7 @@ internal sealed class IcaCommand : BciCommand
         IIcaMethod separator = IcaMethods.Find(method);
         OutputPaths.Require(report, ".html");
         using IRecording recording = _reading.Open(call, call.Get(_file));
+        using var heapLimit = new HeapLimit();
         string[] channels = OptionText.Words(call.Get(_channels)) ?? [];
         IcaInput input = IcaInput.Read(recording, channels, call.Get(_highPass), call.Stop);
         int? asked = call.Get(_components) is { } number ? TrainingOptions.Components(number) : null;
@@ -142,15 +144,15 @@ internal sealed class IcaCommand : BciCommand
             return null;
         }
 
-        var options = new CountOptions(KnownSource: known is null ? [] : ReadChannel(call, known));
+        var options = new CountOptions(KnownSource: known is null ? [] : ReadChannel(call, known, input.Pieces));
         using var progress = new ProgressBar("Counting");
         return ComponentCount.Vote(input.Samples, input.Channels.Length, options, Context(call, progress));
     }
 
-    private float[] ReadChannel(Invocation call, string name)
+    private float[] ReadChannel(Invocation call, string name, EvenPieces? pieces)
     {
         using IRecording recording = _reading.Open(call, call.Get(_file));
-        return IcaInput.Read(recording, [name], call.Get(_highPass), call.Stop).Samples;
+        return IcaInput.Read(recording, [name], call.Get(_highPass), call.Stop, pieces).Samples;
     }
 
     private static IEnumerable<string> Doubts(IcaInput input, IcaResult result, int? asked)
@@ -183,14 +185,16 @@ internal sealed class IcaCommand : BciCommand
                 + $"Use --components {supported} or a longer recording.";
         }
 
-        int missing = input.Samples.Chunk(channels).Count(HasMissingValue);
-        if (missing > 0)
+        if (input.MissingSamples > 0)
         {
-            yield return $"{missing} samples with a missing value were left out.";
+            yield return $"{input.MissingSamples} samples with a missing value were left out.";
+        }
+
+        if (input.Shortening is { } shortening)
+        {
+            yield return shortening;
         }
     }
-
-    private static bool HasMissingValue(float[] sample) => !sample.All(float.IsFinite);
 
     private static IEnumerable<string> Table(string[] channels, ComponentSummary[] components)
     {

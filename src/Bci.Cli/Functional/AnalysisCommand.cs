@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Bci.Calibration;
+using Bci.Calibration.Storage;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
 
@@ -73,6 +74,9 @@ internal abstract class AnalysisCommand : BciCommand
     }
 
     /// <summary>Runs seeded work that Ctrl+C can stop, under a progress bar.</summary>
-    protected T Fit<T>(Invocation call, string label, Func<FitContext, T> work) =>
-        ProgressBar.During(label, progress => work(new FitContext(call.Get(Seed), progress, call.Stop)));
+    protected T Fit<T>(Invocation call, string label, Func<FitContext, T> work)
+    {
+        using var heapLimit = new HeapLimit();
+        return ProgressBar.During(label, progress => work(new FitContext(call.Get(Seed), progress, call.Stop)));
+    }
 }

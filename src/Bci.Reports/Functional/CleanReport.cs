@@ -56,13 +56,14 @@ internal static class CleanReport
     {
         LoadedRecording before = result.Before;
         int column = before.Locate([result.Channels[channel]])[0];
-        int largest = Enumerable.Range(0, before.Length).MaxBy(ChangeAt);
+        IEnumerable<float> original = before.Column(column, 0, before.Length);
+        IEnumerable<float> cleaned = result.After.Column(column, 0, before.Length);
+        int largest = original.Zip(cleaned, Change).Index().MaxBy(change => change.Item).Index;
         return Math.Max(0, largest - before.SamplesIn(ShownSeconds / 2));
 
-        float ChangeAt(int sample)
+        static float Change(float original, float cleaned)
         {
-            int at = (sample * before.Width) + column;
-            float change = Math.Abs(before.Samples[at] - result.After.Samples[at]);
+            float change = Math.Abs(original - cleaned);
             return float.IsFinite(change) ? change : 0;
         }
     }
@@ -79,7 +80,7 @@ internal static class CleanReport
         Series Trace(string label, LoadedRecording recording)
         {
             double[] seconds = [.. samples.Select(sample => sample / recording.RateHz)];
-            double[] values = [.. samples.Select(sample => recording.Samples[(sample * recording.Width) + column])];
+            double[] values = [.. recording.Column(column, start, start + length)];
             return new Series(label, seconds, values);
         }
     }

@@ -1,4 +1,5 @@
 using Bci.Calibration.Functional;
+using Bci.Calibration.Storage;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -97,20 +98,20 @@ public class CleanerTests
     public void Clean_BlinksOverOffsets_RemovesThemAndTouchesNothingElse(string method)
     {
         (LoadedRecording recording, float[] truth) = Blinking();
-        recording.Samples[(1000 * 9) + 2] = float.NaN;
+        recording.Samples.Write((1000 * 9) + 2, [float.NaN]);
         CleanResult result = Cleaner.Clean(recording.ToRecording(), new CleanOptions { Method = method });
         double Error(float[] samples) =>
             MathNet.Numerics.Statistics.Statistics.Variance(
                 samples.Zip(truth, (a, b) => a - b).Where((_, i) => i % 9 == 0)
             );
 
-        Assert.InRange(Error(result.After.Samples) / Error(recording.Samples), 0, 0.1);
-        Assert.InRange(result.After.Samples.Where((_, i) => i % 9 == 0).Average(), 980, 1020);
+        Assert.InRange(Error(result.After.ToArray()) / Error(recording.ToArray()), 0, 0.1);
+        Assert.InRange(result.After.ToArray().Where((_, i) => i % 9 == 0).Average(), 980, 1020);
         Assert.InRange(result.MuLost, -0.1, 0.1);
         Assert.InRange(result.SlowLost, 0.8, 1);
         Assert.Equal(
-            recording.Samples.Where((_, i) => i % 9 == 8 || i / 9 == 1000),
-            result.After.Samples.Where((_, i) => i % 9 == 8 || i / 9 == 1000)
+            recording.ToArray().Where((_, i) => i % 9 == 8 || i / 9 == 1000),
+            result.After.ToArray().Where((_, i) => i % 9 == 8 || i / 9 == 1000)
         );
         Assert.Equal(recording.Markers, result.Recording.Markers);
         Assert.Contains(result.Warnings, warning => warning.Contains("missing value", StringComparison.Ordinal));
@@ -185,7 +186,7 @@ public class CleanerTests
                     128,
                     [.. Names.Select(name => new ChannelInfo(name)), new("Status", "", ChannelKind.Trigger)]
                 ),
-                samples,
+                new SampleStore(samples),
                 [new(5, "left")]
             ),
             truth

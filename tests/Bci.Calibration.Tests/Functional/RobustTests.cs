@@ -56,14 +56,16 @@ public class RobustTests
         ClassCue[] classes = [new("left", "left"), new("right", "right")];
         int burst = recording.CuesOf(classes).ElementAt(4).Sample + 128;
         float[] noise = TestSignals.Noise(recording.Length, 16, seed: 2, deviation: 150);
+        float[] samples = recording.ToArray();
         for (int i = 0; i < noise.Length; i++)
         {
-            recording.Samples[i] =
+            samples[i] =
                 i % 16 == 9
                     ? float.NaN
-                    : recording.Samples[i] + (i % 16 == 3 || (i / 16 >= burst && i / 16 < burst + 128) ? noise[i] : 0);
+                    : samples[i] + (i % 16 == 3 || (i / 16 >= burst && i / 16 < burst + 128) ? noise[i] : 0);
         }
 
+        recording.Replace(0, samples);
         OutlierResult result = Outliers.Find(recording.ToRecording(), new OutlierOptions(method, classes));
 
         Assert.Equal(

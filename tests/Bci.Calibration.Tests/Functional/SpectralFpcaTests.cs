@@ -115,7 +115,7 @@ public class SpectralFpcaTests
         {
             BciDecoder decoder = model.CreateDecoder(later.Signal);
             List<float> probabilities = [];
-            foreach (float[] chunk in later.Samples[..(8 * 1280)].Chunk(8 * chunkSamples))
+            foreach (float[] chunk in later.ToArray()[..(8 * 1280)].Chunk(8 * chunkSamples))
             {
                 for (ReadOnlySpan<float> rest = chunk; decoder.TryDecode(ref rest, out Decision decision); )
                 {

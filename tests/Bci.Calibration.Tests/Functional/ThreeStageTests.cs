@@ -151,7 +151,7 @@ public class ThreeStageTests
         ];
 
         ThreeStageResult result = ThreeStageClassifier.Analyse(
-            [new MemoryRecording("void", loaded.Signal, loaded.Samples, markers)],
+            [new MemoryRecording("void", loaded.Signal, loaded.ToArray(), markers)],
             ThreeStageStudy.Options
         );
 

@@ -14,8 +14,8 @@ public static class Cleaner
         options ??= new CleanOptions();
         context ??= new FitContext();
         SignalLimits.RequireAnalysable(recording);
-        LoadedRecording before = LoadedRecording.Read(recording, context.Cancellation);
-        LoadedRecording after = before with { Samples = (float[])before.Samples.Clone() };
+        LoadedRecording before = LoadedRecording.Spool(recording, context.Cancellation);
+        LoadedRecording after = before with { Samples = before.Samples.Copy() };
         int[] channels = before.Locate(options.Channels);
         if (channels.All(before.IsFlat))
         {
@@ -26,8 +26,8 @@ public static class Cleaner
         }
 
         Subtraction done = options.Method.Equals(CleanOptions.Functional, StringComparison.OrdinalIgnoreCase)
-            ? FunctionalCleaning.Subtract(before, after.Samples, channels, options, context)
-            : IcaCleaning.Subtract(before, after.Samples, channels, options, context);
+            ? FunctionalCleaning.Subtract(before, after, channels, options, context)
+            : IcaCleaning.Subtract(before, after, channels, options, context);
 
         var power = PowerChange.Between(before, after, channels, context.Cancellation);
         double mu = power.Lost(8, 13);

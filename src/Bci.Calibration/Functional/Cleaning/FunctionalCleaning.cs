@@ -18,10 +18,10 @@ internal static class FunctionalCleaning
     private const double SplinesPerSecond = 230 / 3.0;
     private const int FewestChannels = 3;
 
-    /// <param name="cleaned">[sample, channel]: a copy of the recording's samples, changed in place.</param>
+    /// <param name="cleaned">A copy of the recording, changed in place.</param>
     public static Subtraction Subtract(
         LoadedRecording recording,
-        float[] cleaned,
+        LoadedRecording cleaned,
         int[] channels,
         CleanOptions options,
         FitContext context
@@ -52,14 +52,17 @@ internal static class FunctionalCleaning
                 largest = fit;
             }
 
+            float[] rows = cleaned.Rows(start, length).ToArray();
             for (int n = 0; n < length; n++)
             {
-                Span<float> sample = cleaned.AsSpan((start + n) * recording.Width, recording.Width);
+                Span<float> sample = rows.AsSpan(n * recording.Width, recording.Width);
                 for (int c = 0; c < channels.Length; c++)
                 {
                     sample[channels[c]] -= (float)fade.Weigh(fit.Artifact.At(c, n), start, n);
                 }
             }
+
+            cleaned.Replace(start, rows);
         }
 
         if (largest is null)
@@ -194,21 +197,31 @@ internal static class FunctionalCleaning
         foreach ((int first, int end) in recording.Stretches())
         {
             int start = first;
-            for (int sample = first; sample < end; sample++)
+            foreach (int sample in IncompleteSamples(recording, channels, first, end))
             {
-                if (!IsFinite(recording, sample, channels))
-                {
-                    yield return (start, sample);
-                    start = sample + 1;
-                }
+                yield return (start, sample);
+                start = sample + 1;
             }
 
             yield return (start, end);
         }
     }
 
-    private static bool IsFinite(LoadedRecording recording, int sample, int[] channels) =>
-        Array.TrueForAll(channels, channel => float.IsFinite(recording.Samples[(sample * recording.Width) + channel]));
+    private static IEnumerable<int> IncompleteSamples(LoadedRecording recording, int[] channels, int first, int end)
+    {
+        foreach ((int start, int count) in recording.Blocks(first, end))
+        {
+            float[] rows = recording.Rows(start, count).ToArray();
+            for (int n = 0; n < count; n++)
+            {
+                int row = n * recording.Width;
+                if (!Array.TrueForAll(channels, channel => float.IsFinite(rows[row + channel])))
+                {
+                    yield return start + n;
+                }
+            }
+        }
+    }
 
     /// <param name="Epoch">[channel, sample], without each channel's median.</param>
     /// <param name="Weights">[channel, component].</param>

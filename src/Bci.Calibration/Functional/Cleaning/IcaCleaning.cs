@@ -14,10 +14,10 @@ internal static class IcaCleaning
     private const double FitAboveHz = 1;
     private const double SameSourceCorrelation = 0.6;
 
-    /// <param name="cleaned">[sample, channel]: a copy of the recording's samples, changed in place.</param>
+    /// <param name="cleaned">A copy of the recording, changed in place.</param>
     public static Subtraction Subtract(
         LoadedRecording recording,
-        float[] cleaned,
+        LoadedRecording cleaned,
         int[] channels,
         CleanOptions options,
         FitContext context
@@ -34,11 +34,12 @@ internal static class IcaCleaning
         IcaResult ica = method.Fit(input.Samples, channels.Length, options.Components, context);
         List<RemovedComponent> removed = options.Remove is { } numbers
             ? Chosen(ica, input, numbers)
-            : Artifacts(ica, input, References(recording, channels, context.Cancellation));
+            : Artifacts(ica, input, References(recording, channels, input, context.Cancellation));
         foreach (RemovedComponent component in removed)
         {
-            double[] source = Source(ica, component.Number - 1, recording.Samples, recording.Width, channels);
-            SubtractSource(source, [.. component.Map], cleaned, recording.Width, channels);
+            context.Cancellation.ThrowIfCancellationRequested();
+            double[] source = Source(ica, component.Number - 1, recording, channels);
+            SubtractSource(source, [.. component.Map], cleaned, channels);
         }
 
         return new Subtraction(removed, Warnings(ica, input, removed.Count));
@@ -159,7 +160,12 @@ internal static class IcaCleaning
     }
 
     /// <summary>The EOG and ECG channels that are not being cleaned, filtered as ICA's input is.</summary>
-    private static List<Reference> References(LoadedRecording recording, int[] cleaned, CancellationToken cancellation)
+    private static List<Reference> References(
+        LoadedRecording recording,
+        int[] cleaned,
+        IcaInput input,
+        CancellationToken cancellation
+    )
     {
         int[] channels =
         [
@@ -169,7 +175,7 @@ internal static class IcaCleaning
         List<Reference> references = [];
         foreach (string name in recording.NamesOf(channels.Except(cleaned)))
         {
-            IcaInput filtered = IcaInput.Read(recording.ToRecording(), [name], FitAboveHz, cancellation);
+            IcaInput filtered = IcaInput.Read(recording.ToRecording(), [name], FitAboveHz, cancellation, input.Pieces);
             references.Add(new Reference(name, filtered.Samples));
         }
 
@@ -177,20 +183,23 @@ internal static class IcaCleaning
     }
 
     // Only the source's changes around its mean are removed, so the channels keep their offsets.
-    private static void SubtractSource(double[] source, double[] map, float[] samples, int width, int[] channels)
+    private static void SubtractSource(double[] source, double[] map, LoadedRecording cleaned, int[] channels)
     {
         double mean = source.Where(double.IsFinite).Average();
-        for (int t = 0; t < source.Length; t++)
+        int width = cleaned.Width;
+        foreach ((int start, int count) in cleaned.Blocks(0, cleaned.Length))
         {
-            if (!double.IsFinite(source[t]))
+            float[] rows = cleaned.Rows(start, count).ToArray();
+            for (int t = 0; t < count; t++)
             {
-                continue;
+                double change = source[start + t] - mean;
+                for (int c = 0; c < channels.Length && double.IsFinite(change); c++)
+                {
+                    rows[(t * width) + channels[c]] -= (float)(map[c] * change);
+                }
             }
 
-            for (int c = 0; c < channels.Length; c++)
-            {
-                samples[(t * width) + channels[c]] -= (float)(map[c] * (source[t] - mean));
-            }
+            cleaned.Replace(start, rows);
         }
     }
 
@@ -213,18 +222,31 @@ internal static class IcaCleaning
             );
         }
 
-        int missing = input
-            .Samples.Chunk(input.Channels.Length)
-            .Count(sample => !TensorPrimitives.IsFiniteAll<float>(sample));
-        if (missing > 0)
+        if (input.MissingSamples > 0)
         {
-            warnings.Add($"{missing} samples with a missing value are left as they were.");
+            warnings.Add($"{input.MissingSamples} samples with a missing value are left as they were.");
+        }
+
+        if (input.Shortening is { } shortening)
+        {
+            warnings.Add($"{shortening} All of it is cleaned.");
         }
 
         return warnings;
     }
 
-    private static double[] Source(IcaResult ica, int component, float[] samples, int width, int[] channels)
+    private static double[] Source(IcaResult ica, int component, LoadedRecording recording, int[] channels)
+    {
+        double[] source = new double[recording.Length];
+        foreach ((int start, int count) in recording.Blocks(0, recording.Length))
+        {
+            Source(ica, component, recording.Rows(start, count), recording.Width, channels).CopyTo(source, start);
+        }
+
+        return source;
+    }
+
+    private static double[] Source(IcaResult ica, int component, ReadOnlySpan<float> samples, int width, int[] channels)
     {
         double[] source = new double[samples.Length / width];
         for (int t = 0; t < source.Length; t++)

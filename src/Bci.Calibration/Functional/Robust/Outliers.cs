@@ -1,4 +1,5 @@
 using Bci.Calibration.Ica;
+using Bci.Calibration.Storage;
 using Bci.Calibration.Training;
 using Bci.Core;
 using MathNet.Numerics.LinearAlgebra;
@@ -82,7 +83,10 @@ public static class Outliers
             );
         }
 
-        float[] samples = IcaInput.Read(raw.ToRecording(), channels, highPassHz: 1, cancellation).Samples;
+        var all = new EvenPieces(raw.Length, mostSamples: raw.Length, raw.RateHz);
+        var samples = new SampleStore(
+            IcaInput.Read(raw.ToRecording(), channels, highPassHz: 1, cancellation, all).Samples
+        );
         return new LoadedRecording(raw.Name, SignalInfo.Eeg(raw.RateHz, channels), samples, raw.Markers);
     }
 

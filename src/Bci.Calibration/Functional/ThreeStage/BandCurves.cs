@@ -58,19 +58,28 @@ internal sealed record BandCurves(BandCurve[] Features, int[] Labels, SplineBasi
 
         int[] labels = [.. trials.Select(trial => trial.Label)];
         RequireEnoughTrials(labels, options.Folds);
-        List<BandCurve> features = [];
-        foreach ((int channel, string name) in names!.Index())
+        int bands = options.Bands.Count;
+        var features = new BandCurve[names!.Count * bands];
+        for (int band = 0; band < bands; band++)
         {
-            for (int band = 0; band < options.Bands.Count; band++)
+            foreach ((int channel, string name) in names.Index())
             {
                 Matrix<double> curves = CreateMatrix.Dense(trials.Count, points, (trial, point) =>
-                    trials[trial].Bands[band][(point * names!.Count) + channel]
+                    trials[trial].Bands[band][(point * names.Count) + channel]
                 );
-                features.Add(new BandCurve(name, options.Bands[band], curves, basis.Fit(curves)));
+                features[(channel * bands) + band] = new BandCurve(
+                    name,
+                    options.Bands[band],
+                    curves,
+                    basis.Fit(curves)
+                );
             }
+
+            // Each band is let go once it is copied, so that the curves are never in memory twice.
+            trials.ForEach(trial => trial.Bands[band] = []);
         }
 
-        return new BandCurves([.. features], labels, basis);
+        return new BandCurves(features, labels, basis);
     }
 
     /// <summary>The band powers of a recording's whole trials.</summary>

@@ -21,7 +21,7 @@ public static class ThreeStageClassifier
         Check(recordings, options);
         List<string> warnings = [.. recordings.SelectMany(recording => recording.Warnings)];
         BandCurves data = BandCurves.Of(
-            recordings.Select(recording => LoadedRecording.Read(recording, context.Cancellation)),
+            recordings.Select(recording => LoadedRecording.Spool(recording, context.Cancellation)),
             options,
             warnings,
             context.Cancellation
