@@ -34,7 +34,7 @@ internal sealed record RunOrder(
 /// <param name="FeedbackProtocol">Null takes the lab's.</param>
 /// <param name="Runs">The number of feedback runs. Null takes the lab's.</param>
 /// <param name="Model">Leaves calibration out.</param>
-/// <param name="Recalibrate">Calibrates a returning participant anew, without trying their last model.</param>
+/// <param name="Recalibrate">Calibrates anew, without trying the last model or taking up a stopped session.</param>
 /// <param name="Classes">In place of the protocol's, such as the hand that a switch is for.</param>
 /// <param name="Baseline">The protocol of a rest baseline, or "none". Null takes the lab's.</param>
 internal sealed record SessionOrder(

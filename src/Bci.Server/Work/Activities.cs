@@ -131,7 +131,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             try
             {
                 desk.EndSession();
-                var plan = new SessionPlan(desk.Session(), calibration, feedback)
+                var plan = new SessionPlan(desk.Session(resume: !order.Recalibrate), calibration, feedback)
                 {
                     ModelPath = modelPath,
                     Recalibrate = order.Recalibrate,

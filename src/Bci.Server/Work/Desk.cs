@@ -28,9 +28,10 @@ internal sealed class Desk(DataSet dataSet, Action<string> warn)
     public Participant Participant => dataSet.Open(_id ?? Unnamed);
 
     /// <summary>The open session, or else a new one.</summary>
-    public ParticipantSession Session()
+    /// <param name="resume">Whether one that was cut short in the last hours is taken up.</param>
+    public ParticipantSession Session(bool resume = true)
     {
-        _session ??= Participant.BeginSession(TimeProvider.System);
+        _session ??= Participant.BeginSession(TimeProvider.System, resume: resume);
         NoteUse();
         return _session;
     }
