@@ -17,6 +17,7 @@ namespace Bci.Sessions.Runs;
 internal sealed class LiveRun : IDisposable
 {
     private const double StatusSeconds = 0.25;
+    private const double CheckPatienceSeconds = 3;
 
     private readonly RunPlan _plan;
     private readonly RunParts _parts;
@@ -95,14 +96,15 @@ internal sealed class LiveRun : IDisposable
     /// <summary>Runs until the time is up, the cues or the source end, or the operator ends it.</summary>
     public RunReport Execute()
     {
-        double endSeconds = _hub.NowSeconds + (_plan.Seconds ?? double.PositiveInfinity);
+        double startSeconds = _hub.NowSeconds;
+        double endSeconds = startSeconds + (_plan.Seconds ?? double.PositiveInfinity);
         while (true)
         {
             TakeRequests();
             double nowSeconds = _hub.NowSeconds;
 
             // An operator who goes on at once still gets a verdict, which needs a second of signal.
-            _isOver |= _wantsToGoOn && (_parts.Quality is not null || !_pipeline.IsFlowing);
+            _isOver |= _wantsToGoOn && (_parts.Quality is not null || nowSeconds - startSeconds > CheckPatienceSeconds);
             bool hasAllTrials = Cues?.Phase == CuePhase.Done || _outside?.IsComplete == true;
             if (_isOver || nowSeconds >= endSeconds || _pipeline.HasEnded || hasAllTrials)
             {

@@ -80,6 +80,34 @@ public class RunTests
         Assert.Empty(Directory.GetDirectories(served.Data, "sub-P1", SearchOption.AllDirectories));
     }
 
+    [Fact]
+    public async Task Run_InABlindedTrial_IsRefusedWhereItCouldNotBeBlinded()
+    {
+        using Served served = await new Served("sim:").StartFlowing();
+        File.WriteAllText(Path.Combine(served.Data, "derivatives", "bci", "allocation.json"), "{}");
+
+        var unrecorded = await served.Try("POST", "runs", """{"model":"starter","protocol":"graz","record":false}""");
+        var uncued = await served.Try("POST", "runs", """{"model":"starter"}""");
+
+        Assert.Contains("blinded trial", (string)unrecorded.Answer["error"]!);
+        Assert.Contains("blinded trial", (string)uncued.Answer["error"]!);
+    }
+
+    [Fact]
+    public async Task Session_GoingOnAtOnce_StillGetsItsCheck()
+    {
+        using Served served = await new Served().StartFlowing();
+        await served.Call("PUT", "participant", """{"id":"P1"}""");
+        await served.Call("POST", "sessions", "{}");
+
+        await served.Call("POST", "continue");
+
+        await Served.Until(async () => (await Activity())["message"]!.ToString().Length > 0, "the next question");
+        Assert.Equal("go-on", (string?)(await Activity())["question"]);
+
+        async Task<JsonNode> Activity() => (await served.Status())["activity"]!;
+    }
+
     [LslFact]
     public async Task Training_CuedByLslMarkers_CountsAndDiscardsItsTrials()
     {
