@@ -10,8 +10,8 @@ internal static class ParticipantDeletion
     {
         FileInfo[] files = [.. FilesIn(participant.RawFolder), .. FilesIn(participant.Home)];
         int models = Folders.Files(Path.Combine(participant.Home, "models"), "*.onnx").Length;
-        return $"{participant.Sessions().Count} sessions, {models} models, "
-            + $"{files.Length} files of {files.Sum(file => file.Length) / 1e6:F1} MB in all";
+        return $"{Count(participant.Sessions().Count, "session")}, {Count(models, "model")}, "
+            + $"{Count(files.Length, "file")} of {files.Sum(file => file.Length) / 1e6:F1} MB in all";
     }
 
     /// <returns>
@@ -38,6 +38,8 @@ internal static class ParticipantDeletion
         var nearTop = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 3 };
         return Directory.GetDirectories(data.Root, $"sub-{participant.Id}", nearTop);
     }
+
+    private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
     private static FileInfo[] FilesIn(string folder) =>
         Directory.Exists(folder) ? new DirectoryInfo(folder).GetFiles("*", SearchOption.AllDirectories) : [];

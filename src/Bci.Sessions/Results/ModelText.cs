@@ -48,7 +48,7 @@ internal static class ModelText
 
     /// <summary>With those of any model that it was refined from.</summary>
     private static string[] Recordings(ModelDescription model) =>
-        [.. model.Sources?.Select(source => source.Name) ?? model.Calibration?.Recordings ?? []];
+        [.. model.Sources?.Select(source => source.Name).Distinct() ?? model.Calibration?.Recordings ?? []];
 
     private static string ClassText(ModelDescription model, int label)
     {

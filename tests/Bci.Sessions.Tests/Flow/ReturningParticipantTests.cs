@@ -7,6 +7,7 @@ using Bci.Sessions.Flow;
 using Bci.Sessions.Participants;
 using Bci.Sessions.Protocols;
 using Bci.Sessions.Requests;
+using Bci.Sessions.Snapshots;
 using Bci.Sessions.Tests.Support;
 using static Bci.Sessions.Tests.Support.Days;
 
@@ -50,6 +51,23 @@ public sealed class ReturningParticipantTests
             };
             return plan;
         }
+    }
+
+    [Fact]
+    public void Guide_OperatorDeclinesToRecalibrate_KeepsTheModelAndRecordsThat()
+    {
+        using var days = new Days { FeedbackRuns = 0 };
+        days.Guide(0, Subject(1));
+        using var lab = new Rehearsal(new SwappedHands(Subject(2)), hasOperator: true);
+        using (ParticipantSession session = days.Person.BeginSession(After(1)))
+        {
+            var plan = new SessionPlan(session, lab.Plan(days.Calibration, days.Feedback).Calibration, days.Feedback);
+            lab.Guide(plan, scene => scene.Question == Question.Offer ? new DeclineRequest() : new ContinueRequest());
+        }
+
+        SessionRecord record = days.Person.Sessions()[^1].Record;
+        Assert.Equal((ModelStep.GoOn, "001", 4), (record.ModelCheck!.Step, record.Model, record.Feedback!.Trials));
+        Assert.EndsWith("The operator kept it.", record.ModelCheck.Reason);
     }
 
     [Fact]
