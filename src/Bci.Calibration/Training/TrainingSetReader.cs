@@ -23,6 +23,7 @@ internal static class TrainingSetReader
         IRecording[] recordings = [.. options.Pool, .. own];
         CueSchedule[] schedules = [.. recordings.Select(recording => Schedule(recording, options, warnings))];
         int firstScored = own.Count > 0 ? options.Pool.Count : 0;
+        BalanceRest(schedules, firstScored, options.RestClass);
         RequireCues(recordings[firstScored..], options);
         RequireEnoughTrials(schedules[firstScored..], options.Classes);
         RequireDistinct(options.Channels ?? []);
@@ -58,8 +59,25 @@ internal static class TrainingSetReader
     private static CueSchedule Schedule(IRecording recording, CalibrationOptions options, List<string> warnings)
     {
         CueSchedule schedule = Cues.Schedule(recording, options.Classes, options.RestCue, options.RestClass, warnings);
-        schedule = schedule with { Span = options.Span };
-        return options.RestClass is { } restClass ? schedule.WithBalancedRest(restClass) : schedule;
+        return schedule with { Span = options.Span };
+    }
+
+    /// <summary>
+    /// The scored runs are judged together: the short pieces of a run that was resumed are lopsided by chance.
+    /// </summary>
+    private static void BalanceRest(CueSchedule[] schedules, int firstScored, int? restClass)
+    {
+        if (restClass is not { } rest)
+        {
+            return;
+        }
+
+        IEnumerable<Trial> scored = schedules[firstScored..].SelectMany(schedule => schedule.Trials);
+        int end = CueSchedule.RestOutnumbers(scored, rest) ? schedules.Length : firstScored;
+        for (int run = 0; run < end; run++)
+        {
+            schedules[run] = schedules[run].WithBalancedRest(rest);
+        }
     }
 
     private static void RequireCues(IRecording[] recordings, CalibrationOptions options)

@@ -118,19 +118,27 @@ internal sealed record CueSchedule(
     /// <summary>Whether a rest period is cued, and long enough to be scored as a trial.</summary>
     public bool CanBeTrial(RestPeriod rest) => rest.IsCued && rest.End - rest.Start >= SamplesUpTo(Trial.EndSeconds);
 
+    /// <summary>Whether the rest class has far more trials than any other.</summary>
+    public static bool RestOutnumbers(IEnumerable<Trial> trials, int restClass)
+    {
+        const double LargestRatio = 1.5;
+        Dictionary<int, int> counts = trials.CountBy(trial => trial.Label).ToDictionary();
+        counts.Remove(restClass, out int resting);
+        return resting > LargestRatio * counts.Values.DefaultIfEmpty().Max();
+    }
+
     /// <summary>Thins out a rest class that has far more trials than the others. They all stay rest periods.</summary>
     /// <remarks>Otherwise always guessing rest would set a level of chance that a good switch does not reach.</remarks>
     public CueSchedule WithBalancedRest(int restClass)
     {
-        const double LargestRatio = 1.5;
-        Trial[] resting = [.. Trials.Where(trial => trial.Label == restClass)];
-        Trial[] imagery = [.. Trials.Where(trial => trial.Label != restClass)];
-        int perClass = imagery.CountBy(trial => trial.Label).Select(count => count.Value).DefaultIfEmpty().Max();
-        if (resting.Length <= LargestRatio * perClass)
+        if (!RestOutnumbers(Trials, restClass))
         {
             return this;
         }
 
+        Trial[] resting = [.. Trials.Where(trial => trial.Label == restClass)];
+        Trial[] imagery = [.. Trials.Where(trial => trial.Label != restClass)];
+        int perClass = imagery.CountBy(trial => trial.Label).Select(count => count.Value).DefaultIfEmpty().Max();
         IEnumerable<Trial> kept = Enumerable.Range(0, perClass).Select(i => resting[i * resting.Length / perClass]);
         return this with { Trials = [.. imagery.Concat(kept).OrderBy(trial => trial.Sample)] };
     }

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Formats.Bids;
 using Bci.Formats.Files;
@@ -125,7 +126,7 @@ internal sealed class SessionCloser(Participant participant, SessionPaths paths,
             .. trials.Keys.Where(cue => trials[cue] >= FewestTrialsOfAClass).DistinctBy(cue => cue.Name),
         ];
         Rhythms? rhythms = null;
-        if (classes.Length > 0)
+        if (classes.Any(known => !MarkerLabels.NamesRest(known.Name)))
         {
             using var opened = new OpenRecordings();
             Attempt("The rhythms could not be measured", () =>

@@ -70,10 +70,15 @@ public sealed class ReturningParticipantTests
         Assert.EndsWith("The operator kept it.", record.ModelCheck.Reason);
     }
 
-    [Fact]
-    public void Guide_StoppedAgainAndAgain_CuesEachTrialOnceInOneSession()
+    [Theory]
+    [InlineData("left"), InlineData("relax")]
+    public void Guide_StoppedAgainAndAgain_CuesEachTrialOnceInOneSession(string other)
     {
-        using var days = new Days { FeedbackRuns = 2 };
+        using var days = new Days
+        {
+            FeedbackRuns = 2,
+            Calibration = Rehearsal.Short(7) with { Classes = ["right", other] },
+        };
         int sittings = 0;
         do
         {
@@ -85,7 +90,7 @@ public sealed class ReturningParticipantTests
         StoredRun[] runs = [.. session.Paths.Runs()];
         Assert.InRange(sittings, 5, 10);
         Assert.Equal((SessionState.Finished, sittings - 1), (session.State, session.Record.Resumed));
-        Assert.Equal((11, 11), (runs.Sum(run => Count(run, "left")), runs.Sum(run => Count(run, "right"))));
+        Assert.Equal((11, 11), (runs.Sum(run => Count(run, other)), runs.Sum(run => Count(run, "right"))));
         Assert.Equal((14, 8), (Assert.Single(days.Person.Models()).Verdict!.Trials, session.Score!.Trials));
 
         static int Count(StoredRun run, string name) => run.Record.Trials.GetValueOrDefault(name);
