@@ -39,8 +39,14 @@ internal static class BadChannelTally
             }
         }
 
-        return bad;
+        return AreFew(bad.Count, signal) ? bad : [];
     }
+
+    /// <summary>
+    /// If most channels seem bad, the fault is the whole signal's, and the rest of the run may be good.
+    /// </summary>
+    public static bool AreFew(int badChannels, SignalInfo signal) =>
+        2 * badChannels <= signal.IndicesOf(ChannelKind.Eeg).Length;
 
     private static string? KeyAfter(string prefix, Marker marker) =>
         marker.Label.StartsWith(prefix, StringComparison.Ordinal)

@@ -84,17 +84,24 @@ internal sealed class SessionCloser(Participant participant, SessionPaths paths,
         run.Record is { ChannelsChecked: false, Seconds: >= ShortestCheckedSeconds and <= LongestReadSeconds };
 
     /// <summary>
-    /// A bridged channel still holds EEG, and on a dense cap healthy neighbours can pass for bridged.
+    /// Readers leave a bad channel out. One that is bridged or has mains still holds EEG, so it is not marked.
     /// </summary>
     private static void MarkBadChannels(StoredRun run)
     {
         Dictionary<string, string> bad = BidsChannels.BadBeside(run.Path);
         using IRecording recording = Recordings.Open(run.Path);
         SignalInfo signal = BidsChannels.WithBadAsEeg(recording.Signal, bad);
-        ChannelQuality[] found = [.. SignalCheck.Of(recording).Bad.Where(one => one.Status != ChannelStatus.Bridged)];
-        if (found.Length > 0)
+        int known = bad.Count;
+        foreach (ChannelQuality channel in SignalCheck.Of(recording).Channels)
         {
-            Array.ForEach(found, channel => bad[channel.Name] = $"{channel.StatusName} for over a third of the run");
+            if (channel.Status is ChannelStatus.Flat or ChannelStatus.Railed or ChannelStatus.Noisy)
+            {
+                bad[channel.Name] = $"{channel.StatusName} for over a third of the run";
+            }
+        }
+
+        if (bad.Count > known && BadChannelTally.AreFew(bad.Count, signal))
+        {
             AtomicFile.WriteText($"{BidsName.StemOf(run.Path)}_channels.tsv", BidsChannels.Table(signal, bad));
         }
 

@@ -16,8 +16,11 @@ public sealed class SharingTests : IDisposable
 
     private readonly Days _days = new();
     private readonly RunReport _run;
+    private int _sample;
 
-    /// <summary>One run with a flat channel, and with names and dates wherever a user can put them.</summary>
+    /// <summary>
+    /// One run with a flat channel and one with mains, and names and dates wherever a user can put them.
+    /// </summary>
     public SharingTests()
     {
         using var lab = new Rehearsal();
@@ -30,7 +33,7 @@ public sealed class SharingTests : IDisposable
             "bci:tune:Erika",
             "bci:device:Erika:on:left",
         ]);
-        lab.Lab.Spoil = Flatten;
+        lab.Lab.Spoil = Spoil;
         lab.Lab.Stepping = () =>
         {
             if (lab.Lab.NowSeconds > 1 && notes.TryDequeue(out string? note))
@@ -49,7 +52,7 @@ public sealed class SharingTests : IDisposable
     }
 
     [Fact]
-    public void AddRun_FromTheFilesAlone_ScoresAsTheLiveRunDidAndMarksTheFlatChannel()
+    public void AddRun_FromTheFilesAlone_ScoresAsTheLiveRunDidAndMarksOnlyTheFlatChannel()
     {
         Tally stored = Assert.Single(_days.Person.Sessions()).Score!;
         Tally live = Tally.Of(_run.Score!.Card.Trials, restClass: null);
@@ -119,11 +122,12 @@ public sealed class SharingTests : IDisposable
 
     public void Dispose() => _days.Dispose();
 
-    private static void Flatten(float[] block)
+    private void Spoil(float[] block)
     {
         for (int at = FlatChannel; at < block.Length; at += 8)
         {
             block[at] = 0;
+            block[at - 1] += 100 * MathF.Sin(MathF.Tau * 50 * _sample++ / 128);
         }
     }
 }
