@@ -4,8 +4,11 @@ using Bci.Formats.BrainVision;
 using Bci.Formats.Csv;
 using Bci.Formats.Edf;
 using Bci.Formats.Eeglab;
+using Bci.Formats.Fif;
 using Bci.Formats.Files;
 using Bci.Formats.Gdf;
+using Bci.Formats.Matlab;
+using Bci.Formats.Neuroelectrics;
 using Bci.Formats.Reading;
 using Bci.Formats.Writing;
 using Bci.Formats.Xdf;
@@ -41,7 +44,12 @@ internal static class FormatTable
         new([".bdf"], 1, "\u00FFBIOSEMI", EdfReader.Read),
         new([".gdf"], 1, "GDF ", GdfReader.Read),
         new([".xdf", ".xdfz", ".xdf.gz"], 3, "XDF:", XdfReader.Read),
-        new([".set", ".fdt"], 1, "MATLAB ", EeglabReader.Read),
+        new([".set", ".fdt"], 1, "MATLAB ", ReadMatlab),
+        // In a folder these are mostly labels or results.
+        new([".mat"], 0, null, ReadMatlab),
+        new([".fif", ".fif.gz"], 2, "\0\0\0d\0\0\0\u001F", FifReader.Read),
+        new([".nedf"], 1, null, NedfReader.Read),
+        new([".easy"], 1, null, CsvReader.Read),
         new([".dat"], 1, "BCI2000V=", Bci2000Reader.Read),
         new([".csv", ".tsv", ".txt"], 1, null, CsvReader.Read),
     ];
@@ -92,6 +100,30 @@ internal static class FormatTable
             $"Cannot write '{path}': its extension names no format that is written. "
                 + $"End it in {extensions}, or {BidsFolder.Extension} for a BIDS folder."
         );
+    }
+
+    /// <summary>A MATLAB file is known by its variables.</summary>
+    private static RawRecording ReadMatlab(ReadContext context)
+    {
+        string path = EeglabReader.HeaderPath(context);
+        Dictionary<string, MatArray> variables = MatFile.Read(path, context);
+        if (context.Options.Variables is not null)
+        {
+            return ArrayReader.Read(variables, context);
+        }
+
+        if (OpenBmiReader.Recognises(variables))
+        {
+            return OpenBmiReader.Read(variables, context.Options.Stream, context);
+        }
+
+        if (BnciReader.Recognises(variables))
+        {
+            return BnciReader.Read(variables, context);
+        }
+
+        bool isEeglab = Has(path, ".set") || EeglabReader.Recognises(variables);
+        return isEeglab ? EeglabReader.Read(variables, path, context) : ArrayReader.Read(variables, context);
     }
 
     private static string FirstBytes(string path)

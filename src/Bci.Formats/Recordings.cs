@@ -29,12 +29,12 @@ public static class Recordings
             RawRecording raw = BidsReader.ApplySidecars(FormatTable.Read(context), context);
             if (context.Options.SampleRateHz is { } rateHz && rateHz != raw.SampleRateHz)
             {
-                context.Warn($"--file-rate is for text files. This file states {raw.SampleRateHz} Hz, which is kept.");
+                context.Warn($"--file-rate is for text files and MATLAB arrays. This file states {raw.SampleRateHz} Hz, which is kept.");
             }
 
-            if (context.Options.Stream is not null && !raw.UsedStream)
+            foreach (string flag in context.Options.Unused(raw.Used))
             {
-                context.Warn($"--stream has no effect, since '{files[0]}' holds one signal.");
+                context.Warn($"{flag} has no effect on this {raw.Format} file.");
             }
 
             if (context.Options.EventsPath is { } events)

@@ -24,10 +24,25 @@ internal sealed class RecordingOptions
     };
     private readonly Option<double?> _rate = new("--file-rate")
     {
-        Description = "The sampling rate of a text file that does not state it.",
+        Description = "The sampling rate of a text file or MATLAB array that does not state it.",
         HelpName = "HZ",
     };
 
+    private readonly Option<string> _variables = new("--variables")
+    {
+        Description = "The variables of a MATLAB file that hold the signal and, if it has them, the classes.",
+        HelpName = "SIGNAL[,CLASSES]",
+    };
+    private readonly Option<string> _axes = new("--axes")
+    {
+        Description = "That signal's dimensions in their order. Default: by its shape.",
+        HelpName = "trial,channel,time",
+    };
+    private readonly Option<double?> _cueAt = new("--cue-at")
+    {
+        Description = "How long after the start of each trial of a MATLAB file its cue comes.",
+        HelpName = "SECONDS",
+    };
     private readonly Option<string> _cap;
     private readonly Option<string> _device;
 
@@ -39,6 +54,9 @@ internal sealed class RecordingOptions
         command.Add(_events);
         command.Add(_stream);
         command.Add(_rate);
+        command.Add(_variables);
+        command.Add(_axes);
+        command.Add(_cueAt);
     }
 
     public Option<string> Unit { get; } =
@@ -100,6 +118,11 @@ internal sealed class RecordingOptions
             );
         }
 
+        if (call.Get(_cueAt) is { } seconds && !(seconds >= 0 && double.IsFinite(seconds)))
+        {
+            throw new BadInputException($"--cue-at is {seconds}. Give 0 seconds or more.");
+        }
+
         return new ReadOptions
         {
             Unit = call.Get(Unit),
@@ -108,6 +131,9 @@ internal sealed class RecordingOptions
             EventsPath = events.ElementAtOrDefault(index),
             Stream = call.Get(_stream),
             SampleRateHz = call.Get(_rate),
+            Variables = call.Get(_variables),
+            Axes = call.Get(_axes),
+            CueSeconds = call.Get(_cueAt),
             Cancellation = call.Stop,
         };
     }

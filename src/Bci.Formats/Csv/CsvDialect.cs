@@ -26,6 +26,12 @@ internal sealed record CsvDialect(string Format, string[] Names, double[] RatesH
     /// <param name="lines">The first lines of the file, comments included.</param>
     public static CsvDialect Recognise(List<string> lines, string[]? header, string[] firstRow, ReadContext context)
     {
+        if (header is null && context.Path.EndsWith(".easy", StringComparison.OrdinalIgnoreCase))
+        {
+            (string[] headings, double rateHz) = EasyColumns.Read(firstRow.Length, context);
+            return WithRate("Neuroelectrics", headings, rateHz);
+        }
+
         double? stated = Stated(lines, "samplerate", "samplingrate", "samplingfrequency", "srate", "rate", "fs");
         if (
             lines.Exists(line => line.StartsWith("%OpenBCI", StringComparison.OrdinalIgnoreCase))

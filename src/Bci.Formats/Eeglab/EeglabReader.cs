@@ -1,6 +1,7 @@
 using Bci.Core;
 using Bci.Formats.Channels;
 using Bci.Formats.Files;
+using Bci.Formats.Matlab;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 
@@ -11,22 +12,20 @@ namespace Bci.Formats.Eeglab;
 /// </summary>
 internal static class EeglabReader
 {
-    public static RawRecording Read(ReadContext context)
-    {
-        string path = !context.Path.EndsWith(".fdt", StringComparison.OrdinalIgnoreCase)
+    public static bool Recognises(Dictionary<string, MatArray> variables) =>
+        FieldsOf(variables).ContainsKey("nbchan");
+
+    /// <summary>The .set file, if the path names its .fdt file.</summary>
+    public static string HeaderPath(ReadContext context) =>
+        !context.Path.EndsWith(".fdt", StringComparison.OrdinalIgnoreCase)
             ? context.Path
             : Siblings.WithExtension(context.Path, ".set")
                 ?? throw context.Refuse("an .fdt file needs its .set file, and none of that name lies beside it.");
 
-        Dictionary<string, MatArray> variables = MatFile.Read(path, context);
-        if (OpenBmiReader.Recognises(variables))
-        {
-            return OpenBmiReader.Read(variables, context.Options.Stream, context);
-        }
-
-        // Before 2021 the fields were saved inside one structure.
-        MatArray? wrapper = variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG");
-        Dictionary<string, MatArray> eeg = wrapper?.Structures().FirstOrDefault() ?? variables;
+    /// <param name="path">Of the .set file.</param>
+    public static RawRecording Read(Dictionary<string, MatArray> variables, string path, ReadContext context)
+    {
+        Dictionary<string, MatArray> eeg = FieldsOf(variables);
         int count = context.RequireChannelCount(Number("nbchan"));
         double rateHz = context.RequireRate(Number("srate"));
         long epochSamples = Numbers.Round(Number("pnts"));
@@ -66,6 +65,13 @@ internal static class EeglabReader
             ?? throw context.Refuse(
                 $"it has no number '{name}', so it is no EEGLAB data set. Save it with pop_saveset."
             );
+    }
+
+    // Before 2021 the fields were saved inside one structure.
+    private static Dictionary<string, MatArray> FieldsOf(Dictionary<string, MatArray> variables)
+    {
+        MatArray? wrapper = variables.GetValueOrDefault("EEG") ?? variables.GetValueOrDefault("ALLEEG");
+        return wrapper?.Structures().FirstOrDefault() ?? variables;
     }
 
     /// <param name="data">The samples, or the name of the file that holds them.</param>
@@ -117,11 +123,7 @@ internal static class EeglabReader
     private static RawChannel Describe(Dictionary<string, MatArray> location)
     {
         string name = Field(location, "labels")?.Label() ?? "";
-        return new RawChannel(
-            name,
-            ChannelInfo.Microvolts,
-            Kind: ChannelKinds.Guess(name, Field(location, "type")?.Label())
-        );
+        return new RawChannel(name, ChannelInfo.Microvolts) { Type = Field(location, "type")?.Label() };
     }
 
     private static MatrixSource OpenData(string path, string stated, int channelCount, ReadContext context)

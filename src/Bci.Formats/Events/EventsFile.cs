@@ -1,6 +1,6 @@
 using Bci.Core;
 using Bci.Formats.BrainVision;
-using Bci.Formats.Eeglab;
+using Bci.Formats.Matlab;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 

@@ -25,9 +25,31 @@ public sealed record ReadOptions
     /// <summary>The name or number of the stream to read from an XDF file, or the phase of an OpenBMI file.</summary>
     public string? Stream { get; init; }
 
-    /// <summary>The sampling rate of a text file, in place of what its header or time column gives.</summary>
+    /// <summary>In a MATLAB file: the variable of the signal and, after a comma, that of its classes.</summary>
+    public string? Variables { get; init; }
+
+    /// <summary>The dimensions of that signal in their order, such as "trial,channel,time".</summary>
+    public string? Axes { get; init; }
+
+    /// <summary>In a MATLAB file: how long after each trial's start its cue comes.</summary>
+    public double? CueSeconds { get; init; }
+
+    /// <summary>The sampling rate of a text file or a MATLAB array, in place of what its header or time column gives.</summary>
     public double? SampleRateHz { get; init; }
 
     /// <summary>Ends the scan of a long file with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken Cancellation { get; init; }
+
+    /// <summary>The flags, as the command line spells them, that were given and that a format has not used.</summary>
+    internal IEnumerable<string> Unused(FormatOptions used)
+    {
+        (FormatOptions Option, string Flag, object? Value)[] all =
+        [
+            (FormatOptions.Stream, "--stream", Stream),
+            (FormatOptions.Variables, "--variables", Variables),
+            (FormatOptions.Axes, "--axes", Axes),
+            (FormatOptions.CueSeconds, "--cue-at", CueSeconds),
+        ];
+        return all.Where(one => one.Value is not null && !used.HasFlag(one.Option)).Select(one => one.Flag);
+    }
 }

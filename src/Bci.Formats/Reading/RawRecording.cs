@@ -26,8 +26,8 @@ internal sealed record RawRecording(string Format, double SampleRateHz, RawChann
     /// <summary>That of the device which the file shows it to be from.</summary>
     public DeviceProfile Profile { get; init; } = DeviceProfile.None;
 
-    /// <summary>Whether <see cref="ReadOptions.Stream"/> means anything in this file.</summary>
-    public bool UsedStream { get; init; }
+    /// <summary>The options that mean something in this file.</summary>
+    public FormatOptions Used { get; init; }
 }
 
 /// <summary>The stored samples of a recording.</summary>

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Bci.Core;
 using Bci.Formats.Files;
 
@@ -8,7 +9,7 @@ namespace Bci.Formats.Reading;
 /// </summary>
 internal sealed class ReadContext(string path, ReadOptions options) : IDisposable
 {
-    private readonly List<InputFile> _open = [];
+    private readonly List<IDisposable> _open = [];
 
     public string Path => path;
 
@@ -71,6 +72,22 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
         return Keep(InputFile.Open(file));
     }
 
+    /// <summary>Opens a file that may have been compressed with gzip.</summary>
+    public InputFile OpenUnzipped(string file)
+    {
+        InputFile opened = Open(file);
+        return opened.StartsWith([0x1F, 0x8B]) ? Spool(Unzip) : opened;
+
+        void Unzip(Stream spool)
+        {
+            using var zipped = new GZipStream(InputFile.OpenStream(file), CompressionMode.Decompress);
+            if (!TryInflate(zipped, spool, long.MaxValue))
+            {
+                Warn("The compressed data is damaged. What lies before the damage is read.");
+            }
+        }
+    }
+
     /// <summary>
     /// Unpacks text or compressed data into a temporary file, so that memory does not grow with the recording.
     /// </summary>
@@ -107,13 +124,15 @@ internal sealed class ReadContext(string path, ReadOptions options) : IDisposabl
 
     public void Dispose()
     {
-        foreach (InputFile file in _open)
+        foreach (IDisposable file in _open)
         {
             file.Dispose();
         }
     }
 
-    private InputFile Keep(InputFile file)
+    /// <summary>Closes it with the recording.</summary>
+    public T Keep<T>(T file)
+        where T : IDisposable
     {
         _open.Add(file);
         return file;

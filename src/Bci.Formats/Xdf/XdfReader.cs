@@ -16,8 +16,7 @@ internal static class XdfReader
 
     public static RawRecording Read(ReadContext context)
     {
-        InputFile file = context.Open(context.Path);
-        file = file.StartsWith([0x1F, 0x8B]) ? Unzip(context) : file;
+        InputFile file = context.OpenUnzipped(context.Path);
         Dictionary<uint, XdfStream> streams = file.StartsWith(XdfChunks.Magic)
             ? ReadHeaders(file, context)
             : throw context.Refuse("it does not begin with 'XDF:'. It is damaged or of another format; copy it again.");
@@ -44,7 +43,7 @@ internal static class XdfReader
         return new RawRecording("XDF", nominalHz ?? timeline.MeasuredRateHz, channels, source)
         {
             Profile = signal.Header.Profile,
-            UsedStream = true,
+            Used = FormatOptions.Stream,
         };
     }
 
@@ -197,14 +196,4 @@ internal static class XdfReader
 
         bool IsWanted(string text) => text.Equals(wanted, StringComparison.OrdinalIgnoreCase);
     }
-
-    private static InputFile Unzip(ReadContext context) =>
-        context.Spool(spool =>
-        {
-            using var zipped = new GZipStream(InputFile.OpenStream(context.Path), CompressionMode.Decompress);
-            if (!context.TryInflate(zipped, spool, long.MaxValue))
-            {
-                context.Warn("The compressed data is damaged. What lies before the damage is read.");
-            }
-        });
 }

@@ -39,9 +39,9 @@ public sealed class EeglabReaderTests : FileTests
         );
 
     [Fact]
-    public void Open_Hdf5OrMissingData_SaysWhatToDo()
+    public void Open_DamagedHdf5OrMissingData_SaysWhatToDo()
     {
-        Assert.Contains("-v7", Refusal(Save("a.set", Bytes.Padded("MATLAB 7.3 MAT-file", 600))));
+        Assert.Contains("damaged", Refusal(Save("a.set", Bytes.Padded("MATLAB 7.3 MAT-file", 600))));
         Assert.Contains("'b.fdt' is missing", Refusal(Save("b.set", MatBytes.File(false, MatBytes.DataSet("b.fdt")))));
     }
 }

@@ -2,7 +2,7 @@ using Bci.Core;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;
 
-namespace Bci.Formats.Eeglab;
+namespace Bci.Formats.Matlab;
 
 /// <summary>Reads one phase of a day of the OpenBMI data set (Lee et al. 2019), which is a MATLAB file.</summary>
 /// <remarks>
@@ -42,7 +42,7 @@ internal static class OpenBmiReader
         AddCues(Field("t").Numbers() ?? [], Field("y_dec").Numbers() ?? [], Field("class"), context);
         RawChannel[] channels = [.. names.Select(name => new RawChannel(name, ChannelInfo.Microvolts))];
         double rateHz = context.RequireRate(Field("fs").Number() ?? 0);
-        return new RawRecording("OpenBMI", rateHz, channels, signal.AsColumns(count)) { UsedStream = true };
+        return new RawRecording("OpenBMI", rateHz, channels, signal.AsColumns(count)) { Used = FormatOptions.Stream };
 
         MatArray Field(string name) =>
             fields.GetValueOrDefault(name)

@@ -3,9 +3,9 @@ using Bci.Core;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
 
-namespace Bci.Formats.Eeglab;
+namespace Bci.Formats.Matlab;
 
-/// <summary>Opens a MATLAB file of level 5, which is what -v6 and -v7 save.</summary>
+/// <summary>Opens a MATLAB file of any version from 5 to 7.3, and finds its variables.</summary>
 internal static class MatFile
 {
     private const int HeaderBytes = 128;
@@ -14,14 +14,15 @@ internal static class MatFile
     public static Dictionary<string, MatArray> Read(string path, ReadContext context)
     {
         InputFile file = context.Open(path);
+        if (file.StartsWith("MATLAB 7.3"u8) || file.StartsWith([0x89, .. "HDF"u8]))
+        {
+            return Hdf5Array.VariablesOf(context.Keep(new Hdf5File(path, context)));
+        }
+
         if (file.Length < HeaderBytes || !file.View(124, 4).SequenceEqual("\0\u0001IM"u8))
         {
             throw new BadInputException(
-                file.StartsWith("MATLAB 7.3"u8)
-                    ? $"Cannot read '{path}': it is a MATLAB 7.3 (HDF5) file. Save it again with -v7; in EEGLAB, "
-                        + "pop_saveset(EEG, 'version', '7', 'savemode', 'twofiles')."
-                    : $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7. "
-                        + "Save it again with -v7."
+                $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7.3. Save it again with -v7."
             );
         }
 
@@ -50,10 +51,10 @@ internal static class MatFile
                 }
             });
         Dictionary<string, MatArray> variables = [];
-        IEnumerable<MatArray> plain = elements
+        IEnumerable<Level5Array> plain = elements
             .Where(element => !element.IsCompressed)
-            .Select(element => new MatArray(file, element.Start, path));
-        foreach (MatArray array in plain.Concat(unpackedStarts.Select(start => new MatArray(unpacked!, start, path))))
+            .Select(element => new Level5Array(file, element.Start, path));
+        foreach (Level5Array array in plain.Concat(unpackedStarts.Select(start => new Level5Array(unpacked!, start, path))))
         {
             variables[array.Name] = array;
         }
