@@ -39,7 +39,7 @@ jobs:
         if: matrix.platform == 'linux-x64'
       # The public recordings are not in the repository, so the tests on them are reported as skipped. .ci/run requires them.
       - run: CI=false dotnet test -c Release -m:1
-      - run: build/pack ${{ matrix.platform }}
+      - run: dotnet run build/pack.cs -- ${{ matrix.platform }}
       - run: build/check-install
       - uses: actions/upload-artifact@v4
         with:

@@ -19,7 +19,8 @@ public static class Recordings
         if (files.Count != 1)
         {
             throw new BadInputException(
-                $"The folder '{path}' holds {files.Count} recordings. Name one of them: {Phrases.Some(files)}."
+                $"{(Directory.Exists(path) ? "The folder" : "The pattern")} '{path}' holds {files.Count} recordings. "
+                    + $"Name one of them: {Phrases.Some(files)}."
             );
         }
 
@@ -29,7 +30,10 @@ public static class Recordings
             RawRecording raw = BidsReader.ApplySidecars(FormatTable.Read(context), context);
             if (context.Options.SampleRateHz is { } rateHz && rateHz != raw.SampleRateHz)
             {
-                context.Warn($"--file-rate is for text files and MATLAB arrays. This file states {raw.SampleRateHz} Hz, which is kept.");
+                context.Warn(
+                    "--file-rate is for text files and MATLAB arrays. "
+                        + $"This file states {raw.SampleRateHz} Hz, which is kept."
+                );
             }
 
             foreach (string flag in context.Options.Unused(raw.Used))
@@ -52,11 +56,20 @@ public static class Recordings
     }
 
     /// <summary>
-    /// The recordings that a path stands for: a file itself, or those in a folder or BIDS data set, in order of their
-    /// names.
+    /// The recordings that a path stands for: a file itself, those that its wildcards match, or those in a folder or
+    /// BIDS data set, in order of their names.
     /// </summary>
-    public static IReadOnlyList<string> Find(string path) =>
-        Directory.Exists(path) ? BidsFolder.RecordingsIn(path) : [path];
+    public static IReadOnlyList<string> Find(string path)
+    {
+        // "run1.*" matches the parts of a recording too.
+        string[] matches = Wildcards.Expand(path);
+        string[] recordings = Array.FindAll(matches, match =>
+            Directory.Exists(match) || FormatTable.IsRecording(match)
+        );
+        return [.. (recordings.Length > 0 ? recordings : matches).SelectMany(Within)];
+
+        static string[] Within(string match) => Directory.Exists(match) ? BidsFolder.RecordingsIn(match) : [match];
+    }
 
     /// <summary>
     /// Writes a recording that has not been read from, whole or not at all, in the format that the extension names.

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using Bci.Cli.Shell;
@@ -13,12 +14,7 @@ using Bci.Sessions.Settings;
 
 namespace Bci.Cli.Commands;
 
-internal sealed class DoctorCommand()
-    : BciCommand(
-        "doctor",
-        "Check that this machine can run a session, and say how to mend what it lacks.",
-        "bci doctor"
-    )
+internal sealed class DoctorCommand : BciCommand
 {
     private const double LargestOversleepMs = 2;
     private const double DiscoverySeconds = 3;
@@ -33,8 +29,26 @@ internal sealed class DoctorCommand()
         ("timer resolution", Timer),
     ];
 
+    private readonly Option<bool> _fix = new("--fix")
+    {
+        Description = "Install liblsl if it is missing, with micromamba, mamba, conda or Homebrew. This downloads it.",
+    };
+
+    public DoctorCommand()
+        : base(
+            "doctor",
+            "Check that this machine can run a session, and say how to mend what it lacks.",
+            "bci doctor"
+        ) => Add(_fix);
+
     public override ExitStatus Run(Invocation call)
     {
+        if (call.Get(_fix) && LslLibrary.Problem is not null)
+        {
+            LslInstaller.Install(Invocation.Note, call.Stop);
+            LslLibrary.Require();
+        }
+
         (string Name, Finding Finding)[] findings =
         [
             .. Checks.Select(check => (check.Name, Try(check.Check, call.Stop))),
@@ -87,7 +101,10 @@ internal sealed class DoctorCommand()
     {
         using Model model = Model.Load("starter");
         model.CreateClassifier().Predict(new float[model.FeatureCount], new float[model.Description.Classes.Count]);
-        return new Finding($"Version {OnnxSessions.Version} runs a model, with its telemetry off.");
+        string telemetry = OperatingSystem.IsWindows()
+            ? "It may write one event to the system's tracing before its telemetry is turned off."
+            : "Its telemetry is off.";
+        return new Finding($"Version {OnnxSessions.Version} runs a model. {telemetry}");
     }
 
     private static Finding Lsl() =>

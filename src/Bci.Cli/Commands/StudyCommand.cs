@@ -105,6 +105,14 @@ internal sealed class StudyCommand : BciCommand
         string[] folders = ["--data", runner.DataFolder, "--output", Path.GetFullPath(output)];
         string[] command = [.. OwnProcess.Command(), Name, Path.GetFullPath(call.Get(_file)), .. folders];
         string script = SlurmScripts.Write(output, Math.Min(shardCount, cellCount), command);
+        if (Math.Min(shardCount, cellCount) > SlurmScripts.UsualMostShards)
+        {
+            Invocation.Warn(
+                $"Slurm refuses an array of more than {SlurmScripts.UsualMostShards} jobs unless its MaxArraySize was "
+                    + "raised. Check with 'scontrol show config', or give a smaller --slurm."
+            );
+        }
+
         call.Print(
             new JsonObject { ["cells"] = cellCount, ["script"] = script },
             $"Wrote a job array for {cellCount} cells. Submit it with: sh {SlurmScripts.Quote(script)}"

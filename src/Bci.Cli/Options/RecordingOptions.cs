@@ -109,7 +109,7 @@ internal sealed class RecordingOptions
     /// <param name="index">Counted from 0.</param>
     public ReadOptions For(Invocation call, int index, int count)
     {
-        string[] events = call.Get(_events) ?? [];
+        string[] events = [.. (call.Get(_events) ?? []).SelectMany(Wildcards.Expand)];
         if (events.Length != 0 && events.Length != count)
         {
             throw new BadInputException(

@@ -25,8 +25,7 @@ internal static class CueLabels
     private static decimal? Number(string label) =>
         decimal.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) ? number : null;
 
-    private static string Normalise(string label) =>
-        label.Replace(" ", "", StringComparison.Ordinal).ToUpperInvariant();
+    private static string Normalise(string label) => string.Concat(label.Split((char[]?)null)).ToUpperInvariant();
 
     private static string WithoutType(string label) => label[(label.IndexOf('/', StringComparison.Ordinal) + 1)..];
 }

@@ -24,7 +24,9 @@ internal static partial class EasyColumns
         }
         else
         {
-            context.Warn($"No .info file lies beside it, so its channels have no names, and {UsualRateHz} Hz is assumed.");
+            context.Warn(
+                $"No .info file lies beside it, so its channels have no names, and {UsualRateHz} Hz is assumed."
+            );
         }
 
         int values = columnCount - 2;
@@ -39,7 +41,8 @@ internal static partial class EasyColumns
         if (names.Count == 0 || others is not (0 or 1 or Axes or Axes + 1))
         {
             throw context.Refuse(
-                $"its {columnCount} columns do not fit {names.Count} EEG channels. Keep the .info file of this recording beside it."
+                $"its {columnCount} columns do not fit {names.Count} EEG channels. "
+                    + "Keep the .info file of this recording beside it."
             );
         }
 

@@ -1,5 +1,4 @@
 using Bci.Core;
-using Bci.Formats.Channels;
 using Bci.Formats.Files;
 using Bci.Formats.Matlab;
 using Bci.Formats.Reading;
@@ -12,8 +11,7 @@ namespace Bci.Formats.Eeglab;
 /// </summary>
 internal static class EeglabReader
 {
-    public static bool Recognises(Dictionary<string, MatArray> variables) =>
-        FieldsOf(variables).ContainsKey("nbchan");
+    public static bool Recognises(Dictionary<string, MatArray> variables) => FieldsOf(variables).ContainsKey("nbchan");
 
     /// <summary>The .set file, if the path names its .fdt file.</summary>
     public static string HeaderPath(ReadContext context) =>

@@ -31,7 +31,10 @@ internal static class FifChannels
             string shortName = TextFile.Decode(UpToZero(tag.File.View(tag.Start + NameAt, NameBytes)));
             string name = fullNames.Length == channels.Length ? fullNames[c].Text() : shortName;
             double gain = (double)tag.Float(CalibrationAt) * (usesRange ? tag.Float(RangeAt) : 1);
-            channels[c] = new RawChannel(name, tag.Int(UnitAt) == Volts ? "V" : "", gain) { Type = TypeOf(tag.Int(KindAt)) };
+            channels[c] = new RawChannel(name, tag.Int(UnitAt) == Volts ? "V" : "", gain)
+            {
+                Type = TypeOf(tag.Int(KindAt)),
+            };
             if (channels[c].Type == "EEG" && (marked.Contains(name) || marked.Contains(shortName)))
             {
                 channels[c] = channels[c] with { Kind = ChannelKind.Other };
@@ -47,7 +50,8 @@ internal static class FifChannels
         return channels;
     }
 
-    private static ReadOnlySpan<byte> UpToZero(ReadOnlySpan<byte> bytes) => bytes.Contains((byte)0) ? bytes[..bytes.IndexOf((byte)0)] : bytes;
+    private static ReadOnlySpan<byte> UpToZero(ReadOnlySpan<byte> bytes) =>
+        bytes.Contains((byte)0) ? bytes[..bytes.IndexOf((byte)0)] : bytes;
 
     private static string TypeOf(int kind) =>
         kind switch

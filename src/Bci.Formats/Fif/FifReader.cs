@@ -32,12 +32,18 @@ internal sealed class FifReader
         bool isEpochs = byKind.Contains((FifBlock.Epochs, FifKind.Epochs));
         if (!isEpochs && !tags.Exists(IsContinuous))
         {
-            throw context.Refuse("it holds neither continuous data nor epochs. Save those from MNE with Raw.save or Epochs.save.");
+            throw context.Refuse(
+                "it holds neither continuous data nor epochs. Save those from MNE with Raw.save or Epochs.save."
+            );
         }
 
         RawChannel[] channels = FifChannels.Read(byKind, usesRange: !isEpochs, context);
         double statedHz = Values(tags, FifBlock.MeasurementInfo, FifKind.SampleRate).FirstOrDefault();
-        var reader = new FifReader(context, context.RequireRate(Numbers.SnapRate(statedHz, relativeError: 1e-7)), channels.Length);
+        var reader = new FifReader(
+            context,
+            context.RequireRate(Numbers.SnapRate(statedHz, relativeError: 1e-7)),
+            channels.Length
+        );
         for (List<FifTag>? part = tags; part is not null; part = reader.NextPart(part))
         {
             if (isEpochs)
@@ -63,21 +69,31 @@ internal sealed class FifReader
         List<FifTag> tags = FifTag.ListIn(context.OpenUnzipped(path), context);
         return tags is [{ Kind: FifKind.FileId }, ..]
             ? tags
-            : throw context.Refuse("it does not begin as a FIF file does. It is damaged or of another format; copy it again.");
+            : throw context.Refuse(
+                "it does not begin as a FIF file does. It is damaged or of another format; copy it again."
+            );
     }
 
-    private static bool IsContinuous(FifTag tag) => tag.Block is FifBlock.RawData or FifBlock.ContinuousData or FifBlock.ShieldedRawData;
+    private static bool IsContinuous(FifTag tag) =>
+        tag.Block is FifBlock.RawData or FifBlock.ContinuousData or FifBlock.ShieldedRawData;
 
-    private static FifTag? Find(List<FifTag> tags, FifBlock block, FifKind kind) => tags.Find(tag => tag.Block == block && tag.Kind == kind);
+    private static FifTag? Find(List<FifTag> tags, FifBlock block, FifKind kind) =>
+        tags.Find(tag => tag.Block == block && tag.Kind == kind);
 
-    private static double[] Values(List<FifTag> tags, FifBlock block, FifKind kind) => Find(tags, block, kind)?.Numbers() ?? [];
+    private static double[] Values(List<FifTag> tags, FifBlock block, FifKind kind) =>
+        Find(tags, block, kind)?.Numbers() ?? [];
 
     /// <returns>Null after the last file.</returns>
     private List<FifTag>? NextPart(List<FifTag> tags)
     {
         IEnumerable<FifTag> references = tags.Where(tag => tag.Block == FifBlock.Reference);
-        IEnumerable<FifTag> next = references.SkipWhile(tag => tag.Kind != FifKind.ReferenceRole || tag.Int(0) != NextFileRole);
-        if (next.FirstOrDefault(tag => tag.Kind == FifKind.ReferenceFileName)?.Text().Split('/', '\\')[^1] is not { } name)
+        IEnumerable<FifTag> next = references.SkipWhile(tag =>
+            tag.Kind != FifKind.ReferenceRole || tag.Int(0) != NextFileRole
+        );
+        if (
+            next.FirstOrDefault(tag => tag.Kind == FifKind.ReferenceFileName)?.Text().Split('/', '\\')[^1]
+            is not { } name
+        )
         {
             return null;
         }
@@ -85,7 +101,10 @@ internal sealed class FifReader
         string? path = name.Contains('\0', StringComparison.Ordinal) ? null : Siblings.Find(_context.Path, name);
         if (path is null || _context.Sources.Contains(path))
         {
-            throw _context.Refuse($"it continues in '{Phrases.Short(name, 120)}', which is missing. Keep all its parts in one folder, under their names.");
+            throw _context.Refuse(
+                $"it continues in '{Phrases.Short(name, 120)}', which is missing. "
+                    + "Keep all its parts in one folder, under their names."
+            );
         }
 
         return Open(path, _context);
@@ -116,7 +135,9 @@ internal sealed class FifReader
                     _context.AddMarker(_source.SampleCount, Marker.GapLabel);
                 }
 
-                _source.Add(samples, () => new MatrixSource(tag.File, type, _channelCount, samples) { StartByte = tag.Start, BigEndian = true });
+                _source.Add(samples, () =>
+                    new MatrixSource(tag.File, type, _channelCount, samples) { StartByte = tag.Start, BigEndian = true }
+                );
             }
         }
     }
@@ -148,7 +169,8 @@ internal sealed class FifReader
     /// <summary>One matrix [epoch, channel, sample], which ends with its sizes in reverse and their number.</summary>
     private void AddEpochs(List<FifTag> tags)
     {
-        FifTag matrix = Find(tags, FifBlock.Epochs, FifKind.Epochs) ?? throw _context.Refuse("one of its parts holds no epochs. Save it again.");
+        FifTag matrix = Find(tags, FifBlock.Epochs, FifKind.Epochs)
+            ?? throw _context.Refuse("one of its parts holds no epochs. Save it again.");
         SampleType type = TypeOf(matrix);
         int samples = matrix.Int(matrix.Bytes - 16);
         int epochs = matrix.Int(matrix.Bytes - 8);
@@ -164,7 +186,10 @@ internal sealed class FifReader
         long cueOffset = -Numbers.Round(Values(tags, FifBlock.Epochs, FifKind.FirstSample).FirstOrDefault());
         if (cueOffset < 0 || cueOffset >= samples)
         {
-            _context.Warn($"The epochs begin {-cueOffset / _rateHz:0.###} s after their events. Each cue is put at its epoch's start instead.");
+            _context.Warn(
+                $"The epochs begin {-cueOffset / _rateHz:0.###} s after their events. "
+                    + "Each cue is put at its epoch's start instead."
+            );
             cueOffset = 0;
         }
 
@@ -176,10 +201,16 @@ internal sealed class FifReader
             _context.AddMarker(_source.SampleCount, Marker.GapLabel);
             _context.AddMarker(_source.SampleCount + cueOffset, named?[..^(code.Length + 1)] ?? code);
             long start = matrix.Start + (epoch * epochBytes);
-            _source.Add(samples, () => new MatrixSource(matrix.File, type, _channelCount, samples) { StartByte = start, ChannelSamples = samples, BigEndian = true });
+            _source.Add(samples, () => new MatrixSource(matrix.File, type, _channelCount, samples)
+                {
+                    StartByte = start,
+                    ChannelSamples = samples,
+                    BigEndian = true,
+                });
         }
     }
 
     private SampleType TypeOf(FifTag tag) =>
-        tag.NumberType ?? throw _context.Refuse("its samples are not real numbers. Save the signal before any Hilbert transform.");
+        tag.NumberType
+        ?? throw _context.Refuse("its samples are not real numbers. Save the signal before any Hilbert transform.");
 }

@@ -67,7 +67,14 @@ internal sealed record FifTag(InputFile File, FifBlock Block, FifKind Kind, int 
         long at = 0;
         while (at + HeaderBytes <= file.Length && tags.Count < Limits.Events)
         {
-            var tag = new FifTag(file, blocks.Peek(), (FifKind)IntAt(file, at), IntAt(file, at + 4), at + HeaderBytes, IntAt(file, at + 8));
+            var tag = new FifTag(
+                file,
+                blocks.Peek(),
+                (FifKind)IntAt(file, at),
+                IntAt(file, at + 4),
+                at + HeaderBytes,
+                IntAt(file, at + 8)
+            );
             if (tag.Bytes < 0 || tag.Start + tag.Bytes > file.Length)
             {
                 break;
@@ -109,7 +116,8 @@ internal sealed record FifTag(InputFile File, FifBlock Block, FifKind Kind, int 
     public string Text() => TextFile.Decode(Content());
 
     /// <summary>A list with colons between its names.</summary>
-    public string[] Names() => [.. Text().Split(':').Select(name => name.Replace("{COLON}", ":", StringComparison.Ordinal))];
+    public string[] Names() =>
+        [.. Text().Split(':').Select(name => name.Replace("{COLON}", ":", StringComparison.Ordinal))];
 
     public double[] Numbers()
     {
@@ -120,10 +128,14 @@ internal sealed record FifTag(InputFile File, FifBlock Block, FifKind Kind, int 
 
         byte[] bytes = Content()[..^(Content().Length % type.Bytes())].ToArray();
         SampleCodec.ReverseEndianness(bytes, type.Bytes());
-        return [.. Enumerable.Range(0, bytes.Length / type.Bytes()).Select(i => type.Value(bytes.AsSpan(i * type.Bytes())))];
+        return
+        [
+            .. Enumerable.Range(0, bytes.Length / type.Bytes()).Select(i => type.Value(bytes.AsSpan(i * type.Bytes()))),
+        ];
     }
 
-    private static int IntAt(InputFile file, long at) => BinaryPrimitives.ReadInt32BigEndian(file.View(at, sizeof(int)));
+    private static int IntAt(InputFile file, long at) =>
+        BinaryPrimitives.ReadInt32BigEndian(file.View(at, sizeof(int)));
 
     private ReadOnlySpan<byte> Content() => File.View(Start, Math.Min(Bytes, Limits.HeaderBytes));
 }

@@ -9,9 +9,21 @@ internal sealed record ArrayAxes(int Time, int Channel, int Trial)
     /// <param name="text">Such as "trial,channel,time".</param>
     public static ArrayAxes Parse(string text, int dimensionCount)
     {
-        string[] words = [.. text.Split(',', StringSplitOptions.TrimEntries).Select(word => word.ToLowerInvariant().TrimEnd('s'))];
-        var axes = new ArrayAxes(Array.IndexOf(words, "time"), Array.IndexOf(words, "channel"), Array.IndexOf(words, "trial"));
-        if (words.Length != dimensionCount || axes.Time < 0 || axes.Channel < 0 || (dimensionCount == 3 && axes.Trial < 0))
+        string[] words =
+        [
+            .. text.Split(',', StringSplitOptions.TrimEntries).Select(word => word.ToLowerInvariant().TrimEnd('s')),
+        ];
+        var axes = new ArrayAxes(
+            Array.IndexOf(words, "time"),
+            Array.IndexOf(words, "channel"),
+            Array.IndexOf(words, "trial")
+        );
+        if (
+            words.Length != dimensionCount
+            || axes.Time < 0
+            || axes.Channel < 0
+            || (dimensionCount == 3 && axes.Trial < 0)
+        )
         {
             throw new BadInputException(
                 $"--axes '{text}' does not fit an array of {dimensionCount} dimensions. "

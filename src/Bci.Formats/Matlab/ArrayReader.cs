@@ -5,7 +5,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Matlab;
 
-/// <summary>Reads a plain array of a continuous signal, or of trials, which are joined with a gap between them.</summary>
+/// <summary>
+/// Reads a plain array of a continuous signal, or of trials, which are joined with a gap between them.
+/// </summary>
 internal static class ArrayReader
 {
     private const int MostBatchValues = 16 << 20;
@@ -19,14 +21,18 @@ internal static class ArrayReader
         ArrayAxes axes = context.Options.Axes is { } text
             ? ArrayAxes.Parse(text, sizes.Count)
             : ArrayAxes.Guess(sizes, variables.Classes?.Count)
-                ?? throw variables.Refuse($"the shape of '{variables.SignalName}' does not show which dimension is which; --axes trial,channel,time would say so.");
+                ?? throw variables.Refuse(
+                    $"the shape of '{variables.SignalName}' does not show which dimension is which; "
+                        + "--axes trial,channel,time would say so."
+                );
         int count = context.RequireChannelCount(sizes[axes.Channel]);
         RawChannel[] channels = [.. variables.ChannelNames(count).Select(name => new RawChannel(name, ""))];
         FormatOptions used = FormatOptions.Variables | FormatOptions.Axes;
         if (axes.Trial < 0)
         {
             AddChanges(variables, sizes[axes.Time], context);
-            MatrixSource signal = axes.Channel == 0 ? variables.Signal.AsSignal(count) : variables.Signal.AsColumns(count);
+            MatrixSource signal =
+                axes.Channel == 0 ? variables.Signal.AsSignal(count) : variables.Signal.AsColumns(count);
             return new RawRecording("MATLAB", rateHz, channels, signal) { Used = used };
         }
 
@@ -38,7 +44,9 @@ internal static class ArrayReader
     /// <returns>Empty if there is no variable of classes.</returns>
     private static string[] Labels(MatVariables variables, long count, string unit)
     {
-        string[] labels = variables.Classes?.Numbers()?.Select(Numbers.Format).ToArray() ?? variables.Classes?.Labels(Limits.Events) ?? [];
+        string[] labels = variables.Classes?.Numbers()?.Select(Numbers.Format).ToArray()
+            ?? variables.Classes?.Labels(Limits.Events)
+            ?? [];
         if (variables.Classes is not null && labels.Length != count)
         {
             throw variables.Refuse($"'{variables.ClassesName}' holds {labels.Length} classes for {count} {unit}.");
@@ -67,20 +75,27 @@ internal static class ArrayReader
         double cueSeconds = context.Options.CueSeconds ?? 0;
         if (cueSeconds * rateHz >= samples)
         {
-            throw context.Refuse($"its trials last {samples / rateHz:0.###} s, so --cue-at {cueSeconds} lies outside them.");
+            throw context.Refuse(
+                $"its trials last {samples / rateHz:0.###} s, so --cue-at {cueSeconds} lies outside them."
+            );
         }
 
         string[] labels = Labels(variables, trials, "trials");
         for (long trial = 0; trial < trials; trial++)
         {
             context.AddMarker(trial * samples, Marker.GapLabel);
-            context.AddMarker((trial * samples) + Numbers.Round(cueSeconds * rateHz), labels.Length > 0 ? labels[trial] : "n/a");
+            context.AddMarker(
+                (trial * samples) + Numbers.Round(cueSeconds * rateHz),
+                labels.Length > 0 ? labels[trial] : "n/a"
+            );
         }
 
         string classes = variables.ClassesName is { } name ? $", with the classes in '{name}'" : "";
         context.Warn(
-            $"'{variables.SignalName}' is read as {trials} trials of {samples / rateHz:0.###} s{classes}. They are joined, "
-                + $"with a '{Marker.GapLabel}' between them. Each cue is put {cueSeconds} s into its trial; --cue-at changes that."
+            $"'{variables.SignalName}' is read as {trials} trials of {samples / rateHz:0.###} s{classes}. "
+                + "They are joined, "
+                + $"with a '{Marker.GapLabel}' between them. Each cue is put {cueSeconds} s into its trial; "
+                + "--cue-at changes that."
         );
     }
 
@@ -97,7 +112,9 @@ internal static class ArrayReader
 
         if (trialValues > MostBatchValues)
         {
-            throw context.Refuse($"a trial holds more than the limit of {MostBatchValues} values. Save it as a continuous signal.");
+            throw context.Refuse(
+                $"a trial holds more than the limit of {MostBatchValues} values. Save it as a continuous signal."
+            );
         }
 
         long batchTrials = MostBatchValues / trialValues;
@@ -115,7 +132,13 @@ internal static class ArrayReader
         return new MatrixSource(spool, SampleType.Float32, channels, signal.Count / channels);
     }
 
-    private static void Gather(StoredNumbers stored, IReadOnlyList<long> sizes, ArrayAxes axes, long firstTrial, float[] batch)
+    private static void Gather(
+        StoredNumbers stored,
+        IReadOnlyList<long> sizes,
+        ArrayAxes axes,
+        long firstTrial,
+        float[] batch
+    )
     {
         // How far a step along each dimension moves in the batch.
         long[] strides = new long[3];
@@ -133,7 +156,11 @@ internal static class ArrayReader
             {
                 long rest = Math.DivRem(start + i, rows, out long row);
                 long page = Math.DivRem(rest, columns, out long column);
-                long place = (row * strides[0]) + (column * strides[1]) + (page * strides[2]) - (firstTrial * strides[axes.Trial]);
+                long place =
+                    (row * strides[0])
+                    + (column * strides[1])
+                    + (page * strides[2])
+                    - (firstTrial * strides[axes.Trial]);
                 if (place >= 0 && place < batch.Length)
                 {
                     batch[place] = (float)stored.Type.Value(bytes[(i * width)..]);

@@ -14,11 +14,21 @@ internal static class BnciReader
 {
     private static readonly KnownSet[] KnownSets =
     [
-        new("001-2014", 250, CueSeconds: 2, "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz EOG1 EOG2 EOG3"),
+        new(
+            "001-2014",
+            250,
+            CueSeconds: 2,
+            "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz EOG1 EOG2 EOG3"
+        ),
         new("002-2014", 512, CueSeconds: 3, string.Join(' ', Enumerable.Range(1, 15).Select(number => $"Ch{number}"))),
         new("004-2014", 250, CueSeconds: 3, "C3 Cz C4 EOG1 EOG2 EOG3"),
         new("001-2015", 512, CueSeconds: 0, "FC3 FCz FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CPz CP4"),
-        new("004-2015", 256, CueSeconds: 3, "AFz F7 F3 Fz F4 F8 FC3 FCz FC4 T3 C3 Cz C4 T4 CP3 CPz CP4 P7 P5 P3 P1 Pz P2 P4 P6 P8 PO3 PO4 O1 O2"),
+        new(
+            "004-2015",
+            256,
+            CueSeconds: 3,
+            "AFz F7 F3 Fz F4 F8 FC3 FCz FC4 T3 C3 Cz C4 T4 CP3 CPz CP4 P7 P5 P3 P1 Pz P2 P4 P6 P8 PO3 PO4 O1 O2"
+        ),
     ];
 
     public static bool Recognises(Dictionary<string, MatArray> variables) =>
@@ -30,7 +40,8 @@ internal static class BnciReader
         double rateHz = context.RequireRate(runs[0]["fs"].Number() ?? 0);
         int count = context.RequireChannelCount(runs[0]["X"].Dimensions.ElementAtOrDefault(1));
         string[] names = runs[0].GetValueOrDefault("channels")?.Labels() ?? [];
-        KnownSet? known = names.Length > 0 ? null : Array.Find(KnownSets, set => set.RateHz == rateHz && set.Names.Length == count);
+        KnownSet? known =
+            names.Length > 0 ? null : Array.Find(KnownSets, set => set.RateHz == rateHz && set.Names.Length == count);
         double cueSeconds = context.Options.CueSeconds ?? known?.CueSeconds ?? 0;
         context.Warn(
             (known is null ? "Each" : $"By its shape this is BNCI {known.Name}, whose channels are assumed. Each")
@@ -44,7 +55,9 @@ internal static class BnciReader
             bool fits = signal is { IsNumeric: true, Dimensions: [> 0, var width] } && width == count;
             if (!fits || run.GetValueOrDefault("fs")?.Number() != rateHz)
             {
-                throw context.Refuse("its runs differ in their channels or their rate, or one is empty. Save each in a file of its own.");
+                throw context.Refuse(
+                    "its runs differ in their channels or their rate, or one is empty. Save each in a file of its own."
+                );
             }
 
             context.AddMarker(source.SampleCount, Marker.GapLabel);
@@ -54,13 +67,20 @@ internal static class BnciReader
         }
 
         names = known?.Names ?? names;
-        RawChannel[] channels = [.. Enumerable.Range(0, count).Select(c => new RawChannel(names.ElementAtOrDefault(c) ?? "", ChannelInfo.Microvolts))];
+        RawChannel[] channels =
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(c => new RawChannel(names.ElementAtOrDefault(c) ?? "", ChannelInfo.Microvolts)),
+        ];
         return new RawRecording("BNCI", rateHz, channels, source) { Used = FormatOptions.CueSeconds };
     }
 
     private static IEnumerable<Dictionary<string, MatArray>> Runs(Dictionary<string, MatArray> variables)
     {
-        MatArray[] holders = variables.GetValueOrDefault("data") is { } data ? [data, .. data.Cells().Take(Limits.Streams)] : [];
+        MatArray[] holders = variables.GetValueOrDefault("data") is { } data
+            ? [data, .. data.Cells().Take(Limits.Streams)]
+            : [];
         return holders.SelectMany(holder => holder.Structures());
     }
 
@@ -81,7 +101,10 @@ internal static class BnciReader
         foreach ((double start, double number) in starts.Zip(classes))
         {
             bool isNamed = double.IsInteger(number) && number >= 1 && number <= names.Length;
-            context.AddMarker(Numbers.Round(offset + start - 1), isNamed ? names[(int)number - 1] : Numbers.Format(number));
+            context.AddMarker(
+                Numbers.Round(offset + start - 1),
+                isNamed ? names[(int)number - 1] : Numbers.Format(number)
+            );
         }
     }
 

@@ -2,7 +2,6 @@ using System.Text;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using PureHDF;
-using PureHDF.Selections;
 using PureHDF.VOL.Native;
 
 namespace Bci.Formats.Matlab;
@@ -32,7 +31,8 @@ internal sealed class Hdf5Array : MatArray
 
     private IH5Dataset DataSet => (IH5Dataset)_node.Value.Object;
 
-    public static Dictionary<string, MatArray> VariablesOf(Hdf5File file) => new Hdf5Array(file, () => file.Root).Fields();
+    public static Dictionary<string, MatArray> VariablesOf(Hdf5File file) =>
+        new Hdf5Array(file, () => file.Root).Fields();
 
     public override IEnumerable<MatArray> Cells() => _node.Value.Class == "cell" && Count > 0 ? Referenced() : [];
 
@@ -50,7 +50,10 @@ internal sealed class Hdf5Array : MatArray
             yield break;
         }
 
-        Dictionary<string, MatArray[]> columns = fields.ToDictionary(field => field.Key, field => ((Hdf5Array)field.Value).Referenced());
+        Dictionary<string, MatArray[]> columns = fields.ToDictionary(
+            field => field.Key,
+            field => ((Hdf5Array)field.Value).Referenced()
+        );
         int count = columns.Values.Min(column => column.Length);
         for (int i = 0; i < count; i++)
         {
@@ -72,11 +75,14 @@ internal sealed class Hdf5Array : MatArray
 
     protected override double[] ReadNumbers() => Decode(SmallContent(), _node.Value.Type!.Value);
 
-    protected override string? Characters() => _node.Value.Class == "char" ? Encoding.Unicode.GetString(SmallContent()) : null;
+    protected override string? Characters() =>
+        _node.Value.Class == "char" ? Encoding.Unicode.GetString(SmallContent()) : null;
 
     private static Node Describe(IH5Object found)
     {
-        string? matlabClass = found.AttributeExists("MATLAB_class") ? found.Attribute("MATLAB_class").Read<string>() : null;
+        string? matlabClass = found.AttributeExists("MATLAB_class")
+            ? found.Attribute("MATLAB_class").Read<string>()
+            : null;
         if (found is not IH5Dataset data)
         {
             return new Node(found, matlabClass, [1, 1], Type: null);
@@ -84,7 +90,12 @@ internal sealed class Hdf5Array : MatArray
 
         // An empty array stores its dimensions in place of its content.
         long[] dimensions = [.. data.Space.Dimensions.Reverse().Select(size => checked((long)size)).DefaultIfEmpty(1)];
-        return new Node(found, matlabClass, found.AttributeExists("MATLAB_empty") ? [0, 0] : dimensions, TypeOf(data.Type))
+        return new Node(
+            found,
+            matlabClass,
+            found.AttributeExists("MATLAB_empty") ? [0, 0] : dimensions,
+            TypeOf(data.Type)
+        )
         {
             IsFieldOfArray = matlabClass is null && data.Type.Class == H5DataTypeClass.Reference,
         };
@@ -105,7 +116,9 @@ internal sealed class Hdf5Array : MatArray
     // MATLAB keeps what cells refer to in groups whose names begin with '#'.
     private Dictionary<string, MatArray> Fields()
     {
-        IH5Object[] children = _file.Ask(() => ((IH5Group)_node.Value.Object).Children().Take(Limits.Streams).ToArray());
+        IH5Object[] children = _file.Ask(() =>
+            ((IH5Group)_node.Value.Object).Children().Take(Limits.Streams).ToArray()
+        );
         Dictionary<string, MatArray> fields = [];
         foreach (IH5Object child in children.Where(child => !child.Name.StartsWith('#')))
         {

@@ -25,7 +25,10 @@ internal static class Hdf5Chunks
 
         if (chunk[0] * rowBytes > MostSlabBytes)
         {
-            throw file.Context.Refuse($"its array cannot be unpacked within the limit of {MostSlabBytes} bytes. Save it as [channel, sample], or in parts.");
+            throw file.Context.Refuse(
+                $"its array cannot be unpacked within the limit of {MostSlabBytes} bytes. "
+                    + "Save it as [channel, sample], or in parts."
+            );
         }
 
         byte[] slab = new byte[chunk[0] * rowBytes];

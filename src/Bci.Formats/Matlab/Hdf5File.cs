@@ -8,7 +8,9 @@ using PureHDF.VOL.Native;
 
 namespace Bci.Formats.Matlab;
 
-/// <summary>An HDF5 file, which is what -v7.3 saves. Whatever PureHDF meets in a damaged one ends in a refusal.</summary>
+/// <summary>
+/// An HDF5 file, which is what -v7.3 saves. Whatever PureHDF meets in a damaged one ends in a refusal.
+/// </summary>
 internal sealed class Hdf5File : IDisposable
 {
     private readonly WatchedStream _stream;
@@ -53,14 +55,21 @@ internal sealed class Hdf5File : IDisposable
         }
     }
 
-    /// <summary>The library searches the whole file for each reference, which takes minutes for a few thousand events.</summary>
+    /// <summary>
+    /// The library searches the whole file for each reference, which takes minutes for a few thousand events.
+    /// </summary>
     public IH5Object Find(NativeObjectReference1 reference)
     {
         const string Targets = "#refs#";
         _byAddress ??= Root.LinkExists(Targets)
-            ? Root.Group(Targets).Children().OfType<NativeObject>().DistinctBy(AddressOf).ToDictionary(AddressOf, IH5Object (target) => target)
+            ? Root.Group(Targets)
+                .Children()
+                .OfType<NativeObject>()
+                .DistinctBy(AddressOf)
+                .ToDictionary(AddressOf, IH5Object (target) => target)
             : [];
-        return _byAddress.GetValueOrDefault(Unsafe.BitCast<NativeObjectReference1, ulong>(reference)) ?? Root.Get(reference);
+        return _byAddress.GetValueOrDefault(Unsafe.BitCast<NativeObjectReference1, ulong>(reference))
+            ?? Root.Get(reference);
     }
 
     public void Dispose()

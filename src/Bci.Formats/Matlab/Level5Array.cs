@@ -1,5 +1,4 @@
 using System.Text;
-using Bci.Core;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Text;

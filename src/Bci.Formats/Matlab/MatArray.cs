@@ -19,7 +19,8 @@ internal abstract class MatArray(string path)
 
     public long Rows => Dimensions.Count > 0 ? Dimensions[0] : 0;
 
-    public long Count => Rows == 0 ? 0 : Text.Numbers.Round(Dimensions.Aggregate(1.0, (product, size) => product * size));
+    public long Count =>
+        Rows == 0 ? 0 : Text.Numbers.Round(Dimensions.Aggregate(1.0, (product, size) => product * size));
 
     public static BadInputException Damaged(string path) =>
         new($"Cannot read '{path}': its MATLAB arrays are cut short or damaged. Copy or save it again.");
@@ -76,11 +77,16 @@ internal abstract class MatArray(string path)
         string Row(int row) => string.Concat(columns.Select(column => column[row])).Trim();
     }
 
-    /// <summary>A [channel, sample] matrix. MATLAB stores column after column, which is instant after instant.</summary>
+    /// <summary>
+    /// A [channel, sample] matrix. MATLAB stores column after column, which is instant after instant.
+    /// </summary>
     public MatrixSource AsSignal(int channelCount)
     {
         StoredNumbers data = Stored();
-        return new MatrixSource(data.File, data.Type, channelCount, data.Count / channelCount) { StartByte = data.StartByte };
+        return new MatrixSource(data.File, data.Type, channelCount, data.Count / channelCount)
+        {
+            StartByte = data.StartByte,
+        };
     }
 
     /// <summary>A [sample, channel] matrix, which is stored channel after channel.</summary>
@@ -92,7 +98,11 @@ internal abstract class MatArray(string path)
             throw Damaged();
         }
 
-        return new MatrixSource(data.File, data.Type, channelCount, Rows) { StartByte = data.StartByte, ChannelSamples = Rows };
+        return new MatrixSource(data.File, data.Type, channelCount, Rows)
+        {
+            StartByte = data.StartByte,
+            ChannelSamples = Rows,
+        };
     }
 
     protected static double[] Decode(ReadOnlySpan<byte> bytes, SampleType type)

@@ -22,7 +22,8 @@ internal static class MatFile
         if (file.Length < HeaderBytes || !file.View(124, 4).SequenceEqual("\0\u0001IM"u8))
         {
             throw new BadInputException(
-                $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7.3. Save it again with -v7."
+                $"Cannot read '{path}': it is not a little-endian MATLAB file of version 5 to 7.3. "
+                    + "Save it again with -v7."
             );
         }
 
@@ -54,7 +55,9 @@ internal static class MatFile
         IEnumerable<Level5Array> plain = elements
             .Where(element => !element.IsCompressed)
             .Select(element => new Level5Array(file, element.Start, path));
-        foreach (Level5Array array in plain.Concat(unpackedStarts.Select(start => new Level5Array(unpacked!, start, path))))
+        foreach (
+            Level5Array array in plain.Concat(unpackedStarts.Select(start => new Level5Array(unpacked!, start, path)))
+        )
         {
             variables[array.Name] = array;
         }

@@ -4,11 +4,22 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Matlab;
 
-/// <summary>Finds the signal, the classes, the rate and the names among the variables of a file of no known layout.</summary>
+/// <summary>
+/// Finds the signal, the classes, the rate and the names among the variables of a file of no known layout.
+/// </summary>
 internal sealed class MatVariables
 {
     private const int MostDepth = 3;
-    private static readonly string[] RateNames = ["fs", "srate", "sfreq", "rate", "samplerate", "samplingrate", "samplingfrequency"];
+    private static readonly string[] RateNames =
+    [
+        "fs",
+        "srate",
+        "sfreq",
+        "rate",
+        "samplerate",
+        "samplingrate",
+        "samplingfrequency",
+    ];
 
     private readonly ReadContext _context;
 
@@ -25,7 +36,9 @@ internal sealed class MatVariables
             throw Refuse("--variables names more than the signal and its classes.");
         }
 
-        SignalName = told.ElementAtOrDefault(0) ?? Only(IsMatrix) ?? throw Refuse("it does not say which variable is the signal.");
+        SignalName = told.ElementAtOrDefault(0)
+            ?? Only(IsMatrix)
+            ?? throw Refuse("it does not say which variable is the signal.");
         Signal = Named(SignalName);
         if (!Signal.IsNumeric || Signal.Count < 2 || Signal.Dimensions.Count is not (2 or 3))
         {
@@ -46,9 +59,13 @@ internal sealed class MatVariables
 
     public double RateHz()
     {
-        IEnumerable<KeyValuePair<string, MatArray>> rates = _all.Where(pair => RateNames.Contains(TextTable.Key(pair.Key.Split('.')[^1])));
+        IEnumerable<KeyValuePair<string, MatArray>> rates = _all.Where(pair =>
+            RateNames.Contains(TextTable.Key(pair.Key.Split('.')[^1]))
+        );
         double? stated = rates.Select(pair => pair.Value.Number()).FirstOrDefault(rate => rate is not null);
-        return _context.RequireRate(_context.Options.SampleRateHz ?? stated ?? throw Refuse("it states no sampling rate."));
+        return _context.RequireRate(
+            _context.Options.SampleRateHz ?? stated ?? throw Refuse("it states no sampling rate.")
+        );
     }
 
     /// <summary>The only list of so many different names; else blanks.</summary>
@@ -72,7 +89,12 @@ internal sealed class MatVariables
 
     // One for each trial. Beside a continuous signal, a vector as long as it may be anything.
     private bool MayBeClasses(MatArray array) =>
-        Signal.Dimensions.Count == 3 && array.IsNumeric && !IsMatrix(array) && array.Count > 1 && Signal.Dimensions.Contains(array.Count) && array.Count < Signal.Dimensions.Max();
+        Signal.Dimensions.Count == 3
+        && array.IsNumeric
+        && !IsMatrix(array)
+        && array.Count > 1
+        && Signal.Dimensions.Contains(array.Count)
+        && array.Count < Signal.Dimensions.Max();
 
     private string? Only(Func<MatArray, bool> fits)
     {
@@ -80,7 +102,8 @@ internal sealed class MatVariables
         return names.Length == 1 ? names[0] : null;
     }
 
-    private MatArray Named(string name) => _all.GetValueOrDefault(name) ?? throw Refuse($"it has no variable '{name}'.");
+    private MatArray Named(string name) =>
+        _all.GetValueOrDefault(name) ?? throw Refuse($"it has no variable '{name}'.");
 
     private void Add(string prefix, Dictionary<string, MatArray> fields, int depth)
     {

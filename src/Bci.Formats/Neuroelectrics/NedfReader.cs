@@ -9,7 +9,9 @@ using Bci.Formats.Text;
 
 namespace Bci.Formats.Neuroelectrics;
 
-/// <summary>Reads Neuroelectrics' binary .nedf: its EEG and its markers, without acceleration and stimulation.</summary>
+/// <summary>
+/// Reads Neuroelectrics' binary .nedf: its EEG and its markers, without acceleration and stimulation.
+/// </summary>
 /// <remarks>
 /// An XML header is followed by blocks of one reading of the accelerometer and five samples. A sample has 24 bits a
 /// channel, then two more such values a channel if the device stimulated, then the marker. All is big-endian.
@@ -29,7 +31,9 @@ internal static class NedfReader
         XElement header = ParseHeader(file, context);
         if (header.Element("AdditionalChannelStatus")?.Value is not (null or "OFF"))
         {
-            throw context.Refuse("it has an additional channel, whose layout is not known. Open the .easy file of this recording.");
+            throw context.Refuse(
+                "it has an additional channel, whose layout is not known. Open the .easy file of this recording."
+            );
         }
 
         XElement? settings = header.Element("EEGSettings");
@@ -45,15 +49,25 @@ internal static class NedfReader
 
         // A recording that was not closed states no length.
         long stated = Numbers.Round(Number(settings, "NumberOfRecordsOfEEG") ?? 0);
-        InputFile spool = context.Spool(output => Copy(file, layout, stated > 0 ? stated : long.MaxValue, output, context));
+        InputFile spool = context.Spool(output =>
+            Copy(file, layout, stated > 0 ? stated : long.MaxValue, output, context)
+        );
         long samples = spool.Length / sizeof(float) / count;
         if (samples < stated)
         {
             context.Warn($"The header states {stated} samples, but the file holds {samples}. Those are read.");
         }
 
-        RawChannel[] channels = [.. names.Select(name => new RawChannel(name, ChannelInfo.Microvolts, MicrovoltsPerStep))];
-        return new RawRecording("Neuroelectrics", rateHz, channels, new MatrixSource(spool, SampleType.Float32, count, samples));
+        RawChannel[] channels =
+        [
+            .. names.Select(name => new RawChannel(name, ChannelInfo.Microvolts, MicrovoltsPerStep)),
+        ];
+        return new RawRecording(
+            "Neuroelectrics",
+            rateHz,
+            channels,
+            new MatrixSource(spool, SampleType.Float32, count, samples)
+        );
     }
 
     private static void Copy(InputFile file, Layout layout, long mostSamples, Stream output, ReadContext context)
@@ -100,7 +114,9 @@ internal static class NedfReader
         }
         catch (XmlException failure)
         {
-            throw context.Refuse($"its header is not usable XML. {Phrases.Short(failure.Message, 200)} Copy the file again.");
+            throw context.Refuse(
+                $"its header is not usable XML. {Phrases.Short(failure.Message, 200)} Copy the file again."
+            );
         }
     }
 

@@ -34,7 +34,9 @@ public sealed record ReadOptions
     /// <summary>In a MATLAB file: how long after each trial's start its cue comes.</summary>
     public double? CueSeconds { get; init; }
 
-    /// <summary>The sampling rate of a text file or a MATLAB array, in place of what its header or time column gives.</summary>
+    /// <summary>
+    /// The sampling rate of a text file or a MATLAB array, in place of what its header or time column gives.
+    /// </summary>
     public double? SampleRateHz { get; init; }
 
     /// <summary>Ends the scan of a long file with an <see cref="OperationCanceledException"/>.</summary>

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using Bci.Formats.Files;
 using Bci.Formats.Reading;
 using Bci.Formats.Streams;

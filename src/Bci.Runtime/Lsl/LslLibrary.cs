@@ -9,7 +9,12 @@ internal static class LslLibrary
 {
     public const string Variable = "BCI_LIBLSL";
 
-    private static readonly Lazy<(nint Handle, string PathOrProblem)> Loaded = new(Load);
+    /// <summary>Later ones need a newer C++ library than .NET loads on Debian 12.</summary>
+    public const string CondaPackage = "liblsl=1.16.2";
+
+    public const string HomebrewFormula = "labstreaminglayer/tap/lsl";
+
+    private static Lazy<(nint Handle, string PathOrProblem)> Loaded { get; set; } = new(Load);
 
     /// <summary>Where a user without administrator rights can put liblsl.</summary>
     public static string UserFolder =>
@@ -49,10 +54,20 @@ internal static class LslLibrary
         }
     }
 
+    /// <summary>After an installation. No other thread may be using LSL.</summary>
+    public static void LookAgain()
+    {
+        if (Problem is not null)
+        {
+            Loaded = new(Load);
+        }
+    }
+
     /// <summary>The library's files in a folder or in an installation under it.</summary>
+    /// <remarks>From 1.17 on, macOS gets a framework in place of a dylib.</remarks>
     public static IEnumerable<string> FilesIn(string folder) =>
-        from part in new[] { "", "lib", "bin", Path.Combine("Library", "bin") }
-        from name in new[] { FileName, FileName + ".2", Path.Combine("lsl.framework", "lsl") }
+        from part in new[] { "", "lib", "bin", Path.Combine("Library", "bin"), "Frameworks", "Library/Frameworks" }
+        from name in new[] { FileName, FileName + ".2", "lsl.framework/lsl", "lsl.framework/Versions/A/lsl" }
         let file = Path.Combine(folder, part, name)
         where File.Exists(file)
         select file;
@@ -103,8 +118,9 @@ internal static class LslLibrary
 
     private static string HowToInstall(string reason) =>
         $"LSL needs the library liblsl, but {reason.TrimEnd('.')}. "
-        + $"Install it with: conda create -p \"{UserFolder}\" -c conda-forge liblsl=1.16.2 "
-        + "(or micromamba; on macOS also brew install labstreaminglayer/tap/lsl). "
+        + "Install it with 'bci doctor --fix', which runs: "
+        + $"conda create -p \"{UserFolder}\" -c conda-forge {CondaPackage} "
+        + $"(or micromamba; on macOS also brew install {HomebrewFormula}). "
         + $"Or take {FileName} from the releases of sccn/liblsl, and put it beside bci or name it in {Variable}. "
         + "Files, RDA and the demo work without it.";
 
@@ -114,18 +130,15 @@ internal static class LslLibrary
         [
             AppContext.BaseDirectory,
             UserFolder,
+            Path.Combine(AppContext.BaseDirectory, "lsl"),
             Environment.GetEnvironmentVariable("CONDA_PREFIX") ?? "",
             Environment.GetEnvironmentVariable("HOMEBREW_PREFIX") ?? "",
         ];
         if (!OperatingSystem.IsWindows())
         {
-            folders.AddRange(
-                "/opt/homebrew",
-                "/opt/homebrew/Frameworks",
-                "/usr/local",
-                "/usr/local/Frameworks",
-                "/usr"
-            );
+            string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+            folders.AddRange("/opt/homebrew", "/opt/homebrew/opt/lsl", "/usr/local", "/usr/local/opt/lsl", "/usr");
+            folders.AddRange(OperatingSystem.IsMacOS() ? [home, "/"] : []);
         }
 
         return folders.Where(folder => folder.Length > 0);

@@ -37,7 +37,11 @@ internal static class CellOptions
     public static string Describe(DataSet data)
     {
         object?[] settings = [Join(data.Band), data.Window, data.Components, data.Reference, Join(data.Span)];
-        return settings.All(setting => setting is null) ? "" : $" {string.Join(';', settings)}";
+        string?[] reading = [data.Cap, data.Device, data.Unit];
+        return Listed(settings) + Listed(reading);
+
+        static string Listed(object?[] values) =>
+            values.All(value => value is null) ? "" : $" {string.Join(';', values)}";
 
         static string? Join(double[]? values) => values is null ? null : string.Join(' ', values);
     }

@@ -5,6 +5,9 @@ namespace Bci.Sessions.Studies;
 /// <summary>Writes a job array of shards, and a script that submits it with a merge to follow.</summary>
 internal static class SlurmScripts
 {
+    /// <summary>The highest index that Slurm's default MaxArraySize allows.</summary>
+    public const int UsualMostShards = 1000;
+
     private const int CoresPerShard = 4;
 
     /// <param name="studyCommand">The words of the <c>bci study</c> command to run, with absolute paths.</param>

@@ -37,7 +37,10 @@ internal sealed record DataSet(
     double? Window = null,
     int? Components = null,
     string? Reference = null,
-    double[]? Span = null
+    double[]? Span = null,
+    string? Cap = null,
+    string? Device = null,
+    string? Unit = null
 );
 
 /// <summary>A grid of people and pipelines, as a study file states it.</summary>

@@ -8,6 +8,7 @@ using Bci.Core.Scoring;
 using Bci.Formats;
 using Bci.Formats.Text;
 using Bci.Runtime;
+using Bci.Runtime.Sources;
 
 namespace Bci.Sessions.Studies;
 
@@ -66,6 +67,14 @@ internal sealed class StudyRunner
         {
             Pipeline.Parse(cell.Pipeline);
             CellOptions.Of(cell);
+            DeviceSetup.Validate(
+                new SourceOptions
+                {
+                    Cap = cell.DataSet.Cap,
+                    Device = cell.DataSet.Device,
+                    Unit = cell.DataSet.Unit,
+                }
+            );
         }
     }
 
@@ -141,6 +150,9 @@ internal sealed class StudyRunner
         {
             var reading = new ReadOptions
             {
+                Cap = cell.DataSet.Cap,
+                Device = cell.DataSet.Device,
+                Unit = cell.DataSet.Unit,
                 Stream = part.Stream,
                 EventsPath = part.Labels is null ? null : PathOf(cell, new FilePart(part.Labels, Half: null)),
                 Cancellation = stop,

@@ -21,6 +21,33 @@ public sealed class StudyCommandTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public void Study_WithACapThatDoesNotFit_FailsItsCellsByThatName()
+    {
+        string study = Write("\"a\"", "psd+lda");
+        File.WriteAllText(
+            study,
+            File.ReadAllText(study).Replace("\"classes\"", "\"cap\": \"C3,C4\", \"classes\"", StringComparison.Ordinal)
+        );
+
+        Assert.Contains("the cap 'C3,C4' has 2", Run(study, "out").Error);
+    }
+
+    [Theory]
+    [InlineData("1000", false), InlineData("1001", true)]
+    public void Slurm_ArrayBeyondTheUsualLimit_Warns(string shards, bool warns)
+    {
+        string study = Write(
+            string.Join(',', Enumerable.Range(0, 1001).Select(n => $"\"{n}\"").Append("\"a\"")),
+            "psd+lda"
+        );
+
+        Assert.Equal(
+            warns,
+            Run(study, "out", "--slurm", shards).Error.Contains("MaxArraySize", StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
     public void Study_InShardsOrKilledAndResumed_GivesTheTableOfOneRun()
     {
         string study = Write("\"a\", \"b\"", "{,sobi}+psd+{lda,rf}");

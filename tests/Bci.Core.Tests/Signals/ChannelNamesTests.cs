@@ -40,6 +40,7 @@ public class ChannelNamesTests
         InlineData("Stimulus/S 11", "S1", false),
         InlineData("Response/S  1", "Stimulus/S  1", false)
     ]
-    public void Matches_BrainVisionSpellings_AreOneCue(string marker, string cue, bool expected) =>
+    [InlineData("1.000000000000000", "1", true), InlineData("1.5", "1", false), InlineData("a\u00A0b", "A B", true)]
+    public void Matches_OtherSpellings_AreOneCue(string marker, string cue, bool expected) =>
         Assert.Equal(expected, CueLabels.Matches(marker, cue));
 }

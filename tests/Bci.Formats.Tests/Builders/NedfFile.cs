@@ -23,5 +23,6 @@ internal static class NedfFile
         return [.. bytes];
     }
 
-    private static byte[] BigEndian(int value) => Bytes.Of(System.Buffers.Binary.BinaryPrimitives.ReverseEndianness(value));
+    private static byte[] BigEndian(int value) =>
+        Bytes.Of(System.Buffers.Binary.BinaryPrimitives.ReverseEndianness(value));
 }

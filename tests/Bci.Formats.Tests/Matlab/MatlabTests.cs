@@ -16,7 +16,8 @@ public sealed class MatlabTests : FileTests
     }
 
     [Fact]
-    public void Open_TrialsWhoseVariablesAreClear_NeedNoOption() => Assert.StartsWith("0 1, 30 Gap, 30 2", Open("trials.mat").Events);
+    public void Open_TrialsWhoseVariablesAreClear_NeedNoOption() =>
+        Assert.StartsWith("0 1, 30 Gap, 30 2", Open("trials.mat").Events);
 
     [Fact]
     public void Open_TrialsWithoutClasses_NeedTheirAxes()
@@ -25,7 +26,11 @@ public sealed class MatlabTests : FileTests
 
         Assert.Contains("--axes", Refusal(Fixture.PathOf("trials.mat"), options));
         Assert.Contains("does not fit", Refusal(Fixture.PathOf("trials.mat"), options with { Axes = "time,channel" }));
-        AssertClose(Fixture.Channel(1), Open("trials.mat", options with { Axes = "trials,channels,time" }).Channel(1), 1e-6);
+        AssertClose(
+            Fixture.Channel(1),
+            Open("trials.mat", options with { Axes = "trials,channels,time" }).Channel(1),
+            1e-6
+        );
     }
 
     [Fact]
@@ -58,5 +63,6 @@ public sealed class MatlabTests : FileTests
         Assert.Equal(("EEGLAB", 100, "C4", "10 left, 60 770"), (read.Format, read.RateHz, read.Names[2], read.Events));
     }
 
-    private static Loaded Open(string name, ReadOptions? options = null) => Loaded.From(Fixture.PathOf(name), options, 37);
+    private static Loaded Open(string name, ReadOptions? options = null) =>
+        Loaded.From(Fixture.PathOf(name), options, 37);
 }
