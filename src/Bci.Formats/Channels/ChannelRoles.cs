@@ -95,7 +95,9 @@ internal sealed class ChannelRoles
     public void ApplyCap(string cap)
     {
         string[] sites = CapLayout.Load(cap).Channels;
-        if (Names.Where(sites.Contains).SequenceEqual(sites))
+
+        // A recording that was made with this cap has its names already.
+        if (Names.Where(sites.Contains).SequenceEqual(sites) && Array.TrueForAll(Eeg, c => sites.Contains(Names[c])))
         {
             return;
         }

@@ -7,7 +7,7 @@ namespace Bci.Formats.Hardware;
 /// <summary>What is known about an amplifier's streams beyond what they say. Names may hold * and ?.</summary>
 internal sealed class DeviceProfile
 {
-    public static BuiltIn<DeviceProfile> Library { get; } =
+    public static BuiltIn<DeviceProfile> Library =>
         new("devices", "device profile", HardwareJson.Default.DeviceProfile);
 
     private static readonly Lazy<DeviceProfile[]> Shipped = new(() => [.. Library.Names.Select(Library.Load)]);

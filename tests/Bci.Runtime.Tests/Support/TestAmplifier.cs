@@ -16,14 +16,19 @@ internal sealed class TestAmplifier : IDisposable
     private Thread? _thread;
     private long _sent;
 
-    public TestAmplifier(string name, StatedChannel[]? channels = null, double declaredHz = LiveFixtures.RateHz)
+    public TestAmplifier(
+        string name,
+        StatedChannel[]? channels = null,
+        double declaredHz = LiveFixtures.RateHz,
+        string? sourceId = null
+    )
     {
         channels ??=
         [
             .. LiveFixtures.Signal.Channels.Select(channel => new StatedChannel(channel.Name, "EEG", "microvolts")),
         ];
         _channelCount = channels.Length;
-        _outlet = new LslOutlet(name, "EEG", channels, declaredHz, name);
+        _outlet = new LslOutlet(name, "EEG", channels, declaredHz, sourceId ?? name);
     }
 
     public long Sent => Interlocked.Read(ref _sent);
