@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
@@ -19,7 +20,11 @@ internal static class Heartbeat
     /// <param name="values">[sample], in any unit. They are overwritten.</param>
     public static bool IsIn(double[] values, double rateHz)
     {
-        if (rateHz < LeastRateHz || values.Length < LeastSeconds * rateHz || !values.All(double.IsFinite))
+        if (
+            rateHz < LeastRateHz
+            || values.Length < LeastSeconds * rateHz
+            || !double.IsFinite(TensorPrimitives.Sum<double>(values))
+        )
         {
             return false;
         }
@@ -28,9 +33,13 @@ internal static class Heartbeat
         var filter = new IirFilter(Butterworth.BandPass(4, 8, 30, rateHz), 1);
         filter.Prime(values);
         filter.Process(values);
-        double[] sizes = [.. values.Skip((int)(SettlingSeconds * rateHz)).Select(Math.Abs)];
+        double[] sizes = values[(int)(SettlingSeconds * rateHz)..];
+        TensorPrimitives.Abs<double>(sizes, sizes);
         double peak = Quantiles.Median(sizes.Chunk((int)(LongestBeatSeconds * rateHz)).Select(Enumerable.Max));
-        if (!(peak > LeastPeakRatio * Quantiles.Median(sizes)))
+
+        // More than half lies under this level just if the median does, which spares sorting.
+        double quiet = peak / LeastPeakRatio;
+        if (2 * Array.FindAll(sizes, size => size < quiet).Length <= sizes.Length)
         {
             return false;
         }

@@ -79,7 +79,7 @@ public sealed class ConnectorTests : IDisposable
         using var mock = new MockConnector(connector);
         mock.Start();
         string[] cap = connector.Cap is null ? [] : ["--cap", connector.Cap];
-        string[] live = ["--seconds", "3", "--headless", "--json", .. cap];
+        string[] live = ["--source", AddressOf(connector), "--seconds", "3", "--headless", "--json", .. cap];
         using var check = new BciProcess(["check", .. live]);
         using var run = new BciProcess(["run", "--model", model, "--record", _folder.File("live.vhdr"), .. live]);
         JsonNode streams = BciProcess.Run("streams", "--json").Json;
@@ -89,6 +89,9 @@ public sealed class ConnectorTests : IDisposable
         Assert.True((bool)check.Wait().Json["ok"]!);
         Assert.InRange((int)run.Wait().Json["decisions"]!, 30, 100);
     }
+
+    // The default source, but for other amplifiers on this machine. A connector's own streams share the id.
+    private static string AddressOf(Connector connector) => $"lsl:type=EEG,source_id={connector.SourceId}";
 
     // The offset is the connector's own, so steps between samples are compared. A raw step is 0.1 µV.
     private static void AssertMicrovolts(Connector connector, MockConnector mock, float[] samples)
@@ -118,7 +121,10 @@ public sealed class ConnectorTests : IDisposable
     private string Record(Connector connector, MockConnector mock)
     {
         mock.Start();
-        using ISignalSource source = SignalSources.Open("lsl:type=EEG", new SourceOptions { Cap = connector.Cap });
+        using ISignalSource source = SignalSources.Open(
+            AddressOf(connector),
+            new SourceOptions { Cap = connector.Cap }
+        );
         ConcurrentQueue<string> told = new();
         var options = new PipelineOptions { RecordTo = Recording, Notify = told.Enqueue };
         using var pipeline = LivePipeline.Start(source, null, options, new RunSetup());
