@@ -23,9 +23,7 @@ internal sealed class OutsideTrials(OutsideCues plan, RunParts parts, Action<str
     // After a requested trial the person is taken to rest for this long. Later they may be playing.
     private const double RestSeconds = 4;
 
-    // Some programs send each cue twice.
-    private const double RepeatSeconds = 0.5;
-
+    private readonly RepeatedCues _repeats = new(parts.Signal.SampleRateHz);
     private readonly List<long> _cueSamples = [];
     private ImmutableList<TrialView> _trials = [];
     private RunningTrial? _running;
@@ -94,6 +92,12 @@ internal sealed class OutsideTrials(OutsideCues plan, RunParts parts, Action<str
 
     public void Take(Marker marker)
     {
+        int cued = CueSchedule.ClassOf(marker.Label, plan.Options.Classes);
+        if (!_writesCues && _repeats.IsRepeat(marker, cued, IsRest(marker.Label)))
+        {
+            return;
+        }
+
         if (_running is { } running && running.AwaitedLabel == marker.Label)
         {
             Place(running, marker.Sample);
@@ -241,8 +245,7 @@ internal sealed class OutsideTrials(OutsideCues plan, RunParts parts, Action<str
 
     private void Follow(string className, long sample)
     {
-        bool isRepeat = Current == className && sample - _cueSamples[^1] < Samples(RepeatSeconds);
-        if (isRepeat || _running?.AwaitedLabel is not null || _trials.Count >= MostTrials)
+        if (_running?.AwaitedLabel is not null || _trials.Count >= MostTrials)
         {
             return;
         }

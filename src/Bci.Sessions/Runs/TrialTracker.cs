@@ -24,6 +24,7 @@ internal sealed class TrialTracker
     private readonly IReadOnlyList<ClassView> _classes;
     private readonly Protocol? _protocol;
     private readonly CueReader _cues;
+    private readonly RepeatedCues _repeats;
     private readonly CueSchedule _timing;
     private readonly List<Decision> _decisions = [];
     private Trial? _trial;
@@ -42,6 +43,7 @@ internal sealed class TrialTracker
         _model = model;
         _classes = classes;
         _cues = cues;
+        _repeats = new RepeatedCues(sampleRateHz);
         _protocol = protocol;
         _timing = new CueSchedule(sampleRateHz, [], [], 0);
         Cursor = new Cursor(classes);
@@ -64,6 +66,11 @@ internal sealed class TrialTracker
     /// <returns>The trial that this marker has ended, if it has.</returns>
     public FinishedTrial? Add(Marker marker)
     {
+        if (_cues.IsRepeat(marker, _repeats))
+        {
+            return null;
+        }
+
         if (marker.IsGap || marker.Label == Marker.VoidLabel)
         {
             if (_trial is { } trial && marker.Sample > trial.Sample)

@@ -85,6 +85,19 @@ public class OutsideTrainingTests
     }
 
     [Fact]
+    public void Follow_ACueSentForTheArrowAndAgainForTheImagery_IsOneTrial()
+    {
+        using var rehearsal = new Rehearsal();
+        using Runtime.Model model = Rehearsal.HandsModel();
+        Receive(rehearsal, [(3, "left"), (4.25, "left"), (10, "left"), (11.25, "left")]);
+
+        (TrainingView training, RunReport report) = Follow(rehearsal, Hands with { From = model.Bytes }, seconds: 17);
+
+        Assert.Equal(2, training.Trials.Count);
+        Assert.Equal(2, report.Score!.Trials);
+    }
+
+    [Fact]
     public void Follow_APersonWithoutSkill_KeepsTheModel()
     {
         using var rehearsal = new Rehearsal(Rehearsal.Subject(skill: 0));
