@@ -2,6 +2,7 @@
 
 Usage: scale.py [--bci PROGRAM] [--folder FOLDER] [WORD...]. The words choose the rows whose names hold one of them.
 The input is real EEG of 64 channels: PhysioNet's runs, of all people, as single files or joined end to end.
+All rows take about six minutes of processor time.
 """
 
 import argparse
