@@ -1,3 +1,4 @@
+using Bci.Calibration.Diagnostics;
 using Bci.Core;
 using Bci.Reports.Drawing;
 using Bci.Runtime.Outputs;
@@ -47,11 +48,13 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
         _bins[Math.Min(_bins.Length - 1, bin)]++;
     }
 
+    /// <param name="step">Null if the model has no clear step response.</param>
     /// <param name="conditions">What was replayed, and how.</param>
     /// <param name="verdict">Whether the budget was met, as a sentence.</param>
     public HtmlReport Build(
         RunSummary summary,
         DecoderDelays delays,
+        StepResponse? step,
         double budgetMs,
         string verdict,
         string conditions
@@ -77,6 +80,7 @@ internal sealed class LatencyReport(long sampleCount, double sampleRateHz) : IDe
                 + $"and smoothing {delays.SmoothingMs:F0} ms. "
                 + "A replay cannot see the amplifier, its link or the screen."
         );
+        StepResponseSection.Add(page, step);
         return page;
     }
 

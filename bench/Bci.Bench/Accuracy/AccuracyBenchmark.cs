@@ -15,6 +15,7 @@ namespace Bci.Bench.Accuracy;
 /// last: each person's last split only. no-rest. no-population. false=N (a minute). trials=N (a class). shuffled.
 /// artifacts. pool: other people too. others: other people only. start: the population prior only.
 /// channels=A,B. thinned: learn from as few windows as a long calibration does.
+/// window=SECONDS. smoothing=SECONDS: in the test only, so the thresholds do not fit it.
 /// </remarks>
 internal static class AccuracyBenchmark
 {
@@ -46,7 +47,7 @@ internal static class AccuracyBenchmark
                 fromOthers[split.Others] = model;
             }
 
-            outcomes.Add(Score(model, split, cued: flags.Has("cv")));
+            outcomes.Add(Score(model, split, cued: flags.Has("cv"), flags.Number("smoothing")));
         }
 
         return Summarise(outcomes);
@@ -72,9 +73,10 @@ internal static class AccuracyBenchmark
             CrossValidate = flags.Has("cv"),
             Survey = false,
             Threshold = flags.Has("cv") ? null : NeverActive,
-            FalseActivationsPerMinute = double.Parse(flags.Value("false") ?? "2", null),
+            FalseActivationsPerMinute = flags.Number("false") ?? 2,
             Channels = flags.Value("channels")?.Split(','),
             Pool = flags.Has("pool") || flags.Has("others") ? Take.Open(split.Others) : [],
+            WindowSeconds = flags.Number("window"),
             ThinsWindows = flags.Has("thinned"),
             UsePopulation = !flags.Has("no-population"),
         };
@@ -87,7 +89,7 @@ internal static class AccuracyBenchmark
         return Calibrator.Calibrate(flags.Has("others") ? [] : Take.Open(split.Train), options).ModelBytes.ToArray();
     }
 
-    private static Outcome Score(byte[] bytes, Split split, bool cued)
+    private static Outcome Score(byte[] bytes, Split split, bool cued, double? smoothingSeconds)
     {
         using Model model = Model.FromBytes(bytes);
         Scorecard? cuedCard = cued ? Evaluate(new Tuning { Control = ControlMode.Cued }) : null;
@@ -95,6 +97,7 @@ internal static class AccuracyBenchmark
 
         Scorecard Evaluate(Tuning tuning)
         {
+            tuning = tuning with { SmoothingSeconds = smoothingSeconds };
             IRecording[] test = Take.Open(split.Test);
             IClassifier classifier = model.CreateClassifier();
             return Evaluator.Evaluate(test, model.Description, classifier, tuning, null, split.RestCue, [], new());
@@ -134,16 +137,5 @@ internal static class AccuracyBenchmark
     private sealed record Outcome(ModelDescription Model, Scorecard SelfPaced, Scorecard? Cued, string Tested)
     {
         public OperatingPoint? AtTwoAMinute => Model.Decision.Curve?.FirstOrDefault(point => point.Allowed == 2);
-    }
-
-    private sealed class Flags(string[] words)
-    {
-        public bool Has(string name) => words.Contains(name);
-
-        public string? Value(string name)
-        {
-            string? word = Array.Find(words, word => word.StartsWith(name + "=", StringComparison.Ordinal));
-            return word?[(name.Length + 1)..];
-        }
     }
 }

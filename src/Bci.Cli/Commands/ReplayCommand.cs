@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using Bci.Calibration.Diagnostics;
 using Bci.Cli.Live;
 using Bci.Cli.Options;
 using Bci.Cli.Shell;
@@ -37,7 +38,7 @@ internal sealed class ReplayCommand : BciCommand
     private readonly Option<string> _report = LiveOptions.Text(
         "--report",
         "R.html",
-        "Draw the latency's histogram and timeline."
+        "Draw the latency's histogram and timeline, and the model's step response."
     );
     private readonly FaultOptions _faults;
     private readonly RecordingOptions _reading;
@@ -102,8 +103,19 @@ internal sealed class ReplayCommand : BciCommand
         }
 
         string injected = FaultOptions.Describe(faults);
-        string subject = Subject(recording, model, speed, injected);
-        page?.Build(report.Summary, report.Delays!.Value, report.BudgetMs, report.Verdict, subject).Save(reportPath!);
+        if (page is not null)
+        {
+            // After the replay, so that it disturbs no latency.
+            StepResponse? step = StepResponse.Measure(
+                model.Description,
+                model.CreateClassifier(),
+                tuning.SmoothingSeconds
+            );
+            string subject = Subject(recording, model, speed, injected);
+            page.Build(report.Summary, report.Delays!.Value, step, report.BudgetMs, report.Verdict, subject)
+                .Save(reportPath!);
+        }
+
         return Print(call, report, injected);
     }
 

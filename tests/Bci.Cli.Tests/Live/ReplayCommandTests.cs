@@ -28,7 +28,8 @@ public sealed class ReplayCommandTests : IDisposable
         Assert.True((double)json["stepsMs"]!["waiting"]!["max"]! >= 90);
         Assert.Equal(undisturbed, LiveFixtures.Decisions(_files["d.csv"]));
         Assert.Contains("The budget of 10 ms is missed", File.ReadAllText(_files["r.html"]));
-        Assert.Equal(2, File.ReadAllText(_files["r.html"]).Split("<svg").Length - 1);
+        Assert.Equal(3, File.ReadAllText(_files["r.html"]).Split("<svg").Length - 1);
+        Assert.Matches(@"half of a change after 0\.\d\d s", File.ReadAllText(_files["r.html"]));
     }
 
     [Fact]
