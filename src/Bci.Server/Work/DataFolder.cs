@@ -6,6 +6,8 @@ namespace Bci.Server.Work;
 /// <param name="root">A full path.</param>
 internal sealed class DataFolder(string root)
 {
+    private static readonly string[] Unblinding = ["allocation.json", "true-decisions.csv"];
+
     /// <summary>The lab's own protocols and models. BIDS leaves "code" to the lab.</summary>
     public string Shelf(string name) => Path.Combine(root, "code", name);
 
@@ -28,6 +30,11 @@ internal sealed class DataFolder(string root)
                     $"'{relative}' is no path within the data folder. Give one as the API lists it."
                 );
             }
+        }
+
+        if (Unblinding.Any(ending => path.TrimEnd('.', ' ').EndsWith(ending, StringComparison.OrdinalIgnoreCase)))
+        {
+            throw new BadInputException($"'{relative}' would tell a blinded trial's arms, so it is not served.");
         }
 
         return File.Exists(path) ? path : throw new FileNotFoundException($"The data folder has no '{relative}'.");

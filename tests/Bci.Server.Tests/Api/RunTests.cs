@@ -91,6 +91,10 @@ public class RunTests
 
         Assert.Contains("blinded trial", (string)unrecorded.Answer["error"]!);
         Assert.Contains("blinded trial", (string)uncued.Answer["error"]!);
+        Assert.Equal(
+            HttpStatusCode.BadRequest,
+            (await served.Try("GET", "files/derivatives/bci/allocation.json")).Status
+        );
     }
 
     [Fact]
