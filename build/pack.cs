@@ -72,6 +72,9 @@ static void WriteArchive(string folder, string[] options)
         files.AddRange(Directory.EnumerateFiles(tree, "*", SearchOption.AllDirectories));
     }
 
+    // The folder of the Unity script may hold a build of it.
+    files.AddRange("clients/bci-client.js", "clients/unity/BciClient.cs");
+    files.AddRange([.. Directory.GetFiles("clients/game"), .. Directory.GetFiles("clients/python")]);
     foreach (string file in files)
     {
         Directory.CreateDirectory(Path.Combine(folder, Path.GetDirectoryName(file)!));
