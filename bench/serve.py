@@ -122,6 +122,7 @@ def time_decisions(bci: BciClient, port: int) -> None:
     latency = figures["latencyMs"]
     common.row("Clients, with the console and a stuck one", clients)
     common.row("Decoder", ", ".join(f"{name} {value:.2f} ms" for name, value in latency.items()))
+    common.row("Its steps, p99", ", ".join(f"{name} {ms['p99']:.2f} ms" for name, ms in figures["stepsMs"].items()))
     common.row("Allocated by the decoder", f"{figures['allocatedBytesPerHop']:g} bytes a hop")
     common.row(f"From a decision to a Python client, {len(delays_ms)} times", percentiles(delays_ms))
 

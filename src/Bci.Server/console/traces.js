@@ -77,13 +77,14 @@ function draw() {
   const rows = Math.ceil(traces.length / columns);
   const rowHeight = Math.min(60, Math.max(22, 640 / rows));
   const columnWidth = canvas.clientWidth / columns;
-  canvas.width = canvas.clientWidth * devicePixelRatio;
-  canvas.height = Math.max(120, (rows + 2) * rowHeight) * devicePixelRatio;
+  resize(canvas, canvas.clientWidth, Math.max(120, (rows + 2) * rowHeight));
   if (context === null) {
     return;
   }
 
   const colours = getComputedStyle(canvas);
+  context.reset();
+  context.lineJoin = "bevel";
   context.scale(devicePixelRatio, devicePixelRatio);
   context.font = "12px system-ui, sans-serif";
   context.textBaseline = "middle";
@@ -111,6 +112,19 @@ function draw() {
 }
 
 /**
+ * Setting a size allocates the picture and lays the page out anew, even if it is the same size.
+ * @param {HTMLCanvasElement} canvas
+ * @param {number} width
+ * @param {number} height
+ */
+function resize(canvas, width, height) {
+  const size = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+  if (canvas.width !== size.width || canvas.height !== size.height) {
+    Object.assign(canvas, size);
+  }
+}
+
+/**
  * Three taps with a zero at that frequency, or at its alias. The spectrum still shows it.
  * @param {number[]} values
  * @param {number} hz
@@ -125,7 +139,8 @@ function notch(values, hz) {
  * @param {number[][]} shown
  */
 function fittingScale(shown) {
-  const size = median(shown.map((values) => median(values.filter(Number.isFinite).map(Math.abs))));
+  const some = (/** @type {number[]} */ values) => values.filter((value, index) => index % 8 === 0 && !isNaN(value));
+  const size = median(shown.map((values) => median(some(values).map(Math.abs))));
   return ROW_MICROVOLTS.find((microvolts) => microvolts >= 8 * size) ?? Math.max(...ROW_MICROVOLTS);
 }
 
