@@ -49,10 +49,17 @@ public sealed class Served : IDisposable
         get
         {
             string path = Path.Combine(Data, "derivatives", "bci", "logs", "service.log");
+            if (!File.Exists(path))
+            {
+                return "";
+            }
+
             using var reader = new StreamReader(File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
             return reader.ReadToEnd();
         }
     }
+
+    private string PortFile => Path.Combine(_folder.File("state"), "port");
 
     private (string, string)[] Variables => [("BCI_TOKEN", TokenVariable), ("BCI_STATE", _folder.File("state"))];
 
@@ -92,7 +99,9 @@ public sealed class Served : IDisposable
     public async Task<Served> Start()
     {
         Launch();
-        await Until(Answers, "the service");
+
+        // It notes its port once it listens on all of its addresses.
+        await Until(() => Task.FromResult(File.Exists(PortFile)), "the service");
         return this;
     }
 
@@ -152,6 +161,11 @@ public sealed class Served : IDisposable
 
     internal void Launch()
     {
+        if (File.Exists(PortFile))
+        {
+            File.Delete(PortFile);
+        }
+
         string[] place = ["--port", $"{Port}", "--data", Data, "--headless", "--lsl", "none"];
         _process = new BciProcess(["serve", .. place, .. _arguments], Variables);
     }
@@ -164,18 +178,5 @@ public sealed class Served : IDisposable
     {
         using var process = new BciProcess(arguments, Variables);
         return process.Wait();
-    }
-
-    private async Task<bool> Answers()
-    {
-        try
-        {
-            using HttpResponseMessage response = await Http.GetAsync("status");
-            return true;
-        }
-        catch (HttpRequestException)
-        {
-            return false;
-        }
     }
 }
