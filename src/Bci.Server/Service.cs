@@ -42,7 +42,7 @@ internal sealed class Service : IDisposable
     {
         _settings = settings;
         _token = token;
-        settings.Source = Catalog.Completed(settings.Source);
+        settings.Source = Catalog.WithSimulatedCap(settings.Source);
         if (!SignalSources.IsAddress(settings.Source))
         {
             // This refuses it, and names the addresses that there are.

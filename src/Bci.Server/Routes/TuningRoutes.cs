@@ -59,8 +59,8 @@ internal static class TuningRoutes
 
         return new Tuning
         {
-            Control = Catalog.Known(change.Control),
-            Limit = Catalog.Known(change.Commands),
+            Control = Catalog.RequireDefined(change.Control),
+            Limit = Catalog.RequireDefined(change.Commands),
             Threshold = change.Threshold,
             FalseActivationsPerMinute = change.FalseActivationsPerMinute,
             Sensitivity = Steps(change.Sensitivity, setsThresholds ? null : control.Tuning.Sensitivity, model),

@@ -92,7 +92,7 @@ internal sealed class StatusView(Session session, Worker worker, Desk desk, Runt
         bool isWorking = scene.Training?.IsTraining ?? scene is { Kind: SceneKind.Message, Question: Question.None };
         return new ActivityStatus(
             activity.Number,
-            activity.Ended.Task.IsCompleted ? "watching" : activity.Kind.ToString().ToLowerInvariant(),
+            activity.Ended.Task.IsCompleted ? "watching" : activity.KindName,
             scene.Title.Length > 0 ? scene.Title : activity.Title,
             scene.Message,
             scene.Question switch

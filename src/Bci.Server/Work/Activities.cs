@@ -35,7 +35,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
         return Change(session =>
         {
             session.Disconnect();
-            settings.Source = Catalog.Completed(choice.Source);
+            settings.Source = Catalog.WithSimulatedCap(choice.Source);
             settings.Cap = choice.Cap;
             settings.Markers = choice.Markers;
             session.Say($"The amplifier is now {choice.Source}.");
@@ -81,12 +81,12 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             );
         }
 
-        string? modelPath = order.Model is null ? null : catalog.ModelPath(order.Model);
+        string? modelPath = ModelPathOf(order.Model);
         var plan = new RunPlan(modelPath is null ? "Recording" : "Decoding")
         {
             ModelPath = modelPath,
             Protocol = order.Protocol is null ? null : catalog.ProtocolOf(order.Protocol),
-            Tuning = new Tuning { Control = Catalog.Known(order.Control) },
+            Tuning = new Tuning { Control = Catalog.RequireDefined(order.Control) },
             Seconds = order.Seconds,
         };
         ActivityKind kind = modelPath is null ? ActivityKind.Recording : ActivityKind.Decoding;
@@ -102,7 +102,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
 
             string name = TaskOf(plan);
             RunPlan recorded = order.Record ? plan with { Recording = () => desk.Session().NextRecording(name) } : plan;
-            return Note(session.Run(recorded with { Model = model }));
+            return AddToSession(session.Run(recorded with { Model = model }));
         }
     }
 
@@ -117,7 +117,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
         Protocol protocol = catalog.ProtocolOf(order.Protocol ?? settings.Protocol);
         Protocol feedback = catalog.ProtocolOf(order.FeedbackProtocol ?? settings.FeedbackProtocol);
         string? baseline = OutputSettings.IsOn(order.Baseline) ? catalog.ProtocolPath(order.Baseline) : order.Baseline;
-        string? modelPath = order.Model is null ? null : catalog.ModelPath(order.Model);
+        string? modelPath = ModelPathOf(order.Model);
         var options = new CalibrationOptions(ClassesOf(order.Classes ?? protocol.Classes, cues: null));
         return new Activity(ActivityKind.Session, "The session", Work);
 
@@ -151,7 +151,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
     public Activity Follow(TrainingOrder order)
     {
         Catalog.RequireName(order.Rest, "a rest marker");
-        string? modelPath = order.Model is null ? null : catalog.ModelPath(order.Model);
+        string? modelPath = ModelPathOf(order.Model);
         var options = new CalibrationOptions(ClassesOf(order.Classes, order.Cues))
         {
             RestCue = order.Rest,
@@ -166,7 +166,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             string recording = "";
             var plan = new RunPlan(activity.Title)
             {
-                Tuning = new Tuning { Control = Catalog.Known(order.Control) },
+                Tuning = new Tuning { Control = Catalog.RequireDefined(order.Control) },
                 Recording = () =>
                 {
                     RecordingTarget target = desk.Session().NextRecording("game");
@@ -179,7 +179,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
                 Progress = activity,
                 Trained = result => desk.Session().KeepModel(result, [recording]),
             };
-            return Note(session.Follow(plan, cues));
+            return AddToSession(session.Follow(plan, cues));
         }
     }
 
@@ -197,7 +197,7 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
         Summary Work(Session session, Activity activity)
         {
             using var opened = new OpenRecordings();
-            IRecording[] recordings = [.. paths.Select(path => opened.Add([Recordings.Open(path)])[0])];
+            IRecording[] recordings = opened.Open(paths);
             bool hasRest = recordings[0].Markers.Any(marker => marker.Label == MarkerLabels.Rest);
             var options = new CalibrationOptions(ClassesOf(order.Classes ?? CuedClasses(recordings[0]), order.Cues))
             {
@@ -276,13 +276,15 @@ internal sealed class Activities(RuntimeSettings settings, Catalog catalog, Desk
             : throw new BadInputException($"'{recording.Name}' was not cued by a protocol. Name its classes.");
     }
 
+    private string? ModelPathOf(string? id) => id is null ? null : catalog.ModelPath(id);
+
     private bool EndSessionNow()
     {
         desk.EndSession();
         return true;
     }
 
-    private Summary Note(RunReport run)
+    private Summary AddToSession(RunReport run)
     {
         if (run.Recording is not null)
         {

@@ -44,6 +44,9 @@ internal sealed class Activity(ActivityKind kind, string title, Func<Session, Ac
 
     public ActivityKind Kind => kind;
 
+    /// <summary>As the API has it.</summary>
+    public string KindName => kind.ToString().ToLowerInvariant();
+
     public string Title => title;
 
     /// <summary>Whether the service does it by itself while nothing is asked for. It gives way to any other.</summary>

@@ -40,7 +40,8 @@ internal sealed class Catalog(RuntimeSettings settings, DataFolder folder, Desk 
         Shelved("models", "*.onnx").Concat(settings.Model is { } lab ? [lab] : []).Concat(BuiltInModels).Distinct();
 
     /// <summary>Gives a simulated person the smallest cap that the built-in models fit, unless one is named.</summary>
-    public static string Completed(string source) => source.Trim() is "sim" or "sim:" ? "sim:channels=38" : source;
+    public static string WithSimulatedCap(string source) =>
+        source.Trim() is "sim" or "sim:" ? "sim:channels=38" : source;
 
     public static void RequireName(string? name, string what)
     {
@@ -51,7 +52,7 @@ internal sealed class Catalog(RuntimeSettings settings, DataFolder folder, Desk 
     }
 
     /// <summary>JSON may give a choice by a number, which need not stand for any.</summary>
-    public static T? Known<T>(T? choice)
+    public static T? RequireDefined<T>(T? choice)
         where T : struct, Enum =>
         choice is { } given && !Enum.IsDefined(given)
             ? throw new BadInputException("Give control and commands by their names.")

@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Sessions.Blinding;
 
 namespace Bci.Server.Work;
 
@@ -6,7 +7,7 @@ namespace Bci.Server.Work;
 /// <param name="root">A full path.</param>
 internal sealed class DataFolder(string root)
 {
-    private static readonly string[] Unblinding = ["allocation.json", "true-decisions.csv"];
+    private static readonly string[] Unblinding = [Allocation.FileName, "true-decisions.csv"];
 
     /// <summary>The lab's own protocols and models. BIDS leaves "code" to the lab.</summary>
     public string Shelf(string name) => Path.Combine(root, "code", name);

@@ -36,7 +36,8 @@ internal sealed class Worker(Session session, Desk desk, Func<Activity>? decodin
     {
         lock (_choosing)
         {
-            Activity? running = _next ?? (_current.IsStanding || _current.Ended.Task.IsCompleted ? null : _current);
+            bool givesWay = _current.IsStanding || _current.Ended.Task.IsCompleted;
+            Activity? running = _next ?? (givesWay ? null : _current);
             if (running is not null || _hasEnded)
             {
                 throw new WrongMomentException($"'{running?.Title ?? "Shutdown"}' is under way. End it first.");
@@ -207,7 +208,7 @@ internal sealed class Worker(Session session, Desk desk, Func<Activity>? decodin
     private void Keep(Activity activity, Summary summary) =>
         _last = new ActivityResult(
             activity.Number,
-            activity.Kind.ToString().ToLowerInvariant(),
+            activity.KindName,
             activity.Title,
             DateTimeOffset.Now,
             summary.Text,

@@ -14,8 +14,14 @@ let protocols = [];
 let listedFor = "";
 
 /** @param {import("./types.js").ProtocolEntry} protocol */
-function optionOf({ id, name, minutes, problem }) {
-  return { value: id, text: problem ? `${name} (cannot be used)` : `${name}, about ${Math.ceil(minutes)} min` };
+function optionOf({ id, name, problem }) {
+  return { value: id, text: problem ? `${name} (cannot be used)` : name };
+}
+
+/** @param {import("./types.js").ProtocolEntry} protocol */
+function timedOptionOf(protocol) {
+  const { value, text } = optionOf(protocol);
+  return { value, text: protocol.problem ? text : `${text}, about ${Math.ceil(protocol.minutes)} min` };
 }
 
 /** @param {string} id */
@@ -23,14 +29,14 @@ const chosenIn = (id) => protocols.find((protocol) => protocol.id === select(id)
 
 async function listProtocols() {
   protocols = await call("GET", "protocols");
-  const cued = protocols.filter((protocol) => !protocol.isBaseline).map(optionOf);
-  const baselines = protocols.filter((protocol) => protocol.isBaseline).map(optionOf);
+  const cued = protocols.filter((protocol) => !protocol.isBaseline);
+  const baselines = protocols.filter((protocol) => protocol.isBaseline).map(timedOptionOf);
 
   // How long a feedback run takes depends on its model's classes.
-  const untimed = cued.map(({ value, text }) => ({ value, text: text.replace(/, about \d+ min$/, "") }));
+  const untimed = cued.map(optionOf);
   const usual = (/** @type {string} */ use) => protocols.find((protocol) => protocol.use === use)?.id;
   setOptions("session-baseline", [{ value: "none", text: "None" }, ...baselines], usual("baseline") ?? "none");
-  setOptions("session-protocol", cued, usual("calibration"));
+  setOptions("session-protocol", cued.map(timedOptionOf), usual("calibration"));
   setOptions("session-feedback", untimed, usual("feedback"));
   setOptions("run-protocol", [{ value: "", text: "None" }, ...untimed, ...baselines], "");
   describeProtocols();

@@ -69,14 +69,6 @@ internal sealed class OutsideTrials(OutsideCues plan, RunParts parts, Action<str
             return;
         }
 
-        if (_running is { AwaitedLabel: not null } running && index == _trials.Count - 1)
-        {
-            // Its sample is not known yet.
-            running.IsDiscarded = true;
-            SetState(index, TrialState.Discarded);
-            return;
-        }
-
         Void(index, TrialState.Discarded);
     }
 
@@ -153,20 +145,13 @@ internal sealed class OutsideTrials(OutsideCues plan, RunParts parts, Action<str
 
     public void VoidRunning(string cause)
     {
-        if (_running is not { IsDiscarded: false } running)
+        if (_running is not { IsDiscarded: false })
         {
             return;
         }
 
         parts.Pipeline.Tell($"Trial {_trials.Count} is void because {cause}.");
-        if (running.AwaitedLabel is null)
-        {
-            Void(_trials.Count - 1, TrialState.Void);
-            return;
-        }
-
-        running.IsDiscarded = true;
-        SetState(_trials.Count - 1, TrialState.Void);
+        Void(_trials.Count - 1, TrialState.Void);
     }
 
     /// <summary>What follows is no rest, whatever marker came last.</summary>
@@ -297,18 +282,27 @@ internal sealed class OutsideTrials(OutsideCues plan, RunParts parts, Action<str
         _running = null;
     }
 
-    // The marker goes only into the recording: through the pipeline it would end whichever trial is running now.
     private void Void(int index, TrialState state)
     {
+        SetState(index, state);
+        RunningTrial? running = index == _trials.Count - 1 ? _running : null;
+        if (running is { AwaitedLabel: not null })
+        {
+            // Its cue's sample is not known yet, so the marker is written when it is.
+            running.IsDiscarded = true;
+            return;
+        }
+
+        // This marker goes only into the recording: through the pipeline it would end whichever trial is running now.
         var marker = new Marker(_cueSamples[index] + 1, Marker.VoidLabel);
         parts.Recorder?.Mark(marker.Sample, marker.Label);
         parts.Memory?.Append(marker);
-        SetState(index, state);
-        if (_running is { } running && index == _trials.Count - 1)
+        if (running is not null)
         {
-            // The person may go on imagining, so no rest begins here.
             mark(Marker.VoidLabel);
             _running = null;
+
+            // The person may go on imagining, so no rest follows a requested trial: it ends at the next step.
             _restEndSample = running.IsRequested ? 0 : null;
         }
     }
