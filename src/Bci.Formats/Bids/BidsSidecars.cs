@@ -36,7 +36,11 @@ internal static class BidsSidecars
             ?? throw new ArgumentException($"'{path}' is not a BIDS name.", nameof(path));
         yield return ($"{stem}_eeg.json", BidsText.Json(Describe(stem, recording)));
         yield return ($"{stem}_channels.tsv", BidsChannels.Table(recording.Signal, recording.BadChannels));
-        yield return ($"{stem}_events.tsv", BidsEvents.Table(recording));
+        if (recording.ListsEvents)
+        {
+            yield return ($"{stem}_events.tsv", BidsEvents.Table(recording));
+        }
+
         if (!File.Exists($"{stem}_events.json"))
         {
             yield return ($"{stem}_events.json", BidsText.Json(BidsEvents.Legend()));

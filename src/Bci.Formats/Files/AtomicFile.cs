@@ -11,14 +11,14 @@ internal sealed class AtomicFile : IDisposable
     private readonly string _partPath;
     private readonly FileStream _stream;
 
-    public AtomicFile(string path)
+    public AtomicFile(string path, int bufferBytes = 1 << 16)
     {
         Path = path;
         RequireFolder(path);
         _partPath = System.IO.Path.Combine(FolderOf(path), $".bci-{System.IO.Path.GetRandomFileName()}.part");
         try
         {
-            _stream = new FileStream(_partPath, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16);
+            _stream = new FileStream(_partPath, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, bufferBytes);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
@@ -42,7 +42,12 @@ internal sealed class AtomicFile : IDisposable
         file.Commit();
     }
 
-    public static void WriteBytes(string path, byte[] bytes) => Write(path, stream => stream.Write(bytes));
+    public static void WriteBytes(string path, byte[] bytes)
+    {
+        using var file = new AtomicFile(path, bufferBytes: 0);
+        file.Stream.Write(bytes);
+        file.Commit();
+    }
 
     /// <summary>UTF-8 without a BOM.</summary>
     public static void WriteText(string path, string text) => WriteBytes(path, Encoding.UTF8.GetBytes(text));

@@ -57,6 +57,10 @@ internal sealed class DecoderLoop : IFaultListener
 
     public long AllocatedBytes { get; private set; }
 
+    public int GarbageCollections { get; private set; }
+
+    public TimeSpan GarbagePauses { get; private set; }
+
     private double MsUntilStale => _run.Options.StaleAfterMs - (1000 * (Clock.NowSeconds - _intake.WrittenSeconds));
 
     public void Run()
@@ -72,6 +76,8 @@ internal sealed class DecoderLoop : IFaultListener
         _run.Pace.RaisePriority();
         Begin();
 
+        int collectionsBefore = GC.CollectionCount(0);
+        TimeSpan pausesBefore = GC.GetTotalPauseDuration();
         long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
         while (!_intake.Pieces.IsDone)
         {
@@ -80,6 +86,8 @@ internal sealed class DecoderLoop : IFaultListener
         }
 
         AllocatedBytes = GC.GetAllocatedBytesForCurrentThread() - allocatedBefore;
+        GarbageCollections = GC.CollectionCount(0) - collectionsBefore;
+        GarbagePauses = GC.GetTotalPauseDuration() - pausesBefore;
         if (!_run.Pace.IsReplay)
         {
             SkipTo(_intake.SampleCount);

@@ -90,7 +90,7 @@ public sealed class LivePipeline : IDisposable
         var events = new EventInbox(_cues, signal.SampleRateHz) { Learns = options.Learn, Blinder = setup.Blinder };
         _run = new RunContext(source.Name, signal, options, notices, events, recorder, _stop.Token);
         _metrics = new PipelineMetrics(source.Name);
-        _outputs = OutputThreads(setup.TrueLog);
+        _outputs = OutputThreads(setup);
         _dispatcher = new Dispatcher(options.BudgetMs, _outputs, setup.Blinder);
         _intake = new Intake(_run, setup.Listener, PrepareReplay) { OwnCues = setup.OwnCues };
         _loop = new DecoderLoop(_run, _models, _intake, _dispatcher);
@@ -235,7 +235,7 @@ public sealed class LivePipeline : IDisposable
 
     internal void Post(SwapModel swap) => _run.Events.Post(swap);
 
-    private OutputThread[] OutputThreads(IDecisionOutput? trueLog)
+    private OutputThread[] OutputThreads(RunSetup setup)
     {
         List<OutputThread> threads = [.. _run.Options.Outputs.Select(output => new OutputThread(output, _run))];
         if (_run.Recorder?.Decisions is IDecisionOutput log)
@@ -243,12 +243,18 @@ public sealed class LivePipeline : IDisposable
             threads.Add(new OutputThread(log, _run));
         }
 
-        if (trueLog is not null)
+        if (setup.TrueLog is { } trueLog)
         {
             threads.Add(new OutputThread(trueLog, _run) { GetsTruth = true });
         }
 
         threads.Add(new OutputThread(_metrics, _run, isWanted: () => _metrics.HasListener));
+        if (setup.TimesGarbage)
+        {
+            var garbage = new GarbageTiming();
+            threads.Add(new OutputThread(garbage, _run, isWanted: () => garbage.IsDue && !_run.Pace.IsFlatOut));
+        }
+
         return [.. threads];
     }
 
@@ -401,6 +407,8 @@ public sealed class LivePipeline : IDisposable
             Markers = _intake.MarkerCount,
             Gaps = _intake.GapCount,
             AllocatedBytesPerHop = _loop.AllocatedBytes / (double)Math.Max(1, _dispatcher.Decisions),
+            GarbageCollections = _loop.GarbageCollections,
+            GarbagePauseMs = _loop.GarbagePauses.TotalMilliseconds,
             RealTimeFactor = (SampleCount - _loop.SkippedSamples) / _run.Signal.SampleRateHz / _loop.BusySeconds,
             TransportMs = _dispatcher.TransportMs,
             MeasuredRateHz = MeasuredRateHz,

@@ -36,6 +36,9 @@ internal sealed record RunSetup
     /// <summary>The cues that the session writes. The source's markers of the same labels are renamed.</summary>
     public IReadOnlyList<string> OwnCues { get; init; } = [];
 
+    /// <summary>Whether garbage is collected between hops. A host program decides that for itself.</summary>
+    public bool TimesGarbage { get; init; }
+
     public ISignalListener? Listener { get; init; }
 
     /// <summary>If set, every output and the recorder get its decisions in place of the true ones.</summary>

@@ -26,6 +26,12 @@ public sealed record RunSummary
     /// <summary>On the decoder thread.</summary>
     public double AllocatedBytesPerHop { get; init; }
 
+    /// <summary>Of the whole process during the run. Each stops the decoder, whichever thread caused it.</summary>
+    internal int GarbageCollections { get; init; }
+
+    /// <summary>The sum of their pauses.</summary>
+    internal double GarbagePauseMs { get; init; }
+
     /// <summary>Seconds of signal decoded per second of the decoder thread's work.</summary>
     public double RealTimeFactor { get; init; }
 

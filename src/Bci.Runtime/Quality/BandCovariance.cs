@@ -3,14 +3,14 @@ using System.Numerics.Tensors;
 namespace Bci.Runtime.Quality;
 
 /// <summary>The covariance of some channels within one band. They are counted in the order given.</summary>
-internal sealed class BandCovariance
+internal sealed class BandCovariance(int mostChannels)
 {
     // [channel, channel], µV².
-    private readonly double[,] _values;
+    private readonly double[,] _values = new double[mostChannels, mostChannels];
 
-    public BandCovariance(ChannelSpectra spectra, int[] channels, int lowHz, int highHz)
+    public void Compute(ChannelSpectra spectra, int[] channels, int lowHz, int highHz)
     {
-        _values = new double[channels.Length, channels.Length];
+        Array.Clear(_values);
         for (int second = 0; second < spectra.SecondCount; second++)
         {
             for (int i = 0; i < channels.Length; i++)

@@ -83,12 +83,28 @@ internal sealed class ChannelSpectra
     }
 
     /// <summary>The band's RMS in µV in the median second, so that a blink or a swallow does not count.</summary>
-    public double Rms(int channel, int lowHz, int highHz) =>
-        MedianOverSeconds(second => Math.Sqrt(TensorPrimitives.SumOfSquares(Band(channel, second, lowHz, highHz))));
+    public double Rms(int channel, int lowHz, int highHz)
+    {
+        Span<double> values = stackalloc double[SecondCount];
+        for (int second = 0; second < SecondCount; second++)
+        {
+            values[second] = Math.Sqrt(TensorPrimitives.SumOfSquares(Band(channel, second, lowHz, highHz)));
+        }
+
+        return Median(values);
+    }
 
     /// <summary>The RMS at all frequencies in the median second.</summary>
-    public double Deviation(int channel) =>
-        MedianOverSeconds(second => _deviations[(second * _channelCount) + channel]);
+    public double Deviation(int channel)
+    {
+        Span<double> values = stackalloc double[SecondCount];
+        for (int second = 0; second < SecondCount; second++)
+        {
+            values[second] = _deviations[(second * _channelCount) + channel];
+        }
+
+        return Median(values);
+    }
 
     /// <summary>[Hz], µV²/Hz: the mean over the seconds.</summary>
     public float[] Density(int channel)
@@ -105,14 +121,8 @@ internal sealed class ChannelSpectra
         return density;
     }
 
-    private double MedianOverSeconds(Func<int, double> ofSecond)
+    private static double Median(Span<double> values)
     {
-        Span<double> values = stackalloc double[SecondCount];
-        for (int second = 0; second < SecondCount; second++)
-        {
-            values[second] = ofSecond(second);
-        }
-
         values.Sort();
         return Quantiles.OfSorted(values, 0.5, QuantileMethod.Lower);
     }

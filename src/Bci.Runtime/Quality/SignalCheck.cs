@@ -35,6 +35,7 @@ internal sealed class SignalCheck(SignalInfo signal)
 
     private readonly ChannelSpectra _spectra = new(signal);
     private readonly int[] _eeg = signal.IndicesOf(ChannelKind.Eeg);
+    private readonly BandCovariance _covariance = new(signal.IndicesOf(ChannelKind.Eeg).Length);
     private readonly GuardedSignal _guarded = new(signal, signal.IndicesOf(ChannelKind.Eeg));
 
     /// <summary>
@@ -196,10 +197,10 @@ internal sealed class SignalCheck(SignalInfo signal)
     private void JudgeTogether(ChannelQuality[] channels)
     {
         ChannelQuality[] live = Array.FindAll(channels, channel => channel.Status == ChannelStatus.Ok);
-        var covariance = new BandCovariance(_spectra, [.. live.Select(channel => channel.Index)], LowHz, HighHz);
+        _covariance.Compute(_spectra, [.. live.Select(channel => channel.Index)], LowHz, HighHz);
         double medianRms = Quantiles.Median(live.Select(channel => channel.RmsMicrovolts), QuantileMethod.Lower);
         double medianMains = Quantiles.Median(live.Select(channel => channel.MainsMicrovolts), QuantileMethod.Lower);
-        Fault? commonFault = AllOneSignal(covariance, live.Length);
+        Fault? commonFault = AllOneSignal(_covariance, live.Length);
         for (int i = 0; i < live.Length; i++)
         {
             ChannelQuality channel = live[i];
@@ -208,7 +209,7 @@ internal sealed class SignalCheck(SignalInfo signal)
                 ?? Mains(channel, medianMains)
                 ?? Noisy(channel, medianRms)
                 ?? OwnNoise(place)
-                ?? Bridged(live, covariance, i);
+                ?? Bridged(live, _covariance, i);
             channels[place] = WithFault(channel, fault);
         }
     }

@@ -5,34 +5,47 @@ using Bci.Core.Signals;
 namespace Bci.Runtime.Recording;
 
 /// <summary>Finds the channels that the decoder did without for most of a recording.</summary>
-internal static class BadChannelTally
+internal sealed class BadChannelTally
 {
     private const string BadPrefix = $"{MarkerLabels.OwnPrefix}bad:";
     private const string GoodPrefix = $"{MarkerLabels.OwnPrefix}good:";
 
-    /// <returns>Each one's reason, by its name in the signal.</returns>
+    private readonly Dictionary<string, long> _badSince = [];
+    private readonly Dictionary<string, long> _badSamples = [];
+
+    /// <inheritdoc cref="BadChannels"/>
     public static Dictionary<string, string> Of(IEnumerable<Marker> markers, SignalInfo signal, long sampleCount)
     {
-        Dictionary<string, long> badSince = [];
-        Dictionary<string, long> badSamples = [];
+        var tally = new BadChannelTally();
         foreach (Marker marker in markers)
         {
-            if (KeyAfter(BadPrefix, marker) is { } failed)
-            {
-                badSince.TryAdd(failed, marker.Sample);
-            }
-            else if (KeyAfter(GoodPrefix, marker) is { } back && badSince.Remove(back, out long since))
-            {
-                badSamples[back] = badSamples.GetValueOrDefault(back) + marker.Sample - since;
-            }
+            tally.Add(marker);
         }
 
+        return tally.BadChannels(signal, sampleCount);
+    }
+
+    public void Add(Marker marker)
+    {
+        if (KeyAfter(BadPrefix, marker) is { } failed)
+        {
+            _badSince.TryAdd(failed, marker.Sample);
+        }
+        else if (KeyAfter(GoodPrefix, marker) is { } back && _badSince.Remove(back, out long since))
+        {
+            _badSamples[back] = _badSamples.GetValueOrDefault(back) + marker.Sample - since;
+        }
+    }
+
+    /// <returns>Each one's reason, by its name in the signal.</returns>
+    public Dictionary<string, string> BadChannels(SignalInfo signal, long sampleCount)
+    {
         Dictionary<string, string> bad = [];
         foreach (ChannelInfo channel in signal.Channels)
         {
             string key = ChannelNames.Key(channel.Name);
             long samples =
-                badSamples.GetValueOrDefault(key) + sampleCount - badSince.GetValueOrDefault(key, sampleCount);
+                _badSamples.GetValueOrDefault(key) + sampleCount - _badSince.GetValueOrDefault(key, sampleCount);
             if (2 * samples > sampleCount)
             {
                 bad[channel.Name] = "the decoder did without it for most of the run";

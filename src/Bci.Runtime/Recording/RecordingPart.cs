@@ -1,4 +1,5 @@
 using Bci.Core;
+using Bci.Formats;
 using Bci.Formats.Bids;
 using Bci.Formats.BrainVision;
 using Bci.Runtime.Outputs;
@@ -15,11 +16,19 @@ internal sealed class RecordingPart(
     RunNotes notes
 )
 {
-    private const int MostBidsEvents = 200_000;
+    /// <summary>
+    /// events.tsv is written whole each time, from events in memory. Past this many, a run does without the table until
+    /// its end. Readers then take the marker file, which only grows at its end.
+    /// </summary>
+    public const int MostLiveEvents = 1000;
 
     private readonly bool _isBids = target.IsBids;
-    private readonly List<Marker> _bidsEvents = [];
+    private readonly BadChannelTally _badChannels = new();
+
+    // Null once they are too many.
+    private List<Marker>? _bidsEvents = [];
     private bool _isListed;
+    private bool _isClosed;
 
     public RecordingTarget Target => target;
 
@@ -42,7 +51,8 @@ internal sealed class RecordingPart(
 
             Marker inFile = marker with { Sample = marker.Sample - FirstSample };
             writer.Write(inFile);
-            if (_isBids && _bidsEvents.Count < MostBidsEvents)
+            _badChannels.Add(inFile);
+            if (_isBids && _bidsEvents is not null)
             {
                 _bidsEvents.Add(inFile);
                 HasNewEvents = true;
@@ -74,12 +84,25 @@ internal sealed class RecordingPart(
             return;
         }
 
-        long sampleCount = EndSample - FirstSample;
-        var recording = new BidsRecording(signal, sampleCount, _bidsEvents)
+        if (_bidsEvents?.Count > MostLiveEvents)
         {
+            File.Delete(target.EventsPath);
+            _bidsEvents = null;
+        }
+
+        IReadOnlyList<Marker>? events = _bidsEvents;
+        if (events is null && _isClosed)
+        {
+            events = StoredMarkers();
+        }
+
+        long sampleCount = EndSample - FirstSample;
+        var recording = new BidsRecording(signal, sampleCount, events ?? [])
+        {
+            ListsEvents = events is not null,
             Cues = notes.Cues,
             MainsHz = notes.MainsHz,
-            BadChannels = BadChannelTally.Of(_bidsEvents, signal, sampleCount),
+            BadChannels = _badChannels.BadChannels(signal, sampleCount),
         };
         BidsSidecars.Write(target.HeaderPath, recording);
         HasNewEvents = false;
@@ -90,7 +113,15 @@ internal sealed class RecordingPart(
         }
     }
 
-    public void Close() => writer.Dispose();
+    public void Close()
+    {
+        writer.Dispose();
+        _isClosed = true;
+        if (_bidsEvents is null)
+        {
+            WriteSidecars();
+        }
+    }
 
     /// <summary>After a failed write: closes the files, and cuts them back to whole samples and whole lines.</summary>
     public void Abandon()
@@ -100,7 +131,16 @@ internal sealed class RecordingPart(
             EndSample = FirstSample + RecordingRepair.CutTornSample(target, signal.Channels.Count)
         );
         WriteFailures.Ignore(() => RecordingRepair.CutTornMarker(target));
-        _bidsEvents.RemoveAll(marker => marker.Sample >= EndSample - FirstSample);
+        _bidsEvents?.RemoveAll(marker => marker.Sample >= EndSample - FirstSample);
+        _isClosed = true;
+    }
+
+    private IReadOnlyList<Marker> StoredMarkers()
+    {
+        // The reader would take a table for the curated form of the markers.
+        File.Delete(target.EventsPath);
+        using IRecording stored = Recordings.Open(target.HeaderPath);
+        return stored.Markers;
     }
 
     private void ListParticipant()

@@ -40,7 +40,7 @@ internal static class RecordingRepair
         CutTornMarker(target);
 
         // The reader would take the table for the curated form of the markers.
-        File.Delete($"{BidsName.StemOf(target.HeaderPath)}_events.tsv");
+        File.Delete(target.EventsPath);
         RunNotes notes = RunNotes.Read(target);
         Dictionary<string, string> bad = BidsChannels.BadBeside(target.HeaderPath);
         BidsRecording found;

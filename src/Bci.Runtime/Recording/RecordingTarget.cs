@@ -15,6 +15,9 @@ internal sealed partial record RecordingTarget(string HeaderPath)
 
     public string DataPath => Path.ChangeExtension(HeaderPath, ".eeg");
 
+    /// <summary>Only a BIDS recording has it.</summary>
+    public string EventsPath => $"{BidsName.StemOf(HeaderPath)}_events.tsv";
+
     public string ModelPath => Beside("model.onnx");
 
     public string DecisionsPath => Beside("decisions.csv");

@@ -125,6 +125,12 @@ internal sealed class SessionRecorder : IDisposable
         }
 
         _owedSamples += samples.Length / _missingSample.Length;
+
+        // A backlog that arrives at once need not wait for the next round.
+        if (_samples.FreeSamples < _samples.CapacitySamples / 3)
+        {
+            _wake.Set();
+        }
     }
 
     /// <summary>From any thread.</summary>

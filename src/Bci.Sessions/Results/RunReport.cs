@@ -111,8 +111,8 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
 
         if (Score is { } score)
         {
-            json["accuracy"] = Number(score.Card.Accuracy);
-            json["windowAccuracy"] = Number(score.Card.WindowAccuracy);
+            json["accuracy"] = Number(score.Accuracy);
+            json["windowAccuracy"] = Number(score.WindowAccuracy);
             json["hits"] = HadCursor ? score.OnTarget : null;
             json["hitRate"] = Number((double)score.Count(OutcomeKind.Hit) / score.ImageryTrials);
             json["wrongCommandRate"] = Number((double)score.Count(OutcomeKind.Wrong) / score.ImageryTrials);
@@ -173,6 +173,11 @@ internal sealed record RunReport(RunSummary Summary, SignalInfo Signal, double B
         json["deadlineMisses"] = Summary.DeadlineMisses;
         json["droppedSamples"] = Summary.DroppedSamples;
         json["allocatedBytesPerHop"] = Summary.AllocatedBytesPerHop;
+        json["garbageCollections"] = new JsonObject
+        {
+            ["count"] = Summary.GarbageCollections,
+            ["pauseMs"] = Summary.GarbagePauseMs,
+        };
         json["realTimeFactor"] = Number(Summary.RealTimeFactor);
         json["delaysMs"] = new JsonObject
         {

@@ -50,7 +50,11 @@ internal sealed class RunControl : IDisposable
         _model = plan.Model!.Description;
         double rateHz = parts.Signal.SampleRateHz;
         var cues = new CueReader(_model, (long)(parts.TrialSeconds * rateHz), parts.ModelClasses);
-        _trials = new TrialTracker(_model, classes, cues, plan.Protocol, rateHz) { Counts = !plan.StartsBlank };
+        bool hasLastTrial = plan.Protocol is not null || plan.Outside is not null;
+        _trials = new TrialTracker(_model, classes, cues, plan.Protocol, rateHz, keepsTrials: hasLastTrial)
+        {
+            Counts = !plan.StartsBlank,
+        };
         _swapper = new ModelSwapper(parts.Pipeline, hub, plan, parts.Memory);
         Describe(parts.StartsArmed);
         if (plan.Protocol?.Difficulty is { } difficulty)

@@ -99,6 +99,7 @@ internal sealed class RunParts : IDisposable
                 Classes = plan.Classes,
                 Recorder = Recorder,
                 Listener = Feed,
+                TimesGarbage = true,
                 OwnCues = plan.Protocol is null ? [] : [.. Classes.Select(cued => cued.Cue), MarkerLabels.Rest],
             };
             IDecisionOutput? observer = model is null ? null : hub.Options.Observer?.Invoke(model);

@@ -32,12 +32,14 @@ internal sealed class TrialTracker
     private long _reachedSample;
 
     /// <param name="protocol">Null if the cues, if any, come from a marker stream.</param>
+    /// <param name="keepsTrials">Whether the score keeps each trial, and not only counts.</param>
     public TrialTracker(
         ModelDescription model,
         IReadOnlyList<ClassView> classes,
         CueReader cues,
         Protocol? protocol,
-        double sampleRateHz
+        double sampleRateHz,
+        bool keepsTrials
     )
     {
         _model = model;
@@ -47,7 +49,10 @@ internal sealed class TrialTracker
         _protocol = protocol;
         _timing = new CueSchedule(sampleRateHz, [], [], 0);
         Cursor = new Cursor(classes);
-        Score = new RunScore(model.Classes.Count, model.RestClass) { EndsAtTarget = protocol is { EndAtTarget: true } };
+        Score = new RunScore(model.Classes.Count, model.RestClass, keepsTrials)
+        {
+            EndsAtTarget = protocol is { EndAtTarget: true },
+        };
     }
 
     public RunScore Score { get; }

@@ -43,6 +43,36 @@ public sealed class SessionRecorderTests : IDisposable
         );
     }
 
+    [Fact]
+    public void Bids_WithManyEvents_KeepsThemInTheMarkerFileAloneUntilTheEnd()
+    {
+        string path = new BidsName(_folder.File("set"), "01").NextRun().HeaderPath;
+        var target = new RecordingTarget(path);
+        Marker[] markers =
+        [
+            new(0, $"bci:bad:{Signal.Channels[0].Name}"),
+            .. Enumerable.Range(1, 2 * RecordingPart.MostLiveEvents).Select(at => new Marker(at, $"a, b/{at % 7}")),
+        ];
+        using var recorder = new SessionRecorder(target, Signal, model: null);
+        recorder.Start(_notices, new Pace());
+        Await(() => File.Exists(target.EventsPath), "the first sidecars");
+        recorder.Write(LeftHand(11));
+        Array.ForEach(markers[..^1], marker => recorder.Mark(marker.Sample, marker.Label));
+        Await(() => !File.Exists(target.EventsPath), "the table to go");
+
+        // This is what a killed process would leave.
+        recorder.Mark(markers[^1].Sample, markers[^1].Label);
+        Await(() => ReadShared(target.MarkerPath).Contains($",{markers[^1].Sample + 1},"), "the last marker");
+        Assert.Equal(markers, ReadAll(path).Markers);
+        Assert.False(File.Exists(target.EventsPath));
+
+        recorder.Dispose();
+        Assert.Null(_notices.Failure);
+        Assert.Equal(1 + markers.Length, File.ReadAllLines(target.EventsPath).Length);
+        Assert.Equal(markers, ReadAll(path).Markers);
+        Assert.Equal([Signal.Channels[0].Name], BidsChannels.BadBeside(path).Keys);
+    }
+
     [Theory]
     [InlineData(false, "run-part2.vhdr"), InlineData(true, "sub-01_task-mi_run-2_eeg.vhdr")]
     public void Disk_FullForAMoment_LosesNothingOverTwoFiles(bool bids, string secondName)

@@ -55,7 +55,7 @@ public sealed class SharingTests : IDisposable
     public void AddRun_FromTheFilesAlone_ScoresAsTheLiveRunDidAndMarksOnlyTheFlatChannel()
     {
         Tally stored = Assert.Single(_days.Person.Sessions()).Score!;
-        Tally live = Tally.Of(_run.Score!.Card.Trials, restClass: null);
+        Tally live = Tally.Of(_run.Score!.Card!.Trials, restClass: null);
 
         Assert.Equal((6, live.Right, live.Hits), (stored.Trials, stored.Right, stored.Hits));
         Assert.Equal(live.SecondsToCommand!.Value, stored.SecondsToCommand!.Value, tolerance: 1e-9);
