@@ -28,6 +28,7 @@ _create_outlet = _function("create_outlet", c_void_p, c_void_p, c_int, c_int)
 _destroy_outlet = _function("destroy_outlet", None, c_void_p)
 _wait_for_consumers = _function("wait_for_consumers", c_int, c_void_p, c_double)
 _push = _function("push_chunk_ft", c_int, c_void_p, c_void_p, c_ulong, c_double)
+_push_text = _function("push_sample_strt", c_int, c_void_p, c_void_p, c_double)
 _resolve = _function("resolve_byprop", c_int, c_void_p, c_int, c_char_p, c_char_p, c_int, c_double)
 _create_inlet = _function("create_inlet", c_void_p, c_void_p, c_int, c_int, c_int)
 _destroy_inlet = _function("destroy_inlet", None, c_void_p)
@@ -52,6 +53,9 @@ class Outlet:
 
     def push(self, block: NDArray[np.float32], last_stamp: float = 0) -> None:
         _push(self.handle, block.ctypes.data, block.size, last_stamp)
+
+    def push_text(self, text: str, stamp: float) -> None:
+        _push_text(self.handle, ctypes.byref(c_char_p(text.encode())), stamp)
 
     def close(self) -> None:
         _destroy_outlet(self.handle)

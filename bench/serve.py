@@ -38,7 +38,8 @@ def running(command: list[str], environment: dict[str, str] | None = None) -> It
         try:
             yield process
         finally:
-            os.killpg(process.pid, signal.SIGTERM)
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGTERM)
 
 
 def free_port() -> int:
