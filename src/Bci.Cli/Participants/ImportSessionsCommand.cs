@@ -48,7 +48,7 @@ internal sealed class ImportSessionsCommand : BciCommand
         string[] paths = call.Get(_paths);
         DateTimeOffset[] dates = Array.ConvertAll(call.Get(_dates) ?? [], ParseDate);
         RequireFit(call, paths, dates);
-        JsonArray imported = [];
+        List<JsonObject> imported = [];
         foreach ((int index, string path) in paths.Index())
         {
             ImportResult result = FolderImport.IsSessionFolder(path)
@@ -67,7 +67,7 @@ internal sealed class ImportSessionsCommand : BciCommand
         }
 
         call.Print(
-            new JsonObject { ["imported"] = imported, ["model"] = participant.CurrentModel?.Path },
+            new JsonObject { ["imported"] = imported.ToJson(row => row), ["model"] = participant.CurrentModel?.Path },
             TextColumns.Lines(ProgressText.Headers, ProgressDay.Of(participant).Select(ProgressText.Cells))
         );
         return ExitStatus.Done;

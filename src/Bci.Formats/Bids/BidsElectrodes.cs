@@ -54,7 +54,7 @@ internal static class BidsElectrodes
         };
 
     private static JsonArray Landmark(double phiDegrees) =>
-        [.. Metres(Montage.FromAngles(LandmarkDegrees, phiDegrees)).Select(value => JsonValue.Create(value))];
+        [.. Metres(Montage.FromAngles(LandmarkDegrees, phiDegrees)).Select(value => (JsonNode)value)];
 
     private static string[] Row(string name) =>
         Montage.PositionOf(name) is { } position

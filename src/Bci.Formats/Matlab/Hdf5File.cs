@@ -83,7 +83,8 @@ internal sealed class Hdf5File : IDisposable
     {
         const BindingFlags Hidden = BindingFlags.NonPublic | BindingFlags.Instance;
         object reference = typeof(NativeObject).GetProperty("Reference", Hidden)!.GetValue(target)!;
-        return (ulong)reference.GetType().GetProperty("Value")!.GetValue(reference)!;
+        Type type = Type.GetType("PureHDF.VOL.Native.NativeNamedReference, PureHDF", throwOnError: true)!;
+        return (ulong)type.GetProperty("Value")!.GetValue(reference)!;
     }
 
     /// <summary>Ends a walk along damaged links that would never end, or would overflow the stack.</summary>

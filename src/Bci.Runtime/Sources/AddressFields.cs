@@ -7,7 +7,7 @@ namespace Bci.Runtime.Sources;
 /// <summary>
 /// The key=value pairs of a source address, such as "name=BrainAmp,host=lab2". A value may itself hold commas.
 /// </summary>
-internal sealed class AddressFields
+internal sealed partial class AddressFields
 {
     private readonly Dictionary<string, string> _values = new(StringComparer.OrdinalIgnoreCase);
     private readonly string _address;
@@ -56,9 +56,10 @@ internal sealed class AddressFields
     private static IEnumerable<string> SplitPairs(string address)
     {
         // Most addresses have no comma, and are spared the start-up of the regular expression engine.
-        string[] pairs = address.Contains(',', StringComparison.Ordinal)
-            ? Regex.Split(address, @",(?=\s*\w+=)")
-            : [address];
+        string[] pairs = address.Contains(',', StringComparison.Ordinal) ? CommaBeforeKey().Split(address) : [address];
         return pairs.Where(pair => !string.IsNullOrWhiteSpace(pair));
     }
+
+    [GeneratedRegex(@",(?=\s*\w+=)")]
+    private static partial Regex CommaBeforeKey();
 }
