@@ -1,3 +1,4 @@
+using Bci.Calibration.Fitting;
 using Bci.Calibration.Storage;
 using Bci.Core;
 using Bci.Core.Decoding;
@@ -33,6 +34,18 @@ internal sealed class ChainTrace
         Quality = new DecisionState[runs.Count][];
         Starts = new ChainSpec[runs.Count];
         End = spec;
+        if (StagesOf(spec).All(stage => stage is BandPassSpec or SpatialFilterSpec))
+        {
+            // Nothing adapts, so no run waits for the one before it.
+            Array.Fill(Starts, spec);
+            Cores.For(runs.Count, r =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                (Rows[r], Quality[r]) = Trace(new FeatureChain(spec, channels), runs[r], wantedHops[r], store);
+            });
+            return;
+        }
+
         ChainSpec? afterOwnRun = null;
         foreach ((int r, Run run) in runs.Index())
         {
@@ -70,10 +83,12 @@ internal sealed class ChainTrace
     /// <summary>The chain as it stands after the person's last run, which is where the live model starts.</summary>
     public ChainSpec End { get; }
 
+    private static IEnumerable<StageSpec> StagesOf(ChainSpec spec) =>
+        spec.Stages.Concat(spec.Branches.SelectMany(branch => branch.Stages));
+
     private static ChainSpec Warmed(ChainSpec spec, Run run, int channels)
     {
-        IEnumerable<StageSpec> stages = spec.Stages.Concat(spec.Branches.SelectMany(branch => branch.Stages));
-        if (!stages.Any(stage => stage is RecentreSpec { Covariance: null }))
+        if (!StagesOf(spec).Any(stage => stage is RecentreSpec { Covariance: null }))
         {
             return spec;
         }
