@@ -10,6 +10,9 @@ internal sealed class StopSignals : IDisposable
 {
     private const PosixSignal Sigxfsz = (PosixSignal)25;
 
+    // Held until the process ends, since the signal is handled some time after the write that raised it.
+    private static PosixSignalRegistration? _fileSizeLimit;
+
     // Neither is disposed, since a handler may still be running when the command ends.
     private readonly CancellationTokenSource _stop = new();
     private readonly TaskCompletionSource _finished = new();
@@ -24,14 +27,19 @@ internal sealed class StopSignals : IDisposable
             _registrations.Add(PosixSignalRegistration.Create(signal, RequestStop));
         }
 
-        if (!OperatingSystem.IsWindows())
-        {
-            // A file size limit should fail the write as a full disk does, not end the process.
-            _registrations.Add(PosixSignalRegistration.Create(Sigxfsz, context => context.Cancel = true));
-        }
+        SurviveFileSizeLimit();
     }
 
     public CancellationToken Token => _stop.Token;
+
+    /// <summary>Makes a file size limit fail the write as a full disk does, and not end the process.</summary>
+    public static void SurviveFileSizeLimit()
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            _fileSizeLimit ??= PosixSignalRegistration.Create(Sigxfsz, context => context.Cancel = true);
+        }
+    }
 
     public void Dispose()
     {
