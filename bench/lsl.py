@@ -160,6 +160,7 @@ def round_trips(case: Case) -> None:
             hop += completes
         for inlet in inlets:
             inlet.close()
+        steps_ms = finish(bci)["stepsMs"]
     for outlet in outlets:
         outlet.close()
 
@@ -175,6 +176,9 @@ def round_trips(case: Case) -> None:
         common.row(
             name, f"{p50:.2f}", f"{p99:.2f}", f"{slowest:.1f}", f"{p50 - figures[0, 0]:.2f} / {p99 - figures[0, 1]:.2f}"
         )
+    print()
+    common.header("Within `bci run`", *(f"`{step}`" for step in steps_ms))
+    common.row("p50, µs", *(f"{1000 * ms['p50']:.0f}" for ms in steps_ms.values()))
 
 
 def start_up(title: str, case: Case, source: str) -> None:

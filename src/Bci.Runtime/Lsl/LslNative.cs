@@ -110,13 +110,14 @@ internal static partial class LslNative
     public static partial int lsl_have_consumers(nint outlet);
 
     [LibraryImport(Library)]
-    public static partial int lsl_push_sample_ftp(
+    public static partial int lsl_push_chunk_ftp(
         nint outlet,
         ReadOnlySpan<float> values,
+        CULong valueCount,
         double stamp,
         int pushThrough
     );
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int lsl_push_sample_strt(nint outlet, string[] values, double stamp);
+    public static partial int lsl_push_chunk_strt(nint outlet, string[] values, CULong valueCount, double stamp);
 }

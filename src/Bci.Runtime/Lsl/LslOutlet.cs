@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Bci.Core;
 using Bci.Formats.Channels;
 using Bci.Formats.Text;
@@ -6,6 +7,7 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Lsl;
 
 /// <summary>An LSL stream that this process serves. Times are on <see cref="Clock"/>.</summary>
+/// <remarks>A push only queues for liblsl's threads. A client that stops reading loses its oldest samples.</remarks>
 internal sealed class LslOutlet : IDisposable
 {
     /// <summary>Starts the source id of every stream that bci serves.</summary>
@@ -65,6 +67,8 @@ internal sealed class LslOutlet : IDisposable
                     + "Check that a network interface is up and that ports from 16571 on are free."
             );
         }
+
+        PushNothing();
     }
 
     private LslOutlet(
@@ -96,7 +100,13 @@ internal sealed class LslOutlet : IDisposable
         {
             double stamp = LslClock.ToStamp(firstSeconds + (n * periodSeconds));
             bool isLast = samples.Length == _channelCount;
-            _ = LslNative.lsl_push_sample_ftp(_outlet, samples, stamp, pushThrough: isLast ? 1 : 0);
+            _ = LslNative.lsl_push_chunk_ftp(
+                _outlet,
+                samples,
+                new CULong((uint)_channelCount),
+                stamp,
+                pushThrough: isLast ? 1 : 0
+            );
             samples = samples[_channelCount..];
         }
     }
@@ -104,7 +114,7 @@ internal sealed class LslOutlet : IDisposable
     public void Push(string label, double seconds)
     {
         _text[0] = label;
-        _ = LslNative.lsl_push_sample_strt(_outlet, _text, LslClock.ToStamp(seconds));
+        _ = LslNative.lsl_push_chunk_strt(_outlet, _text, new CULong(1), LslClock.ToStamp(seconds));
     }
 
     public void Dispose()
@@ -115,6 +125,14 @@ internal sealed class LslOutlet : IDisposable
             LslNative.lsl_destroy_outlet(outlet);
             _claim?.Dispose();
         }
+    }
+
+    /// <summary>The runtime binds a native function at its first call, which is slow and allocates.</summary>
+    private void PushNothing()
+    {
+        double stamp = LslClock.ToStamp(Clock.NowSeconds);
+        _ = LslNative.lsl_push_chunk_ftp(_outlet, [0], new CULong(0), stamp, pushThrough: 0);
+        _ = LslNative.lsl_push_chunk_strt(_outlet, [""], new CULong(0), stamp);
     }
 
     private static void DescribeChannels(nint info, IReadOnlyList<StatedChannel> channels)

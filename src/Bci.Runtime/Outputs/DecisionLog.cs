@@ -6,10 +6,10 @@ using Bci.Formats.Text;
 namespace Bci.Runtime.Outputs;
 
 /// <summary>
-/// Writes each decision as a CSV row: sample,state,class,p_CLASS...,latency_ms. A killed process leaves the rows so
-/// far.
+/// Writes each decision as a CSV row: sample,state,class,p_CLASS...,latency_ms. A killed process leaves the rows up to
+/// its last 0.2 s.
 /// </summary>
-public sealed class DecisionLog : IDecisionOutput, IDisposable
+public sealed class DecisionLog : IDecisionOutput, ILogOutput, IDisposable
 {
     private readonly string _path;
     private readonly string[] _cells;

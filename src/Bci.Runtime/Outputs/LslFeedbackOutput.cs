@@ -4,7 +4,7 @@ using Bci.Runtime.Lsl;
 namespace Bci.Runtime.Outputs;
 
 /// <summary>Publishes the LSL stream NAME-Feedback: each class's feedback from 0 to 1, and then 1 if armed.</summary>
-public sealed class LslFeedbackOutput : IDecisionOutput, IDisposable
+public sealed class LslFeedbackOutput : IDecisionOutput, IInstantOutput, IDisposable
 {
     private readonly string _name;
     private readonly LslOutlet _outlet;

@@ -8,7 +8,7 @@ namespace Bci.Runtime.Outputs;
 /// Publishes two LSL streams: NAME has every decision (p_CLASS..., state, class), and NAME-Commands the name of each
 /// command.
 /// </summary>
-public sealed class LslOutput : IDecisionOutput, IDisposable
+public sealed class LslOutput : IDecisionOutput, IInstantOutput, IDisposable
 {
     private readonly string _name;
     private readonly string[] _classNames;

@@ -16,7 +16,7 @@ internal sealed class DecoderLoop : IFaultListener
     // Once skipping, the decoder resumes only at samples that are younger than this.
     private const double FreshSeconds = 0.25;
 
-    // Samples that complete no hop do not wake this thread, and must not grow old while they wait.
+    // Samples far from the end of a hop do not wake this thread, and must not grow old while they wait.
     private const int LongestNapMs = 100;
 
     private readonly RunContext _run;

@@ -263,8 +263,9 @@ internal sealed class Intake : ISignalSink
 
     private void Post(Piece piece)
     {
-        bool completesNoHop = piece.Start + piece.Count < Volatile.Read(ref _wakeAtSample);
-        bool quiet = completesNoHop && !piece.AfterGap && _quietPieces < MostQuietPieces;
+        // The decoder is woken one piece early, so that only the last piece's samples are left when the hop completes.
+        bool isFarFromHop = piece.Start + (2 * piece.Count) < Volatile.Read(ref _wakeAtSample);
+        bool quiet = isFarFromHop && !piece.AfterGap && _quietPieces < MostQuietPieces;
         _quietPieces = quiet ? _quietPieces + 1 : 0;
         Pieces.TryPost(piece, wake: !quiet);
     }

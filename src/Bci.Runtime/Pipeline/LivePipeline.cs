@@ -237,7 +237,11 @@ public sealed class LivePipeline : IDisposable
 
     private OutputThread[] OutputThreads(RunSetup setup)
     {
-        List<OutputThread> threads = [.. _run.Options.Outputs.Select(output => new OutputThread(output, _run))];
+        // Each thread that is woken takes time and a core from those that follow.
+        IEnumerable<IDecisionOutput> instantFirst = _run.Options.Outputs.OrderBy(output =>
+            output is not IInstantOutput
+        );
+        List<OutputThread> threads = [.. instantFirst.Select(output => new OutputThread(output, _run))];
         if (_run.Recorder?.Decisions is IDecisionOutput log)
         {
             threads.Add(new OutputThread(log, _run));

@@ -6,14 +6,24 @@ using Bci.Runtime.Timing;
 namespace Bci.Runtime.Pipeline;
 
 /// <summary>Runs one output behind a queue of two minutes.</summary>
-/// <remarks>When the queue is full its oldest decision is dropped; a flat-out replay waits instead.</remarks>
+/// <remarks>
+/// When the queue is full its oldest decision is dropped; a flat-out replay waits instead.
+/// An <see cref="IInstantOutput"/> has its own queue and thread, and gets none here.
+/// </remarks>
 internal sealed class OutputThread
 {
+    private const int LogEveryMs = 200;
+
+    // A backlog's decisions come faster than that, and must not fill the queue.
+    private const int MostQuietDecisions = 256;
+
     private readonly Mailbox<DecisionEvent> _waiting = new(capacity: 2048, dropOldest: true);
     private readonly IDecisionOutput _output;
     private readonly RunContext _run;
     private readonly Func<bool>? _isWanted;
-    private readonly Thread _thread;
+    private readonly Thread? _thread;
+    private readonly bool _isLog;
+    private long _postedCount;
     private volatile bool _failed;
 
     /// <param name="isWanted">Asked on the decoder thread, to spare it the waking of an output that has no use.</param>
@@ -23,7 +33,8 @@ internal sealed class OutputThread
         _run = run;
         _isWanted = isWanted;
         KeepsHistory = output.KeepsHistory;
-        _thread = new Thread(Run) { Name = "bci output", IsBackground = true };
+        _isLog = output is ILogOutput;
+        _thread = output is IInstantOutput ? null : new Thread(Run) { Name = "bci output", IsBackground = true };
     }
 
     public bool KeepsHistory { get; }
@@ -31,7 +42,7 @@ internal sealed class OutputThread
     /// <summary>Whether it gets the true decisions even in a blinded run.</summary>
     public bool GetsTruth { get; init; }
 
-    public void Start() => _thread.Start();
+    public void Start() => _thread?.Start();
 
     public void Post(in DecisionEvent decision)
     {
@@ -40,18 +51,25 @@ internal sealed class OutputThread
             return;
         }
 
+        if (_thread is null)
+        {
+            PublishAtOnce(decision);
+            return;
+        }
+
         while (_run.Pace.IsFlatOut && _waiting.IsFull && !_failed && !_run.Stop.IsCancellationRequested)
         {
             _waiting.WaitForRoom();
         }
 
-        _waiting.TryPost(decision);
+        _postedCount++;
+        _waiting.TryPost(decision, wake: !_isLog || _postedCount % MostQuietDecisions == 0);
     }
 
     public void Finish()
     {
         _waiting.Close();
-        if (!_thread.Join(TimeSpan.FromSeconds(KeepsHistory ? 10 : 2)))
+        if (_thread?.Join(TimeSpan.FromSeconds(KeepsHistory ? 10 : 2)) == false)
         {
             _run.Notices.Fail($"The output {_output} is blocked, so its last decisions were not delivered.");
         }
@@ -66,7 +84,8 @@ internal sealed class OutputThread
         try
         {
             // By the first decision it is known whether the run is live, so that somebody is waiting for this output.
-            _waiting.Wait(Timeout.Infinite);
+            int waitMs = _isLog ? LogEveryMs : Timeout.Infinite;
+            _waiting.Wait(waitMs);
             if (!KeepsHistory)
             {
                 _run.Pace.RaisePriority();
@@ -74,17 +93,39 @@ internal sealed class OutputThread
 
             while (!_waiting.IsDone)
             {
-                _waiting.Wait(Timeout.Infinite);
-                PublishWaiting();
-                _output.Flush();
+                if (_waiting.Wait(waitMs))
+                {
+                    PublishWaiting();
+                    _output.Flush();
+                }
             }
         }
         catch (Exception failure)
         {
-            // Whatever an output throws, the decoder and the other outputs go on.
-            _failed = true;
-            _run.Notices.Fail($"The output {_output} failed and gets no further decisions: {failure.Message}");
+            Fail(failure);
         }
+    }
+
+    private void PublishAtOnce(in DecisionEvent decision)
+    {
+        try
+        {
+            if (!_failed)
+            {
+                _output.Publish(decision);
+            }
+        }
+        catch (Exception failure)
+        {
+            Fail(failure);
+        }
+    }
+
+    // Whatever an output throws, the decoder and the other outputs go on.
+    private void Fail(Exception failure)
+    {
+        _failed = true;
+        _run.Notices.Fail($"The output {_output} failed and gets no further decisions: {failure.Message}");
     }
 
     private void PublishWaiting()

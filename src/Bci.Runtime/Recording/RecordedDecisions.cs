@@ -7,7 +7,7 @@ namespace Bci.Runtime.Recording;
 /// <summary>
 /// Keeps a run's decisions beside its recording: the log, and in a BIDS data set each command as an event.
 /// </summary>
-internal sealed class RecordedDecisions : IDecisionOutput, IDisposable
+internal sealed class RecordedDecisions : ILogOutput, IDisposable
 {
     // A day's score is read from the log, so a power cut must not take more of it than of the recording.
     private const double SyncSeconds = 1;

@@ -4,6 +4,9 @@ using System.Text.Json.Nodes;
 using Bci.Core;
 using Bci.Runtime.Lsl;
 using Bci.Runtime.Outputs;
+using Bci.Runtime.Pipeline;
+using Bci.Runtime.Sources;
+using Bci.Runtime.Tests.Pipeline;
 using static Bci.Testing.LiveFixtures;
 
 namespace Bci.Runtime.Tests.Outputs;
@@ -46,6 +49,25 @@ public class OutputTests
         const string Expected =
             """{"version":1,"sequence":0,"sample":5000000000,"state":"active","class":"\"right\"","command":"\"right\"","probabilities":{"left":0.25,"\"right\"":0.75},"latencyMs":0.125,"feedback":{"left":0,"\"right\"":0.5},"armed":true,"phase":"free"}""";
         Assert.True(JsonNode.DeepEquals(JsonNode.Parse(Expected), JsonNode.Parse(client.Receive(ref from))));
+    }
+
+    [LslFact]
+    public void LslOutputs_InARunWithCommands_AllocateNothingOnTheDecoder()
+    {
+        string name = UniqueName();
+        using var decisions = new LslOutput(name, ["left", "right"]);
+        using var feedback = new LslFeedbackOutput(name, ["left", "right"]);
+        using var recording = new MemoryRecording("left", Signal, LeftHand(20), []);
+        using var rig = new Rig(
+            () => new RecordingSource(recording, double.PositiveInfinity),
+            options => options with { Outputs = [decisions, feedback] }
+        );
+
+        RunSummary summary = rig.Pipeline.Wait();
+
+        Assert.Null(summary.Failure);
+        Assert.True(summary.Commands > 0);
+        Assert.Equal(0, summary.AllocatedBytesPerHop);
     }
 
     [LslFact]

@@ -34,14 +34,14 @@ public class LatencyTests
     }
 
     [Fact]
-    public void Intake_SingleSamples_WakesTheDecoderForTheOneThatCompletesAHop()
+    public void Intake_SingleSamples_WakesTheDecoderJustBeforeAHopCompletes()
     {
         var run = new RunContext("", Signal, new(), new Notices(null), new EventInbox(null, RateHz), null, default);
         run.Pace.BeginReplay(flatOut: true);
         var intake = new Intake(run);
         AutoResetEvent posted = Fields<Piece>.Posted(intake.Pieces);
         Fields<Piece>.ReaderAsleep(intake.Pieces) = 1;
-        intake.WakeAt(3);
+        intake.WakeAt(4);
 
         Assert.Equal(
             [false, false, true],
