@@ -77,7 +77,7 @@ internal sealed class RidgeProblem
             int width = Math.Min(PanelRows, _rows - first);
             ReadOnlySpan<double> rows = _design.AsSpan(first * _columns);
             Span<double> fromDiagonal = _gram.AsSpan((first * _rows) + first);
-            Kernels.Transpose(rows, panel, width, _columns);
+            Transposition.Transpose(rows, panel, width, _columns);
             Kernels.MultiplyStrided(
                 rows,
                 (_columns, 1),

@@ -47,7 +47,7 @@ internal sealed class DesignMatrix
         if (Values.Length <= MostCopiedValues)
         {
             _transposed = new double[Values.Length];
-            Kernels.Transpose<double>(Values, _transposed, Rows, Columns);
+            Transposition.Transpose<double>(Values, _transposed, Rows, Columns);
         }
 
         RowWeights = BalancedWeights(examples);

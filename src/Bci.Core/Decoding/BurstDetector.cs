@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Bci.Core.Features;
 using Bci.Core.Numerics;
@@ -22,7 +21,7 @@ internal sealed class BurstDetector(int channels)
     private const int MemoryHops = 10 * Hop.PerSecond;
     private const int LearningHops = 4;
 
-    private readonly double[] _squares = new double[Hop.Samples * channels];
+    private readonly double[] _power = new double[channels];
     private readonly float[] _logPower = new float[channels];
     private readonly float[] _level = new float[channels];
     private readonly int[] _hopsSeen = new int[channels];
@@ -76,16 +75,8 @@ internal sealed class BurstDetector(int channels)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureLogPower(ReadOnlySpan<double> hop)
     {
-        TensorPrimitives.Multiply(hop, hop, _squares);
-
-        // Sums over the samples by adding the second half to the first until one row is left.
-        for (int half = _squares.Length / 2; half >= channels; half /= 2)
-        {
-            Span<double> firstHalf = _squares.AsSpan(0, half);
-            TensorPrimitives.Add<double>(firstHalf, _squares.AsSpan(half, half), firstHalf);
-        }
-
-        Kernels.Narrow(_squares.AsSpan(0, channels), _logPower);
+        ColumnSums.OfProducts(hop, hop, _power);
+        Kernels.Narrow(_power, _logPower);
         LogPower.Apply(_logPower);
     }
 }

@@ -1,16 +1,17 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Bci.Core.Decoding;
 
 /// <summary>Takes a model's channels out of the input, and holds the last good value where one is missing.</summary>
-internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSamples)
+internal sealed class ChannelPicker(int[] indices, int inputChannels)
 {
     // A kilovolt. Anything larger is corrupt, and its square could overflow.
     private const float LargestMicrovolts = 1e9f;
 
     private readonly bool _isContiguous = indices.Index().All(pair => pair.Item == indices[0] + pair.Index);
-    private readonly float[] _gathered = new float[mostSamples * indices.Length];
+    private readonly float[] _gathered = new float[indices.Length];
     private readonly float[] _last = new float[indices.Length];
 
     // Flags, kept as integers so that they load as vector masks.
@@ -34,73 +35,69 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
     public void Pick(ReadOnlySpan<float> input, Span<double> picked)
     {
         int channels = indices.Length;
-        int samples = input.Length / inputChannels;
-        if (_isContiguous)
-        {
-            Hold(input[indices[0]..], inputChannels, samples, picked);
-            return;
-        }
-
-        for (int sample = 0; sample < samples; sample++)
+        for (int sample = 0; sample < input.Length / inputChannels; sample++)
         {
             ReadOnlySpan<float> all = input.Slice(sample * inputChannels, inputChannels);
-            Span<float> gathered = _gathered.AsSpan(sample * channels, channels);
-            for (int i = 0; i < gathered.Length; i++)
+            ReadOnlySpan<float> values = _isContiguous ? all.Slice(indices[0], channels) : Gather(all);
+            Span<double> wide = picked.Slice(sample * channels, channels);
+            if (Vector.IsHardwareAccelerated && channels >= Vector<float>.Count)
             {
-                gathered[i] = all[indices[i]];
+                HoldVectors(values, wide);
+            }
+            else
+            {
+                Hold(values, wide);
             }
         }
-
-        Hold(_gathered, channels, samples, picked);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Hold(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked)
-    {
-        int channel = 0;
-        while (Vector.IsHardwareAccelerated && channel + Vector<float>.Count <= indices.Length)
-        {
-            HoldVector(values, stride, samples, picked, channel);
-            channel += Vector<float>.Count;
-        }
-
-        for (; channel < indices.Length; channel++)
-        {
-            HoldOne(values, stride, samples, picked, channel);
-        }
-    }
-
-    /// <summary>As <see cref="HoldOne"/>, for a vector of channels from <paramref name="first"/> on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void HoldVector(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked, int first)
+    private ReadOnlySpan<float> Gather(ReadOnlySpan<float> all)
     {
-        int channels = indices.Length;
-        Vector<float> last = new(_last, first);
-        Vector<int> missing = new(_missing, first);
-        Vector<int> changed = new(_changed, first);
-        for (int sample = 0; sample < samples; sample++)
+        int[] from = indices;
+        float[] gathered = _gathered;
+        for (int channel = 0; channel < from.Length; channel++)
         {
-            Vector<float> value = new(values.Slice((sample * stride) + first, Vector<float>.Count));
+            gathered[channel] = all[from[channel]];
+        }
+
+        return gathered;
+    }
+
+    /// <summary>As <see cref="Hold"/>. The last vector may overlap, since a second pass changes nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void HoldVectors(ReadOnlySpan<float> values, Span<double> picked)
+    {
+        ref float firstValue = ref MemoryMarshal.GetReference(values);
+        ref double firstPicked = ref MemoryMarshal.GetReference(picked);
+        ref float firstLast = ref _last[0];
+        ref int firstMissing = ref _missing[0];
+        ref int firstChanged = ref _changed[0];
+        int lastStart = values.Length - Vector<float>.Count;
+        for (int channel = 0; channel < values.Length; channel += Vector<float>.Count)
+        {
+            nuint at = (nuint)Math.Min(channel, lastStart);
+            Vector<float> value = Vector.LoadUnsafe(ref firstValue, at);
+            Vector<float> last = Vector.LoadUnsafe(ref firstLast, at);
             Vector<int> good = Vector.LessThan(Vector.Abs(value), new Vector<float>(LargestMicrovolts));
-            missing |= ~good;
-            changed |= good & ~Vector.Equals(value, last);
-            last = Vector.ConditionalSelect(good, value, last);
-            Span<double> wide = picked.Slice((sample * channels) + first, Vector<float>.Count);
-            Vector.WidenLower(last).CopyTo(wide);
-            Vector.WidenUpper(last).CopyTo(wide[Vector<double>.Count..]);
+            Vector<int> missing = Vector.LoadUnsafe(ref firstMissing, at) | ~good;
+            Vector<int> changed = Vector.LoadUnsafe(ref firstChanged, at) | (good & ~Vector.Equals(value, last));
+            Vector<float> held = Vector.ConditionalSelect(good, value, last);
+            missing.StoreUnsafe(ref firstMissing, at);
+            changed.StoreUnsafe(ref firstChanged, at);
+            held.StoreUnsafe(ref firstLast, at);
+            Vector.WidenLower(held).StoreUnsafe(ref firstPicked, at);
+            Vector.WidenUpper(held).StoreUnsafe(ref firstPicked, at + (nuint)Vector<double>.Count);
         }
-
-        last.CopyTo(_last, first);
-        missing.CopyTo(_missing, first);
-        changed.CopyTo(_changed, first);
     }
 
+    /// <param name="values">[channel], one sample.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void HoldOne(ReadOnlySpan<float> values, int stride, int samples, Span<double> picked, int channel)
+    private void Hold(ReadOnlySpan<float> values, Span<double> picked)
     {
-        for (int sample = 0; sample < samples; sample++)
+        for (int channel = 0; channel < values.Length; channel++)
         {
-            float value = values[(sample * stride) + channel];
+            float value = values[channel];
 
             // The comparison is false for NaN.
             if (Math.Abs(value) < LargestMicrovolts)
@@ -113,7 +110,7 @@ internal sealed class ChannelPicker(int[] indices, int inputChannels, int mostSa
                 _missing[channel] = 1;
             }
 
-            picked[(sample * indices.Length) + channel] = _last[channel];
+            picked[channel] = _last[channel];
         }
     }
 }

@@ -69,7 +69,7 @@ internal sealed class FrontEnd
         _channels = channels.Count;
         int mostSamples = (int)(input.SampleRateHz / Hop.RateHz) + 2;
         _inputIndices = inputIndices;
-        _picker = new ChannelPicker(_inputIndices, _inputChannels, mostSamples);
+        _picker = new ChannelPicker(_inputIndices, _inputChannels);
         _resampler = new Resampler(input.SampleRateHz, Hop.RateHz, _channels);
 
         // Both mains frequencies lie above the band, so notching both costs nothing and spares a setting.

@@ -32,7 +32,7 @@ internal sealed record RawWindowSpec(bool ChannelsFirst = true) : FeatureSpec
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Push(ReadOnlySpan<float> hop)
         {
-            Kernels.Transpose(hop, _transposed, Hop.Samples, _rings.Length);
+            Transposition.Transpose(hop, _transposed, Hop.Samples, _rings.Length);
             for (int channel = 0; channel < _rings.Length; channel++)
             {
                 _rings[channel].Append(_transposed.AsSpan(channel * Hop.Samples, Hop.Samples));

@@ -78,5 +78,5 @@ internal sealed class SlidingWelch
 
     /// <param name="sums">Receives [sum, channel].</param>
     public void Estimate(Span<float> sums) =>
-        Kernels.Multiply<float>(_meanWeights, _history.Rows, sums, 1, _segments, _newest.Length);
+        ColumnSums.Weighted(_meanWeights, _history.Rows, _newest.Length, sums[.._newest.Length]);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Guards;
@@ -34,7 +35,7 @@ internal sealed class ChannelWatch
     private readonly bool[] _excluded;
     private readonly float[] _levels;
     private readonly float[] _excesses;
-    private readonly float[] _sorted;
+    private readonly float[] _included;
     private readonly int _mostExcluded;
     private float _capLevel = float.PositiveInfinity;
 
@@ -57,7 +58,7 @@ internal sealed class ChannelWatch
         _excluded = new bool[layout.Count];
         _levels = new float[layout.Count];
         _excesses = new float[layout.Count];
-        _sorted = new float[layout.Count];
+        _included = new float[layout.Count];
         _mostExcluded = layout.Count / 2;
     }
 
@@ -211,7 +212,7 @@ internal sealed class ChannelWatch
         {
             if (!_excluded[channel])
             {
-                _sorted[count] = _usual[channel].RiseOf(_levels[channel]);
+                _included[count] = _usual[channel].RiseOf(_levels[channel]);
                 signalSum += _residuals.SignalLevels[channel];
                 unsharedSum += _levels[channel] - _residuals.SignalLevels[channel];
                 count++;
@@ -227,7 +228,7 @@ internal sealed class ChannelWatch
         {
             if (!_excluded[channel] && _layout.IsCentral[channel])
             {
-                _sorted[count] = _levels[channel];
+                _included[count] = _levels[channel];
                 count++;
             }
         }
@@ -238,10 +239,5 @@ internal sealed class ChannelWatch
         }
     }
 
-    private float Median(int count)
-    {
-        Span<float> values = _sorted.AsSpan(0, count);
-        values.Sort();
-        return (values[(count - 1) / 2] + values[count / 2]) / 2;
-    }
+    private float Median(int count) => Quantiles.MedianOfFew(_included.AsSpan(0, count));
 }

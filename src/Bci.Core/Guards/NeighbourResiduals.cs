@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Bci.Core.Features;
@@ -18,9 +19,7 @@ internal sealed class NeighbourResiduals
     public const int WindowSamples = WindowHops * Hop.Samples;
 
     // A smaller share of a sum of floats is rounding error.
-    private const double RoundingShare = 1e-5;
-
-    private static readonly float[] MeanWeights = [.. Enumerable.Repeat(1f / WindowSamples, WindowSamples)];
+    private const float RoundingShare = 1e-5f;
 
     private readonly int _channels;
     private readonly float[] _fullPrecision;
@@ -30,11 +29,14 @@ internal sealed class NeighbourResiduals
     private readonly float[] _signal;
     private readonly float[] _fullProducts;
     private readonly float[] _products;
-    private readonly float[] _squares;
+
+    // [channel], padded to whole vectors.
     private readonly float[] _signalPower;
     private readonly float[] _signalLevels;
     private readonly float[] _crossPower;
+    private readonly float[] _diagonal;
     private readonly float[] _levels;
+
     private readonly float[] _row;
     private readonly float[] _column;
     private int _slot;
@@ -48,11 +50,12 @@ internal sealed class NeighbourResiduals
         _signal = new float[WindowSamples * _channels];
         _fullProducts = new float[_signal.Length];
         _products = new float[_signal.Length];
-        _squares = new float[_signal.Length];
-        _signalPower = new float[_channels];
-        _signalLevels = new float[_channels];
-        _crossPower = new float[_channels];
-        _levels = new float[_channels];
+        int padded = Simd.WholeVectors<float>(_channels);
+        _signalPower = new float[padded];
+        _signalLevels = new float[padded];
+        _crossPower = new float[padded];
+        _diagonal = new float[padded];
+        _levels = new float[padded];
         _row = new float[_channels];
         _column = new float[Math.Max(WindowSamples, _channels)];
     }
@@ -60,10 +63,10 @@ internal sealed class NeighbourResiduals
     /// <summary>
     /// [channel], the natural log of the unexplained power. It has no meaning for an excluded channel.
     /// </summary>
-    public ReadOnlySpan<float> Levels => _levels;
+    public ReadOnlySpan<float> Levels => _levels.AsSpan(0, _channels);
 
     /// <summary>[channel], the natural log of the whole power.</summary>
-    public ReadOnlySpan<float> SignalLevels => _signalLevels;
+    public ReadOnlySpan<float> SignalLevels => _signalLevels.AsSpan(0, _channels);
 
     /// <summary>
     /// Of several channels with a high residual, the one with the highest score most likely causes it.
@@ -132,10 +135,17 @@ internal sealed class NeighbourResiduals
         MeanOfProducts(products, _signal, _crossPower);
         for (int channel = 0; channel < _channels; channel++)
         {
-            double diagonal = _precision[channel * (_channels + 1)];
-            double scale = diagonal > 0 ? 1 / diagonal : 0;
-            double residual = _levels[channel] * scale * scale;
-            _levels[channel] = (float)OwnPower(_signalPower[channel], residual, _crossPower[channel] * scale);
+            _diagonal[channel] = _precision[channel * (_channels + 1)];
+        }
+
+        for (int channel = 0; channel < _channels; channel += Vector<float>.Count)
+        {
+            Vector<float> diagonal = new(_diagonal, channel);
+            Vector<int> isIncluded = Vector.GreaterThan(diagonal, Vector<float>.Zero);
+            Vector<float> scale = Vector.ConditionalSelect(isIncluded, Vector<float>.One / diagonal, default);
+            Vector<float> residual = new Vector<float>(_levels, channel) * scale * scale;
+            Vector<float> cross = new Vector<float>(_crossPower, channel) * scale;
+            OwnPower(new Vector<float>(_signalPower, channel), residual, cross).CopyTo(_levels, channel);
         }
 
         LogPower.Apply(_levels);
@@ -152,26 +162,28 @@ internal sealed class NeighbourResiduals
     /// <param name="residual">The mean of r².</param>
     /// <param name="cross">The mean of x·r.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double OwnPower(double signal, double residual, double cross)
+    private static Vector<float> OwnPower(Vector<float> signal, Vector<float> residual, Vector<float> cross)
     {
-        double prediction = signal - (2 * cross) + residual;
-        if (prediction <= RoundingShare * signal || signal == 0)
-        {
-            return signal;
-        }
+        Vector<float> one = Vector<float>.One;
+        Vector<float> shared = signal - cross;
+        Vector<float> prediction = shared + (residual - cross);
+        Vector<float> gain = shared / prediction;
+        Vector<float> explainedShare = gain * (shared / signal);
+        Vector<float> left = signal * Vector.MaxNative(one - explainedShare, new Vector<float>(RoundingShare));
+        Vector<float> trustedGain = gain * explainedShare;
+        Vector<float> own = left / Vector.MaxNative(one, trustedGain * trustedGain);
 
-        double gain = (signal - cross) / prediction;
-        double explainedShare = gain * gain * prediction / signal;
-        double left = signal * double.MaxNative(1 - explainedShare, RoundingShare);
-        double trustedGain = gain * explainedShare;
-        return left / double.MaxNative(1, trustedGain * trustedGain);
+        Vector<int> hasPrediction = Vector.GreaterThan(prediction, RoundingShare * signal);
+        Vector<int> hasSignal = Vector.GreaterThan(signal, Vector<float>.Zero);
+        return Vector.ConditionalSelect(hasPrediction & hasSignal, own, signal);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeanOfProducts(float[] first, float[] second, float[] means)
     {
-        TensorPrimitives.Multiply<float>(first, second, _squares);
-        Kernels.Multiply<float>(MeanWeights, _squares, means, 1, WindowSamples, _channels);
+        Span<float> sums = means.AsSpan(0, _channels);
+        ColumnSums.OfProducts<float>(first, second, sums);
+        TensorPrimitives.Multiply(sums, 1f / WindowSamples, sums);
     }
 
     // matrix −= (its column of that channel) · _row.

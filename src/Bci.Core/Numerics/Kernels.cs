@@ -9,6 +9,9 @@ internal static class Kernels
     // Panels of this many rows and columns of B stay in the first two cache levels.
     private const int Panel = 256;
 
+    // Below this size, mirroring a triangle costs more than computing it.
+    private const int SmallestMirrored = 32;
+
     /// <summary>
     /// c [rows, columns] = scale · a [rows, inner] · b [inner, columns] + keep · c.
     /// Fastest when columns is a multiple of 32.
@@ -41,8 +44,31 @@ internal static class Kernels
         MultiplyStrided(a, (1, rows), b, columns, c, columns, rows, inner, columns, scale, keep);
 
     /// <summary>
+    /// <see cref="MultiplyTransposed"/> for a square c that is known to be symmetric, before and after. That holds for
+    /// a covariance, and for symmetric matrices that commute. A large one takes little more than half the time.
+    /// </summary>
+    public static void MultiplySymmetric(
+        ReadOnlySpan<float> a,
+        ReadOnlySpan<float> b,
+        Span<float> c,
+        int size,
+        int inner,
+        double scale = 1,
+        double keep = 0
+    )
+    {
+        bool isLarge = size >= SmallestMirrored;
+        MultiplyStrided(a, (1, size), b, size, c, size, size, inner, size, scale, keep, upperOnly: isLarge);
+        if (isLarge)
+        {
+            Transposition.MirrorUpper(c, size);
+        }
+    }
+
+    /// <summary>
     /// The same product on parts of larger matrices. Rows of a or b may overlap, which makes it a convolution.
     /// </summary>
+    /// <param name="upperOnly">Leaves undefined what lies below the diagonal of c.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void MultiplyStrided<T>(
         ReadOnlySpan<T> a,
@@ -55,7 +81,8 @@ internal static class Kernels
         int inner,
         int columns,
         double scale = 1,
-        double keep = 0
+        double keep = 0,
+        bool upperOnly = false
     )
         where T : unmanaged, INumberBase<T>
     {
@@ -81,6 +108,7 @@ internal static class Kernels
                 BStride = bStride,
                 CStride = cStride,
                 Rows = rows,
+                UpperOnly = upperOnly,
                 Scale = T.CreateTruncating(scale),
             };
             for (int column = 0; column < columns; column += Panel)
@@ -93,22 +121,6 @@ internal static class Kernels
                     kernel.Keep = k == 0 ? T.CreateTruncating(keep) : T.One;
                     Simd.Run<T, ProductKernel<T>>(ref kernel, column, Math.Min(column + Panel, columns));
                 }
-            }
-        }
-    }
-
-    /// <summary>destination [columns, rows] = source [rows, columns]ᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Transpose<T>(ReadOnlySpan<T> source, Span<T> destination, int rows, int columns)
-    {
-        for (int row = 0; row < rows; row++)
-        {
-            ReadOnlySpan<T> values = source.Slice(row * columns, columns);
-            int at = row;
-            foreach (T value in values)
-            {
-                destination[at] = value;
-                at += rows;
             }
         }
     }

@@ -4,12 +4,12 @@ using System.Runtime.CompilerServices;
 namespace Bci.Core.Numerics;
 
 /// <summary>
-/// The logarithm of symmetric positive definite matrices of one size, from about ten products and no eigenvectors.
+/// The logarithm of symmetric positive definite matrices of one size, from about eight products and no eigenvectors.
 /// </summary>
 /// <remarks>
 /// With the spectrum [a, b] mapped to x in [−1, 1] and r = (√b − √a)/(√b + √a), the Chebyshev series is
 /// <code>log S = 2·log((√a + √b)/2) − 2·Σ (−r)ᵏ·T_k(x)/k</code>
-/// It is summed as a series in T₈ whose coefficients are sums of T₀ to T₇ (Paterson and Stockmeyer), by Clenshaw's
+/// It is summed as a series in T₆ whose coefficients are sums of T₀ to T₅ (Paterson and Stockmeyer), by Clenshaw's
 /// recurrence.
 /// </remarks>
 internal sealed class MatrixLog(int size)
@@ -17,8 +17,8 @@ internal sealed class MatrixLog(int size)
     /// <summary>The error in each eigenvalue's logarithm, for condition numbers up to about 4000.</summary>
     public const double Tolerance = 1e-3;
 
-    private const int Low = 8;
-    private const int MostHigh = 24;
+    private const int Low = 6;
+    private const int MostHigh = 32;
 
     private readonly int _area = size * size;
     private readonly AlignedFloats _chebyshev = new((Low + 1) * size * size);
@@ -31,7 +31,7 @@ internal sealed class MatrixLog(int size)
     public void Compute(ReadOnlySpan<float> matrix, double smallest, Span<float> logarithm)
     {
         // The fourth root of the sum of the eigenvalues' fourth powers bounds the largest closely.
-        Kernels.Multiply(matrix, matrix, Term(2), size, size, size);
+        Kernels.MultiplySymmetric(matrix, matrix, Term(2), size, size);
         double largest = Math.Max(1.001 * Math.Sqrt(TensorPrimitives.Norm<float>(Term(2))), 2 * smallest);
         FillChebyshevTerms(matrix, smallest, largest);
         int high = FillCoefficients(Math.Sqrt(smallest), Math.Sqrt(largest));
@@ -39,7 +39,7 @@ internal sealed class MatrixLog(int size)
         Sum(0).CopyTo(logarithm);
     }
 
-    /// <summary>Fills T₀ to T₈ of the mapped matrix. Term 2 must hold the square of the matrix.</summary>
+    /// <summary>Fills T₀ to T₆ of the mapped matrix. Term 2 must hold the square of the matrix.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FillChebyshevTerms(ReadOnlySpan<float> matrix, double smallest, double largest)
     {
@@ -56,11 +56,11 @@ internal sealed class MatrixLog(int size)
         for (int k = 3; k <= Low; k++)
         {
             Term(k - 2).CopyTo(Term(k));
-            Kernels.Multiply<float>(Term(1), Term(k - 1), Term(k), size, size, size, scale: 2, keep: -1);
+            Kernels.MultiplySymmetric(Term(1), Term(k - 1), Term(k), size, size, scale: 2, keep: -1);
         }
     }
 
-    /// <summary>Clenshaw's recurrence over the powers of T₈. The result is left in sum 0.</summary>
+    /// <summary>Clenshaw's recurrence over the powers of T₆. The result is left in sum 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SumSeries(int high)
     {
@@ -72,7 +72,7 @@ internal sealed class MatrixLog(int size)
                 TensorPrimitives.Subtract(Sum(j), Sum(j + 2), Sum(j));
             }
 
-            Kernels.Multiply<float>(Term(Low), Sum(j + 1), Sum(j), size, size, size, scale: j == 0 ? 1 : 2, keep: 1);
+            Kernels.MultiplySymmetric(Term(Low), Sum(j + 1), Sum(j), size, size, scale: j == 0 ? 1 : 2, keep: 1);
         }
     }
 
@@ -80,7 +80,7 @@ internal sealed class MatrixLog(int size)
 
     private Span<float> Sum(int j) => _sums.Span.Slice(j * _area, _area);
 
-    // Returns how many powers of T₈ are needed; the coefficient of T_i·T_8j is left at [j, i].
+    // Returns how many powers of T₆ are needed; the coefficient of T_i·T_6j is left at [j, i].
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int FillCoefficients(double rootSmallest, double rootLargest)
     {
@@ -102,7 +102,7 @@ internal sealed class MatrixLog(int size)
             terms++;
         }
 
-        // T_(8j+i) = 2·T_i·T_8j − T_(8j−i).
+        // T_(6j+i) = 2·T_i·T_6j − T_(6j−i).
         for (int k = terms - 1; k >= 0; k--)
         {
             bool mixed = k > Low && k % Low != 0;

@@ -38,6 +38,9 @@ internal static class Simd
         }
     }
 
+    /// <summary>The length of an array that holds this many values in whole <see cref="Vector{T}"/>s.</summary>
+    public static int WholeVectors<T>(int count) => (count + Vector<T>.Count - 1) / Vector<T>.Count * Vector<T>.Count;
+
     /// <summary>Runs a kernel at the widest width, and the columns that remain at ever narrower ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run<T, TKernel>(ref TKernel kernel, int first, int end)

@@ -71,7 +71,7 @@ internal sealed class Resampler
     public void Read(Span<double> sample)
     {
         int phase = (int)(((_received - NextPosition) * Phases) + 0.5);
-        Kernels.Multiply<double>(Weights.AsSpan(phase * Taps), _recent.Rows, sample, 1, Taps, _channels);
+        ColumnSums.Weighted(Weights.AsSpan(phase * Taps, Taps), _recent.Rows, _channels, sample[.._channels]);
         _produced++;
     }
 

@@ -121,7 +121,7 @@ internal sealed record CleanerSpec(
         private void InvertFromScratch()
         {
             _orica.GetUnmixing(_unmixing);
-            Kernels.Transpose<float>(_unmixing, _inverse, _size, _size);
+            Transposition.Transpose<float>(_unmixing, _inverse, _size, _size);
             TensorPrimitives.Divide(_inverse, TensorPrimitives.SumOfSquares<float>(_unmixing), _inverse);
             float error = 1;
             for (int step = 0; step < MostNewtonSteps && error > NewtonTolerance; step++)

@@ -27,6 +27,8 @@ internal sealed class Orica : SignalStage
     private const int BlocksPerCheckpoint = 16;
     private const int MostOrthogonalSteps = 20;
     private const float OrthogonalTolerance = 0.1f;
+    private const int FewestForLowRank = 5 * Block;
+    private const float LargestLowRankError = 0.5f;
 
     private readonly OricaSpec _spec;
     private readonly int _size;
@@ -40,6 +42,7 @@ internal sealed class Orica : SignalStage
     private readonly AlignedFloats _score;
     private readonly AlignedFloats _columns;
     private readonly AlignedFloats _product;
+    private readonly AlignedFloats _stack;
     private readonly AlignedFloats _gram;
     private readonly AlignedFloats _square;
 
@@ -67,8 +70,9 @@ internal sealed class Orica : SignalStage
         _goodRotation = new(_rotation.Span);
         _white = new(Output.Length);
         _score = new(Output.Length);
-        _columns = new(Output.Length);
-        _product = new(Output.Length);
+        _columns = new(2 * Output.Length);
+        _product = new(2 * Output.Length);
+        _stack = new(3 * Output.Length);
         _gram = new(_rotation.Length);
         _square = new(_rotation.Length);
         _inputPower = spec.Whitening is null ? 0 : 1;
@@ -169,7 +173,7 @@ internal sealed class Orica : SignalStage
         // The block shares one denominator, with the mean of vᵀ·v.
         double growth = Math.Pow(1 - forgetting, -Block);
         double denominator = (Block / (growth - 1)) + (meanSquare * _size);
-        Kernels.Transpose<float>(_white, _columns, Block, _size);
+        Transposition.Transpose<float>(_white, _columns, Block, _size);
         Kernels.Multiply<float>(_whitening, _columns, _product, _size, _size, Block);
         Kernels.Multiply<float>(
             _product,
@@ -203,10 +207,44 @@ internal sealed class Orica : SignalStage
             TensorPrimitives.Multiply(f, (float)(2 / denominator), f);
         }
 
-        Kernels.Transpose<float>(_score, _columns, Block, _size);
+        Transposition.Transpose<float>(_score, _columns, Block, _size);
         Kernels.Multiply<float>(_rotation, _columns, _product, _size, _size, Block);
         Kernels.Multiply<float>(_product, Output, _rotation, _size, Block, _size, keep: 1);
-        Orthogonalise();
+        if (_updates % BlocksPerCheckpoint == 0 || !TryOrthogonaliseStep())
+        {
+            Orthogonalise();
+        }
+    }
+
+    /// <summary>One step of <see cref="Orthogonalise"/> that undoes only what this block's update did.</summary>
+    /// <remarks>
+    /// With W orthogonal before W ← W·(I + FᵀY), WᵀW − I is HᵀY + YᵀH, where H = F + F·Fᵀ·Y/2. That has rank 16, so
+    /// the step costs size² and not size³. What it leaves is of second order, and goes at the next checkpoint.
+    /// </remarks>
+    /// <returns>False, with nothing done, if the matrix is small or the update large.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryOrthogonaliseStep()
+    {
+        float errorBound = 2 * TensorPrimitives.Norm<float>(_score) * TensorPrimitives.Norm<float>(Output);
+        if (_size < FewestForLowRank || !(errorBound < LargestLowRankError))
+        {
+            return false;
+        }
+
+        // The stack is H, Y, H: its first two parts, transposed, times its last two give HᵀY + YᵀH.
+        int part = Output.Length;
+        Span<float> stack = _stack;
+        Span<float> overlaps = stackalloc float[Block * Block];
+        Kernels.Multiply<float>(_score, _columns, overlaps, Block, _size, Block);
+        _score.Span.CopyTo(stack);
+        Kernels.Multiply<float>(overlaps, Output, stack, Block, Block, _size, scale: 0.5, keep: 1);
+        Output.CopyTo(stack[part..]);
+        stack[..part].CopyTo(stack[(2 * part)..]);
+
+        Transposition.Transpose<float>(stack, _columns, 2 * Block, _size);
+        Kernels.Multiply<float>(_rotation, _columns, _product, _size, _size, 2 * Block);
+        Kernels.Multiply<float>(_product, stack[part..], _rotation, _size, 2 * Block, _size, scale: -0.5, keep: 1);
+        return true;
     }
 
     // Newton-Schulz: W ← W·(3I − WᵀW)/2. One step does when λ is small; a cold start takes a few.
@@ -216,7 +254,7 @@ internal sealed class Orica : SignalStage
         float error = 1;
         for (int step = 0; step < MostOrthogonalSteps && error > OrthogonalTolerance; step++)
         {
-            Kernels.MultiplyTransposed<float>(_rotation, _rotation, _gram, _size, _size, _size);
+            Kernels.MultiplySymmetric(_rotation, _rotation, _gram, _size, _size);
             Kernels.AddToDiagonal<float>(_gram, _size, -1);
             error = TensorPrimitives.Norm<float>(_gram);
 
@@ -241,15 +279,7 @@ internal sealed class Orica : SignalStage
     private void ApplyRidge()
     {
         // As if faint white noise were added to the input: M stops growing in directions that hold no signal.
-        Kernels.MultiplyTransposed<float>(
-            _whitening,
-            _whitening,
-            _gram,
-            _size,
-            _size,
-            _size,
-            scale: Ridge * _inputPower
-        );
+        Kernels.MultiplySymmetric(_whitening, _whitening, _gram, _size, _size, scale: Ridge * _inputPower);
         double step = Math.Min(_forgottenSinceCheckpoint, 0.5 / TensorPrimitives.Norm<float>(_gram));
         _whitening.Span.CopyTo(_square);
         Kernels.Multiply<float>(_square, _gram, _whitening, _size, _size, _size, scale: -step, keep: 1);

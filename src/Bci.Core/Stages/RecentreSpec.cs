@@ -40,8 +40,8 @@ internal sealed record RecentreSpec(
         private const double MisfitMeanSquare = 8;
 
         private readonly RecentreSpec _spec;
-        private readonly float[] _covariance;
-        private readonly float[] _whitening;
+        private readonly AlignedFloats _covariance;
+        private readonly AlignedFloats _whitening;
         private readonly InverseRoot _root;
         private double _weightHops;
         private double _logMeanSquare;
@@ -51,8 +51,8 @@ internal sealed record RecentreSpec(
         {
             _spec = spec;
             _root = new InverseRoot(channels, spec.Ridge);
-            _covariance = spec.Covariance?.ToArray() ?? new float[channels * channels];
-            _whitening = new float[channels * channels];
+            _covariance = new(spec.Covariance ?? new float[channels * channels]);
+            _whitening = new(channels * channels);
             if (spec.Covariance is not null)
             {
                 _weightHops = spec.PriorSeconds * Hop.PerSecond;
@@ -63,7 +63,8 @@ internal sealed record RecentreSpec(
         /// <summary>Whether the recent output's power is far from 1, so that R does not describe the signal.</summary>
         private bool IsMisfit => Math.Abs(_logMeanSquare) > Math.Log(MisfitMeanSquare);
 
-        public override StageSpec Snapshot() => _weightHops > 0 ? _spec with { Covariance = [.. _covariance] } : _spec;
+        public override StageSpec Snapshot() =>
+            _weightHops > 0 ? _spec with { Covariance = [.. _covariance.Span] } : _spec;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
@@ -112,13 +113,12 @@ internal sealed record RecentreSpec(
             double keptHops = IsMisfit ? Math.Max(Hop.PerSecond, 0.95 * _weightHops) : _weightHops;
             _weightHops = Math.Min(keptHops + 1, _spec.MemorySeconds * Hop.PerSecond);
             double share = 1 / _weightHops;
-            Kernels.MultiplyTransposed<float>(
+            Kernels.MultiplySymmetric(
                 hop,
                 hop,
                 _covariance,
                 OutputChannels,
                 Hop.Samples,
-                OutputChannels,
                 share * attenuation / Hop.Samples,
                 keep: 1 - share
             );

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
 namespace Bci.Core.Stages;
@@ -25,51 +27,78 @@ internal sealed record StandardiserSpec(double MemorySeconds = 1000.0 / Hop.Rate
         return new Stage(this, channels);
     }
 
-    private sealed class Stage(StandardiserSpec spec, int channels) : SignalStage(channels)
+    private sealed class Stage : SignalStage
     {
         // While it adapts, the output cannot exceed 1/√λ, about 32. Clamping keeps that bound while it is paused.
         private const double Limit = 32;
         private const double FlatVariance = 1e-24;
 
-        private readonly double[] _means = new double[channels];
-        private readonly double[] _variances = spec.Variances is null
-            ? new double[channels]
-            : Array.ConvertAll(spec.Variances, variance => (double)variance);
-        private double _samples = spec.Variances is null ? 0 : double.PositiveInfinity;
+        private readonly StandardiserSpec _spec;
+
+        // [channel], padded to whole vectors.
+        private readonly double[] _means;
+        private readonly double[] _variances;
+        private readonly double[] _sample;
+        private double _samples;
+
+        public Stage(StandardiserSpec spec, int channels)
+            : base(channels)
+        {
+            _spec = spec;
+            _means = new double[Simd.WholeVectors<double>(channels)];
+            _variances = new double[_means.Length];
+            _sample = new double[_means.Length];
+            Kernels.Widen(spec.Variances, _variances);
+            _samples = spec.Variances is null ? 0 : double.PositiveInfinity;
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override ReadOnlySpan<float> Process(ReadOnlySpan<float> hop, SignalHealth health)
         {
-            for (int start = 0; start < hop.Length; start += _means.Length)
+            int channels = OutputChannels;
+            for (int start = 0; start < hop.Length; start += channels)
             {
-                double rate = health.MayLearnFromHop ? NextRate() : 0;
-                for (int channel = 0; channel < _means.Length; channel++)
-                {
-                    _means[channel] += rate * (hop[start + channel] - _means[channel]);
-                    double deviation = hop[start + channel] - _means[channel];
-                    _variances[channel] += rate * ((deviation * deviation) - _variances[channel]);
-                    Output[start + channel] = ZScore(deviation, _variances[channel]);
-                }
+                Kernels.Widen(hop.Slice(start, channels), _sample);
+                Standardise(rate: health.MayLearnFromHop ? NextRate() : 0);
+                Kernels.Narrow(_sample.AsSpan(0, channels), Output.AsSpan(start));
             }
 
             return Output;
         }
 
         public override StageSpec Snapshot() =>
-            spec with
+            _spec with
             {
-                Variances = Array.ConvertAll(_variances, variance => (float)variance),
+                Variances = Array.ConvertAll(_variances[..OutputChannels], variance => (float)variance),
             };
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static float ZScore(double deviation, double variance) =>
-            variance > FlatVariance ? (float)Math.Clamp(deviation / Math.Sqrt(variance), -Limit, Limit) : 0;
+        /// <summary>Learns from the sample, and replaces it by its z-scores.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Standardise(double rate)
+        {
+            var limit = new Vector<double>(Limit);
+            for (int channel = 0; channel < _means.Length; channel += Vector<double>.Count)
+            {
+                Vector<double> value = new(_sample, channel);
+                Vector<double> mean = new(_means, channel);
+                Vector<double> variance = new(_variances, channel);
+                mean += rate * (value - mean);
+                Vector<double> deviation = value - mean;
+                variance += rate * ((deviation * deviation) - variance);
+                mean.CopyTo(_means, channel);
+                variance.CopyTo(_variances, channel);
+
+                Vector<double> score = Vector.ClampNative(deviation / Vector.SquareRoot(variance), -limit, limit);
+                Vector<long> hasSignal = Vector.GreaterThan(variance, new Vector<double>(FlatVariance));
+                Vector.ConditionalSelect(hasSignal, score, Vector<double>.Zero).CopyTo(_sample, channel);
+            }
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private double NextRate()
         {
             _samples++;
-            return 1 / Math.Min(_samples, spec.MemorySeconds * Hop.RateHz);
+            return 1 / Math.Min(_samples, _spec.MemorySeconds * Hop.RateHz);
         }
     }
 }

@@ -61,7 +61,7 @@ internal sealed class ChannelSpectra
             LoadSegment(samples.Slice(second * _segment.Length, _segment.Length));
             Detrend(_deviations.AsSpan(second * _channelCount, _channelCount));
             Kernels.Multiply<float>(_transform, _segment, _product, 2 * BinCount, _length, _channelCount);
-            Kernels.Transpose<float>(
+            Transposition.Transpose<float>(
                 _product,
                 _coefficients.AsSpan(second * _product.Length, _product.Length),
                 2 * BinCount,

@@ -19,7 +19,7 @@ public class KernelsTests
             float[] transposed = new float[a.Length];
             float[] plain = [.. old];
             float[] viaTranspose = [.. old.Select(_ => float.NaN)];
-            Kernels.Transpose<float>(a, transposed, rows, inner);
+            Transposition.Transpose<float>(a, transposed, rows, inner);
 
             Kernels.Multiply<float>(a, b, plain, rows, inner, columns, scale: 2, keep: -3);
             Kernels.MultiplyTransposed<float>(transposed, b, viaTranspose, rows, inner, columns);
@@ -31,6 +31,48 @@ public class KernelsTests
                     .Sum(k => (double)a[(i / columns * inner) + k] * b[(k * columns) + (i % columns)]);
                 Assert.Equal((2 * sum) - (3 * old[i]), plain[i], 1e-3);
                 Assert.Equal(sum, viaTranspose[i], 1e-3);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(1), InlineData(21), InlineData(32), InlineData(35), InlineData(64), InlineData(70), InlineData(261)]
+    public void MultiplySymmetric_AnySize_GivesTheWholeProduct(int size)
+    {
+        float[] rows = TestSignals.Noise(300, size, seed: size, 1);
+        float[] expected = new float[size * size];
+        float[] actual = [.. expected.Select(_ => float.NaN)];
+        Kernels.MultiplyTransposed<float>(rows, rows, expected, size, 300, size, scale: 0.5);
+
+        Kernels.MultiplySymmetric(rows, rows, actual, size, 300);
+        Kernels.MultiplySymmetric(rows, rows, actual, size, 300, scale: 1, keep: -0.5);
+
+        Assert.Equal(expected, actual, (x, y) => Math.Abs(x - y) < 1e-3);
+    }
+
+    [Fact]
+    public void ColumnSums_AnyShape_MatchTheDefinition()
+    {
+        var random = new Random(1);
+        for (int round = 0; round < 200; round++)
+        {
+            int rows = 2 * random.Next(1, 20);
+            int columns = random.Next(1, 140);
+            int stride = round % 2 == 0 ? 1 : columns;
+            float[] weights = TestSignals.Noise(rows, 1, round, 1);
+            float[] a = TestSignals.Noise(rows, columns, round + 1000, 1);
+            float[] b = TestSignals.Noise(rows, columns, round + 2000, 1);
+            float[] weighted = new float[columns];
+            float[] products = new float[columns];
+
+            ColumnSums.Weighted<float>(weights, a, stride, weighted);
+            ColumnSums.OfProducts<float>(a, b, products);
+
+            for (int c = 0; c < columns; c++)
+            {
+                IEnumerable<int> all = Enumerable.Range(0, rows);
+                Assert.Equal(all.Sum(r => (double)weights[r] * a[(r * stride) + c]), weighted[c], 1e-4);
+                Assert.Equal(all.Sum(r => (double)a[(r * columns) + c] * b[(r * columns) + c]), products[c], 1e-4);
             }
         }
     }

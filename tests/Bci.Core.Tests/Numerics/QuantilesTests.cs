@@ -25,5 +25,18 @@ public class QuantilesTests
     }
 
     [Fact]
+    public void MedianOfFew_AnyCountWithOrWithoutTies_IsThatOfASort()
+    {
+        var random = new Random(1);
+        for (int round = 0; round < 2000; round++)
+        {
+            int levels = round % 2 == 0 ? 4 : 1000;
+            float[] values = [.. Enumerable.Range(0, random.Next(1, 70)).Select(_ => random.Next(levels) - 2f)];
+
+            Assert.Equal(Quantiles.Median(values.Select(value => (double)value)), Quantiles.MedianOfFew(values));
+        }
+    }
+
+    [Fact]
     public void Median_NoValues_IsNaN() => Assert.Equal(double.NaN, Quantiles.Median([]));
 }

@@ -72,6 +72,24 @@ public class OricaTests
         Assert.InRange(last.Average(value => value * value), 0.7, 1.3);
     }
 
+    // From 40 channels on, most blocks are orthogonalised by a step of low rank.
+    [Fact]
+    public void Unmix_ManyChannels_SeparatesThemAndKeepsTheRotationOrthogonal()
+    {
+        const int Size = 48;
+        var orica = new Orica(new OricaSpec(), Size);
+        double[,] mixing = Mixing(Size, seed: 1);
+        float[] gram = new float[Size * Size];
+
+        // It stops one block before a checkpoint, where the most error has gathered.
+        Feed(orica, Mixture(mixing, (12 * Minute) - 8));
+
+        float[] rotation = ((OricaSpec)orica.Snapshot()).Rotation!;
+        Kernels.MultiplyTransposed<float>(rotation, rotation, gram, Size, Size, Size);
+        Assert.Equal(Kernels.Identity<float>(Size), gram, (x, y) => Math.Abs(x - y) < 2e-4);
+        Assert.InRange(Amari(orica, mixing), 0, 0.05);
+    }
+
     private static float[] Feed(Orica orica, float[] samples) =>
         [.. samples.Chunk(8 * orica.OutputChannels).SelectMany(block => orica.Unmix(block).ToArray())];
 
@@ -111,12 +129,13 @@ public class OricaTests
 
     private static double Amari(Orica orica, double[,] mixing)
     {
-        float[] transposed = new float[64];
+        int size = orica.OutputChannels;
+        float[] transposed = new float[size * size];
         orica.GetUnmixing(transposed);
-        double[,] unmixing = new double[8, 8];
-        for (int i = 0; i < 64; i++)
+        double[,] unmixing = new double[size, size];
+        for (int i = 0; i < transposed.Length; i++)
         {
-            unmixing[i % 8, i / 8] = transposed[i];
+            unmixing[i % size, i / size] = transposed[i];
         }
 
         return TestSignals.AmariIndex(unmixing, mixing);
