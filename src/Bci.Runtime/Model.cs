@@ -13,6 +13,7 @@ public sealed class Model : IDisposable
         "Make a model with 'bci calibrate', or wrap a network that was trained elsewhere with 'bci import'.";
 
     private readonly InferenceSession _session;
+    private readonly Func<IClassifier>? _createDirect;
     private bool _disposed;
 
     private Model(byte[] bytes, string name, InferenceSession session)
@@ -39,6 +40,7 @@ public sealed class Model : IDisposable
         }
 
         GraphCheck.Require(bytes, session, Description, FeatureCount, name);
+        _createDirect = DirectGraph.Find(bytes, session, FeatureCount, classCount);
     }
 
     public ModelDescription Description { get; }
@@ -93,18 +95,16 @@ public sealed class Model : IDisposable
     /// <summary>
     /// The model's graph for one thread, as a decoder or an evaluation needs it. It needs no disposing.
     /// </summary>
-    public IClassifier CreateClassifier() => CreateOnnxClassifier();
+    public IClassifier CreateClassifier()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        return _createDirect?.Invoke() ?? new OnnxClassifier(_session, FeatureCount, Description.Classes.Count);
+    }
 
     public void Dispose()
     {
         _disposed = true;
         _session.Dispose();
-    }
-
-    internal OnnxClassifier CreateOnnxClassifier()
-    {
-        ObjectDisposedException.ThrowIf(_disposed, this);
-        return new OnnxClassifier(_session, FeatureCount, Description.Classes.Count);
     }
 
     private static byte[] Starter(string name)

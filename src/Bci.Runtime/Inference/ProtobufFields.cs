@@ -9,6 +9,7 @@ internal ref struct ProtobufFields(ReadOnlySpan<byte> message)
     private const int Fixed32Type = 5;
 
     private ReadOnlySpan<byte> _rest = message;
+    private int _type;
 
     public int Number { get; private set; }
 
@@ -36,6 +37,22 @@ internal ref struct ProtobufFields(ReadOnlySpan<byte> message)
         throw new InvalidDataException("A number in it is cut short.");
     }
 
+    /// <summary>Reads a field of integers, which holds one of them or a packed list.</summary>
+    public readonly void AddIntegersTo(List<long> values)
+    {
+        if (_type == VarintType)
+        {
+            values.Add((long)Integer);
+        }
+
+        // A field of another type is one that ONNX Runtime has passed over.
+        ReadOnlySpan<byte> packed = _type == LengthType ? Bytes : [];
+        while (!packed.IsEmpty)
+        {
+            values.Add((long)ReadVarint(ref packed));
+        }
+    }
+
     /// <exception cref="InvalidDataException">The message is damaged.</exception>
     public bool MoveNext()
     {
@@ -45,10 +62,10 @@ internal ref struct ProtobufFields(ReadOnlySpan<byte> message)
         }
 
         ulong tag = ReadVarint(ref _rest);
-        int type = (int)(tag & 7);
+        _type = (int)(tag & 7);
         Number = (int)(tag >> 3);
-        Integer = type == VarintType ? ReadVarint(ref _rest) : 0;
-        ulong length = type switch
+        Integer = _type == VarintType ? ReadVarint(ref _rest) : 0;
+        ulong length = _type switch
         {
             VarintType => 0,
             Fixed64Type => sizeof(double),

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Bci.Core;
-using Bci.Runtime.Inference;
 using Bci.Runtime.Learning;
 using Bci.Runtime.Quality;
 
@@ -9,16 +8,16 @@ namespace Bci.Runtime.Pipeline;
 /// <summary>A model's decoder for one run, with its learner if the run learns.</summary>
 internal sealed class RunDecoder : IDisposable
 {
-    private readonly OnnxClassifier _classifier;
+    private readonly IClassifier _classifier;
 
     /// <exception cref="BadInputException">The signal does not fit the model.</exception>
     public RunDecoder(Model model, SignalInfo signal, string signalName, bool learns, Action<string> tell)
     {
-        _classifier = model.CreateOnnxClassifier();
+        _classifier = model.CreateClassifier();
         try
         {
             Learner = learns ? new TrialLearner(model, _classifier, signal.SampleRateHz, tell) : null;
-            Decoder = new BciDecoder(model.Description, Learner ?? (IClassifier)_classifier, signal, signalName);
+            Decoder = new BciDecoder(model.Description, Learner ?? _classifier, signal, signalName);
             Faults = new FaultReporter(Decoder);
         }
         catch
@@ -37,7 +36,7 @@ internal sealed class RunDecoder : IDisposable
     public void Dispose()
     {
         Learner?.Dispose();
-        _classifier.Dispose();
+        (_classifier as IDisposable)?.Dispose();
     }
 }
 

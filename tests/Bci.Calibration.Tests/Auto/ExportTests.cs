@@ -1,4 +1,5 @@
 using Bci.Runtime;
+using Bci.Runtime.Inference;
 
 namespace Bci.Calibration.Tests.Auto;
 
@@ -16,7 +17,11 @@ public class ExportTests
         CalibrationResult result = Takes.Test.Calibrate(options);
         using Model model = result.Load();
         Core.IClassifier graph = model.CreateClassifier();
+        using var session = OnnxSessions.Open(model.Bytes.ToArray(), "export");
+        using var onnxRuntime = new OnnxClassifier(session, model.FeatureCount, 2);
+        Assert.IsType<RowGraph>(graph);
         var random = new Random(1);
+        float[] direct = new float[2];
         float[] exported = new float[2];
         float[] managed = new float[2];
 
@@ -27,9 +32,11 @@ public class ExportTests
             [
                 .. Enumerable.Range(0, model.FeatureCount).Select(_ => size * (random.NextSingle() - 0.5f)),
             ];
-            graph.Predict(features, exported);
+            graph.Predict(features, direct);
+            onnxRuntime.Predict(features, exported);
             result.Classifier.Predict(features, managed);
             Assert.Equal(managed[0], exported[0], tolerance: 1e-4);
+            Assert.Equal(exported[0], direct[0], tolerance: 1e-5);
         }
     }
 }
