@@ -1,6 +1,6 @@
-"""One hop of three pipelines, and ORICA alone, beside NumPy.
+"""One hop of four pipelines, and ORICA alone, beside NumPy.
 
-Both sides get the same samples, model and single thread.
+Both sides get the same samples, model and single thread. Arguments: pipelines, and "native" for the widest vectors.
 """
 
 import sys
@@ -8,10 +8,12 @@ import tempfile
 import time
 from pathlib import Path
 
+import avx2  # noqa: F401  (sets the environment)
 import common
 import numpy as np
 from numpy_chain import HOP, Decoder, Orica
 
+PIPELINES = ("auto", "orica+psd+lr", "tangent+lr", "eegnet")
 CHANNELS = (8, 32, 64, 128)
 RATE, TIMED_HOPS, UNTIMED_HOPS, ROUNDS = 1000, 400, 64, 3
 ORICA_BLOCKS = 200
@@ -22,7 +24,7 @@ def compare_hop(pipeline: str, channels: int, folder: Path) -> None:
     samples = np.fromfile(folder / "signal.f32", np.float32).reshape(-1, channels)
     rounds = []
     for _ in range(ROUNDS):
-        decoder, at, times = Decoder(folder / "model.onnx", RATE), 0, []
+        decoder, at, times = Decoder(folder / "model.onnx", RATE, mine["channels"]), 0, []
         while at + decoder.needed() <= len(samples):
             block = samples[at : at + decoder.needed()]
             start = time.perf_counter()
@@ -60,14 +62,11 @@ def compare_orica(channels: int, folder: Path) -> None:
         np.allclose((orica.whitening @ orica.rotation).ravel(), mine["unmixing"], atol=1e-3),
         f"ORICA's matrix at {channels} channels",
     )
-    # Two full products for the orthogonalisation, and six with a block of 8 samples.
-    gflops = 2e-3 * (2 * channels**3 + 6 * HOP * channels**2) / mine["microsecondsPerBlock"]
     common.row(
         channels,
         f"{mine['microsecondsPerBlock']:.1f}",
         f"{fastest:.1f}",
         f"{fastest / mine['microsecondsPerBlock']:.1f}",
-        f"{gflops / mine['peakGflops']:.0%} of {mine['peakGflops']:.0f} GFLOP/s",
     )
 
 
@@ -76,13 +75,11 @@ def main() -> None:
         common.header(
             "One hop at 1 kHz", "Channels", "Ours, µs, p50 / p99", "NumPy, µs", "Times as fast", "Features differ by"
         )
-        for pipeline in sys.argv[1:] or ("orica+psd+lr", "tangent+lr", "eegnet"):
+        for pipeline in [word for word in sys.argv[1:] if word != "native"] or PIPELINES:
             for channels in CHANNELS:
                 compare_hop(pipeline, channels, Path(scratch))
         print()
-        common.header(
-            "ORICA alone, channels", "Ours, µs a block", "NumPy, µs", "Times as fast", "Share of the core's peak"
-        )
+        common.header("ORICA alone, channels", "Ours, µs a block", "NumPy, µs", "Times as fast")
         for channels in CHANNELS:
             compare_orica(channels, Path(scratch))
 

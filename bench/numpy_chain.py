@@ -88,10 +88,13 @@ class Orica:
 
 
 class Recentre:
-    """Like ours, it renews the inverse root every two seconds and not in every hop."""
+    """Like ours, it renews the inverse root every two seconds and not in every hop.
+
+    It takes one covariance, or a stack of them with a stack of blocks.
+    """
 
     def __init__(self, spec: Spec, size: int) -> None:
-        self.covariance = np.array(spec["covariance"]).reshape(size, size)
+        self.covariance = np.reshape(spec["covariance"], (*np.shape(spec["covariance"])[:-1], size, size))
         self.hops, self.most = spec["priorSeconds"] * 16, spec["memorySeconds"] * 16
         self.ridge, self.count = spec["ridge"] * np.eye(size) / size, 0
         self.whitening = self.next = self.root()
@@ -102,12 +105,13 @@ class Recentre:
             self.period, lowest = self.period + 3, lowest * gain * (3 - (gain * lowest) ** 2) / 2
 
     def root(self) -> Array:
-        return invsqrtm(self.covariance + self.ridge * np.trace(self.covariance)).astype(np.float32)
+        trace = np.linalg.trace(self.covariance)[..., None, None]
+        return invsqrtm(self.covariance + self.ridge * trace).astype(np.float32)
 
     def __call__(self, block: Array, learn: bool) -> Array:
         if learn:
             self.hops = min(self.hops + 1, self.most)
-            self.covariance += (block.T @ block / HOP - self.covariance) / self.hops
+            self.covariance += (block.mT @ block / HOP - self.covariance) / self.hops
         if self.count % self.period == 0:
             self.whitening, self.next = self.next, self.root()
         self.count += 1
@@ -176,6 +180,51 @@ def raw_window(spec: Spec, size: int, samples: int) -> Callable[[Array], Array]:
     return lambda block: (window(block).T if spec["channelsFirst"] else window(block)).ravel()
 
 
+class FilterBank:
+    """The branches of `auto`. Each band is filtered once, and each view takes all its logarithms in one call."""
+
+    def __init__(self, branches: list[Spec], size: int, samples: int) -> None:
+        whole = [branch for branch in branches if branch["stages"][0]["kind"] == "band-pass"]
+        sparse = branches[len(whole) :]
+        self.filters = [Filter(band_pass(branch["stages"][0])) for branch in whole]
+        self.views = [BankView(whole, np.eye(size), samples)]
+        if sparse:
+            self.views.append(BankView(sparse, mix_of(sparse[0]["stages"][0]), samples))
+
+    def __call__(self, block: Array, learn: bool) -> Array:
+        bands = np.stack([band(block) for band in self.filters])
+        return np.concatenate([view(bands, learn) for view in self.views])
+
+
+class BankView:
+    def __init__(self, branches: list[Spec], mix: Array, samples: int) -> None:
+        size, spec = mix.shape[1], branches[0]["features"]
+        self.mix, self.upper = mix.astype(np.float32), np.triu_indices(size)
+        stages = [branch["stages"][-1] for branch in branches]
+        self.recentre = Recentre({**stages[0], "covariance": [stage["covariance"] for stage in stages]}, size)
+        self.window = Ring(samples, len(branches) * size)
+        rise = spec.get("oldestWeight", 1) ** (1 - np.arange(samples) / samples)
+        self.rise = ((1 - spec["shrinkage"]) * rise / rise.sum()).astype(np.float32)
+        self.floor = spec["shrinkage"] * np.eye(size, dtype=np.float32)
+        self.weights = np.where(self.upper[0] == self.upper[1], 1, 2**0.5).astype(np.float32)
+
+    def __call__(self, bands: Array, learn: bool) -> Array:
+        """From [band, sample, channel] to the features of every band."""
+        white = self.recentre(bands.astype(np.float32) @ self.mix, learn)
+        window = self.window(white.swapaxes(0, 1).reshape(HOP, -1))
+        rows = window.reshape(len(window), len(bands), -1).swapaxes(0, 1)
+        logarithms = logm((rows.mT * self.rise) @ rows + self.floor)
+        return (logarithms[:, *self.upper] * self.weights).ravel()
+
+
+def band_pass(spec: Spec) -> Array:
+    return signal.butter(spec["order"], (spec["lowHz"], spec["highHz"]), "band", fs=RATE, output="sos")
+
+
+def mix_of(spec: Spec) -> Array:
+    return np.reshape(spec["weights"], (-1, spec["outputs"]))
+
+
 STAGES: dict[str, Callable[[dict, int], Callable[[Array, bool], Array]]] = {
     "orica": Orica,
     "recentre": Recentre,
@@ -185,9 +234,10 @@ FEATURES = {"band-power": band_power, "tangent": tangent, "window": raw_window}
 
 
 class Decoder:
-    """For models of one branch, whose channels are those of the input in the same order."""
+    """For `auto`, and for models of one branch."""
 
-    def __init__(self, path: Path, rate: float) -> None:
+    def __init__(self, path: Path, rate: float, channels: list[str] | None = None) -> None:
+        """Without the names of the input's channels, they must be the model's, in its order."""
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.add_free_dimension_override_by_name("batch", 1)
@@ -201,16 +251,22 @@ class Decoder:
         self.stages: list[Callable[[Array, bool], Array]] = []
         for stage in model["chain"]["stages"]:
             if stage["kind"] == "band-pass":
-                sections.append(
-                    signal.butter(stage["order"], (stage["lowHz"], stage["highHz"]), "band", fs=RATE, output="sos")
-                )
+                sections.append(band_pass(stage))
             elif stage["kind"] == "spatial":
-                self.mix = self.mix @ np.reshape(stage["weights"], (-1, stage["outputs"]))
+                self.mix = self.mix @ mix_of(stage)
             elif stage["kind"] != "repair":
                 self.stages.append(STAGES[stage["kind"]](stage, self.mix.shape[1]))
         self.resampler, self.filter = Resampler(rate), Filter(np.vstack(sections))
-        spec = model["chain"]["branches"][0]["features"]
-        self.extract = FEATURES[spec["kind"]](spec, self.mix.shape[1], round(model["chain"]["windowSeconds"] * RATE))
+        branches, size = model["chain"]["branches"], self.mix.shape[1]
+        samples = round(model["chain"]["windowSeconds"] * RATE)
+        if len(branches) > 1:
+            self.stages.append(FilterBank(branches, size, samples))
+            self.extract: Callable[[Array], Array] = np.asarray
+        else:
+            self.extract = FEATURES[branches[0]["features"]["kind"]](branches[0]["features"], size, samples)
+        self.picked: Array | slice = slice(None)
+        if channels and channels != model["channels"]:
+            self.picked = np.array([channels.index(name) for name in model["channels"]])
         self.features = np.zeros(0, np.float32)
 
     def needed(self) -> int:
@@ -219,7 +275,7 @@ class Decoder:
 
     def __call__(self, block: Array) -> Array:
         """From [sample, channel] in microvolts to the probabilities of the classes."""
-        hop = self.filter(self.resampler(block) @ self.mix).astype(np.float32)
+        hop = self.filter(self.resampler(block[:, self.picked]) @ self.mix).astype(np.float32)
         for stage in self.stages:
             hop = stage(hop, self.resampler.hop > SETTLING_HOPS)
         self.features = self.extract(hop)

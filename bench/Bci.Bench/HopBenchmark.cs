@@ -55,12 +55,13 @@ internal static class HopBenchmark
         {
             P50 = rounds.Min(round => round[round.Length / 2]),
             P99 = rounds.Min(round => round[round.Length * 99 / 100]),
+            Channels = subject.Signal.Channels.Select(channel => channel.Name),
             last.Features,
             last.Probabilities,
         };
     }
 
-    // Every channel is kept, and a network trains for one epoch, since its weights do not change its speed.
+    // Only auto chooses channels, and a network trains for one epoch, since its weights do not change its speed.
     // No decision is a command, because a held command pauses adaptation and the peer has no decision rule.
     private static byte[] Calibrate(string name, int channels)
     {
