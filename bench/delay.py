@@ -2,7 +2,7 @@
 
 Accuracy is the share of single decisions that are right, by the protocol of docs/pipelines.md. With the argument
 "development" it is scored on the splits that settings are chosen on, and the peer is left out.
-It takes about three minutes.
+It takes about four minutes.
 """
 
 import sys
@@ -18,14 +18,14 @@ SETS = {"graz": "Graz 2b", "physionet": "PhysioNet", "peterson": "Peterson"}
 # A title, a pipeline and flags.
 ROWS = (
     ("`auto`", "auto", ""),
-    ("`auto`, smoothing 0.1 s", "auto", "smoothing=0.1"),
-    ("`auto`, window 0.25 s, smoothing 0.15 s", "auto", "window=0.25 smoothing=0.15"),
+    ("`auto`, with 0.35 s of smoothing for everyone", "auto", "smoothing=0.35"),
+    ("`auto`, with 0.075 s of smoothing for everyone", "auto", "smoothing=0.075"),
 )
 
 
 def ours(title: str, pipeline: str, flags: list[str]) -> None:
     delay = common.ours("delay", pipeline, *flags)
-    results = (common.ours("accuracy", common.DATA, data, pipeline, *flags) for data in SETS)
+    results = (common.ours("accuracy", common.DATA, data, pipeline, "cv", *flags) for data in SETS)
     seconds, error = delay["feltDelaySeconds"], delay["feltDelayErrorSeconds"]
     felt = "no clear response" if seconds is None else f"{seconds:.2f} ± {error:.2f}"
     common.row(title, felt, *(f"{result['windowAccuracy']:.3f}" for result in results))

@@ -27,8 +27,7 @@ internal static class DelayBenchmark
             Pipeline = args[0],
             RestCue = flags.Has("no-rest") ? null : "rest",
             WindowSeconds = flags.Number("window"),
-            CrossValidate = false,
-            Threshold = AccuracyBenchmark.NeverActive,
+            Survey = false,
         };
         CalibrationResult result = Calibrator.Calibrate(
             [StepSignal.Record(MotorStrip, TrialSeconds, seed: 1)],
@@ -40,7 +39,12 @@ internal static class DelayBenchmark
             model.CreateClassifier(),
             flags.Number("smoothing")
         );
-        return new { response?.FeltDelaySeconds, response?.FeltDelayErrorSeconds };
+        return new
+        {
+            response?.FeltDelaySeconds,
+            response?.FeltDelayErrorSeconds,
+            model.Description.Decision.SmoothingSeconds,
+        };
     }
 
     /// <summary>Writes a step signal for a peer. Seed 1 calibrates, and seed 0 measures.</summary>

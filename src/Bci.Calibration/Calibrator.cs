@@ -85,7 +85,7 @@ public static class Calibrator
         CalibrationSummary? verdict = null;
         if (options.CrossValidate)
         {
-            control = ControlFit.From(folds, final.Decision, options);
+            control = ControlFit.From(folds, final, options);
             decision = control.Spec with { Curve = control.Curve() };
             scores = control.Score();
             verdict = Verdict(data, spoiled.Length, scores, context.Seed, warnings);

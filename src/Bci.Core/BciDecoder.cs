@@ -8,6 +8,7 @@ namespace Bci.Core;
 
 /// <summary>What the person waits for inside the decoder, besides computing time.</summary>
 /// <param name="FilterMs">Group delay at 10 Hz.</param>
+/// <param name="HalfWindowMs">The newest part of the window that carries half of its weight.</param>
 public readonly record struct DecoderDelays(double FilterMs, double HalfWindowMs, double SmoothingMs);
 
 /// <summary>Samples in, decisions out, 16 a second. It is causal, and has no thread or clock.</summary>
@@ -51,7 +52,9 @@ public sealed class BciDecoder
         {
             double filterSeconds = _frontEnd.DelaySeconds(MuHz) + _hops.Chain.DelaySeconds(MuHz);
             double smoothingSeconds = Controller.Tuning.SmoothingSeconds ?? Model.Decision.SmoothingSeconds;
-            return new DecoderDelays(1000 * filterSeconds, 1000 * Model.WindowSeconds / 2, 1000 * smoothingSeconds);
+            double windowSeconds =
+                Model.WindowSeconds * Model.Chain.Branches.Max(branch => branch.Features.MedianAge());
+            return new DecoderDelays(1000 * filterSeconds, 1000 * windowSeconds, 1000 * smoothingSeconds);
         }
     }
 

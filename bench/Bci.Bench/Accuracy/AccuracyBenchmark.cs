@@ -124,6 +124,7 @@ internal static class AccuracyBenchmark
             ReportedFalseActivationsPerMinute = Mean(outcome => outcome.AtTwoAMinute?.FalseActivationsPerMinute),
             CuedHitRate = Mean(outcome => outcome.Cued?.HitRate),
             CuedSeconds = Mean(outcome => outcome.Cued?.Trials.Average(trial => trial.SecondsToCommand)),
+            SmoothingSeconds = outcomes.Select(outcome => outcome.Model.Decision.SmoothingSeconds),
             PerSplit = outcomes.Select(outcome => Math.Round(outcome.SelfPaced.Accuracy, 3)),
         };
 

@@ -13,19 +13,26 @@ internal static class AutoStep
 {
     public const int MostChannels = 32;
 
+    // In a window of 0.5 s the weights fall with a time constant of 0.13 s.
+    private const double OldestWeight = 0.02;
+    private const double UsualSmoothingSeconds = 0.35;
+
     // Low mu, high mu, low beta, high beta, and two wide bands whose power is steadier.
     public static Band[] Bank { get; } = [new(8, 11), new(10, 14), new(13, 20), new(20, 30), new(9, 15), new(8, 30)];
 
     public static void Fit(PipelineDraft draft)
     {
-        AddChain(draft);
+        AddChain(draft, OldestWeight);
         AutoClassifier.Fit(draft, start: null);
     }
 
     /// <summary>
     /// Adds the stages and the features. Up to 32 channels, they depend on nothing but the channels' names.
     /// </summary>
-    public static void AddChain(PipelineDraft draft)
+    /// <param name="oldestWeight">
+    /// Null for even windows. Weights that come from other people alone lose more to a quick window than one's own.
+    /// </param>
+    public static void AddChain(PipelineDraft draft, double? oldestWeight = null)
     {
         if (draft.Options.Channels is null)
         {
@@ -39,9 +46,15 @@ internal static class AutoStep
 
         // The mean of short windows' logarithms is less sensitive to a burst than the logarithm of one long window.
         draft.WindowSeconds = 0.5;
-        draft.Decision = draft.Decision with { SmoothingSeconds = 0.35 };
-        RiemannSteps.AddBank(draft, Bank);
-        AddSparseView(draft);
+        SetSmoothing(draft);
+        RiemannSteps.AddBank(draft, Bank, oldestWeight);
+        AddSparseView(draft, oldestWeight);
+    }
+
+    public static void SetSmoothing(PipelineDraft draft)
+    {
+        draft.Decision = draft.Decision with { SmoothingSeconds = UsualSmoothingSeconds };
+        draft.MayShortenSmoothing = true;
     }
 
     // The reader has chosen the channels already, unless an earlier step needed all of them.
@@ -62,7 +75,7 @@ internal static class AutoStep
     }
 
     // Repeats every branch on a subset of the electrodes. Its errors differ, so both together do better than either.
-    private static void AddSparseView(PipelineDraft draft)
+    private static void AddSparseView(PipelineDraft draft, double? oldestWeight)
     {
         int[] sparse = MotorStrip.SparseView(draft.Electrodes ?? []);
         if (sparse.Length == 0)
@@ -82,7 +95,7 @@ internal static class AutoStep
         }
 
         var view = SpatialFilterSpec.From(filters);
-        var tangent = new TangentSpec(RiemannSteps.ShrinkageFor(sparse.Length));
+        var tangent = new TangentSpec(RiemannSteps.ShrinkageFor(sparse.Length)) { OldestWeight = oldestWeight };
         BranchSpec[] copies = [.. draft.Branches.Select(branch => new BranchSpec([view, .. branch.Stages], tangent))];
         draft.Branches.AddRange(copies);
     }

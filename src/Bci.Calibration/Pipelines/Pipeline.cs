@@ -15,7 +15,8 @@ internal sealed record FittedPipeline(
     ITrainedClassifier Classifier,
     DecisionSpec Decision,
     IReadOnlyList<string> Warnings,
-    Functional.ComponentVote? Vote = null
+    Functional.ComponentVote? Vote = null,
+    bool MayShortenSmoothing = false
 );
 
 /// <summary>A sequence of steps, named by joining theirs with "+".</summary>
@@ -66,7 +67,15 @@ internal sealed record Pipeline(string Name, IReadOnlyList<PipelineStep> Steps)
             ?? draft.WrapTrainer(draft.Trainer!).Fit(draft.Examples(), context);
         context.Progress?.Report(1);
         DecisionSpec decision = draft.Decision with { RestClass = options.RestClass };
-        return new FittedPipeline(chain, trace, classifier, decision, draft.Warnings, draft.Vote);
+        return new FittedPipeline(
+            chain,
+            trace,
+            classifier,
+            decision,
+            draft.Warnings,
+            draft.Vote,
+            draft.MayShortenSmoothing
+        );
     }
 
     private static PipelineStep FindStep(string word, string pipeline)

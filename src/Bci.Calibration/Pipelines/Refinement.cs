@@ -126,6 +126,12 @@ internal sealed record Refinement(ModelDescription Model, IReadOnlyList<ClassCue
             return;
         }
 
+        // The smoothing that suited a good day may be too short for this one.
+        if (IsAuto)
+        {
+            AutoStep.SetSmoothing(draft);
+        }
+
         draft.Electrodes = ElectrodesOfFeatures(draft.Width);
         AutoClassifier.Fit(draft, Weights);
     }

@@ -56,6 +56,9 @@ internal sealed class PipelineDraft(TrainingSet data, CalibrationOptions options
 
     public DecisionSpec Decision { get; set; } = new();
 
+    /// <summary>Whether the smoothing is only the most that cross-validation may give this person.</summary>
+    public bool MayShortenSmoothing { get; set; }
+
     /// <summary>Set by an ICA step that had to count its components.</summary>
     public Functional.ComponentVote? Vote { get; set; }
 

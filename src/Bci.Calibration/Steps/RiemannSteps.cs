@@ -24,10 +24,11 @@ internal static class RiemannSteps
     public static void FilterBankTangent(PipelineDraft draft) => AddBank(draft, FilterBank);
 
     /// <summary>One branch a band, each recentred on its own.</summary>
-    public static void AddBank(PipelineDraft draft, IEnumerable<Band> bank)
+    /// <param name="oldestWeight">See <see cref="TangentSpec.OldestWeight"/>.</param>
+    public static void AddBank(PipelineDraft draft, IEnumerable<Band> bank, double? oldestWeight = null)
     {
         draft.Reference();
-        var tangent = new TangentSpec(ShrinkageFor(draft.Width));
+        var tangent = new TangentSpec(ShrinkageFor(draft.Width)) { OldestWeight = oldestWeight };
         foreach (Band band in draft.Within(bank))
         {
             var bandPass = new BandPassSpec(band.LowHz, band.HighHz, Order: 2);

@@ -1,4 +1,5 @@
 using Bci.Calibration.Fitting;
+using Bci.Calibration.Pipelines;
 using Bci.Core.Control;
 using Bci.Core.Numerics;
 using Bci.Core.Scoring;
@@ -17,10 +18,16 @@ internal sealed class ControlFit
     private readonly CalibrationOptions _options;
     private readonly ThresholdFit _thresholds;
 
-    private ControlFit(IReadOnlyList<HeldOutRun> runs, DecisionSpec spec, CalibrationOptions options)
+    private ControlFit(IReadOnlyList<HeldOutRun> runs, FittedPipeline fitted, CalibrationOptions options)
     {
         _options = options;
         _classCount = options.Classes.Count;
+        DecisionSpec spec = fitted.Decision;
+        if (fitted.MayShortenSmoothing)
+        {
+            spec = spec with { SmoothingSeconds = SmoothingFit.Seconds(runs, spec, _classCount) };
+        }
+
         Sharpness = Validation.Sharpness.Fit(HeldOutEvidence.OfTrials(runs, spec, _classCount), _classCount);
         Runs = [.. runs.Select(run => run.Sharpened(Sharpness))];
         if (spec is { Baseline: { } baseline, RestClass: { } rest })
@@ -29,7 +36,10 @@ internal sealed class ControlFit
         }
 
         List<(int Label, double[][] Evidence)> trials = HeldOutEvidence.OfTrials(Runs, spec, _classCount);
-        spec = spec with { Timing = CommandTiming.Fitted, Spread = SpreadOf(trials) };
+
+        // What the smoothing has given up becomes a dwell, so the feedback is quicker and a command no easier.
+        double dwellMs = Math.Round(1000 * (fitted.Decision.SmoothingSeconds - spec.SmoothingSeconds));
+        spec = spec with { Timing = CommandTiming.Fitted with { DwellMs = dwellMs }, Spread = SpreadOf(trials) };
         bool hasRest = Runs.Any(run => run.Schedule.Rests.Count > 0);
         _thresholds = new ThresholdFit(
             hasRest ? Runs : SurrogateRest.From(Runs, trials, _classCount),
@@ -49,20 +59,23 @@ internal sealed class ControlFit
     /// <summary>With the thresholds that all held-out rest gives.</summary>
     public DecisionSpec Spec { get; }
 
-    /// <param name="spec">What the pipeline has set: the smoothing and the bias tracker.</param>
-    public static ControlFit From(IReadOnlyList<FittedFold> folds, DecisionSpec spec, CalibrationOptions options)
+    /// <param name="fitted">It has set the smoothing and the bias tracker.</param>
+    public static ControlFit From(IReadOnlyList<FittedFold> folds, FittedPipeline fitted, CalibrationOptions options)
     {
         // The pause in adaptation depends on the thresholds, so they are fitted without it first.
-        ControlFit open = OpenLoop(folds, spec, options);
+        ControlFit open = OpenLoop(folds, fitted, options);
         HeldOutRun[] before = [.. folds.SelectMany(fold => fold.OpenLoop)];
         var after = new HeldOutRun[before.Length];
         Cores.For(after.Length, i => after[i] = folds[before[i].Fold].ClosedLoop(before[i], open.Spec, open.Sharpness));
-        return after.SequenceEqual(before) ? open : new ControlFit(after, spec, options);
+        return after.SequenceEqual(before) ? open : new ControlFit(after, fitted, options);
     }
 
     /// <summary>Quicker, but without the pause in adaptation and the channel repair.</summary>
-    public static ControlFit OpenLoop(IReadOnlyList<FittedFold> folds, DecisionSpec spec, CalibrationOptions options) =>
-        new([.. folds.SelectMany(fold => fold.OpenLoop)], spec, options);
+    public static ControlFit OpenLoop(
+        IReadOnlyList<FittedFold> folds,
+        FittedPipeline fitted,
+        CalibrationOptions options
+    ) => new([.. folds.SelectMany(fold => fold.OpenLoop)], fitted, options);
 
     /// <summary>Each fold is scored with the thresholds that the commands in the other folds give.</summary>
     public Scorecard Score(Tuning? tuning = null) =>

@@ -122,7 +122,7 @@ internal static class ControlSurvey
                     Progress = null,
                 }
             );
-            return ControlFit.OpenLoop(folds, last.Decision, options);
+            return ControlFit.OpenLoop(folds, last, options);
         }
         catch (BadInputException)
         {

@@ -15,6 +15,9 @@ internal abstract record FeatureSpec
 {
     /// <exception cref="ArgumentException">The settings do not fit that many channels or that window.</exception>
     public abstract FeatureExtractor Create(int channels, int windowHops);
+
+    /// <summary>The newest part of the window that carries half of its weight, as a share of the window.</summary>
+    public virtual double MedianAge() => 0.5;
 }
 
 /// <summary>

@@ -12,6 +12,12 @@ namespace Bci.Core.Features;
 /// </remarks>
 internal sealed record TangentSpec(double Shrinkage) : FeatureSpec
 {
+    /// <summary>
+    /// The weight of the window's start as a share of that of its end, with an exponential rise between them. Null for
+    /// equal weights, which is all that format version 1 has.
+    /// </summary>
+    public double? OldestWeight { get; init; }
+
     /// <summary>The two channels behind each feature.</summary>
     public static (int Row, int Column)[] Pairs(int channels)
     {
@@ -28,7 +34,10 @@ internal sealed record TangentSpec(double Shrinkage) : FeatureSpec
     }
 
     public override FeatureExtractor Create(int channels, int windowHops) =>
-        new Extractor(new SlidingCovariance(channels, windowHops, Shrinkage), channels, Shrinkage);
+        new Extractor(new SlidingCovariance(channels, windowHops, Shrinkage, OldestWeight ?? 1), channels, Shrinkage);
+
+    public override double MedianAge() =>
+        OldestWeight is < 1 and { } oldest ? Math.Log((1 + oldest) / 2) / Math.Log(oldest) : base.MedianAge();
 
     private sealed class Extractor(SlidingCovariance covariance, int channels, double shrinkage)
         : FeatureExtractor(channels * (channels + 1) / 2)

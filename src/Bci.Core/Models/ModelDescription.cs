@@ -52,7 +52,7 @@ public sealed record ModelDescription
     }
 
     /// <summary>The oldest version of the model format that holds all of this model.</summary>
-    public int Version => Decision.NeedsVersion2() || HasHammingWindow() ? 2 : 1;
+    public int Version => Decision.NeedsVersion2() || Chain.Branches.Any(NeedsVersion2) ? 2 : 1;
 
     public string Pipeline { get; }
 
@@ -89,7 +89,8 @@ public sealed record ModelDescription
     [JsonInclude]
     internal IReadOnlyList<SourceRecording>? Sources { get; init; }
 
-    private bool HasHammingWindow() => Chain.Branches.Any(branch => branch.Features is BandPowerSpec { Hamming: true });
+    private static bool NeedsVersion2(BranchSpec branch) =>
+        branch.Features is BandPowerSpec { Hamming: true } or TangentSpec { OldestWeight: not null };
 
     internal string[] ClassNames() => [.. Classes.Select(known => known.Name)];
 }

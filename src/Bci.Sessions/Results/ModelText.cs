@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Bci.Core;
+using Bci.Core.Control;
 using Bci.Formats.Text;
 
 namespace Bci.Sessions.Results;
@@ -27,6 +28,7 @@ internal static class ModelText
     {
         yield return $"Format    bci model, version {model.Version}";
         yield return $"Pipeline  {model.Pipeline}, on windows of {model.WindowSeconds:0.###} s";
+        yield return $"Timing    {TimingText(model.Decision)}";
         yield return $"Classes   {string.Join(", ", model.Classes.Select((_, label) => ClassText(model, label)))}";
         yield return $"Channels  {model.Channels.Count}: {string.Join(", ", model.Channels)}";
         yield return $"Rate      {model.SampleRateHz:G9} Hz at calibration; others are resampled";
@@ -49,6 +51,13 @@ internal static class ModelText
     /// <summary>With those of any model that it was refined from.</summary>
     private static string[] Recordings(ModelDescription model) =>
         [.. model.Sources?.Select(source => source.Name).Distinct() ?? model.Calibration?.Recordings ?? []];
+
+    private static string TimingText(DecisionSpec decision)
+    {
+        CommandTiming timing = decision.Timing ?? CommandTiming.Version1;
+        return $"smoothing {decision.SmoothingSeconds:0.###} s, dwell {timing.DwellMs:F0} ms, "
+            + $"refractory time {timing.RefractoryMs:F0} ms";
+    }
 
     private static string ClassText(ModelDescription model, int label)
     {

@@ -38,6 +38,33 @@ public class StepResponseTests
     public void Measure_ChannelsThatDoNotSeeTheRhythm_GivesNone(string first, string second) =>
         Assert.Null(Measure([first, second], windowSeconds: 1, smoothingSeconds: 0));
 
+    [Fact]
+    public void Measure_AutoOnClearEvidence_ShowsHalfTheDropWithinFourTenthsOfASecond()
+    {
+        string[] channels = ["FC5", "FC1", "FC2", "FC6", "C3", "C4", "CP5", "CP1", "CP2", "CP6"];
+        var options = new CalibrationOptions(Classes) { RestCue = "rest", Survey = false };
+        using MemoryRecording signal = StepSignal.Record(channels, trialSeconds: 4, seed: 1);
+
+        CalibrationResult result = Calibrator.Calibrate([signal], options);
+
+        Assert.InRange(StepResponse.Measure(result.Description, result.Classifier)!.FeltDelaySeconds, 0.2, 0.4);
+    }
+
+    [Fact]
+    public void Calibrate_FromAQuickModelOnADayWithoutEvidence_GoesBackToTheUsualSmoothing()
+    {
+        CalibrationResult clear = Takes.Calibrated("auto");
+        Take unrelated = Take.Cued(seed: 3) with { Markers = Takes.Test.Markers };
+        var options = new CalibrationOptions(Takes.Hands) { RestCue = "rest", From = clear.ModelBytes };
+
+        CalibrationResult weak = unrelated.Calibrate(options);
+
+        Assert.InRange(clear.Description.Decision.SmoothingSeconds, 0.05, 0.25);
+        Assert.InRange(clear.Description.Decision.Timing!.DwellMs, 100, 300);
+        Assert.Equal(0.35, weak.Description.Decision.SmoothingSeconds);
+        Assert.Equal(0, weak.Description.Decision.Timing!.DwellMs);
+    }
+
     private static StepResponse? Measure(string[] channels, double windowSeconds, double smoothingSeconds)
     {
         var chain = new ChainSpec(windowSeconds, [], [new BranchSpec([], new LogVarianceSpec())]);

@@ -36,6 +36,28 @@ public class FeatureTests
         );
     }
 
+    [Theory]
+    [InlineData(1), InlineData(0.1), InlineData(0.01)]
+    public void Tangent_SignalThatFillsTheMedianAge_HasHalfItsPower(double oldestWeight)
+    {
+        var spec = new TangentSpec(0.001) { OldestWeight = oldestWeight };
+        int newest = (int)Math.Round(128 * spec.MedianAge());
+        float[] signal = [.. Enumerable.Range(0, 256).Select(n => n < 256 - newest ? 0f : 1f)];
+
+        // The age is rounded to a sample, which holds 2% of the weight at most.
+        Assert.Equal(0.5, Math.Exp(Compute(spec, signal, 1)[0]), tolerance: 0.01);
+    }
+
+    [Fact]
+    public void Tangent_WeightedWindow_ForgetsABurstThatHasLeftIt()
+    {
+        var spec = new TangentSpec(0.1) { OldestWeight = 0.01 };
+        float[] withBurst = Correlated();
+        withBurst.AsSpan(0, 2 * 128).Fill(1e6f);
+
+        Assert.Equal(Compute(spec, Correlated(), 2), Compute(spec, withBurst, 2));
+    }
+
     [Fact]
     public void RiemannDistance_ToAMultipleOfTheIdentity_HasTheClosedForm()
     {
