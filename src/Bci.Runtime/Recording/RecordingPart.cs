@@ -20,7 +20,7 @@ internal sealed class RecordingPart(
     /// events.tsv is written whole each time, from events in memory. Past this many, a run does without the table until
     /// its end. Readers then take the marker file, which only grows at its end.
     /// </summary>
-    public const int MostLiveEvents = 1000;
+    public const int MostLiveEvents = 500;
 
     private readonly bool _isBids = target.IsBids;
     private readonly BadChannelTally _badChannels = new();
