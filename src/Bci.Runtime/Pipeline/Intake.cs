@@ -43,6 +43,7 @@ internal sealed class Intake : ISignalSink
     private readonly MarkerPlacer _placer;
     private readonly ConcurrentQueue<(string Label, double Seconds)> _timedMarkers = new();
     private readonly ManualResetEventSlim _signalled = new(initialState: false, spinCount: 0);
+    private readonly ManualResetEventSlim _decoderIsUp = new(initialState: false, spinCount: 0);
     private long _sampleCount;
     private long _gapCount;
     private long _wakeAtSample;
@@ -86,7 +87,14 @@ internal sealed class Intake : ISignalSink
     public long MarkerCount { get; private set; }
 
     /// <summary>On the decoder thread: waits until the source is about to deliver, or has ended.</summary>
-    public void WaitForSignal() => _signalled.Wait();
+    public void WaitForSignal()
+    {
+        _decoderIsUp.Set();
+        _signalled.Wait();
+    }
+
+    /// <summary>Before the source runs, so that its first samples do not wait for a thread to start.</summary>
+    public void WaitForDecoder() => _decoderIsUp.Wait();
 
     /// <summary>
     /// From the decoder thread: no decision falls before this sample, so earlier ones need not wake it.

@@ -298,6 +298,7 @@ public sealed class LivePipeline : IDisposable
     {
         try
         {
+            _intake.WaitForDecoder();
             _source.Run(_intake, _stop.Token);
         }
         catch (OperationCanceledException) when (_stop.IsCancellationRequested) { }
