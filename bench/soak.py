@@ -105,9 +105,9 @@ class Soak:
         pushed = np.array(self._pushed_times)[np.searchsorted(np.array(self._pushed_ends), samples)]
         from_push = 1000 * (np.array(self.client.times)[: len(samples)] - pushed)
 
-        # The signal that came while the service was starting had to wait for it.
+        # The signal that was pushed while the service was starting had to wait for it.
         first = 2 * HOPS_PER_SECOND
-        return [np.array(self.client.latencies_ms)[first:], from_push[first:], np.array(sleeping.late_ms)]
+        return [np.array(self.client.latencies_ms), from_push[first:], np.array(sleeping.late_ms)]
 
     def _show_progress(self) -> None:
         cells: list[object] = [self.sent // self.playlist.rate // 60, f"{time.monotonic() - self._start:.0f}"]
@@ -165,8 +165,6 @@ class Soak:
         figures = result["figures"]
         garbage = figures["garbageCollections"]
         common.row("Garbage collections", f"{garbage['count']}, which paused for {garbage['pauseMs']:.1f} ms in all")
-        if self.sleeper:
-            common.row("Deadline misses by the service's count, with its first 2 s", figures["deadlineMisses"])
         common.row("Allocated by the decoder", f"{figures['allocatedBytesPerHop']:g} bytes a hop")
         if result["error"]:
             yield f"The run failed: {result['error']}"
@@ -236,7 +234,7 @@ def soak(
     faults = []
     try:
         run.play(amplifier)
-    except (KeyboardInterrupt, OSError) as failure:
+    except (KeyboardInterrupt, Exception) as failure:
         faults.append(f"The run ended early: {failure!r}")
     try:
         for fault in run.judge(bci):
@@ -244,7 +242,8 @@ def soak(
     except Exception as failure:
         faults.append(f"The result is incomplete: {failure!r}")
     if faults:
-        print("\nThe end of the service's log:", *run.files.last_messages(), sep="\n", flush=True)
+        with contextlib.suppress(OSError):
+            print("\nThe end of the service's log:", *run.files.last_messages(), sep="\n", flush=True)
     return faults
 
 

@@ -138,4 +138,6 @@ class Sleeper:
 def resident_megabytes(pid: int) -> float:
     """Without the pages of program files, which the system takes back as it likes. That would hide a growth."""
     status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
+    if "RssAnon" not in status:
+        raise ProcessLookupError("The service has ended.")
     return sum(int(status[key].split()[0]) for key in ("RssAnon", "RssShmem")) * 1024 / 1e6
