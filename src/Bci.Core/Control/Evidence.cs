@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Bci.Core.Numerics;
 using Bci.Core.Signals;
 
@@ -66,13 +65,14 @@ internal sealed class Evidence(int classCount, DecisionSpec spec)
             mean += _smoothed[k] / classCount;
         }
 
+        Leader = 0;
         for (int k = 0; k < classCount; k++)
         {
             _centred[k] = _smoothed[k] - mean;
             _logits[k] = _smoothed[k] + offsets[k];
+            Leader = _logits[k] > _logits[Leader] ? k : Leader;
         }
 
-        Leader = TensorPrimitives.IndexOfMax<double>(_logits);
         Softmax.ApplyToSingle(_logits, _probabilities);
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Bci.Core.Numerics;
 
@@ -29,6 +30,7 @@ internal static class Softmax
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static T Largest<T>(ReadOnlySpan<T> logits)
         where T : IFloatingPointIeee754<T>
     {
@@ -42,6 +44,7 @@ internal static class Softmax
     }
 
     /// <returns>Σ exp(z[j] − largest).</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static T Normalise<T>(ReadOnlySpan<T> logits, T largest, Span<T> probabilities)
         where T : IFloatingPointIeee754<T>
     {
