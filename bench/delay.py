@@ -18,7 +18,7 @@ SETS = {"graz": "Graz 2b", "physionet": "PhysioNet", "peterson": "Peterson"}
 # A title, a pipeline and flags.
 ROWS = (
     ("`auto`", "auto", ""),
-    ("`auto`, with 0.35 s of smoothing for everyone", "auto", "smoothing=0.35"),
+    ("`auto`, with 0.4 s of smoothing for everyone", "auto", "smoothing=0.4"),
     ("`auto`, with 0.075 s of smoothing for everyone", "auto", "smoothing=0.075"),
 )
 

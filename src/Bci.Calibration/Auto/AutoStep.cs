@@ -15,7 +15,10 @@ internal static class AutoStep
 
     // In a window of 0.5 s the weights fall with a time constant of 0.13 s.
     private const double OldestWeight = 0.02;
-    private const double UsualSmoothingSeconds = 0.35;
+
+    // A weighted window is noisier, and needs a little more smoothing to keep false commands as rare.
+    private const double EvenSmoothingSeconds = 0.35;
+    private const double WeightedSmoothingSeconds = 0.4;
 
     // Low mu, high mu, low beta, high beta, and two wide bands whose power is steadier.
     public static Band[] Bank { get; } = [new(8, 11), new(10, 14), new(13, 20), new(20, 30), new(9, 15), new(8, 30)];
@@ -46,14 +49,17 @@ internal static class AutoStep
 
         // The mean of short windows' logarithms is less sensitive to a burst than the logarithm of one long window.
         draft.WindowSeconds = 0.5;
-        SetSmoothing(draft);
         RiemannSteps.AddBank(draft, Bank, oldestWeight);
         AddSparseView(draft, oldestWeight);
+        SetSmoothing(draft);
     }
 
+    /// <summary>Sets the smoothing that weak evidence needs with the draft's features.</summary>
     public static void SetSmoothing(PipelineDraft draft)
     {
-        draft.Decision = draft.Decision with { SmoothingSeconds = UsualSmoothingSeconds };
+        bool isWeighted = draft.Branches.Any(branch => branch.Features is TangentSpec { OldestWeight: not null });
+        double seconds = isWeighted ? WeightedSmoothingSeconds : EvenSmoothingSeconds;
+        draft.Decision = draft.Decision with { SmoothingSeconds = seconds };
         draft.MayShortenSmoothing = true;
     }
 

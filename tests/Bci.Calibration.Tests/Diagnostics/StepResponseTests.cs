@@ -60,8 +60,8 @@ public class StepResponseTests
         CalibrationResult weak = unrelated.Calibrate(options);
 
         Assert.InRange(clear.Description.Decision.SmoothingSeconds, 0.05, 0.25);
-        Assert.InRange(clear.Description.Decision.Timing!.DwellMs, 100, 300);
-        Assert.Equal(0.35, weak.Description.Decision.SmoothingSeconds);
+        Assert.InRange(clear.Description.Decision.Timing!.DwellMs, 150, 350);
+        Assert.Equal(0.4, weak.Description.Decision.SmoothingSeconds);
         Assert.Equal(0, weak.Description.Decision.Timing!.DwellMs);
     }
 
