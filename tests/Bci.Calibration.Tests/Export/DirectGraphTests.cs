@@ -22,7 +22,7 @@ public class DirectGraphTests
         byte[] onnx = ToModel(graph => net.Export(graph, OnnxGraph.InputName), channels * samples, 3);
         using var session = OnnxSessions.Open(onnx, "net");
         using var judge = new OnnxClassifier(session, channels * samples, 3);
-        IClassifier sliding = Assert.IsType<SlidingEegNet>(DirectGraph.Find(onnx, session, channels * samples, 3)!());
+        var sliding = Assert.IsType<SlidingEegNet>(DirectGraph.Find(onnx, session, channels * samples, 3)!());
         float[][] signal = [.. Enumerable.Range(0, channels).Select(_ => Noise(2000, random, size: 3))];
         float[] expected = new float[3];
         float[] actual = new float[3];

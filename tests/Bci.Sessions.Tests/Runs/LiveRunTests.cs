@@ -68,7 +68,11 @@ public sealed class LiveRunTests : IDisposable
             [4, 8, 10, 12, 14, 18, 22],
             events.Select(marker => (int)Math.Round(marker.Sample / (double)RateHz))
         );
-        Assert.StartsWith("bci:tune:sensitivity=20|0;bias=2|0;smoothing=0.54", events[4].Label);
+        double smoothing = _model.Description.Decision.SmoothingSeconds * 1.25 * 1.25;
+        Assert.StartsWith(
+            FormattableString.Invariant($"bci:tune:sensitivity=20|0;bias=2|0;smoothing={smoothing};"),
+            events[4].Label
+        );
         Assert.Equal(["bci:model:2", "bci:disarm"], events[^2..].Select(marker => marker.Label));
         Assert.DoesNotContain(Between(decisions, 4.2, 8), decision => decision.Command >= 0);
         Assert.Contains(Between(decisions, 8, 14), decision => decision.Command == 1);
