@@ -45,7 +45,11 @@ internal static class Conditions
             [
                 .. split.Train.Select(take =>
                 {
-                    bool IsCue(Marker marker) => split.Classes.Any(c => c.Cue == marker.Label);
+                    // A switch has one class, and its rest trials are the other.
+                    string?[] cues = split.Classes is [ClassCue only]
+                        ? [only.Cue, split.RestCue]
+                        : [.. split.Classes.Select(c => c.Cue)];
+                    bool IsCue(Marker marker) => cues.Contains(marker.Label);
                     string[] labels = [.. take.Markers.Where(IsCue).Select(marker => marker.Label)];
                     random.Shuffle(labels);
                     int next = 0;
