@@ -24,7 +24,7 @@ import sleeper
 from serve import BciClient, Json
 from soak_amplifiers import LslAmplifier, RdaAmplifier
 from soak_signal import CALIBRATION, CUES, RECORDED_HZ, REST, Playlist, path_of
-from soak_witnesses import HOPS_PER_SECOND, Client, RunFiles, Sleeper, resident_megabytes
+from soak_witnesses import HOPS_PER_SECOND, Client, RunFiles, Sleeper, resident_megabytes, snapshot
 
 BUDGET_MS = 10
 MOST_GROWTH_MEGABYTES, MOST_ACCURACY_LOSS = 5, 0.05
@@ -69,6 +69,8 @@ class Soak:
             amplifier.send(block)
 
             before, self.sent = self.sent, end
+            if end - self.client.sample > PATIENCE_SECONDS * rate:
+                raise TimeoutError("The decisions have stopped.")
             if end // (60 * rate) > before // (60 * rate):
                 self.megabytes.append(resident_megabytes(self.pid))
             if end // row_samples > before // row_samples:
@@ -101,13 +103,13 @@ class Soak:
 
     def _delays_ms(self, sleeping: Sleeper) -> list[np.ndarray]:
         """By the service's own clock, from the push of each hop's last block, and the sleeper's."""
-        samples = np.array(self.client.samples)
+        samples = snapshot(self.client.samples)
         pushed = np.array(self._pushed_times)[np.searchsorted(np.array(self._pushed_ends), samples)]
-        from_push = 1000 * (np.array(self.client.times)[: len(samples)] - pushed)
+        from_push = 1000 * (snapshot(self.client.times)[: len(samples)] - pushed)
 
         # The signal that was pushed while the service was starting had to wait for it.
         first = 2 * HOPS_PER_SECOND
-        return [np.array(self.client.latencies_ms), from_push[first:], np.array(sleeping.late_ms)]
+        return [snapshot(self.client.latencies_ms), from_push[first:], np.array(sleeping.late_ms)]
 
     def _show_progress(self) -> None:
         cells: list[object] = [self.sent // self.playlist.rate // 60, f"{time.monotonic() - self._start:.0f}"]

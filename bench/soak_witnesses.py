@@ -19,6 +19,11 @@ HOPS_PER_SECOND = 16
 SCORED_SECONDS = (1.0, 3.5)  # After the cue.
 
 
+def snapshot(values: array[int] | array[float]) -> np.ndarray:
+    """A slice copies at once. NumPy lets other threads run while it copies, and their appends would then fail."""
+    return np.array(values[:])
+
+
 class Client:
     """Keeps what it needs of every decision, on a thread of its own."""
 
@@ -38,7 +43,7 @@ class Client:
 
     def score(self, playlist: Playlist, start: int) -> tuple[float, float]:
         """The share of windows that are right, and the cued class's mean probability, in the scored run at `start`."""
-        samples, p_left = np.array(self.samples), np.array(self.p_left)
+        samples, p_left = snapshot(self.samples), snapshot(self.p_left)
         cued = []
         for at, label in playlist.scored_markers:
             first, last = (start + at + seconds * playlist.rate for seconds in SCORED_SECONDS)
