@@ -35,8 +35,10 @@ internal static class StepResponseSection
             new Series("", response.Seconds, percents)
         );
         chart.Plot.Add.VerticalLine(0, 1, Colors.Gray);
-        chart.Plot.Add.VerticalLine(delay, 2, ChartColours.Orange, LinePattern.Dashed);
         chart.Plot.Add.Marker(delay, 50, MarkerShape.FilledCircle, 9, ChartColours.Orange);
+
+        // Last, since a marker would inherit the dashes, and Skia would complain of them on the terminal.
+        chart.Plot.Add.VerticalLine(delay, 2, ChartColours.Orange, LinePattern.Dashed);
         page.Figure(
             chart with
             {

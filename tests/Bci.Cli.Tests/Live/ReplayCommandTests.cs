@@ -30,6 +30,7 @@ public sealed class ReplayCommandTests : IDisposable
         Assert.Contains("The budget of 10 ms is missed", File.ReadAllText(_files["r.html"]));
         Assert.Equal(3, File.ReadAllText(_files["r.html"]).Split("<svg").Length - 1);
         Assert.Matches(@"half of a change after 0\.\d\d s", File.ReadAllText(_files["r.html"]));
+        Assert.DoesNotContain("Unsupported path effect", result.Error);
     }
 
     [Fact]
